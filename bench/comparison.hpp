@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <string>
+
+#include <benchmark/benchmark.h>
+
+namespace bench {
+
+/// What is timed: one call of `body` does `units` of work, such as items inserted.
+struct work {
+  std::size_t units;
+  std::function<void()> body;
+};
+
+/// Makes the data that a piece of work needs. It is called once, and only if the case is selected.
+using setup = std::function<work()>;
+
+/// The highest ratio that a case should reach with each instruction set; 0 for none.
+struct targets {
+  double avx512 = 0;
+  double avx2 = 0;
+};
+
+/// Defines a baseline, which runs beside each case that names it.
+void baseline(const std::string& name, setup prepare);
+
+/// Registers a case, to be reported as a ratio to the named baseline.
+void compare(const std::string& name, const std::string& baseline_name, targets goal,
+             setup prepare);
+
+/// Runs the selected cases and prints their ratios as a Markdown table.
+void run_and_report();
+
+/// Keeps the compiler from dropping or hoisting the computation of `value`.
+template <class T>
+void keep(T&& value) {
+  benchmark::DoNotOptimize(value);
+  benchmark::ClobberMemory();
+}
+
+void register_hyperloglog_cases();
+
+}  // namespace bench

@@ -1,0 +1,70 @@
+# cardinality_require(<name>) takes a dependency from the system, or else downloads a pinned version.
+# It is called where the dependency is used, so nothing is looked for that the build does not need.
+
+include(FetchContent)
+
+function(cardinality_download name repository revision)
+  message(STATUS "cardinality: ${name} is not installed; downloading ${revision}")
+  FetchContent_Declare(${name} GIT_REPOSITORY https://github.com/${repository}.git
+                       GIT_TAG ${revision} ${ARGN})
+  FetchContent_MakeAvailable(${name})
+  string(TOLOWER ${name} lower_name)
+  set(downloaded_dir ${${lower_name}_SOURCE_DIR} PARENT_SCOPE)
+endfunction()
+
+# Our warnings are errors, and another project's headers need not be free of them.
+function(cardinality_treat_as_system target)
+  get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
+  set_target_properties(${target} PROPERTIES INTERFACE_SYSTEM_INCLUDE_DIRECTORIES "${folders}")
+endfunction()
+
+# xxHash is inlined, so only the folder of its header is needed: CARDINALITY_XXHASH_DIR.
+function(cardinality_require_xxHash)
+  find_path(CARDINALITY_XXHASH_INCLUDE_DIR xxhash.h DOC "Folder of xxhash.h, 0.8.0 or later")
+  set(folder ${CARDINALITY_XXHASH_INCLUDE_DIR})
+  set(version 0)
+  if(EXISTS "${folder}/xxhash.h")
+    file(STRINGS "${folder}/xxhash.h" lines REGEX "define XXH_VERSION_(MAJOR|MINOR) ")
+    string(REGEX MATCHALL "[0-9]+" version "${lines}")
+    list(JOIN version . version)
+  endif()
+  if(version VERSION_LESS 0.8)
+    cardinality_download(xxHash Cyan4973/xxHash bbb27a5efb85b92a0486cf361a8635715a53f6ba
+                         SOURCE_SUBDIR headers-only) # v0.8.2
+    set(folder ${downloaded_dir})
+  endif()
+  set(CARDINALITY_XXHASH_DIR ${folder} CACHE INTERNAL "")
+endfunction()
+
+function(cardinality_require_Catch2)
+  find_package(Catch2 QUIET)
+  if(NOT Catch2_FOUND OR Catch2_VERSION VERSION_LESS 2.13)
+    cardinality_download(Catch2 catchorg/Catch2 fa43b77429ba76c462b1898d6cd2f2d7a9416b14) # v3.7.1
+    cardinality_treat_as_system(Catch2)
+  endif()
+endfunction()
+
+function(cardinality_require_benchmark)
+  find_package(benchmark QUIET)
+  if(NOT benchmark_FOUND)
+    set(BENCHMARK_ENABLE_TESTING OFF CACHE BOOL "")
+    set(BENCHMARK_ENABLE_INSTALL OFF CACHE BOOL "")
+    cardinality_download(benchmark google/benchmark
+                         eddb0241389718a23a42db6af5f0164b6e0139af) # v1.9.4
+    cardinality_treat_as_system(benchmark)
+  endif()
+endfunction()
+
+function(cardinality_require_CLI11)
+  find_package(CLI11 2 QUIET)
+  if(NOT CLI11_FOUND)
+    cardinality_download(CLI11 CLIUtils/CLI11 v2.4.2)
+    cardinality_treat_as_system(CLI11)
+  endif()
+endfunction()
+
+function(cardinality_require name)
+  if(NOT TARGET ${name}::${name})
+    cmake_language(CALL cardinality_require_${name})
+  endif()
+endfunction()

@@ -1,0 +1,28 @@
+# Settings for our own programs. None of them reaches a project that uses the library.
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+if(NOT CMAKE_CXX_STANDARD)
+  set(CMAKE_CXX_STANDARD 20)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+find_package(Threads REQUIRED)
+
+add_library(cardinality_warnings INTERFACE)
+if(MSVC)
+  target_compile_options(cardinality_warnings INTERFACE /W4)
+else()
+  target_compile_options(cardinality_warnings INTERFACE
+                         -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror)
+endif()
+
+option(CARDINALITY_NATIVE "Build our own programs for this machine's processor" OFF)
+if(CARDINALITY_NATIVE)
+  include(CheckCXXCompilerFlag)
+  check_cxx_compiler_flag(-march=native CARDINALITY_HAS_MARCH_NATIVE)
+  if(CARDINALITY_HAS_MARCH_NATIVE)
+    add_compile_options(-march=native)
+  endif()
+endif()

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <type_traits>
+
+namespace cardinality {
+
+/// Why a call failed. The values compare with `error::code()`.
+enum class errc : std::uint8_t {
+  precision_out_of_range = 1,  ///< A precision, k or bit count is outside its limits.
+  precision_mismatch,          ///< Two sketches differ in size.
+  hasher_mismatch,             ///< Two sketches differ in hash function or seed.
+  kind_mismatch,               ///< Two sketches come from different estimators.
+  invalid_argument,            ///< Any other argument is unusable.
+  corrupt_data,                ///< Bytes are damaged or describe an impossible sketch.
+  unsupported_version,         ///< Bytes are sound, but of a format that this version lacks.
+};
+
+/// The category of every `errc`.
+inline const std::error_category& error_category() noexcept {
+  struct category final : std::error_category {
+    [[nodiscard]] const char* name() const noexcept override { return "cardinality"; }
+    [[nodiscard]] std::string message(int code) const override {
+      switch (static_cast<errc>(code)) {
+        case errc::precision_out_of_range: return "size out of range";
+        case errc::precision_mismatch: return "sizes differ";
+        case errc::hasher_mismatch: return "hashers differ";
+        case errc::kind_mismatch: return "kinds of sketch differ";
+        case errc::invalid_argument: return "invalid argument";
+        case errc::corrupt_data: return "corrupt data";
+        case errc::unsupported_version: return "unsupported version";
+      }
+      return "unknown error";
+    }
+  };
+  static const category instance;
+  return instance;
+}
+
+/// Lets an `errc` convert to `std::error_code`.
+inline std::error_code make_error_code(errc code) noexcept {
+  return {static_cast<int>(code), error_category()};
+}
+
+/// What a failed call throws. `what()` names the values involved.
+class error : public std::system_error {
+ public:
+  error(errc code, const std::string& message)
+      : std::system_error(make_error_code(code), message) {}
+};
+
+namespace detail {
+
+inline void append_text(std::string& text, std::string_view part) { text += part; }
+
+template <std::integral Integer>
+void append_text(std::string& text, Integer part) {
+  text += std::to_string(part);
+}
+
+inline void append_text(std::string& text, double part) {
+  std::array<char, 32> digits{};
+  std::snprintf(digits.data(), digits.size(), "%g", part);
+  text += digits.data();
+}
+
+/// An error that has not been thrown, so that one check serves a call and its `try_` twin.
+struct failure {
+  template <class... Parts>
+  explicit failure(errc cause, const Parts&... parts) : code(cause) {
+    (append_text(message, parts), ...);
+  }
+
+  errc code;
+  std::string message;
+};
+
+/// The result of a check: empty if all is well.
+using fault = std::optional<failure>;
+
+/// Throws, or prints and aborts where exceptions are turned off.
+[[noreturn]] inline void fail(const failure& cause) {
+#if defined(__cpp_exceptions) || defined(_CPPUNWIND)
+  throw error(cause.code, cause.message);
+#else
+  std::fprintf(stderr, "cardinality: %s\n", error(cause.code, cause.message).what());
+  std::abort();
+#endif
+}
+
+template <class... Parts>
+[[noreturn]] void fail(errc code, const Parts&... parts) {
+  fail(failure(code, parts...));
+}
+
+inline void fail_on(const fault& found) {
+  if (found) fail(*found);
+}
+
+inline std::error_code code_of(const fault& found) noexcept {
+  return found ? make_error_code(found->code) : std::error_code();
+}
+
+}  // namespace detail
+}  // namespace cardinality
+
+template <>
+struct std::is_error_code_enum<cardinality::errc> : std::true_type {};

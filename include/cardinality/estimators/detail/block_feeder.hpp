@@ -1,0 +1,112 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <iterator>
+#include <span>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/hash/item.hpp>
+#include <cardinality/hash/splitmix64.hpp>
+#include <cardinality/simd/filter.hpp>
+
+namespace cardinality {
+
+/// An input range of items.
+template <class R>
+concept item_range = std::ranges::input_range<R> && item<std::ranges::range_value_t<R>>;
+
+namespace detail {
+
+/// The state of a sketch, which sees only hashes. `idle_bits()` is a mask: a hash with any of its
+/// bits cannot change the state, now or after further inserts. Finding that mask costs about as
+/// much as inserting `idle_bits_cost()` hashes.
+template <class S>
+concept hash_sink = requires(S state, std::uint64_t hash) {
+  state.insert(hash);
+  { state.idle_bits() } -> std::same_as<std::uint64_t>;
+  { state.idle_bits_cost() } -> std::same_as<std::size_t>;
+};
+
+/// The length of a range, or 0 if that is not known beforehand.
+template <std::ranges::input_range R>
+constexpr std::size_t known_length(R& range) {
+  if constexpr (std::ranges::sized_range<R>) {
+    return static_cast<std::size_t>(std::ranges::size(range));
+  } else {
+    return 0;
+  }
+}
+
+/// Hashes a range a block at a time, and drops the hashes that cannot matter before the rest reach
+/// the state. In a long stream that is nearly all of them.
+template <hash_sink State>
+class block_feeder {
+ public:
+  /// `expected` is the number of items to come, or 0 if that is unknown.
+  block_feeder(State& state, std::size_t expected) noexcept
+      : state_(state), until_refresh_(state.idle_bits_cost()) {
+    if (expected >= 4 * until_refresh_) until_refresh_ = 0;
+  }
+
+  template <hasher Hasher, item_range Range>
+  void add_items(const Hasher& hash, Range& items) {
+    using value = std::ranges::range_value_t<Range>;
+    if constexpr (!word_item<value> || !hashes_words_by_splitmix64<Hasher>) {
+      gather(items, [&](const value& each) { return hash_item(hash, each); }, std::identity());
+    } else if constexpr (std::ranges::contiguous_range<Range> && std::ranges::sized_range<Range> &&
+                         integer_item<value> && sizeof(value) == sizeof(std::uint64_t)) {
+      add_words(std::span<const value>(items), splitmix64(hash.seed()));
+    } else {
+      gather(items, [](const value& each) { return word_of(each); }, splitmix64(hash.seed()));
+    }
+  }
+
+  /// Inserts `finish` of each word.
+  template <class Word, class Finish>
+  void add_words(std::span<const Word> words, Finish finish) {
+    while (!words.empty()) {
+      const auto block = words.first(std::min<std::size_t>(words.size(), block_size));
+      words = words.subspan(block.size());
+      refresh_mask(block.size());
+      std::array<std::uint64_t, block_size> kept;
+      const std::size_t count = simd::hash_and_filter(block, finish, idle_bits_, kept.data());
+      for (std::size_t i = 0; i < count; ++i) state_.insert(kept[i]);
+    }
+  }
+
+ private:
+  static constexpr std::size_t block_size = 256;
+
+  template <class Range, class ToWord, class Finish>
+  void gather(Range& items, ToWord to_word, Finish finish) {
+    std::array<std::uint64_t, block_size> block;
+    auto next = std::ranges::begin(items);
+    const auto end = std::ranges::end(items);
+    while (next != end) {
+      std::size_t count = 0;
+      for (; count < block_size && next != end; ++next) block[count++] = to_word(*next);
+      add_words(std::span<const std::uint64_t>(block.data(), count), finish);
+    }
+  }
+
+  void refresh_mask(std::size_t arriving) {
+    if (until_refresh_ < arriving) {
+      idle_bits_ = state_.idle_bits();
+      until_refresh_ = 128 * state_.idle_bits_cost();
+    } else {
+      until_refresh_ -= arriving;
+    }
+  }
+
+  State& state_;
+  std::size_t until_refresh_;
+  std::uint64_t idle_bits_ = 0;
+};
+
+}  // namespace detail
+}  // namespace cardinality

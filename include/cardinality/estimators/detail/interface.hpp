@@ -1,0 +1,78 @@
+#pragma once
+
+// The calls that follow from a few others, written once for every estimator and adaptor.
+
+#include <cstdint>
+#include <system_error>
+#include <type_traits>
+#include <utility>
+
+#include <cardinality/error.hpp>
+#include <cardinality/math/bounds.hpp>
+
+namespace cardinality::detail {
+
+/// The one friend of every estimator, through which the rest of the library reaches its state.
+struct access {
+  template <class Sketch>
+  static constexpr auto& state(Sketch& sketch) noexcept {
+    return sketch.state_;
+  }
+
+  template <class Sketch, class Other>
+  static auto merge(Sketch& sketch, const Other& other) -> decltype(sketch.merge_or_refuse(other)) {
+    return sketch.merge_or_refuse(other);
+  }
+};
+
+template <class Other, class Sketch>
+concept mergeable_into =
+    requires(Sketch& sketch, const Other& other) { access::merge(sketch, other); };
+
+/// `Derived` has `estimate()` and, if it can be merged into, `fault merge_or_refuse(other)`.
+template <class Derived>
+class estimator_interface {
+ public:
+  /// The estimate, rounded and clamped.
+  [[nodiscard]] std::uint64_t count() const { return rounded_count(self().estimate()); }
+
+  /// Adds all that `other` has seen. Refuses another size or hasher, and then changes nothing.
+  template <mergeable_into<Derived> Other = Derived>
+  void merge(const Other& other) {
+    fail_on(access::merge(self(), other));
+  }
+
+  /// As `merge`, but returns the reason for a refusal.
+  template <mergeable_into<Derived> Other = Derived>
+  [[nodiscard]] std::error_code try_merge(const Other& other) {
+    return code_of(access::merge(self(), other));
+  }
+
+  /// The same as `merge`.
+  template <mergeable_into<Derived> Other>
+  Derived& operator|=(const Other& other) {
+    merge(other);
+    return self();
+  }
+
+  /// A copy of `sketch` into which `other` was merged.
+  template <mergeable_into<Derived> Other>
+  [[nodiscard]] friend Derived operator|(const Derived& sketch, const Other& other) {
+    Derived merged(sketch);
+    merged.merge(other);
+    return merged;
+  }
+
+  // NOLINTNEXTLINE(performance-noexcept-swap): unequal allocators force a copy.
+  constexpr void swap(Derived& other) noexcept(std::is_nothrow_move_assignable_v<Derived>) {
+    std::swap(self(), other);
+  }
+
+ protected:
+  [[nodiscard]] constexpr Derived& self() noexcept { return static_cast<Derived&>(*this); }
+  [[nodiscard]] constexpr const Derived& self() const noexcept {
+    return static_cast<const Derived&>(*this);
+  }
+};
+
+}  // namespace cardinality::detail

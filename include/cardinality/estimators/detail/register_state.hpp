@@ -1,0 +1,102 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/error.hpp>
+#include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/storage/algorithms.hpp>
+
+namespace cardinality::detail {
+
+/// Says which register a hash goes to and what it leaves there; `rank_rule` is the model.
+template <class R>
+concept register_rule = requires(const R rule, std::uint64_t hash, std::size_t index) {
+  typename R::combine;
+  { rule.index(hash) } -> std::same_as<std::size_t>;
+  { rule.idle_bits(rule.value(hash)) } -> std::same_as<std::uint64_t>;
+  { rule.witness(index, 1) } -> std::same_as<std::uint64_t>;
+};
+
+template <register_rule Rule>
+constexpr int checked_precision(sketch_size precision, int highest = Rule::max_precision) {
+  return checked_size("precision", precision, Rule::min_precision, highest);
+}
+
+/// 2^precision registers in a `Storage`, filled by a `Rule`. Only states of one `Family` combine.
+template <register_rule Rule, register_storage Storage, class Family = Rule>
+class register_state {
+ public:
+  using family = Family;
+  using rule_type = Rule;
+
+  /// Takes over a storage of 2^precision registers.
+  constexpr register_state(Rule rule, Storage storage)
+      : storage_(std::move(storage)), rule_(rule) {}
+
+  template <class... StorageArguments>
+  static constexpr register_state make(sketch_size precision, StorageArguments&&... arguments) {
+    const Rule rule{checked_precision<Rule>(precision)};
+    return {rule, Storage(std::size_t{1} << rule.precision,
+                          std::forward<StorageArguments>(arguments)...)};
+  }
+
+  [[nodiscard]] constexpr Rule rule() const noexcept { return rule_; }
+  [[nodiscard]] constexpr int precision() const noexcept { return rule_.precision; }
+  [[nodiscard]] constexpr std::size_t size() const noexcept {
+    return std::size_t{1} << precision();
+  }
+  [[nodiscard]] constexpr Storage& storage() noexcept { return storage_; }
+  [[nodiscard]] constexpr const Storage& storage() const noexcept { return storage_; }
+  [[nodiscard]] constexpr std::size_t allocated_bytes() const { return storage_.allocated_bytes(); }
+  [[nodiscard]] constexpr bool empty() const { return count_occupied(storage_) == 0; }
+
+  constexpr void insert(std::uint64_t hash) {
+    require_registers(storage_);
+    offer(storage_, rule_.index(hash), rule_.value(hash), typename Rule::combine());
+  }
+
+  [[nodiscard]] std::uint64_t idle_bits() const {
+    return rule_.idle_bits(lowest_register(storage_));
+  }
+  [[nodiscard]] std::size_t idle_bits_cost() const noexcept {
+    return contiguous_storage<Storage> ? size() / 64 + 8 : size() / 4;
+  }
+
+  constexpr void clear() { reset(storage_, size()); }
+
+  template <class Other>
+  [[nodiscard]] fault mismatch(const Other& other) const {
+    return size_mismatch("precision", precision(), other.precision());
+  }
+
+  template <class Other>
+  void merge(const Other& other) {
+    offer_all(storage_, other.storage(), typename Rule::combine());
+  }
+
+  template <class Other>
+  [[nodiscard]] constexpr bool equals(const Other& other) const {
+    return precision() == other.precision() && same_registers(storage_, other.storage());
+  }
+
+  /// The state that the same hashes would have left at a lower precision. For each thing that the
+  /// registers remember it inserts a hash that would have caused it, and nothing else matters.
+  [[nodiscard]] constexpr register_state reduced(sketch_size lower) const {
+    const Rule rule{checked_precision<Rule>(lower, precision())};
+    register_state result(rule, storage_like(storage_, std::size_t{1} << rule.precision));
+    for (std::size_t index = 0; index < storage_.size(); ++index) {
+      rule_.for_each_seen(storage_.get(index),
+                          [&](int value) { result.insert(rule_.witness(index, value)); });
+    }
+    return result;
+  }
+
+ private:
+  Storage storage_;
+  Rule rule_;
+};
+
+}  // namespace cardinality::detail

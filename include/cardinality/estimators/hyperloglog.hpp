@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/estimators/detail/precision_estimator.hpp>
+#include <cardinality/estimators/detail/rank_rule.hpp>
+#include <cardinality/estimators/detail/rank_sums.hpp>
+#include <cardinality/estimators/detail/register_state.hpp>
+#include <cardinality/estimators/formula.hpp>
+#include <cardinality/hash/default_hasher.hpp>
+#include <cardinality/math/harmonic_mean.hpp>
+#include <cardinality/storage/dense_storage.hpp>
+
+namespace cardinality {
+
+/// HyperLogLog (Flajolet, Fusy, Gandouet and Meunier, 2007), for precisions 4 to 18. Its standard
+/// error is 1.04 / sqrt(2^precision). Adding, merging and estimating allocate nothing.
+template <hasher Hasher = default_hasher, register_storage Storage = dense_storage<>>
+class hyperloglog
+    : public detail::precision_estimator<hyperloglog<Hasher, Storage>, Hasher,
+                                         detail::register_state<detail::rank_rule, Storage>> {
+ public:
+  using hyperloglog::precision_estimator::precision_estimator;
+
+  static constexpr double error_constant = detail::harmonic_error;
+
+  /// The number of distinct items, by Ertl's improved formula (2017).
+  [[nodiscard]] double estimate(formula::improved_t /*unused*/ = formula::improved) const {
+    return detail::improved_estimate(sums());
+  }
+
+  /// Counts between which the true one lies with this probability.
+  [[nodiscard]] interval bounds(double confidence = 0.95) const {
+    const detail::harmonic_sums all = sums();
+    return this->bounds_around(detail::improved_estimate(all), all.registers - all.zeros,
+                               confidence);
+  }
+
+ private:
+  [[nodiscard]] detail::harmonic_sums sums() const {
+    return detail::harmonic_sums_of(this->state().storage(), this->state().rule().top_rank());
+  }
+};
+
+template <hasher Hasher = default_hasher>
+hyperloglog(sketch_size, Hasher = Hasher()) -> hyperloglog<Hasher>;
+
+}  // namespace cardinality

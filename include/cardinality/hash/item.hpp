@@ -1,0 +1,148 @@
+#pragma once
+
+// What counts as one item, for every hasher and on every platform. Stored sketches depend on these
+// rules, so they never change.
+
+#include <algorithm>
+#include <bit>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <span>
+#include <string_view>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/error.hpp>
+#include <cardinality/hash/little_endian.hpp>
+
+namespace cardinality {
+
+/// Specialise this, as you would `std::hash`, to count values of your own type. Its call operator
+/// returns what identifies a value: a number, a text, or a `std::tie` of such things.
+template <class T>
+struct item_key {};
+
+namespace detail {
+
+template <class T, class... Candidates>
+concept one_of = (std::same_as<std::remove_cv_t<T>, Candidates> || ...);
+
+template <class T>
+concept keyed_item = requires(const T& value) { item_key<T>{}(value); };
+
+template <class T>
+concept integer_item = (std::integral<T> || std::is_enum_v<T>) && sizeof(T) <= 8;
+
+template <class T>
+concept word_item = !keyed_item<T> && (integer_item<T> || one_of<T, float, double>);
+
+template <class T>
+concept c_string_item = one_of<std::decay_t<T>, char*, const char*, char8_t*, const char8_t*>;
+
+template <class T>
+concept byte_range_item =
+    std::ranges::contiguous_range<const T> && std::ranges::sized_range<const T> &&
+    one_of<std::ranges::range_value_t<const T>, char, char8_t, signed char, unsigned char,
+           std::byte>;
+
+template <class T>
+concept bytes_item = !keyed_item<T> && (c_string_item<T> || byte_range_item<T>);
+
+template <class T>
+using key_of = std::remove_cvref_t<std::invoke_result_t<item_key<T>, const T&>>;
+
+template <class T>
+inline constexpr bool is_item = word_item<T> || bytes_item<T>;
+
+template <keyed_item T>
+inline constexpr bool is_item<T> = is_item<key_of<T>>;
+
+template <class... Members>
+inline constexpr bool are_items = (is_item<std::remove_cvref_t<Members>> && ...);
+
+template <class T>
+inline constexpr bool is_tuple_of_items = false;
+
+template <class... Members>
+inline constexpr bool is_tuple_of_items<std::tuple<Members...>> = are_items<Members...>;
+
+template <class First, class Second>
+inline constexpr bool is_tuple_of_items<std::pair<First, Second>> = are_items<First, Second>;
+
+template <class T>
+  requires(!keyed_item<T> && is_tuple_of_items<T>)
+inline constexpr bool is_item<T> = true;
+
+/// The 64 bits that stand for a number.
+template <word_item T>
+constexpr std::uint64_t word_of(T value) noexcept {
+  if constexpr (std::is_enum_v<T>) {
+    return word_of(static_cast<std::underlying_type_t<T>>(value));
+  } else if constexpr (std::floating_point<T>) {
+    // Tested as bits, because -ffast-math removes tests for NaN and for the sign of zero.
+    const auto bits = std::bit_cast<std::uint64_t>(static_cast<double>(value));
+    const std::uint64_t magnitude = bits & 0x7fffffffffffffff;
+    if (magnitude > 0x7ff0000000000000) return 0x7ff8000000000000;
+    return magnitude == 0 ? 0 : bits;
+  } else if constexpr (one_of<T, char, wchar_t>) {
+    return static_cast<std::make_unsigned_t<T>>(value);
+  } else {
+    return static_cast<std::uint64_t>(value);
+  }
+}
+
+/// The bytes that stand for a text or a block of bytes.
+template <bytes_item T>
+std::span<const std::byte> bytes_of(const T& value) {
+  if constexpr (c_string_item<T> && std::is_bounded_array_v<T>) {
+    return std::as_bytes(std::span(value, std::ranges::find(value, 0)));
+  } else if constexpr (c_string_item<T>) {
+    const auto* const text = value;
+    if (text == nullptr) fail(errc::invalid_argument, "a null pointer is not a text");
+    return std::as_bytes(std::span(text, std::basic_string_view(text).size()));
+  } else {
+    return std::as_bytes(std::span(std::ranges::data(value), std::ranges::size(value)));
+  }
+}
+
+template <hasher Hasher>
+constexpr std::uint64_t hash_word(const Hasher& hash, std::uint64_t word) {
+  if constexpr (requires { hash.hash_word(word); }) {
+    static_assert(sizeof(hash.hash_word(word)) == sizeof(word), "hash_word must return 64 bits");
+    return hash.hash_word(word);
+  } else {
+    return hash.hash_bytes(little_bytes(word));
+  }
+}
+
+}  // namespace detail
+
+/// What can be counted: a number, a text, bytes, a pair or tuple of items, or a type with an
+/// `item_key`. Pointers, other structs and wide strings have no portable bytes, so are no items.
+template <class T>
+concept item = detail::is_item<std::remove_cvref_t<T>>;
+
+/// The hash that an estimator with this hasher inserts for `value`.
+template <hasher Hasher, item Item>
+[[nodiscard]] constexpr std::uint64_t hash_item(const Hasher& hash, const Item& value) {
+  if constexpr (detail::keyed_item<Item>) {
+    return cardinality::hash_item(hash, item_key<Item>{}(value));
+  } else if constexpr (detail::word_item<Item>) {
+    return detail::hash_word(hash, detail::word_of(value));
+  } else if constexpr (detail::bytes_item<Item>) {
+    return hash.hash_bytes(detail::bytes_of(value));
+  } else {
+    const auto chain = [&hash](const auto&... members) {
+      std::uint64_t state = sizeof...(members);
+      ((state = detail::hash_word(hash, state + cardinality::hash_item(hash, members))), ...);
+      return state;
+    };
+    return std::apply(chain, value);
+  }
+}
+
+}  // namespace cardinality

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <type_traits>
+
+namespace cardinality::detail {
+
+/// Reads `size` bytes, at most eight, with the least significant first.
+constexpr std::uint64_t load_little(const std::byte* from, std::size_t size) noexcept {
+  std::uint64_t value = 0;
+  if (std::endian::native == std::endian::little && !std::is_constant_evaluated()) {
+    std::memcpy(&value, from, size);
+  } else {
+    for (std::size_t i = 0; i < size; ++i) value |= static_cast<std::uint64_t>(from[i]) << (8 * i);
+  }
+  return value;
+}
+
+/// Writes the `size` low bytes of `value`, with the least significant first.
+constexpr void store_little(std::byte* to, std::uint64_t value, std::size_t size) noexcept {
+  if (std::endian::native == std::endian::little && !std::is_constant_evaluated()) {
+    std::memcpy(to, &value, size);
+  } else {
+    for (std::size_t i = 0; i < size; ++i) to[i] = static_cast<std::byte>(value >> (8 * i));
+  }
+}
+
+template <std::size_t Size = 8>
+constexpr std::array<std::byte, Size> little_bytes(std::uint64_t value) noexcept {
+  std::array<std::byte, Size> bytes{};
+  store_little(bytes.data(), value, Size);
+  return bytes;
+}
+
+}  // namespace cardinality::detail

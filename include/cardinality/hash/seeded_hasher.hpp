@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/hash/item.hpp>
+
+namespace cardinality::detail {
+
+/// The library's hash functions. Stored sketches hold these numbers.
+enum class hasher_kind : std::uint8_t { standard = 1 };
+
+/// What the library's hashers share: a seed, an identity, and the item rules as a call.
+template <class Derived, hasher_kind Kind>
+class seeded_hasher {
+ public:
+  constexpr seeded_hasher() noexcept = default;
+  constexpr explicit seeded_hasher(std::uint64_t seed) noexcept : seed_(seed) {}
+
+  [[nodiscard]] constexpr std::uint64_t seed() const noexcept { return seed_; }
+
+  [[nodiscard]] constexpr hasher_identity identity() const noexcept {
+    return {static_cast<std::uint32_t>(Kind), seed_};
+  }
+
+  /// The same as `hash_item(*this, value)`.
+  template <item Item>
+  [[nodiscard]] constexpr std::uint64_t operator()(const Item& value) const {
+    return cardinality::hash_item(static_cast<const Derived&>(*this), value);
+  }
+
+ private:
+  std::uint64_t seed_ = 0;
+};
+
+}  // namespace cardinality::detail

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <numbers>
+#include <string_view>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/error.hpp>
+
+namespace cardinality {
+
+/// The estimate of registers that are all saturated, for which the formulas give infinity. It lies
+/// above every other estimate. Only chosen hashes get there: random ones would need over 2^64
+/// items.
+inline constexpr double saturated_estimate = 0x1p70;
+
+namespace detail {
+
+/// The upper bound of a saturated sketch.
+#if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
+inline constexpr double unbounded = (std::numeric_limits<double>::max)();
+#else
+inline constexpr double unbounded = std::numeric_limits<double>::infinity();
+#endif
+
+/// Refuses all but 0 < value < 1. Compared as bits, so that NaN is refused under -ffast-math too.
+inline void require_fraction(std::string_view name, double value) {
+  const auto bits = std::bit_cast<std::uint64_t>(value);
+  if (bits == 0 || bits >= std::bit_cast<std::uint64_t>(1.0)) {
+    fail(errc::invalid_argument, name, " ", value, " is not strictly between 0 and 1");
+  }
+}
+
+/// The z for which a normal variable lies within z standard deviations with this probability.
+inline double z_score(double confidence) {
+  require_fraction("confidence", confidence);
+  // Newton's method on the logarithm of the tail, which is concave, descends from this upper bound.
+  const double log_tail = std::log1p(-confidence);
+  double x = std::sqrt(-log_tail);
+  for (int round = 0; round < 6; ++round) {
+    const double tail = std::erfc(x);
+    x += (std::log(tail) - log_tail) * tail * std::exp(x * x) / (2 * std::numbers::inv_sqrtpi);
+  }
+  return x * std::numbers::sqrt2;
+}
+
+/// Bounds around an estimate from `cells` registers or bits, of which `occupied` prove an item
+/// each. The logarithmic scale covers the skew of small sketches. Rounding outwards covers tiny
+/// counts, where the error is a rare collision and far from normal.
+inline interval log_normal_bounds(double estimate, double relative_error, double cells,
+                                  double occupied, double confidence) {
+  const double spread = std::exp(z_score(confidence) * (1 + 2 / cells) * relative_error);
+  if (occupied == 0) return {};
+  if (estimate >= saturated_estimate) return {std::floor(0x1p64 / spread), unbounded};
+  const double lower = std::max<double>(occupied, std::floor(estimate / spread));
+  return {std::min<double>(lower, estimate), std::ceil(estimate * spread) + 1};
+}
+
+/// An estimate as the nearest `uint64_t`.
+inline std::uint64_t rounded_count(double estimate) noexcept {
+  return estimate >= 0x1p64 ? ~std::uint64_t{0} : static_cast<std::uint64_t>(std::round(estimate));
+}
+
+}  // namespace detail
+}  // namespace cardinality

@@ -1,0 +1,98 @@
+#pragma once
+
+#ifdef __AVX2__
+#define CARDINALITY_DETAIL_HAS_AVX2
+
+#include <immintrin.h>
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include <cardinality/simd/scalar.hpp>
+
+namespace cardinality::detail::simd {
+
+/// For each choice of four words, the order of their 32-bit halves that puts the chosen ones first.
+alignas(32) inline constexpr auto avx2_compress_orders = [] {
+  std::array<std::array<std::uint32_t, 8>, 16> orders{};
+  for (std::size_t chosen = 0; chosen < orders.size(); ++chosen) {
+    std::size_t next = 0;
+    for (std::uint32_t half = 0; half < 8; ++half) {
+      if ((chosen >> (half / 2) & 1) != 0) orders[chosen][next++] = half;
+    }
+  }
+  return orders;
+}();
+
+/// 256 bits on x86. `scalar` documents the operations.
+struct avx2 {
+  static constexpr std::string_view name = "avx2";
+  static constexpr bool shuffles_bytes = true;
+
+  struct words {
+    static constexpr std::size_t lanes = 4;
+    __m256i bits;
+
+    words(__m256i value) noexcept : bits(value) {}
+    explicit words(std::uint64_t each) noexcept
+        : bits(_mm256_set1_epi64x(static_cast<long long>(each))) {}
+
+    static words load(const void* from) noexcept {
+      return _mm256_loadu_si256(static_cast<const __m256i*>(from));
+    }
+    void store(void* to) const noexcept { _mm256_storeu_si256(static_cast<__m256i*>(to), bits); }
+
+    std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
+      const __m256i unmasked =
+          _mm256_cmpeq_epi64(_mm256_and_si256(bits, mask.bits), _mm256_setzero_si256());
+      const auto kept = static_cast<unsigned>(_mm256_movemask_pd(_mm256_castsi256_pd(unmasked)));
+      const words order = load(avx2_compress_orders[kept].data());
+      words(_mm256_permutevar8x32_epi32(bits, order.bits)).store(to);
+      return static_cast<std::size_t>(std::popcount(kept));
+    }
+
+    friend words operator+(words a, words b) noexcept { return _mm256_add_epi64(a.bits, b.bits); }
+    friend words operator*(words a, words b) noexcept {
+      const __m256i cross = _mm256_add_epi64(_mm256_mul_epu32((a >> 32).bits, b.bits),
+                                             _mm256_mul_epu32(a.bits, (b >> 32).bits));
+      return _mm256_add_epi64(_mm256_mul_epu32(a.bits, b.bits), _mm256_slli_epi64(cross, 32));
+    }
+    friend words operator^(words a, words b) noexcept { return _mm256_xor_si256(a.bits, b.bits); }
+    friend words operator>>(words a, int shift) noexcept {
+      return _mm256_srli_epi64(a.bits, shift);
+    }
+  };
+
+  struct bytes {
+    static constexpr std::size_t lanes = 32;
+    __m256i bits;
+
+    bytes(__m256i value) noexcept : bits(value) {}
+    explicit bytes(std::uint8_t each) noexcept : bits(_mm256_set1_epi8(static_cast<char>(each))) {}
+
+    static bytes load(const std::byte* from) noexcept { return words::load(from).bits; }
+    void store(std::byte* to) const noexcept { words(bits).store(to); }
+
+    friend bytes operator-(bytes a, bytes b) noexcept { return _mm256_sub_epi8(a.bits, b.bits); }
+    friend bytes operator|(bytes a, bytes b) noexcept { return _mm256_or_si256(a.bits, b.bits); }
+    friend bytes larger(bytes a, bytes b) noexcept { return _mm256_max_epu8(a.bits, b.bits); }
+    friend bytes smaller(bytes a, bytes b) noexcept { return _mm256_min_epu8(a.bits, b.bits); }
+    friend bytes equal(bytes a, bytes b) noexcept { return _mm256_cmpeq_epi8(a.bits, b.bits); }
+    friend bytes lookup(const byte_table& table, bytes index) noexcept {
+      const __m128i entries = _mm_loadu_si128(reinterpret_cast<const __m128i*>(table.data()));
+      // The shuffle gives 0 where an index has its top bit, which adding 112 sets from 16 up.
+      return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(entries),
+                                 _mm256_adds_epu8(index.bits, _mm256_set1_epi8(112)));
+    }
+    friend words widening_sum(bytes a) noexcept {
+      return _mm256_sad_epu8(a.bits, _mm256_setzero_si256());
+    }
+  };
+};
+
+}  // namespace cardinality::detail::simd
+
+#endif

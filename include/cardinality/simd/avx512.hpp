@@ -1,0 +1,82 @@
+#pragma once
+
+// The tests emulate the intrinsics on processors that lack them, and then define this themselves.
+#if defined(__AVX512F__) && defined(__AVX512BW__) && defined(__AVX512DQ__)
+#define CARDINALITY_DETAIL_HAS_AVX512
+#include <immintrin.h>
+#endif
+
+#ifdef CARDINALITY_DETAIL_HAS_AVX512
+
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include <cardinality/simd/scalar.hpp>
+
+namespace cardinality::detail::simd {
+
+/// 512 bits on x86, with the F, BW and DQ extensions. `scalar` documents the operations.
+/// Some intrinsics appear in their masked form with every lane on: the instruction is the same, and
+/// GCC 12 warns of an uninitialised value inside the plain form.
+struct avx512 {
+  static constexpr std::string_view name = "avx512";
+  static constexpr bool shuffles_bytes = true;
+
+  struct words {
+    static constexpr std::size_t lanes = 8;
+    __m512i bits;
+
+    words(__m512i value) noexcept : bits(value) {}
+    explicit words(std::uint64_t each) noexcept
+        : bits(_mm512_set1_epi64(static_cast<long long>(each))) {}
+
+    static words load(const void* from) noexcept { return _mm512_loadu_si512(from); }
+    void store(void* to) const noexcept { _mm512_storeu_si512(to, bits); }
+
+    std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
+      const auto kept = _mm512_testn_epi64_mask(bits, mask.bits);
+      words(_mm512_maskz_compress_epi64(kept, bits)).store(to);
+      return static_cast<std::size_t>(std::popcount(static_cast<unsigned>(kept)));
+    }
+
+    friend words operator+(words a, words b) noexcept { return _mm512_add_epi64(a.bits, b.bits); }
+    friend words operator*(words a, words b) noexcept { return _mm512_mullo_epi64(a.bits, b.bits); }
+    friend words operator^(words a, words b) noexcept { return _mm512_xor_si512(a.bits, b.bits); }
+    friend words operator>>(words a, std::uint8_t shift) noexcept {
+      return _mm512_maskz_srli_epi64(0xff, a.bits, shift);
+    }
+  };
+
+  struct bytes {
+    static constexpr std::size_t lanes = 64;
+    __m512i bits;
+
+    bytes(__m512i value) noexcept : bits(value) {}
+    explicit bytes(std::uint8_t each) noexcept : bits(_mm512_set1_epi8(static_cast<char>(each))) {}
+
+    static bytes load(const std::byte* from) noexcept { return words::load(from).bits; }
+    void store(std::byte* to) const noexcept { words(bits).store(to); }
+
+    friend bytes operator-(bytes a, bytes b) noexcept { return _mm512_sub_epi8(a.bits, b.bits); }
+    friend bytes operator|(bytes a, bytes b) noexcept { return _mm512_or_si512(a.bits, b.bits); }
+    friend bytes larger(bytes a, bytes b) noexcept { return _mm512_max_epu8(a.bits, b.bits); }
+    friend bytes smaller(bytes a, bytes b) noexcept { return _mm512_min_epu8(a.bits, b.bits); }
+    friend bytes equal(bytes a, bytes b) noexcept {
+      return _mm512_movm_epi8(_mm512_cmpeq_epi8_mask(a.bits, b.bits));
+    }
+    friend bytes lookup(const byte_table& table, bytes index) noexcept {
+      const __m128i entries = _mm_loadu_si128(reinterpret_cast<const __m128i*>(table.data()));
+      return _mm512_maskz_shuffle_epi8(_mm512_cmplt_epu8_mask(index.bits, _mm512_set1_epi8(16)),
+                                       _mm512_maskz_broadcast_i32x4(0xffff, entries), index.bits);
+    }
+    friend words widening_sum(bytes a) noexcept {
+      return _mm512_sad_epu8(a.bits, _mm512_setzero_si512());
+    }
+  };
+};
+
+}  // namespace cardinality::detail::simd
+
+#endif

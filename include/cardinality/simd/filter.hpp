@@ -1,0 +1,25 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include <cardinality/simd/instruction_set.hpp>
+
+namespace cardinality::detail::simd {
+
+/// Applies `hash` to each 64-bit element of `words`, writes the results that have no bit of `mask`
+/// to `kept` in order, and returns their number. `kept` has room for all of them.
+template <instruction_set Isa = native, class Word, class Hash>
+  requires(sizeof(Word) == sizeof(std::uint64_t))
+std::size_t hash_and_filter(std::span<const Word> words, Hash hash, std::uint64_t mask,
+                            std::uint64_t* kept) noexcept {
+  std::size_t count = 0;
+  for_each_vector<Isa, Isa::words::lanes>(words.size(), [&]<class Set>(Set, std::size_t i) {
+    using vector = typename Set::words;
+    count += hash(vector::load(&words[i])).store_unmasked(kept + count, vector{mask});
+  });
+  return count;
+}
+
+}  // namespace cardinality::detail::simd

@@ -1,0 +1,84 @@
+#pragma once
+
+#if (defined(__aarch64__) && defined(__ARM_NEON) && !defined(__ARM_BIG_ENDIAN)) || defined(_M_ARM64)
+#define CARDINALITY_DETAIL_HAS_NEON
+
+#include <arm_neon.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include <cardinality/simd/scalar.hpp>
+
+namespace cardinality::detail::simd {
+
+/// 128 bits on little-endian AArch64. `scalar` documents the operations.
+struct neon {
+  static constexpr std::string_view name = "neon";
+  static constexpr bool shuffles_bytes = true;
+
+  struct words {
+    static constexpr std::size_t lanes = 2;
+    uint64x2_t bits;
+
+    words(uint64x2_t value) noexcept : bits(value) {}
+    explicit words(std::uint64_t each) noexcept : bits(vdupq_n_u64(each)) {}
+
+    static words load(const void* from) noexcept {
+      return vreinterpretq_u64_u8(vld1q_u8(static_cast<const std::uint8_t*>(from)));
+    }
+    void store(void* to) const noexcept {
+      vst1q_u8(static_cast<std::uint8_t*>(to), vreinterpretq_u8_u64(bits));
+    }
+
+    std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
+      const uint64x2_t kept = vshrq_n_u64(vceqzq_u64(vandq_u64(bits, mask.bits)), 63);
+      store(to);
+      to[vgetq_lane_u64(kept, 0)] = vgetq_lane_u64(bits, 1);
+      return vaddvq_u64(kept);
+    }
+
+    friend words operator+(words a, words b) noexcept { return vaddq_u64(a.bits, b.bits); }
+    friend words operator*(words a, words b) noexcept {
+      const uint32x4_t cross =
+          vmulq_u32(vreinterpretq_u32_u64(a.bits), vrev64q_u32(vreinterpretq_u32_u64(b.bits)));
+      return vmlal_u32(vshlq_n_u64(vpaddlq_u32(cross), 32), vmovn_u64(a.bits), vmovn_u64(b.bits));
+    }
+    friend words operator^(words a, words b) noexcept { return veorq_u64(a.bits, b.bits); }
+    friend words operator>>(words a, int shift) noexcept {
+      return vshlq_u64(a.bits, vdupq_n_s64(-shift));
+    }
+  };
+
+  struct bytes {
+    static constexpr std::size_t lanes = 16;
+    uint8x16_t bits;
+
+    bytes(uint8x16_t value) noexcept : bits(value) {}
+    explicit bytes(std::uint8_t each) noexcept : bits(vdupq_n_u8(each)) {}
+
+    static bytes load(const std::byte* from) noexcept {
+      return vld1q_u8(reinterpret_cast<const std::uint8_t*>(from));
+    }
+    void store(std::byte* to) const noexcept {
+      vst1q_u8(reinterpret_cast<std::uint8_t*>(to), bits);
+    }
+
+    friend bytes operator-(bytes a, bytes b) noexcept { return vsubq_u8(a.bits, b.bits); }
+    friend bytes operator|(bytes a, bytes b) noexcept { return vorrq_u8(a.bits, b.bits); }
+    friend bytes larger(bytes a, bytes b) noexcept { return vmaxq_u8(a.bits, b.bits); }
+    friend bytes smaller(bytes a, bytes b) noexcept { return vminq_u8(a.bits, b.bits); }
+    friend bytes equal(bytes a, bytes b) noexcept { return vceqq_u8(a.bits, b.bits); }
+    friend bytes lookup(const byte_table& table, bytes index) noexcept {
+      return vqtbl1q_u8(vld1q_u8(table.data()), index.bits);
+    }
+    friend words widening_sum(bytes a) noexcept {
+      return vpaddlq_u32(vpaddlq_u16(vpaddlq_u8(a.bits)));
+    }
+  };
+};
+
+}  // namespace cardinality::detail::simd
+
+#endif

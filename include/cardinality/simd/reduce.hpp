@@ -1,0 +1,100 @@
+#pragma once
+
+// Kernels that turn an array of bytes into a number or two.
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include <cardinality/simd/instruction_set.hpp>
+
+namespace cardinality::detail::simd {
+
+/// The sum of the lanes of a vector of words.
+template <class Words>
+std::uint64_t sum_lanes(Words words) noexcept {
+  std::array<std::uint64_t, Words::lanes> lanes{};
+  words.store(lanes.data());
+  std::uint64_t sum = 0;
+  for (const std::uint64_t lane : lanes) sum += lane;
+  return sum;
+}
+
+/// The sum of `weight` over all bytes. `weight` maps a byte vector of any instruction set to
+/// another.
+template <instruction_set Isa = native, class Weight>
+std::uint64_t sum_of(std::span<const std::byte> bytes, Weight weight) noexcept {
+  typename Isa::words sums{std::uint64_t{0}};
+  std::uint64_t rest = 0;
+  for_each_vector<Isa, Isa::bytes::lanes>(bytes.size(), [&]<class Set>(Set, std::size_t i) {
+    const auto sum = widening_sum(weight(Set::bytes::load(&bytes[i])));
+    if constexpr (std::same_as<Set, scalar>) {
+      rest += sum.bits;
+    } else {
+      sums = sums + sum;
+    }
+  });
+  return sum_lanes(sums) + rest;
+}
+
+/// How many bytes equal `value`.
+template <instruction_set Isa = native>
+std::size_t count(std::span<const std::byte> bytes, std::uint8_t value) noexcept {
+  using vector = typename Isa::bytes;
+  // Matches are tallied in bytes, which must be emptied before they can wrap.
+  constexpr std::size_t longest_run = 252 * vector::lanes;
+  std::size_t total = 0;
+  while (!bytes.empty()) {
+    const auto run = bytes.first(std::min<std::size_t>(bytes.size(), longest_run));
+    vector tally{std::uint8_t{0}};
+    for_each_vector<Isa, vector::lanes>(run.size(), [&]<class Set>(Set, std::size_t i) {
+      if constexpr (std::same_as<Set, scalar>) {
+        total += run[i] == std::byte{value} ? 1U : 0U;
+      } else {
+        tally = tally - equal(vector::load(&run[i]), vector{value});
+      }
+    });
+    total += static_cast<std::size_t>(sum_lanes(widening_sum(tally)));
+    bytes = bytes.subspan(run.size());
+  }
+  return total;
+}
+
+/// The smallest and the largest of some bytes; 255 and 0 of none.
+struct byte_extremes {
+  std::uint8_t lowest = 255;
+  std::uint8_t highest = 0;
+
+  friend bool operator==(const byte_extremes&, const byte_extremes&) = default;
+};
+
+template <instruction_set Isa = native>
+byte_extremes extremes(std::span<const std::byte> bytes) noexcept {
+  using vector = typename Isa::bytes;
+  byte_extremes found;
+  vector lowest{found.lowest};
+  vector highest{found.highest};
+  const auto include = [&found](std::byte low, std::byte high) {
+    found.lowest = std::min<std::uint8_t>(found.lowest, static_cast<std::uint8_t>(low));
+    found.highest = std::max<std::uint8_t>(found.highest, static_cast<std::uint8_t>(high));
+  };
+  for_each_vector<Isa, vector::lanes>(bytes.size(), [&]<class Set>(Set, std::size_t i) {
+    if constexpr (std::same_as<Set, scalar>) {
+      include(bytes[i], bytes[i]);
+    } else {
+      lowest = smaller(lowest, vector::load(&bytes[i]));
+      highest = larger(highest, vector::load(&bytes[i]));
+    }
+  });
+  std::array<std::byte, vector::lanes> lows{};
+  std::array<std::byte, vector::lanes> highs{};
+  lowest.store(lows.data());
+  highest.store(highs.data());
+  for (std::size_t lane = 0; lane < vector::lanes; ++lane) include(lows[lane], highs[lane]);
+  return found;
+}
+
+}  // namespace cardinality::detail::simd

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <string_view>
+
+namespace cardinality::detail::simd {
+
+/// What `lookup` indexes.
+using byte_table = std::array<std::uint8_t, 16>;
+
+/// The portable instruction set, with one lane. It defines what every other one must do, and runs
+/// the end of an array that is shorter than their vectors.
+struct scalar {
+  static constexpr std::string_view name = "scalar";
+
+  /// Whether `lookup` on a vector is about one instruction.
+  static constexpr bool shuffles_bytes = false;
+
+  /// Lanes of 64 bits. Arithmetic wraps.
+  struct words {
+    static constexpr std::size_t lanes = 1;
+    std::uint64_t bits;
+
+    static words load(const void* from) noexcept {
+      words loaded{};
+      std::memcpy(&loaded.bits, from, sizeof loaded.bits);
+      return loaded;
+    }
+    void store(void* to) const noexcept { std::memcpy(to, &bits, sizeof bits); }
+
+    /// Stores side by side the lanes that have no bit of `mask`, and returns their number. It may
+    /// write a whole vector.
+    std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
+      *to = bits;
+      return (bits & mask.bits) == 0 ? 1 : 0;
+    }
+
+    friend words operator+(words a, words b) noexcept { return {a.bits + b.bits}; }
+    friend words operator*(words a, words b) noexcept { return {a.bits * b.bits}; }
+    friend words operator^(words a, words b) noexcept { return {a.bits ^ b.bits}; }
+    friend words operator>>(words a, int shift) noexcept { return {a.bits >> shift}; }
+  };
+
+  /// Lanes of 8 bits, unsigned. Arithmetic wraps.
+  struct bytes {
+    static constexpr std::size_t lanes = 1;
+    std::uint8_t bits;
+
+    static bytes load(const std::byte* from) noexcept { return {static_cast<std::uint8_t>(*from)}; }
+    void store(std::byte* to) const noexcept { *to = std::byte{bits}; }
+
+    friend constexpr bytes operator-(bytes a, bytes b) noexcept {
+      return {static_cast<std::uint8_t>(a.bits - b.bits)};
+    }
+    friend constexpr bytes operator|(bytes a, bytes b) noexcept {
+      return {static_cast<std::uint8_t>(a.bits | b.bits)};
+    }
+    friend constexpr bytes larger(bytes a, bytes b) noexcept { return a.bits < b.bits ? b : a; }
+    friend constexpr bytes smaller(bytes a, bytes b) noexcept { return b.bits < a.bits ? b : a; }
+
+    /// 255 in each lane where the two agree, and 0 elsewhere.
+    friend constexpr bytes equal(bytes a, bytes b) noexcept {
+      return {static_cast<std::uint8_t>(a.bits == b.bits ? 255 : 0)};
+    }
+
+    /// `table[lane]` for each lane, or 0 where the lane is 16 or more.
+    friend constexpr bytes lookup(const byte_table& table, bytes index) noexcept {
+      return {index.bits < table.size() ? table[index.bits] : std::uint8_t{0}};
+    }
+
+    /// Words whose lanes add up to the sum of the bytes.
+    friend words widening_sum(bytes a) noexcept { return {a.bits}; }
+  };
+};
+
+}  // namespace cardinality::detail::simd

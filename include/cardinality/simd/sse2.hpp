@@ -1,0 +1,83 @@
+#pragma once
+
+#if defined(__SSE2__) || defined(_M_X64) || (defined(_M_IX86_FP) && _M_IX86_FP >= 2)
+#define CARDINALITY_DETAIL_HAS_SSE2
+
+#include <emmintrin.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include <cardinality/simd/scalar.hpp>
+
+namespace cardinality::detail::simd {
+
+/// 128 bits, on every x86-64 processor. `scalar` documents the operations.
+struct sse2 {
+  static constexpr std::string_view name = "sse2";
+  static constexpr bool shuffles_bytes = false;
+
+  struct words {
+    static constexpr std::size_t lanes = 2;
+    __m128i bits;
+
+    words(__m128i value) noexcept : bits(value) {}
+    explicit words(std::uint64_t each) noexcept
+        : bits(_mm_set1_epi64x(static_cast<long long>(each))) {}
+
+    static words load(const void* from) noexcept {
+      return _mm_loadu_si128(static_cast<const __m128i*>(from));
+    }
+    void store(void* to) const noexcept { _mm_storeu_si128(static_cast<__m128i*>(to), bits); }
+
+    std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
+      const __m128i halves = _mm_cmpeq_epi32(_mm_and_si128(bits, mask.bits), _mm_setzero_si128());
+      const __m128i both = _mm_and_si128(halves, _mm_slli_epi64(halves, 32));
+      const auto kept = static_cast<std::size_t>(_mm_movemask_pd(_mm_castsi128_pd(both)));
+      store(to);
+      _mm_storel_epi64(reinterpret_cast<__m128i*>(to + (kept & 1)), _mm_srli_si128(bits, 8));
+      return kept - (kept >> 1);
+    }
+
+    friend words operator+(words a, words b) noexcept { return _mm_add_epi64(a.bits, b.bits); }
+    friend words operator*(words a, words b) noexcept {
+      const __m128i cross = _mm_add_epi64(_mm_mul_epu32((a >> 32).bits, b.bits),
+                                          _mm_mul_epu32(a.bits, (b >> 32).bits));
+      return _mm_add_epi64(_mm_mul_epu32(a.bits, b.bits), _mm_slli_epi64(cross, 32));
+    }
+    friend words operator^(words a, words b) noexcept { return _mm_xor_si128(a.bits, b.bits); }
+    friend words operator>>(words a, int shift) noexcept { return _mm_srli_epi64(a.bits, shift); }
+  };
+
+  struct bytes {
+    static constexpr std::size_t lanes = 16;
+    __m128i bits;
+
+    bytes(__m128i value) noexcept : bits(value) {}
+    explicit bytes(std::uint8_t each) noexcept : bits(_mm_set1_epi8(static_cast<char>(each))) {}
+
+    static bytes load(const std::byte* from) noexcept { return words::load(from).bits; }
+    void store(std::byte* to) const noexcept { words(bits).store(to); }
+
+    friend bytes operator-(bytes a, bytes b) noexcept { return _mm_sub_epi8(a.bits, b.bits); }
+    friend bytes operator|(bytes a, bytes b) noexcept { return _mm_or_si128(a.bits, b.bits); }
+    friend bytes larger(bytes a, bytes b) noexcept { return _mm_max_epu8(a.bits, b.bits); }
+    friend bytes smaller(bytes a, bytes b) noexcept { return _mm_min_epu8(a.bits, b.bits); }
+    friend bytes equal(bytes a, bytes b) noexcept { return _mm_cmpeq_epi8(a.bits, b.bits); }
+    friend bytes lookup(const byte_table& table, bytes index) noexcept {
+      bytes found{std::uint8_t{0}};
+      for (std::uint8_t i = 0; i < 16; ++i) {
+        found = found | smaller(equal(index, bytes{i}), bytes{table[i]});
+      }
+      return found;
+    }
+    friend words widening_sum(bytes a) noexcept {
+      return _mm_sad_epu8(a.bits, _mm_setzero_si128());
+    }
+  };
+};
+
+}  // namespace cardinality::detail::simd
+
+#endif

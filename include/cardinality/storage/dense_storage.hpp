@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include <cardinality/storage/heap_array.hpp>
+#include <cardinality/storage/register_byte.hpp>
+
+namespace cardinality {
+
+/// One byte for each register, on the heap. The default, and the fastest.
+template <detail::allocator Allocator = std::allocator<std::byte>>
+class dense_storage {
+ public:
+  using allocator_type = Allocator;
+
+  explicit dense_storage(std::size_t size, const Allocator& allocator = Allocator())
+      : registers_(size, allocator) {}
+
+  [[nodiscard]] std::size_t size() const noexcept { return registers_.size(); }
+
+  [[nodiscard]] std::uint8_t get(std::size_t index) const noexcept {
+    return static_cast<std::uint8_t>(registers_[index]);
+  }
+  void set(std::size_t index, std::uint8_t value) noexcept {
+    registers_[index] = detail::register_byte{value};
+  }
+
+  [[nodiscard]] std::span<std::byte> bytes() noexcept {
+    return std::as_writable_bytes(registers_.view());
+  }
+  [[nodiscard]] std::span<const std::byte> bytes() const noexcept {
+    return std::as_bytes(registers_.view());
+  }
+
+  [[nodiscard]] std::size_t allocated_bytes() const noexcept {
+    return registers_.allocated_bytes();
+  }
+  [[nodiscard]] Allocator get_allocator() const noexcept { return registers_.get_allocator(); }
+
+ private:
+  detail::heap_array<detail::register_byte, Allocator> registers_;
+};
+
+}  // namespace cardinality

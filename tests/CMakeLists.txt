@@ -1,0 +1,30 @@
+cardinality_require(Catch2)
+
+
+add_library(cardinality_test_main STATIC support/main.cpp)
+target_link_libraries(cardinality_test_main PUBLIC Catch2::Catch2)
+target_include_directories(cardinality_test_main PUBLIC .)
+# The framework's own speed does not matter, and optimising it takes longer than all the tests run.
+target_compile_options(cardinality_test_main PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+
+# cardinality_add_test(<name> SOURCES ... [LIBRARIES ...] [OPTIONS ...] [NEEDS <x86 feature>])
+function(cardinality_add_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 test "" NEEDS "SOURCES;LIBRARIES;OPTIONS")
+  add_executable(${name}_test ${test_SOURCES})
+  target_compile_options(${name}_test PRIVATE ${test_OPTIONS})
+  target_link_libraries(${name}_test PRIVATE cardinality::cardinality cardinality_warnings
+                        cardinality_test_main Threads::Threads ${test_LIBRARIES})
+  if(test_NEEDS)
+    add_test(NAME ${name} COMMAND run_if_supported ${test_NEEDS} $<TARGET_FILE:${name}_test>)
+  else()
+    add_test(NAME ${name} COMMAND ${name}_test)
+  endif()
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
+endfunction()
+
+cardinality_add_test(core SOURCES hash/item_test.cpp math/bounds_test.cpp
+                     estimators/hyperloglog_test.cpp)
+add_subdirectory(simd)
+if(TARGET distinct AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/distinct/CMakeLists.txt)
+  add_subdirectory(distinct)
+endif()

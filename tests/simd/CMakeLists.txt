@@ -1,0 +1,25 @@
+# The same tests, once for each instruction set of the target's architecture.
+function(add_kernel_test name set)
+  cardinality_add_test(kernels_${name} SOURCES kernel_test.cpp ${ARGN})
+  target_compile_definitions(kernels_${name}_test PRIVATE CARDINALITY_SIMD=${set})
+endfunction()
+
+add_kernel_test(scalar scalar)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64|ARM64)$")
+  add_kernel_test(neon neon)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
+  add_kernel_test(sse2 sse2)
+  if(UNIX)
+    add_executable(run_if_supported ../support/run_if_supported.cpp)
+    target_link_libraries(run_if_supported PRIVATE cardinality_warnings)
+    add_kernel_test(avx2 avx2 NEEDS avx2 OPTIONS -mavx2)
+    add_kernel_test(avx512 avx512 NEEDS avx512 OPTIONS -mavx512f -mavx512bw -mavx512dq)
+
+    find_path(SIMDE_INCLUDE_DIR simde/x86/avx512.h)
+    if(SIMDE_INCLUDE_DIR)
+      add_kernel_test(avx512_emulated avx512 OPTIONS -Wno-psabi
+                      -include ${CMAKE_CURRENT_SOURCE_DIR}/../support/emulated_avx512.hpp)
+      target_include_directories(kernels_avx512_emulated_test SYSTEM PRIVATE ${SIMDE_INCLUDE_DIR})
+    endif()
+  endif()
+endif()

@@ -1,0 +1,129 @@
+// Every kernel of the pinned instruction set, against the scalar one and against a plain loop.
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include <cardinality/estimators/detail/rank_rule.hpp>
+#include <cardinality/hash/splitmix64.hpp>
+#include <cardinality/simd/combine.hpp>
+#include <cardinality/simd/filter.hpp>
+#include <cardinality/simd/summary.hpp>
+
+#include "support/helpers.hpp"
+
+namespace {
+
+namespace detail = cardinality::detail;
+namespace simd = detail::simd;
+
+/// The register count of every precision, and every length around a few vectors.
+std::vector<std::size_t> lengths() {
+  std::vector<std::size_t> all;
+  for (std::size_t length = 0; length <= 330; ++length) all.push_back(length);
+  for (int precision = 9; precision <= 18; ++precision) all.push_back(std::size_t{1} << precision);
+  return all;
+}
+
+/// Bytes spread evenly over [lowest, highest], in a block of exactly their size for ASan's sake.
+std::vector<std::byte> random_bytes(std::size_t length, unsigned lowest, unsigned highest,
+                                    std::uint64_t seed) {
+  std::vector<std::byte> bytes(length);
+  std::ranges::transform(testing::random_words(length, seed), bytes.begin(),
+                         [=](std::uint64_t word) {
+                           return static_cast<std::byte>(lowest + word % (highest - lowest + 1));
+                         });
+  return bytes;
+}
+
+}  // namespace
+
+TEST_CASE("combine takes the larger of each pair of bytes") {
+  for (const std::size_t length : lengths()) {
+    CAPTURE(length);
+    const auto source = random_bytes(length, 0, 255, 1);
+    auto expected = random_bytes(length, 0, 255, 2);
+    auto vector = expected;
+    auto scalar = expected;
+    for (std::size_t i = 0; i < length; ++i) expected[i] = std::max(expected[i], source[i]);
+    simd::combine(vector, source, detail::keep_larger());
+    simd::combine<simd::scalar>(scalar, source, detail::keep_larger());
+    REQUIRE((vector == scalar && vector == expected));
+  }
+}
+
+TEST_CASE("lookup gives the table's entry below 16 and zero from there") {
+  static constexpr simd::byte_table table{9, 8, 7, 6, 5, 4, 3, 2, 1, 200, 11, 12, 13, 14, 15, 255};
+  const auto indexes = random_bytes(4096, 0, 255, 3);
+  std::vector<std::byte> found(indexes.size());
+  simd::combine(found, indexes, [](auto, auto index) { return lookup(table, index); });
+  for (std::size_t i = 0; i < indexes.size(); ++i) {
+    const auto index = static_cast<std::size_t>(indexes[i]);
+    REQUIRE(static_cast<int>(found[i]) == (index < 16 ? table[index] : 0));
+  }
+}
+
+TEST_CASE("extremes finds a lone byte in any lane") {
+  for (std::size_t length = 1; length <= 330; length += 7) {
+    for (std::size_t place = 0; place < length; ++place) {
+      std::vector bytes(length, std::byte{100});
+      bytes[place] = std::byte{200};
+      REQUIRE(simd::extremes(bytes).highest == 200);
+      bytes[place] = std::byte{3};
+      REQUIRE(simd::extremes(bytes).lowest == 3);
+    }
+  }
+}
+
+TEST_CASE("tally and summarize agree with counting one register at a time") {
+  constexpr std::uint8_t top_rank = 61;
+  const auto [lowest, highest] =
+      GENERATE(table<unsigned, unsigned>({{0, 61}, {0, 0}, {61, 61}, {3, 22}, {7, 8}, {50, 61}}));
+  for (const std::size_t length : lengths()) {
+    CAPTURE(lowest, highest, length);
+    const auto ranks = random_bytes(length, lowest, highest, 4);
+    detail::histogram expected_counts{};
+    detail::rank_summary expected;
+    for (const std::byte each : ranks) {
+      const auto rank = static_cast<std::size_t>(each);
+      ++expected_counts[rank];
+      expected.octets[rank / 8] += 128U >> (rank % 8);
+    }
+    expected.zeros = expected_counts[0];
+    expected.saturated = expected_counts[top_rank];
+
+    detail::histogram counts{};
+    simd::tally(ranks, counts);
+    REQUIRE(counts == expected_counts);
+
+    detail::rank_summary vector;
+    detail::rank_summary scalar;
+    simd::summarize(ranks, top_rank, vector);
+    simd::summarize<simd::scalar>(ranks, top_rank, scalar);
+    REQUIRE((vector == scalar && vector == expected));
+    REQUIRE(simd::extremes(ranks) == simd::extremes<simd::scalar>(ranks));
+  }
+}
+
+TEST_CASE("hash_and_filter keeps exactly the hashes without a masked bit, in order") {
+  const detail::splitmix64 hash(7);
+  const auto mask = GENERATE(as<std::uint64_t>(), 0, 1, std::uint64_t{1} << 63, 0x0003000000000000,
+                             0x180000000, ~std::uint64_t{0});
+  for (const std::size_t length : lengths()) {
+    CAPTURE(mask, length);
+    const auto words = testing::random_words(length, 5);
+    std::vector<std::uint64_t> expected;
+    for (const std::uint64_t word : words) {
+      if ((hash(word) & mask) == 0) expected.push_back(hash(word));
+    }
+    std::vector<std::uint64_t> vector(length);
+    std::vector<std::uint64_t> scalar(length);
+    vector.resize(simd::hash_and_filter(std::span(words), hash, mask, vector.data()));
+    scalar.resize(simd::hash_and_filter<simd::scalar>(std::span(words), hash, mask, scalar.data()));
+    REQUIRE((vector == scalar && vector == expected));
+  }
+}
