@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "input/read_lines.hpp"
+#include "sketch.hpp"
+
+namespace distinct {
+
+/// What to count, and how.
+struct count_options {
+  std::vector<std::string> paths;  ///< None means standard input.
+  read_options reading;
+  unsigned threads = 1;
+};
+
+/// A copy of `initial` with the lines of the files added. Shows progress if someone is watching.
+sketch count_lines(const sketch& initial, const count_options& options);
+
+}  // namespace distinct

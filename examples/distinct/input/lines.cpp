@@ -1,0 +1,93 @@
+#include "input/lines.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <span>
+
+namespace distinct {
+namespace {
+
+// Text is searched a stride at a time, for a mask with one bit a byte.
+constexpr std::size_t stride = 64;
+
+// Bit i tells whether byte i is a line end. Compilers vectorise the first loop.
+std::uint64_t line_end_mask(std::span<const char, stride> bytes) {
+  std::array<std::uint8_t, stride> flags;
+  for (std::size_t i = 0; i < stride; ++i) flags[i] = is_line_end(bytes[i]) ? 1 : 0;
+
+  // Multiplying by this moves the eight flags in a word into its top byte, in memory order.
+  constexpr std::uint64_t gather =
+      std::endian::native == std::endian::little ? 0x0102040810204080 : 0x8040201008040201;
+  const auto words = std::bit_cast<std::array<std::uint64_t, stride / 8>>(flags);
+  std::uint64_t mask = 0;
+  for (std::size_t i = 0; i < words.size(); ++i) mask |= (words[i] * gather >> 56) << (8 * i);
+  return mask;
+}
+
+// The mask of the stride that starts at `at`, which may run past the end of the text.
+inline std::uint64_t line_end_mask(std::string_view text, std::size_t at) {
+  std::array<char, stride> padded;
+  const char* bytes = &text[at];
+  if (text.size() - at < stride) [[unlikely]] {
+    padded.fill('\0');
+    text.copy(padded.data(), stride, at);
+    bytes = padded.data();
+  }
+  return line_end_mask(std::span<const char, stride>(bytes, stride));
+}
+
+template <empty_lines Empties>
+void split(std::string_view text, line_sink& sink) {
+  constexpr std::size_t batch_size = 512;
+  std::array<std::string_view, batch_size + stride> batch;
+  std::size_t count = 0;
+  std::size_t start = 0;
+  for (std::size_t at = 0; at < text.size(); at += stride) {
+    for (std::uint64_t mask = line_end_mask(text, at); mask != 0; mask &= mask - 1) {
+      const std::size_t end = at + static_cast<std::size_t>(std::countr_zero(mask));
+      // Storing every line and advancing past the wanted ones needs no branch.
+      batch[count] = {&text[start], end - start};
+      if constexpr (Empties == empty_lines::keep) {
+        count += end > 0 && text[end - 1] == '\r' && text[end] == '\n' ? 0U : 1U;
+      } else {
+        count += end == start ? 0U : 1U;
+      }
+      start = end + 1;
+    }
+    if (count >= batch_size) {
+      sink.add_lines({batch.data(), count});
+      count = 0;
+    }
+  }
+  if (start < text.size()) batch[count++] = text.substr(start);
+  if (count > 0) sink.add_lines({batch.data(), count});
+}
+
+}  // namespace
+
+std::size_t find_line_end(std::string_view text) {
+  const std::size_t line_feed = text.find('\n');
+  return std::min(line_feed, text.substr(0, line_feed).find('\r'));
+}
+
+std::size_t rfind_line_end(std::string_view text) {
+  while (!text.empty()) {
+    const std::size_t at = text.size() - std::min(text.size(), stride);
+    if (const std::uint64_t mask = line_end_mask(text, at); mask != 0) {
+      return at + stride - 1 - static_cast<std::size_t>(std::countl_zero(mask));
+    }
+    text = text.substr(0, at);
+  }
+  return std::string_view::npos;
+}
+
+void split_lines(std::string_view text, empty_lines empties, line_sink& sink) {
+  if (empties == empty_lines::keep) {
+    split<empty_lines::keep>(text, sink);
+  } else {
+    split<empty_lines::skip>(text, sink);
+  }
+}
+
+}  // namespace distinct

@@ -1,0 +1,86 @@
+#include "input/work_queue.hpp"
+
+#include <array>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "input/encoding.hpp"
+#include "input/lines.hpp"
+#include "input/utf16.hpp"
+
+namespace distinct {
+namespace {
+
+// The offset just past the first whole line end at or after `offset`, if there is one.
+std::optional<std::uint64_t> next_line_start(const file& text, std::uint64_t offset) {
+  std::array<char, 16384> buffer;
+  while (const std::size_t count = text.read_at(offset, buffer)) {
+    const std::size_t line_end = find_line_end({buffer.data(), count});
+    if (line_end == std::string_view::npos) {
+      offset += count;
+      continue;
+    }
+    const std::uint64_t start = offset + line_end + 1;
+    char next = '\0';
+    const bool crlf =
+        buffer[line_end] == '\r' && text.read_at(start, {&next, 1}) == 1 && next == '\n';
+    return crlf ? start + 1 : start;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+work_queue::work_queue(std::span<const std::string> paths, std::uint64_t slice_size,
+                       byte_counter& bytes_read)
+    : unopened_(paths), slice_size_(slice_size), bytes_read_(bytes_read) {}
+
+std::shared_ptr<block_reader> work_queue::next() {
+  const std::scoped_lock lock(mutex_);
+  if (failed_) return nullptr;
+  try {
+    return deal();
+  } catch (...) {
+    // Another thread must not go on to a pipe, where it might wait for ever with the error unsaid.
+    failed_ = true;
+    throw;
+  }
+}
+
+std::shared_ptr<block_reader> work_queue::deal() {
+  if (being_shared_ && being_shared_->finished()) being_shared_.reset();
+  if (!being_shared_ && !being_sliced_ && !unopened_.empty()) {
+    open(unopened_.front());
+    unopened_ = unopened_.subspan(1);
+  }
+  return being_sliced_ ? std::make_shared<block_reader>(cut_slice()) : being_shared_;
+}
+
+void work_queue::open(const std::string& path) {
+  const auto opened = std::make_shared<file>(path, bytes_read_);
+  const auto [mark_size, utf16] = detect_encoding(opened->peek(), opened->name());
+  opened->skip(mark_size);
+  if (utf16) {
+    being_shared_ = std::make_shared<block_reader>(
+        std::make_shared<utf16_decoder>(opened, *utf16, opened->name()));
+  } else if (opened->size()) {
+    being_sliced_ = opened;
+  } else {
+    being_shared_ = std::make_shared<block_reader>(opened);
+  }
+}
+
+std::shared_ptr<source> work_queue::cut_slice() {
+  const std::uint64_t begin = being_sliced_->position();
+  if (begin + slice_size_ < being_sliced_->size().value_or(0)) {
+    if (const auto end = next_line_start(*being_sliced_, begin + slice_size_)) {
+      being_sliced_->skip(*end - begin);
+      return std::make_shared<file_slice>(being_sliced_, begin, *end);
+    }
+  }
+  // The rest is read to its real end: a log may have grown, and files in /proc claim to be empty.
+  return std::exchange(being_sliced_, nullptr);
+}
+
+}  // namespace distinct

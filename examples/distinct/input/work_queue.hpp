@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <string>
+
+#include "input/block_reader.hpp"
+#include "input/file.hpp"
+
+namespace distinct {
+
+/// Opens files in order and deals them out to threads. A regular file is cut at line ends into
+/// slices, one thread each. A pipe or UTF-16 is read from front to back, by one reader that all
+/// share.
+class work_queue {
+ public:
+  /// A slice ends with the first line that takes it past `slice_size` bytes.
+  work_queue(std::span<const std::string> paths, std::uint64_t slice_size,
+             byte_counter& bytes_read);
+
+  /// A reader to be read to its end, or null when no work is left or a call has thrown.
+  std::shared_ptr<block_reader> next();
+
+ private:
+  std::shared_ptr<block_reader> deal();
+  void open(const std::string& path);
+  std::shared_ptr<source> cut_slice();
+
+  std::mutex mutex_;
+  std::span<const std::string> unopened_;
+  std::uint64_t slice_size_;
+  byte_counter& bytes_read_;
+  std::shared_ptr<file> being_sliced_;
+  std::shared_ptr<block_reader> being_shared_;
+  bool failed_ = false;
+};
+
+}  // namespace distinct

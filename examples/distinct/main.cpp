@@ -1,0 +1,36 @@
+#include <csignal>
+#include <exception>
+#include <variant>
+
+#include "arguments.hpp"
+#include "count.hpp"
+#include "report.hpp"
+
+namespace distinct {
+namespace {
+
+void run(const print_command& request) { print(request.text); }
+
+void run(const count_command& request) {
+  print(report(count_lines(request.initial, request.options), request.style));
+}
+
+}  // namespace
+}  // namespace distinct
+
+int main(int argc, char** argv) {
+  // A failed write should give a message, and these signals would end the program without one.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    std::visit([](const auto& request) { distinct::run(request); },
+               distinct::parse_arguments(argc, argv));
+    return 0;
+  } catch (const distinct::usage_error& failure) {
+    distinct::print_error(failure.what());
+    return 2;
+  } catch (const std::exception& failure) {
+    distinct::print_error(failure.what());
+    return 1;
+  }
+}
