@@ -16,7 +16,7 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
     add_kernel_test(avx512 avx512 NEEDS avx512 OPTIONS -mavx512f -mavx512bw -mavx512dq)
 
     find_path(SIMDE_INCLUDE_DIR simde/x86/avx512.h)
-    if(SIMDE_INCLUDE_DIR)
+    if(SIMDE_INCLUDE_DIR AND CMAKE_CXX_COMPILER_ID STREQUAL GNU) # SIMDe 0.7 predates Clang 16.
       add_kernel_test(avx512_emulated avx512 OPTIONS -Wno-psabi
                       -include ${CMAKE_CURRENT_SOURCE_DIR}/../support/emulated_avx512.hpp)
       target_include_directories(kernels_avx512_emulated_test SYSTEM PRIVATE ${SIMDE_INCLUDE_DIR})
