@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cstdlib>
 #include <functional>
+#include <span>
 #include <system_error>
 #include <vector>
 
@@ -94,9 +95,27 @@ void add_version_flag(CLI::App& app) {
                        "Print the version and exit");
 }
 
+// CLI11 takes "[a,b]" for a list and "++" for the end of a command, and it refuses files on both
+// sides of "--". With "./" in front, such a name is the same file and plainly a file.
+std::vector<std::string> with_plain_file_names(std::span<const char* const> arguments) {
+  std::vector<std::string> plain;
+  bool only_files = false;
+  for (const std::string argument : arguments) {
+    if (argument == "--" && !only_files) {
+      only_files = true;
+      continue;
+    }
+    const bool like_option = argument.starts_with('-') && argument != standard_input;
+    const bool misread =
+        argument.starts_with('[') || argument == "++" || (only_files && like_option);
+    plain.push_back(misread ? "./" + argument : argument);
+  }
+  return plain;
+}
+
 }  // namespace
 
-command parse_arguments(int argc, const char* const* argv) {
+command parse_arguments(std::span<const char* const> arguments) {
   CLI::App app("Estimates how many distinct lines a text has, in constant memory.", "distinct");
   app.require_subcommand(0, 1);
   add_version_flag(app);
@@ -110,7 +129,8 @@ command parse_arguments(int argc, const char* const* argv) {
   add_input_options(count_app, count.options);
 
   try {
-    app.parse(argc, argv);
+    const std::vector<std::string> plain = with_plain_file_names(arguments);
+    app.parse(std::vector<std::string>(plain.rbegin(), plain.rend()));  // CLI11 reads from the back
   } catch (const CLI::CallForHelp&) {
     return print_command{app.help()};
   } catch (const CLI::CallForVersion& version) {

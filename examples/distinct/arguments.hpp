@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <variant>
@@ -31,7 +32,7 @@ class usage_error : public std::runtime_error {
   using runtime_error::runtime_error;
 };
 
-/// Reads and checks the arguments of `main`, or throws `usage_error`.
-command parse_arguments(int argc, const char* const* argv);
+/// Reads and checks the arguments after the program's name, or throws `usage_error`.
+command parse_arguments(std::span<const char* const> arguments);
 
 }  // namespace distinct

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <csignal>
 #include <exception>
 #include <variant>
@@ -24,7 +25,7 @@ int main(int argc, char** argv) {
   std::signal(SIGXFSZ, SIG_IGN);
   try {
     std::visit([](const auto& request) { distinct::run(request); },
-               distinct::parse_arguments(argc, argv));
+               distinct::parse_arguments({argv + std::min(argc, 1), argv + argc}));
     return 0;
   } catch (const distinct::usage_error& failure) {
     distinct::print_error(failure.what());

@@ -11,6 +11,9 @@ namespace {
 // Text is searched a stride at a time, for a mask with one bit a byte.
 constexpr std::size_t stride = 64;
 
+// A sketch skips most of its work on a long range, and this many views still fit in the cache.
+constexpr std::size_t batch_size = 2048;
+
 // Bit i tells whether byte i is a line end. Compilers vectorise the first loop.
 std::uint64_t line_end_mask(std::span<const char, stride> bytes) {
   std::array<std::uint8_t, stride> flags;
@@ -38,9 +41,7 @@ inline std::uint64_t line_end_mask(std::string_view text, std::size_t at) {
 }
 
 template <empty_lines Empties>
-void split(std::string_view text, line_sink& sink) {
-  constexpr std::size_t batch_size = 512;
-  std::array<std::string_view, batch_size + stride> batch;
+void split_in_batches(std::string_view text, std::span<std::string_view> batch, line_sink& sink) {
   std::size_t count = 0;
   std::size_t start = 0;
   for (std::size_t at = 0; at < text.size(); at += stride) {
@@ -56,12 +57,12 @@ void split(std::string_view text, line_sink& sink) {
       start = end + 1;
     }
     if (count >= batch_size) {
-      sink.add_lines({batch.data(), count});
+      sink.add_lines(batch.first(count));
       count = 0;
     }
   }
   if (start < text.size()) batch[count++] = text.substr(start);
-  if (count > 0) sink.add_lines({batch.data(), count});
+  if (count > 0) sink.add_lines(batch.first(count));
 }
 
 }  // namespace
@@ -82,11 +83,15 @@ std::size_t rfind_line_end(std::string_view text) {
   return std::string_view::npos;
 }
 
-void split_lines(std::string_view text, empty_lines empties, line_sink& sink) {
-  if (empties == empty_lines::keep) {
-    split<empty_lines::keep>(text, sink);
+line_splitter::line_splitter(empty_lines empties, line_sink& sink)
+    : empties_(empties), sink_(sink) {}
+
+void line_splitter::split(std::string_view text) {
+  batch_.resize(batch_size + stride);
+  if (empties_ == empty_lines::keep) {
+    split_in_batches<empty_lines::keep>(text, batch_, sink_);
   } else {
-    split<empty_lines::skip>(text, sink);
+    split_in_batches<empty_lines::skip>(text, batch_, sink_);
   }
 }
 

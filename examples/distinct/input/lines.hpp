@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
+#include <vector>
 
 #include "input/line_sink.hpp"
 
@@ -20,7 +21,18 @@ std::size_t find_line_end(std::string_view text);
 /// The position of the last CR or LF, or `npos`.
 std::size_t rfind_line_end(std::string_view text);
 
-/// Gives the lines of `text` to the sink, in batches. The last needs no line end.
-void split_lines(std::string_view text, empty_lines empties, line_sink& sink);
+/// Cuts texts into lines and gives them to a sink, in batches.
+class line_splitter {
+ public:
+  line_splitter(empty_lines empties, line_sink& sink);
+
+  /// Gives all the lines of `text` before it returns. The last needs no line end.
+  void split(std::string_view text);
+
+ private:
+  empty_lines empties_;
+  line_sink& sink_;
+  std::vector<std::string_view> batch_;
+};
 
 }  // namespace distinct

@@ -16,12 +16,13 @@ namespace {
 
 void work_through(work_queue& queue, const read_options& options, line_sink& sink,
                   const std::atomic<bool>& failed) {
+  line_splitter splitter(options.empties, sink);
   std::vector<char> buffer;
   while (const auto reader = failed ? nullptr : queue.next()) {
     buffer.resize(options.buffer_size);  // only now, as a thread may find no work
     while (const auto next = failed ? std::nullopt : reader->next(buffer)) {
       if (next->long_line) sink.add_long_line(*next->long_line);
-      split_lines(next->lines, options.empties, sink);
+      splitter.split(next->lines);
     }
   }
 }
