@@ -1,0 +1,147 @@
+#!/usr/bin/env bash
+# command_line_test.sh DISTINCT   runs the tool as its users do
+set -uo pipefail
+export LC_ALL=C
+
+distinct=$1
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch" || exit 1
+exec </dev/null
+
+# Checks at the end of a pipeline run in a subshell, so failures are kept in a file.
+fail() {
+  echo "FAILED at line ${BASH_LINENO[-2]}: $*" | tee -a "$scratch/failures" >&2
+}
+
+# prints PATTERN ARGUMENT...: succeeds with this output, and says nothing else.
+prints() {
+  local output
+  output=$("$distinct" "${@:2}" 2>errors) || fail "exit status $?"
+  [[ $output =~ ^$1$ ]] || fail "expected '$1', found '$output'"
+  [[ ! -s errors ]] || fail "unexpected message: $(<errors)"
+}
+
+# fails STATUS WORDS ARGUMENT...: exits with this status and one line that holds these words.
+fails() {
+  "$distinct" "${@:3}" 2>errors
+  local status=$?
+  ((status == $1)) || fail "expected exit status $1, found $status"
+  [[ $(wc -l <errors) -eq 1 && $(<errors) == "distinct: "*"$2"* ]] ||
+    fail "expected one line with '$2', found '$(<errors)'"
+}
+
+# refuses STATUS WORDS ARGUMENT...: as `fails`, with nothing on standard output.
+refuses() {
+  fails "$@" >output
+  [[ ! -s output ]] || fail "unexpected output: $(<output)"
+}
+
+have() {
+  command -v "$1" >/dev/null || ! echo "skipped the checks that need $1"
+}
+
+# Lines and files
+printf 'a\nb\n\na\nc' >small
+prints 3 count small
+prints 3 count <small
+prints 4 count --keep-empty small
+prints 0 count
+prints 0 count --keep-empty
+printf 'a\r\nb\r\n' | prints 2 count --keep-empty
+printf 'c\nd\n' | prints 4 count small - -
+printf 'a' >first
+printf 'b' >second
+prints 2 count first second first
+prints 2 count <(cat first) <(cat second)
+printf 'a\r' >cr
+printf '\nb' >lf
+prints 3 count --keep-empty cr lf
+for name in --json -- count ++ '[a,b]' 'two words'; do
+  cp small "./$name"
+  prints 3 count first -- "$name"
+done
+prints 3 count ++
+prints 3 count '[a,b]'
+{ read -r _ && read -r _ && prints 2 count; } <small
+
+# A text of several slices has one count, however it is stored and read.
+awk 'BEGIN { for (i = 0; i < 500000; ++i) print "user-" i % 300000 }' >large
+expected=$("$distinct" count --threads 1 large)
+# Four standard errors of 1.04 / sqrt(2^14).
+((expected > 300000 - 9750 && expected < 300000 + 9750)) || fail "300000 lines gave $expected"
+awk '{ printf "%s\r\n", $0 }' large >large.crlf
+tr '\n' '\r' <large >large.cr
+printf '\xEF\xBB\xBF%s' "$(<large)" >large.marked
+if have iconv; then
+  { printf '\xFF\xFE' && iconv -f UTF-8 -t UTF-16LE large.crlf; } >large.utf16le
+  { printf '\xFE\xFF' && iconv -f UTF-8 -t UTF-16BE large; } >large.utf16be
+  iconv -f UTF-8 -t UTF-16LE small | refuses 1 'iconv -f UTF-16LE' count
+  iconv -f UTF-8 -t UTF-32 small | refuses 1 'iconv -f UTF-32' count
+fi
+for text in large.*; do
+  prints "$expected" count --threads 3 "$text"
+  prints "$expected" count --threads 2 < <(cat "$text")
+done
+prints "$expected" count --threads 64 large large.crlf
+
+# Long lines
+head -c 5000000 /dev/zero | tr '\0' x >line
+{ cat line && echo && cat line && echo y && cat line; } >long
+prints 2 count long
+prints 2 count - line < <(cat long)
+
+# Reports and sizes
+prints $'3\t3\t[0-9]' count --bounds small
+prints '\{"count":3,"lower":3,"upper":[0-9],.*"precision":14}' count --json small
+prints '\{.*}' count --json --bounds small
+prints '.*"precision":10}' count --json --precision 010 small
+prints '.*"precision":12}' count --json --error 0.02 small
+prints 'distinct [0-9]+\.[0-9]+\.[0-9]+' --version
+prints 'distinct [0-9]+\.[0-9]+\.[0-9]+' count --version
+prints '.*Usage: distinct .*count.*' --help
+prints '.*Usage: distinct count .*--keep-empty.*' count --help
+
+# Bad arguments
+refuses 2 'distinct count FILE'
+refuses 2 'distinct count FILE' small
+refuses 2 --unknown count --unknown
+refuses 2 --threads count --threads
+refuses 2 --precision count --precision 12 --error 0.01
+refuses 2 --precision count --precision 12 --precision 13
+for value in 3 19 -1 12.5 0x10 nan '' 4294967310; do
+  refuses 2 --precision count --precision "$value" small
+done
+for value in 0 1 -0.01 nan inf 1% 0,01 '' 0.0001 1e-999; do
+  refuses 2 --error count --error "$value" small
+done
+for value in 0 -1 1025 two ''; do
+  refuses 2 --threads count --threads "$value" small
+done
+
+# Bad input
+refuses 1 'missing: No such file' count small missing
+refuses 1 'two?lines: No such file' count $'two\nlines'
+refuses 1 "'': No such file" count ''
+refuses 1 '.: Is a directory' count .
+refuses 1 'standard input: Is a directory' count <.
+refuses 1 'standard input: Bad file descriptor' count small - <&-
+printf '\xFF\xFEa\0b' | refuses 1 'malformed UTF-16' count
+for tools in gzip:zcat bzip2:bzcat xz:xzcat zstd:zstdcat 'zip:unzip -p'; do
+  have "${tools%:*}" || continue
+  "${tools%:*}" -q <small >packed
+  refuses 1 "pipe it through ${tools#*:}" count small packed
+  "${tools%:*}" -q </dev/null | refuses 1 'standard input: is compressed' count
+done
+
+# Failed writes
+fails 1 'cannot write to standard output' count small >&-
+if [[ -c /dev/full ]]; then
+  fails 1 'No space left' count small >/dev/full
+  fails 1 'No space left' --help >/dev/full
+fi
+# The input ends only once the reader of the output has gone.
+mkfifo gate
+fails 1 'Broken pipe' count gate > >(exec <&- && echo a >gate)
+
+[[ ! -e failures ]]
