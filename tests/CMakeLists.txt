@@ -1,3 +1,5 @@
+option(CARDINALITY_STATISTICAL_TESTS "Build the tests that are slow under emulators and sanitizers" ON)
+
 cardinality_require(Catch2)
 
 
@@ -22,8 +24,22 @@ function(cardinality_add_test name)
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
 endfunction()
 
-cardinality_add_test(core SOURCES hash/item_test.cpp math/bounds_test.cpp
-                     estimators/hyperloglog_test.cpp)
+cardinality_add_test(core SOURCES
+  adaptors/adaptor_test.cpp
+  estimators/bitmap_test.cpp
+  estimators/hyperloglog_test.cpp
+  estimators/kmv_test.cpp
+  estimators/plus_plus_test.cpp
+  hash/hasher_test.cpp
+  hash/item_test.cpp
+  math/bounds_test.cpp
+  storage/storage_test.cpp)
+cardinality_add_test(generic SOURCES estimators/generic_test.cpp)
+cardinality_add_test(threads SOURCES adaptors/thread_test.cpp)
+if(CARDINALITY_STATISTICAL_TESTS)
+  cardinality_add_test(statistics SOURCES statistics/accuracy_test.cpp
+                       OPTIONS $<$<NOT:$<BOOL:${MSVC}>>:-O2>)
+endif()
 add_subdirectory(simd)
 if(TARGET distinct AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/distinct/CMakeLists.txt)
   add_subdirectory(distinct)

@@ -2,10 +2,29 @@
 
 // The whole library, except for other systems' formats in interop/.
 
+#include <cardinality/adaptors/any_estimator.hpp>
+#include <cardinality/adaptors/make_estimator.hpp>
+#include <cardinality/adaptors/observed.hpp>
+#include <cardinality/adaptors/synchronized.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
+#include <cardinality/estimators/adaptive_counting.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
+#include <cardinality/estimators/hyperloglog_plus_plus.hpp>
+#include <cardinality/estimators/kmv.hpp>
+#include <cardinality/estimators/kmv_sets.hpp>
+#include <cardinality/estimators/linear_counting.hpp>
+#include <cardinality/estimators/loglog.hpp>
 #include <cardinality/estimators/set_union.hpp>
 #include <cardinality/hash/default_hasher.hpp>
+#include <cardinality/hash/fnv1a_hasher.hpp>
+#include <cardinality/hash/murmur3_hasher.hpp>
+#include <cardinality/hash/splitmix64_hasher.hpp>
+#include <cardinality/hash/std_hasher.hpp>
+#include <cardinality/hash/xxh3_hasher.hpp>
+#include <cardinality/storage/atomic_storage.hpp>
+#include <cardinality/storage/borrowed_storage.hpp>
 #include <cardinality/storage/dense_storage.hpp>
+#include <cardinality/storage/fixed_storage.hpp>
+#include <cardinality/storage/packed_storage.hpp>
 #include <cardinality/version.hpp>

@@ -8,10 +8,10 @@
 #include <span>
 #include <vector>
 
-#include <cardinality/estimators/detail/rank_rule.hpp>
 #include <cardinality/hash/splitmix64.hpp>
 #include <cardinality/simd/combine.hpp>
 #include <cardinality/simd/filter.hpp>
+#include <cardinality/simd/six_bits.hpp>
 #include <cardinality/simd/summary.hpp>
 
 #include "support/helpers.hpp"
@@ -106,6 +106,31 @@ TEST_CASE("tally and summarize agree with counting one register at a time") {
     simd::summarize<simd::scalar>(ranks, top_rank, scalar);
     REQUIRE((vector == scalar && vector == expected));
     REQUIRE(simd::extremes(ranks) == simd::extremes<simd::scalar>(ranks));
+  }
+}
+
+TEST_CASE("six-bit registers pack, unpack and merge as a string of bits") {
+  const auto pack_by_bits = [](const std::vector<std::byte>& registers) {
+    std::vector<std::byte> packed(registers.size() / 4 * 3);
+    for (std::size_t bit = 0; bit < 6 * registers.size(); ++bit) {
+      packed[bit / 8] |= (registers[bit / 6] >> bit % 6 & std::byte{1}) << bit % 8;
+    }
+    return packed;
+  };
+  for (const std::size_t length : lengths()) {
+    if (length % 8 != 0) continue;
+    CAPTURE(length);
+    auto a = random_bytes(length, 0, 63, 6);
+    const auto b = random_bytes(length, 0, 63, 7);
+    std::vector<std::byte> packed(length / 4 * 3);
+    std::vector<std::byte> unpacked(length);
+    simd::pack_six_bits(a, packed);
+    REQUIRE((packed == pack_by_bits(a)));
+    simd::unpack_six_bits(packed, unpacked);
+    REQUIRE((unpacked == a));
+    simd::merge_six_bits(packed, pack_by_bits(b));
+    simd::combine<simd::scalar>(a, b, detail::keep_larger());
+    REQUIRE((packed == pack_by_bits(a)));
   }
 }
 

@@ -1,13 +1,19 @@
 #pragma once
 
+#include <string_view>
+
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/precision_estimator.hpp>
 #include <cardinality/estimators/detail/rank_rule.hpp>
 #include <cardinality/estimators/detail/rank_sums.hpp>
+#include <cardinality/estimators/detail/register_evidence.hpp>
 #include <cardinality/estimators/detail/register_state.hpp>
 #include <cardinality/estimators/formula.hpp>
 #include <cardinality/hash/default_hasher.hpp>
+#include <cardinality/math/bias_correction.hpp>
+#include <cardinality/math/fitted_tables.hpp>
 #include <cardinality/math/harmonic_mean.hpp>
+#include <cardinality/math/linear_count.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
 namespace cardinality {
@@ -21,12 +27,30 @@ class hyperloglog
  public:
   using hyperloglog::precision_estimator::precision_estimator;
 
+  static constexpr std::string_view name() noexcept { return "hyperloglog"; }
   static constexpr double error_constant = detail::harmonic_error;
 
   /// The number of distinct items, by Ertl's improved formula (2017).
   [[nodiscard]] double estimate(formula::improved_t /*unused*/ = formula::improved) const {
     return detail::improved_estimate(sums());
   }
+
+  [[nodiscard]] double estimate(formula::original_t /*unused*/) const {
+    const detail::harmonic_sums all = sums();
+    return detail::linear_count_if_small(detail::harmonic_raw_estimate(all), all.registers,
+                                         all.zeros);
+  }
+
+  [[nodiscard]] double estimate(formula::loglog_beta_t /*unused*/) const {
+    return detail::beta_estimate(sums(), detail::fitted_beta(this->precision()));
+  }
+
+  [[nodiscard]] double estimate(formula::maximum_likelihood_t /*unused*/) const {
+    return detail::likelihood_estimate_of(this->state());
+  }
+
+  /// The harmonic mean with no correction, which is right for large counts only.
+  [[nodiscard]] double raw_estimate() const { return detail::harmonic_raw_estimate(sums()); }
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {

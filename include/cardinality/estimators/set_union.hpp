@@ -2,15 +2,34 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
+#include <cardinality/estimators/detail/sizes.hpp>
 
 namespace cardinality {
+namespace detail {
 
-/// The union of two sketches of any sizes, at the smaller size and with the type of `a`.
+/// The size that a sketch was constructed from.
+template <distinct_counter Sketch>
+auto size_of(const Sketch& sketch) {
+  if constexpr (requires { sketch.precision(); }) {
+    return sketch.precision();
+  } else if constexpr (requires { sketch.k(); }) {
+    return sketch.k();
+  } else if constexpr (requires { sketch.bit_count(); }) {
+    return sketch.bit_count();
+  } else {
+    return sketch.size();
+  }
+}
+
+}  // namespace detail
+
+/// The union of two sketches of any sizes, at the smaller size and with the type of `a`. Sketches
+/// that hold a bitmap cannot be reduced, and so must be of one size.
 template <estimator A, detail::mergeable_into<A> B>
 [[nodiscard]] A set_union(const A& a, const B& b) {
-  if constexpr (requires { a.reduced(a.precision()); }) {
-    if (b.precision() < a.precision()) return a.reduced(b.precision()) | b;
-    if (a.precision() < b.precision()) return a | b.reduced(a.precision());
+  if constexpr (detail::reducible<A>) {
+    if (detail::size_of(b) < detail::size_of(a)) return a.reduced(detail::size_of(b)) | b;
+    if (detail::size_of(a) < detail::size_of(b)) return a | b.reduced(detail::size_of(a));
   }
   return a | b;
 }

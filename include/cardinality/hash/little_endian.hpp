@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <span>
 #include <type_traits>
 
 namespace cardinality::detail {
@@ -17,6 +18,15 @@ constexpr std::uint64_t load_little(const std::byte* from, std::size_t size) noe
   } else {
     for (std::size_t i = 0; i < size; ++i) value |= static_cast<std::uint64_t>(from[i]) << (8 * i);
   }
+  return value;
+}
+
+/// Reads the first eight bytes, or as many as there are.
+constexpr std::uint64_t load_little_padded(std::span<const std::byte> from) noexcept {
+  if (from.size() >= 8) return load_little(from.data(), 8);
+  std::uint64_t value = 0;
+  for (std::size_t i = from.size(); i-- > 0;)
+    value = value << 8 | static_cast<std::uint64_t>(from[i]);
   return value;
 }
 

@@ -8,7 +8,7 @@
 namespace cardinality::detail {
 
 /// The library's hash functions. Stored sketches hold these numbers.
-enum class hasher_kind : std::uint8_t { standard = 1 };
+enum class hasher_kind : std::uint8_t { standard = 1, xxh3, splitmix64, fnv1a, murmur3, std_hash };
 
 /// What the library's hashers share: a seed, an identity, and the item rules as a call.
 template <class Derived, hasher_kind Kind>

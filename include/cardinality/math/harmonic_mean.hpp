@@ -29,12 +29,31 @@ struct harmonic_sums {
     }
   }
 
+  /// The sum of 2^-rank over all registers.
+  [[nodiscard]] double total() const noexcept { return zeros + interior + saturated * top_weight; }
+
   double registers;
   double zeros;
   double saturated;
   double top_weight;    ///< 2^-rank of a saturated register.
   double interior = 0;  ///< The sum of 2^-rank over the registers that are neither.
 };
+
+/// The factor that makes the harmonic mean of m registers unbiased, for m a power of two from 16.
+inline double harmonic_alpha(double m) noexcept {
+  if (m <= 16) return 0.67310202;
+  if (m <= 32) return 0.69712263;
+  if (m <= 64) return 0.70920845;
+  if (m <= 128) return 0.71527119;
+  return 1 / (2 * std::numbers::ln2 * (1 + (3 * std::numbers::ln2 - 1) / m));
+}
+
+/// Right for large counts only: it gives 0.7 m for an empty sketch. A 64-bit hash needs none of the
+/// correction near 2^32 that the original paper has.
+inline double harmonic_raw_estimate(const harmonic_sums& sums) noexcept {
+  const double m = sums.registers;
+  return m == 0 ? 0 : harmonic_alpha(m) * m * m / sums.total();
+}
 
 /// Ertl's sigma: stands in for the registers that are still zero, a fraction x < 1 of all.
 inline double sigma(double x) noexcept {

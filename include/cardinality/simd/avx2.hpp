@@ -45,6 +45,25 @@ struct avx2 {
     }
     void store(void* to) const noexcept { _mm256_storeu_si256(static_cast<__m256i*>(to), bits); }
 
+    static words load_little(const std::byte* from) noexcept { return load(from); }
+    void store_little(std::byte* to) const noexcept { store(to); }
+
+    static words load_six(const std::byte* from) noexcept {
+      // Bytes 0 to 15 and 8 to 23, since a shuffle stays within its half.
+      const __m256i halves = _mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(from + 8),
+                                                 reinterpret_cast<const __m128i*>(from));
+      return _mm256_shuffle_epi8(halves, _mm256_setr_epi64x(0x050403020100, 0x0b0a09080706,
+                                                            0x090807060504, 0x0f0e0d0c0b0a));
+    }
+    void store_six(std::byte* to) const noexcept {
+      const __m256i halves = _mm256_shuffle_epi8(
+          bits, _mm256_setr_epi64x(0x0908050403020100, 0x0d0c0b0a, 0x0908050403020100, 0x0d0c0b0a));
+      const __m256i joined =
+          _mm256_permutevar8x32_epi32(halves, _mm256_setr_epi32(0, 1, 2, 4, 2, 4, 5, 6));
+      _mm256_storeu2_m128i(reinterpret_cast<__m128i*>(to + 8), reinterpret_cast<__m128i*>(to),
+                           joined);
+    }
+
     std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
       const __m256i unmasked =
           _mm256_cmpeq_epi64(_mm256_and_si256(bits, mask.bits), _mm256_setzero_si256());
@@ -59,6 +78,12 @@ struct avx2 {
       const __m256i cross = _mm256_add_epi64(_mm256_mul_epu32((a >> 32).bits, b.bits),
                                              _mm256_mul_epu32(a.bits, (b >> 32).bits));
       return _mm256_add_epi64(_mm256_mul_epu32(a.bits, b.bits), _mm256_slli_epi64(cross, 32));
+    }
+    friend words operator-(words a, words b) noexcept { return _mm256_sub_epi64(a.bits, b.bits); }
+    friend words operator&(words a, words b) noexcept { return _mm256_and_si256(a.bits, b.bits); }
+    friend words operator|(words a, words b) noexcept { return _mm256_or_si256(a.bits, b.bits); }
+    friend words operator<<(words a, int shift) noexcept {
+      return _mm256_slli_epi64(a.bits, shift);
     }
     friend words operator^(words a, words b) noexcept { return _mm256_xor_si256(a.bits, b.bits); }
     friend words operator>>(words a, int shift) noexcept {

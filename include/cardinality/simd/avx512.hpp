@@ -35,6 +35,24 @@ struct avx512 {
     static words load(const void* from) noexcept { return _mm512_loadu_si512(from); }
     void store(void* to) const noexcept { _mm512_storeu_si512(to, bits); }
 
+    static words load_little(const std::byte* from) noexcept { return load(from); }
+    void store_little(std::byte* to) const noexcept { store(to); }
+
+    static words load_six(const std::byte* from) noexcept {
+      // Each lane takes the four 16-bit pieces from piece 3 * lane on.
+      const __m512i order = _mm512_setr_epi64(
+          0x0003000200010000, 0x0006000500040003, 0x0009000800070006, 0x000c000b000a0009,
+          0x000f000e000d000c, 0x001200110010000f, 0x0015001400130012, 0x0018001700160015);
+      return _mm512_permutexvar_epi16(order, _mm512_maskz_loadu_epi64(0x3f, from));
+    }
+    void store_six(std::byte* to) const noexcept {
+      // Every fourth 16-bit piece is left out.
+      const __m512i order =
+          _mm512_setr_epi64(0x0004000200010000, 0x0009000800060005, 0x000e000d000c000a,
+                            0x0014001200110010, 0x0019001800160015, 0x001e001d001c001a, 0, 0);
+      _mm512_mask_storeu_epi64(to, 0x3f, _mm512_permutexvar_epi16(order, bits));
+    }
+
     std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
       const auto kept = _mm512_testn_epi64_mask(bits, mask.bits);
       words(_mm512_maskz_compress_epi64(kept, bits)).store(to);
@@ -43,6 +61,12 @@ struct avx512 {
 
     friend words operator+(words a, words b) noexcept { return _mm512_add_epi64(a.bits, b.bits); }
     friend words operator*(words a, words b) noexcept { return _mm512_mullo_epi64(a.bits, b.bits); }
+    friend words operator-(words a, words b) noexcept { return _mm512_sub_epi64(a.bits, b.bits); }
+    friend words operator&(words a, words b) noexcept { return _mm512_and_si512(a.bits, b.bits); }
+    friend words operator|(words a, words b) noexcept { return _mm512_or_si512(a.bits, b.bits); }
+    friend words operator<<(words a, std::uint8_t shift) noexcept {
+      return _mm512_maskz_slli_epi64(0xff, a.bits, shift);
+    }
     friend words operator^(words a, words b) noexcept { return _mm512_xor_si512(a.bits, b.bits); }
     friend words operator>>(words a, std::uint8_t shift) noexcept {
       return _mm512_maskz_srli_epi64(0xff, a.bits, shift);

@@ -32,6 +32,22 @@ struct neon {
       vst1q_u8(static_cast<std::uint8_t*>(to), vreinterpretq_u8_u64(bits));
     }
 
+    static words load_little(const std::byte* from) noexcept { return load(from); }
+    void store_little(std::byte* to) const noexcept { store(to); }
+
+    static words load_six(const std::byte* from) noexcept {
+      const auto* const first = reinterpret_cast<const std::uint8_t*>(from);
+      const uint64x1_t last = vreinterpret_u64_u8(vld1_u8(first + 4));
+      return vcombine_u64(vreinterpret_u64_u8(vld1_u8(first)), vshr_n_u64(last, 16));
+    }
+    void store_six(std::byte* to) const noexcept {
+      auto* const first = reinterpret_cast<std::uint8_t*>(to);
+      const uint64x1_t last =
+          vsli_n_u64(vshr_n_u64(vget_low_u64(bits), 32), vget_high_u64(bits), 16);
+      vst1_u8(first, vreinterpret_u8_u64(vget_low_u64(bits)));
+      vst1_u8(first + 4, vreinterpret_u8_u64(last));
+    }
+
     std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
       const uint64x2_t kept = vshrq_n_u64(vceqzq_u64(vandq_u64(bits, mask.bits)), 63);
       store(to);
@@ -44,6 +60,12 @@ struct neon {
       const uint32x4_t cross =
           vmulq_u32(vreinterpretq_u32_u64(a.bits), vrev64q_u32(vreinterpretq_u32_u64(b.bits)));
       return vmlal_u32(vshlq_n_u64(vpaddlq_u32(cross), 32), vmovn_u64(a.bits), vmovn_u64(b.bits));
+    }
+    friend words operator-(words a, words b) noexcept { return vsubq_u64(a.bits, b.bits); }
+    friend words operator&(words a, words b) noexcept { return vandq_u64(a.bits, b.bits); }
+    friend words operator|(words a, words b) noexcept { return vorrq_u64(a.bits, b.bits); }
+    friend words operator<<(words a, int shift) noexcept {
+      return vshlq_u64(a.bits, vdupq_n_s64(shift));
     }
     friend words operator^(words a, words b) noexcept { return veorq_u64(a.bits, b.bits); }
     friend words operator>>(words a, int shift) noexcept {

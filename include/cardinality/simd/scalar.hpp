@@ -6,6 +6,8 @@
 #include <cstring>
 #include <string_view>
 
+#include <cardinality/hash/little_endian.hpp>
+
 namespace cardinality::detail::simd {
 
 /// What `lookup` indexes.
@@ -31,6 +33,21 @@ struct scalar {
     }
     void store(void* to) const noexcept { std::memcpy(to, &bits, sizeof bits); }
 
+    /// As `load` and `store`, with the least significant byte first on any machine.
+    static words load_little(const std::byte* from) noexcept {
+      return {detail::load_little(from, 8)};
+    }
+    void store_little(std::byte* to) const noexcept { detail::store_little(to, bits, 8); }
+
+    /// The same for six bytes to a lane. What a load leaves in the other two is unspecified.
+    static words load_six(const std::byte* from) noexcept {
+      return {detail::load_little(from, 4) | detail::load_little(from + 4, 2) << 32};
+    }
+    void store_six(std::byte* to) const noexcept {
+      detail::store_little(to, bits, 4);
+      detail::store_little(to + 4, bits >> 32, 2);
+    }
+
     /// Stores side by side the lanes that have no bit of `mask`, and returns their number. It may
     /// write a whole vector.
     std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
@@ -40,6 +57,10 @@ struct scalar {
 
     friend words operator+(words a, words b) noexcept { return {a.bits + b.bits}; }
     friend words operator*(words a, words b) noexcept { return {a.bits * b.bits}; }
+    friend words operator-(words a, words b) noexcept { return {a.bits - b.bits}; }
+    friend words operator&(words a, words b) noexcept { return {a.bits & b.bits}; }
+    friend words operator|(words a, words b) noexcept { return {a.bits | b.bits}; }
+    friend words operator<<(words a, int shift) noexcept { return {a.bits << shift}; }
     friend words operator^(words a, words b) noexcept { return {a.bits ^ b.bits}; }
     friend words operator>>(words a, int shift) noexcept { return {a.bits >> shift}; }
   };

@@ -31,6 +31,21 @@ struct sse2 {
     }
     void store(void* to) const noexcept { _mm_storeu_si128(static_cast<__m128i*>(to), bits); }
 
+    static words load_little(const std::byte* from) noexcept { return load(from); }
+    void store_little(std::byte* to) const noexcept { store(to); }
+
+    static words load_six(const std::byte* from) noexcept {
+      const __m128i first = _mm_loadl_epi64(reinterpret_cast<const __m128i*>(from));
+      const __m128i last = _mm_loadl_epi64(reinterpret_cast<const __m128i*>(from + 4));
+      return _mm_unpacklo_epi64(first, _mm_srli_epi64(last, 16));
+    }
+    void store_six(std::byte* to) const noexcept {
+      const __m128i second = _mm_slli_epi64(_mm_srli_si128(bits, 8), 16);
+      const __m128i last = _mm_or_si128(second, _mm_srli_epi64(_mm_slli_epi64(bits, 16), 48));
+      _mm_storel_epi64(reinterpret_cast<__m128i*>(to), bits);
+      _mm_storel_epi64(reinterpret_cast<__m128i*>(to + 4), last);
+    }
+
     std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
       const __m128i halves = _mm_cmpeq_epi32(_mm_and_si128(bits, mask.bits), _mm_setzero_si128());
       const __m128i both = _mm_and_si128(halves, _mm_slli_epi64(halves, 32));
@@ -46,6 +61,10 @@ struct sse2 {
                                           _mm_mul_epu32(a.bits, (b >> 32).bits));
       return _mm_add_epi64(_mm_mul_epu32(a.bits, b.bits), _mm_slli_epi64(cross, 32));
     }
+    friend words operator-(words a, words b) noexcept { return _mm_sub_epi64(a.bits, b.bits); }
+    friend words operator&(words a, words b) noexcept { return _mm_and_si128(a.bits, b.bits); }
+    friend words operator|(words a, words b) noexcept { return _mm_or_si128(a.bits, b.bits); }
+    friend words operator<<(words a, int shift) noexcept { return _mm_slli_epi64(a.bits, shift); }
     friend words operator^(words a, words b) noexcept { return _mm_xor_si128(a.bits, b.bits); }
     friend words operator>>(words a, int shift) noexcept { return _mm_srli_epi64(a.bits, shift); }
   };

@@ -5,30 +5,26 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 #include <type_traits>
-#include <utility>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
+#include <cardinality/hash/little_endian.hpp>
 #include <cardinality/simd/combine.hpp>
 #include <cardinality/simd/reduce.hpp>
+#include <cardinality/simd/six_bits.hpp>
 #include <cardinality/simd/summary.hpp>
+#include <cardinality/storage/traits.hpp>
 
 namespace cardinality::detail {
 
-/// Keeps one register in each byte of an array, which the kernels can work on in place.
-template <class S>
-concept contiguous_storage = register_storage<S> && requires(S storage, const S& view) {
-  { storage.bytes() } -> std::same_as<std::span<std::byte>>;
-  { view.bytes() } -> std::same_as<std::span<const std::byte>>;
-};
-
-template <register_storage S>
-using register_of = decltype(std::declval<const S&>().get(0));
+/// How many registers are handled at a time where they must first be copied out.
+inline constexpr std::size_t piece_size = 4096;
 
 /// A new storage of `size` zeros that takes its memory from where `model` does.
 template <register_storage S>
@@ -40,6 +36,17 @@ constexpr S storage_like(const S& model, std::size_t size) {
   }
 }
 
+/// The memory of a dense or packed storage.
+template <class S>
+  requires contiguous_storage<std::remove_const_t<S>> || six_bit_storage<std::remove_const_t<S>>
+auto memory_of(S& storage) noexcept {
+  if constexpr (six_bit_storage<std::remove_const_t<S>>) {
+    return storage.packed_bytes();
+  } else {
+    return storage.bytes();
+  }
+}
+
 /// Refuses a storage whose registers were moved away.
 template <register_storage S>
 constexpr void require_registers(const S& storage) {
@@ -48,11 +55,27 @@ constexpr void require_registers(const S& storage) {
   }
 }
 
-/// Replaces one register by `combine` of it and `value`. It stores even if nothing changes, since a
-/// branch here is mispredicted for as long as the sketch is young.
+/// Replaces one register by `combine` of it and `value`. Unless threads share it, it is stored even
+/// if nothing changes, since a branch here is mispredicted for as long as the sketch is young.
 template <register_storage S, class Combine>
 constexpr void offer(S& storage, std::size_t index, register_of<S> value, Combine combine) {
-  storage.set(index, combine(storage.get(index), value));
+  if constexpr (concurrent_storage<S>) {
+    storage.update(index, [=](register_of<S> old) { return combine(old, value); });
+  } else {
+    storage.set(index, combine(storage.get(index), value));
+  }
+}
+
+/// Calls `visit(bytes, offset)` with pieces of the six-bit registers in `packed`, one to a byte.
+template <class Visit>
+void for_each_unpacked_piece(std::span<const std::byte> packed, Visit visit) {
+  std::array<std::byte, piece_size> buffer;
+  const std::size_t size = packed.size() / 3 * 4;
+  for (std::size_t offset = 0; offset < size; offset += piece_size) {
+    const auto piece = std::span(buffer).first(std::min<std::size_t>(piece_size, size - offset));
+    simd::unpack_six_bits(packed.subspan(offset / 4 * 3), piece);
+    visit(std::span<const std::byte>(piece), offset);
+  }
 }
 
 /// Calls `visit(bytes, offset)` with all the registers in order, in one or more pieces.
@@ -60,11 +83,13 @@ template <register_storage S, class Visit>
 void for_each_piece(const S& storage, Visit visit) {
   if constexpr (contiguous_storage<S>) {
     visit(storage.bytes(), std::size_t{0});
+  } else if constexpr (six_bit_storage<S>) {
+    for_each_unpacked_piece(storage.packed_bytes(), visit);
   } else {
-    std::array<std::byte, 2048> buffer;
-    for (std::size_t offset = 0; offset < storage.size(); offset += buffer.size()) {
+    std::array<std::byte, piece_size> buffer;
+    for (std::size_t offset = 0; offset < storage.size(); offset += piece_size) {
       const auto piece =
-          std::span(buffer).first(std::min<std::size_t>(buffer.size(), storage.size() - offset));
+          std::span(buffer).first(std::min<std::size_t>(piece_size, storage.size() - offset));
       for (std::size_t i = 0; i < piece.size(); ++i) piece[i] = std::byte{storage.get(offset + i)};
       visit(std::span<const std::byte>(piece), offset);
     }
@@ -77,6 +102,16 @@ void offer_piece(S& storage, std::span<const std::byte> values, std::size_t offs
                  Combine combine) {
   if constexpr (contiguous_storage<S>) {
     simd::combine(storage.bytes().subspan(offset), values, combine);
+  } else if constexpr (six_bit_storage<S>) {
+    static_assert(std::same_as<Combine, keep_larger>);
+    std::array<std::byte, piece_size / 4 * 3> buffer;
+    for (std::size_t done = 0; done < values.size(); done += piece_size) {
+      const auto piece =
+          values.subspan(done, std::min<std::size_t>(piece_size, values.size() - done));
+      const auto packed = std::span(buffer).first(piece.size() / 4 * 3);
+      simd::pack_six_bits(piece, packed);
+      simd::merge_six_bits(storage.packed_bytes().subspan((offset + done) / 4 * 3), packed);
+    }
   } else {
     for (std::size_t i = 0; i < values.size(); ++i) {
       offer(storage, offset + i, static_cast<std::uint8_t>(values[i]), combine);
@@ -88,9 +123,14 @@ void offer_piece(S& storage, std::span<const std::byte> values, std::size_t offs
 template <register_storage Target, register_storage Source, class Combine>
 void offer_all(Target& target, const Source& source, Combine combine) {
   require_registers(target);
-  for_each_piece(source, [&](std::span<const std::byte> piece, std::size_t offset) {
-    offer_piece(target, piece, offset, combine);
-  });
+  if constexpr (six_bit_storage<Target> && six_bit_storage<Source>) {
+    static_assert(std::same_as<Combine, keep_larger>);
+    simd::merge_six_bits(target.packed_bytes(), source.packed_bytes());
+  } else {
+    for_each_piece(source, [&](std::span<const std::byte> piece, std::size_t offset) {
+      offer_piece(target, piece, offset, combine);
+    });
+  }
 }
 
 /// Leaves `size` zeros, in the memory that the storage has unless that was moved away.
@@ -98,18 +138,25 @@ template <register_storage S>
 constexpr void reset(S& storage, std::size_t size) {
   if (storage.size() != size) {
     storage = storage_like(storage, size);
-  } else if constexpr (contiguous_storage<S>) {
-    std::ranges::fill(storage.bytes(), std::byte{0});
-  } else {
-    for (std::size_t i = 0; i < size; ++i) storage.set(i, 0);
+    return;
   }
+  if constexpr (requires { memory_of(storage); }) {
+    if (!std::is_constant_evaluated()) {
+      const auto memory = memory_of(storage);
+      std::fill(memory.begin(), memory.end(), std::byte{0});
+      return;
+    }
+  }
+  for (std::size_t i = 0; i < size; ++i) storage.set(i, 0);
 }
 
 template <register_storage A, register_storage B>
 constexpr bool same_registers(const A& a, const B& b) {
   if (a.size() != b.size()) return false;
   if constexpr (contiguous_storage<A> && contiguous_storage<B>) {
-    if (!std::is_constant_evaluated()) return std::ranges::equal(a.bytes(), b.bytes());
+    if (!std::is_constant_evaluated()) {
+      return std::equal(a.bytes().begin(), a.bytes().end(), b.bytes().begin());
+    }
   }
   for (std::size_t i = 0; i < a.size(); ++i) {
     if (a.get(i) != b.get(i)) return false;
@@ -117,22 +164,48 @@ constexpr bool same_registers(const A& a, const B& b) {
   return true;
 }
 
+/// How many registers are not zero.
 template <register_storage S>
 constexpr std::size_t count_occupied(const S& storage) {
   std::size_t occupied = 0;
-  for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
-    occupied += piece.size() - simd::count(piece, 0);
-  });
+  if constexpr (sizeof(register_of<S>) == 1) {
+    if (!std::is_constant_evaluated()) {
+      for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
+        occupied += piece.size() - simd::count(piece, 0);
+      });
+      return occupied;
+    }
+  }
+  for (std::size_t i = 0; i < storage.size(); ++i) occupied += storage.get(i) != 0 ? 1U : 0U;
   return occupied;
 }
 
 template <register_storage S>
-register_of<S> lowest_register(const S& storage) {
-  std::uint8_t lowest = 255;
+std::uint64_t count_set_bits(const S& storage) {
+  std::uint64_t set = 0;
   for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
-    lowest = std::min<std::uint8_t>(lowest, simd::extremes(piece).lowest);
+    for (; piece.size() >= 8; piece = piece.subspan(8)) {
+      set += static_cast<unsigned>(std::popcount(load_little(piece.data(), 8)));
+    }
+    set += static_cast<unsigned>(std::popcount(load_little_padded(piece)));
   });
-  return storage.size() == 0 ? 0 : lowest;
+  return set;
+}
+
+template <register_storage S>
+register_of<S> lowest_register(const S& storage) {
+  register_of<S> lowest = storage.size() == 0 ? 0 : storage.get(0);
+  if constexpr (sizeof(register_of<S>) == 1) {
+    if (lowest == 0) return 0;
+    for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
+      lowest = std::min<std::uint8_t>(lowest, simd::extremes(piece).lowest);
+    });
+  } else {
+    for (std::size_t i = 1; i < storage.size(); ++i) {
+      lowest = std::min<register_of<S>>(lowest, storage.get(i));
+    }
+  }
+  return lowest;
 }
 
 template <register_storage S>

@@ -18,6 +18,8 @@ class dense_storage {
 
   explicit dense_storage(std::size_t size, const Allocator& allocator = Allocator())
       : registers_(size, allocator) {}
+  dense_storage(const dense_storage& other, const Allocator& allocator)
+      : registers_(other.registers_, allocator) {}
 
   [[nodiscard]] std::size_t size() const noexcept { return registers_.size(); }
 

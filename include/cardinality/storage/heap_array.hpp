@@ -1,44 +1,14 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
 #include <cstddef>
-#include <memory>
 #include <span>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
+#include <cardinality/storage/assignment.hpp>
+
 namespace cardinality::detail {
-
-template <class A>
-concept allocator = std::copy_constructible<A> && requires(A source, std::size_t count) {
-  source.deallocate(source.allocate(count), count);
-};
-
-template <allocator A, class T>
-using rebound = typename std::allocator_traits<A>::template rebind_alloc<T>;
-
-/// Whether a move assignment can always take over the source's memory.
-template <allocator A>
-inline constexpr bool always_moves =
-    std::allocator_traits<A>::is_always_equal::value ||
-    std::allocator_traits<A>::propagate_on_container_move_assignment::value;
-
-/// Assigns as a standard container does, allocators included, but changes nothing if it throws.
-/// `T` has `get_allocator()`, and a copy constructor that also takes an allocator.
-template <class T, class Source>
-void assign_or_keep(T& target, Source&& source) {
-  using traits = std::allocator_traits<decltype(target.get_allocator())>;
-  constexpr bool moving = !std::is_lvalue_reference_v<Source>;
-  constexpr bool propagating = moving ? traits::propagate_on_container_move_assignment::value
-                                      : traits::propagate_on_container_copy_assignment::value;
-  const auto chosen = propagating ? source.get_allocator() : target.get_allocator();
-  T fresh = moving && chosen == source.get_allocator() ? T(std::forward<Source>(source))
-                                                       : T(source, chosen);
-  std::destroy_at(&target);
-  std::construct_at(&target, std::move(fresh));
-}
 
 /// An array that is sized once, at run time, and starts as zeros. A failed assignment leaves it
 /// unchanged, and a move leaves the source with no elements.

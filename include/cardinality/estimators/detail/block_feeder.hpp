@@ -32,13 +32,15 @@ concept hash_sink = requires(S state, std::uint64_t hash) {
   { state.idle_bits_cost() } -> std::same_as<std::size_t>;
 };
 
-/// The length of a range, or 0 if that is not known beforehand.
+inline constexpr std::size_t unknown_length = ~std::size_t{0};
+
+/// The length of a range, if that is known beforehand.
 template <std::ranges::input_range R>
 constexpr std::size_t known_length(R& range) {
   if constexpr (std::ranges::sized_range<R>) {
     return static_cast<std::size_t>(std::ranges::size(range));
   } else {
-    return 0;
+    return unknown_length;
   }
 }
 
@@ -47,10 +49,10 @@ constexpr std::size_t known_length(R& range) {
 template <hash_sink State>
 class block_feeder {
  public:
-  /// `expected` is the number of items to come, or 0 if that is unknown.
+  /// `expected` is the number of items to come, or `unknown_length`.
   block_feeder(State& state, std::size_t expected) noexcept
       : state_(state), until_refresh_(state.idle_bits_cost()) {
-    if (expected >= 4 * until_refresh_) until_refresh_ = 0;
+    if (expected != unknown_length && expected >= 4 * until_refresh_) until_refresh_ = 0;
   }
 
   template <hasher Hasher, item_range Range>

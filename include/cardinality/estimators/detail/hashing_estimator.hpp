@@ -13,6 +13,7 @@
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/estimators/detail/sizes.hpp>
 #include <cardinality/hash/item.hpp>
+#include <cardinality/storage/assignment.hpp>
 
 namespace cardinality::detail {
 
@@ -40,7 +41,7 @@ class hashing_estimator : public estimator_interface<Derived> {
   }
 
   /// Counts a ready-made hash, all 64 bits of which must be uniformly distributed.
-  constexpr void add_hash(std::uint64_t hash) { state_.insert(hash); }
+  constexpr void add_hash(std::uint64_t hash) { state_.value.insert(hash); }
 
   /// Counts ready-made hashes.
   void add_hashes(std::span<const std::uint64_t> hashes) {
@@ -48,14 +49,14 @@ class hashing_estimator : public estimator_interface<Derived> {
   }
 
   /// Forgets every item, and keeps the memory.
-  constexpr void clear() { state_.clear(); }
+  constexpr void clear() { state_.value.clear(); }
 
   /// Whether nothing has been counted.
-  [[nodiscard]] constexpr bool empty() const { return state_.empty(); }
+  [[nodiscard]] constexpr bool empty() const { return state_.value.empty(); }
 
   /// The bytes of the object and of all that it owns.
   [[nodiscard]] constexpr std::size_t memory_usage() const {
-    return sizeof(Derived) + state_.allocated_bytes();
+    return sizeof(Derived) + state_.value.allocated_bytes();
   }
 
   /// The hasher that the sketch was constructed with.
@@ -72,7 +73,7 @@ class hashing_estimator : public estimator_interface<Derived> {
   constexpr hashing_estimator(State initial, Hasher hash)
       : state_(std::move(initial)), hasher_(std::move(hash)) {}
 
-  [[nodiscard]] constexpr const State& state() const noexcept { return state_; }
+  [[nodiscard]] constexpr const State& state() const noexcept { return state_.value; }
 
  private:
   friend access;
@@ -80,22 +81,34 @@ class hashing_estimator : public estimator_interface<Derived> {
   template <class Other, class OtherState>
     requires std::same_as<typename State::family, typename OtherState::family>
   fault merge_or_refuse(const hashing_estimator<Other, Hasher, OtherState>& other) {
-    if (auto refusal = state_.mismatch(access::state(other))) return refusal;
+    if (auto refusal = state_.value.mismatch(access::state(other))) return refusal;
     if (auto refusal = hasher_mismatch(hasher_.identity(), other.hash_function().identity())) {
       return refusal;
     }
-    state_.merge(access::state(other));
+    state_.value.merge(access::state(other));
     return {};
   }
 
   template <class Fill>
   void feed(std::size_t expected, Fill fill) {
-    block_feeder<State> feeder(state_, expected);
-    fill(feeder);
+    const auto fill_state = [&](State& target) {
+      block_feeder<State> feeder(target, expected);
+      fill(feeder);
+    };
+    if constexpr (requires { state_.value.make_room(expected); }) {
+      // If the state may have to grow, a copy does, so that running out of memory changes nothing.
+      if (!state_.value.make_room(expected)) {
+        State copy(state_.value, state_.value.get_allocator());
+        fill_state(copy);
+        assign_or_keep(state_.value, std::move(copy));
+        return;
+      }
+    }
+    fill_state(state_.value);
   }
 
   // The state comes first: if copying it throws, an assignment has not yet changed the hasher.
-  State state_;
+  assignable<State> state_;
   Hasher hasher_;
 };
 

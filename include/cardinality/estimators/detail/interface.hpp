@@ -16,7 +16,22 @@ namespace cardinality::detail {
 struct access {
   template <class Sketch>
   static constexpr auto& state(Sketch& sketch) noexcept {
-    return sketch.state_;
+    return sketch.state_.value;
+  }
+
+  template <class Adaptor, class Call>
+  static auto read(const Adaptor& adaptor, Call call) {
+    return adaptor.read(call);
+  }
+
+  template <class Adaptor, class Call>
+  static auto write(Adaptor& adaptor, Call call) {
+    return adaptor.write(call);
+  }
+
+  template <class Sample, class... Arguments>
+  static void combine(Sample& sample, const Arguments&... arguments) {
+    sample.combine(arguments...);
   }
 
   template <class Sketch, class Other>

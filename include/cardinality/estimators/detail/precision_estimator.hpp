@@ -19,7 +19,7 @@ class precision_estimator : public hashing_estimator<Derived, Hasher, State> {
  public:
   static constexpr int min_precision = State::rule_type::min_precision;
   static constexpr int max_precision = State::rule_type::max_precision;
-  static constexpr int default_precision = 14;
+  static constexpr int default_precision = State::default_precision;
 
   /// An empty sketch of the default precision.
   constexpr precision_estimator() : precision_estimator(default_precision) {}
@@ -29,7 +29,7 @@ class precision_estimator : public hashing_estimator<Derived, Hasher, State> {
   template <class... Options>
   constexpr explicit precision_estimator(sketch_size precision, Hasher hash = Hasher(),
                                          Options&&... options)
-      : front(State::make(precision, std::forward<Options>(options)...), std::move(hash)) {}
+      : front(State(precision, std::forward<Options>(options)...), std::move(hash)) {}
 
   /// The smallest sketch whose standard error is `error` or less. The rest is as in the
   /// constructor.
@@ -52,7 +52,7 @@ class precision_estimator : public hashing_estimator<Derived, Hasher, State> {
 
   /// The sketch that the same items would have made at a precision no higher than this one's.
   [[nodiscard]] constexpr Derived reduced(sketch_size lower) const
-    requires requires(const State& state) { state.reduced(lower); }
+    requires requires(const State& whole) { whole.reduced(lower); }
   {
     return Derived(this->state().reduced(lower), this->hash_function());
   }

@@ -4,18 +4,9 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace cardinality::detail {
+#include <cardinality/simd/combine.hpp>
 
-/// Keeps the larger of two registers, or of two vectors of them.
-struct keep_larger {
-  constexpr std::uint8_t operator()(std::uint8_t a, std::uint8_t b) const noexcept {
-    return a < b ? b : a;
-  }
-  template <class Bytes>
-  Bytes operator()(Bytes a, Bytes b) const noexcept {
-    return larger(a, b);
-  }
-};
+namespace cardinality::detail {
 
 /// How LogLog and HyperLogLog use a hash. Its top `precision` bits choose a register, which keeps
 /// the highest rank seen: one more than the number of leading zeros in the other bits.
@@ -24,6 +15,8 @@ struct rank_rule {
 
   static constexpr int min_precision = 4;
   static constexpr int max_precision = 18;
+
+  static constexpr double likelihood_bias = 1.01015908095854;
 
   int precision;
 
@@ -50,6 +43,21 @@ struct rank_rule {
   [[nodiscard]] constexpr std::uint64_t witness(std::size_t index, int rank) const noexcept {
     const std::uint64_t index_unit = std::uint64_t{1} << (64 - precision);
     return index * index_unit | index_unit >> rank;
+  }
+
+  /// Whether hashes can leave this in a register.
+  [[nodiscard]] constexpr bool is_possible(std::uint8_t rank) const noexcept {
+    return rank <= top_rank();
+  }
+
+  /// A hash has this rank with the probability 2^-exponent.
+  [[nodiscard]] constexpr int exponent(int rank) const noexcept {
+    return rank < top_rank() ? rank : rank - 1;
+  }
+
+  /// How many of the 2^(64 - precision) hashes of a register would change it.
+  [[nodiscard]] constexpr std::uint64_t unseen_weight(std::uint8_t rank) const noexcept {
+    return std::uint64_t{1} << (64 - precision) >> rank;
   }
 
   /// Calls `visit` with each rank that a register proves was seen.

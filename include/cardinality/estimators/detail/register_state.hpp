@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -25,6 +26,29 @@ constexpr int checked_precision(sketch_size precision, int highest = Rule::max_p
   return checked_size("precision", precision, Rule::min_precision, highest);
 }
 
+/// Finding the lowest of so many registers takes about as long as this many inserts.
+template <register_storage Storage>
+constexpr std::size_t scan_cost(std::size_t registers) noexcept {
+  if (contiguous_storage<Storage>) return registers / 64 + 8;
+  return six_bit_storage<Storage> ? registers / 16 + 8 : registers / 4;
+}
+
+/// For each thing that the registers remember, inserts into `target` a hash that would have caused
+/// it. At the same or a lower precision, no other hash that they saw could matter.
+template <register_rule Rule, register_storage Storage, class Target>
+constexpr void replay(Rule rule, const Storage& registers, Target& target) {
+  for (std::size_t index = 0; index < registers.size(); ++index) {
+    rule.for_each_seen(registers.get(index),
+                       [&](int value) { target.insert(rule.witness(index, value)); });
+  }
+}
+
+template <register_rule Rule>
+failure impossible_register(Rule rule, std::size_t index, std::uint32_t value) {
+  return failure(errc::corrupt_data, "register ", index, " holds ", value,
+                 ", which is impossible at precision ", rule.precision);
+}
+
 /// 2^precision registers in a `Storage`, filled by a `Rule`. Only states of one `Family` combine.
 template <register_rule Rule, register_storage Storage, class Family = Rule>
 class register_state {
@@ -32,15 +56,23 @@ class register_state {
   using family = Family;
   using rule_type = Rule;
 
+  static constexpr int default_precision = std::countr_zero(default_register_count<Storage>(16384));
+
   /// Takes over a storage of 2^precision registers.
   constexpr register_state(Rule rule, Storage storage)
       : storage_(std::move(storage)), rule_(rule) {}
 
   template <class... StorageArguments>
-  static constexpr register_state make(sketch_size precision, StorageArguments&&... arguments) {
-    const Rule rule{checked_precision<Rule>(precision)};
-    return {rule, Storage(std::size_t{1} << rule.precision,
-                          std::forward<StorageArguments>(arguments)...)};
+  constexpr explicit register_state(sketch_size precision, StorageArguments&&... arguments)
+      : storage_(std::size_t{1} << checked_precision<Rule>(precision),
+                 std::forward<StorageArguments>(arguments)...),
+        rule_{static_cast<int>(precision.value())} {
+    if constexpr (adopting_storage<Storage>) {
+      for (std::size_t index = 0; index < size(); ++index) {
+        const auto value = storage_.get(index);
+        if (!rule_.is_possible(value)) fail(impossible_register(rule_, index, value));
+      }
+    }
   }
 
   [[nodiscard]] constexpr Rule rule() const noexcept { return rule_; }
@@ -61,9 +93,7 @@ class register_state {
   [[nodiscard]] std::uint64_t idle_bits() const {
     return rule_.idle_bits(lowest_register(storage_));
   }
-  [[nodiscard]] std::size_t idle_bits_cost() const noexcept {
-    return contiguous_storage<Storage> ? size() / 64 + 8 : size() / 4;
-  }
+  [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return scan_cost<Storage>(size()); }
 
   constexpr void clear() { reset(storage_, size()); }
 
@@ -82,15 +112,11 @@ class register_state {
     return precision() == other.precision() && same_registers(storage_, other.storage());
   }
 
-  /// The state that the same hashes would have left at a lower precision. For each thing that the
-  /// registers remember it inserts a hash that would have caused it, and nothing else matters.
+  /// The state that the same hashes would have left at a lower precision.
   [[nodiscard]] constexpr register_state reduced(sketch_size lower) const {
     const Rule rule{checked_precision<Rule>(lower, precision())};
     register_state result(rule, storage_like(storage_, std::size_t{1} << rule.precision));
-    for (std::size_t index = 0; index < storage_.size(); ++index) {
-      rule_.for_each_seen(storage_.get(index),
-                          [&](int value) { result.insert(rule_.witness(index, value)); });
-    }
+    replay(rule_, storage_, result);
     return result;
   }
 

@@ -39,6 +39,9 @@ class sketch_size {
 
 namespace detail {
 
+template <class Sketch>
+concept reducible = requires(const Sketch& sketch, sketch_size size) { sketch.reduced(size); };
+
 /// The size as a `T`, or an error that calls it `name` if it is outside [lowest, highest].
 template <std::integral T>
 constexpr T checked_size(std::string_view name, sketch_size size, T lowest, T highest,

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/estimators/detail/block_feeder.hpp>
+#include <cardinality/estimators/detail/interface.hpp>
+#include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/hash/item.hpp>
+
+namespace cardinality::detail {
+
+/// Passes every call on to a wrapped sketch, through `Derived::read(call)` if it is const and
+/// through `Derived::write(call)` if not. `Derived` hides the calls that it does more about. A call
+/// exists only if `Sketch` has it.
+template <class Derived, class Sketch>
+class adaptor : public estimator_interface<Derived> {
+ public:
+  using hasher_type = typename Sketch::hasher_type;
+
+  template <item Item>
+  void add(const Item& value) {
+    change([&](auto& sketch) { sketch.add(value); });
+  }
+  template <item_range Range>
+  void add_range(Range&& items) {
+    change([&](auto& sketch) { sketch.add_range(items); });
+  }
+  void add_hash(std::uint64_t hash) {
+    change([&](auto& sketch) { sketch.add_hash(hash); });
+  }
+  void add_hashes(std::span<const std::uint64_t> hashes) {
+    change([&](auto& sketch) { sketch.add_hashes(hashes); });
+  }
+  void clear() {
+    change([](auto& sketch) { sketch.clear(); });
+  }
+
+  template <class... Formula>
+    requires requires(const Sketch& sketch, Formula... tag) { sketch.estimate(tag...); }
+  [[nodiscard]] double estimate(Formula... tag) const {
+    return ask([&](const auto& sketch) { return sketch.estimate(tag...); });
+  }
+  [[nodiscard]] interval bounds(double confidence = 0.95) const {
+    return ask([&](const auto& sketch) { return sketch.bounds(confidence); });
+  }
+  [[nodiscard]] double relative_error() const {
+    return ask([](const auto& sketch) { return sketch.relative_error(); });
+  }
+  [[nodiscard]] bool empty() const {
+    return ask([](const auto& sketch) { return sketch.empty(); });
+  }
+  [[nodiscard]] hasher_type hash_function() const {
+    return ask([](const auto& sketch) { return sketch.hash_function(); });
+  }
+  [[nodiscard]] std::size_t memory_usage() const {
+    return sizeof(Derived) +
+           ask([](const auto& sketch) { return sketch.memory_usage() - sizeof sketch; });
+  }
+
+  [[nodiscard]] int precision() const
+    requires requires(const Sketch& sketch) { sketch.precision(); }
+  {
+    return ask([](const auto& sketch) { return sketch.precision(); });
+  }
+  [[nodiscard]] std::size_t register_count() const
+    requires requires(const Sketch& sketch) { sketch.register_count(); }
+  {
+    return ask([](const auto& sketch) { return sketch.register_count(); });
+  }
+  [[nodiscard]] std::size_t k() const
+    requires requires(const Sketch& sketch) { sketch.k(); }
+  {
+    return ask([](const auto& sketch) { return sketch.k(); });
+  }
+  [[nodiscard]] std::uint64_t bit_count() const
+    requires requires(const Sketch& sketch) { sketch.bit_count(); }
+  {
+    return ask([](const auto& sketch) { return sketch.bit_count(); });
+  }
+
+  [[nodiscard]] std::uint64_t size() const
+    requires requires(const Sketch& sketch) { sketch.size(); }
+  {
+    return ask([](const auto& sketch) { return sketch.size(); });
+  }
+
+  /// Wraps what `Sketch::for_error` makes of the same arguments.
+  template <class... Arguments>
+    requires requires(Arguments&&... arguments) {
+      Sketch::for_error(0.1, std::forward<Arguments>(arguments)...);
+    }
+  [[nodiscard]] static Derived for_error(double error, Arguments&&... arguments) {
+    return Derived(Sketch::for_error(error, std::forward<Arguments>(arguments)...));
+  }
+
+ private:
+  template <class Call>
+  [[nodiscard]] auto ask(Call call) const {
+    return access::read(this->self(), call);
+  }
+  template <class Call>
+  void change(Call call) {
+    access::write(this->self(), call);
+  }
+};
+
+}  // namespace cardinality::detail

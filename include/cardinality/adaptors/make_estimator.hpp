@@ -1,0 +1,64 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+#include <cardinality/adaptors/any_estimator.hpp>
+#include <cardinality/error.hpp>
+
+namespace cardinality {
+namespace detail {
+
+/// `make(std::type_identity<Sketch>())` for the sketch of this name.
+template <hasher Hasher, class Make>
+basic_any_estimator<Hasher> make_named(std::string_view name, Make make) {
+  basic_any_estimator<Hasher> made;
+  const bool known = every_sketch<Hasher>::any([&]<class Sketch>(std::type_identity<Sketch> type) {
+    if (Sketch::name() == name) made = make(type);
+    return Sketch::name() == name;
+  });
+  if (known) return made;
+  std::string choices;
+  for (const std::string_view each : estimator_names()) {
+    choices.append(choices.empty() ? "" : ", ").append(each);
+  }
+  fail(errc::invalid_argument, "no estimator is named \"", name, "\"; there are ", choices);
+}
+
+}  // namespace detail
+
+/// An empty estimator by the name of its type, such as "hyperloglog", and its precision, k or bits.
+template <hasher Hasher = default_hasher>
+[[nodiscard]] basic_any_estimator<Hasher> make_estimator(std::string_view name, sketch_size size,
+                                                         const Hasher& hash = Hasher()) {
+  return detail::make_named<Hasher>(
+      name, [&]<class Sketch>(std::type_identity<Sketch>) { return Sketch(size, hash); });
+}
+
+/// An empty estimator of this name, with its default size.
+template <hasher Hasher = default_hasher>
+[[nodiscard]] basic_any_estimator<Hasher> make_estimator(std::string_view name) {
+  return detail::make_named<Hasher>(
+      name, []<class Sketch>(std::type_identity<Sketch>) { return Sketch(); });
+}
+
+/// The smallest estimator of this name whose standard error is `error` or less. It refuses
+/// "linear_counting", whose error depends on the count.
+template <hasher Hasher = default_hasher>
+[[nodiscard]] basic_any_estimator<Hasher> make_estimator_for_error(std::string_view name,
+                                                                   double error,
+                                                                   const Hasher& hash = Hasher()) {
+  return detail::make_named<Hasher>(name, [&]<class Sketch>(std::type_identity<Sketch>) -> Sketch {
+    if constexpr (requires { Sketch::for_error(error, hash); }) {
+      return Sketch::for_error(error, hash);
+    } else {
+      detail::fail(errc::invalid_argument, "the error of ", name,
+                   " depends on the count, so give it a size instead");
+    }
+  });
+}
+
+}  // namespace cardinality

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <ranges>
+#include <span>
+#include <utility>
+
+#include <cardinality/adaptors/detail/adaptor.hpp>
+#include <cardinality/concepts.hpp>
+#include <cardinality/error.hpp>
+
+namespace cardinality {
+
+/// Is told of each call on an `observed` sketch, after it has succeeded. Where threads share the
+/// sketch, even only to read, they also share the observer.
+template <class O>
+concept observer = std::copyable<O> && requires(O watcher, std::size_t items, double estimate) {
+  watcher.on_add(items);
+  watcher.on_merge();
+  watcher.on_estimate(estimate);
+  watcher.on_clear();
+};
+
+/// Reports the adds, merges, estimates and clears of a sketch, for instance to a metrics writer. A
+/// range is one report.
+template <distinct_counter Sketch, observer Observer>
+class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
+ public:
+  observed() = default;
+  explicit observed(Sketch sketch, Observer watcher = Observer())
+      : sketch_(std::move(sketch)), observer_(std::move(watcher)) {}
+
+  /// Constructs the sketch from the same arguments, and the observer from none.
+  template <class... Options>
+  explicit observed(sketch_size size, Options&&... options)
+      : sketch_(size, std::forward<Options>(options)...) {}
+
+  template <item Item>
+  void add(const Item& value) {
+    sketch_.add(value);
+    observer_.on_add(std::size_t{1});
+  }
+
+  template <item_range Range>
+  void add_range(Range&& items) {
+    std::size_t length = 0;
+    if constexpr (std::ranges::sized_range<Range>) {
+      length = static_cast<std::size_t>(std::ranges::size(items));
+      sketch_.add_range(items);
+    } else {
+      sketch_.add_range(std::views::filter(items, [&](const auto&) { return ++length, true; }));
+    }
+    observer_.on_add(length);
+  }
+
+  void add_hash(std::uint64_t hash) {
+    sketch_.add_hash(hash);
+    observer_.on_add(std::size_t{1});
+  }
+
+  void add_hashes(std::span<const std::uint64_t> hashes) {
+    sketch_.add_hashes(hashes);
+    observer_.on_add(hashes.size());
+  }
+
+  void clear() {
+    sketch_.clear();
+    observer_.on_clear();
+  }
+
+  template <class... Formula>
+    requires requires(const Sketch& sketch, Formula... tag) { sketch.estimate(tag...); }
+  [[nodiscard]] double estimate(Formula... tag) const {
+    const double value = sketch_.estimate(tag...);
+    observer_.on_estimate(value);
+    return value;
+  }
+
+  /// The smaller sketch, with a copy of the observer.
+  [[nodiscard]] observed reduced(sketch_size size) const
+    requires detail::reducible<Sketch>
+  {
+    return observed(sketch_.reduced(size), observer_);
+  }
+
+  /// The wrapped sketch, whose calls are not reported.
+  [[nodiscard]] const Sketch& sketch() const noexcept { return sketch_; }
+
+  [[nodiscard]] const Observer& get_observer() const noexcept { return observer_; }
+
+  /// Compares the sketches, and not the observers.
+  [[nodiscard]] friend bool operator==(const observed& a, const observed& b) {
+    return a.sketch_ == b.sketch_;
+  }
+
+ private:
+  friend detail::access;
+
+  template <class Call>
+  auto read(Call call) const {
+    return call(sketch_);
+  }
+
+  template <detail::mergeable_into<Sketch> Other>
+  detail::fault merge_or_refuse(const Other& other) {
+    detail::fault refusal = detail::access::merge(sketch_, other);
+    if (!refusal) observer_.on_merge();
+    return refusal;
+  }
+
+  template <detail::mergeable_into<Sketch> Other, class OtherObserver>
+  detail::fault merge_or_refuse(const observed<Other, OtherObserver>& other) {
+    return merge_or_refuse(other.sketch());
+  }
+
+  Sketch sketch_;
+  [[no_unique_address]] mutable Observer observer_{};
+};
+
+}  // namespace cardinality

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <concepts>
+#include <mutex>
+#include <shared_mutex>
+#include <utility>
+
+#include <cardinality/adaptors/detail/adaptor.hpp>
+#include <cardinality/concepts.hpp>
+#include <cardinality/error.hpp>
+
+namespace cardinality {
+
+/// Makes every call of a sketch safe from any thread. Readers share the lock. To take it less
+/// often, add ranges.
+template <distinct_counter Sketch>
+class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
+ public:
+  synchronized() = default;
+  explicit synchronized(Sketch sketch) : sketch_(std::move(sketch)) {}
+
+  /// Constructs the sketch from the same arguments.
+  template <class... Options>
+  explicit synchronized(sketch_size size, Options&&... options)
+      : sketch_(size, std::forward<Options>(options)...) {}
+
+  synchronized(const synchronized& other) : sketch_(other.snapshot()) {}
+  synchronized(synchronized&& other) noexcept : sketch_(other.take()) {}
+  ~synchronized() = default;
+
+  synchronized& operator=(const synchronized& other) {
+    if (this != &other) replace(other.snapshot());
+    return *this;
+  }
+
+  // NOLINTNEXTLINE(performance-noexcept-move-constructor): it throws where the sketch's does.
+  synchronized& operator=(synchronized&& other) noexcept(
+      std::is_nothrow_move_assignable_v<Sketch>) {
+    if (this != &other) {
+      const std::scoped_lock both(mutex_, other.mutex_);
+      sketch_ = std::move(other.sketch_);
+    }
+    return *this;
+  }
+
+  // NOLINTNEXTLINE(performance-noexcept-swap): it throws where the sketch's does.
+  void swap(synchronized& other) noexcept(std::is_nothrow_swappable_v<Sketch>) {
+    if (this == &other) return;
+    const std::scoped_lock both(mutex_, other.mutex_);
+    std::swap(sketch_, other.sketch_);
+  }
+
+  // NOLINTNEXTLINE(performance-noexcept-swap): it throws where the sketch's does.
+  friend void swap(synchronized& a, synchronized& b) noexcept(noexcept(a.swap(b))) { a.swap(b); }
+
+  /// A copy of the sketch as it is now.
+  [[nodiscard]] Sketch snapshot() const {
+    return read([](const Sketch& sketch) { return sketch; });
+  }
+
+  /// Returns `call(sketch)`, made under the shared lock.
+  template <std::invocable<const Sketch&> Call>
+  auto read(Call call) const {
+    const std::shared_lock lock(mutex_);
+    return call(sketch_);
+  }
+
+  /// Returns `call(sketch)`, made under the exclusive lock: for steps that must not be parted, such
+  /// as an estimate and a `clear()`.
+  template <std::invocable<Sketch&> Call>
+  auto write(Call call) {
+    const std::unique_lock lock(mutex_);
+    return call(sketch_);
+  }
+
+  [[nodiscard]] synchronized reduced(sketch_size size) const
+    requires detail::reducible<Sketch>
+  {
+    return synchronized(read([size](const Sketch& sketch) { return sketch.reduced(size); }));
+  }
+
+  [[nodiscard]] friend bool operator==(const synchronized& a, const synchronized& b) {
+    if (&a == &b) return true;
+    std::shared_lock first(a.mutex_, std::defer_lock);
+    std::shared_lock second(b.mutex_, std::defer_lock);
+    std::lock(first, second);
+    return a.sketch_ == b.sketch_;
+  }
+
+ private:
+  friend detail::access;
+  template <distinct_counter>
+  friend class synchronized;
+
+  Sketch take() {
+    return write([](Sketch& sketch) { return std::move(sketch); });
+  }
+
+  void replace(Sketch next) {
+    write([&](Sketch& sketch) { sketch = std::move(next); });
+  }
+
+  template <detail::mergeable_into<Sketch> Other>
+  detail::fault merge_or_refuse(const Other& other) {
+    return write([&](Sketch& sketch) { return detail::access::merge(sketch, other); });
+  }
+
+  template <detail::mergeable_into<Sketch> Other>
+  detail::fault merge_or_refuse(const synchronized<Other>& other) {
+    if (&mutex_ == &other.mutex_) return {};
+    // Both at once, or two threads that merge in opposite directions would deadlock.
+    std::unique_lock ours(mutex_, std::defer_lock);
+    std::shared_lock theirs(other.mutex_, std::defer_lock);
+    std::lock(ours, theirs);
+    return detail::access::merge(sketch_, other.sketch_);
+  }
+
+  mutable std::shared_mutex mutex_;
+  Sketch sketch_;
+};
+
+}  // namespace cardinality

@@ -1,0 +1,225 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+
+#include <cardinality/error.hpp>
+#include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/storage/heap_array.hpp>
+
+namespace cardinality::detail {
+
+struct smallest_hashes_family;
+
+inline constexpr std::size_t min_k = 2;
+inline constexpr std::size_t max_k = std::size_t{1} << 26;
+
+/// The position of the first hash in `sorted` that is not below `hash`. It has no branch to
+/// mispredict, as `std::lower_bound` does at every step on random keys.
+inline std::size_t rank_among(std::span<const std::uint64_t> sorted, std::uint64_t hash) noexcept {
+  if (sorted.empty()) return 0;
+  std::size_t first = 0;
+  for (std::size_t length = sorted.size(); length > 1; length -= length / 2) {
+    first += sorted[first + length / 2 - 1] < hash ? length / 2 : 0;
+  }
+  return first + (sorted[first] < hash ? 1 : 0);
+}
+
+/// The k smallest distinct hashes, as two sorted runs in one array. New hashes go into the short
+/// run, which is merged into the long one when it is full. So an insert moves about sqrt(k) hashes
+/// whatever their order, and a reader never has to sort.
+template <allocator Allocator>
+class smallest_hashes {
+ public:
+  using family = smallest_hashes_family;
+
+  explicit smallest_hashes(sketch_size k, const Allocator& source = Allocator())
+      : hashes_(0, source), k_(checked_size("k", k, min_k, max_k)) {}
+
+  smallest_hashes(const smallest_hashes& other, const Allocator& source)
+      : hashes_(other.hashes_, source), k_(other.k_), fill_(other.fill_) {}
+
+  smallest_hashes(const smallest_hashes&) = default;
+  smallest_hashes(smallest_hashes&& other) noexcept
+      : hashes_(std::move(other.hashes_)), k_(other.k_), fill_(std::exchange(other.fill_, {})) {}
+
+  // Assignment must mind the allocators, and comes from `assignable`.
+  smallest_hashes& operator=(const smallest_hashes&) = delete;
+  smallest_hashes& operator=(smallest_hashes&&) = delete;
+  ~smallest_hashes() = default;
+
+  [[nodiscard]] std::size_t k() const noexcept { return k_; }
+  [[nodiscard]] std::size_t size() const noexcept { return fill_.settled + fill_.recent; }
+  [[nodiscard]] bool empty() const noexcept { return size() == 0; }
+  [[nodiscard]] bool full() const noexcept { return size() == k_; }
+  [[nodiscard]] std::size_t allocated_bytes() const noexcept { return hashes_.allocated_bytes(); }
+  [[nodiscard]] Allocator get_allocator() const noexcept { return hashes_.get_allocator(); }
+
+  /// The largest hash that is kept once there are k, and until then the largest possible one.
+  [[nodiscard]] std::uint64_t ceiling() const noexcept { return fill_.ceiling; }
+
+  /// Calls `visit` with each hash, in ascending order.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    const auto old = settled();
+    std::size_t next = 0;
+    for (const std::uint64_t hash : recent()) {
+      while (next < old.size() && old[next] < hash) visit(old[next++]);
+      visit(hash);
+    }
+    while (next < old.size()) visit(old[next++]);
+  }
+
+  void insert(std::uint64_t hash) {
+    if (hash <= fill_.ceiling) [[unlikely]]
+      insert_candidate(hash);
+  }
+
+  /// The bits above those of the ceiling.
+  [[nodiscard]] std::uint64_t idle_bits() const noexcept {
+    return ~(~std::uint64_t{0} >> std::countl_zero(fill_.ceiling));
+  }
+  [[nodiscard]] static std::size_t idle_bits_cost() noexcept { return 0; }
+
+  /// Whether so many more hashes are sure to need no allocation, after at most doubling the array.
+  [[nodiscard]] bool make_room(std::size_t hashes) {
+    if (hashes <= size()) reserve(size() + hashes);
+    return fill_.capacity == k_ || hashes <= fill_.capacity - size();
+  }
+
+  void clear() noexcept { fill_ = {.capacity = fill_.capacity}; }
+
+  template <class Other>
+  [[nodiscard]] fault mismatch(const Other& other) const {
+    return size_mismatch("k", k_, other.k());
+  }
+
+  /// `other` has `size()` and `for_each()`. All memory is obtained before anything changes.
+  template <class Other>
+  void merge(const Other& other) {
+    if (other.size() == 0) return;
+    const std::size_t total = size() + other.size();
+    heap_array<std::uint64_t, Allocator> both(total, get_allocator());
+    std::size_t next = 0;
+    const auto append = [&](std::uint64_t hash) { both[next++] = hash; };
+    for_each(append);
+    other.for_each(append);
+    const auto ours = both.view().first(size());
+    const auto theirs = both.view().subspan(size());
+    reserve(total);
+    fill_.settled = unite(ours, theirs, hashes_.view().first(fill_.capacity));
+    fill_.recent = 0;
+    update_ceiling();
+  }
+
+  template <class Other>
+  [[nodiscard]] bool equals(const Other& other) const {
+    bool same = k_ == other.k() && size() == other.size();
+    if (same) other.for_each([&](std::uint64_t hash) { same &= contains(hash); });
+    return same;
+  }
+
+  [[nodiscard]] smallest_hashes reduced(sketch_size lower) const {
+    smallest_hashes result(checked_size("k", lower, min_k, k_), get_allocator());
+    result.merge(*this);
+    return result;
+  }
+
+ private:
+  struct fill_level {
+    std::size_t capacity = 0;  ///< Of the long run. The short run's room follows it.
+    std::size_t settled = 0;
+    std::size_t recent = 0;
+    std::uint64_t ceiling = ~std::uint64_t{0};
+  };
+
+  [[nodiscard]] std::span<const std::uint64_t> settled() const noexcept {
+    return hashes_.view().first(fill_.settled);
+  }
+  [[nodiscard]] std::span<const std::uint64_t> recent() const noexcept {
+    return hashes_.view().subspan(fill_.capacity, fill_.recent);
+  }
+
+  [[nodiscard]] bool contains(std::uint64_t hash) const noexcept {
+    const auto within = [hash](std::span<const std::uint64_t> run) {
+      const std::size_t place = rank_among(run, hash);
+      return place < run.size() && run[place] == hash;
+    };
+    return within(settled()) || within(recent());
+  }
+
+  /// Writes as much of the union of two sorted runs as fits, and returns its length.
+  static std::size_t unite(std::span<const std::uint64_t> a, std::span<const std::uint64_t> b,
+                           std::span<std::uint64_t> united) noexcept {
+    std::size_t in_a = 0;
+    std::size_t in_b = 0;
+    std::size_t length = 0;
+    while (length < united.size() && in_a < a.size() && in_b < b.size()) {
+      const std::uint64_t from_a = a[in_a];
+      const std::uint64_t from_b = b[in_b];
+      united[length++] = std::min<std::uint64_t>(from_a, from_b);
+      in_a += from_a <= from_b ? 1 : 0;
+      in_b += from_b <= from_a ? 1 : 0;
+    }
+    while (length < united.size() && in_a < a.size()) united[length++] = a[in_a++];
+    while (length < united.size() && in_b < b.size()) united[length++] = b[in_b++];
+    return length;
+  }
+
+  void insert_candidate(std::uint64_t hash) {
+    if (contains(hash)) return;
+    if (full()) {
+      --(fill_.recent > 0 && recent().back() == fill_.ceiling ? fill_.recent : fill_.settled);
+    } else {
+      reserve(size() + 1);
+    }
+    if (fill_.capacity + fill_.recent == hashes_.size()) settle();
+
+    const auto run = hashes_.view().subspan(fill_.capacity, fill_.recent + 1);
+    const auto place = run.subspan(rank_among(recent(), hash));
+    std::copy_backward(place.begin(), place.end() - 1, place.end());
+    place.front() = hash;
+    ++fill_.recent;
+    update_ceiling();
+  }
+
+  /// Merges the short run into the long one, from the back.
+  void settle() noexcept {
+    std::size_t old = fill_.settled;
+    fill_.settled = size();
+    for (; fill_.recent > 0; --fill_.recent) {
+      const std::uint64_t hash = recent().back();
+      for (; old > 0 && hashes_[old - 1] > hash; --old) {
+        hashes_[old - 1 + fill_.recent] = hashes_[old - 1];
+      }
+      hashes_[old + fill_.recent - 1] = hash;
+    }
+  }
+
+  void reserve(std::size_t wanted) {
+    if (wanted <= fill_.capacity || fill_.capacity == k_) return;
+    const std::size_t capacity = std::min<std::size_t>(k_, std::bit_ceil(wanted | 7));
+    const std::size_t short_run = std::size_t{2} << (std::bit_width(capacity) / 2);
+    heap_array<std::uint64_t, Allocator> larger(capacity + short_run, get_allocator());
+    std::size_t next = 0;
+    for_each([&](std::uint64_t hash) { larger[next++] = hash; });
+    hashes_ = std::move(larger);
+    fill_ = {capacity, next, 0, fill_.ceiling};
+  }
+
+  void update_ceiling() noexcept {
+    if (!full()) return;
+    fill_.ceiling = std::max<std::uint64_t>(fill_.settled > 0 ? settled().back() : 0,
+                                            fill_.recent > 0 ? recent().back() : 0);
+  }
+
+  heap_array<std::uint64_t, Allocator> hashes_;
+  std::size_t k_;
+  fill_level fill_;
+};
+
+}  // namespace cardinality::detail

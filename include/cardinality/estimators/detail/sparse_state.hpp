@@ -1,0 +1,266 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+#include <variant>
+
+#include <cardinality/error.hpp>
+#include <cardinality/estimators/detail/rank_rule.hpp>
+#include <cardinality/estimators/detail/register_state.hpp>
+#include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/estimators/detail/sparse_table.hpp>
+#include <cardinality/storage/algorithms.hpp>
+
+namespace cardinality {
+
+/// A constructor option of `hyperloglog_plus_plus`: the most entries that it keeps before it turns
+/// dense. From 0 up to the default, which is an eighth of the number of registers.
+struct sparse_limit {
+  sketch_size entries;
+};
+
+namespace detail {
+
+struct sparse_family;
+
+/// The state of HyperLogLog++: a table of entries, first inside the object and then in a growing
+/// `Storage`, and from the limit on registers. Table and registers use the same memory, so that a
+/// cleared sketch is sparse again without freeing anything.
+template <growable_storage Storage>
+class sparse_state {
+ public:
+  using family = sparse_family;
+  using rule_type = rank_rule;
+  using allocator_type = typename Storage::allocator_type;
+
+  static constexpr int default_precision = 14;
+
+  /// The entries for which a storage of so many registers has room: half its slots if it is dense.
+  static constexpr std::size_t room_in(std::size_t registers) noexcept { return registers / 8; }
+
+  explicit sparse_state(sketch_size precision, const allocator_type& allocator = allocator_type())
+      : memory_(local{{}, allocator}),
+        precision_(static_cast<std::uint8_t>(checked_precision<rank_rule>(precision))),
+        limit_(static_cast<std::uint16_t>(room_in(size()))) {}
+
+  sparse_state(sketch_size precision, sparse_limit limit,
+               const allocator_type& allocator = allocator_type())
+      : sparse_state(precision, allocator) {
+    limit_ = checked_size<std::uint16_t>("sparse limit", limit.entries, 0, limit_,
+                                         errc::invalid_argument);
+  }
+
+  sparse_state(const sparse_state& other, const allocator_type& allocator)
+      : memory_(other.heap() != nullptr ? memory(Storage(*other.heap(), allocator))
+                                        : memory(local{other.inside().table, allocator})),
+        precision_(other.precision_),
+        dense_(other.dense_),
+        limit_(other.limit_),
+        count_(other.count_) {}
+
+  sparse_state(const sparse_state&) = default;
+
+  sparse_state(sparse_state&& other) noexcept
+      : memory_(std::move(other.memory_)),
+        precision_(other.precision_),
+        dense_(std::exchange(other.dense_, false)),
+        limit_(other.limit_),
+        count_(std::exchange(other.count_, 0)) {
+    other.memory_.template emplace<local>(local{{}, get_allocator()});
+  }
+
+  // Assignment must mind the allocators, and comes from `assignable`.
+  sparse_state& operator=(const sparse_state&) = delete;
+  sparse_state& operator=(sparse_state&&) = delete;
+  ~sparse_state() = default;
+
+  [[nodiscard]] int precision() const noexcept { return precision_; }
+  [[nodiscard]] rank_rule rule() const noexcept { return {precision_}; }
+  [[nodiscard]] std::size_t size() const noexcept { return std::size_t{1} << precision_; }
+  [[nodiscard]] std::size_t limit() const noexcept { return limit_; }
+  [[nodiscard]] bool dense() const noexcept { return dense_; }
+  [[nodiscard]] bool empty() const noexcept { return !dense_ && count_ == 0; }
+
+  /// The registers, while dense.
+  [[nodiscard]] Storage& storage() noexcept { return *heap(); }
+  [[nodiscard]] const Storage& storage() const noexcept { return *heap(); }
+
+  /// The entries and their number, while sparse.
+  [[nodiscard]] sparse_table<const std::byte> table() const noexcept { return table_of(*this); }
+  [[nodiscard]] std::size_t entry_count() const noexcept { return count_; }
+
+  [[nodiscard]] allocator_type get_allocator() const noexcept {
+    return heap() != nullptr ? heap()->get_allocator() : inside().allocator;
+  }
+  [[nodiscard]] std::size_t allocated_bytes() const noexcept {
+    return heap() != nullptr ? heap()->allocated_bytes() : 0;
+  }
+
+  void insert(std::uint64_t hash) {
+    if (dense_) {
+      insert_into(storage(), hash);
+    } else {
+      insert_entry(sparse_entry::of(hash));
+    }
+  }
+
+  [[nodiscard]] std::uint64_t idle_bits() const {
+    return dense_ ? rule().idle_bits(lowest_register(storage())) : 0;
+  }
+  [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return scan_cost<Storage>(size()); }
+
+  /// Whether so many more hashes are sure to need no allocation.
+  [[nodiscard]] bool make_room(std::size_t hashes) const noexcept {
+    return dense_ || hashes <= room() - count_;
+  }
+
+  void clear() noexcept {
+    const auto bytes = bytes_of(*this);
+    std::fill(bytes.begin(), bytes.end(), std::byte{0});
+    dense_ = false;
+    count_ = 0;
+  }
+
+  template <class Other>
+  [[nodiscard]] fault mismatch(const Other& other) const {
+    return size_mismatch("precision", precision(), other.precision());
+  }
+
+  template <class Other>
+  void merge(const Other& other) {
+    if (other.dense()) {
+      turn_dense();
+      offer_all(storage(), other.storage(), keep_larger());
+    } else {
+      merge_entries(other.table());
+    }
+  }
+
+  /// Inserts entries with distinct indexes. It allocates first, so that a failure changes nothing.
+  template <class Entries>
+  void merge_entries(const Entries& entries) {
+    if (!dense_) {
+      std::size_t total = count_;
+      entries.for_each(
+          [&](sparse_entry entry) { total += table().match(entry).bits == 0 ? 1U : 0U; });
+      if (total > room()) grow_for(total);
+    }
+    entries.for_each([&](sparse_entry entry) { insert(entry.witness()); });
+  }
+
+  void turn_dense() {
+    if (dense_) return;
+    Storage registers(size(), get_allocator());
+    table().for_each([&](sparse_entry entry) { insert_into(registers, entry.witness()); });
+    memory_.template emplace<Storage>(std::move(registers));
+    dense_ = true;
+    count_ = 0;
+  }
+
+  template <class Other>
+  [[nodiscard]] bool equals(const Other& other) const {
+    if (precision() != other.precision() || limit() != other.limit()) return false;
+    if (dense_ != other.dense() || count_ != other.entry_count()) return false;
+    if (dense_) return same_registers(storage(), other.storage());
+    bool same = true;
+    table().for_each(
+        [&](sparse_entry entry) { same &= other.table().match(entry).bits == entry.bits; });
+    return same;
+  }
+
+  [[nodiscard]] sparse_state reduced(sketch_size lower) const {
+    sparse_state result(checked_precision<rank_rule>(lower, precision()), get_allocator());
+    result.limit_ = std::min<std::uint16_t>(result.limit_, limit_);
+    if (dense_) {
+      result.turn_dense();
+      replay(rule(), storage(), result);
+    } else {
+      result.merge_entries(table());
+    }
+    return result;
+  }
+
+ private:
+  static constexpr std::size_t local_entries = 10;
+
+  struct local {
+    std::array<std::byte, local_entries * sizeof(sparse_entry)> table;
+    [[no_unique_address]] allocator_type allocator;
+  };
+  using memory = std::variant<local, Storage>;
+
+  [[nodiscard]] Storage* heap() noexcept { return std::get_if<Storage>(&memory_); }
+  [[nodiscard]] const Storage* heap() const noexcept { return std::get_if<Storage>(&memory_); }
+  [[nodiscard]] const local& inside() const noexcept { return *std::get_if<local>(&memory_); }
+
+  template <class Self>
+  static auto bytes_of(Self& self) noexcept -> decltype(memory_of(*self.heap())) {
+    if (auto* const within = std::get_if<local>(&self.memory_)) return within->table;
+    return memory_of(*self.heap());
+  }
+
+  template <class Self>
+  static auto table_of(Self& self) noexcept {
+    return sparse_table(bytes_of(self));
+  }
+
+  /// How many entries fit before the table must grow or turn dense.
+  [[nodiscard]] std::size_t room() const noexcept {
+    return std::min<std::size_t>(limit_,
+                                 heap() != nullptr ? room_in(heap()->size()) : local_entries);
+  }
+
+  void insert_into(Storage& registers, std::uint64_t hash) const noexcept {
+    offer(registers, rule().index(hash), rule().value(hash), keep_larger());
+  }
+
+  void insert_entry(sparse_entry entry) {
+    const auto entries = table_of(*this);
+    const std::size_t slot = entries.find(entry);
+    const sparse_entry held = entries.at(slot);
+    if (held.bits != 0 && held.index() == entry.index()) {
+      if (held.bits < entry.bits) entries.put(slot, entry);
+    } else if (count_ < room()) {
+      entries.put(slot, entry);
+      ++count_;
+    } else {
+      grow_for(count_ + std::size_t{1});
+      merge_after_growth(entry);
+    }
+  }
+
+  void merge_after_growth(sparse_entry entry) {
+    if (dense_) {
+      insert_into(storage(), entry.witness());
+    } else {
+      table_of(*this).put(table().find(entry), entry);
+      ++count_;
+    }
+  }
+
+  void grow_for(std::size_t entries) {
+    if (entries > limit_) {
+      turn_dense();
+      return;
+    }
+    std::size_t registers = 16;
+    while (room_in(registers) < entries) registers *= 2;
+    Storage larger(registers, get_allocator());
+    const sparse_table grown(memory_of(larger));
+    table().for_each([&](sparse_entry entry) { grown.put(grown.find(entry), entry); });
+    memory_.template emplace<Storage>(std::move(larger));
+  }
+
+  memory memory_;
+  std::uint8_t precision_;
+  bool dense_ = false;
+  std::uint16_t limit_;
+  std::uint16_t count_ = 0;
+};
+
+}  // namespace detail
+}  // namespace cardinality

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/estimators/detail/precision_estimator.hpp>
+#include <cardinality/estimators/detail/rank_sums.hpp>
+#include <cardinality/estimators/detail/sparse_state.hpp>
+#include <cardinality/hash/default_hasher.hpp>
+#include <cardinality/math/bias_correction.hpp>
+#include <cardinality/math/fitted_tables.hpp>
+#include <cardinality/math/linear_count.hpp>
+#include <cardinality/storage/dense_storage.hpp>
+
+namespace cardinality {
+
+/// HyperLogLog++ (Heule, Nunkesser and Hall, 2013), for precisions 4 to 18: the type for millions
+/// of mostly small sets. It starts sparse, where it is all but exact and takes memory as items
+/// come, the first ten inside the object. Then it turns into the registers of a HyperLogLog.
+///
+/// After the hasher, the constructor takes a `sparse_limit`, an allocator, or both.
+template <hasher Hasher = default_hasher, growable_storage Storage = dense_storage<>>
+class hyperloglog_plus_plus
+    : public detail::precision_estimator<hyperloglog_plus_plus<Hasher, Storage>, Hasher,
+                                         detail::sparse_state<Storage>> {
+ public:
+  using hyperloglog_plus_plus::precision_estimator::precision_estimator;
+
+  static constexpr std::string_view name() noexcept { return "hyperloglog_plus_plus"; }
+  static constexpr double error_constant = detail::harmonic_error;
+
+  /// Whether the sketch has not yet turned dense.
+  [[nodiscard]] bool sparse() const noexcept { return !this->state().dense(); }
+
+  /// The most entries that the sketch keeps before it turns dense.
+  [[nodiscard]] std::size_t max_sparse_entries() const noexcept { return this->state().limit(); }
+
+  /// The number of distinct items.
+  [[nodiscard]] double estimate() const {
+    if (sparse()) return detail::linear_count(detail::sparse_entry::register_count, entries());
+    return dense_estimate(sums());
+  }
+
+  /// Counts between which the true one lies with this probability.
+  [[nodiscard]] interval bounds(double confidence = 0.95) const {
+    if (sparse()) {
+      return detail::linear_count_bounds(detail::sparse_entry::register_count, entries(),
+                                         confidence);
+    }
+    const detail::harmonic_sums all = sums();
+    return this->bounds_around(dense_estimate(all), all.registers - all.zeros, confidence);
+  }
+
+ private:
+  [[nodiscard]] double entries() const noexcept {
+    return static_cast<double>(this->state().entry_count());
+  }
+
+  [[nodiscard]] detail::harmonic_sums sums() const {
+    return detail::harmonic_sums_of(this->state().storage(), this->state().rule().top_rank());
+  }
+
+  [[nodiscard]] double dense_estimate(const detail::harmonic_sums& all) const noexcept {
+    if (all.saturated == all.registers) return saturated_estimate;
+    return detail::table_corrected_estimate(all, this->precision(),
+                                            detail::mean_raw_estimates(this->precision()));
+  }
+};
+
+template <hasher Hasher = default_hasher, class... Options>
+hyperloglog_plus_plus(sketch_size, Hasher = Hasher(), Options...) -> hyperloglog_plus_plus<Hasher>;
+
+}  // namespace cardinality

@@ -1,0 +1,168 @@
+#pragma once
+
+// Set operations on `kmv` sketches of any k, and on the results of such operations.
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/error.hpp>
+#include <cardinality/estimators/kmv.hpp>
+#include <cardinality/estimators/overlap.hpp>
+#include <cardinality/math/sampling.hpp>
+
+namespace cardinality {
+
+/// The result of a set operation: all of its hashes below some threshold. It takes no more items,
+/// but goes into further set operations.
+template <hasher Hasher = default_hasher, detail::allocator Allocator = std::allocator<std::byte>>
+class kmv_sample {
+ public:
+  using hasher_type = Hasher;
+
+  /// The sample that a sketch holds.
+  explicit kmv_sample(const kmv<Hasher, Allocator>& sketch)
+      : hashes_(detail::access::state(sketch).get_allocator()), hasher_(sketch.hash_function()) {
+    const auto& state = detail::access::state(sketch);
+    hashes_.reserve(state.size());
+    state.for_each([this](std::uint64_t hash) { hashes_.push_back(hash); });
+    if (state.full()) {
+      threshold_ = hashes_.back();
+      hashes_.pop_back();
+    }
+  }
+
+  /// The number of distinct items.
+  [[nodiscard]] double estimate() const noexcept {
+    return detail::items_behind(sampled() / theta());
+  }
+
+  /// The estimate, rounded and clamped.
+  [[nodiscard]] std::uint64_t count() const noexcept { return detail::rounded_count(estimate()); }
+
+  /// Counts between which the true one lies with this probability. An estimate of 0 proves the set
+  /// empty only if the upper bound is 0 too.
+  [[nodiscard]] interval bounds(double confidence = 0.95) const {
+    return detail::items_behind(detail::sample_bounds(sampled(), theta(), confidence));
+  }
+
+  /// The probability with which each item is in the sample; 1 if the count is exact.
+  [[nodiscard]] double theta() const noexcept {
+    return threshold_ ? detail::fraction_up_to(*threshold_) : 1;
+  }
+
+  /// The sampled hashes, in ascending order.
+  [[nodiscard]] std::span<const std::uint64_t> hashes() const noexcept { return hashes_; }
+
+  /// The hasher of the sketches that the sample came from.
+  [[nodiscard]] const Hasher& hash_function() const noexcept { return hasher_; }
+
+ private:
+  friend detail::access;
+  template <hasher, detail::allocator>
+  friend class kmv_sample;
+
+  [[nodiscard]] double sampled() const noexcept { return static_cast<double>(hashes_.size()); }
+
+  /// Applies a set algorithm of the standard library, below the lower of the two thresholds.
+  template <class OtherAllocator, class Algorithm>
+  void combine(const kmv_sample<Hasher, OtherAllocator>& other, Algorithm algorithm) {
+    detail::fail_on(detail::hasher_mismatch(hasher_.identity(), other.hasher_.identity()));
+    if (other.threshold_ && (!threshold_ || other.threshold_ < threshold_)) {
+      threshold_ = other.threshold_;
+    }
+    decltype(hashes_) combined(hashes_.get_allocator());
+    algorithm(hashes_, other.hashes_, std::back_inserter(combined));
+    if (threshold_) combined.resize(detail::rank_among(combined, *threshold_));
+    hashes_.swap(combined);
+  }
+
+  std::vector<std::uint64_t, detail::rebound<Allocator, std::uint64_t>> hashes_;
+  std::optional<std::uint64_t> threshold_;
+  Hasher hasher_;
+};
+
+/// Two operands of a set operation: each a `kmv` or a `kmv_sample`, with one type of hasher.
+template <class A, class B>
+concept kmv_operands = requires(const A& a, const B& b) {
+  kmv_sample(a);
+  kmv_sample(b);
+} && std::same_as<typename A::hasher_type, typename B::hasher_type>;
+
+namespace detail {
+
+template <class A, class B, class Algorithm>
+auto combined_sample(const A& a, const B& b, Algorithm algorithm) {
+  kmv_sample result(a);
+  access::combine(result, kmv_sample(b), algorithm);
+  return result;
+}
+
+inline constexpr auto unite_sorted = [](const auto& a, const auto& b, auto out) {
+  std::ranges::set_union(a, b, out);
+};
+inline constexpr auto intersect_sorted = [](const auto& a, const auto& b, auto out) {
+  std::ranges::set_intersection(a, b, out);
+};
+inline constexpr auto subtract_sorted = [](const auto& a, const auto& b, auto out) {
+  std::ranges::set_difference(a, b, out);
+};
+
+}  // namespace detail
+
+/// The items in either, where at least one is a `kmv_sample`. That of two sketches is a sketch.
+template <class A, class B>
+  requires kmv_operands<A, B> && (!(estimator<A> && estimator<B>))
+[[nodiscard]] auto set_union(const A& a, const B& b) {
+  return detail::combined_sample(a, b, detail::unite_sorted);
+}
+
+/// The items in both, as a `kmv_sample`.
+template <class A, class B>
+  requires kmv_operands<A, B>
+[[nodiscard]] auto set_intersection(const A& a, const B& b) {
+  return detail::combined_sample(a, b, detail::intersect_sorted);
+}
+
+/// The items in `a` and not in `b`, as a `kmv_sample`.
+template <class A, class B>
+  requires kmv_operands<A, B>
+[[nodiscard]] auto set_difference(const A& a, const B& b) {
+  return detail::combined_sample(a, b, detail::subtract_sorted);
+}
+
+/// The number of items in each part of the two sets.
+template <class A, class B>
+  requires kmv_operands<A, B>
+[[nodiscard]] overlap estimate_overlap(const A& a, const B& b) {
+  return {cardinality::set_difference(a, b).estimate(),
+          cardinality::set_difference(b, a).estimate(),
+          cardinality::set_intersection(a, b).estimate()};
+}
+
+/// The share of the union that lies in both, from 0 to 1. Two empty sets give 1.
+template <class A, class B>
+  requires kmv_operands<A, B>
+[[nodiscard]] double jaccard(const A& a, const B& b) {
+  return detail::jaccard_of(cardinality::estimate_overlap(a, b));
+}
+
+/// Values between which the true Jaccard index lies with this probability.
+template <class A, class B>
+  requires kmv_operands<A, B>
+[[nodiscard]] interval jaccard_bounds(const A& a, const B& b, double confidence = 0.95) {
+  const auto both = cardinality::set_intersection(a, b);
+  const auto either = detail::combined_sample(a, b, detail::unite_sorted);
+  return detail::share_bounds(static_cast<double>(both.hashes().size()),
+                              static_cast<double>(either.hashes().size()), both.theta(),
+                              confidence);
+}
+
+}  // namespace cardinality

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstddef>
+#include <string_view>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/estimators/detail/precision_estimator.hpp>
+#include <cardinality/estimators/detail/rank_rule.hpp>
+#include <cardinality/estimators/detail/register_state.hpp>
+#include <cardinality/estimators/formula.hpp>
+#include <cardinality/hash/default_hasher.hpp>
+#include <cardinality/math/geometric_mean.hpp>
+#include <cardinality/math/linear_count.hpp>
+#include <cardinality/storage/dense_storage.hpp>
+
+namespace cardinality {
+namespace detail {
+
+/// The registers are those of `hyperloglog`; this keeps the two from merging by accident.
+struct loglog_family;
+
+}  // namespace detail
+
+/// LogLog (Durand and Flajolet, 2003), for precisions 4 to 18. Its standard error is
+/// 1.30 / sqrt(2^precision). Adding, merging and estimating allocate nothing.
+template <hasher Hasher = default_hasher, register_storage Storage = dense_storage<>>
+class loglog : public detail::precision_estimator<
+                   loglog<Hasher, Storage>, Hasher,
+                   detail::register_state<detail::rank_rule, Storage, detail::loglog_family>> {
+ public:
+  using loglog::precision_estimator::precision_estimator;
+
+  static constexpr std::string_view name() noexcept { return "loglog"; }
+  static constexpr double error_constant = detail::geometric_error;
+
+  /// The number of distinct items, from the geometric mean corrected at both ends of its range.
+  [[nodiscard]] double estimate(formula::improved_t /*unused*/ = formula::improved) const {
+    return detail::unclipped_geometric_estimate(sums());
+  }
+
+  [[nodiscard]] double estimate(formula::original_t /*unused*/) const {
+    const detail::geometric_sums all = sums();
+    return detail::linear_count_if_small(detail::geometric_raw_estimate(all), all.registers,
+                                         all.zeros);
+  }
+
+  /// The geometric mean with no correction, which is right for large counts only.
+  [[nodiscard]] double raw_estimate() const { return detail::geometric_raw_estimate(sums()); }
+
+  /// Counts between which the true one lies with this probability.
+  [[nodiscard]] interval bounds(double confidence = 0.95) const {
+    const detail::geometric_sums all = sums();
+    return this->bounds_around(detail::unclipped_geometric_estimate(all), all.registers - all.zeros,
+                               confidence);
+  }
+
+ private:
+  [[nodiscard]] detail::geometric_sums sums() const {
+    return {detail::histogram_of(this->state().storage()),
+            static_cast<std::size_t>(this->state().rule().top_rank())};
+  }
+};
+
+template <hasher Hasher = default_hasher>
+loglog(sketch_size, Hasher = Hasher()) -> loglog<Hasher>;
+
+}  // namespace cardinality

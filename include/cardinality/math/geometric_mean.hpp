@@ -1,0 +1,64 @@
+#pragma once
+
+// Estimates from the geometric mean of 2^rank (Durand and Flajolet, 2003).
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <numbers>
+
+#include <cardinality/math/bounds.hpp>
+#include <cardinality/simd/summary.hpp>
+
+namespace cardinality::detail {
+
+/// LogLog's standard error, times the square root of the number of registers.
+inline constexpr double geometric_error = 1.30;
+
+/// What the geometric-mean formulas need to know of the registers.
+struct geometric_sums {
+  geometric_sums(const histogram& counts, std::size_t top_rank) noexcept
+      : zeros(counts[0]), saturated(counts[top_rank]) {
+    for (std::size_t rank = 0; rank <= top_rank; ++rank) {
+      registers += counts[rank];
+      ranks += static_cast<double>(rank * counts[rank]);
+    }
+  }
+
+  double zeros;
+  double saturated;
+  double registers = 0;
+  double ranks = 0;
+};
+
+/// The factor that makes the geometric mean of m registers unbiased.
+inline double geometric_alpha(double m) noexcept {
+  constexpr double ln2 = std::numbers::ln2;
+  return std::pow(std::tgamma(1 - 1 / m) * m * std::expm1(ln2 / m) / ln2, -m);
+}
+
+/// Right for large counts only: it gives 0.4 m for an empty sketch.
+inline double geometric_raw_estimate(const geometric_sums& sums) noexcept {
+  const double m = sums.registers;
+  return m == 0 ? 0 : geometric_alpha(m) * m * std::exp2(sums.ranks / m);
+}
+
+/// Right at every count. A register cannot go below 0 or above the top rank; this takes the
+/// expected effect of that clipping out of the mean rank.
+inline double unclipped_geometric_estimate(const geometric_sums& sums) noexcept {
+  if (sums.zeros == sums.registers) return 0;
+  if (sums.saturated == sums.registers) return saturated_estimate;
+  double shift = 0;
+  for (double below = sums.zeros / sums.registers; below > 0x1p-60;) {
+    below *= below;
+    shift -= below;
+  }
+  double above = 1 - sums.saturated / sums.registers;
+  for (int term = 0; term < 56 && above < 1; ++term) {
+    above = std::sqrt(above);
+    shift += 1 - above;
+  }
+  return geometric_raw_estimate(sums) * std::exp2(shift);
+}
+
+}  // namespace cardinality::detail

@@ -1,0 +1,59 @@
+#pragma once
+
+// The maximum-likelihood estimate of any sketch whose registers prove some values seen and others
+// unseen (Ertl, 2017 and 2024).
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+
+#include <cardinality/math/bounds.hpp>
+
+namespace cardinality::detail {
+
+/// What the registers prove, summed over all of them.
+struct evidence {
+  /// The total probability of the values that are known to be unseen.
+  double unseen = 0;
+
+  /// Element e counts the values known to be seen whose probability is 2^-e.
+  std::array<std::uint64_t, 64> seen{};
+};
+
+/// The most likely number of items, divided by 1 + bias / registers to remove its first-order bias.
+inline double likelihood_estimate(const evidence& found, double registers, double bias) noexcept {
+  double seen_count = 0;
+  double seen_probability = 0;
+  double probability = 1;
+  for (const std::uint64_t count : found.seen) {
+    seen_count += static_cast<double>(count);
+    seen_probability += static_cast<double>(count) * probability;
+    probability /= 2;
+  }
+  if (seen_count == 0) return 0;
+  if (found.unseen == 0) return saturated_estimate;
+
+  // Newton's method on the items for each register. It rises to the root from this lower bound.
+  double load = seen_count / seen_probability * std::log1p(seen_probability / found.unseen);
+  for (int round = 0; round < 100; ++round) {
+    double value = 0;
+    double slope = 0;
+    double rate = load;
+    for (const std::uint64_t count : found.seen) {
+      if (count != 0 && rate < 700) {
+        const double share = rate / std::expm1(rate);
+        value += static_cast<double>(count) * share;
+        slope += static_cast<double>(count) * share * (share + rate - 1);
+      }
+      rate /= 2;
+    }
+    const double step = (value - found.unseen * load) / (slope + found.unseen * load);
+    load *= 1 + step;
+    // Convergence is quadratic, so what is left after this step is below rounding.
+    if (step < 1e-8) break;
+  }
+  return registers * load / (1 + bias / registers);
+}
+
+}  // namespace cardinality::detail

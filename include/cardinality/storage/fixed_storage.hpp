@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include <cardinality/error.hpp>
+#include <cardinality/storage/register_byte.hpp>
+
+namespace cardinality {
+
+/// Room for 2^Precision one-byte registers inside the object: no heap, trivially copyable, and
+/// usable in constant expressions. A sketch uses all of it by default, and may be given a smaller
+/// size.
+template <int Precision>
+  requires(3 <= Precision && Precision <= 24)
+class fixed_storage {
+ public:
+  static constexpr std::size_t capacity = std::size_t{1} << Precision;
+
+  constexpr explicit fixed_storage(std::size_t size) : size_(static_cast<std::uint32_t>(size)) {
+    if (size > capacity) {
+      detail::fail(errc::precision_out_of_range, "the sketch needs ", size,
+                   " bytes but fixed_storage<", Precision, "> has ", capacity);
+    }
+  }
+
+  [[nodiscard]] constexpr std::size_t size() const noexcept { return size_; }
+
+  [[nodiscard]] constexpr std::uint8_t get(std::size_t index) const noexcept {
+    return static_cast<std::uint8_t>(registers_[index]);
+  }
+  constexpr void set(std::size_t index, std::uint8_t value) noexcept {
+    registers_[index] = detail::register_byte{value};
+  }
+
+  [[nodiscard]] std::span<std::byte> bytes() noexcept {
+    return std::as_writable_bytes(std::span(registers_.data(), size_));
+  }
+  [[nodiscard]] std::span<const std::byte> bytes() const noexcept {
+    return std::as_bytes(std::span(registers_.data(), size_));
+  }
+
+  [[nodiscard]] static constexpr std::size_t allocated_bytes() noexcept { return 0; }
+
+ private:
+  std::array<detail::register_byte, capacity> registers_{};
+  std::uint32_t size_;
+};
+
+}  // namespace cardinality

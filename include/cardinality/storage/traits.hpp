@@ -1,0 +1,71 @@
+#pragma once
+
+// What a storage may offer beyond `register_storage`.
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+
+#include <cardinality/concepts.hpp>
+
+namespace cardinality {
+
+/// A storage whose registers have all eight bits, as bitmaps and UltraLogLog need.
+template <class S>
+concept byte_register_storage = register_storage<S> && !requires { requires S::register_bits < 8; };
+
+/// A storage that gets its memory from an allocator: dense, packed or atomic.
+template <class S>
+concept allocating_storage = register_storage<S> && requires(const S& storage, std::size_t size) {
+  { storage.get_allocator() } -> std::same_as<typename S::allocator_type>;
+  S(size, storage.get_allocator());
+  S(storage, storage.get_allocator());
+};
+
+namespace detail {
+
+/// Keeps one register in each byte of an array, which the kernels can work on in place.
+template <class S>
+concept contiguous_storage = register_storage<S> && requires(S storage, const S& view) {
+  { storage.bytes() } -> std::same_as<std::span<std::byte>>;
+  { view.bytes() } -> std::same_as<std::span<const std::byte>>;
+};
+
+/// Keeps its registers as the kernels in `six_bits.hpp` do.
+template <class S>
+concept six_bit_storage = register_storage<S> && requires(S storage) { storage.packed_bytes(); };
+
+/// Changes a register in one step, since other threads may be changing it too.
+template <class S>
+concept concurrent_storage =
+    register_storage<S> && requires(S storage, std::uint8_t (*change)(std::uint8_t)) {
+      storage.update(std::size_t{0}, change);
+    };
+
+/// May start with registers that are not zero, and so must be checked.
+template <class S>
+concept adopting_storage = register_storage<S> && S::adopts_contents;
+
+template <register_storage S>
+using register_of = decltype(std::declval<const S&>().get(0));
+
+/// How many registers a default-constructed sketch has: all of a fixed storage, or else `usual`.
+template <register_storage S>
+constexpr std::size_t default_register_count(std::size_t usual) noexcept {
+  if constexpr (requires { std::size_t{S::capacity}; }) {
+    return S::capacity;
+  } else {
+    return usual;
+  }
+}
+
+}  // namespace detail
+
+/// A storage whose memory can hold a table before it holds registers: dense or packed.
+template <class S>
+concept growable_storage =
+    allocating_storage<S> && (detail::contiguous_storage<S> || detail::six_bit_storage<S>);
+
+}  // namespace cardinality

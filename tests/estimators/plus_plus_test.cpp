@@ -1,0 +1,84 @@
+#include <cmath>
+#include <cstdint>
+
+#include "support/sketches.hpp"
+
+using cardinality::hyperloglog_plus_plus;
+
+TEST_CASE("a small hyperloglog_plus_plus is small, and all but exact") {
+  STATIC_REQUIRE(sizeof(hyperloglog_plus_plus<>) <= 64);
+  hyperloglog_plus_plus sketch{14};
+  for (int count = 1; count <= 100'000; ++count) {
+    sketch.add(count);
+    REQUIRE(sketch.memory_usage() <= sizeof sketch + (count <= 10 ? 0 : 16384));
+    // 2,000 items collide 0.06 times among 2^25 entries.
+    if (count <= 2000) REQUIRE((sketch.sparse() && std::abs(sketch.estimate() - count) < 3));
+  }
+  CHECK(!sketch.sparse());
+}
+
+TEST_CASE("sparse merges stay sparse until they outgrow the limit") {
+  const hyperloglog_plus_plus empty{14};
+  const auto four = testing::filled(empty, 0, 2) | testing::filled(empty, 2, 4);
+  CHECK(four.count() == 4);
+  CHECK(four.memory_usage() < 100);
+
+  const auto most = testing::filled(empty, 0, 1500);
+  CHECK((most | most).sparse());
+
+  auto grown = empty;
+  for (std::uint64_t i = 0; i < 100'000; ++i) grown.merge(testing::filled(empty, i, i + 1));
+  CHECK(grown == testing::filled(empty, 0, 100'000));
+  CHECK(grown.memory_usage() == sizeof grown + 16384);
+}
+
+TEST_CASE("the sparse limit is an option") {
+  using cardinality::sparse_limit;
+  const hyperloglog_plus_plus<> early{14, {}, sparse_limit{5}};
+  CHECK(testing::filled(early, 0, 5).sparse());
+  CHECK(!testing::filled(early, 0, 6).sparse());
+  CHECK(testing::filled(hyperloglog_plus_plus<>{14, {}, sparse_limit{0}}, 0, 1).count() == 1);
+  CHECK(hyperloglog_plus_plus{14}.max_sparse_entries() == 2048);
+  CHECK_REFUSED(invalid_argument, "sparse limit 2049",
+                hyperloglog_plus_plus<>{14, {}, sparse_limit{2049}});
+}
+
+TEST_CASE("turning dense loses no rank") {
+  for (int precision = 4; precision <= 18; ++precision) {
+    for (int bit = 0; bit <= 64; ++bit) {
+      const std::uint64_t hash = bit < 64 ? std::uint64_t{1} << bit : 0;
+      hyperloglog_plus_plus<> late{precision, {}, cardinality::sparse_limit{1}};
+      cardinality::hyperloglog direct{precision};
+      for (const std::uint64_t each : {hash, ~std::uint64_t{0}}) {
+        late.add_hash(each);
+        direct.add_hash(each);
+      }
+      using cardinality::detail::access;
+      REQUIRE(!late.sparse());
+      REQUIRE(cardinality::detail::same_registers(access::state(late).storage(),
+                                                  access::state(direct).storage()));
+    }
+  }
+}
+
+TEST_CASE("the estimate is steady across the edge of the bias table") {
+  for (const int precision : {4, 8, 12}) {
+    hyperloglog_plus_plus sketch{precision};
+    for (std::size_t count = 1; count <= 6 * sketch.register_count(); ++count) {
+      sketch.add(count);
+      const double error = sketch.estimate() / static_cast<double>(count) - 1;
+      REQUIRE(std::abs(error) < 5 * sketch.relative_error());
+    }
+  }
+}
+
+TEST_CASE("LogLog-Beta's denominator is positive for any number of zeros") {
+  namespace detail = cardinality::detail;
+  for (int precision = 4; precision <= 18; ++precision) {
+    double lowest = 1;
+    for (int zeros = 1; zeros < 1 << precision; ++zeros) {
+      lowest = std::min(lowest, zeros + detail::beta(detail::fitted_beta(precision), zeros));
+    }
+    CHECK(lowest > 0);
+  }
+}

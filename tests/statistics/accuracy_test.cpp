@@ -1,0 +1,167 @@
+#include <cmath>
+#include <cstdint>
+#include <vector>
+
+#include "statistics/trials.hpp"
+#include "support/helpers.hpp"
+
+namespace {
+
+namespace c = cardinality;
+using testing::counts_up_to;
+using testing::outcomes;
+
+/// With this many runs, chance moves the error by 1%, the bias by 0.016 standard errors and the
+/// coverage by 0.3%. The limits are four times that away from the theory, so they apply as they
+/// are.
+constexpr unsigned many_runs = 4000;
+
+/// Where runs are dear, each limit gives way by four standard deviations of its measurement.
+constexpr unsigned few_runs = 200;
+
+void check_promises(const outcomes& at, double theory, double bias_limit = 0.25) {
+  const double chance = at.runs() < many_runs ? 4 / std::sqrt(at.runs()) : 0;
+  CAPTURE(at.count(), at.runs());
+  CHECK(at.error() / theory <= 1.15 + chance / std::sqrt(2.0));
+  CHECK(std::abs(at.bias()) / theory <= bias_limit + chance);
+  CHECK(at.coverage() >= 0.93 - chance * std::sqrt(0.95 * 0.05));
+}
+
+void check_large_counts(const std::vector<outcomes>& counts, double theory, double bias_limit) {
+  for (const outcomes& at : counts) {
+    check_promises(at, theory, bias_limit);
+    // The constants are limits for many registers; with few, they are off by up to 2 / m, 12%.
+    CHECK(at.error() / theory >= 0.88 - 4 / std::sqrt(2 * at.runs()));
+  }
+}
+
+template <class Sketch>
+auto maker(std::uint64_t size) {
+  return [size](c::default_hasher hash) { return Sketch(size, hash); };
+}
+
+template <class Sketch, class Rule = c::detail::rank_rule>
+void check_register_sketch(double bias_limit = 0.25) {
+  for (const int precision : {4, 8, 14}) {
+    CAPTURE(precision);
+    const auto make = maker<Sketch>(static_cast<std::uint64_t>(precision));
+    const double theory = Sketch(precision).relative_error();
+    const unsigned runs = precision < 14 ? many_runs : few_runs;
+    const auto counts = counts_up_to(std::ldexp(13.0, precision), precision < 14 ? 1.15 : 1.25);
+    for (const outcomes& at : testing::insert_trials(make, counts, runs)) {
+      check_promises(at, theory, bias_limit);
+    }
+    if (precision < 14) {
+      const auto huge = counts_up_to(1e18, 1000, 1e6);
+      check_large_counts(testing::arrival_trials(make, Rule{precision}, huge,
+                                                 precision == 4 ? many_runs : few_runs),
+                         theory, bias_limit);
+    }
+  }
+}
+
+}  // namespace
+
+TEST_CASE("loglog keeps its promises") { check_register_sketch<c::loglog<>>(0.4); }
+TEST_CASE("hyperloglog keeps its promises") { check_register_sketch<c::hyperloglog<>>(); }
+TEST_CASE("hyperloglog_plus_plus keeps its promises") {
+  check_register_sketch<c::hyperloglog_plus_plus<>>();
+}
+TEST_CASE("adaptive_counting keeps its promises") {
+  check_register_sketch<c::adaptive_counting<>>();
+}
+
+TEST_CASE("no hand-over leaves a spike of bias") {
+  const auto counts = counts_up_to(6 * 16384, 1.04, 8192);
+  for (const auto& trials :
+       {testing::insert_trials(maker<c::hyperloglog<>>(14), counts, few_runs),
+        testing::insert_trials(maker<c::hyperloglog_plus_plus<>>(14), counts, few_runs)}) {
+    for (const outcomes& at : trials) CHECK(std::abs(at.bias()) < 0.003);
+  }
+}
+
+TEST_CASE("the other formulas of hyperloglog are as accurate") {
+  const auto check = [](auto formula, int precision, double first) {
+    const auto estimate = [formula](const auto& sketch) { return sketch.estimate(formula); };
+    const auto make = maker<c::hyperloglog<>>(static_cast<std::uint64_t>(precision));
+    const double theory = c::hyperloglog{precision}.relative_error();
+    const auto counts = counts_up_to(std::ldexp(13.0, precision), 1.5, first);
+    CAPTURE(precision);
+    for (const outcomes& at : testing::insert_trials(make, counts, few_runs, estimate)) {
+      check_promises(at, theory);
+    }
+  };
+  for (const int precision : {4, 5, 6, 7, 8, 9, 10, 12})
+    check(c::formula::loglog_beta, precision, 1);
+  check(c::formula::maximum_likelihood, 8, 1);
+  check(c::formula::original, 8, 4 * 256);  // Beyond its known bias at 2.5 items for each register.
+}
+
+TEST_CASE("the original formulas switch to linear counting below 2.5 items for each register") {
+  const auto small = testing::filled(c::hyperloglog{12}, 0, 4096);
+  const double linear = small.estimate(c::formula::original);
+  CHECK(linear == testing::filled(c::linear_counting{4096}, 0, 4096).estimate());
+  CHECK(linear == testing::filled(c::loglog{12}, 0, 4096).estimate(c::formula::original));
+
+  const auto harmonic = testing::filled(c::hyperloglog{12}, 0, 14'000);
+  const auto geometric = testing::filled(c::loglog{12}, 0, 14'000);
+  CHECK(harmonic.estimate(c::formula::original) == harmonic.raw_estimate());
+  CHECK(geometric.estimate(c::formula::original) == geometric.raw_estimate());
+  CHECK(c::loglog{4}.raw_estimate() == Approx(16 * 0.37603270));
+  CHECK(c::loglog{7}.raw_estimate() == Approx(128 * 0.39439759));
+}
+
+TEST_CASE("linear_counting keeps its promises") {
+  for (const unsigned bits : {256U, 1000U}) {
+    const auto counts = counts_up_to(2.5 * bits, 1.3);
+    for (const outcomes& at :
+         testing::insert_trials(maker<c::linear_counting<>>(bits), counts, many_runs)) {
+      // Below this the error is a rare collision, and so many runs do not measure it to 1%.
+      if (at.count() * at.count() < 2 * bits) {
+        CHECK(at.coverage() >= 0.93);
+      } else {
+        check_promises(at, c::detail::linear_count_error(bits, at.count()));
+      }
+    }
+  }
+}
+
+TEST_CASE("adaptive_counting is more accurate than hyperloglog while its bitmap answers") {
+  const auto counts = counts_up_to(8 * 256, 2, 64);
+  const auto adaptive = testing::insert_trials(maker<c::adaptive_counting<>>(8), counts, many_runs);
+  const auto plain = testing::insert_trials(maker<c::hyperloglog<>>(8), counts, many_runs);
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    // Theory gives ratios from 0.5 to 0.57.
+    CHECK(adaptive[i].error() < 0.57 * (1 + 4 / std::sqrt(many_runs)) * plain[i].error());
+  }
+}
+
+TEST_CASE("kmv keeps its promises") {
+  for (const unsigned k : {16U, 256U}) {
+    CAPTURE(k);
+    const double theory = c::kmv{k}.relative_error();
+    for (const outcomes& at :
+         testing::insert_trials(maker<c::kmv<>>(k), counts_up_to(8.0 * k, 1.3), many_runs)) {
+      check_promises(at, theory);
+    }
+    check_large_counts(testing::gap_trials(k, counts_up_to(1e18, 1e6, 1e6), many_runs), theory,
+                       0.25);
+  }
+}
+
+TEST_CASE("set operations on kmv sketches of different k keep their promises") {
+  outcomes both(500);
+  outcomes only_a(1500);
+  outcomes similarity(500.0 / 3000);
+  for (unsigned run = 0; run < many_runs; ++run) {
+    const auto a = testing::filled(c::kmv{256, c::default_hasher{run}}, 0, 2000);
+    const auto b = testing::filled(c::kmv{400, c::default_hasher{run}}, 1500, 3000);
+    both.record(set_intersection(a, b).estimate(), set_intersection(a, b).bounds());
+    only_a.record(set_difference(a, b).estimate(), set_difference(a, b).bounds());
+    similarity.record(jaccard(a, b), jaccard_bounds(a, b));
+  }
+  const double theta = 256.0 / 2000;
+  check_promises(both, std::sqrt((1 - theta) / (theta * 500)));
+  check_promises(only_a, std::sqrt((1 - theta) / (theta * 1500)));
+  check_promises(similarity, std::sqrt(5 * (1 - theta) / (theta * 3000)));
+}
