@@ -8,10 +8,18 @@ jobs=$(getconf _NPROCESSORS_ONLN)
 
 step() { printf '\n=== %s (at %d s)\n' "$1" "$SECONDS"; }
 
-# test_preset PRESET [CMAKE_OPTION...]: configures, builds and tests.
+# test_preset PRESET [TEST...]: configures, then builds and runs the named tests or else all.
 test_preset() {
-  step "$1"
-  cmake --preset "$@" --log-level=WARNING >/dev/null
-  cmake --build "build/$1" --parallel "$jobs" | { grep --invert-match '^\[' || true; }
-  ctest --test-dir "build/$1" --parallel "$jobs" --output-on-failure --no-tests=error
+  local preset=$1 targets=(all) names=.
+  shift
+  if (($# > 0)); then
+    targets=("${@/%/_test}")
+    names="^($(IFS='|' && echo "$*"))$"
+  fi
+  step "$preset"
+  cmake --preset "$preset" >/dev/null
+  cmake --build "build/$preset" --parallel "$jobs" --target "${targets[@]}" |
+    { grep --invert-match '^\[' || true; }
+  ctest --test-dir "build/$preset" --parallel "$jobs" --output-on-failure --no-tests=error \
+    --tests-regex "$names"
 }

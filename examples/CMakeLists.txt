@@ -1,1 +1,18 @@
 add_subdirectory(distinct)
+
+function(cardinality_add_example name)
+  add_executable(${name} ${name}.cpp)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD OFF) # So that the static analyser sees it.
+  target_link_libraries(${name} PRIVATE cardinality::cardinality cardinality_warnings
+                        Threads::Threads ${ARGN})
+endfunction()
+
+foreach(name first_count ipv4_addresses visitors_per_page audience_overlap many_threads
+             custom_item_and_hasher fit_tables)
+  cardinality_add_example(${name})
+endforeach()
+
+find_package(prometheus-cpp CONFIG QUIET)
+if(prometheus-cpp_FOUND)
+  cardinality_add_example(prometheus_metrics prometheus-cpp::pull)
+endif()

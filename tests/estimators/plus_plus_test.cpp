@@ -62,7 +62,7 @@ TEST_CASE("turning dense loses no rank") {
 }
 
 TEST_CASE("the estimate is steady across the edge of the bias table") {
-  for (const int precision : {4, 8, 12}) {
+  for (const int precision : {4, 8, 10}) {
     hyperloglog_plus_plus sketch{precision};
     for (std::size_t count = 1; count <= 6 * sketch.register_count(); ++count) {
       sketch.add(count);

@@ -1,6 +1,6 @@
 #pragma once
 
-// Written by examples/fit_tables. Change that program, and not this file.
+// Written by examples/fit_tables.cpp. Change that program, and not this file.
 
 #include <array>
 #include <cstddef>

@@ -203,7 +203,7 @@ void print_function(const char* type, const char* name, void (*print_row)(int)) 
 int main() {
   std::puts(R"(#pragma once
 
-// Written by examples/fit_tables. Change that program, and not this file.
+// Written by examples/fit_tables.cpp. Change that program, and not this file.
 
 #include <array>
 #include <cstddef>

@@ -1,0 +1,9 @@
+file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/docs/*.md)
+add_custom_command(OUTPUT snippets.inc DEPENDS ${pages} extract_snippets.cmake VERBATIM
+                   COMMAND ${CMAKE_COMMAND} "-DPAGES=${pages}" -DOUTPUT=snippets.inc
+                           -P ${CMAKE_CURRENT_SOURCE_DIR}/extract_snippets.cmake)
+add_custom_target(docs_snippets DEPENDS snippets.inc)
+
+cardinality_add_test(docs SOURCES docs_test.cpp OPTIONS -Wno-unused)
+target_include_directories(docs_test PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+add_dependencies(docs_test docs_snippets)

@@ -1,0 +1,17 @@
+// Compiles and runs every code block of the README and of docs/. An assert there is a check here.
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory_resource>
+#include <sstream>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include <cardinality/cardinality.hpp>
+
+#include "support/catch.hpp"
+
+#include "snippets.inc"

@@ -1,0 +1,8 @@
+execute_process(COMMAND ${COMMAND} OUTPUT_VARIABLE output COMMAND_ERROR_IS_FATAL ANY)
+string(REGEX MATCHALL "\\([0-9.]+ to [0-9.]+\\)" intervals "${output}")
+foreach(interval truth IN ZIP_LISTS intervals TRUTHS)
+  string(REGEX MATCH "([0-9.]+) to ([0-9.]+)" found "${interval}")
+  if(NOT (found AND CMAKE_MATCH_1 LESS_EQUAL truth AND truth LESS_EQUAL CMAKE_MATCH_2))
+    message(FATAL_ERROR "expected bounds around ${truth} but found '${interval}' in:\n${output}")
+  endif()
+endforeach()
