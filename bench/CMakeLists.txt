@@ -1,5 +1,5 @@
 cardinality_require(benchmark)
 
-add_executable(cardinality_bench main.cpp comparison.cpp hyperloglog_bench.cpp)
+add_executable(cardinality_bench main.cpp comparison.cpp hyperloglog_bench.cpp io_bench.cpp)
 target_link_libraries(cardinality_bench PRIVATE cardinality::cardinality cardinality_warnings
                       benchmark::benchmark Threads::Threads)

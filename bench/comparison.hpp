@@ -41,5 +41,6 @@ void keep(T&& value) {
 }
 
 void register_hyperloglog_cases();
+void register_io_cases();
 
 }  // namespace bench

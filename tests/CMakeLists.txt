@@ -1,5 +1,7 @@
 option(CARDINALITY_STATISTICAL_TESTS "Build the tests that are slow under emulators and sanitizers" ON)
 
+option(CARDINALITY_FUZZERS "Build the libFuzzer targets (Clang)" OFF)
+
 cardinality_require(Catch2)
 
 
@@ -35,6 +37,9 @@ cardinality_add_test(core SOURCES
   math/bounds_test.cpp
   storage/storage_test.cpp)
 cardinality_add_test(generic SOURCES estimators/generic_test.cpp)
+cardinality_add_test(io SOURCES io/damage_test.cpp io/golden_test.cpp io/round_trip_test.cpp)
+target_compile_definitions(io_test PRIVATE
+                           CARDINALITY_GOLDEN_DIR="${CMAKE_CURRENT_SOURCE_DIR}/io/golden")
 cardinality_add_test(threads SOURCES adaptors/thread_test.cpp)
 if(CARDINALITY_STATISTICAL_TESTS)
   cardinality_add_test(statistics SOURCES statistics/accuracy_test.cpp
@@ -42,6 +47,9 @@ if(CARDINALITY_STATISTICAL_TESTS)
 endif()
 add_subdirectory(simd)
 add_subdirectory(docs)
+if(CARDINALITY_FUZZERS)
+  add_subdirectory(fuzz)
+endif()
 if(CARDINALITY_BUILD_EXAMPLES)
   add_subdirectory(distinct)
   add_subdirectory(examples)

@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cstdlib>
 #include <functional>
+#include <limits>
 #include <span>
 #include <system_error>
 #include <vector>
@@ -16,18 +17,14 @@ namespace {
 
 constexpr int max_threads = 1024;
 
-std::string range_text(int lowest, int highest) {
-  return std::to_string(lowest) + " to " + std::to_string(highest);
-}
-
 // CLI11's own conversions take "010" for 8 and "" for 0, and its range check lets NaN through.
-int parse_integer(const std::string& text, int lowest, int highest) {
-  int value = 0;
+std::int64_t parse_integer(const std::string& text) {
+  std::int64_t value = 0;
   const char* const end = text.data() + text.size();
   const auto [stop, failure] = std::from_chars(text.data(), end, value);
-  if (failure != std::errc() || stop != end || value < lowest || value > highest) {
-    throw usage_error("'" + text + "' is not a whole number from " + range_text(lowest, highest));
-  }
+  if (failure == std::errc::result_out_of_range) throw usage_error(text + " is out of range");
+  if (failure != std::errc() || stop != end)
+    throw usage_error("'" + text + "' is not a whole number");
   return value;
 }
 
@@ -52,20 +49,43 @@ CLI::Option* add_value(CLI::App& app, const std::string& name, const std::string
   return app.add_option_function<std::string>(name, take_or_refuse, help)->type_name(placeholder);
 }
 
-void add_sketch_options(CLI::App& app, sketch& initial) {
-  CLI::Option* const precision = add_value(
-      app, "--precision", "P",
-      "Use 2^P registers, " + range_text(sketch::min_precision, sketch::max_precision) +
-          " (default " + std::to_string(sketch::default_precision) + ")",
-      [&](const std::string& text) {
-        initial = sketch(parse_integer(text, sketch::min_precision, sketch::max_precision));
-      });
+void add_sketch_options(CLI::App& app, sketch_choice& choice) {
+  add_value(app, "--algorithm", "NAME",
+            "One of " + algorithm_names() + "; the first is the default",
+            [&](const std::string& text) { choice.algorithm = text; });
+  CLI::Option* const precision =
+      add_value(app, "--precision", "P", "Use 2^P registers (default 14)",
+                [&](const std::string& text) { choice.precision = parse_integer(text); });
+  CLI::Option* const size =
+      add_value(app, "--size", "N", "Keep N hashes (kmv) or N bits (linear_counting)",
+                [&](const std::string& text) { choice.size = parse_integer(text); });
   add_value(app, "--error", "E", "Reach this standard error, such as 0.01 for 1%",
-            [&](const std::string& text) { initial = sketch::for_error(parse_fraction(text)); })
-      ->excludes(precision);
+            [&](const std::string& text) { choice.error = parse_fraction(text); })
+      ->excludes(precision)
+      ->excludes(size);
+  size->excludes(precision);
 }
 
-void add_report_options(CLI::App& app, report_style& style) {
+sketch checked_sketch(const sketch_choice& choice) {
+  try {
+    return sketch(choice);
+  } catch (const std::runtime_error& refusal) {
+    throw usage_error(refusal.what());
+  }
+}
+
+void add_files(CLI::App& app, const std::string& help, std::vector<std::string>& paths) {
+  app.add_option("FILE", paths, help)->type_name("");
+}
+
+void add_output_options(CLI::App& app, output_options& output) {
+  add_value(app, "--save", "FILE",
+            "Also store the sketch in FILE; - prints it in place of the count",
+            [&](const std::string& text) {
+              if (text.empty()) throw usage_error("the file's name is empty");
+              output.save_path = text;
+            });
+  report_style& style = output.style;
   // JSON holds the bounds too, so it wins where both are given.
   app.add_flag_callback(
       "--bounds", [&] { style = std::max(style, report_style::bounds); },
@@ -79,20 +99,35 @@ void add_input_options(CLI::App& app, count_options& options) {
   options.threads = std::min<unsigned>(available_processors(), max_threads);
   add_value(app, "--threads", "N", "Use N threads (default: one for each processor)",
             [&](const std::string& text) {
-              options.threads = static_cast<unsigned>(parse_integer(text, 1, max_threads));
+              const std::int64_t threads = parse_integer(text);
+              if (threads < 1 || threads > max_threads) {
+                throw usage_error(text + " is not between 1 and " + std::to_string(max_threads));
+              }
+              options.threads = static_cast<unsigned>(threads);
             });
   app.add_flag_callback(
       "--keep-empty", [&] { options.reading.empties = empty_lines::keep; },
       "Count the empty line as an item");
-  app.add_option_function<std::vector<std::string>>(
-         "FILE", [&](const std::vector<std::string>& paths) { options.paths = paths; },
-         "Text files; none, or -, is standard input")
-      ->type_name("");
+  add_files(app, "Text files; none, or -, is standard input", options.paths);
 }
 
 void add_version_flag(CLI::App& app) {
   app.set_version_flag("--version", "distinct " + std::string(cardinality::version),
                        "Print the version and exit");
+}
+
+CLI::App& add_command(CLI::App& app, const std::string& name, const std::string& help) {
+  CLI::App& added = *app.add_subcommand(name, help);
+  add_version_flag(added);
+  return added;
+}
+
+void require_files(const std::string& name, const std::vector<std::string>& paths,
+                   std::size_t fewest, std::size_t most, const std::string& wanted) {
+  if (paths.size() < fewest || paths.size() > most) {
+    throw usage_error(name + " takes " + wanted + ", and was given " +
+                      std::to_string(paths.size()));
+  }
 }
 
 // CLI11 takes "[a,b]" for a list and "++" for the end of a command, and it refuses files on both
@@ -120,13 +155,26 @@ command parse_arguments(std::span<const char* const> arguments) {
   app.require_subcommand(0, 1);
   add_version_flag(app);
 
-  count_command count;
-  CLI::App& count_app =
-      *app.add_subcommand("count", "Print the number of distinct lines in all the files together");
-  add_version_flag(count_app);
-  add_sketch_options(count_app, count.initial);
-  add_report_options(count_app, count.style);
-  add_input_options(count_app, count.options);
+  sketch_choice choice;
+  count_options counting;
+  output_options output;
+  std::vector<std::string> paths;
+  bool json = false;
+
+  CLI::App& count =
+      add_command(app, "count", "Print the number of distinct lines in all the files together");
+  add_sketch_options(count, choice);
+  add_output_options(count, output);
+  add_input_options(count, counting);
+
+  CLI::App& merge = add_command(app, "merge", "Print the count of the union of stored sketches");
+  add_output_options(merge, output);
+  CLI::App& inspect = add_command(app, "inspect", "Describe a stored sketch");
+  CLI::App& compare = add_command(app, "compare", "Print the overlap of two stored sketches");
+  for (CLI::App* const each : {&inspect, &compare}) each->add_flag("--json", json, "Print JSON");
+  for (CLI::App* const each : {&merge, &inspect, &compare}) {
+    add_files(*each, "Files that --save wrote; - is standard input", paths);
+  }
 
   try {
     const std::vector<std::string> plain = with_plain_file_names(arguments);
@@ -136,9 +184,21 @@ command parse_arguments(std::span<const char* const> arguments) {
   } catch (const CLI::CallForVersion& version) {
     return print_command{std::string(version.what()) + '\n'};
   } catch (const CLI::ParseError& refusal) {
-    if (count_app.parsed()) throw usage_error(refusal.what());
+    if (!app.get_subcommands().empty()) throw usage_error(refusal.what());
   }
-  if (count_app.parsed()) return count;
+  if (count.parsed()) return count_command{checked_sketch(choice), counting, output};
+  if (merge.parsed()) {
+    require_files("merge", paths, 1, std::numeric_limits<std::size_t>::max(), "one file or more");
+    return merge_command{paths, output};
+  }
+  if (inspect.parsed()) {
+    require_files("inspect", paths, 1, 1, "one file");
+    return inspect_command{paths[0], json};
+  }
+  if (compare.parsed()) {
+    require_files("compare", paths, 2, 2, "two files");
+    return compare_command{paths[0], paths[1], json};
+  }
   throw usage_error("expected a command, as in 'distinct count FILE'; see distinct --help");
 }
 

@@ -14,8 +14,8 @@ namespace {
 struct sketch_sink final : line_sink {
   explicit sketch_sink(sketch initial) : seen(std::move(initial)) {}
 
-  void add_lines(std::span<const std::string_view> lines) override { seen.add_range(lines); }
-  void add_long_line(std::uint64_t hash) override { seen.add_hash(hash); }
+  void add_lines(std::span<const std::string_view> lines) override { seen.add_lines(lines); }
+  void add_long_line(std::uint64_t hash) override { seen.add_long_line(hash); }
 
   sketch seen;
 };
@@ -47,13 +47,13 @@ sketch count_lines(const sketch& initial, const count_options& options) {
   std::optional<progress_display> progress;
   if (wants_progress(paths)) progress.emplace(bytes_read, total_bytes);
 
-  std::vector<sketch_sink> sinks(options.threads, sketch_sink(initial));
+  std::vector<sketch_sink> sinks(initial.mergeable() ? options.threads : 1, sketch_sink(initial));
   std::vector<line_sink*> pointers(sinks.size());
   std::ranges::transform(sinks, pointers.begin(), [](line_sink& sink) { return &sink; });
   read_lines(paths, options.reading, pointers, bytes_read);
 
-  sketch all = initial;
-  for (const sketch_sink& sink : sinks) all.merge(sink.seen);
+  sketch all = std::move(sinks.front().seen);
+  for (const sketch_sink& sink : std::span(sinks).subspan(1)) all.unite(sink.seen);
   return all;
 }
 

@@ -4,20 +4,8 @@
 #include <variant>
 
 #include "arguments.hpp"
-#include "count.hpp"
+#include "commands.hpp"
 #include "report.hpp"
-
-namespace distinct {
-namespace {
-
-void run(const print_command& request) { print(request.text); }
-
-void run(const count_command& request) {
-  print(report(count_lines(request.initial, request.options), request.style));
-}
-
-}  // namespace
-}  // namespace distinct
 
 int main(int argc, char** argv) {
   // A failed write should give a message, and these signals would end the program without one.

@@ -14,6 +14,12 @@ enum class report_style : std::uint8_t { plain, bounds, json };
 /// The result as one line, with its line end.
 std::string report(const sketch& seen, report_style style);
 
+/// What is known of a stored sketch: one JSON object, or a line for each field.
+std::string report_details(const sketch& stored, bool json);
+
+/// The parts of two sets, in the same two forms.
+std::string report_overlap(const cardinality::overlap& parts, bool json);
+
 /// Writes to standard output, and throws if that fails.
 void print(std::string_view text);
 

@@ -22,6 +22,8 @@
 #include <cardinality/hash/splitmix64_hasher.hpp>
 #include <cardinality/hash/std_hasher.hpp>
 #include <cardinality/hash/xxh3_hasher.hpp>
+#include <cardinality/io/serialize.hpp>
+#include <cardinality/io/streams.hpp>
 #include <cardinality/storage/atomic_storage.hpp>
 #include <cardinality/storage/borrowed_storage.hpp>
 #include <cardinality/storage/dense_storage.hpp>

@@ -48,6 +48,8 @@ TEMPLATE_LIST_TEST_CASE("threads leave the state of a single one", "", shared_sk
         own.add_range(batch);
         shared.merge(own);
       }
+      if (id == 0 && cardinality::deserialize<TestType>(serialize(shared)).empty())
+        sensible = false;
       if (shared.estimate() < 50 || shared.bounds().upper < 50) sensible = false;
     }
   });
@@ -73,7 +75,8 @@ TEMPLATE_TEST_CASE("any number of threads read one const sketch", "",
   on_threads(8, [&](unsigned) {
     auto own = testing::sketch_of<TestType>(0, 0);
     own.merge(shared);
-    if (own == shared && own.estimate() == shared.estimate()) ++agreeing;
+    if (own == shared && serialize(own) == serialize(shared) && own.estimate() == shared.estimate())
+      ++agreeing;
   });
   CHECK(agreeing == 8);
 }

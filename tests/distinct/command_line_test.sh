@@ -102,6 +102,51 @@ prints 'distinct [0-9]+\.[0-9]+\.[0-9]+' count --version
 prints '.*Usage: distinct .*count.*' --help
 prints '.*Usage: distinct count .*--keep-empty.*' count --help
 
+# Algorithms
+prints '.*"algorithm":"hyperloglog_plus_plus".*' count --json small
+prints '.*"algorithm":"kmv","k":100}' count --json --size 100 --algorithm kmv small
+prints '.*"bits":999}' count --json --algorithm linear_counting --size 999 small
+for algorithm in hyperloglog loglog linear_counting adaptive_counting kmv; do
+  prints 3 count --algorithm "$algorithm" --save any.sketch small
+  prints 3 merge any.sketch any.sketch
+done
+refuses 2 'there are hyperloglog' count --algorithm hll
+refuses 2 '--precision: kmv is sized by --size' count --algorithm kmv --precision 12
+refuses 2 '--size: loglog is sized by --precision' count --algorithm loglog --size 12
+refuses 2 'depends on the count' count --algorithm linear_counting --error 0.01
+
+# Stored sketches
+seq 1 600 | prints 600 count --save a.sketch
+seq 401 1000 | prints 600 count --save b.sketch
+seq 1 1000 | "$distinct" count --save - >whole.sketch
+prints 1000 merge a.sketch b.sketch --save both.sketch
+cmp both.sketch whole.sketch || fail 'a merge differs from one count of all'
+cat a.sketch b.sketch | prints 1000 merge -
+prints $'count\t600\n.*algorithm\thyperloglog_plus_plus\nprecision\t14\nseed\t0\n.*' inspect a.sketch
+prints '\{"count":600,.*}' inspect --json a.sketch
+prints $'only_a\t400\nonly_b\t400\nboth\t200\nunion\t1000\njaccard\t0.(2|1999).*' compare a.sketch b.sketch
+prints 3 count --precision 10 --save coarse.sketch small
+prints '.*"precision":10}' merge --json a.sketch coarse.sketch
+chmod 640 both.sketch && ln -s both.sketch link.sketch
+prints 1000 merge link.sketch a.sketch --save link.sketch
+[[ -L link.sketch && $(find both.sketch -perm 640) ]] || fail 'saving lost a link or a mode'
+
+head -c 100 a.sketch >cut.sketch
+prints 3 count --algorithm kmv --save kmv.sketch small
+refuses 1 'cut.sketch: the data is cut short' merge a.sketch cut.sketch --save both.sketch
+refuses 1 'large: this is not a sketch' inspect large
+refuses 1 'kmv.sketch: expected hyperloglog_plus_plus but found kmv' merge a.sketch kmv.sketch
+refuses 1 'kmv.sketch: expected hyperloglog_plus_plus but found kmv' compare a.sketch kmv.sketch
+refuses 1 'standard input: there is no data' inspect -
+refuses 1 'nowhere/a.sketch: No such file' count --save nowhere/a.sketch small
+refuses 1 '.: Is a directory' count --save . small
+refuses 1 'small: is also an input' count --save small ./small
+refuses 2 'two files' compare a.sketch
+refuses 2 'one file or more' merge
+(ulimit -f 1 && refuses 1 'both.sketch: File too large' count --save both.sketch large)
+cmp both.sketch whole.sketch || fail 'a failed save harmed the file'
+[[ -z $(find . -name '*.partial*') ]] || fail 'a failed save left a file behind'
+
 # Bad arguments
 refuses 2 'distinct count FILE'
 refuses 2 'distinct count FILE' small

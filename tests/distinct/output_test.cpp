@@ -7,7 +7,8 @@
 #include "support/catch.hpp"
 
 TEST_CASE("each style of report is one line") {
-  const distinct::sketch empty(12);
+  const distinct::sketch empty(
+      {.algorithm = "hyperloglog", .precision = 12, .size = {}, .error = {}});
   CHECK(report(empty, distinct::report_style::plain) == "0\n");
   CHECK(report(empty, distinct::report_style::bounds) == "0\t0\t0\n");
   CHECK(report(empty, distinct::report_style::json)
@@ -18,8 +19,8 @@ TEST_CASE("each style of report is one line") {
 }
 
 TEST_CASE("a saturated sketch is reported in integers") {
-  distinct::sketch full(4);
-  for (std::uint64_t index = 0; index < 16; ++index) full.add_hash(index << 60);
+  distinct::sketch full({.algorithm = "hyperloglog", .precision = 4, .size = {}, .error = {}});
+  for (std::uint64_t index = 0; index < 16; ++index) full.add_long_line(index << 60);
   CHECK(report(full, distinct::report_style::bounds).ends_with("\t18446744073709551615\n"));
 }
 

@@ -37,6 +37,17 @@ using estimators =
                c::kmv<>,                                                                          //
                c::synchronized<c::observed<c::kmv<c::std_hasher>, silent_observer>>>;
 
+using stored_estimators =
+    std::tuple<c::hyperloglog<>,                                              //
+               c::hyperloglog<c::xxh3_hasher, c::packed_storage<>>,           //
+               c::loglog<c::fnv1a_hasher, c::fixed_storage<12>>,              //
+               c::hyperloglog_plus_plus<>,                                    //
+               c::linear_counting<>,                                          //
+               c::adaptive_counting<c::default_hasher, c::atomic_storage<>>,  //
+               c::synchronized<c::observed<c::kmv<>, silent_observer>>>;
+
+inline constexpr std::array encodings{c::encoding::plain};
+
 /// A size for `Sketch`: the usual one for the tests, halved so many times.
 template <class Sketch>
 std::uint64_t test_size(unsigned halvings = 0) {

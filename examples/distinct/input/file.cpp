@@ -13,16 +13,16 @@
 #include <utility>
 
 namespace distinct {
-namespace {
-
 std::string name_of(const std::string& path) {
   if (path.empty()) return "''";
   return path == standard_input ? "standard input" : path;
 }
 
-[[noreturn]] void throw_errno(const std::string& name) {
+void throw_errno(const std::string& name) {
   throw std::system_error(errno, std::generic_category(), name);
 }
+
+namespace {
 
 std::optional<std::uint64_t> regular_size(const struct stat& status) {
   if (!S_ISREG(status.st_mode)) return std::nullopt;

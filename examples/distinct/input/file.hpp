@@ -16,6 +16,12 @@ namespace distinct {
 /// The path that stands for standard input.
 inline constexpr std::string_view standard_input = "-";
 
+/// What messages call the file at this path.
+std::string name_of(const std::string& path);
+
+/// Throws the error in `errno`, with the name of the file that it concerns.
+[[noreturn]] void throw_errno(const std::string& name);
+
 /// A running total of the bytes that all threads have read.
 using byte_counter = std::atomic<std::uint64_t>;
 

@@ -17,7 +17,7 @@
 #include <cardinality/estimators/adaptive_counting.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/estimators/hyperloglog_plus_plus.hpp>
-#include <cardinality/estimators/kmv.hpp>
+#include <cardinality/estimators/kmv_sets.hpp>
 #include <cardinality/estimators/linear_counting.hpp>
 #include <cardinality/estimators/loglog.hpp>
 #include <cardinality/estimators/set_union.hpp>
@@ -160,6 +160,26 @@ template <hasher Hasher>
       }
     }
     return a | b;
+  });
+}
+
+/// The parts of two sets, from sketches of one kind: by that kind's own `estimate_overlap` if it
+/// has one, and otherwise from the estimates of the two and of their union.
+template <hasher Hasher>
+[[nodiscard]] overlap estimate_overlap(const basic_any_estimator<Hasher>& a,
+                                       const basic_any_estimator<Hasher>& b) {
+  return detail::access::read(a, [&]<class Sketch>(const Sketch& ours) {
+    if constexpr (requires { estimate_overlap(ours, ours); }) {
+      if (const Sketch* const theirs = b.template get_if<Sketch>())
+        return estimate_overlap(ours, *theirs);
+    }
+    // At one size, so that the errors of the three estimates largely cancel.
+    const auto either = cardinality::set_union(a, b);
+    const auto estimate = [&either](const basic_any_estimator<Hasher>& sketch) {
+      return sketch.size() == either.size() ? sketch.estimate()
+                                            : sketch.reduced(either.size()).estimate();
+    };
+    return detail::inclusion_exclusion(estimate(a), estimate(b), either.estimate());
   });
 }
 

@@ -28,6 +28,8 @@ concept observer = std::copyable<O> && requires(O watcher, std::size_t items, do
 template <distinct_counter Sketch, observer Observer>
 class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
  public:
+  using wrapped_type = Sketch;
+
   observed() = default;
   explicit observed(Sketch sketch, Observer watcher = Observer())
       : sketch_(std::move(sketch)), observer_(std::move(watcher)) {}
@@ -103,11 +105,21 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
     return call(sketch_);
   }
 
-  template <detail::mergeable_into<Sketch> Other>
-  detail::fault merge_or_refuse(const Other& other) {
-    detail::fault refusal = detail::access::merge(sketch_, other);
+  template <class Call>
+  auto write(Call call) {
+    return call(sketch_);
+  }
+
+  template <class Call>
+  detail::fault merge_by(Call call) {
+    detail::fault refusal = call(sketch_);
     if (!refusal) observer_.on_merge();
     return refusal;
+  }
+
+  template <detail::mergeable_into<Sketch> Other>
+  detail::fault merge_or_refuse(const Other& other) {
+    return merge_by([&](Sketch& sketch) { return detail::access::merge(sketch, other); });
   }
 
   template <detail::mergeable_into<Sketch> Other, class OtherObserver>

@@ -16,6 +16,8 @@ namespace cardinality {
 template <distinct_counter Sketch>
 class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
  public:
+  using wrapped_type = Sketch;
+
   synchronized() = default;
   explicit synchronized(Sketch sketch) : sketch_(std::move(sketch)) {}
 
@@ -100,9 +102,14 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
     write([&](Sketch& sketch) { sketch = std::move(next); });
   }
 
+  template <class Call>
+  detail::fault merge_by(Call call) {
+    return write(call);
+  }
+
   template <detail::mergeable_into<Sketch> Other>
   detail::fault merge_or_refuse(const Other& other) {
-    return write([&](Sketch& sketch) { return detail::access::merge(sketch, other); });
+    return merge_by([&](Sketch& sketch) { return detail::access::merge(sketch, other); });
   }
 
   template <detail::mergeable_into<Sketch> Other>

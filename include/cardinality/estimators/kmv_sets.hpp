@@ -147,13 +147,6 @@ template <class A, class B>
           cardinality::set_intersection(a, b).estimate()};
 }
 
-/// The share of the union that lies in both, from 0 to 1. Two empty sets give 1.
-template <class A, class B>
-  requires kmv_operands<A, B>
-[[nodiscard]] double jaccard(const A& a, const B& b) {
-  return detail::jaccard_of(cardinality::estimate_overlap(a, b));
-}
-
 /// Values between which the true Jaccard index lies with this probability.
 template <class A, class B>
   requires kmv_operands<A, B>

@@ -96,6 +96,30 @@ void for_each_piece(const S& storage, Visit visit) {
   }
 }
 
+/// Calls `visit(index, value)` with each register that is not zero, in order.
+template <register_storage S, class Visit>
+constexpr void for_each_occupied(const S& storage, Visit visit) {
+  if constexpr (sizeof(register_of<S>) == 1) {
+    if (!std::is_constant_evaluated()) {
+      for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t offset) {
+        // Eight at a time, so that a long run of zeros costs little.
+        for (std::size_t first = 0; first < piece.size(); first += 8) {
+          for (std::uint64_t eight = load_little_padded(piece.subspan(first)); eight != 0;) {
+            const int shift = std::countr_zero(eight) & 56;
+            visit(offset + first + static_cast<std::size_t>(shift / 8),
+                  static_cast<std::uint8_t>(eight >> shift));
+            eight &= ~(std::uint64_t{255} << shift);
+          }
+        }
+      });
+      return;
+    }
+  }
+  for (std::size_t index = 0; index < storage.size(); ++index) {
+    if (const auto value = storage.get(index); value != 0) visit(index, value);
+  }
+}
+
 /// Offers each of `values` to its register, the first of them to the one at `offset`.
 template <register_storage S, class Combine>
 void offer_piece(S& storage, std::span<const std::byte> values, std::size_t offset,

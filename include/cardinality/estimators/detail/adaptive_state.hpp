@@ -28,6 +28,7 @@ class adaptive_state {
  public:
   using family = adaptive_family;
   using rule_type = rank_rule;
+  using storage_type = Storage;
   using allocator_type = typename Storage::allocator_type;
   using bitmap_storage =
       std::conditional_t<byte_register_storage<Storage>, Storage, dense_storage<allocator_type>>;

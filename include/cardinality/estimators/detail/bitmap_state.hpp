@@ -20,6 +20,7 @@ template <byte_register_storage Storage>
 class bitmap_state {
  public:
   using family = bitmap_family;
+  using storage_type = Storage;
 
   template <class... StorageArguments>
   constexpr explicit bitmap_state(sketch_size bits, StorageArguments&&... arguments)

@@ -51,9 +51,9 @@ class block_feeder {
  public:
   /// `expected` is the number of items to come, or `unknown_length`.
   block_feeder(State& state, std::size_t expected) noexcept
-      : state_(state), until_refresh_(state.idle_bits_cost()) {
-    if (expected != unknown_length && expected >= 4 * until_refresh_) until_refresh_ = 0;
-  }
+      : state_(state),
+        remaining_(expected),
+        until_refresh_(expected == unknown_length ? 4 * state.idle_bits_cost() : 0) {}
 
   template <hasher Hasher, item_range Range>
   void add_items(const Hasher& hash, Range& items) {
@@ -97,15 +97,17 @@ class block_feeder {
   }
 
   void refresh_mask(std::size_t arriving) {
-    if (until_refresh_ < arriving) {
+    if (until_refresh_ >= arriving) {
+      until_refresh_ -= arriving;
+    } else if (remaining_ >= 3 * state_.idle_bits_cost()) {
       idle_bits_ = state_.idle_bits();
       until_refresh_ = 128 * state_.idle_bits_cost();
-    } else {
-      until_refresh_ -= arriving;
     }
+    if (remaining_ != unknown_length) remaining_ -= arriving;
   }
 
   State& state_;
+  std::size_t remaining_;
   std::size_t until_refresh_;
   std::uint64_t idle_bits_ = 0;
 };

@@ -15,7 +15,7 @@ namespace cardinality::detail {
 /// The one friend of every estimator, through which the rest of the library reaches its state.
 struct access {
   template <class Sketch>
-  static constexpr auto& state(Sketch& sketch) noexcept {
+  static constexpr auto state(Sketch& sketch) noexcept -> decltype((sketch.state_.value)) {
     return sketch.state_.value;
   }
 
@@ -29,6 +29,12 @@ struct access {
     return adaptor.write(call);
   }
 
+  /// Lets an adaptor treat `call`, which returns a fault, as a merge into its sketch.
+  template <class Adaptor, class Call>
+  static fault merge_by(Adaptor& adaptor, Call call) {
+    return adaptor.merge_by(call);
+  }
+
   template <class Sample, class... Arguments>
   static void combine(Sample& sample, const Arguments&... arguments) {
     sample.combine(arguments...);
@@ -39,6 +45,9 @@ struct access {
     return sketch.merge_or_refuse(other);
   }
 };
+
+template <class Sketch>
+using state_of = std::remove_cvref_t<decltype(access::state(std::declval<Sketch&>()))>;
 
 template <class Other, class Sketch>
 concept mergeable_into =

@@ -13,6 +13,7 @@ namespace cardinality::detail {
 struct rank_rule {
   using combine = keep_larger;
 
+  static constexpr std::size_t register_bits = 6;
   static constexpr int min_precision = 4;
   static constexpr int max_precision = 18;
 
@@ -46,8 +47,8 @@ struct rank_rule {
   }
 
   /// Whether hashes can leave this in a register.
-  [[nodiscard]] constexpr bool is_possible(std::uint8_t rank) const noexcept {
-    return rank <= top_rank();
+  [[nodiscard]] constexpr bool is_possible(std::uint32_t rank) const noexcept {
+    return rank <= static_cast<std::uint32_t>(top_rank());
   }
 
   /// A hash has this rank with the probability 2^-exponent.

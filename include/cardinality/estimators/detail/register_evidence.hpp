@@ -20,9 +20,7 @@ void for_each_occupied_value(const Storage& storage, Visit visit) {
       if (counts[value] != 0) visit(static_cast<std::uint8_t>(value), counts[value]);
     }
   } else {
-    for (std::size_t index = 0; index < storage.size(); ++index) {
-      if (const auto value = storage.get(index); value != 0) visit(value, std::uint32_t{1});
-    }
+    for_each_occupied(storage, [&](std::size_t, auto value) { visit(value, std::uint32_t{1}); });
   }
 }
 

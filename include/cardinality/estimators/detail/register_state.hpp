@@ -26,6 +26,11 @@ constexpr int checked_precision(sketch_size precision, int highest = Rule::max_p
   return checked_size("precision", precision, Rule::min_precision, highest);
 }
 
+inline failure impossible_register(std::size_t index, std::uint32_t value) {
+  return failure(errc::corrupt_data, "register ", index, " holds ", value,
+                 ", which no hash can give");
+}
+
 /// Finding the lowest of so many registers takes about as long as this many inserts.
 template <register_storage Storage>
 constexpr std::size_t scan_cost(std::size_t registers) noexcept {
@@ -37,16 +42,9 @@ constexpr std::size_t scan_cost(std::size_t registers) noexcept {
 /// it. At the same or a lower precision, no other hash that they saw could matter.
 template <register_rule Rule, register_storage Storage, class Target>
 constexpr void replay(Rule rule, const Storage& registers, Target& target) {
-  for (std::size_t index = 0; index < registers.size(); ++index) {
-    rule.for_each_seen(registers.get(index),
-                       [&](int value) { target.insert(rule.witness(index, value)); });
-  }
-}
-
-template <register_rule Rule>
-failure impossible_register(Rule rule, std::size_t index, std::uint32_t value) {
-  return failure(errc::corrupt_data, "register ", index, " holds ", value,
-                 ", which is impossible at precision ", rule.precision);
+  for_each_occupied(registers, [&](std::size_t index, register_of<Storage> held) {
+    rule.for_each_seen(held, [&](int value) { target.insert(rule.witness(index, value)); });
+  });
 }
 
 /// 2^precision registers in a `Storage`, filled by a `Rule`. Only states of one `Family` combine.
@@ -55,6 +53,7 @@ class register_state {
  public:
   using family = Family;
   using rule_type = Rule;
+  using storage_type = Storage;
 
   static constexpr int default_precision = std::countr_zero(default_register_count<Storage>(16384));
 
@@ -70,7 +69,7 @@ class register_state {
     if constexpr (adopting_storage<Storage>) {
       for (std::size_t index = 0; index < size(); ++index) {
         const auto value = storage_.get(index);
-        if (!rule_.is_possible(value)) fail(impossible_register(rule_, index, value));
+        if (!rule_.is_possible(value)) fail(impossible_register(index, value));
       }
     }
   }

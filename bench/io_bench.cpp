@@ -1,0 +1,25 @@
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include <cardinality/cardinality.hpp>
+
+#include "comparison.hpp"
+#include "data.hpp"
+
+namespace bench {
+
+void register_io_cases() {
+  using cardinality::hyperloglog;
+
+  compare("hyperloglog serialize", "memcpy", {0, 12}, [] {
+    return work{1, [sketch = holding_part(hyperloglog{14}, 0)] { keep(serialize(sketch)); }};
+  });
+  compare("hyperloglog deserialize", "memcpy", {0, 12}, [] {
+    return work{1, [bytes = serialize(holding_part(hyperloglog{14}, 0))] {
+                  keep(cardinality::deserialize<hyperloglog<>>(bytes));
+                }};
+  });
+}
+
+}  // namespace bench

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "count.hpp"
+#include "report.hpp"
+#include "sketch.hpp"
+
+namespace distinct {
+
+/// What becomes of a finished sketch.
+struct output_options {
+  report_style style = report_style::plain;
+  std::optional<std::string> save_path;
+};
+
+/// `--help` or `--version`.
+struct print_command {
+  std::string text;
+};
+
+struct count_command {
+  sketch initial;
+  count_options options;
+  output_options output;
+};
+
+struct merge_command {
+  std::vector<std::string> paths;
+  output_options output;
+};
+
+struct inspect_command {
+  std::string path;
+  bool json = false;
+};
+
+struct compare_command {
+  std::string path_a;
+  std::string path_b;
+  bool json = false;
+};
+
+/// What a command line asks for.
+using command =
+    std::variant<print_command, count_command, merge_command, inspect_command, compare_command>;
+
+/// Each carries out its command, or throws an error that names the file at fault.
+void run(const print_command& request);
+void run(const count_command& request);
+void run(const merge_command& request);
+void run(const inspect_command& request);
+void run(const compare_command& request);
+
+}  // namespace distinct

@@ -1,0 +1,71 @@
+#pragma once
+
+// A sketch in `synchronized` or `observed` is stored as the sketch alone.
+
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include <cardinality/estimators/detail/interface.hpp>
+#include <cardinality/io/detail/format.hpp>
+#include <cardinality/storage/traits.hpp>
+
+namespace cardinality::detail {
+
+template <class Adaptor>
+concept wrapper = requires { typename Adaptor::wrapped_type; };
+
+template <wrapper Adaptor>
+  requires serializable<typename Adaptor::wrapped_type>
+struct format<Adaptor> {
+  using inner = typename Adaptor::wrapped_type;
+
+  static std::size_t size(const Adaptor& adaptor, encoding how) {
+    return access::read(adaptor,
+                        [how](const inner& sketch) { return format<inner>::size(sketch, how); });
+  }
+
+  template <class... Arguments>
+  static fault read(std::span<const std::byte> bytes, std::optional<Adaptor>& result,
+                    Arguments&&... arguments) {
+    std::optional<inner> sketch;
+    fault refusal = format<inner>::read(bytes, sketch, std::forward<Arguments>(arguments)...);
+    if (sketch) result.emplace(std::move(*sketch));
+    return refusal;
+  }
+
+  static fault merge(Adaptor& adaptor, std::span<const std::byte> bytes) {
+    return access::merge_by(adaptor,
+                            [bytes](inner& sketch) { return format<inner>::merge(sketch, bytes); });
+  }
+};
+
+/// Returns `use` of the sketch inside any adaptors, which does not change meanwhile: measuring and
+/// writing must see the same state.
+template <class Sketch, class Use>
+auto with_steady_sketch(const Sketch& sketch, Use use) {
+  if constexpr (wrapper<Sketch>) {
+    return access::read(sketch,
+                        [&use](const auto& inner) { return with_steady_sketch(inner, use); });
+  } else if constexpr (requires {
+                         requires concurrent_storage<typename state_of<Sketch>::storage_type>;
+                       }) {
+    return use(Sketch(sketch));
+  } else {
+    return use(sketch);
+  }
+}
+
+/// Calls `use` with the sketch inside any adaptors, to change it.
+template <class Sketch, class Use>
+fault with_inner_sketch(Sketch& sketch, Use use) {
+  if constexpr (wrapper<Sketch>) {
+    return access::write(sketch, [&use](auto& inner) { return with_inner_sketch(inner, use); });
+  } else {
+    return use(sketch);
+  }
+}
+
+}  // namespace cardinality::detail

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <utility>
+
+#include <cardinality/error.hpp>
+#include <cardinality/hash/little_endian.hpp>
+
+namespace cardinality::detail {
+
+/// Reads bytes that cannot be trusted. It keeps the first fault, and from then on gives only zeros
+/// and empty spans, so a parser need check `ok()` only before it acts on what it has read.
+class byte_reader {
+ public:
+  explicit byte_reader(std::span<const std::byte> bytes) noexcept : rest_(bytes) {}
+
+  [[nodiscard]] bool ok() const noexcept { return !fault_; }
+  [[nodiscard]] std::size_t remaining() const noexcept { return rest_.size(); }
+  [[nodiscard]] const fault& first_fault() const noexcept { return fault_; }
+
+  void refuse(fault cause) {
+    if (!cause || !ok()) return;
+    fault_ = std::move(cause);
+    rest_ = {};
+  }
+
+  /// Records `corrupt_data`, with a message made of `parts`, unless `condition` holds. Returns
+  /// `ok()`.
+  template <class... Parts>
+  bool require(bool condition, const Parts&... parts) {
+    if (!condition) [[unlikely]]
+      refuse(failure(errc::corrupt_data, parts...));
+    return ok();
+  }
+
+  /// The next `count` things of `width` bytes each, which a message calls `what`.
+  std::span<const std::byte> take(std::uint64_t count, std::string_view what,
+                                  std::size_t width = 1) {
+    if (!require(count <= rest_.size() / width, "the data is cut short: ", rest_.size(),
+                 " bytes are left for ", what, ", which would need ", count, " x ", width)) {
+      return {};
+    }
+    const auto taken = rest_.first(static_cast<std::size_t>(count) * width);
+    rest_ = rest_.subspan(taken.size());
+    return taken;
+  }
+
+  /// A number of up to eight bytes, least significant first.
+  std::uint64_t little(std::size_t length, std::string_view what) {
+    return load_little_padded(take(length, what));
+  }
+
+  /// An unsigned LEB128 number, in its shortest form.
+  std::uint64_t varint(std::string_view what) {
+    std::uint64_t value = 0;
+    for (int shift = 0;; shift += 7) {
+      const std::uint64_t next = little(1, what);
+      if (!require(shift == 0 || (next != 0 && (shift < 63 || next == 1)), what, " is malformed")) {
+        return 0;
+      }
+      value |= (next & 127) << shift;
+      if (next < 128) return value;
+    }
+  }
+
+  /// Refuses bytes that are left over, and returns the first fault.
+  fault finish() {
+    require(rest_.empty(), rest_.size(), " bytes follow the end of the sketch");
+    return fault_;
+  }
+
+ private:
+  std::span<const std::byte> rest_;
+  fault fault_;
+};
+
+}  // namespace cardinality::detail

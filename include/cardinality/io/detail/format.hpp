@@ -1,0 +1,38 @@
+#pragma once
+
+// How a type is turned into bytes and back. A `format<Sketch>` has:
+//   size(sketch, how), write(bytes, sketch, how)     `bytes` has exactly that size
+//   read(bytes, result, hasher, options...)          fills the optional `result`, or returns a
+//   fault merge(sketch, bytes)                             changes nothing if it returns a fault
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/error.hpp>
+#include <cardinality/estimators/detail/interface.hpp>
+#include <cardinality/io/encoding.hpp>
+
+namespace cardinality {
+namespace detail {
+
+template <class Sketch>
+struct format {};
+
+}  // namespace detail
+
+/// A hasher that gives the same hashes everywhere, so that its sketches are worth storing.
+template <class H>
+concept portable_hasher = hasher<H> && !requires { requires !H::portable; };
+
+/// A sketch that `serialize` and `deserialize` take.
+template <class S>
+concept serializable = distinct_counter<S> && requires(const S& sketch) {
+  detail::format<S>::size(sketch, encoding::plain);
+};
+
+}  // namespace cardinality

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include <cardinality/error.hpp>
+#include <cardinality/io/detail/byte_reader.hpp>
+#include <cardinality/io/detail/register_layout.hpp>
+#include <cardinality/storage/algorithms.hpp>
+
+namespace cardinality::detail {
+
+/// Checks stored registers and, if there is a `target`, merges them into it on the way.
+template <class Layout, register_storage Storage>
+class register_reader {
+ public:
+  register_reader(byte_reader& in, Layout layout, Storage* target) noexcept
+      : in_(in), layout_(layout), target_(target) {}
+
+  /// Returns whether any register is occupied.
+  bool read() {
+    if (target_ != nullptr) require_registers(*target_);
+    const std::uint64_t form = in_.little(1, "the form of the registers");
+    if (form == static_cast<std::uint8_t>(register_form::packed)) {
+      read_packed(in_.take(packed_size(layout_), "the registers"));
+    } else if (form == static_cast<std::uint8_t>(register_form::listed)) {
+      read_listed();
+    } else {
+      in_.refuse(failure(errc::unsupported_version, "register form ", form,
+                         " is unknown to this version"));
+    }
+    return occupied_;
+  }
+
+ private:
+  void read_packed(std::span<const std::byte> packed) {
+    if constexpr (Layout::register_bits == 6) {
+      for_each_unpacked_piece(
+          packed, [this](auto piece, std::size_t offset) { take_piece(piece, offset); });
+    } else {
+      for (std::size_t offset = 0; offset < packed.size(); offset += piece_size) {
+        take_piece(
+            packed.subspan(offset, std::min<std::size_t>(piece_size, packed.size() - offset)),
+            offset);
+      }
+    }
+  }
+
+  void read_listed() {
+    const std::uint64_t count = in_.varint("the number of registers");
+    in_.require(count <= in_.remaining() / (1 + listed_value_size<Layout>), count,
+                " registers cannot be listed in ", in_.remaining(), " bytes");
+    std::size_t next = 0;
+    for (std::uint64_t entry = 0; entry < count && in_.ok(); ++entry) {
+      const std::uint64_t gap = in_.varint("a register's index");
+      const auto value =
+          static_cast<std::uint32_t>(in_.little(listed_value_size<Layout>, "a register"));
+      in_.require(gap < layout_.count() - next, "a listed register lies beyond the last of ",
+                  layout_.count());
+      if (!in_.require(value != 0, "a listed register is empty")) return;
+      next += static_cast<std::size_t>(gap);
+      take_one(next++, value);
+    }
+  }
+
+  bool check(std::size_t index, std::uint32_t value) {
+    if (!layout_.is_possible(index, value)) in_.refuse(impossible_register(index, value));
+    return in_.ok();
+  }
+
+  void take_one(std::size_t index, std::uint32_t value) {
+    occupied_ = occupied_ || value != 0;
+    if (check(index, value) && target_ != nullptr) {
+      offer(*target_, index, static_cast<register_of<Storage>>(value), typename Layout::combine());
+    }
+  }
+
+  void take_piece(std::span<const std::byte> piece, std::size_t offset) {
+    // Registers are checked one at a time only if some value between their extremes is impossible.
+    const auto [lowest, highest] = simd::extremes(piece);
+    bool suspect = false;
+    for (std::uint32_t value = lowest; value <= highest; ++value) {
+      suspect = suspect || !layout_.is_possible(offset + piece.size() - 1, value);
+    }
+    for (std::size_t i = 0; suspect && i < piece.size(); ++i) {
+      if (!check(offset + i, static_cast<std::uint32_t>(piece[i]))) return;
+    }
+    occupied_ = occupied_ || highest != 0;
+    if (in_.ok() && target_ != nullptr)
+      offer_piece(*target_, piece, offset, typename Layout::combine());
+  }
+
+  byte_reader& in_;
+  Layout layout_;
+  Storage* target_;
+  bool occupied_ = false;
+};
+
+}  // namespace cardinality::detail

@@ -1,0 +1,51 @@
+#pragma once
+
+// What the reader and the writer need to know of an array of registers.
+
+#include <cstddef>
+#include <cstdint>
+
+#include <cardinality/estimators/detail/register_state.hpp>
+#include <cardinality/simd/combine.hpp>
+
+namespace cardinality::detail {
+
+template <register_rule Rule>
+struct rule_layout {
+  using combine = typename Rule::combine;
+  static constexpr std::size_t register_bits = Rule::register_bits;
+
+  Rule rule;
+
+  [[nodiscard]] std::size_t count() const noexcept { return std::size_t{1} << rule.precision; }
+  [[nodiscard]] bool is_possible(std::size_t /*index*/, std::uint32_t value) const noexcept {
+    return rule.is_possible(value);
+  }
+};
+
+struct bitmap_layout {
+  using combine = keep_either;
+  static constexpr std::size_t register_bits = 8;
+
+  std::uint64_t bits;
+
+  [[nodiscard]] std::size_t count() const noexcept {
+    return static_cast<std::size_t>((bits + 7) / 8);
+  }
+  [[nodiscard]] bool is_possible(std::size_t index, std::uint32_t value) const noexcept {
+    return index < bits / 8 || value >> (bits % 8) == 0;
+  }
+};
+
+/// The first byte of stored registers.
+enum class register_form : std::uint8_t { packed, listed };
+
+template <class Layout>
+std::size_t packed_size(const Layout& layout) noexcept {
+  return Layout::register_bits == 8 ? layout.count() : layout.count() / 8 * Layout::register_bits;
+}
+
+template <class Layout>
+inline constexpr std::size_t listed_value_size = (Layout::register_bits + 7) / 8;
+
+}  // namespace cardinality::detail

@@ -1,0 +1,62 @@
+#pragma once
+
+// What the files in tests/io/golden/ hold. They were written once, and every later version must
+// read them, so nothing here may change. A new kind or encoding adds files.
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <utility>
+
+#include <cardinality/cardinality.hpp>
+
+namespace testing {
+
+struct golden_file {
+  std::string_view name;
+  int size;
+  int items;
+  cardinality::encoding how = cardinality::encoding::plain;
+
+  [[nodiscard]] std::string file_name() const {
+    const bool plain = how == cardinality::encoding::plain;
+    return std::string(name)
+        .append("-")
+        .append(std::to_string(items))
+        .append(plain ? ".v1" : "-compact.v1");
+  }
+
+  /// Items of every sort, since their hashes are part of the format.
+  [[nodiscard]] cardinality::any_estimator sketch() const {
+    auto made = cardinality::make_estimator(name, size, golden_hasher);
+    for (int i = 0; i < items; ++i) {
+      switch (i % 4) {
+        case 0: made.add(-i); break;
+        case 1: made.add(std::string("\xc3\xa9-").append(std::to_string(i))); break;
+        case 2: made.add(i / 4.0); break;
+        default: made.add(std::pair("pair", i));
+      }
+    }
+    return made;
+  }
+
+  static constexpr cardinality::default_hasher golden_hasher{2026};
+};
+
+inline constexpr auto golden_files = std::to_array<golden_file>({
+    {"hyperloglog", 8, 0},
+    {"hyperloglog", 8, 20},
+    {"hyperloglog", 8, 5000},
+    {"loglog", 8, 5000},
+    {"hyperloglog_plus_plus", 8, 20},
+    {"hyperloglog_plus_plus", 8, 5000},
+    {"linear_counting", 1001, 20},
+    {"linear_counting", 1001, 1000},
+    {"adaptive_counting", 8, 20},
+    {"adaptive_counting", 8, 1000},
+    {"kmv", 32, 20},
+    {"kmv", 32, 5000},
+});
+
+}  // namespace testing
