@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 
+#include <cardinality/simd/hints.hpp>
 #include <cardinality/simd/instruction_set.hpp>
 
 namespace cardinality::detail::simd {
@@ -17,6 +18,7 @@ std::size_t hash_and_filter(std::span<const Word> words, Hash hash, std::uint64_
   std::size_t count = 0;
   for_each_vector<Isa, Isa::words::lanes>(words.size(), [&]<class Set>(Set, std::size_t i) {
     using vector = typename Set::words;
+    prefetch_ahead(&words[i]);
     count += hash(vector::load(&words[i])).store_unmasked(kept + count, vector{mask});
   });
   return count;

@@ -7,12 +7,14 @@
 #include <cstdint>
 #include <functional>
 #include <iterator>
+#include <memory>
 #include <span>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/hash/splitmix64.hpp>
 #include <cardinality/simd/filter.hpp>
+#include <cardinality/simd/hints.hpp>
 
 namespace cardinality {
 
@@ -44,6 +46,34 @@ constexpr std::size_t known_length(R& range) {
   }
 }
 
+inline constexpr std::size_t block_size = 256;
+using word_block = std::array<std::uint64_t, block_size>;
+
+template <hasher Hasher, item Item>
+struct item_to_hash {
+  Hasher hash;
+  std::uint64_t operator()(const Item& value) const { return cardinality::hash_item(hash, value); }
+};
+
+template <word_item Item>
+struct item_to_word {
+  std::uint64_t operator()(Item value) const noexcept { return word_of(value); }
+};
+
+/// Fills `block` with `to_word` of the items from `position` on, and returns their number.
+template <std::input_iterator Iterator, class Sentinel, class ToWord>
+CARDINALITY_DETAIL_FLATTEN std::size_t fill_block(word_block& block, Iterator& position,
+                                                  Sentinel end, ToWord to_word) {
+  Iterator next = std::move(position);
+  std::size_t count = 0;
+  for (; count < block_size && next != end; ++next) {
+    if constexpr (std::contiguous_iterator<Iterator>) simd::prefetch_ahead(std::to_address(next));
+    block[count++] = to_word(*next);
+  }
+  position = std::move(next);
+  return count;
+}
+
 /// Hashes a range a block at a time, and drops the hashes that cannot matter before the rest reach
 /// the state. In a long stream that is nearly all of them.
 template <hash_sink State>
@@ -59,12 +89,12 @@ class block_feeder {
   void add_items(const Hasher& hash, Range& items) {
     using value = std::ranges::range_value_t<Range>;
     if constexpr (!word_item<value> || !hashes_words_by_splitmix64<Hasher>) {
-      gather(items, [&](const value& each) { return hash_item(hash, each); }, std::identity());
+      gather(items, item_to_hash<Hasher, value>{hash}, std::identity());
     } else if constexpr (std::ranges::contiguous_range<Range> && std::ranges::sized_range<Range> &&
                          integer_item<value> && sizeof(value) == sizeof(std::uint64_t)) {
       add_words(std::span<const value>(items), splitmix64(hash.seed()));
     } else {
-      gather(items, [](const value& each) { return word_of(each); }, splitmix64(hash.seed()));
+      gather(items, item_to_word<value>(), splitmix64(hash.seed()));
     }
   }
 
@@ -75,23 +105,19 @@ class block_feeder {
       const auto block = words.first(std::min<std::size_t>(words.size(), block_size));
       words = words.subspan(block.size());
       refresh_mask(block.size());
-      std::array<std::uint64_t, block_size> kept;
+      word_block kept;
       const std::size_t count = simd::hash_and_filter(block, finish, idle_bits_, kept.data());
       for (std::size_t i = 0; i < count; ++i) state_.insert(kept[i]);
     }
   }
 
  private:
-  static constexpr std::size_t block_size = 256;
-
   template <class Range, class ToWord, class Finish>
   void gather(Range& items, ToWord to_word, Finish finish) {
-    std::array<std::uint64_t, block_size> block;
-    auto next = std::ranges::begin(items);
+    word_block block;
     const auto end = std::ranges::end(items);
-    while (next != end) {
-      std::size_t count = 0;
-      for (; count < block_size && next != end; ++next) block[count++] = to_word(*next);
+    for (auto next = std::ranges::begin(items); next != end;) {
+      const std::size_t count = fill_block(block, next, end, to_word);
       add_words(std::span<const std::uint64_t>(block.data(), count), finish);
     }
   }

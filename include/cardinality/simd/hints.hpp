@@ -1,0 +1,27 @@
+#pragma once
+
+// Hints that change speed and nothing else. Compilers without them get none.
+
+#include <cstdint>
+
+#ifdef __GNUC__
+/// Inlines all that a function calls. Compilers think XXH3 too large, though its short path is not.
+/// The function itself stays whole, or GCC would lose the request.
+#define CARDINALITY_DETAIL_FLATTEN [[gnu::flatten, gnu::noinline]]
+#else
+#define CARDINALITY_DETAIL_FLATTEN
+#endif
+
+namespace cardinality::detail::simd {
+
+/// Starts to load what lies well after `position` in a long array. The processor's own prefetcher
+/// stops at every page, and whenever a block of hashes is being inserted.
+inline void prefetch_ahead([[maybe_unused]] const void* position) noexcept {
+#ifdef __GNUC__
+  // As an integer, since a pointer may not go beyond its array. A prefetch there is harmless.
+  const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(position) + 4096;
+  __builtin_prefetch(reinterpret_cast<const void*>(ahead));  // NOLINT(performance-no-int-to-ptr)
+#endif
+}
+
+}  // namespace cardinality::detail::simd
