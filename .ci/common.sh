@@ -6,6 +6,12 @@ source cmake/apt.sh
 
 jobs=$(getconf _NPROCESSORS_ONLN)
 
+# Files that other implementations wrote. Without them, the tests that read them are skipped.
+if [[ -z ${CARDINALITY_VECTORS_DIR:-} && -d ../shared/vectors ]]; then
+  CARDINALITY_VECTORS_DIR=$(realpath ../shared/vectors)
+  export CARDINALITY_VECTORS_DIR
+fi
+
 step() { printf '\n=== %s (at %d s)\n' "$1" "$SECONDS"; }
 
 # test_preset PRESET [TEST...]: configures, then builds and runs the named tests or else all.

@@ -52,12 +52,24 @@ work copy_16_kib() {
           }};
 }
 
+work scalar_histogram() {
+  return {
+      1, [sketch = holding_part(hyperloglog{14}, 0)] {
+        std::array<std::uint32_t, 256> counts{};
+        for (const std::byte rank : cardinality::detail::access::state(sketch).storage().bytes()) {
+          ++counts[static_cast<std::size_t>(rank)];
+        }
+        keep(counts);
+      }};
+}
+
 }  // namespace
 
 void register_hyperloglog_cases() {
   baseline("loop", textbook_loop);
   baseline("XXH3", xxh3_alone);
   baseline("memcpy", copy_16_kib);
+  baseline("histogram", scalar_histogram);
 
   compare("hyperloglog add", "loop", {1.1, 1.1}, [] {
     return work{integers().size(), [sketch = hyperloglog{14}]() mutable {

@@ -20,6 +20,17 @@ void register_io_cases() {
                   keep(cardinality::deserialize<hyperloglog<>>(bytes));
                 }};
   });
+  compare("hyperloglog serialize, compact", "histogram", {}, [] {
+    return work{1, [sketch = holding_part(hyperloglog{14}, 0)] {
+                  keep(serialize(sketch, cardinality::encoding::compact));
+                }};
+  });
+  compare("hyperloglog deserialize, compact", "histogram", {20, 20}, [] {
+    return work{
+        1, [bytes = serialize(holding_part(hyperloglog{14}, 0), cardinality::encoding::compact)] {
+          keep(cardinality::deserialize<hyperloglog<>>(bytes));
+        }};
+  });
 }
 
 }  // namespace bench

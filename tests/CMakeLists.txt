@@ -1,5 +1,6 @@
 option(CARDINALITY_STATISTICAL_TESTS "Build the tests that are slow under emulators and sanitizers" ON)
 
+set(CARDINALITY_VECTORS_DIR "" CACHE PATH "Folder of files that other implementations wrote")
 option(CARDINALITY_FUZZERS "Build the libFuzzer targets (Clang)" OFF)
 
 cardinality_require(Catch2)
@@ -29,6 +30,7 @@ endfunction()
 cardinality_add_test(core SOURCES
   adaptors/adaptor_test.cpp
   estimators/bitmap_test.cpp
+  estimators/history_test.cpp
   estimators/hyperloglog_test.cpp
   estimators/kmv_test.cpp
   estimators/plus_plus_test.cpp
@@ -37,13 +39,21 @@ cardinality_add_test(core SOURCES
   math/bounds_test.cpp
   storage/storage_test.cpp)
 cardinality_add_test(generic SOURCES estimators/generic_test.cpp)
-cardinality_add_test(io SOURCES io/damage_test.cpp io/golden_test.cpp io/round_trip_test.cpp)
+cardinality_add_test(io SOURCES io/compact_test.cpp io/damage_test.cpp io/golden_test.cpp io/round_trip_test.cpp)
 target_compile_definitions(io_test PRIVATE
                            CARDINALITY_GOLDEN_DIR="${CMAKE_CURRENT_SOURCE_DIR}/io/golden")
 cardinality_add_test(threads SOURCES adaptors/thread_test.cpp)
 if(CARDINALITY_STATISTICAL_TESTS)
   cardinality_add_test(statistics SOURCES statistics/accuracy_test.cpp
                        OPTIONS $<$<NOT:$<BOOL:${MSVC}>>:-O2>)
+endif()
+if(CARDINALITY_VECTORS_DIR)
+  cardinality_add_test(reference SOURCES estimators/reference_states_test.cpp)
+  target_compile_definitions(reference_test PRIVATE
+                             CARDINALITY_VECTORS_DIR="${CARDINALITY_VECTORS_DIR}")
+else()
+  add_test(NAME reference COMMAND ${CMAKE_COMMAND} -E echo "skipped: no CARDINALITY_VECTORS_DIR")
+  set_tests_properties(reference PROPERTIES SKIP_REGULAR_EXPRESSION skipped)
 endif()
 add_subdirectory(simd)
 add_subdirectory(docs)

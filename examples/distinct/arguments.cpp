@@ -79,12 +79,16 @@ void add_files(CLI::App& app, const std::string& help, std::vector<std::string>&
 }
 
 void add_output_options(CLI::App& app, output_options& output) {
-  add_value(app, "--save", "FILE",
-            "Also store the sketch in FILE; - prints it in place of the count",
-            [&](const std::string& text) {
-              if (text.empty()) throw usage_error("the file's name is empty");
-              output.save_path = text;
-            });
+  CLI::Option* const save = add_value(
+      app, "--save", "FILE", "Also store the sketch in FILE; - prints it in place of the count",
+      [&](const std::string& text) {
+        if (text.empty()) throw usage_error("the file's name is empty");
+        output.save_path = text;
+      });
+  app.add_flag_callback(
+         "--compact", [&] { output.how = cardinality::encoding::compact; },
+         "Store it entropy-coded, in about half the bytes")
+      ->needs(save);
   report_style& style = output.style;
   // JSON holds the bounds too, so it wins where both are given.
   app.add_flag_callback(

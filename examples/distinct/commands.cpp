@@ -32,10 +32,10 @@ sketch load(const std::string& path) {
 
 void deliver(const sketch& result, const output_options& output) {
   if (output.save_path == standard_output) {
-    print(result.to_bytes());
+    print(result.to_bytes(output.how));
     return;
   }
-  if (output.save_path) save_file(*output.save_path, result.to_bytes());
+  if (output.save_path) save_file(*output.save_path, result.to_bytes(output.how));
   print(report(result, output.style));
 }
 

@@ -15,6 +15,7 @@ namespace distinct {
 struct output_options {
   report_style style = report_style::plain;
   std::optional<std::string> save_path;
+  cardinality::encoding how = cardinality::encoding::plain;
 };
 
 /// `--help` or `--version`.

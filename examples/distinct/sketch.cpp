@@ -84,12 +84,12 @@ void sketch::add_lines(std::span<const std::string_view> lines) { held_.add_rang
 
 void sketch::add_long_line(std::uint64_t hash) { held_.add_hash(hash); }
 
-bool sketch::mergeable() const { return !held_.name().starts_with("martingale"); }
+bool sketch::mergeable() const { return held_.sketch().name() == held_.name(); }
 
-void sketch::unite(const sketch& other) { held_ = set_union(held_, other.held_); }
+void sketch::unite(const sketch& other) { held_ = set_union(held_.sketch(), other.held_.sketch()); }
 
 cardinality::overlap sketch::overlap_with(const sketch& other) const {
-  return estimate_overlap(held_, other.held_);
+  return estimate_overlap(held_.sketch(), other.held_.sketch());
 }
 
 sketch::summary sketch::summarize(double confidence) const {
@@ -97,8 +97,8 @@ sketch::summary sketch::summarize(double confidence) const {
           held_.size(),     held_.hash_function().seed(), held_.memory_usage()};
 }
 
-std::string sketch::to_bytes() const {
-  const std::vector<std::byte> bytes = serialize(held_);
+std::string sketch::to_bytes(cardinality::encoding how) const {
+  const std::vector<std::byte> bytes = serialize(held_, how);
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 

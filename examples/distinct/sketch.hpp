@@ -9,6 +9,7 @@
 #include <utility>
 
 #include <cardinality/adaptors/any_estimator.hpp>
+#include <cardinality/io/encoding.hpp>
 
 #include "input/file.hpp"
 
@@ -58,7 +59,7 @@ class sketch {
 
   [[nodiscard]] cardinality::overlap overlap_with(const sketch& other) const;
   [[nodiscard]] summary summarize(double confidence) const;
-  [[nodiscard]] std::string to_bytes() const;
+  [[nodiscard]] std::string to_bytes(cardinality::encoding how) const;
 
  private:
   explicit sketch(cardinality::any_estimator held) : held_(std::move(held)) {}

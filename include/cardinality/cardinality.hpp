@@ -4,18 +4,22 @@
 
 #include <cardinality/adaptors/any_estimator.hpp>
 #include <cardinality/adaptors/make_estimator.hpp>
+#include <cardinality/adaptors/martingale.hpp>
 #include <cardinality/adaptors/observed.hpp>
 #include <cardinality/adaptors/synchronized.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/adaptive_counting.hpp>
+#include <cardinality/estimators/exaloglog.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
+#include <cardinality/estimators/hyperloglog_overlap.hpp>
 #include <cardinality/estimators/hyperloglog_plus_plus.hpp>
 #include <cardinality/estimators/kmv.hpp>
 #include <cardinality/estimators/kmv_sets.hpp>
 #include <cardinality/estimators/linear_counting.hpp>
 #include <cardinality/estimators/loglog.hpp>
 #include <cardinality/estimators/set_union.hpp>
+#include <cardinality/estimators/ultraloglog.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/hash/fnv1a_hasher.hpp>
 #include <cardinality/hash/murmur3_hasher.hpp>

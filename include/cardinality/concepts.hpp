@@ -42,7 +42,7 @@ template <class S>
 concept register_storage =
     std::copyable<S> && requires(S storage, const S& view, std::size_t index, std::uint8_t value) {
       { view.size() } -> std::same_as<std::size_t>;
-      { view.get(index) } -> std::unsigned_integral;
+      { view.get(index) } -> std::same_as<std::uint8_t>;
       storage.set(index, value);
       { view.allocated_bytes() } -> std::same_as<std::size_t>;
     };

@@ -21,8 +21,8 @@ template <template <class, class> class Sketch>
 using atomic = Sketch<cardinality::default_hasher, cardinality::atomic_storage<>>;
 
 using shared_sketches =
-    std::tuple<atomic<cardinality::hyperloglog>, atomic<cardinality::linear_counting>,
-               atomic<cardinality::adaptive_counting>,
+    std::tuple<atomic<cardinality::hyperloglog>, atomic<cardinality::ultraloglog>,
+               atomic<cardinality::linear_counting>, atomic<cardinality::adaptive_counting>,
                cardinality::synchronized<cardinality::hyperloglog_plus_plus<>>,
                cardinality::synchronized<cardinality::kmv<>>>;
 

@@ -106,7 +106,8 @@ prints '.*Usage: distinct count .*--keep-empty.*' count --help
 prints '.*"algorithm":"hyperloglog_plus_plus".*' count --json small
 prints '.*"algorithm":"kmv","k":100}' count --json --size 100 --algorithm kmv small
 prints '.*"bits":999}' count --json --algorithm linear_counting --size 999 small
-for algorithm in hyperloglog loglog linear_counting adaptive_counting kmv; do
+for algorithm in hyperloglog loglog linear_counting adaptive_counting kmv ultraloglog exaloglog \
+  martingale_hyperloglog martingale_ultraloglog martingale_exaloglog; do
   prints 3 count --algorithm "$algorithm" --save any.sketch small
   prints 3 merge any.sketch any.sketch
 done
@@ -130,6 +131,13 @@ prints '.*"precision":10}' merge --json a.sketch coarse.sketch
 chmod 640 both.sketch && ln -s both.sketch link.sketch
 prints 1000 merge link.sketch a.sketch --save link.sketch
 [[ -L link.sketch && $(find both.sketch -perm 640) ]] || fail 'saving lost a link or a mode'
+
+prints "$expected" count --save plain.sketch large
+prints "$expected" merge plain.sketch --compact --save compact.sketch
+prints "$expected" merge compact.sketch plain.sketch
+(($(wc -c <compact.sketch) < $(wc -c <plain.sketch) / 2)) || fail '--compact did not halve the file'
+prints "$("$distinct" count --algorithm martingale_exaloglog --threads 1 large)" \
+  count --algorithm martingale_exaloglog --threads 4 large
 
 head -c 100 a.sketch >cut.sketch
 prints 3 count --algorithm kmv --save kmv.sketch small

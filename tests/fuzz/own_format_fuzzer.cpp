@@ -21,7 +21,9 @@ void try_to_read(std::span<const std::byte> bytes) {
 
   cardinality::any_estimator sketch =
       cardinality::kmv{2, cardinality::default_hasher{found.hasher.seed}};
-  if (!cardinality::try_deserialize(bytes, sketch)) fuzzing::exercise(sketch);
+  if (cardinality::try_deserialize(bytes, sketch)) return;
+  fuzzing::exercise(sketch, bytes.size() % 2 == 0 ? cardinality::encoding::plain
+                                                  : cardinality::encoding::compact);
 }
 
 }  // namespace

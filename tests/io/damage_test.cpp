@@ -23,9 +23,10 @@ bool refused_everywhere(std::span<const std::byte> damaged, const any_estimator&
   any_estimator sketch = original;
   std::istringstream stream(
       std::string(reinterpret_cast<const char*>(damaged.data()), damaged.size()));
+  const bool mergeable = !sketch.name().starts_with("martingale");
   return try_deserialize(damaged, sketch) == corrupt &&
          try_deserialize(stream, sketch) == corrupt &&
-         try_merge_serialized(sketch, damaged) == corrupt && sketch == original;
+         (!mergeable || try_merge_serialized(sketch, damaged) == corrupt) && sketch == original;
 }
 
 }  // namespace

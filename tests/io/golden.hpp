@@ -57,6 +57,19 @@ inline constexpr auto golden_files = std::to_array<golden_file>({
     {"adaptive_counting", 8, 1000},
     {"kmv", 32, 20},
     {"kmv", 32, 5000},
+    {"ultraloglog", 8, 20},
+    {"ultraloglog", 8, 5000},
+    {"exaloglog", 6, 20},
+    {"exaloglog", 6, 5000},
+    {"martingale_hyperloglog", 8, 5000},
+    {"martingale_ultraloglog", 8, 5000},
+    {"martingale_exaloglog", 6, 5000},
+    {"hyperloglog", 8, 5000, cardinality::encoding::compact},
+    {"hyperloglog_plus_plus", 8, 100, cardinality::encoding::compact},
+    {"adaptive_counting", 8, 1000, cardinality::encoding::compact},
+    {"ultraloglog", 8, 5000, cardinality::encoding::compact},
+    {"exaloglog", 6, 300, cardinality::encoding::compact},
+    {"martingale_exaloglog", 6, 50'000, cardinality::encoding::compact},
 });
 
 }  // namespace testing

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include <cardinality/estimators/detail/ultra_rule.hpp>
 #include <cardinality/hash/splitmix64.hpp>
 #include <cardinality/simd/combine.hpp>
 #include <cardinality/simd/filter.hpp>
@@ -54,6 +55,33 @@ TEST_CASE("combine takes the larger of each pair of bytes") {
     simd::combine<simd::scalar>(scalar, source, detail::keep_larger());
     REQUIRE((vector == scalar && vector == expected));
   }
+}
+
+TEST_CASE("UltraLogLog registers unite as the sets of ranks that they stand for") {
+  const auto ranks_of = [](unsigned value) {
+    return value == 0 ? 0 : std::uint64_t{4 | (value & 3)} << (value / 4 - 2);
+  };
+  const detail::ultra_rule rule(4);
+  std::vector<std::byte> left;
+  std::vector<std::byte> right;
+  std::vector<std::byte> expected;
+  for (unsigned pair = 0; pair < 256 * 256; ++pair) {
+    const unsigned a = pair / 256;
+    const unsigned b = pair % 256;
+    if (!rule.is_possible(a) || !rule.is_possible(b)) continue;
+    const std::uint64_t ranks = ranks_of(a) | ranks_of(b);
+    const auto top = static_cast<unsigned>(63 - std::countl_zero(ranks));
+    left.push_back(static_cast<std::byte>(a));
+    right.push_back(static_cast<std::byte>(b));
+    expected.push_back(static_cast<std::byte>(ranks == 0 ? 0 : 4 * top + (ranks >> (top - 2) & 3)));
+  }
+  auto single = left;
+  for (std::size_t i = 0; i < left.size(); ++i) {
+    single[i] = std::byte{detail::keep_history()(static_cast<std::uint8_t>(left[i]),
+                                                 static_cast<std::uint8_t>(right[i]))};
+  }
+  simd::combine(left, right, detail::keep_history());
+  CHECK((left == expected && single == expected));
 }
 
 TEST_CASE("lookup gives the table's entry below 16 and zero from there") {

@@ -22,7 +22,10 @@ constexpr unsigned few_runs = 200;
 void check_promises(const outcomes& at, double theory, double bias_limit = 0.25) {
   const double chance = at.runs() < many_runs ? 4 / std::sqrt(at.runs()) : 0;
   CAPTURE(at.count(), at.runs());
-  CHECK(at.error() / theory <= 1.15 + chance / std::sqrt(2.0));
+  // At tiny counts the error is a rare collision, so its square varies as a Poisson count of them
+  // does.
+  const double collisions_in_a_run = std::pow(at.count() * theory, 2);
+  CHECK(at.error() / theory <= 1.15 + chance * std::sqrt(2 + 1 / collisions_in_a_run) / 2);
   CHECK(std::abs(at.bias()) / theory <= bias_limit + chance);
   CHECK(at.coverage() >= 0.93 - chance * std::sqrt(0.95 * 0.05));
 }
@@ -164,4 +167,51 @@ TEST_CASE("set operations on kmv sketches of different k keep their promises") {
   check_promises(both, std::sqrt((1 - theta) / (theta * 500)));
   check_promises(only_a, std::sqrt((1 - theta) / (theta * 1500)));
   check_promises(similarity, std::sqrt(5 * (1 - theta) / (theta * 3000)));
+}
+
+TEST_CASE("ultraloglog keeps its promises") {
+  check_register_sketch<c::ultraloglog<>, c::detail::ultra_rule>();
+}
+TEST_CASE("exaloglog keeps its promises") {
+  check_register_sketch<c::exaloglog<>, c::detail::exa_rule>();
+}
+
+TEST_CASE("martingales keep their promises") {
+  check_register_sketch<c::martingale<c::hyperloglog<>>>();
+  check_register_sketch<c::martingale<c::ultraloglog<>>, c::detail::ultra_rule>();
+  check_register_sketch<c::martingale<c::exaloglog<>>, c::detail::exa_rule>();
+}
+
+TEST_CASE("the compact encoding comes close to the entropy") {
+  const auto bits_times_variance = [](auto empty) {
+    double bytes = 0;
+    for (std::uint64_t run = 0; run < 50; ++run) {
+      const auto sketch = testing::filled(empty, run * 200'000, (run + 1) * 200'000);
+      bytes += static_cast<double>(serialized_size(sketch, c::encoding::compact)) / 50;
+    }
+    return 8 * bytes * empty.relative_error() * empty.relative_error();
+  };
+  CHECK(bits_times_variance(c::hyperloglog{12}) <= 3.15);
+  CHECK(bits_times_variance(c::ultraloglog{12}) <= 2.4);
+  CHECK(bits_times_variance(c::exaloglog{10}) <= 2.25);
+}
+
+TEST_CASE("joint likelihood finds an overlap better than inclusion-exclusion") {
+  outcomes joint(2000);
+  outcomes rough(2000);
+  outcomes only_a(10'000);
+  for (unsigned run = 0; run < few_runs; ++run) {
+    const auto a = testing::filled(c::hyperloglog{10, c::default_hasher{run}}, 0, 12'000);
+    const auto b = testing::filled(c::hyperloglog{10, c::default_hasher{run}}, 10'000, 22'000);
+    const c::overlap parts = estimate_overlap(a, b);
+    joint.record(parts.both, {});
+    only_a.record(parts.only_a, {});
+    rough.record(a.estimate() + b.estimate() - (a | b).estimate(), {});
+  }
+  // At this Jaccard index, 0.09, the two errors are 13% and 25%.
+  const double chance = 4 / std::sqrt(few_runs);
+  CHECK(joint.error() < 0.13 * (1 + chance / std::sqrt(2.0)));
+  CHECK(joint.error() < rough.error());
+  CHECK(std::abs(joint.bias()) < chance * joint.error());
+  CHECK(std::abs(only_a.bias()) < chance * only_a.error());
 }

@@ -35,6 +35,8 @@ using estimators =
                c::linear_counting<>,                                                              //
                c::adaptive_counting<c::default_hasher, c::packed_storage<>>,                      //
                c::kmv<>,                                                                          //
+               c::ultraloglog<>,                                                                  //
+               c::exaloglog<>,                                                                    //
                c::synchronized<c::observed<c::kmv<c::std_hasher>, silent_observer>>>;
 
 using stored_estimators =
@@ -44,9 +46,11 @@ using stored_estimators =
                c::hyperloglog_plus_plus<>,                                    //
                c::linear_counting<>,                                          //
                c::adaptive_counting<c::default_hasher, c::atomic_storage<>>,  //
+               c::ultraloglog<>,                                              //
+               c::exaloglog<>,                                                //
                c::synchronized<c::observed<c::kmv<>, silent_observer>>>;
 
-inline constexpr std::array encodings{c::encoding::plain};
+inline constexpr std::array encodings{c::encoding::plain, c::encoding::compact};
 
 /// A size for `Sketch`: the usual one for the tests, halved so many times.
 template <class Sketch>

@@ -12,15 +12,19 @@
 #include <variant>
 
 #include <cardinality/adaptors/detail/adaptor.hpp>
+#include <cardinality/adaptors/martingale.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/adaptive_counting.hpp>
+#include <cardinality/estimators/exaloglog.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
+#include <cardinality/estimators/hyperloglog_overlap.hpp>
 #include <cardinality/estimators/hyperloglog_plus_plus.hpp>
 #include <cardinality/estimators/kmv_sets.hpp>
 #include <cardinality/estimators/linear_counting.hpp>
 #include <cardinality/estimators/loglog.hpp>
 #include <cardinality/estimators/set_union.hpp>
+#include <cardinality/estimators/ultraloglog.hpp>
 
 namespace cardinality {
 namespace detail {
@@ -43,8 +47,11 @@ struct sketch_list {
 
 /// Every estimator, with its default storage. The first is what a new `any_estimator` holds.
 template <hasher Hasher>
-using every_sketch = sketch_list<hyperloglog_plus_plus<Hasher>, hyperloglog<Hasher>, loglog<Hasher>,
-                                 linear_counting<Hasher>, adaptive_counting<Hasher>, kmv<Hasher>>;
+using every_sketch =
+    sketch_list<hyperloglog_plus_plus<Hasher>, hyperloglog<Hasher>, loglog<Hasher>,
+                linear_counting<Hasher>, adaptive_counting<Hasher>, kmv<Hasher>,
+                ultraloglog<Hasher>, exaloglog<Hasher>, martingale<hyperloglog<Hasher>>,
+                martingale<ultraloglog<Hasher>>, martingale<exaloglog<Hasher>>>;
 
 /// The calls that all of them have.
 template <hasher Hasher>
@@ -55,6 +62,10 @@ struct common_calls {
 
 inline failure kind_mismatch(std::string_view ours, std::string_view theirs) {
   return failure(errc::kind_mismatch, "expected ", ours, " but found ", theirs);
+}
+
+inline failure unmergeable(std::string_view name) {
+  return failure(errc::invalid_argument, name, " cannot be merged into; use its sketch()");
 }
 
 }  // namespace detail
@@ -95,6 +106,17 @@ class basic_any_estimator
     return std::get_if<Sketch>(&sketch_);
   }
 
+  /// A copy that can be merged: of a martingale's sketch, or else of the held estimator itself.
+  [[nodiscard]] basic_any_estimator sketch() const {
+    return read([]<class Sketch>(const Sketch& held) -> basic_any_estimator {
+      if constexpr (estimator<Sketch>) {
+        return held;
+      } else {
+        return held.sketch();
+      }
+    });
+  }
+
   /// As the held estimator's `reduced`; an error if it has none.
   [[nodiscard]] basic_any_estimator reduced(sketch_size smaller) const {
     return read([smaller]<class Sketch>(const Sketch& sketch) -> basic_any_estimator {
@@ -130,7 +152,7 @@ class basic_any_estimator
     if constexpr (estimator<Other>) {
       return detail::access::merge(*ours, other);
     } else {
-      return detail::failure(errc::invalid_argument, name(), " cannot be merged into");
+      return detail::unmergeable(name());
     }
   }
 

@@ -6,7 +6,7 @@
 #include <cardinality/estimators/detail/precision_estimator.hpp>
 #include <cardinality/estimators/detail/rank_rule.hpp>
 #include <cardinality/estimators/detail/rank_sums.hpp>
-#include <cardinality/estimators/detail/register_evidence.hpp>
+#include <cardinality/estimators/detail/register_history.hpp>
 #include <cardinality/estimators/detail/register_state.hpp>
 #include <cardinality/estimators/formula.hpp>
 #include <cardinality/hash/default_hasher.hpp>
@@ -46,7 +46,7 @@ class hyperloglog
   }
 
   [[nodiscard]] double estimate(formula::maximum_likelihood_t /*unused*/) const {
-    return detail::likelihood_estimate_of(this->state());
+    return detail::likelihood_estimate_of(this->state().rule(), this->state().storage());
   }
 
   /// The harmonic mean with no correction, which is right for large counts only.

@@ -7,6 +7,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 
 #include <cardinality/simd/instruction_set.hpp>
@@ -71,8 +72,10 @@ struct byte_extremes {
   friend bool operator==(const byte_extremes&, const byte_extremes&) = default;
 };
 
-template <instruction_set Isa = native>
-byte_extremes extremes(std::span<const std::byte> bytes) noexcept {
+/// The extremes of the bytes after `change`, which maps a byte vector of any instruction set to
+/// another.
+template <instruction_set Isa = native, class Change = std::identity>
+byte_extremes extremes(std::span<const std::byte> bytes, Change change = {}) noexcept {
   using vector = typename Isa::bytes;
   byte_extremes found;
   vector lowest{found.lowest};
@@ -82,11 +85,12 @@ byte_extremes extremes(std::span<const std::byte> bytes) noexcept {
     found.highest = std::max<std::uint8_t>(found.highest, static_cast<std::uint8_t>(high));
   };
   for_each_vector<Isa, vector::lanes>(bytes.size(), [&]<class Set>(Set, std::size_t i) {
+    const typename Set::bytes value = change(Set::bytes::load(&bytes[i]));
     if constexpr (std::same_as<Set, scalar>) {
-      include(bytes[i], bytes[i]);
+      include(std::byte{value.bits}, std::byte{value.bits});
     } else {
-      lowest = smaller(lowest, vector::load(&bytes[i]));
-      highest = larger(highest, vector::load(&bytes[i]));
+      lowest = smaller(lowest, value);
+      highest = larger(highest, value);
     }
   });
   std::array<std::byte, vector::lanes> lows{};

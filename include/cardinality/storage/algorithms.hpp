@@ -9,6 +9,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <type_traits>
 
@@ -27,7 +28,7 @@ namespace cardinality::detail {
 inline constexpr std::size_t piece_size = 4096;
 
 /// A new storage of `size` zeros that takes its memory from where `model` does.
-template <register_storage S>
+template <register_array S>
 constexpr S storage_like(const S& model, std::size_t size) {
   if constexpr (requires { S(size, model.get_allocator()); }) {
     return S(size, model.get_allocator());
@@ -38,17 +39,18 @@ constexpr S storage_like(const S& model, std::size_t size) {
 
 /// The memory of a dense or packed storage.
 template <class S>
-  requires contiguous_storage<std::remove_const_t<S>> || six_bit_storage<std::remove_const_t<S>>
+  requires contiguous_storage<std::remove_const_t<S>> ||
+           requires(S& packed) { packed.packed_bytes(); }
 auto memory_of(S& storage) noexcept {
-  if constexpr (six_bit_storage<std::remove_const_t<S>>) {
-    return storage.packed_bytes();
-  } else {
+  if constexpr (contiguous_storage<std::remove_const_t<S>>) {
     return storage.bytes();
+  } else {
+    return storage.packed_bytes();
   }
 }
 
 /// Refuses a storage whose registers were moved away.
-template <register_storage S>
+template <register_array S>
 constexpr void require_registers(const S& storage) {
   if (storage.size() == 0) [[unlikely]] {
     fail(errc::invalid_argument, "the sketch was moved from; clear() it or assign to it first");
@@ -57,7 +59,7 @@ constexpr void require_registers(const S& storage) {
 
 /// Replaces one register by `combine` of it and `value`. Unless threads share it, it is stored even
 /// if nothing changes, since a branch here is mispredicted for as long as the sketch is young.
-template <register_storage S, class Combine>
+template <register_array S, class Combine>
 constexpr void offer(S& storage, std::size_t index, register_of<S> value, Combine combine) {
   if constexpr (concurrent_storage<S>) {
     storage.update(index, [=](register_of<S> old) { return combine(old, value); });
@@ -79,7 +81,7 @@ void for_each_unpacked_piece(std::span<const std::byte> packed, Visit visit) {
 }
 
 /// Calls `visit(bytes, offset)` with all the registers in order, in one or more pieces.
-template <register_storage S, class Visit>
+template <register_array S, class Visit>
 void for_each_piece(const S& storage, Visit visit) {
   if constexpr (contiguous_storage<S>) {
     visit(storage.bytes(), std::size_t{0});
@@ -97,7 +99,7 @@ void for_each_piece(const S& storage, Visit visit) {
 }
 
 /// Calls `visit(index, value)` with each register that is not zero, in order.
-template <register_storage S, class Visit>
+template <register_array S, class Visit>
 constexpr void for_each_occupied(const S& storage, Visit visit) {
   if constexpr (sizeof(register_of<S>) == 1) {
     if (!std::is_constant_evaluated()) {
@@ -121,7 +123,7 @@ constexpr void for_each_occupied(const S& storage, Visit visit) {
 }
 
 /// Offers each of `values` to its register, the first of them to the one at `offset`.
-template <register_storage S, class Combine>
+template <register_array S, class Combine>
 void offer_piece(S& storage, std::span<const std::byte> values, std::size_t offset,
                  Combine combine) {
   if constexpr (contiguous_storage<S>) {
@@ -144,12 +146,14 @@ void offer_piece(S& storage, std::span<const std::byte> values, std::size_t offs
 }
 
 /// Offers each register of `source` to the same register of `target`.
-template <register_storage Target, register_storage Source, class Combine>
+template <register_array Target, register_array Source, class Combine>
 void offer_all(Target& target, const Source& source, Combine combine) {
   require_registers(target);
   if constexpr (six_bit_storage<Target> && six_bit_storage<Source>) {
     static_assert(std::same_as<Combine, keep_larger>);
     simd::merge_six_bits(target.packed_bytes(), source.packed_bytes());
+  } else if constexpr (!register_storage<Source>) {
+    for (std::size_t i = 0; i < source.size(); ++i) offer(target, i, source.get(i), combine);
   } else {
     for_each_piece(source, [&](std::span<const std::byte> piece, std::size_t offset) {
       offer_piece(target, piece, offset, combine);
@@ -158,7 +162,7 @@ void offer_all(Target& target, const Source& source, Combine combine) {
 }
 
 /// Leaves `size` zeros, in the memory that the storage has unless that was moved away.
-template <register_storage S>
+template <register_array S>
 constexpr void reset(S& storage, std::size_t size) {
   if (storage.size() != size) {
     storage = storage_like(storage, size);
@@ -174,7 +178,7 @@ constexpr void reset(S& storage, std::size_t size) {
   for (std::size_t i = 0; i < size; ++i) storage.set(i, 0);
 }
 
-template <register_storage A, register_storage B>
+template <register_array A, register_array B>
 constexpr bool same_registers(const A& a, const B& b) {
   if (a.size() != b.size()) return false;
   if constexpr (contiguous_storage<A> && contiguous_storage<B>) {
@@ -189,7 +193,7 @@ constexpr bool same_registers(const A& a, const B& b) {
 }
 
 /// How many registers are not zero.
-template <register_storage S>
+template <register_array S>
 constexpr std::size_t count_occupied(const S& storage) {
   std::size_t occupied = 0;
   if constexpr (sizeof(register_of<S>) == 1) {
@@ -204,7 +208,7 @@ constexpr std::size_t count_occupied(const S& storage) {
   return occupied;
 }
 
-template <register_storage S>
+template <register_array S>
 std::uint64_t count_set_bits(const S& storage) {
   std::uint64_t set = 0;
   for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
@@ -216,23 +220,18 @@ std::uint64_t count_set_bits(const S& storage) {
   return set;
 }
 
-template <register_storage S>
-register_of<S> lowest_register(const S& storage) {
-  register_of<S> lowest = storage.size() == 0 ? 0 : storage.get(0);
-  if constexpr (sizeof(register_of<S>) == 1) {
-    if (lowest == 0) return 0;
-    for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
-      lowest = std::min<std::uint8_t>(lowest, simd::extremes(piece).lowest);
-    });
-  } else {
-    for (std::size_t i = 1; i < storage.size(); ++i) {
-      lowest = std::min<register_of<S>>(lowest, storage.get(i));
-    }
-  }
+/// The lowest of the registers, after `change`, which maps a byte vector to another and 0 to 0.
+template <register_storage S, class Change = std::identity>
+std::uint8_t lowest_register(const S& storage, Change change = {}) {
+  if (storage.size() == 0 || storage.get(0) == 0) return 0;
+  std::uint8_t lowest = 255;
+  for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
+    lowest = std::min<std::uint8_t>(lowest, simd::extremes(piece, change).lowest);
+  });
   return lowest;
 }
 
-template <register_storage S>
+template <register_array S>
 histogram histogram_of(const S& storage) {
   histogram counts{};
   for_each_piece(

@@ -26,6 +26,13 @@ concept allocating_storage = register_storage<S> && requires(const S& storage, s
 
 namespace detail {
 
+/// A `register_storage`, or the like of it with wider registers.
+template <class S>
+concept register_array = requires(S storage, const S& view, std::size_t index) {
+  { view.size() } -> std::same_as<std::size_t>;
+  storage.set(index, view.get(index));
+};
+
 /// Keeps one register in each byte of an array, which the kernels can work on in place.
 template <class S>
 concept contiguous_storage = register_storage<S> && requires(S storage, const S& view) {
@@ -48,11 +55,11 @@ concept concurrent_storage =
 template <class S>
 concept adopting_storage = register_storage<S> && S::adopts_contents;
 
-template <register_storage S>
+template <register_array S>
 using register_of = decltype(std::declval<const S&>().get(0));
 
 /// How many registers a default-constructed sketch has: all of a fixed storage, or else `usual`.
-template <register_storage S>
+template <register_array S>
 constexpr std::size_t default_register_count(std::size_t usual) noexcept {
   if constexpr (requires { std::size_t{S::capacity}; }) {
     return S::capacity;

@@ -5,19 +5,14 @@
 #include <cstdint>
 
 #include <cardinality/simd/combine.hpp>
+#include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality::detail {
 
-/// How LogLog and HyperLogLog use a hash. Its top `precision` bits choose a register, which keeps
-/// the highest rank seen: one more than the number of leading zeros in the other bits.
-struct rank_rule {
-  using combine = keep_larger;
-
-  static constexpr std::size_t register_bits = 6;
-  static constexpr int min_precision = 4;
-  static constexpr int max_precision = 18;
-
-  static constexpr double likelihood_bias = 1.01015908095854;
+/// How a hash is split. Its top `precision` bits choose a register, and its rank is one more than
+/// the number of leading zeros in the others.
+struct rank_split {
+  static constexpr int ranks_per_exponent = 1;
 
   int precision;
 
@@ -27,17 +22,9 @@ struct rank_rule {
     return static_cast<std::size_t>(hash >> (64 - precision));
   }
 
-  /// The register that this hash alone would leave.
-  [[nodiscard]] constexpr std::uint8_t value(std::uint64_t hash) const noexcept {
+  [[nodiscard]] constexpr int rank(std::uint64_t hash) const noexcept {
     // The added bit ends the run of zeros at the top rank, without a branch.
-    const std::uint64_t rest = (hash << precision) | (std::uint64_t{1} << (precision - 1));
-    return static_cast<std::uint8_t>(std::countl_zero(rest) + 1);
-  }
-
-  /// The bits of a hash that, if any is set, give it a rank of `lowest` or less.
-  [[nodiscard]] constexpr std::uint64_t idle_bits(int lowest) const noexcept {
-    const std::uint64_t rest = ~std::uint64_t{0} >> precision;
-    return rest ^ (rest >> lowest);
+    return std::countl_zero((hash << precision) | (std::uint64_t{1} << (precision - 1))) + 1;
   }
 
   /// A hash with this index and rank.
@@ -46,25 +33,60 @@ struct rank_rule {
     return index * index_unit | index_unit >> rank;
   }
 
-  /// Whether hashes can leave this in a register.
-  [[nodiscard]] constexpr bool is_possible(std::uint32_t rank) const noexcept {
-    return rank <= static_cast<std::uint32_t>(top_rank());
-  }
-
   /// A hash has this rank with the probability 2^-exponent.
   [[nodiscard]] constexpr int exponent(int rank) const noexcept {
     return rank < top_rank() ? rank : rank - 1;
   }
 
-  /// How many of the 2^(64 - precision) hashes of a register would change it.
-  [[nodiscard]] constexpr std::uint64_t unseen_weight(std::uint8_t rank) const noexcept {
+  /// How many of a register's 2^(64 - precision) hashes have a higher rank than this.
+  [[nodiscard]] constexpr std::uint64_t weight_above(int rank) const noexcept {
     return std::uint64_t{1} << (64 - precision) >> rank;
   }
 
-  /// Calls `visit` with each rank that a register proves was seen.
-  template <class Visit>
-  static constexpr void for_each_seen(std::uint8_t rank, Visit visit) {
-    if (rank != 0) visit(rank);
+  /// The bits of a hash that, if any is set, give it this rank or a lower one.
+  [[nodiscard]] constexpr std::uint64_t bits_up_to(int rank) const noexcept {
+    const std::uint64_t rest = ~std::uint64_t{0} >> precision;
+    return rest ^ (rest >> rank);
+  }
+};
+
+/// The registers of LogLog and HyperLogLog, which keep the highest rank seen.
+struct rank_rule : rank_split {
+  using combine = keep_larger;
+
+  static constexpr std::size_t register_bits = 6;
+  static constexpr int flag_bits = 0;
+  static constexpr int min_precision = 4;
+  static constexpr int max_precision = 18;
+  static constexpr double likelihood_bias = 1.01015908095854;
+  static constexpr double martingale_error = 0.8326;
+
+  constexpr explicit rank_rule(int bits) noexcept : rank_split{bits} {}
+
+  /// The register with this highest rank and these flags.
+  [[nodiscard]] static constexpr std::uint8_t compose(int rank, std::uint32_t /*flags*/) noexcept {
+    return static_cast<std::uint8_t>(rank);
+  }
+
+  /// The highest rank of a register; 0 if it is empty.
+  [[nodiscard]] static constexpr int rank_of(std::uint32_t value) noexcept {
+    return static_cast<int>(value);
+  }
+
+  /// What this hash offers to its register.
+  [[nodiscard]] constexpr std::uint8_t value(std::uint64_t hash) const noexcept {
+    return compose(rank(hash), 0);
+  }
+
+  /// Whether hashes can leave this in a register.
+  [[nodiscard]] constexpr bool is_possible(std::uint32_t value) const noexcept {
+    return rank_of(value) <= top_rank();
+  }
+
+  /// A hash with any of these bits cannot change these registers.
+  template <register_storage Storage>
+  [[nodiscard]] std::uint64_t idle_bits(const Storage& registers) const {
+    return bits_up_to(lowest_register(registers));
   }
 };
 

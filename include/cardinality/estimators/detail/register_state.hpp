@@ -7,19 +7,11 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
+#include <cardinality/estimators/detail/register_history.hpp>
 #include <cardinality/estimators/detail/sizes.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality::detail {
-
-/// Says which register a hash goes to and what it leaves there; `rank_rule` is the model.
-template <class R>
-concept register_rule = requires(const R rule, std::uint64_t hash, std::size_t index) {
-  typename R::combine;
-  { rule.index(hash) } -> std::same_as<std::size_t>;
-  { rule.idle_bits(rule.value(hash)) } -> std::same_as<std::uint64_t>;
-  { rule.witness(index, 1) } -> std::same_as<std::uint64_t>;
-};
 
 template <register_rule Rule>
 constexpr int checked_precision(sketch_size precision, int highest = Rule::max_precision) {
@@ -32,23 +24,14 @@ inline failure impossible_register(std::size_t index, std::uint32_t value) {
 }
 
 /// Finding the lowest of so many registers takes about as long as this many inserts.
-template <register_storage Storage>
+template <register_array Storage>
 constexpr std::size_t scan_cost(std::size_t registers) noexcept {
   if (contiguous_storage<Storage>) return registers / 64 + 8;
   return six_bit_storage<Storage> ? registers / 16 + 8 : registers / 4;
 }
 
-/// For each thing that the registers remember, inserts into `target` a hash that would have caused
-/// it. At the same or a lower precision, no other hash that they saw could matter.
-template <register_rule Rule, register_storage Storage, class Target>
-constexpr void replay(Rule rule, const Storage& registers, Target& target) {
-  for_each_occupied(registers, [&](std::size_t index, register_of<Storage> held) {
-    rule.for_each_seen(held, [&](int value) { target.insert(rule.witness(index, value)); });
-  });
-}
-
 /// 2^precision registers in a `Storage`, filled by a `Rule`. Only states of one `Family` combine.
-template <register_rule Rule, register_storage Storage, class Family = Rule>
+template <register_rule Rule, register_array Storage, class Family = Rule>
 class register_state {
  public:
   using family = Family;
@@ -89,9 +72,7 @@ class register_state {
     offer(storage_, rule_.index(hash), rule_.value(hash), typename Rule::combine());
   }
 
-  [[nodiscard]] std::uint64_t idle_bits() const {
-    return rule_.idle_bits(lowest_register(storage_));
-  }
+  [[nodiscard]] std::uint64_t idle_bits() const { return rule_.idle_bits(storage_); }
   [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return scan_cost<Storage>(size()); }
 
   constexpr void clear() { reset(storage_, size()); }

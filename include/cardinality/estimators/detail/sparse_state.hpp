@@ -79,7 +79,7 @@ class sparse_state {
   ~sparse_state() = default;
 
   [[nodiscard]] int precision() const noexcept { return precision_; }
-  [[nodiscard]] rank_rule rule() const noexcept { return {precision_}; }
+  [[nodiscard]] rank_rule rule() const noexcept { return rank_rule(precision_); }
   [[nodiscard]] std::size_t size() const noexcept { return std::size_t{1} << precision_; }
   [[nodiscard]] std::size_t limit() const noexcept { return limit_; }
   [[nodiscard]] bool dense() const noexcept { return dense_; }
@@ -108,9 +108,7 @@ class sparse_state {
     }
   }
 
-  [[nodiscard]] std::uint64_t idle_bits() const {
-    return dense_ ? rule().idle_bits(lowest_register(storage())) : 0;
-  }
+  [[nodiscard]] std::uint64_t idle_bits() const { return dense_ ? rule().idle_bits(storage()) : 0; }
   [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return scan_cost<Storage>(size()); }
 
   /// Whether so many more hashes are sure to need no allocation.
@@ -140,13 +138,20 @@ class sparse_state {
     }
   }
 
+  /// How many of these entries have an index that the table lacks.
+  template <class Entries>
+  [[nodiscard]] std::size_t count_new(const Entries& entries) const {
+    std::size_t count = 0;
+    entries.for_each(
+        [&](sparse_entry entry) { count += table().match(entry).bits == 0 ? 1U : 0U; });
+    return count;
+  }
+
   /// Inserts entries with distinct indexes. It allocates first, so that a failure changes nothing.
   template <class Entries>
   void merge_entries(const Entries& entries) {
     if (!dense_) {
-      std::size_t total = count_;
-      entries.for_each(
-          [&](sparse_entry entry) { total += table().match(entry).bits == 0 ? 1U : 0U; });
+      const std::size_t total = count_ + count_new(entries);
       if (total > room()) grow_for(total);
     }
     entries.for_each([&](sparse_entry entry) { insert(entry.witness()); });

@@ -24,9 +24,10 @@ inline constexpr std::size_t checksum_bytes = 4;
 inline constexpr std::uint64_t format_version = 1;
 
 /// The estimators, in the order of their stored numbers, from 1. New ones go at the end.
-inline constexpr auto stored_kinds =
-    std::to_array<std::string_view>({"hyperloglog", "loglog", "hyperloglog_plus_plus",
-                                     "linear_counting", "adaptive_counting", "kmv"});
+inline constexpr auto stored_kinds = std::to_array<std::string_view>(
+    {"hyperloglog", "loglog", "hyperloglog_plus_plus", "linear_counting", "adaptive_counting",
+     "kmv", "ultraloglog", "exaloglog", "martingale_hyperloglog", "martingale_ultraloglog",
+     "martingale_exaloglog"});
 
 /// All that must be known to construct the sketch.
 struct sketch_header {

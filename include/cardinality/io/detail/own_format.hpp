@@ -134,8 +134,13 @@ struct format<basic_any_estimator<Hasher>> {
   }
 
   static fault merge(any& sketch, std::span<const std::byte> bytes) {
-    return access::write(
-        sketch, [bytes]<class Held>(Held& held) { return format<Held>::merge(held, bytes); });
+    return access::write(sketch, [bytes]<class Held>(Held& held) {
+      if constexpr (estimator<Held>) {
+        return format<Held>::merge(held, bytes);
+      } else {
+        return fault(unmergeable(Held::name()));
+      }
+    });
   }
 };
 

@@ -10,11 +10,13 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 #include <utility>
 
+#include <cardinality/adaptors/martingale.hpp>
 #include <cardinality/estimators/detail/adaptive_state.hpp>
 #include <cardinality/estimators/detail/smallest_hashes.hpp>
 #include <cardinality/estimators/detail/sparse_state.hpp>
@@ -39,7 +41,7 @@ void check_precision(byte_reader& in, const sketch_header& header) {
 }
 
 /// Refuses a sound sketch that is too large for a `fixed_storage`.
-template <register_storage Storage>
+template <register_array Storage>
 void check_capacity(byte_reader& in, std::size_t registers) {
   if (const std::size_t capacity = default_register_count<Storage>(registers);
       registers > capacity) {
@@ -86,7 +88,7 @@ struct stored_numbers {
   }
 };
 
-template <register_rule Rule, register_storage Storage, class Family>
+template <register_rule Rule, register_array Storage, class Family>
 struct payload<register_state<Rule, Storage, Family>> : optionless_payload {
   using state = register_state<Rule, Storage, Family>;
 
@@ -106,6 +108,29 @@ struct payload<register_state<Rule, Storage, Family>> : optionless_payload {
 
   static void read(byte_reader& in, const sketch_header& header, state* target) {
     register_reader(in, layout_in<Rule>(header), target ? &target->storage() : nullptr).read();
+  }
+};
+
+template <martingale_sketch Sketch>
+struct payload<martingale_state<Sketch>> : payload<state_of<Sketch>> {
+  using state = martingale_state<Sketch>;
+
+  static void write(byte_writer& out, const state& from, encoding how) {
+    out.little(std::bit_cast<std::uint64_t>(from.sum), 8);
+    payload<state_of<Sketch>>::write(out, from.registers(), how);
+  }
+
+  static void read(byte_reader& in, const sketch_header& header, state* target) {
+    const std::uint64_t sum = in.little(8, "the running estimate");
+    const bool occupied = register_reader(in, layout_in<typename state::rule_type>(header),
+                                          target ? &target->registers().storage() : nullptr)
+                              .read();
+    // As bits, positive numbers keep their order, and all others lie above them.
+    const bool plausible = std::bit_cast<std::uint64_t>(1.0) <= sum &&
+                           sum <= std::bit_cast<std::uint64_t>(saturated_estimate);
+    in.require(occupied ? plausible : sum == 0, "the running estimate ", std::bit_cast<double>(sum),
+               " does not fit the registers");
+    if (in.ok() && target) target->resume(std::bit_cast<double>(sum));
   }
 };
 

@@ -7,13 +7,15 @@
 
 #include <cardinality/error.hpp>
 #include <cardinality/io/detail/byte_reader.hpp>
+#include <cardinality/io/detail/register_coder.hpp>
 #include <cardinality/io/detail/register_layout.hpp>
 #include <cardinality/storage/algorithms.hpp>
+#include <cardinality/storage/wide_storage.hpp>
 
 namespace cardinality::detail {
 
 /// Checks stored registers and, if there is a `target`, merges them into it on the way.
-template <class Layout, register_storage Storage>
+template <class Layout, register_array Storage>
 class register_reader {
  public:
   register_reader(byte_reader& in, Layout layout, Storage* target) noexcept
@@ -27,6 +29,8 @@ class register_reader {
       read_packed(in_.take(packed_size(layout_), "the registers"));
     } else if (form == static_cast<std::uint8_t>(register_form::listed)) {
       read_listed();
+    } else if (form == static_cast<std::uint8_t>(register_form::coded)) {
+      read_coded();
     } else {
       in_.refuse(failure(errc::unsupported_version, "register form ", form,
                          " is unknown to this version"));
@@ -39,6 +43,9 @@ class register_reader {
     if constexpr (Layout::register_bits == 6) {
       for_each_unpacked_piece(
           packed, [this](auto piece, std::size_t offset) { take_piece(piece, offset); });
+    } else if constexpr (Layout::register_bits == 28) {
+      for (std::size_t index = 0; index < packed.size() / 7 * 2; ++index)
+        take_one(index, load_28_bits(packed.data(), index));
     } else {
       for (std::size_t offset = 0; offset < packed.size(); offset += piece_size) {
         take_piece(
@@ -62,6 +69,15 @@ class register_reader {
       if (!in_.require(value != 0, "a listed register is empty")) return;
       next += static_cast<std::size_t>(gap);
       take_one(next++, value);
+    }
+  }
+
+  void read_coded() {
+    if constexpr (requires { layout_.rule; }) {
+      decode_registers(in_, layout_.rule,
+                       [this](std::size_t index, std::uint32_t value) { take_one(index, value); });
+    } else {
+      in_.refuse(failure(errc::corrupt_data, "a bitmap has no coded form"));
     }
   }
 

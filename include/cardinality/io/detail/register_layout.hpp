@@ -38,7 +38,7 @@ struct bitmap_layout {
 };
 
 /// The first byte of stored registers.
-enum class register_form : std::uint8_t { packed, listed };
+enum class register_form : std::uint8_t { packed, listed, coded };
 
 template <class Layout>
 std::size_t packed_size(const Layout& layout) noexcept {

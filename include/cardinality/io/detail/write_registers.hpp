@@ -6,13 +6,14 @@
 #include <span>
 
 #include <cardinality/io/detail/byte_writer.hpp>
+#include <cardinality/io/detail/register_coder.hpp>
 #include <cardinality/io/detail/register_layout.hpp>
 #include <cardinality/io/encoding.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality::detail {
 
-template <class Layout, register_storage Storage>
+template <class Layout, register_array Storage>
 void write_packed(byte_writer& out, const Layout& layout, const Storage& storage) {
   out.block(packed_size(layout), [&](std::span<std::byte> packed) {
     if constexpr (requires { storage.packed_bytes(); }) {
@@ -29,7 +30,7 @@ void write_packed(byte_writer& out, const Layout& layout, const Storage& storage
   });
 }
 
-template <class Layout, register_storage Storage>
+template <class Layout, register_array Storage>
 void write_listed(byte_writer& out, const Storage& storage, std::size_t occupied) {
   out.varint(occupied);
   std::size_t next = 0;
@@ -41,17 +42,27 @@ void write_listed(byte_writer& out, const Storage& storage, std::size_t occupied
 }
 
 /// Writes registers in the shortest form that the encoding allows; of two that tie, the earlier.
-template <class Layout, register_storage Storage>
-void write_registers(byte_writer& out, const Layout& layout, const Storage& storage,
-                     encoding /*how*/) {
+template <class Layout, register_array Storage>
+void write_registers(byte_writer& out, const Layout& layout, const Storage& storage, encoding how) {
   register_form form = register_form::packed;
-  const std::size_t shortest = packed_size(layout);
+  std::size_t shortest = packed_size(layout);
 
   const std::size_t occupied = count_occupied(storage);
   if (occupied * (1 + listed_value_size<Layout>) < shortest) {
     byte_writer measure;
     write_listed<Layout>(measure, storage, occupied);
     if (measure.size() < shortest) form = register_form::listed;
+    shortest = std::min<std::size_t>(shortest, measure.size());
+  }
+
+  if constexpr (requires { layout.rule; }) {
+    if (how == encoding::compact && occupied > 0) {
+      if (const coded_registers coded(layout.rule, storage); coded.size() < shortest) {
+        out.little(static_cast<std::uint8_t>(register_form::coded), 1);
+        coded.write(out);
+        return;
+      }
+    }
   }
 
   out.little(static_cast<std::uint8_t>(form), 1);

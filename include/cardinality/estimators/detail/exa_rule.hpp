@@ -1,0 +1,100 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+
+#include <cardinality/storage/traits.hpp>
+
+namespace cardinality::detail {
+
+/// The registers of ExaLogLog with t = 2 and d = 20: the highest rank, above a flag for each of the
+/// 20 ranks below it. The low two bits of a hash refine its rank, the next `precision` choose the
+/// register, and the leading zeros of the rest count four ranks each. `rank_rule` documents the
+/// calls.
+struct exa_rule {
+  static constexpr std::size_t register_bits = 28;
+  static constexpr int flag_bits = 20;
+  static constexpr int ranks_per_exponent = 4;
+  static constexpr int min_precision = 4;
+  static constexpr int max_precision = 24;
+  static constexpr double likelihood_bias = 0.10553824307173;
+  static constexpr double martingale_error = 0.3177;
+  static constexpr std::uint32_t flag_mask = (1U << flag_bits) - 1;
+
+  /// The lower register's rank becomes a flag of the higher one. That goes for rank 0 too, whose
+  /// flag is therefore set wherever it is within reach.
+  struct combine {
+    constexpr std::uint32_t operator()(std::uint32_t a, std::uint32_t b) const noexcept {
+      const std::uint32_t higher = std::max<std::uint32_t>(a, b);
+      const std::uint32_t lower = std::min<std::uint32_t>(a, b);
+      const std::uint32_t gap = (higher >> flag_bits) - (lower >> flag_bits);
+      const std::uint32_t seen = (flag_mask + 1) | (lower & flag_mask);
+      return higher | (seen >> std::min<std::uint32_t>(gap, 31) & flag_mask);
+    }
+  };
+
+  int precision;
+
+  [[nodiscard]] constexpr int top_rank() const noexcept { return 4 * (63 - precision); }
+
+  [[nodiscard]] constexpr std::size_t index(std::uint64_t hash) const noexcept {
+    return static_cast<std::size_t>((hash & low_bits()) >> 2);
+  }
+
+  [[nodiscard]] constexpr std::uint32_t value(std::uint64_t hash) const noexcept {
+    const auto zeros = static_cast<std::uint32_t>(std::countl_zero(hash | low_bits()));
+    return (4 * zeros + static_cast<std::uint32_t>(hash & 3) + 1) << flag_bits;
+  }
+
+  [[nodiscard]] static constexpr std::uint32_t compose(int rank, std::uint32_t flags) noexcept {
+    return combine()(static_cast<std::uint32_t>(rank) << flag_bits | flags, 0);
+  }
+
+  [[nodiscard]] static constexpr int rank_of(std::uint32_t value) noexcept {
+    return static_cast<int>(value >> flag_bits);
+  }
+
+  [[nodiscard]] constexpr std::uint64_t witness(std::size_t index, int rank) const noexcept {
+    const auto step = static_cast<std::uint64_t>(rank - 1);
+    return (std::uint64_t{1} << 63 >> step / 4 & ~low_bits()) | std::uint64_t{index} << 2 |
+           step % 4;
+  }
+
+  [[nodiscard]] constexpr int exponent(int rank) const noexcept {
+    return std::min<int>((rank + 11) / 4, 64 - precision);
+  }
+
+  [[nodiscard]] constexpr std::uint64_t weight_above(int rank) const noexcept {
+    const int power = exponent(rank);
+    return static_cast<std::uint64_t>(4 * (power - 1) - rank) << (64 - precision - power);
+  }
+
+  [[nodiscard]] constexpr bool is_possible(std::uint32_t value) const noexcept {
+    const int rank = rank_of(value);
+    if (rank > flag_bits) return rank <= top_rank();
+    return value == 0 || (rank > 0 && std::countr_zero(value) == flag_bits - rank);
+  }
+
+  template <register_array Storage>
+  [[nodiscard]] std::uint64_t idle_bits(const Storage& registers) const {
+    // The rank up to which no register has anything more to learn.
+    int settled = registers.size() == 0 ? 0 : top_rank();
+    for (std::size_t index = 0; index < registers.size() && settled >= 4; ++index) {
+      const std::uint32_t held = registers.get(index);
+      const int first = rank_of(held) - flag_bits;
+      const std::uint32_t no_ranks = (1U << std::max<int>(1 - first, 0)) - 1;
+      const std::uint32_t seen = (held & flag_mask) | (flag_mask + 1) | no_ranks;
+      settled = std::min<int>(settled, first + std::countr_one(seen) - 1);
+    }
+    return ~(~std::uint64_t{0} >> settled / 4 | low_bits());
+  }
+
+ private:
+  [[nodiscard]] constexpr std::uint64_t low_bits() const noexcept {
+    return (std::uint64_t{4} << precision) - 1;
+  }
+};
+
+}  // namespace cardinality::detail

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+
+#include <cardinality/estimators/detail/rank_rule.hpp>
+#include <cardinality/simd/scalar.hpp>
+#include <cardinality/storage/algorithms.hpp>
+
+namespace cardinality::detail {
+
+/// Unites two UltraLogLog registers, or two vectors of them.
+struct keep_history {
+  /// The flags that the lower register gives the higher one, by how far it lies below `higher | 3`.
+  static constexpr simd::byte_table flags_gained{3, 2, 1, 0, 3, 3, 2, 2, 1, 1, 1, 1, 0, 0, 0, 0};
+
+  constexpr std::uint8_t operator()(std::uint8_t a, std::uint8_t b) const noexcept {
+    const unsigned higher = std::max<unsigned>(a, b);
+    const unsigned distance = (higher | 3) - std::min<unsigned>(a, b);
+    return static_cast<std::uint8_t>(higher | flags_gained[std::min<unsigned>(distance, 15)]);
+  }
+
+  template <class Bytes>
+  Bytes operator()(Bytes a, Bytes b) const noexcept {
+    const Bytes higher = larger(a, b);
+    return higher | lookup(flags_gained, (higher | Bytes{std::uint8_t{3}}) - smaller(a, b));
+  }
+};
+
+/// The registers of UltraLogLog: 4 * (highest rank + precision - 2), plus a flag for each of the
+/// two ranks below it. `rank_rule` documents the calls.
+struct ultra_rule : rank_split {
+  using combine = keep_history;
+
+  static constexpr std::size_t register_bits = 8;
+  static constexpr int flag_bits = 2;
+  static constexpr int min_precision = 4;
+  static constexpr int max_precision = 24;
+  static constexpr double likelihood_bias = 0.48147376527720;
+  static constexpr double martingale_error = 0.6582;
+
+  constexpr explicit ultra_rule(int bits) noexcept : rank_split{bits} {}
+
+  [[nodiscard]] constexpr std::uint8_t compose(int rank, std::uint32_t flags) const noexcept {
+    return static_cast<std::uint8_t>(static_cast<std::uint32_t>(4 * (rank + precision - 2)) |
+                                     flags);
+  }
+
+  [[nodiscard]] constexpr int rank_of(std::uint32_t value) const noexcept {
+    return value == 0 ? 0 : static_cast<int>(value / 4) - precision + 2;
+  }
+
+  [[nodiscard]] constexpr std::uint8_t value(std::uint64_t hash) const noexcept {
+    return compose(rank(hash), 0);
+  }
+
+  /// No flag may stand for a rank below 1.
+  [[nodiscard]] constexpr bool is_possible(std::uint32_t value) const noexcept {
+    return value == 0 || value == compose(1, 0) || value == compose(2, 0) ||
+           value == compose(2, 2) || value >= compose(3, 0);
+  }
+
+  template <register_storage Storage>
+  [[nodiscard]] std::uint64_t idle_bits(const Storage& registers) const {
+    // Each register is lowered to the rank up to which it has nothing more to learn.
+
+    const std::uint8_t lowest = lowest_register(registers, []<class Bytes>(Bytes value) {
+      const Bytes missing = (value | Bytes{std::uint8_t{3}}) - value;
+      return value - smaller(value, lookup(drop_by_missing_flags, missing));
+    });
+    return bits_up_to(std::max<int>(rank_of(lowest), 0));
+  }
+
+ private:
+  static constexpr simd::byte_table drop_by_missing_flags{0, 12, 8, 12};
+};
+
+}  // namespace cardinality::detail

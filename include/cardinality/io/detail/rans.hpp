@@ -1,0 +1,84 @@
+#pragma once
+
+// Range asymmetric numeral systems (Duda, 2013): an entropy coder whose state is one integer. The
+// decoder gets symbols in the reverse of the order in which the encoder took them.
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include <cardinality/hash/little_endian.hpp>
+#include <cardinality/io/detail/byte_reader.hpp>
+
+namespace cardinality::detail {
+
+/// The `width` of the 2^16 slots from `start` on that stand for a symbol.
+struct slot_range {
+  static constexpr int bits = 16;
+  static constexpr std::uint32_t total = 1U << bits;
+
+  std::uint32_t start;
+  std::uint32_t width;
+};
+
+/// The state stays from this up to 2^32 times this.
+inline constexpr std::uint64_t rans_floor = std::uint64_t{1} << 31;
+
+/// Fills a buffer from its end: 32-bit words, and before them the last state. With no buffer it
+/// counts.
+class rans_encoder {
+ public:
+  explicit rans_encoder(std::span<std::byte> buffer) noexcept : buffer_(buffer) {}
+
+  void put(slot_range symbol) noexcept {
+    if (state_ >> (63 - slot_range::bits) >= symbol.width) {
+      emit(4);
+      state_ >>= 32;
+    }
+    state_ = (state_ / symbol.width << slot_range::bits) + state_ % symbol.width + symbol.start;
+  }
+
+  /// Returns the number of bytes.
+  std::size_t finish() noexcept {
+    emit(8);
+    return size_;
+  }
+
+ private:
+  void emit(std::size_t length) noexcept {
+    size_ += length;
+    if (!buffer_.empty()) store_little(&buffer_[buffer_.size() - size_], state_, length);
+  }
+
+  std::span<std::byte> buffer_;
+  std::size_t size_ = 0;
+  std::uint64_t state_ = rans_floor;
+};
+
+class rans_decoder {
+ public:
+  explicit rans_decoder(byte_reader& in) : in_(in), state_(in.little(8, "the coder's state")) {
+    in_.require(state_ >= rans_floor && state_ >> 63 == 0, "the coder's state is out of range");
+  }
+
+  /// A slot of the next symbol.
+  [[nodiscard]] std::uint32_t slot() const noexcept {
+    return static_cast<std::uint32_t>(state_ % slot_range::total);
+  }
+
+  /// Passes the symbol that holds `slot()`.
+  void advance(slot_range symbol) {
+    state_ = (state_ >> slot_range::bits) * symbol.width + slot() - symbol.start;
+    if (state_ < rans_floor) state_ = state_ << 32 | in_.little(4, "the coded registers");
+  }
+
+  void finish() {
+    in_.require(state_ == rans_floor, "the coded registers do not end as they began");
+  }
+
+ private:
+  byte_reader& in_;
+  std::uint64_t state_;
+};
+
+}  // namespace cardinality::detail

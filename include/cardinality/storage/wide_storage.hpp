@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include <cardinality/hash/little_endian.hpp>
+#include <cardinality/storage/heap_array.hpp>
+
+namespace cardinality::detail {
+
+/// Register `index` of a little-endian string of 28-bit registers. Two fill seven bytes, so each
+/// lies within four of them.
+inline std::uint32_t load_28_bits(const std::byte* packed, std::size_t index) noexcept {
+  return static_cast<std::uint32_t>(load_little(packed + 7 * index / 2, 4) >> (index % 2 * 4) &
+                                    0xfffffff);
+}
+
+/// An even number of 28-bit registers on the heap, for ExaLogLog.
+template <allocator Allocator>
+class wide_storage {
+ public:
+  explicit wide_storage(std::size_t size, const Allocator& source = Allocator())
+      : bytes_(size / 2 * 7, source), size_(size) {}
+
+  [[nodiscard]] std::size_t size() const noexcept { return bytes_.size() == 0 ? 0 : size_; }
+
+  [[nodiscard]] std::uint32_t get(std::size_t index) const noexcept {
+    return load_28_bits(&bytes_[0], index);
+  }
+
+  void set(std::size_t index, std::uint32_t value) noexcept {
+    std::byte* const first = &bytes_[7 * index / 2];
+    const std::uint64_t change = std::uint64_t{get(index) ^ value} << (index % 2 * 4);
+    store_little(first, load_little(first, 4) ^ change, 4);
+  }
+
+  [[nodiscard]] std::span<std::byte> packed_bytes() noexcept { return bytes_.view(); }
+  [[nodiscard]] std::span<const std::byte> packed_bytes() const noexcept { return bytes_.view(); }
+
+  [[nodiscard]] std::size_t allocated_bytes() const noexcept { return bytes_.allocated_bytes(); }
+  [[nodiscard]] Allocator get_allocator() const noexcept { return bytes_.get_allocator(); }
+
+ private:
+  heap_array<std::byte, Allocator> bytes_;
+  std::size_t size_;
+};
+
+}  // namespace cardinality::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+// Files that other implementations wrote. They are not part of the project: the CMake option
+// CARDINALITY_VECTORS_DIR says where they are.
+
+#include <cstddef>
+#include <fstream>
+#include <map>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include "support/catch.hpp"
+
+namespace testing {
+
+inline std::vector<std::string> split(const std::string& text, char separator) {
+  std::vector<std::string> parts;
+  std::istringstream stream(text);
+  for (std::string part; std::getline(stream, part, separator);) parts.push_back(part);
+  return parts;
+}
+
+inline std::string reference_text(const std::string& name) {
+  const std::ifstream file(CARDINALITY_VECTORS_DIR "/" + name, std::ios::binary);
+  INFO(name);
+  REQUIRE(file.is_open());
+  std::ostringstream text;
+  text << file.rdbuf();
+  return text.str();
+}
+
+using row = std::map<std::string, std::string>;
+
+/// The rows of a tab-separated table, by the names in its first line.
+inline std::vector<row> reference_table(const std::string& name) {
+  std::vector<std::string> columns;
+  std::vector<row> rows;
+  for (const std::string& line : split(reference_text(name), '\n')) {
+    if (line.starts_with('#')) continue;
+    if (columns.empty()) {
+      columns = split(line, '\t');
+      continue;
+    }
+    const auto cells = split(line, '\t');
+    row& added = rows.emplace_back();
+    for (std::size_t i = 0; i < cells.size(); ++i) added[columns.at(i)] = cells[i];
+  }
+  REQUIRE(!rows.empty());
+  return rows;
+}
+
+}  // namespace testing
