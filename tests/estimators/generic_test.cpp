@@ -47,7 +47,7 @@ TEMPLATE_LIST_TEST_CASE("merging is a union", "", testing::estimators) {
     }
     auto same = a;
     same.merge(a);
-    same |= same;
+    same.merge(same);
     REQUIRE(same == a);
   }
 }

@@ -75,10 +75,7 @@ template <serializable Sketch>
     std::optional<Inner> result;
     detail::fault refusal = detail::format<Inner>::read(bytes, result, inner.hash_function());
     if (refusal || !result) return refusal;
-    if constexpr (requires {
-                    requires detail::adopting_storage<
-                        typename detail::state_of<Inner>::storage_type>;
-                  }) {
+    if constexpr (detail::borrowing_sketch<Inner>) {
       refusal = detail::size_mismatch("size", detail::size_of(inner), detail::size_of(*result));
       if (refusal) return refusal;
     }

@@ -17,6 +17,12 @@ namespace cardinality::detail {
 template <class Adaptor>
 concept wrapper = requires { typename Adaptor::wrapped_type; };
 
+template <class Sketch>
+concept concurrent_sketch = concurrent_storage<typename state_of<Sketch>::storage_type>;
+
+template <class Sketch>
+concept borrowing_sketch = adopting_storage<typename state_of<Sketch>::storage_type>;
+
 template <wrapper Adaptor>
   requires serializable<typename Adaptor::wrapped_type>
 struct format<Adaptor> {
@@ -49,9 +55,7 @@ auto with_steady_sketch(const Sketch& sketch, Use use) {
   if constexpr (wrapper<Sketch>) {
     return access::read(sketch,
                         [&use](const auto& inner) { return with_steady_sketch(inner, use); });
-  } else if constexpr (requires {
-                         requires concurrent_storage<typename state_of<Sketch>::storage_type>;
-                       }) {
+  } else if constexpr (concurrent_sketch<Sketch>) {
     return use(Sketch(sketch));
   } else {
     return use(sketch);
