@@ -10,6 +10,8 @@ option(CARDINALITY_BUILD_EXAMPLES "Build the examples and the distinct tool (CLI
        ${CARDINALITY_BUILD_TESTS})
 option(CARDINALITY_BUILD_BENCHMARKS "Build the benchmarks (Google Benchmark)" OFF)
 
+option(CARDINALITY_INTEROP_TESTS "Test against Redis, PostgreSQL, DataSketches, MPI and Spark" OFF)
+
 include(cmake/dependencies.cmake)
 cardinality_require(xxHash)
 

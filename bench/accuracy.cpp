@@ -87,8 +87,8 @@ void print_overlap() {
       };
       const auto [a, b] = sets(c::hyperloglog(), 12);
       const auto [sample_a, sample_b] = sets(c::kmv(), 512);
-      methods[0].record(
-          c::detail::inclusion_exclusion(a.estimate(), b.estimate(), (a | b).estimate()).both, {});
+      methods[0].record(c::inclusion_exclusion(a.estimate(), b.estimate(), (a | b).estimate()).both,
+                        {});
       methods[1].record(estimate_overlap(a, b).both, {});
       methods[2].record(estimate_overlap(sample_a, sample_b).both, {});
     }

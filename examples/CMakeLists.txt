@@ -12,6 +12,12 @@ foreach(name first_count ipv4_addresses visitors_per_page audience_overlap many_
   cardinality_add_example(${name})
 endforeach()
 
+if(CARDINALITY_INTEROP_TESTS)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  cardinality_add_example(mpi_count MPI::MPI_CXX)
+endif()
+
 find_package(prometheus-cpp CONFIG QUIET)
 if(prometheus-cpp_FOUND)
   cardinality_add_example(prometheus_metrics prometheus-cpp::pull)

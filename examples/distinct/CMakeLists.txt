@@ -2,7 +2,8 @@ cardinality_require(CLI11)
 
 # All but the command line, so that the tests need not compile CLI11.
 add_library(distinct_core STATIC
-            commands.cpp count.cpp progress.cpp report.cpp save_file.cpp sketch.cpp
+            commands.cpp count.cpp progress.cpp report.cpp save_file.cpp
+            sketch/foreign_sketch.cpp sketch/own_sketch.cpp sketch/sketch.cpp
             input/block_reader.cpp input/encoding.cpp input/file.cpp input/lines.cpp
             input/read_lines.cpp input/utf16.cpp input/work_queue.cpp)
 target_include_directories(distinct_core PUBLIC .)

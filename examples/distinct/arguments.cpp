@@ -66,9 +66,9 @@ void add_sketch_options(CLI::App& app, sketch_choice& choice) {
   size->excludes(precision);
 }
 
-sketch checked_sketch(const sketch_choice& choice) {
+std::unique_ptr<sketch> checked_sketch(const sketch_choice& choice) {
   try {
-    return sketch(choice);
+    return make_sketch(choice);
   } catch (const std::runtime_error& refusal) {
     throw usage_error(refusal.what());
   }
@@ -180,6 +180,11 @@ command parse_arguments(std::span<const char* const> arguments) {
     add_files(*each, "Files that --save wrote; - is standard input", paths);
   }
 
+  for (CLI::App* const each : {&count, &merge, &inspect, &compare}) {
+    add_value(*each, "--format", "NAME", "One of " + format_names() + "; the first is the default",
+              [&](const std::string& text) { choice.format = format_named(text); });
+  }
+
   try {
     const std::vector<std::string> plain = with_plain_file_names(arguments);
     app.parse(std::vector<std::string>(plain.rbegin(), plain.rend()));  // CLI11 reads from the back
@@ -193,15 +198,15 @@ command parse_arguments(std::span<const char* const> arguments) {
   if (count.parsed()) return count_command{checked_sketch(choice), counting, output};
   if (merge.parsed()) {
     require_files("merge", paths, 1, std::numeric_limits<std::size_t>::max(), "one file or more");
-    return merge_command{paths, output};
+    return merge_command{choice.format, paths, output};
   }
   if (inspect.parsed()) {
     require_files("inspect", paths, 1, 1, "one file");
-    return inspect_command{paths[0], json};
+    return inspect_command{choice.format, paths[0], json};
   }
   if (compare.parsed()) {
     require_files("compare", paths, 2, 2, "two files");
-    return compare_command{paths[0], paths[1], json};
+    return compare_command{choice.format, paths[0], paths[1], json};
   }
   throw usage_error("expected a command, as in 'distinct count FILE'; see distinct --help");
 }

@@ -23,11 +23,11 @@ auto blaming(const std::string& path, Step step) {
   }
 }
 
-sketch load(const std::string& path) {
+std::unique_ptr<sketch> load(sketch_format format, const std::string& path) {
   check_files(std::span(&path, 1));
   byte_counter unused = 0;
   file stored(path, unused);
-  return blaming(path, [&] { return sketch::read(stored); });
+  return blaming(path, [&] { return read_sketch(format, stored); });
 }
 
 void deliver(const sketch& result, const output_options& output) {
@@ -62,26 +62,26 @@ void run(const count_command& request) {
   if (const auto& path = request.output.save_path; path && path != standard_output) {
     check_save_path(*path, request.options.paths);
   }
-  deliver(count_lines(request.initial, request.options), request.output);
+  deliver(*count_lines(*request.initial, request.options), request.output);
 }
 
 void run(const merge_command& request) {
-  sketch all = load(request.paths.front());
+  const auto all = load(request.format, request.paths.front());
   for (const std::string& path : std::span(request.paths).subspan(1)) {
-    const sketch next = load(path);
-    blaming(path, [&] { all.unite(next); });
+    const auto next = load(request.format, path);
+    blaming(path, [&] { all->unite(*next); });
   }
-  deliver(all, request.output);
+  deliver(*all, request.output);
 }
 
 void run(const inspect_command& request) {
-  print(report_details(load(request.path), request.json));
+  print(report_details(*load(request.format, request.path), request.json));
 }
 
 void run(const compare_command& request) {
-  const sketch a = load(request.path_a);
-  const sketch b = load(request.path_b);
-  print(report_overlap(blaming(request.path_b, [&] { return a.overlap_with(b); }), request.json));
+  const auto a = load(request.format, request.path_a);
+  const auto b = load(request.format, request.path_b);
+  print(report_overlap(blaming(request.path_b, [&] { return a->overlap_with(*b); }), request.json));
 }
 
 }  // namespace distinct

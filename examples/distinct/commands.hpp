@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -7,7 +8,7 @@
 
 #include "count.hpp"
 #include "report.hpp"
-#include "sketch.hpp"
+#include "sketch/sketch.hpp"
 
 namespace distinct {
 
@@ -24,22 +25,25 @@ struct print_command {
 };
 
 struct count_command {
-  sketch initial;
+  std::shared_ptr<const sketch> initial;
   count_options options;
   output_options output;
 };
 
 struct merge_command {
+  sketch_format format;
   std::vector<std::string> paths;
   output_options output;
 };
 
 struct inspect_command {
+  sketch_format format;
   std::string path;
   bool json = false;
 };
 
 struct compare_command {
+  sketch_format format;
   std::string path_a;
   std::string path_b;
   bool json = false;

@@ -11,15 +11,6 @@
 namespace distinct {
 namespace {
 
-struct sketch_sink final : line_sink {
-  explicit sketch_sink(sketch initial) : seen(std::move(initial)) {}
-
-  void add_lines(std::span<const std::string_view> lines) override { seen.add_lines(lines); }
-  void add_long_line(std::uint64_t hash) override { seen.add_long_line(hash); }
-
-  sketch seen;
-};
-
 // Standard input has one position, which two threads must not move at once.
 std::vector<std::string> paths_to_read(std::vector<std::string> paths) {
   if (paths.empty()) paths.emplace_back(standard_input);
@@ -39,7 +30,7 @@ bool wants_progress(const std::vector<std::string>& paths) {
 
 }  // namespace
 
-sketch count_lines(const sketch& initial, const count_options& options) {
+std::unique_ptr<sketch> count_lines(const sketch& initial, const count_options& options) {
   const std::vector<std::string> paths = paths_to_read(options.paths);
   const std::optional<std::uint64_t> total_bytes = check_files(paths);
 
@@ -47,14 +38,18 @@ sketch count_lines(const sketch& initial, const count_options& options) {
   std::optional<progress_display> progress;
   if (wants_progress(paths)) progress.emplace(bytes_read, total_bytes);
 
-  std::vector<sketch_sink> sinks(initial.mergeable() ? options.threads : 1, sketch_sink(initial));
-  std::vector<line_sink*> pointers(sinks.size());
-  std::ranges::transform(sinks, pointers.begin(), [](line_sink& sink) { return &sink; });
-  read_lines(paths, options.reading, pointers, bytes_read);
+  std::vector<std::unique_ptr<sketch>> parts(initial.depends_on_order() ? 1 : options.threads);
+  std::vector<line_sink*> sinks;
+  for (auto& part : parts) {
+    part = initial.clone();
+    sinks.push_back(part.get());
+  }
+  read_options reading = options.reading;
+  reading.buffer_size = std::max(reading.buffer_size, initial.line_buffer_size());
+  read_lines(paths, reading, sinks, bytes_read);
 
-  sketch all = std::move(sinks.front().seen);
-  for (const sketch_sink& sink : std::span(sinks).subspan(1)) all.unite(sink.seen);
-  return all;
+  for (const auto& part : std::span(parts).subspan(1)) parts.front()->unite(*part);
+  return std::move(parts.front());
 }
 
 }  // namespace distinct

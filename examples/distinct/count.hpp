@@ -1,10 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "input/read_lines.hpp"
-#include "sketch.hpp"
+#include "sketch/sketch.hpp"
 
 namespace distinct {
 
@@ -16,6 +17,6 @@ struct count_options {
 };
 
 /// A copy of `initial` with the lines of the files added. Shows progress if someone is watching.
-sketch count_lines(const sketch& initial, const count_options& options);
+std::unique_ptr<sketch> count_lines(const sketch& initial, const count_options& options);
 
 }  // namespace distinct

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "sketch.hpp"
+#include "sketch/sketch.hpp"
 
 namespace distinct {
 

@@ -5,4 +5,5 @@ if(CARDINALITY_BASH AND NOT CMAKE_CROSSCOMPILING)
   add_test(NAME distinct_command_line
            COMMAND ${CARDINALITY_BASH} ${CMAKE_CURRENT_SOURCE_DIR}/command_line_test.sh
                    $<TARGET_FILE:distinct>)
+  set_tests_properties(distinct_command_line PROPERTIES TIMEOUT 300)
 endif()

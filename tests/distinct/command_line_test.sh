@@ -155,6 +155,28 @@ refuses 2 'one file or more' merge
 cmp both.sketch whole.sketch || fail 'a failed save harmed the file'
 [[ -z $(find . -name '*.partial*') ]] || fail 'a failed save left a file behind'
 
+# Other systems' formats
+for format in redis postgresql datasketches theta; do
+  seq 1 30 | prints 30 count --format "$format" --save a.foreign
+  seq 21 50 | prints 30 count --format "$format" --compact --save b.foreign
+  prints 50 merge --format "$format" a.foreign b.foreign
+  prints '.*"both":10,.*' compare --json --format "$format" a.foreign b.foreign
+  prints $'count\t30\n.*'"$format.*" inspect --format "$format" a.foreign
+  prints "$("$distinct" count --format "$format" --threads 1 large)" \
+    count --format "$format" --threads 3 large
+  refuses 1 'a.sketch: ' inspect --format "$format" a.sketch
+  refuses 1 'a.foreign: this is not a sketch' inspect a.foreign
+  refuses 1 'a line is longer than' count --format "$format" long
+  refuses 2 '--algorithm' count --format "$format" --algorithm kmv
+done
+prints 3 count --format redis --save redis.foreign small
+[[ $(head -c 4 redis.foreign) == HYLL ]] || fail 'not a Redis string'
+printf '%s\n' '\x128b7f004403b7fb05c44a' | prints 1 merge --format postgresql -
+prints '.*"precision":13}' count --json --format datasketches --precision 13 small
+prints '.*"precision":12}' count --json --format postgresql --error 0.02 small
+refuses 2 '--precision: redis always has precision 14' count --format redis --precision 12
+refuses 2 'there are cardinality, redis' count --format oracle
+
 # Bad arguments
 refuses 2 'distinct count FILE'
 refuses 2 'distinct count FILE' small

@@ -6,9 +6,20 @@
 #include "report.hpp"
 #include "support/catch.hpp"
 
+namespace {
+
+std::unique_ptr<distinct::sketch> hyperloglog_of_precision(int precision) {
+  distinct::sketch_choice choice;
+  choice.algorithm = "hyperloglog";
+  choice.precision = precision;
+  return make_sketch(choice);
+}
+
+}  // namespace
+
 TEST_CASE("each style of report is one line") {
-  const distinct::sketch empty(
-      {.algorithm = "hyperloglog", .precision = 12, .size = {}, .error = {}});
+  const auto made = hyperloglog_of_precision(12);
+  const distinct::sketch& empty = *made;
   CHECK(report(empty, distinct::report_style::plain) == "0\n");
   CHECK(report(empty, distinct::report_style::bounds) == "0\t0\t0\n");
   CHECK(report(empty, distinct::report_style::json)
@@ -19,7 +30,8 @@ TEST_CASE("each style of report is one line") {
 }
 
 TEST_CASE("a saturated sketch is reported in integers") {
-  distinct::sketch full({.algorithm = "hyperloglog", .precision = 4, .size = {}, .error = {}});
+  const auto made = hyperloglog_of_precision(4);
+  distinct::sketch& full = *made;
   for (std::uint64_t index = 0; index < 16; ++index) full.add_long_line(index << 60);
   CHECK(report(full, distinct::report_style::bounds).ends_with("\t18446744073709551615\n"));
 }

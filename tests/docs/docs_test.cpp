@@ -11,6 +11,9 @@
 #include <vector>
 
 #include <cardinality/cardinality.hpp>
+#include <cardinality/interop/datasketches.hpp>
+#include <cardinality/interop/postgresql.hpp>
+#include <cardinality/interop/redis.hpp>
 
 #include "support/catch.hpp"
 

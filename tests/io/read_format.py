@@ -133,7 +133,10 @@ def check(path: Path) -> None:
     hashes = list(golden_hashes(int(path.stem.split("-")[1]), seed))
 
     def check_registers(family: str, its_size: int) -> None:
-        found, expected = read_registers(source, family, its_size), registers_for(hashes, family, its_size)
+        found, expected = (
+            read_registers(source, family, its_size),
+            registers_for(hashes, family, its_size),
+        )
         assert found == [expected.get(i, 0) for i in range(len(found))], path
 
     if kind >= 9:

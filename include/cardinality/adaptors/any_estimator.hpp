@@ -201,7 +201,7 @@ template <hasher Hasher>
       return sketch.size() == either.size() ? sketch.estimate()
                                             : sketch.reduced(either.size()).estimate();
     };
-    return detail::inclusion_exclusion(estimate(a), estimate(b), either.estimate());
+    return inclusion_exclusion(estimate(a), estimate(b), either.estimate());
   });
 }
 

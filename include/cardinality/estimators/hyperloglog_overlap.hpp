@@ -72,7 +72,7 @@ template <hasher Hasher, growable_storage StorageA, growable_storage StorageB>
       detail::hasher_mismatch(a.hash_function().identity(), b.hash_function().identity()));
   const auto& ours = detail::access::state(a);
   const std::size_t either = ours.entry_count() + ours.count_new(detail::access::state(b).table());
-  return detail::inclusion_exclusion(
+  return inclusion_exclusion(
       a.estimate(), b.estimate(),
       detail::linear_count(detail::sparse_entry::register_count, static_cast<double>(either)));
 }

@@ -2,18 +2,15 @@
 
 // Set operations on `kmv` sketches of any k, and on the results of such operations.
 
-#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <iterator>
-#include <optional>
+#include <memory>
 #include <span>
-#include <utility>
-#include <vector>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
+#include <cardinality/estimators/detail/hash_sample.hpp>
 #include <cardinality/estimators/kmv.hpp>
 #include <cardinality/estimators/overlap.hpp>
 #include <cardinality/math/sampling.hpp>
@@ -29,15 +26,8 @@ class kmv_sample {
 
   /// The sample that a sketch holds.
   explicit kmv_sample(const kmv<Hasher, Allocator>& sketch)
-      : hashes_(detail::access::state(sketch).get_allocator()), hasher_(sketch.hash_function()) {
-    const auto& state = detail::access::state(sketch);
-    hashes_.reserve(state.size());
-    state.for_each([this](std::uint64_t hash) { hashes_.push_back(hash); });
-    if (state.full()) {
-      threshold_ = hashes_.back();
-      hashes_.pop_back();
-    }
-  }
+      : state_(detail::hash_sample<Allocator>(detail::access::state(sketch))),
+        hasher_(sketch.hash_function()) {}
 
   /// The number of distinct items.
   [[nodiscard]] double estimate() const noexcept {
@@ -55,37 +45,23 @@ class kmv_sample {
 
   /// The probability with which each item is in the sample; 1 if the count is exact.
   [[nodiscard]] double theta() const noexcept {
-    return threshold_ ? detail::fraction_up_to(*threshold_) : 1;
+    const auto threshold = state_.value.threshold;
+    return threshold ? detail::fraction_up_to(*threshold) : 1;
   }
 
   /// The sampled hashes, in ascending order.
-  [[nodiscard]] std::span<const std::uint64_t> hashes() const noexcept { return hashes_; }
+  [[nodiscard]] std::span<const std::uint64_t> hashes() const noexcept {
+    return state_.value.hashes;
+  }
 
   /// The hasher of the sketches that the sample came from.
   [[nodiscard]] const Hasher& hash_function() const noexcept { return hasher_; }
 
  private:
   friend detail::access;
-  template <hasher, detail::allocator>
-  friend class kmv_sample;
+  [[nodiscard]] double sampled() const noexcept { return static_cast<double>(hashes().size()); }
 
-  [[nodiscard]] double sampled() const noexcept { return static_cast<double>(hashes_.size()); }
-
-  /// Applies a set algorithm of the standard library, below the lower of the two thresholds.
-  template <class OtherAllocator, class Algorithm>
-  void combine(const kmv_sample<Hasher, OtherAllocator>& other, Algorithm algorithm) {
-    detail::fail_on(detail::hasher_mismatch(hasher_.identity(), other.hasher_.identity()));
-    if (other.threshold_ && (!threshold_ || other.threshold_ < threshold_)) {
-      threshold_ = other.threshold_;
-    }
-    decltype(hashes_) combined(hashes_.get_allocator());
-    algorithm(hashes_, other.hashes_, std::back_inserter(combined));
-    if (threshold_) combined.resize(detail::rank_among(combined, *threshold_));
-    hashes_.swap(combined);
-  }
-
-  std::vector<std::uint64_t, detail::rebound<Allocator, std::uint64_t>> hashes_;
-  std::optional<std::uint64_t> threshold_;
+  detail::assignable<detail::hash_sample<Allocator>> state_;
   Hasher hasher_;
 };
 
@@ -98,22 +74,14 @@ concept kmv_operands = requires(const A& a, const B& b) {
 
 namespace detail {
 
-template <class A, class B, class Algorithm>
-auto combined_sample(const A& a, const B& b, Algorithm algorithm) {
+template <class A, class B>
+auto combined_sample(const A& a, const B& b, set_operation operation) {
+  fail_on(hasher_mismatch(a.hash_function().identity(), b.hash_function().identity()));
   kmv_sample result(a);
-  access::combine(result, kmv_sample(b), algorithm);
+  const kmv_sample other(b);
+  access::state(result).apply(operation, access::state(other));
   return result;
 }
-
-inline constexpr auto unite_sorted = [](const auto& a, const auto& b, auto out) {
-  std::ranges::set_union(a, b, out);
-};
-inline constexpr auto intersect_sorted = [](const auto& a, const auto& b, auto out) {
-  std::ranges::set_intersection(a, b, out);
-};
-inline constexpr auto subtract_sorted = [](const auto& a, const auto& b, auto out) {
-  std::ranges::set_difference(a, b, out);
-};
 
 }  // namespace detail
 
@@ -121,21 +89,21 @@ inline constexpr auto subtract_sorted = [](const auto& a, const auto& b, auto ou
 template <class A, class B>
   requires kmv_operands<A, B> && (!(estimator<A> && estimator<B>))
 [[nodiscard]] auto set_union(const A& a, const B& b) {
-  return detail::combined_sample(a, b, detail::unite_sorted);
+  return detail::combined_sample(a, b, detail::set_operation::either);
 }
 
 /// The items in both, as a `kmv_sample`.
 template <class A, class B>
   requires kmv_operands<A, B>
 [[nodiscard]] auto set_intersection(const A& a, const B& b) {
-  return detail::combined_sample(a, b, detail::intersect_sorted);
+  return detail::combined_sample(a, b, detail::set_operation::both);
 }
 
 /// The items in `a` and not in `b`, as a `kmv_sample`.
 template <class A, class B>
   requires kmv_operands<A, B>
 [[nodiscard]] auto set_difference(const A& a, const B& b) {
-  return detail::combined_sample(a, b, detail::subtract_sorted);
+  return detail::combined_sample(a, b, detail::set_operation::first_only);
 }
 
 /// The number of items in each part of the two sets.
@@ -152,7 +120,7 @@ template <class A, class B>
   requires kmv_operands<A, B>
 [[nodiscard]] interval jaccard_bounds(const A& a, const B& b, double confidence = 0.95) {
   const auto both = cardinality::set_intersection(a, b);
-  const auto either = detail::combined_sample(a, b, detail::unite_sorted);
+  const auto either = detail::combined_sample(a, b, detail::set_operation::either);
   return detail::share_bounds(static_cast<double>(both.hashes().size()),
                               static_cast<double>(either.hashes().size()), both.theta(),
                               confidence);

@@ -11,15 +11,11 @@ struct overlap {
   double both = 0;
 };
 
-namespace detail {
-
 /// The parts that follow from the sizes of two sets and of their union, made consistent.
-inline overlap inclusion_exclusion(double a, double b, double either) noexcept {
+[[nodiscard]] inline overlap inclusion_exclusion(double a, double b, double either) noexcept {
   const double both = std::clamp(a + b - either, 0.0, std::min<double>(a, b));
   return {a - both, b - both, both};
 }
-
-}  // namespace detail
 
 /// The share of the union that lies in both, from 0 to 1. Two empty sets are equal, so they give 1.
 [[nodiscard]] inline double jaccard(const overlap& parts) noexcept {

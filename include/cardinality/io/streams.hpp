@@ -17,17 +17,22 @@
 namespace cardinality {
 namespace detail {
 
+inline constexpr std::size_t read_step = std::size_t{1} << 16;
+
+/// Returns whether the stream had all that was wanted.
+inline bool append_from(std::istream& stream, std::vector<std::byte>& bytes, std::size_t wanted) {
+  const std::size_t before = bytes.size();
+  bytes.resize(before + wanted);
+  stream.read(reinterpret_cast<char*>(&bytes[before]), static_cast<std::streamsize>(wanted));
+  bytes.resize(before + static_cast<std::size_t>(stream.gcount()));
+  return bytes.size() == before + wanted;
+}
+
 /// The bytes of the next frame, or as much of it as there is. The buffer grows only as bytes
 /// arrive, so a damaged length allocates nothing.
 inline std::vector<std::byte> next_frame(std::istream& stream) {
   std::vector<std::byte> bytes;
-  const auto append = [&](std::size_t wanted) {
-    const std::size_t before = bytes.size();
-    bytes.resize(before + wanted);
-    stream.read(reinterpret_cast<char*>(&bytes[before]), static_cast<std::streamsize>(wanted));
-    bytes.resize(before + static_cast<std::size_t>(stream.gcount()));
-    return bytes.size() == before + wanted;
-  };
+  const auto append = [&](std::size_t wanted) { return append_from(stream, bytes, wanted); };
 
   constexpr std::size_t longest_start = magic_bytes + 1 + varint_size(~std::uint64_t{0});
   bool more = append(magic_bytes + 2);
@@ -35,12 +40,26 @@ inline std::vector<std::byte> next_frame(std::istream& stream) {
   byte_reader start(bytes);
   std::uint64_t left = read_frame_start(start).body_size;
   for (more = more && start.ok(); more && left > 0;) {
-    const auto step = static_cast<std::size_t>(std::min<std::uint64_t>(left, 1 << 16));
+    const auto step = static_cast<std::size_t>(std::min<std::uint64_t>(left, read_step));
     more = append(step);
     left -= step;
   }
   if (more) append(checksum_bytes);
   return bytes;
+}
+
+/// Other systems' formats do not all say where they end, so such a sketch is the rest of the
+/// stream.
+template <serializable Sketch>
+std::vector<std::byte> next_sketch(std::istream& stream) {
+  if constexpr (requires { Sketch::hasher_type::foreign; }) {
+    std::vector<std::byte> bytes;
+    while (append_from(stream, bytes, read_step)) {
+    }
+    return bytes;
+  } else {
+    return next_frame(stream);
+  }
 }
 
 }  // namespace detail
@@ -59,14 +78,14 @@ template <serializable Sketch, class... Options>
 [[nodiscard]] Sketch deserialize(std::istream& stream,
                                  const typename Sketch::hasher_type& hash = {},
                                  Options&&... options) {
-  return cardinality::deserialize<Sketch>(detail::next_frame(stream), hash,
+  return cardinality::deserialize<Sketch>(detail::next_sketch<Sketch>(stream), hash,
                                           std::forward<Options>(options)...);
 }
 
 /// Replaces `sketch` by the next one, or else leaves it and returns the reason.
 template <serializable Sketch>
 [[nodiscard]] std::error_code try_deserialize(std::istream& stream, Sketch& sketch) {
-  return cardinality::try_deserialize(detail::next_frame(stream), sketch);
+  return cardinality::try_deserialize(detail::next_sketch<Sketch>(stream), sketch);
 }
 
 }  // namespace cardinality

@@ -35,11 +35,6 @@ struct access {
     return adaptor.merge_by(call);
   }
 
-  template <class Sample, class... Arguments>
-  static void combine(Sample& sample, const Arguments&... arguments) {
-    sample.combine(arguments...);
-  }
-
   template <class Sketch, class Other>
   static auto merge(Sketch& sketch, const Other& other) -> decltype(sketch.merge_or_refuse(other)) {
     return sketch.merge_or_refuse(other);

@@ -77,4 +77,10 @@ class byte_reader {
   fault fault_;
 };
 
+inline void check_range(byte_reader& in, std::string_view name, std::uint64_t value,
+                        std::uint64_t lowest, std::uint64_t highest) {
+  in.require(lowest <= value && value <= highest, name, " ", value, " is not between ", lowest,
+             " and ", highest);
+}
+
 }  // namespace cardinality::detail

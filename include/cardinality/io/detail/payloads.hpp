@@ -29,12 +29,6 @@ namespace cardinality::detail {
 template <class State>
 struct payload;
 
-inline void check_range(byte_reader& in, std::string_view name, std::uint64_t value,
-                        std::uint64_t lowest, std::uint64_t highest) {
-  in.require(lowest <= value && value <= highest, name, " ", value, " is not between ", lowest,
-             " and ", highest);
-}
-
 template <register_rule Rule>
 void check_precision(byte_reader& in, const sketch_header& header) {
   check_range(in, "precision", header.size, Rule::min_precision, Rule::max_precision);

@@ -26,7 +26,7 @@ class register_reader {
     if (target_ != nullptr) require_registers(*target_);
     const std::uint64_t form = in_.little(1, "the form of the registers");
     if (form == static_cast<std::uint8_t>(register_form::packed)) {
-      read_packed(in_.take(packed_size(layout_), "the registers"));
+      read_packed();
     } else if (form == static_cast<std::uint8_t>(register_form::listed)) {
       read_listed();
     } else if (form == static_cast<std::uint8_t>(register_form::coded)) {
@@ -38,8 +38,9 @@ class register_reader {
     return occupied_;
   }
 
- private:
-  void read_packed(std::span<const std::byte> packed) {
+  /// The same for the packed form, without the byte that names it.
+  bool read_packed() {
+    const auto packed = in_.take(packed_size(layout_), "the registers");
     if constexpr (Layout::register_bits == 6) {
       for_each_unpacked_piece(
           packed, [this](auto piece, std::size_t offset) { take_piece(piece, offset); });
@@ -53,8 +54,10 @@ class register_reader {
             offset);
       }
     }
+    return occupied_;
   }
 
+ private:
   void read_listed() {
     const std::uint64_t count = in_.varint("the number of registers");
     in_.require(count <= in_.remaining() / (1 + listed_value_size<Layout>), count,

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/estimators/overlap.hpp>
+#include <cardinality/io/encoding.hpp>
+
+#include "input/file.hpp"
+#include "input/line_sink.hpp"
+
+namespace distinct {
+
+/// Whose hash function and bytes a sketch has.
+enum class sketch_format : std::uint8_t { own, redis, postgresql, datasketches, theta };
+
+/// The sketch that the options ask for. At most one of the three sizes is given.
+struct sketch_choice {
+  sketch_format format = sketch_format::own;
+  std::optional<std::string> algorithm;
+  std::optional<std::int64_t> precision;
+  std::optional<std::int64_t> size;
+  std::optional<double> error;
+};
+
+/// All that the tool does with the library. Two sketches that meet are of one format.
+class sketch : public line_sink {
+ public:
+  struct summary {
+    double estimate;
+    cardinality::interval bounds;
+    double relative_error;
+    std::string_view algorithm;
+    std::uint64_t size;
+    std::uint64_t seed;
+    std::size_t memory_bytes;
+  };
+
+  [[nodiscard]] virtual std::unique_ptr<sketch> clone() const = 0;
+
+  /// Whether the estimate depends on the order of the lines, so that one thread must read them all.
+  [[nodiscard]] virtual bool depends_on_order() const = 0;
+
+  /// The buffer that lines must fit in, or 0 if longer ones can be given as hashes.
+  [[nodiscard]] virtual std::size_t line_buffer_size() const = 0;
+
+  /// Adds all that `other` has seen. Where sizes may differ, the result has the smaller.
+  virtual void unite(const sketch& other) = 0;
+
+  [[nodiscard]] virtual cardinality::overlap overlap_with(const sketch& other) const = 0;
+  [[nodiscard]] virtual summary summarize(double confidence) const = 0;
+  [[nodiscard]] virtual std::string to_bytes(cardinality::encoding how) const = 0;
+};
+
+/// An empty sketch. An error names the option at fault.
+std::unique_ptr<sketch> make_sketch(const sketch_choice& choice);
+
+/// The sketch in a file. In our own format there may be several, which are united.
+std::unique_ptr<sketch> read_sketch(sketch_format format, file& stored);
+
+/// The names that `--algorithm` and `--format` take, as lists for people.
+std::string algorithm_names();
+std::string format_names();
+
+/// The format of this name, or an error that lists them.
+sketch_format format_named(const std::string& name);
+
+/// What the size of this algorithm is called: "precision", "k" or "bits".
+std::string_view size_name(std::string_view algorithm);
+
+}  // namespace distinct

@@ -1,0 +1,164 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include <cardinality/error.hpp>
+#include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/interop/datasketches/coupon_table.hpp>
+#include <cardinality/interop/datasketches/hasher.hpp>
+#include <cardinality/interop/detail/lazy_registers.hpp>
+
+namespace cardinality {
+namespace datasketches {
+
+/// How many bits a stored register takes. It changes the bytes and nothing else.
+enum class hll_type : std::uint8_t { hll_4, hll_6, hll_8 };
+
+}  // namespace datasketches
+
+namespace detail {
+
+/// Coupons up to a limit, and from there registers, with a martingale estimate for as long as that
+/// holds.
+struct datasketches_hll_state {
+  static constexpr int min_lg_k = 4;
+  static constexpr int max_lg_k = 21;
+  static constexpr int top_rank = 63;
+  static constexpr std::size_t longest_list = 7;
+
+  datasketches_hll_state(int bits, datasketches::hll_type target) noexcept
+      : lg_k(bits), type(target) {}
+
+  [[nodiscard]] std::size_t size() const noexcept { return std::size_t{1} << lg_k; }
+  [[nodiscard]] std::size_t coupon_limit() const noexcept {
+    return lg_k < 8 ? longest_list : 3 * size() / 32;
+  }
+
+  /// The items behind so many coupons, allowing for those that share one.
+  static double coupon_estimate(std::size_t coupon_count) noexcept {
+    const auto count = static_cast<double>(coupon_count);
+    return count + count * std::max<double>(count - 1, 0) / (6 * 0x1p26);
+  }
+
+  void insert(const datasketches::hasher::result_type& hash) {
+    if (hash) insert_coupon(make_coupon((*hash)[0], std::countl_zero((*hash)[1] | 2) + 1));
+  }
+
+  /// One word serves as both halves: its low 26 bits are the address, and the others give the rank.
+  void insert(std::uint64_t hash) {
+    insert(std::array{hash, hash | std::uint64_t{1} << (coupon_address_bits - 1)});
+  }
+
+  void insert_coupon(std::uint32_t coupon) {
+    if (registers.started()) {
+      raise(coupon);
+    } else if (coupons.contains(coupon)) {
+      return;
+    } else if (coupons.size() < coupon_limit()) {
+      coupons.insert(coupon);
+    } else {
+      registers.start(size());
+      coupons.for_each([this](std::uint32_t held) { offer_coupon(held); });
+      offer_coupon(coupon);
+      resume(coupon_estimate(coupons.size() + 1));
+      coupons.clear();
+    }
+  }
+
+  /// Carries on from registers that were filled directly.
+  void resume(std::optional<double> estimate) {
+    running = estimate;
+    weights = {};
+    const histogram counts = histogram_of(registers.storage());
+    for (std::size_t rank = 0; rank <= top_rank; ++rank) add_weight(rank, counts[rank]);
+  }
+
+  void merge(const datasketches_hll_state& other) {
+    if (!other.registers.started()) {
+      other.coupons.for_each([this](std::uint32_t coupon) { insert_coupon(coupon); });
+    } else if (!registers.started()) {
+      registers.merge(other.registers);
+      resume(other.running);
+      coupons.for_each([this](std::uint32_t coupon) { raise(coupon); });
+      coupons.clear();
+    } else {
+      // A merge that raises no register is no different from items that raise none.
+      const auto before = weights;
+      registers.merge(other.registers);
+      resume(running);
+      if (weights != before) running.reset();
+    }
+  }
+
+  /// The same items at another size. Coupons fit any size, and registers any that is no larger.
+  [[nodiscard]] datasketches_hll_state resized(int bits) const {
+    datasketches_hll_state result(bits, type);
+    coupons.for_each([&](std::uint32_t coupon) { result.insert_coupon(coupon); });
+    if (registers.started()) {
+      result.registers.start(result.size());
+      for_each_occupied(registers.storage(), [&](std::size_t index, int rank) {
+        result.offer_coupon(make_coupon(index, rank));
+      });
+      result.resume(running);
+    }
+    return result;
+  }
+
+  void clear() noexcept {
+    coupons.clear();
+    registers.clear();
+    running.reset();
+  }
+
+  [[nodiscard]] bool empty() const noexcept { return !registers.started() && coupons.size() == 0; }
+  [[nodiscard]] bool may_allocate() const noexcept { return !registers.started(); }
+
+  [[nodiscard]] bool equals(const datasketches_hll_state& other) const {
+    return lg_k == other.lg_k && type == other.type && running == other.running &&
+           registers == other.registers && coupons.sorted() == other.coupons.sorted();
+  }
+
+  [[nodiscard]] fault mismatch(const datasketches_hll_state& other) const {
+    return size_mismatch("lgK", lg_k, other.lg_k);
+  }
+
+  [[nodiscard]] std::size_t allocated_bytes() const noexcept {
+    return coupons.allocated_bytes() + registers.storage().allocated_bytes();
+  }
+
+  int lg_k;
+  datasketches::hll_type type;
+  coupon_table coupons;
+  lazy_registers registers;
+  std::optional<double> running;
+
+  /// The sums of 2^-rank over the registers below 32 and from 32 up. Apart, both are exact.
+  std::array<double, 2> weights{};
+
+ private:
+  void add_weight(std::size_t rank, double times) noexcept {
+    weights[rank / 32] += times / static_cast<double>(std::uint64_t{1} << rank);
+  }
+
+  void offer_coupon(std::uint32_t coupon) noexcept {
+    registers.offer_rank(coupon & (size() - 1), coupon_rank(coupon));
+  }
+
+  void raise(std::uint32_t coupon) noexcept {
+    const std::uint8_t before = registers.storage().get(coupon & (size() - 1));
+    if (coupon_rank(coupon) <= before) return;
+    if (running) *running += static_cast<double>(size()) / (weights[0] + weights[1]);
+    add_weight(before, -1);
+    add_weight(coupon_rank(coupon), 1);
+    offer_coupon(coupon);
+  }
+};
+
+}  // namespace detail
+}  // namespace cardinality

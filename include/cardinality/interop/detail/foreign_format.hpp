@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+
+#include <cardinality/error.hpp>
+#include <cardinality/estimators/detail/interface.hpp>
+#include <cardinality/io/detail/byte_reader.hpp>
+#include <cardinality/io/detail/byte_writer.hpp>
+#include <cardinality/io/detail/format.hpp>
+
+namespace cardinality::detail {
+
+/// A `format` made of `Image::write(writer, sketch, how)` and `Image::read(reader, result, hasher,
+/// ...)`.
+template <class Sketch, class Image>
+struct foreign_format {
+  static std::size_t size(const Sketch& sketch, encoding how) {
+    byte_writer measure;
+    Image::write(measure, sketch, how);
+    return measure.size();
+  }
+
+  static void write(std::span<std::byte> bytes, const Sketch& sketch, encoding how) {
+    byte_writer out(bytes);
+    Image::write(out, sketch, how);
+  }
+
+  template <class... Options>
+  static fault read(std::span<const std::byte> bytes, std::optional<Sketch>& result,
+                    const typename Sketch::hasher_type& hash, const Options&... options) {
+    byte_reader in(bytes);
+    if (in.require(!bytes.empty(), "there is no data")) Image::read(in, result, hash, options...);
+    return in.first_fault();
+  }
+
+  static fault merge(Sketch& sketch, std::span<const std::byte> bytes) {
+    std::optional<Sketch> other;
+    if (auto refusal = read(bytes, other, sketch.hash_function()); refusal || !other)
+      return refusal;
+    return access::merge(sketch, *other);
+  }
+};
+
+}  // namespace cardinality::detail

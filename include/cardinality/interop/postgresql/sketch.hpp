@@ -1,0 +1,117 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include <cardinality/interop/detail/foreign_estimator.hpp>
+#include <cardinality/interop/postgresql/hasher.hpp>
+#include <cardinality/interop/postgresql/state.hpp>
+#include <cardinality/math/harmonic_mean.hpp>
+#include <cardinality/math/linear_count.hpp>
+
+namespace cardinality::postgresql {
+
+/// A value of PostgreSQL's type `hll`.
+class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgresql_state> {
+ public:
+  static constexpr std::string_view name() noexcept { return "postgresql"; }
+
+  /// As `hll_empty()`.
+  sketch() : sketch(parameters()) {}
+
+  /// As `hll_empty(log2m)`.
+  explicit sketch(sketch_size log2m, hasher hash = {})
+      : sketch(parameters{.log2m = checked_log2m(log2m)}, hash) {}
+
+  explicit sketch(const parameters& chosen, hasher hash = {})
+      : foreign_estimator(detail::postgresql_state(chosen), hash) {
+    checked_log2m(chosen.log2m);
+    detail::checked_size("regwidth", chosen.regwidth, 1, 7, errc::invalid_argument);
+    const int limit = chosen.expthresh;
+    if (limit < -1 || limit > detail::postgresql_state::max_expthresh ||
+        (limit > 0 && (limit & (limit - 1)) != 0)) {
+      detail::fail(errc::invalid_argument, "expthresh ", limit,
+                   " is not -1, 0 or a power of two up to 8192");
+    }
+  }
+
+  /// The smallest sketch whose standard error is `error` or less.
+  [[nodiscard]] static sketch for_error(double error, hasher hash = {}) {
+    return sketch(detail::size_for_error(error, 4, detail::postgresql_state::max_log2m, error_at),
+                  hash);
+  }
+
+  [[nodiscard]] const parameters& get_parameters() const noexcept { return state().settings; }
+  [[nodiscard]] int precision() const noexcept { return state().settings.log2m; }
+  [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
+  [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
+
+  /// What `hll_cardinality` gives. Where that is NaN or an error, this is Ertl's improved estimate.
+  [[nodiscard]] double estimate() const {
+    if (!state().registers.started()) return static_cast<double>(state().hashes.size());
+    const detail::harmonic_sums all = sums();
+    return server_estimate(all).value_or(sound_estimate(all));
+  }
+
+  /// Counts between which the true one lies with this probability. The server's formula is biased
+  /// in places, so they are those of the improved one, stretched to hold `estimate()`.
+  [[nodiscard]] interval bounds(double confidence = 0.95) const {
+    detail::require_fraction("confidence", confidence);
+    const double reported = estimate();
+    if (!state().registers.started()) return {reported, reported};
+    const detail::harmonic_sums all = sums();
+    const double m = all.registers;
+    // Narrow registers that are nearly all saturated are no better than a bitmap that is nearly
+    // full.
+    const double error = std::max<double>(
+        relative_error(), detail::linear_count_error(m, detail::linear_count(m, all.saturated)));
+    const auto [lower, upper] =
+        detail::log_normal_bounds(sound_estimate(all), error, m, m - all.zeros, confidence);
+    return {std::min<double>(lower, reported),
+            all.saturated == m ? detail::unbounded : std::max<double>(upper, reported)};
+  }
+
+ private:
+  static int checked_log2m(sketch_size log2m) {
+    return detail::checked_size("log2m", log2m, 0, detail::postgresql_state::max_log2m);
+  }
+
+  static double error_at(int log2m) noexcept {
+    return detail::harmonic_error / std::sqrt(std::ldexp(1.0, log2m));
+  }
+
+  [[nodiscard]] detail::harmonic_sums sums() const {
+    return detail::harmonic_sums_of(state().registers.storage(), state().top_rank());
+  }
+
+  /// If every register is saturated it answers as if one were not, which is a floor.
+  static double sound_estimate(detail::harmonic_sums all) noexcept {
+    if (all.saturated == all.registers) {
+      all.saturated -= 1;
+      all.interior = 2 * all.top_weight;
+    }
+    return detail::improved_estimate(all);
+  }
+
+  /// The server's formula, with its rounded constants and in its order of operations.
+  [[nodiscard]] std::optional<double> server_estimate(
+      const detail::harmonic_sums& all) const noexcept {
+    const double m = all.registers;
+    if (m < 16) return {};
+    const double alpha =
+        m > 64 ? 0.7213 / (1 + 1.079 / m) : std::round(detail::harmonic_alpha(m) * 1000) / 1000;
+    const double raw = alpha * m * m / all.total();
+    if (all.zeros > 0 && raw < 2.5 * m) return m * std::log(m / all.zeros);
+    // The server's shift overflows from six bits on, which is one way to its NaN.
+    const double range = std::ldexp(1.0, ((1 << state().settings.regwidth) - 2 + precision()) % 64);
+    if (raw <= range / 30) return raw;
+    if (raw < range) return -range * std::log(1 - raw / range);
+    return {};
+  }
+};
+
+}  // namespace cardinality::postgresql

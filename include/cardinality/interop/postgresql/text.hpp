@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+#include <system_error>
+
+#include <cardinality/interop/postgresql/format.hpp>
+#include <cardinality/io/serialize.hpp>
+
+namespace cardinality::postgresql {
+
+/// The text that the server prints and casts to `hll`: "\x" and hexadecimal digits.
+[[nodiscard]] inline std::string to_text(const sketch& value) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  std::string text = "\\x";
+  for (const std::byte each : cardinality::serialize(value)) {
+    text += digits[static_cast<std::size_t>(each) / 16];
+    text += digits[static_cast<std::size_t>(each) % 16];
+  }
+  return text;
+}
+
+/// The sketch of such a text. White space may follow it.
+[[nodiscard]] inline sketch from_text(std::string_view text, hasher hash = {}) {
+  return cardinality::deserialize<sketch>(std::as_bytes(std::span(text)), hash);
+}
+
+/// As `from_text`, with the hasher of `value`, but returns the reason for a refusal.
+[[nodiscard]] inline std::error_code try_from_text(std::string_view text, sketch& value) {
+  return cardinality::try_deserialize(std::as_bytes(std::span(text)), value);
+}
+
+}  // namespace cardinality::postgresql

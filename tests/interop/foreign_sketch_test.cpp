@@ -1,0 +1,146 @@
+#include <cmath>
+#include <cstdint>
+#include <sstream>
+#include <string>
+#include <tuple>
+#include <utility>
+
+#include <cardinality/adaptors/synchronized.hpp>
+#include <cardinality/estimators/hyperloglog.hpp>
+#include <cardinality/interop/datasketches.hpp>
+#include <cardinality/interop/postgresql.hpp>
+#include <cardinality/interop/redis.hpp>
+#include <cardinality/io/streams.hpp>
+
+#include "io/frames.hpp"
+#include "support/helpers.hpp"
+
+namespace {
+
+namespace ds = cardinality::datasketches;
+namespace pg = cardinality::postgresql;
+using cardinality::encoding;
+using testing::filled;
+
+using foreign_sketches = std::tuple<cardinality::redis::sketch, pg::sketch, ds::hll, ds::theta>;
+
+}  // namespace
+
+TEMPLATE_LIST_TEST_CASE("another system's sketch is an estimator", "", foreign_sketches) {
+  STATIC_REQUIRE(cardinality::estimator<TestType>);
+  STATIC_REQUIRE(cardinality::serializable<cardinality::synchronized<TestType>>);
+  STATIC_REQUIRE_FALSE(cardinality::detail::mergeable_into<cardinality::hyperloglog<>, TestType>);
+  STATIC_REQUIRE_FALSE(cardinality::detail::mergeable_into<TestType, cardinality::hyperloglog<>>);
+  STATIC_REQUIRE_FALSE(cardinality::detail::mergeable_into<ds::hll, cardinality::redis::sketch>);
+
+  for (const std::uint64_t count :
+       {0U, 1U, 7U, 8U, 160U, 161U, 384U, 385U, 1000U, 4096U, 4097U, 20'000U}) {
+    CAPTURE(count);
+    const auto truth = static_cast<double>(count);
+    auto sketch = filled(TestType(), 0, count);
+    CHECK(sketch.empty() == (count == 0));
+    CHECK(std::abs(sketch.estimate() - truth) <= 4 * sketch.relative_error() * truth);
+    CHECK((sketch.bounds(0.9999).lower <= truth && truth <= sketch.bounds(0.9999).upper));
+    CHECK((sketch | sketch) == sketch);
+    const double united =
+        (filled(TestType(), 0, count / 3) | filled(TestType(), count / 4, count)).estimate();
+    CHECK(std::abs(united - truth) <= 4 * sketch.relative_error() * truth);
+
+    for (const encoding how : {encoding::plain, encoding::compact}) {
+      std::stringstream stream;
+      serialize(sketch, stream, how);
+      CHECK(stream.str().size() == serialized_size(sketch, how));
+      const auto loaded = cardinality::deserialize<TestType>(stream);
+      CHECK(loaded == sketch);
+      if (count == 0 || count > 400)
+        CHECK(filled(loaded, 0, count + 500) == filled(sketch, 0, count + 500));
+    }
+
+    const auto moved = std::move(sketch);
+    CHECK(filled(sketch, 0, count) == moved);  // NOLINT(bugprone-use-after-move)
+    sketch = moved;
+    const std::size_t memory = sketch.memory_usage();
+    sketch.clear();
+    CHECK((sketch == TestType() && sketch.memory_usage() == memory));
+    merge_serialized(sketch, serialize(moved));
+    CHECK(sketch == moved);
+  }
+}
+
+TEST_CASE("each system has its own idea of an item") {
+  const cardinality::redis::hasher redis;
+  CHECK(redis("item-0") == 0x15564b7ca3e2b7e3);
+  CHECK((redis(42) == redis("42") && redis(std::int8_t{-1}) == redis("-1")));
+  CHECK(redis(UINT64_MAX) == redis("18446744073709551615"));
+  CHECK(redis(INT64_MIN) == redis("-9223372036854775808"));
+
+  CHECK(pg::hasher()(std::int64_t{1}) == 19'144'387'141'682'250);
+  CHECK(pg::hasher()(std::int16_t{1}) != pg::hasher()(std::int32_t{1}));
+
+  ds::hll one;
+  one.add(std::int8_t{1});
+  one.add(1L);
+  one.add("");
+  CHECK(serialize(one, encoding::compact) ==
+        testing::bytes_of({2, 1, 7, 12, 3, 8, 1, 8, 0x2b, 0xf2, 0xfb, 6}));
+}
+
+TEST_CASE("PostgreSQL's parameters are checked, and must agree") {
+  CHECK(pg::to_text(pg::sketch()) == "\\x118b7f");
+  CHECK(pg::from_text("\\x118B7F\n") == pg::sketch());
+  CHECK_REFUSED(precision_out_of_range, "log2m 18", pg::sketch(18));
+  CHECK_REFUSED(invalid_argument, "regwidth 0", pg::sketch(pg::parameters{.regwidth = 0}));
+  CHECK_REFUSED(invalid_argument, "expthresh 3", pg::sketch(pg::parameters{.expthresh = 3}));
+  CHECK_REFUSED(precision_mismatch, "regwidth 5 with regwidth 6",
+                pg::sketch() | pg::sketch(pg::parameters{.regwidth = 6}));
+  CHECK_REFUSED(hasher_mismatch, "seed 5", pg::sketch() | pg::sketch(11, pg::hasher(5)));
+}
+
+TEST_CASE("PostgreSQL sketches have an estimate where the server has none") {
+  const auto wide = filled(pg::sketch(pg::parameters{.log2m = 10, .regwidth = 6}), 0, 50'000);
+  CHECK(std::abs(wide.estimate() / 50'000 - 1) < 4 * wide.relative_error());
+
+  const auto narrow = filled(pg::sketch(pg::parameters{.log2m = 10, .regwidth = 2}), 0, 16'000);
+  CHECK((narrow.bounds(0.9999).lower < 16'000 && 16'000 < narrow.bounds(0.9999).upper));
+  const auto full = filled(pg::sketch(pg::parameters{.log2m = 4, .regwidth = 1}), 0, 1000);
+  CHECK((full.estimate() > 16 && full.estimate() < 1000 && full.bounds().upper > 1e308));
+}
+
+TEST_CASE("DataSketches HLLs unite across lgK") {
+  const auto large = filled(ds::hll(12), 0, 9000);
+  const auto small = filled(ds::hll(8), 5000, 12'000);
+  const auto few = filled(ds::hll(5), 0, 3);
+  const auto direct = filled(ds::hll(8), 0, 7000) | small;
+  CHECK(cardinality::set_union(large, small) == direct);
+  CHECK(cardinality::set_union(large, few).precision() == 5);
+  CHECK(ds::hll::union_of(large, few, 21) == large);
+  CHECK_REFUSED(precision_mismatch, "lgK 12 with lgK 8", large | small);
+}
+
+TEST_CASE("HLL_4 keeps registers that overflow their nibble") {
+  auto sketch = filled(ds::hll(6, ds::hll_type::hll_4), 0, 3000);
+  for (std::uint64_t index = 0; index < 20; ++index) sketch.add_hash(index);
+  for (const encoding how : {encoding::plain, encoding::compact}) {
+    CHECK(cardinality::deserialize<ds::hll>(serialize(sketch, how)) == sketch);
+  }
+}
+
+TEST_CASE("Theta sketches have the set operations") {
+  const auto a = filled(ds::theta(), 0, 300);
+  const auto b = filled(ds::theta(), 200, 600);
+  CHECK(cardinality::set_intersection(a, b) == filled(ds::theta(), 200, 300));
+  CHECK(set_difference(a, b) == filled(ds::theta(), 0, 200));
+  CHECK(cardinality::jaccard(a, b) == Approx(1.0 / 6));
+
+  const auto sampled = filled(ds::theta(4), 1000, 9000);
+  CHECK(set_intersection(sampled, ds::theta()).empty());
+  CHECK(!set_intersection(sampled, a).empty());
+  CHECK(set_intersection(sampled, a).estimate() == 0);
+  CHECK(filled(ds::theta(), 1000, 9000).reduced(4) == sampled);
+  CHECK(cardinality::deserialize<ds::theta>(serialize(sampled), {}, 4).k() == 16);
+
+  const auto seeded = filled(ds::theta(12, ds::hasher(7)), 0, 9);
+  CHECK_REFUSED(hasher_mismatch, "seed 7", set_intersection(a, seeded));
+  CHECK_REFUSED(hasher_mismatch, "seed hash",
+                cardinality::deserialize<ds::theta>(serialize(seeded)));
+}
