@@ -30,6 +30,7 @@ class stopwatch {
   }
 
   [[nodiscard]] double best_nanoseconds() const { return best_ * 1e9; }
+  [[nodiscard]] std::size_t bytes() const { return work_.bytes ? work_.bytes() : 0; }
 
  private:
   work work_;
@@ -42,8 +43,6 @@ struct comparison {
   std::string baseline_name;
   targets goal;
   setup prepare;
-  double nanoseconds = 0;
-  double baseline_nanoseconds = 0;
 };
 
 std::map<std::string, setup>& baselines() {
@@ -51,42 +50,44 @@ std::map<std::string, setup>& baselines() {
   return all;
 }
 
-std::deque<comparison>& comparisons() {
-  static std::deque<comparison> all;
-  return all;
+double target_here(targets goal) {
+  if (cardinality::instruction_set_name == "avx512") return goal.avx512;
+  return cardinality::instruction_set_name == "avx2" ? goal.avx2 : goal.others;
 }
 
 /// The case and its baseline take turns, so that both meet the same clock speed and neighbours.
-void measure(benchmark::State& state, comparison* each) {
+void measure(benchmark::State& state, const comparison* each) {
   stopwatch ours(each->prepare);
   stopwatch theirs(baselines().at(each->baseline_name));
   while (state.KeepRunning()) {
-    const auto start = std::chrono::steady_clock::now();
     double seconds = 0;
-    for (int turn = 0;
-         turn < 5 || std::chrono::steady_clock::now() - start < std::chrono::milliseconds(600);
-         ++turn) {
-      theirs.sample();
-      seconds += ours.sample();
-    }
+    for (int turn = 0; turn < 3 || seconds < 1; ++turn) seconds += theirs.sample() + ours.sample();
     state.SetIterationTime(seconds);
   }
-  each->nanoseconds = ours.best_nanoseconds();
-  each->baseline_nanoseconds = theirs.best_nanoseconds();
-  state.counters["ns"] = each->nanoseconds;
-  state.counters["baseline_ns"] = each->baseline_nanoseconds;
-  state.counters["ratio"] = each->nanoseconds / each->baseline_nanoseconds;
+  state.SetLabel(each->baseline_name);
+  state.counters["ns"] = ours.best_nanoseconds();
+  state.counters["baseline_ns"] = theirs.best_nanoseconds();
+  state.counters["ratio"] = ours.best_nanoseconds() / theirs.best_nanoseconds();
+  state.counters["target"] = target_here(each->goal);
+  state.counters["bytes"] = static_cast<double>(ours.bytes());
 }
 
-double target_here(targets goal) {
-  if (cardinality::instruction_set_name == "avx512") return goal.avx512;
-  return cardinality::instruction_set_name == "avx2" ? goal.avx2 : 0;
-}
+class ratio_reporter final : public benchmark::BenchmarkReporter {
+  bool ReportContext(const Context& /*context*/) override {
+    std::printf("# %s\nratio\ttarget\tns\tbaseline_ns\tbytes\tbaseline\tcase\n",
+                std::string(cardinality::instruction_set_name).c_str());
+    return true;
+  }
 
-/// The table below says all that Google Benchmark's own would.
-class quiet_reporter final : public benchmark::BenchmarkReporter {
-  bool ReportContext(const Context& /*context*/) override { return true; }
-  void ReportRuns(const std::vector<Run>& /*runs*/) override {}
+  void ReportRuns(const std::vector<Run>& runs) override {
+    for (const Run& run : runs) {
+      const auto figure = [&run](const char* name) { return run.counters.at(name).value; };
+      std::printf("%.3f\t%g\t%.2f\t%.2f\t%.0f\t%s\t%s\n", figure("ratio"), figure("target"),
+                  figure("ns"), figure("baseline_ns"), figure("bytes"), run.report_label.c_str(),
+                  run.run_name.function_name.c_str());
+    }
+    std::fflush(stdout);
+  }
 };
 
 }  // namespace
@@ -95,27 +96,14 @@ void baseline(const std::string& name, setup prepare) { baselines()[name] = std:
 
 void compare(const std::string& name, const std::string& baseline_name, targets goal,
              setup prepare) {
-  comparisons().push_back({name, baseline_name, goal, std::move(prepare)});
-  benchmark::RegisterBenchmark(name.c_str(), measure, &comparisons().back())
-      ->UseManualTime()
-      ->Iterations(1);
+  static std::deque<comparison> all;
+  all.push_back({name, baseline_name, goal, std::move(prepare)});
+  benchmark::RegisterBenchmark(name.c_str(), measure, &all.back())->UseManualTime()->Iterations(1);
 }
 
 void run_and_report() {
-  quiet_reporter reporter;
+  ratio_reporter reporter;
   benchmark::RunSpecifiedBenchmarks(&reporter);
-  std::printf("Instruction set: %s\n\n", std::string(cardinality::instruction_set_name).c_str());
-  std::puts("| Case | ns | Baseline | ns | Ratio | Target |\n|---|--:|---|--:|--:|---|");
-  for (const comparison& each : comparisons()) {
-    if (each.nanoseconds == 0) continue;
-    const double ratio = each.nanoseconds / each.baseline_nanoseconds;
-    std::printf("| %s | %.2f | %s | %.2f | %.2f |", each.name.c_str(), each.nanoseconds,
-                each.baseline_name.c_str(), each.baseline_nanoseconds, ratio);
-    if (const double target = target_here(each.goal); target > 0) {
-      std::printf(" %g%s", target, ratio <= target ? "" : ", missed");
-    }
-    std::puts(" |");
-  }
 }
 
 }  // namespace bench

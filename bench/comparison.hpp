@@ -12,6 +12,9 @@ namespace bench {
 struct work {
   std::size_t units;
   std::function<void()> body;
+
+  /// The bytes of memory in use after a call, where that is of interest.
+  std::function<std::size_t()> bytes = nullptr;
 };
 
 /// Makes the data that a piece of work needs. It is called once, and only if the case is selected.
@@ -21,6 +24,7 @@ using setup = std::function<work()>;
 struct targets {
   double avx512 = 0;
   double avx2 = 0;
+  double others = 0;
 };
 
 /// Defines a baseline, which runs beside each case that names it.
@@ -30,7 +34,7 @@ void baseline(const std::string& name, setup prepare);
 void compare(const std::string& name, const std::string& baseline_name, targets goal,
              setup prepare);
 
-/// Runs the selected cases and prints their ratios as a Markdown table.
+/// Runs the selected cases and prints a line of tab-separated figures for each.
 void run_and_report();
 
 /// Keeps the compiler from dropping or hoisting the computation of `value`.
@@ -40,7 +44,11 @@ void keep(T&& value) {
   benchmark::ClobberMemory();
 }
 
-void register_hyperloglog_cases();
+void register_baselines();
+void register_insert_cases();
+void register_merge_cases();
 void register_io_cases();
+void register_textbook_cases();
+void register_growth_cases();
 
 }  // namespace bench

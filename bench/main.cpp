@@ -5,8 +5,12 @@
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 1;
-  bench::register_hyperloglog_cases();
+  bench::register_baselines();
+  bench::register_insert_cases();
+  bench::register_merge_cases();
   bench::register_io_cases();
+  bench::register_textbook_cases();
+  bench::register_growth_cases();
   bench::run_and_report();
   benchmark::Shutdown();
 }

@@ -3,20 +3,24 @@ import unittest
 
 from support import run, scratch_folder
 
-# Shared memory only, so that nothing listens on a network.
+# mpirun listens on every interface that there is, so it gets a network that has only loopback.
+ISOLATED = (
+    "unshare",
+    "--map-root-user",
+    "--net",
+    "sh",
+    "-c",
+    'ip link set lo up && exec "$@"',
+    "sh",
+)
 MPIRUN = (
+    *ISOLATED,
     "mpirun",
     "--allow-run-as-root",
     "--oversubscribe",
     "--mca",
     "btl",
     "self,vader",
-    "--mca",
-    "pml",
-    "ob1",
-    "--mca",
-    "oob",
-    "^tcp",
 )
 
 

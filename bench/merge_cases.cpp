@@ -1,0 +1,54 @@
+#include <cardinality/cardinality.hpp>
+
+#include "data.hpp"
+
+namespace bench {
+namespace {
+
+work merge_then_estimate() {
+  const cardinality::hyperloglog empty{14};
+  return {1, [a = holding_part(empty, 0), b = holding_part(empty, 1)]() mutable {
+            a.merge(b);
+            keep(a.estimate());
+          }};
+}
+
+work kmv_union() {
+  const cardinality::kmv empty{4096};
+  return {1, [a = holding_part(empty, 0), b = holding_part(empty, 1)] { keep(set_union(a, b)); }};
+}
+
+}  // namespace
+
+void register_merge_cases() {
+  using namespace cardinality;
+  using packed = hyperloglog<default_hasher, packed_storage<>>;
+  using atomic = hyperloglog<default_hasher, atomic_storage<>>;
+  compare("merge: hyperloglog", "memcpy", {1.1, 1.5}, merging(hyperloglog{14}));
+  compare("merge: hyperloglog, then estimate", "memcpy", {6, 13}, merge_then_estimate);
+  compare("merge: hyperloglog, packed", "memcpy", {4, 8}, merging(packed{14}));
+  compare("merge: hyperloglog, atomic", "memcpy", {}, merging(atomic{14}));
+  compare("merge: hyperloglog_plus_plus", "memcpy", {}, merging(hyperloglog_plus_plus{14}));
+  compare("merge: ultraloglog", "memcpy", {8, 16}, merging(ultraloglog{14}));
+  compare("merge: exaloglog", "memcpy", {}, merging(exaloglog{14}));
+  compare("merge: linear_counting", "memcpy", {}, merging(linear_counting{mebi}));
+  compare("merge: adaptive_counting", "memcpy", {}, merging(adaptive_counting{14}));
+  compare("merge: kmv, set_union", "set_union", {1, 1}, kmv_union);
+
+  compare("estimate: hyperloglog", "histogram", {}, estimating(hyperloglog{14}));
+  compare("estimate: hyperloglog, maximum likelihood", "histogram", {},
+          estimating(hyperloglog{14}, formula::maximum_likelihood));
+  compare("estimate: hyperloglog, packed", "histogram", {}, estimating(packed{14}));
+  compare("estimate: hyperloglog, atomic", "histogram", {}, estimating(atomic{14}));
+  compare("estimate: loglog", "histogram", {}, estimating(loglog{14}));
+  compare("estimate: hyperloglog_plus_plus", "histogram", {},
+          estimating(hyperloglog_plus_plus{14}));
+  compare("estimate: ultraloglog", "its histogram", {0.5, 0.8}, estimating(ultraloglog{14}));
+  compare("estimate: exaloglog", "histogram", {}, estimating(exaloglog{14}));
+  compare("estimate: linear_counting", "histogram", {}, estimating(linear_counting{mebi}));
+  compare("estimate: adaptive_counting", "histogram", {}, estimating(adaptive_counting{14}));
+  compare("estimate: kmv", "histogram", {}, estimating(kmv{4096}));
+  compare("estimate: martingale", "histogram", {}, estimating(martingale<hyperloglog<>>{14}));
+}
+
+}  // namespace bench
