@@ -27,3 +27,10 @@ install_packages() {
   "${apt[@]}" update </dev/null >&2 || true # The lists at hand may still do.
   "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" </dev/null >&2
 }
+
+# Puts a python3 that has these requirements first on the PATH. It lives in build/venv.
+use_python_packages() {
+  [[ -x build/venv/bin/pip ]] || python3 -m venv build/venv
+  build/venv/bin/pip install --quiet --disable-pip-version-check --requirement "$1"
+  PATH=$PWD/build/venv/bin:$PATH
+}

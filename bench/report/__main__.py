@@ -1,0 +1,24 @@
+"""Reruns the measurements, and rewrites the tables and charts of docs/ from them.
+
+python3 bench/report [speed] [growth] [peers] [accuracy]; with no argument, all four.
+"""
+
+import sys
+
+import accuracy
+import growth
+import peers
+import speed
+
+PARTS = {
+    "speed": speed.report,
+    "growth": growth.report,
+    "peers": peers.report,
+    "accuracy": accuracy.report,
+}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"no such part: {', '.join(sorted(unknown))}; there are {', '.join(PARTS)}")
+for name in sys.argv[1:] or PARTS:
+    print(f"measuring {name}", file=sys.stderr)
+    PARTS[name]()

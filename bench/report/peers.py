@@ -1,0 +1,106 @@
+"""The tool and add_range beside what one would use instead, on the same data."""
+
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+os.environ["POLARS_MAX_THREADS"] = "1"  # It is read on import.
+
+import chdb.session
+import duckdb
+import numpy
+import polars
+from pages import put_table, short
+from programs import built, output_of
+
+LINES = 50_000_000
+COLUMN_LENGTH = 64 * 2**20
+
+
+def timed(count: Callable[[], int], runs: int = 3) -> tuple[float, int]:
+    """The best time in seconds, and the count."""
+    results = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        found = count()
+        results.append((time.perf_counter() - start, found))
+    return min(results)
+
+
+def put_results(name: str, results: dict[str, tuple[float, int]], truth: int) -> None:
+    ours = next(iter(results.values()))[0]
+    rows = [
+        [label, short(seconds), f"{seconds / ours:.1f}", f"{count / truth - 1:+.2%}"]
+        for label, (seconds, count) in results.items()
+    ]
+    put_table(name, ["Counter", "Seconds", "Times ours", "Error"], rows)
+
+
+def ask_duckdb(connection: duckdb.DuckDBPyConnection, query: str) -> tuple[float, int]:
+    return timed(lambda: int(connection.execute(query).fetchall()[0][0]))
+
+
+def ask_clickhouse(session: chdb.session.Session, query: str) -> tuple[float, int]:
+    return timed(lambda: int(str(session.query(query, "CSV"))))
+
+
+def ask_shell(command: str, path: Path, runs: int) -> tuple[float, int]:
+    return timed(lambda: int(output_of("env", "LC_ALL=C", "sh", "-c", command, "sh", path)), runs)
+
+
+def compare_on_text(folder: Path, session: chdb.session.Session) -> None:
+    path = folder / "lines.txt"
+    ids = numpy.random.default_rng(1).integers(20_000_000, size=LINES)
+    lines = polars.DataFrame({"id": ids}).select("user-" + polars.col("id").cast(polars.String))
+    lines.write_csv(path, include_header=False)
+    tool = built("tool", "examples/distinct/distinct")
+    table = f"read_csv('{path}', header = false, columns = {{'line': 'VARCHAR'}})"
+    results = {
+        "`distinct count`": timed(lambda: int(output_of(tool, "count", path))),
+        f"DuckDB {duckdb.__version__}, `approx_count_distinct`": ask_duckdb(
+            duckdb.connect(), f"SELECT approx_count_distinct(line) FROM {table}"
+        ),
+        f"ClickHouse (chdb {chdb.__version__}), `uniq`": ask_clickhouse(
+            session, f"SELECT uniq(line) FROM file('{path}', LineAsString)"
+        ),
+        "`sort -u \\| wc -l`": ask_shell('sort -u "$1" | wc -l', path, runs=1),
+        "`awk '!seen[$0]++' \\| wc -l`": ask_shell(
+            "awk '!seen[$0]++' \"$1\" | wc -l", path, runs=1
+        ),
+    }
+    put_results("text", results, truth=int(numpy.count_nonzero(numpy.bincount(ids))))
+
+
+def compare_on_column(folder: Path, session: chdb.session.Session) -> None:
+    path = folder / "column.bin"
+    ids = numpy.random.default_rng(2).integers(50_000_000, size=COLUMN_LENGTH)
+    ids.tofile(path)
+    seconds, count = output_of(built("bench", "bench/count_column"), path).split()
+
+    frame = polars.DataFrame({"id": ids})
+    connection = duckdb.connect(config={"threads": 1})
+    connection.from_arrow(frame.to_arrow()).create("ids")
+    session.query(
+        f"CREATE TABLE ids ENGINE = Memory AS SELECT * FROM file('{path}', RowBinary, 'id Int64')"
+    )
+    results = {
+        "`hyperloglog::add_range`": (float(seconds), int(count)),
+        "DuckDB, `approx_count_distinct`": ask_duckdb(
+            connection, "SELECT approx_count_distinct(id) FROM ids"
+        ),
+        "ClickHouse, `uniq`": ask_clickhouse(
+            session, "SELECT uniq(id) FROM ids SETTINGS max_threads = 1"
+        ),
+        f"Polars {polars.__version__}, `approx_n_unique`": timed(
+            lambda: int(frame.select(polars.col("id").approx_n_unique()).item())
+        ),
+    }
+    put_results("column", results, truth=int(numpy.count_nonzero(numpy.bincount(ids))))
+
+
+def report() -> None:
+    with tempfile.TemporaryDirectory() as folder, chdb.session.Session() as session:
+        compare_on_column(Path(folder), session)
+        compare_on_text(Path(folder), session)

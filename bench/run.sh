@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# run.sh [speed] [growth] [peers] [accuracy]: reruns the measurements, all four parts by default,
+# and rewrites the tables and charts of docs/. Run it on an idle machine.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+# shellcheck source=cmake/apt.sh
+source cmake/apt.sh
+
+install_packages cmake make g++ clang-19 libxxhash-dev libbenchmark-dev libcli11-dev \
+  python3-venv || true
+use_python_packages bench/requirements.txt
+python3 -B bench/report "$@"
