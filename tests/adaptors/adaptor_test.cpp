@@ -31,6 +31,29 @@ TEST_CASE("observed reports each call that succeeds") {
   CHECK(sketch.get_observer().log == "add 1, add 3, add 2, merge, estimate 5, clear, ");
 }
 
+TEST_CASE("observed reads each item of a one-pass range once") {
+  cardinality::observed<cardinality::kmv<>, recording_observer> sketch{100, recording_observer()};
+  int reads = 0;
+  sketch.add_range(std::views::iota(0) | std::views::take_while([](int i) { return i < 7; }) |
+                   std::views::transform([&reads](int) { return ++reads; }));
+  CHECK(reads == 7);
+  CHECK(sketch.get_observer().log == "add 7, ");
+}
+
+TEST_CASE("a sketch merges from inside any adaptors, and from any storage") {
+  using namespace cardinality;
+  using plain = hyperloglog_plus_plus<>;
+  auto locked = testing::filled(synchronized<plain>{10, {}, sparse_limit{128}}, 0, 3);
+  auto watched = testing::filled(observed<plain, recording_observer>{10}, 3, 5);
+  CHECK((plain{10} | locked | watched).count() == 5);
+  CHECK((locked | watched).snapshot() == (watched | locked).sketch());
+  CHECK(locked.name() == "hyperloglog_plus_plus");
+
+  const auto packed = testing::filled(hyperloglog<default_hasher, packed_storage<>>{10}, 0, 3);
+  CHECK((make_estimator("hyperloglog", 10) | packed).count() == 3);
+  CHECK(make_estimator("kmv", default_hasher{7}) == any_estimator(kmv{4096, default_hasher{7}}));
+}
+
 TEST_CASE("adaptors pass on sizes and formulas") {
   auto sketch = cardinality::synchronized<cardinality::hyperloglog<>>::for_error(0.02);
   sketch.add_range(testing::random_words(100, 1));

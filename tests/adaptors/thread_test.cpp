@@ -20,11 +20,16 @@ void on_threads(unsigned count, Body body) {
 template <template <class, class> class Sketch>
 using atomic = Sketch<cardinality::default_hasher, cardinality::atomic_storage<>>;
 
-using shared_sketches =
-    std::tuple<atomic<cardinality::hyperloglog>, atomic<cardinality::ultraloglog>,
-               atomic<cardinality::linear_counting>, atomic<cardinality::adaptive_counting>,
-               cardinality::synchronized<cardinality::hyperloglog_plus_plus<>>,
-               cardinality::synchronized<cardinality::kmv<>>>;
+struct tallying_observer : testing::silent_observer {
+  void on_estimate(double /*estimate*/) { ++estimates; }
+  int estimates = 0;
+};
+
+using shared_sketches = std::tuple<
+    atomic<cardinality::hyperloglog>, atomic<cardinality::ultraloglog>,
+    atomic<cardinality::linear_counting>, atomic<cardinality::adaptive_counting>,
+    cardinality::synchronized<cardinality::hyperloglog_plus_plus<>>,
+    cardinality::synchronized<cardinality::observed<cardinality::kmv<>, tallying_observer>>>;
 
 }  // namespace
 

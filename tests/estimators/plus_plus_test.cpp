@@ -38,6 +38,8 @@ TEST_CASE("the sparse limit is an option") {
   CHECK(testing::filled(early, 0, 5).sparse());
   CHECK(!testing::filled(early, 0, 6).sparse());
   CHECK(testing::filled(hyperloglog_plus_plus<>{14, {}, sparse_limit{0}}, 0, 1).count() == 1);
+  CHECK_REFUSED(precision_mismatch, "sparse limit 5 with sparse limit 2048",
+                early | hyperloglog_plus_plus{14});
   CHECK(hyperloglog_plus_plus{14}.max_sparse_entries() == 2048);
   CHECK_REFUSED(invalid_argument, "sparse limit 2049",
                 hyperloglog_plus_plus<>{14, {}, sparse_limit{2049}});

@@ -47,6 +47,18 @@ TEST_CASE("truncations are refused wherever the format has a length") {
   check_truncations(datasketches::theta(5));
 }
 
+TEMPLATE_TEST_CASE("padding may follow a DataSketches image, but no second image", "",
+                   cardinality::datasketches::hll, cardinality::datasketches::theta) {
+  for (const std::uint64_t count : {0U, 3U}) {
+    const auto image = serialize(testing::filled(TestType(), 0, count));
+    auto bytes = image;
+    bytes.resize(image.size() + 16);
+    CHECK(cardinality::deserialize<TestType>(bytes).count() == count);
+    for (const std::byte each : image) bytes.push_back(each);
+    CHECK_REFUSED(corrupt_data, "second sketch", cardinality::deserialize<TestType>(bytes));
+  }
+}
+
 TEST_CASE("damaged Redis strings are refused") {
   using sketch = cardinality::redis::sketch;
   const auto load_runs = [](const testing::byte_string& runs) {

@@ -51,7 +51,7 @@ TEMPLATE_LIST_TEST_CASE("another system's sketch is an estimator", "", foreign_s
       serialize(sketch, stream, how);
       CHECK(stream.str().size() == serialized_size(sketch, how));
       const auto loaded = cardinality::deserialize<TestType>(stream);
-      CHECK(loaded == sketch);
+      CHECK((loaded == sketch && !stream.fail()));
       if (count == 0 || count > 400)
         CHECK(filled(loaded, 0, count + 500) == filled(sketch, 0, count + 500));
     }

@@ -72,7 +72,7 @@ TEST_CASE("loading respects fixed and borrowed memory") {
   CHECK(try_deserialize(serialize(original), small) == errc::precision_out_of_range);
 
   using borrowing = hyperloglog<default_hasher, borrowed_storage>;
-  std::vector memory(256, std::byte{9});
+  std::vector memory(256, std::byte{0xcd});
   auto loaded = deserialize<borrowing>(serialize(original), {}, std::span(memory));
   CHECK(borrowing(8, {}, memory) == original);
   CHECK(try_deserialize(serialize(hyperloglog{9}), loaded) == errc::precision_mismatch);

@@ -105,7 +105,12 @@ TEST_CASE("a sketch that was moved from is empty, and says so if it is fed") {
   CHECK(source.estimate() == 0);
   CHECK((target | source) == target);
   CHECK_REFUSED(invalid_argument, "moved from", source.add(1));
-  CHECK_REFUSED(invalid_argument, "moved from", source.merge(target));
+  CHECK(source.try_merge(target) == cardinality::errc::invalid_argument);
+
+  auto running = testing::filled(cardinality::martingale<cardinality::hyperloglog<>>{8}, 0, 9);
+  const auto taken = std::move(running);
+  CHECK(running.empty());
+  CHECK(cardinality::deserialize<cardinality::any_estimator>(serialize(running)).empty());
   // NOLINTEND(bugprone-use-after-move)
 }
 
@@ -134,6 +139,35 @@ TEMPLATE_LIST_TEST_CASE("a sketch takes its memory from its own allocator", "",
     CHECK(sketch.memory_usage() == sizeof sketch + ours.bytes_in_use);
   }
   CHECK(ours.bytes_in_use == 0);
+}
+
+TEMPLATE_LIST_TEST_CASE("copies, swaps and loads use the right allocator", "",
+                        allocating_sketches) {
+  testing::metered_resource ours;
+  testing::metered_resource theirs;
+  const auto size = testing::test_size<TestType>();
+  auto sketch = testing::filled(TestType(size, {}, &ours), 0, 1);
+  auto other = testing::filled(TestType(size, {}, &theirs), 0, 2);
+  ours.allocations_left = theirs.allocations_left = 0;
+  const auto copy = testing::filled(sketch, 0, 500);
+  swap(sketch, other);
+  CHECK((sketch.count() == 2 && other.count() == 1));
+
+  ours.allocations_left = testing::metered_resource::unlimited;
+  auto* const usual = std::pmr::set_default_resource(std::pmr::null_memory_resource());
+  CHECK_NOTHROW(
+      try_deserialize(serialize(testing::filled(TestType(size, {}, usual), 0, 500)), other));
+  std::pmr::set_default_resource(usual);
+  CHECK(other == copy);
+}
+
+TEST_CASE("a fixed_storage may be larger than the stack") {
+  const auto large =
+      std::make_unique<cardinality::ultraloglog<default_hasher, cardinality::fixed_storage<24>>>();
+  large->add(1);
+  CHECK(!large->empty());
+  large->clear();
+  CHECK(large->empty());
 }
 
 TEMPLATE_LIST_TEST_CASE("a failed allocation changes nothing", "", allocating_sketches) {

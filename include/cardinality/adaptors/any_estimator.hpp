@@ -38,6 +38,10 @@ struct sketch_list {
   template <class Sketch>
   static constexpr bool contains = one_of<Sketch, Sketches...>;
 
+  template <class Other>
+  static constexpr bool takes =
+      contains<Other> || (directly_mergeable_into<Other, Sketches> || ...);
+
   /// Calls `visit(std::type_identity<Sketch>())` for each type, until a call returns true.
   template <class Visit>
   static bool any(Visit visit) {
@@ -145,15 +149,16 @@ class basic_any_estimator
   }
 
   template <class Other>
-    requires(sketches::template contains<Other>)
+    requires(sketches::template takes<Other>)
   detail::fault merge_or_refuse(const Other& other) {
-    Other* const ours = get_if<Other>();
-    if (ours == nullptr) return detail::kind_mismatch(name(), Other::name());
-    if constexpr (estimator<Other>) {
-      return detail::access::merge(*ours, other);
-    } else {
-      return detail::unmergeable(name());
-    }
+    return write([&]<class Sketch>(Sketch& ours) -> detail::fault {
+      if constexpr (detail::directly_mergeable_into<Other, Sketch>) {
+        return detail::access::merge(ours, other);
+      } else {
+        return std::same_as<Other, Sketch> ? detail::unmergeable(name())
+                                           : detail::kind_mismatch(name(), Other::name());
+      }
+    });
   }
 
   template <std::same_as<basic_any_estimator> Other>

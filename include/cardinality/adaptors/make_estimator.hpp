@@ -40,9 +40,13 @@ template <hasher Hasher = default_hasher>
 
 /// An empty estimator of this name, with its default size.
 template <hasher Hasher = default_hasher>
-[[nodiscard]] basic_any_estimator<Hasher> make_estimator(std::string_view name) {
-  return detail::make_named<Hasher>(
-      name, []<class Sketch>(std::type_identity<Sketch>) { return Sketch(); });
+[[nodiscard]] basic_any_estimator<Hasher> make_estimator(std::string_view name,
+                                                         const Hasher& hash = Hasher()) {
+  return make_estimator(name,
+                        detail::make_named<default_hasher>(
+                            name, []<class Sketch>(std::type_identity<Sketch>) { return Sketch(); })
+                            .size(),
+                        hash);
 }
 
 /// The smallest estimator of this name whose standard error is `error` or less. It refuses

@@ -38,19 +38,23 @@ struct martingale_state {
   [[nodiscard]] const auto& registers() const noexcept { return access::state(sketch); }
 
   [[nodiscard]] int precision() const noexcept { return sketch.precision(); }
-  [[nodiscard]] bool empty() const noexcept { return sum == 0; }
+  [[nodiscard]] bool empty() const noexcept { return estimate() == 0; }
+  [[nodiscard]] const storage_type& storage() const noexcept { return registers().storage(); }
+
+  /// The sum means nothing once the registers have been moved away.
+  [[nodiscard]] double estimate() const noexcept { return storage().size() == 0 ? 0 : sum; }
   [[nodiscard]] std::size_t allocated_bytes() const { return registers().allocated_bytes(); }
   [[nodiscard]] std::uint64_t idle_bits() const { return registers().idle_bits(); }
   [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return registers().idle_bits_cost(); }
 
   void insert(std::uint64_t hash) {
     const rule_type rule = registers().rule();
-    auto& storage = registers().storage();
-    require_registers(storage);
-    const auto before = storage.get(rule.index(hash));
+    auto& held = registers().storage();
+    require_registers(held);
+    const auto before = held.get(rule.index(hash));
     const auto after = typename rule_type::combine()(before, rule.value(hash));
     if (after == before) return;
-    storage.set(rule.index(hash), after);
+    held.set(rule.index(hash), after);
     const double step = changing_hashes == 0 ? 1 : 0x1p64 / static_cast<double>(changing_hashes);
     sum = std::min<double>(sum + step, saturated_estimate);
     changing_hashes -= unseen_weight(rule, before) - unseen_weight(rule, after);
@@ -97,7 +101,6 @@ class martingale
     if (Sketch::name() == "hyperloglog") return "martingale_hyperloglog";
     return Sketch::name() == "ultraloglog" ? "martingale_ultraloglog" : "martingale_exaloglog";
   }
-  static constexpr double error_constant = running::rule_type::martingale_error;
 
   martingale() : martingale(Sketch()) {}
 
@@ -111,7 +114,7 @@ class martingale
   explicit martingale(Sketch initial) : martingale(initial.hash_function(), std::move(initial)) {}
 
   /// The number of distinct items.
-  [[nodiscard]] double estimate() const noexcept { return this->state().sum; }
+  [[nodiscard]] double estimate() const noexcept { return this->state().estimate(); }
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
@@ -128,6 +131,9 @@ class martingale
   }
 
  private:
+  friend detail::access;
+  static constexpr double error_constant = running::rule_type::martingale_error;
+
   martingale(typename Sketch::hasher_type hash, Sketch&& initial)
       : martingale::precision_estimator(running(std::move(initial)), std::move(hash)) {
     if (!sketch().empty()) {

@@ -13,8 +13,41 @@
 
 namespace cardinality {
 
-/// Is told of each call on an `observed` sketch, after it has succeeded. Where threads share the
-/// sketch, even only to read, they also share the observer.
+namespace detail {
+
+/// Stands for an iterator that lives elsewhere, and counts its steps.
+template <std::input_iterator Iterator>
+struct counting_iterator {
+  using value_type = std::iter_value_t<Iterator>;
+  using difference_type = std::iter_difference_t<Iterator>;
+
+  Iterator* position;
+  std::size_t* steps;
+
+  decltype(auto) operator*() const { return **position; }
+  counting_iterator& operator++() {
+    ++*position;
+    ++*steps;
+    return *this;
+  }
+  void operator++(int) { ++*this; }
+};
+
+/// Where a `counting_iterator` ends.
+template <class Sentinel>
+struct counting_sentinel {
+  Sentinel end;
+
+  template <class Iterator>
+  bool operator==(const counting_iterator<Iterator>& counted) const {
+    return *counted.position == end;
+  }
+};
+
+}  // namespace detail
+
+/// Is told of each call on an `observed` sketch, after it has succeeded. Threads that share the
+/// sketch without `synchronized`, even only to read, also share the observer.
 template <class O>
 concept observer = std::copyable<O> && requires(O watcher, std::size_t items, double estimate) {
   watcher.on_add(items);
@@ -34,10 +67,13 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
   explicit observed(Sketch sketch, Observer watcher = Observer())
       : sketch_(std::move(sketch)), observer_(std::move(watcher)) {}
 
+  explicit observed(sketch_size size, Observer watcher = Observer())
+      : sketch_(size), observer_(std::move(watcher)) {}
+
   /// Constructs the sketch from the same arguments, and the observer from none.
   template <class... Options>
-  explicit observed(sketch_size size, Options&&... options)
-      : sketch_(size, std::forward<Options>(options)...) {}
+  observed(sketch_size size, typename Sketch::hasher_type hash, Options&&... options)
+      : sketch_(size, std::move(hash), std::forward<Options>(options)...) {}
 
   template <item Item>
   void add(const Item& value) {
@@ -52,7 +88,10 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
       length = static_cast<std::size_t>(std::ranges::size(items));
       sketch_.add_range(items);
     } else {
-      sketch_.add_range(std::views::filter(items, [&](const auto&) { return ++length, true; }));
+      auto position = std::ranges::begin(items);
+      sketch_.add_range(std::ranges::subrange(
+          detail::counting_iterator<decltype(position)>{&position, &length},
+          detail::counting_sentinel<std::ranges::sentinel_t<Range>>{std::ranges::end(items)}));
     }
     observer_.on_add(length);
   }
@@ -119,12 +158,7 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
 
   template <detail::mergeable_into<Sketch> Other>
   detail::fault merge_or_refuse(const Other& other) {
-    return merge_by([&](Sketch& sketch) { return detail::access::merge(sketch, other); });
-  }
-
-  template <detail::mergeable_into<Sketch> Other, class OtherObserver>
-  detail::fault merge_or_refuse(const observed<Other, OtherObserver>& other) {
-    return merge_or_refuse(other.sketch());
+    return merge_by([&](Sketch& sketch) { return detail::merge_into(sketch, other); });
   }
 
   Sketch sketch_;

@@ -3,6 +3,7 @@
 #include <concepts>
 #include <mutex>
 #include <shared_mutex>
+#include <type_traits>
 #include <utility>
 
 #include <cardinality/adaptors/detail/adaptor.hpp>
@@ -22,9 +23,15 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
   explicit synchronized(Sketch sketch) : sketch_(std::move(sketch)) {}
 
   /// Constructs the sketch from the same arguments.
-  template <class... Options>
-  explicit synchronized(sketch_size size, Options&&... options)
+  template <class Size, class... Options>
+    requires std::constructible_from<Sketch, Size, Options...>
+  explicit synchronized(const Size& size, Options&&... options)
       : sketch_(size, std::forward<Options>(options)...) {}
+
+  /// The same, for a hasher that is written `{}`.
+  template <class... Options>
+  synchronized(sketch_size size, typename Sketch::hasher_type hash, Options&&... options)
+      : sketch_(size, std::move(hash), std::forward<Options>(options)...) {}
 
   synchronized(const synchronized& other) : sketch_(other.snapshot()) {}
   synchronized(synchronized&& other) noexcept : sketch_(other.take()) {}
@@ -45,15 +52,11 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
     return *this;
   }
 
-  // NOLINTNEXTLINE(performance-noexcept-swap): it throws where the sketch's does.
-  void swap(synchronized& other) noexcept(std::is_nothrow_swappable_v<Sketch>) {
+  void swap(synchronized& other) noexcept {
     if (this == &other) return;
     const std::scoped_lock both(mutex_, other.mutex_);
-    std::swap(sketch_, other.sketch_);
+    sketch_.swap(other.sketch_);
   }
-
-  // NOLINTNEXTLINE(performance-noexcept-swap): it throws where the sketch's does.
-  friend void swap(synchronized& a, synchronized& b) noexcept(noexcept(a.swap(b))) { a.swap(b); }
 
   /// A copy of the sketch as it is now.
   [[nodiscard]] Sketch snapshot() const {
@@ -63,7 +66,7 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
   /// Returns `call(sketch)`, made under the shared lock.
   template <std::invocable<const Sketch&> Call>
   auto read(Call call) const {
-    const std::shared_lock lock(mutex_);
+    const reader_lock lock(mutex_);
     return call(sketch_);
   }
 
@@ -94,6 +97,11 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
   template <distinct_counter>
   friend class synchronized;
 
+  // An observer hears of estimates too, so readers of an observed sketch must take turns.
+  using reader_lock = std::conditional_t<requires(const Sketch& sketch) {
+    sketch.get_observer();
+  }, std::unique_lock<std::shared_mutex>, std::shared_lock<std::shared_mutex>>;
+
   Sketch take() {
     return write([](Sketch& sketch) { return std::move(sketch); });
   }
@@ -109,7 +117,7 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
 
   template <detail::mergeable_into<Sketch> Other>
   detail::fault merge_or_refuse(const Other& other) {
-    return merge_by([&](Sketch& sketch) { return detail::access::merge(sketch, other); });
+    return merge_by([&](Sketch& sketch) { return detail::merge_into(sketch, other); });
   }
 
   template <detail::mergeable_into<Sketch> Other>
@@ -119,7 +127,7 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
     std::unique_lock ours(mutex_, std::defer_lock);
     std::shared_lock theirs(other.mutex_, std::defer_lock);
     std::lock(ours, theirs);
-    return detail::access::merge(sketch_, other.sketch_);
+    return detail::merge_into(sketch_, other.sketch_);
   }
 
   mutable std::shared_mutex mutex_;

@@ -27,7 +27,6 @@ class adaptive_counting
   using adaptive_counting::precision_estimator::precision_estimator;
 
   static constexpr std::string_view name() noexcept { return "adaptive_counting"; }
-  static constexpr double error_constant = detail::harmonic_error;
 
   /// The size of the bitmap.
   [[nodiscard]] std::uint64_t bit_count() const noexcept {
@@ -54,6 +53,9 @@ class adaptive_counting
   }
 
  private:
+  friend detail::access;
+  static constexpr double error_constant = detail::harmonic_error;
+
   [[nodiscard]] double cells() const noexcept { return static_cast<double>(bit_count()); }
   [[nodiscard]] double hand_over() const noexcept { return 2.5 * cells(); }
   [[nodiscard]] double set_bits() const {
@@ -66,7 +68,7 @@ class adaptive_counting
   }
 };
 
-template <hasher Hasher = default_hasher, class... Options>
+template <hasher Hasher = default_hasher, std::same_as<bitmap_size>... Options>
 adaptive_counting(sketch_size, Hasher = Hasher(), Options...) -> adaptive_counting<Hasher>;
 
 }  // namespace cardinality

@@ -23,6 +23,9 @@ class exaloglog
   using exaloglog::likelihood_estimator::likelihood_estimator;
 
   static constexpr std::string_view name() noexcept { return "exaloglog"; }
+
+ private:
+  friend detail::access;
   static constexpr double error_constant = 0.3622;
 };
 

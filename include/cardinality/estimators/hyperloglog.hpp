@@ -28,7 +28,6 @@ class hyperloglog
   using hyperloglog::precision_estimator::precision_estimator;
 
   static constexpr std::string_view name() noexcept { return "hyperloglog"; }
-  static constexpr double error_constant = detail::harmonic_error;
 
   /// The number of distinct items, by Ertl's improved formula (2017).
   [[nodiscard]] double estimate(formula::improved_t /*unused*/ = formula::improved) const {
@@ -60,6 +59,9 @@ class hyperloglog
   }
 
  private:
+  friend detail::access;
+  static constexpr double error_constant = detail::harmonic_error;
+
   [[nodiscard]] detail::harmonic_sums sums() const {
     return detail::harmonic_sums_of(this->state().storage(), this->state().rule().top_rank());
   }

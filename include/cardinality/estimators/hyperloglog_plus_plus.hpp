@@ -28,7 +28,6 @@ class hyperloglog_plus_plus
   using hyperloglog_plus_plus::precision_estimator::precision_estimator;
 
   static constexpr std::string_view name() noexcept { return "hyperloglog_plus_plus"; }
-  static constexpr double error_constant = detail::harmonic_error;
 
   /// Whether the sketch has not yet turned dense.
   [[nodiscard]] bool sparse() const noexcept { return !this->state().dense(); }
@@ -53,6 +52,9 @@ class hyperloglog_plus_plus
   }
 
  private:
+  friend detail::access;
+  static constexpr double error_constant = detail::harmonic_error;
+
   [[nodiscard]] double entries() const noexcept {
     return static_cast<double>(this->state().entry_count());
   }
@@ -68,7 +70,7 @@ class hyperloglog_plus_plus
   }
 };
 
-template <hasher Hasher = default_hasher, class... Options>
+template <hasher Hasher = default_hasher, std::same_as<sparse_limit>... Options>
 hyperloglog_plus_plus(sketch_size, Hasher = Hasher(), Options...) -> hyperloglog_plus_plus<Hasher>;
 
 }  // namespace cardinality

@@ -33,7 +33,7 @@ class kmv : public detail::hashing_estimator<kmv<Hasher, Allocator>, Hasher,
 
   /// An empty sketch that keeps k hashes. It takes memory as they come.
   explicit kmv(sketch_size k, Hasher hash = Hasher(), const Allocator& allocator = Allocator())
-      : kmv::hashing_estimator(detail::smallest_hashes<Allocator>(k, allocator), std::move(hash)) {}
+      : kmv::hashing_estimator(std::in_place, std::move(hash), k, allocator) {}
 
   /// The smallest sketch whose standard error is `error` or less.
   [[nodiscard]] static kmv for_error(double error, Hasher hash = Hasher(),
@@ -64,7 +64,7 @@ class kmv : public detail::hashing_estimator<kmv<Hasher, Allocator>, Hasher,
 
  private:
   kmv(detail::smallest_hashes<Allocator> initial, Hasher hash)
-      : kmv::hashing_estimator(std::move(initial), std::move(hash)) {}
+      : kmv::hashing_estimator(std::in_place, std::move(hash), std::move(initial)) {}
 
   static double error_at(std::size_t k) noexcept {
     return 1 / std::sqrt(static_cast<double>(std::max<std::size_t>(k, 3) - 2));

@@ -26,8 +26,7 @@ class kmv_sample {
 
   /// The sample that a sketch holds.
   explicit kmv_sample(const kmv<Hasher, Allocator>& sketch)
-      : state_(detail::hash_sample<Allocator>(detail::access::state(sketch))),
-        hasher_(sketch.hash_function()) {}
+      : state_(std::in_place, detail::access::state(sketch)), hasher_(sketch.hash_function()) {}
 
   /// The number of distinct items.
   [[nodiscard]] double estimate() const noexcept {

@@ -33,9 +33,8 @@ class linear_counting : public detail::hashing_estimator<linear_counting<Hasher,
   /// An empty sketch of so many bits. What follows the hasher is for the storage.
   template <class... Options>
   constexpr explicit linear_counting(sketch_size bits, Hasher hash = Hasher(), Options&&... options)
-      : linear_counting::hashing_estimator(
-            detail::bitmap_state<Storage>(bits, std::forward<Options>(options)...),
-            std::move(hash)) {}
+      : linear_counting::hashing_estimator(std::in_place, std::move(hash), bits,
+                                           std::forward<Options>(options)...) {}
 
   /// The smallest sketch whose standard error is `error` or less up to `largest_count` items, and
   /// that is unlikely to be full by then.

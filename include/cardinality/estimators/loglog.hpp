@@ -31,7 +31,6 @@ class loglog : public detail::precision_estimator<
   using loglog::precision_estimator::precision_estimator;
 
   static constexpr std::string_view name() noexcept { return "loglog"; }
-  static constexpr double error_constant = detail::geometric_error;
 
   /// The number of distinct items, from the geometric mean corrected at both ends of its range.
   [[nodiscard]] double estimate(formula::improved_t /*unused*/ = formula::improved) const {
@@ -55,6 +54,9 @@ class loglog : public detail::precision_estimator<
   }
 
  private:
+  friend detail::access;
+  static constexpr double error_constant = detail::geometric_error;
+
   [[nodiscard]] detail::geometric_sums sums() const {
     return {detail::histogram_of(this->state().storage()),
             static_cast<std::size_t>(this->state().rule().top_rank())};

@@ -22,7 +22,6 @@ class ultraloglog : public detail::likelihood_estimator<ultraloglog<Hasher, Stor
   using ultraloglog::likelihood_estimator::likelihood_estimator;
 
   static constexpr std::string_view name() noexcept { return "ultraloglog"; }
-  static constexpr double error_constant = 0.7609;
 
   /// The HyperLogLog that the same items would have made, at this precision or at 18 if that is
   /// lower. There is no way back, since a HyperLogLog lacks the two bits.
@@ -33,6 +32,10 @@ class ultraloglog : public detail::likelihood_estimator<ultraloglog<Hasher, Stor
     detail::replay(this->state().rule(), this->state().storage(), detail::access::state(converted));
     return converted;
   }
+
+ private:
+  friend detail::access;
+  static constexpr double error_constant = 0.7609;
 };
 
 template <hasher Hasher = default_hasher>

@@ -77,6 +77,10 @@ template <class T>
   requires(!keyed_item<T> && is_tuple_of_items<T>)
 inline constexpr bool is_item<T> = true;
 
+/// Named for the error message of a compiler.
+template <class T>
+concept is_a_number_text_bytes_or_tuple_or_has_an_item_key = is_item<T>;
+
 /// The 64 bits that stand for a number.
 template <word_item T>
 constexpr std::uint64_t word_of(T value) noexcept {
@@ -124,7 +128,7 @@ constexpr std::uint64_t hash_word(const Hasher& hash, std::uint64_t word) {
 /// What can be counted: a number, a text, bytes, a pair or tuple of items, or a type with an
 /// `item_key`. Pointers, other structs and wide strings have no portable bytes, so are no items.
 template <class T>
-concept item = detail::is_item<std::remove_cvref_t<T>>;
+concept item = detail::is_a_number_text_bytes_or_tuple_or_has_an_item_key<std::remove_cvref_t<T>>;
 
 /// The hash that an estimator with this hasher inserts for `value`.
 template <hasher Hasher, item Item>

@@ -40,7 +40,8 @@ template <serializable Sketch>
 }
 
 /// Writes the sketch to the start of `buffer`, and returns the number of bytes. It refuses a buffer
-/// that is too small. It allocates nothing, except a snapshot of an `atomic_storage`.
+/// that is too small. In the library's own format it allocates nothing, except a snapshot of an
+/// `atomic_storage`.
 template <serializable Sketch>
 std::size_t serialize(const Sketch& sketch, std::span<std::byte> buffer,
                       encoding how = encoding::plain) {
@@ -73,7 +74,10 @@ template <serializable Sketch>
 [[nodiscard]] std::error_code try_deserialize(std::span<const std::byte> bytes, Sketch& sketch) {
   return detail::code_of(detail::with_inner_sketch(sketch, [bytes]<class Inner>(Inner& inner) {
     std::optional<Inner> result;
-    detail::fault refusal = detail::format<Inner>::read(bytes, result, inner.hash_function());
+    const auto read = [&](const auto&... options) {
+      return detail::format<Inner>::read(bytes, result, inner.hash_function(), options...);
+    };
+    detail::fault refusal = std::apply(read, detail::format<Inner>::options_of(inner));
     if (refusal || !result) return refusal;
     if constexpr (detail::borrowing_sketch<Inner>) {
       refusal = detail::size_mismatch("size", detail::size_of(inner), detail::size_of(*result));

@@ -56,6 +56,7 @@ std::vector<std::byte> next_sketch(std::istream& stream) {
     std::vector<std::byte> bytes;
     while (append_from(stream, bytes, read_step)) {
     }
+    if (stream.eof()) stream.clear(stream.rdstate() & ~std::ios::failbit);
     return bytes;
   } else {
     return next_frame(stream);

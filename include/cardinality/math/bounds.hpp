@@ -48,6 +48,11 @@ inline double z_score(double confidence) {
   return x * std::numbers::sqrt2;
 }
 
+/// The standard error of 2^precision registers, of which one alone would give `constant`.
+inline double register_error(double constant, int precision) noexcept {
+  return constant / std::sqrt(std::ldexp(1.0, precision));
+}
+
 /// Bounds around an estimate from `cells` registers or bits, of which `occupied` prove an item
 /// each. The logarithmic scale covers the skew of small sketches. Rounding outwards covers tiny
 /// counts, where the error is a rare collision and far from normal.

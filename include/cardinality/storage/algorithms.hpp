@@ -28,7 +28,7 @@ namespace cardinality::detail {
 inline constexpr std::size_t piece_size = 4096;
 
 /// A new storage of `size` zeros that takes its memory from where `model` does.
-template <register_array S>
+template <remakeable_storage S>
 constexpr S storage_like(const S& model, std::size_t size) {
   if constexpr (requires { S(size, model.get_allocator()); }) {
     return S(size, model.get_allocator());
@@ -49,12 +49,20 @@ auto memory_of(S& storage) noexcept {
   }
 }
 
-/// Refuses a storage whose registers were moved away.
+inline failure moved_from() {
+  return failure(errc::invalid_argument,
+                 "the sketch was moved from; clear() it or assign to it first");
+}
+
+template <register_array S>
+fault missing_registers(const S& storage) {
+  return storage.size() == 0 ? moved_from() : fault();
+}
+
 template <register_array S>
 constexpr void require_registers(const S& storage) {
-  if (storage.size() == 0) [[unlikely]] {
-    fail(errc::invalid_argument, "the sketch was moved from; clear() it or assign to it first");
-  }
+  if (storage.size() == 0) [[unlikely]]
+    fail(moved_from());
 }
 
 /// Replaces one register by `combine` of it and `value`. Unless threads share it, it is stored even
@@ -148,7 +156,6 @@ void offer_piece(S& storage, std::span<const std::byte> values, std::size_t offs
 /// Offers each register of `source` to the same register of `target`.
 template <register_array Target, register_array Source, class Combine>
 void offer_all(Target& target, const Source& source, Combine combine) {
-  require_registers(target);
   if constexpr (six_bit_storage<Target> && six_bit_storage<Source>) {
     static_assert(std::same_as<Combine, keep_larger>);
     simd::merge_six_bits(target.packed_bytes(), source.packed_bytes());
@@ -164,9 +171,11 @@ void offer_all(Target& target, const Source& source, Combine combine) {
 /// Leaves `size` zeros, in the memory that the storage has unless that was moved away.
 template <register_array S>
 constexpr void reset(S& storage, std::size_t size) {
-  if (storage.size() != size) {
-    storage = storage_like(storage, size);
-    return;
+  if constexpr (remakeable_storage<S> && !std::is_trivially_copyable_v<S>) {
+    if (storage.size() != size) {
+      storage = storage_like(storage, size);
+      return;
+    }
   }
   if constexpr (requires { memory_of(storage); }) {
     if (!std::is_constant_evaluated()) {
@@ -175,7 +184,7 @@ constexpr void reset(S& storage, std::size_t size) {
       return;
     }
   }
-  for (std::size_t i = 0; i < size; ++i) storage.set(i, 0);
+  for (std::size_t i = 0; i < storage.size(); ++i) storage.set(i, 0);
 }
 
 template <register_array A, register_array B>

@@ -25,6 +25,13 @@ inline constexpr bool always_moves =
     std::allocator_traits<A>::is_always_equal::value ||
     std::allocator_traits<A>::propagate_on_container_move_assignment::value;
 
+/// Makes `target` what a move construction from `source` would, with the source's allocator.
+template <std::move_constructible T>
+constexpr void reconstruct(T& target, std::type_identity_t<T>&& source) noexcept {
+  std::destroy_at(&target);
+  std::construct_at(&target, std::move(source));
+}
+
 /// Can be copied into memory from any allocator of its type.
 template <class T>
 concept allocator_aware = std::is_nothrow_move_constructible_v<T> &&
@@ -39,14 +46,15 @@ void assign_or_keep(T& target, Source&& source) {
   const auto chosen = propagating ? source.get_allocator() : target.get_allocator();
   T fresh = moving && chosen == source.get_allocator() ? T(std::forward<Source>(source))
                                                        : T(source, chosen);
-  std::destroy_at(&target);
-  std::construct_at(&target, std::move(fresh));
+  reconstruct(target, std::move(fresh));
 }
 
 /// Holds a `T`, and gives it `assign_or_keep` as its assignment if it has none of its own.
 template <class T>
 struct assignable {
-  constexpr explicit assignable(T initial) : value(std::move(initial)) {}
+  template <class... Arguments>
+  constexpr explicit assignable(std::in_place_t /*unused*/, Arguments&&... arguments)
+      : value(std::forward<Arguments>(arguments)...) {}
 
   T value;
 };
@@ -54,7 +62,9 @@ struct assignable {
 template <allocator_aware T>
   requires(!std::is_copy_assignable_v<T>)
 struct assignable<T> {
-  explicit assignable(T initial) noexcept : value(std::move(initial)) {}
+  template <class... Arguments>
+  explicit assignable(std::in_place_t /*unused*/, Arguments&&... arguments)
+      : value(std::forward<Arguments>(arguments)...) {}
   assignable(const assignable&) = default;
   assignable(assignable&&) noexcept = default;
   ~assignable() = default;

@@ -51,6 +51,13 @@ concept concurrent_storage =
       storage.update(std::size_t{0}, change);
     };
 
+/// Another of its type can be made without asking the user for anything.
+template <class S>
+concept remakeable_storage =
+    register_array<S> &&
+    (std::constructible_from<S, std::size_t> ||
+     requires(const S& model, std::size_t size) { S(size, model.get_allocator()); });
+
 /// May start with registers that are not zero, and so must be checked.
 template <class S>
 concept adopting_storage = register_storage<S> && S::adopts_contents;

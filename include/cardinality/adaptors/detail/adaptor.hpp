@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string_view>
 #include <utility>
 
 #include <cardinality/concepts.hpp>
@@ -20,6 +21,12 @@ template <class Derived, class Sketch>
 class adaptor : public estimator_interface<Derived> {
  public:
   using hasher_type = typename Sketch::hasher_type;
+
+  static constexpr std::string_view name() noexcept
+    requires requires { Sketch::name(); }
+  {
+    return Sketch::name();
+  }
 
   template <item Item>
   void add(const Item& value) {
@@ -80,12 +87,6 @@ class adaptor : public estimator_interface<Derived> {
     requires requires(const Sketch& sketch) { sketch.bit_count(); }
   {
     return ask([](const auto& sketch) { return sketch.bit_count(); });
-  }
-
-  [[nodiscard]] std::uint64_t size() const
-    requires requires(const Sketch& sketch) { sketch.size(); }
-  {
-    return ask([](const auto& sketch) { return sketch.size(); });
   }
 
   /// Wraps what `Sketch::for_error` makes of the same arguments.

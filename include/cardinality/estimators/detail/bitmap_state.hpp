@@ -15,6 +15,10 @@ struct bitmap_family;
 inline constexpr std::uint64_t min_bitmap_bits = 64;
 inline constexpr std::uint64_t max_bitmap_bits = std::uint64_t{1} << 32;
 
+constexpr std::size_t bitmap_bytes(std::uint64_t bits) noexcept {
+  return static_cast<std::size_t>((bits + 7) / 8);
+}
+
 /// Any number of bits, eight to a register, of which each hash sets one.
 template <byte_register_storage Storage>
 class bitmap_state {
@@ -24,7 +28,7 @@ class bitmap_state {
 
   template <class... StorageArguments>
   constexpr explicit bitmap_state(sketch_size bits, StorageArguments&&... arguments)
-      : storage_(bytes_for(checked_size("bit count", bits, min_bitmap_bits, max_bitmap_bits)),
+      : storage_(bitmap_bytes(checked_size("bit count", bits, min_bitmap_bits, max_bitmap_bits)),
                  std::forward<StorageArguments>(arguments)...),
         bits_(bits.value()) {
     if constexpr (adopting_storage<Storage>) {
@@ -37,10 +41,6 @@ class bitmap_state {
   template <class Allocator>
   bitmap_state(const bitmap_state& other, const Allocator& allocator)
       : storage_(other.storage_, allocator), bits_(other.bits_) {}
-
-  static constexpr std::size_t bytes_for(std::uint64_t bits) noexcept {
-    return static_cast<std::size_t>((bits + 7) / 8);
-  }
 
   [[nodiscard]] constexpr std::uint64_t bit_count() const noexcept { return bits_; }
   [[nodiscard]] std::uint64_t set_bits() const { return count_set_bits(storage_); }
@@ -61,10 +61,11 @@ class bitmap_state {
   [[nodiscard]] static std::uint64_t idle_bits() noexcept { return 0; }
   [[nodiscard]] static std::size_t idle_bits_cost() noexcept { return 0; }
 
-  constexpr void clear() { reset(storage_, bytes_for(bits_)); }
+  constexpr void clear() { reset(storage_, bitmap_bytes(bits_)); }
 
   template <class Other>
   [[nodiscard]] fault mismatch(const Other& other) const {
+    if (auto refusal = missing_registers(storage_)) return refusal;
     return size_mismatch("bit count", bits_, other.bit_count());
   }
 

@@ -63,15 +63,17 @@ class hashing_estimator : public estimator_interface<Derived> {
   [[nodiscard]] constexpr const Hasher& hash_function() const noexcept { return hasher_; }
 
   /// Whether size, hasher and state are the same. The storage policies may differ.
-  template <mergeable_into<Derived> Other>
+  template <directly_mergeable_into<Derived> Other>
   [[nodiscard]] friend constexpr bool operator==(const Derived& a, const Other& b) {
     return a.hash_function().identity() == b.hash_function().identity() &&
            access::state(a).equals(access::state(b));
   }
 
  protected:
-  constexpr hashing_estimator(State initial, Hasher hash)
-      : state_(std::move(initial)), hasher_(std::move(hash)) {}
+  /// The state is built in place, since one with `fixed_storage` may be too large for the stack.
+  template <class... Arguments>
+  constexpr hashing_estimator(std::in_place_t tag, Hasher hash, Arguments&&... arguments)
+      : state_(tag, std::forward<Arguments>(arguments)...), hasher_(std::move(hash)) {}
 
   [[nodiscard]] constexpr const State& state() const noexcept { return state_.value; }
 

@@ -9,6 +9,7 @@
 
 #include <cardinality/error.hpp>
 #include <cardinality/math/bounds.hpp>
+#include <cardinality/storage/assignment.hpp>
 
 namespace cardinality::detail {
 
@@ -39,14 +40,49 @@ struct access {
   static auto merge(Sketch& sketch, const Other& other) -> decltype(sketch.merge_or_refuse(other)) {
     return sketch.merge_or_refuse(other);
   }
+
+  template <class Sketch>
+  static constexpr double error_constant() noexcept {
+    return Sketch::error_constant;
+  }
+
+  template <class Sketch, class State, class Hasher>
+  static constexpr Sketch make(State&& initial, const Hasher& hash) {
+    return Sketch(std::forward<State>(initial), hash);
+  }
 };
 
 template <class Sketch>
 using state_of = std::remove_cvref_t<decltype(access::state(std::declval<Sketch&>()))>;
 
+/// An adaptor that adds behaviour to a sketch, and nothing to its state.
+template <class Adaptor>
+concept wrapper = requires { typename Adaptor::wrapped_type; };
+
 template <class Other, class Sketch>
-concept mergeable_into =
+concept directly_mergeable_into =
     requires(Sketch& sketch, const Other& other) { access::merge(sketch, other); };
+
+template <class Other, class Sketch>
+inline constexpr bool wraps_mergeable = false;
+
+/// Whether `Other`, or the sketch inside it, can be merged into `Sketch`.
+template <class Other, class Sketch>
+concept mergeable_into = directly_mergeable_into<Other, Sketch> || wraps_mergeable<Other, Sketch>;
+
+template <wrapper Other, class Sketch>
+inline constexpr bool wraps_mergeable<Other, Sketch> =
+    mergeable_into<typename Other::wrapped_type, Sketch>;
+
+template <class Sketch, mergeable_into<Sketch> Other>
+fault merge_into(Sketch& sketch, const Other& other) {
+  if constexpr (directly_mergeable_into<Other, Sketch>) {
+    return access::merge(sketch, other);
+  } else {
+    return access::read(other,
+                        [&sketch](const auto& inner) { return detail::merge_into(sketch, inner); });
+  }
+}
 
 /// `Derived` has `estimate()` and, if it can be merged into, `fault merge_or_refuse(other)`.
 template <class Derived>
@@ -58,13 +94,13 @@ class estimator_interface {
   /// Adds all that `other` has seen. Refuses another size or hasher, and then changes nothing.
   template <mergeable_into<Derived> Other = Derived>
   void merge(const Other& other) {
-    fail_on(access::merge(self(), other));
+    fail_on(detail::merge_into(self(), other));
   }
 
   /// As `merge`, but returns the reason for a refusal.
   template <mergeable_into<Derived> Other = Derived>
   [[nodiscard]] std::error_code try_merge(const Other& other) {
-    return code_of(access::merge(self(), other));
+    return code_of(detail::merge_into(self(), other));
   }
 
   /// The same as `merge`.
@@ -82,10 +118,15 @@ class estimator_interface {
     return merged;
   }
 
-  // NOLINTNEXTLINE(performance-noexcept-swap): unequal allocators force a copy.
-  constexpr void swap(Derived& other) noexcept(std::is_nothrow_move_assignable_v<Derived>) {
-    std::swap(self(), other);
+  /// Exchanges the two, allocators included, so that it copies nothing and cannot fail.
+  constexpr void swap(Derived& other) noexcept {
+    if (&self() == &other) return;
+    Derived ours(std::move(self()));
+    reconstruct(self(), std::move(other));
+    reconstruct(other, std::move(ours));
   }
+
+  friend constexpr void swap(Derived& a, Derived& b) noexcept { a.swap(b); }
 
  protected:
   [[nodiscard]] constexpr Derived& self() noexcept { return static_cast<Derived&>(*this); }

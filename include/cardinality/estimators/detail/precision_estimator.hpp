@@ -29,7 +29,7 @@ class precision_estimator : public hashing_estimator<Derived, Hasher, State> {
   template <class... Options>
   constexpr explicit precision_estimator(sketch_size precision, Hasher hash = Hasher(),
                                          Options&&... options)
-      : front(State(precision, std::forward<Options>(options)...), std::move(hash)) {}
+      : front(std::in_place, std::move(hash), precision, std::forward<Options>(options)...) {}
 
   /// The smallest sketch whose standard error is `error` or less. The rest is as in the
   /// constructor.
@@ -54,14 +54,12 @@ class precision_estimator : public hashing_estimator<Derived, Hasher, State> {
   [[nodiscard]] constexpr Derived reduced(sketch_size lower) const
     requires requires(const State& whole) { whole.reduced(lower); }
   {
-    return Derived(this->state().reduced(lower), this->hash_function());
+    return access::make<Derived>(this->state().reduced(lower), this->hash_function());
   }
 
-  /// For the library's own use.
-  constexpr precision_estimator(State initial, Hasher hash)
-      : front(std::move(initial), std::move(hash)) {}
-
  protected:
+  constexpr precision_estimator(State initial, Hasher hash)
+      : front(std::in_place, std::move(hash), std::move(initial)) {}
   [[nodiscard]] interval bounds_around(double estimate, double occupied, double confidence) const {
     return log_normal_bounds(estimate, relative_error(), static_cast<double>(register_count()),
                              occupied, confidence);
@@ -69,7 +67,7 @@ class precision_estimator : public hashing_estimator<Derived, Hasher, State> {
 
  private:
   static double error_at(int precision) noexcept {
-    return Derived::error_constant / std::sqrt(std::ldexp(1.0, precision));
+    return register_error(access::error_constant<Derived>(), precision);
   }
 };
 

@@ -79,6 +79,7 @@ class register_state {
 
   template <class Other>
   [[nodiscard]] fault mismatch(const Other& other) const {
+    if (auto refusal = missing_registers(storage_)) return refusal;
     return size_mismatch("precision", precision(), other.precision());
   }
 
@@ -93,7 +94,9 @@ class register_state {
   }
 
   /// The state that the same hashes would have left at a lower precision.
-  [[nodiscard]] constexpr register_state reduced(sketch_size lower) const {
+  [[nodiscard]] constexpr register_state reduced(sketch_size lower) const
+    requires remakeable_storage<Storage>
+  {
     const Rule rule{checked_precision<Rule>(lower, precision())};
     register_state result(rule, storage_like(storage_, std::size_t{1} << rule.precision));
     replay(rule_, storage_, result);

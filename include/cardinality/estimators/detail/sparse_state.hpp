@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <utility>
 #include <variant>
@@ -62,7 +63,10 @@ class sparse_state {
         limit_(other.limit_),
         count_(other.count_) {}
 
-  sparse_state(const sparse_state&) = default;
+  sparse_state(const sparse_state& other)
+      : sparse_state(other,
+                     std::allocator_traits<allocator_type>::select_on_container_copy_construction(
+                         other.get_allocator())) {}
 
   sparse_state(sparse_state&& other) noexcept
       : memory_(std::move(other.memory_)),
@@ -125,7 +129,9 @@ class sparse_state {
 
   template <class Other>
   [[nodiscard]] fault mismatch(const Other& other) const {
-    return size_mismatch("precision", precision(), other.precision());
+    if (auto refusal = size_mismatch("precision", precision(), other.precision())) return refusal;
+    // Otherwise a | b could be sparse where b | a is dense.
+    return size_mismatch("sparse limit", limit(), other.limit());
   }
 
   template <class Other>

@@ -88,7 +88,7 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
   }
 
   static double error_at(int lg_k) noexcept {
-    return detail::harmonic_error / std::sqrt(std::ldexp(1.0, lg_k));
+    return detail::register_error(detail::harmonic_error, lg_k);
   }
 };
 

@@ -5,6 +5,7 @@
 #include <cardinality/interop/datasketches/hll.hpp>
 #include <cardinality/interop/datasketches/hll_reader.hpp>
 #include <cardinality/interop/datasketches/hll_writer.hpp>
+#include <cardinality/interop/datasketches/trailing_bytes.hpp>
 #include <cardinality/interop/detail/foreign_format.hpp>
 
 namespace cardinality::detail {
@@ -18,6 +19,7 @@ struct datasketches_hll_image {
                    datasketches::hasher hash) {
     in.refuse(seed_mismatch(hash, datasketches::hasher()));
     hll_image::reader(in, access::state(result.emplace())).read();
+    refuse_second_image(in, hll_image::family);
   }
 };
 

@@ -27,7 +27,8 @@ class theta_state {
   static constexpr int max_lg_k = 25;
   static constexpr std::uint64_t whole_range = ~std::uint64_t{0} >> 1;
 
-  explicit theta_state(int lg_k) : smallest_(store((std::size_t{1} << lg_k) + 1)), lg_k_(lg_k) {}
+  explicit theta_state(int lg_k)
+      : smallest_(std::in_place, (std::size_t{1} << lg_k) + 1), lg_k_(lg_k) {}
 
   [[nodiscard]] int lg_k() const noexcept { return lg_k_; }
   [[nodiscard]] std::uint64_t theta() const noexcept {
@@ -53,7 +54,7 @@ class theta_state {
   void assign(const sample_type& next) {
     store replacement(smallest_.value.k());
     replacement.merge(next);
-    smallest_ = assignable(std::move(replacement));
+    reconstruct(smallest_.value, std::move(replacement));
     limit_ = next.threshold.value_or(whole_range);
   }
 

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include <cardinality/interop/datasketches/theta.hpp>
+#include <cardinality/interop/datasketches/trailing_bytes.hpp>
 #include <cardinality/interop/detail/bit_fields.hpp>
 #include <cardinality/interop/detail/foreign_format.hpp>
 
@@ -65,7 +66,10 @@ class theta_image {
     auto sample = access::state(result.emplace(lg_k, hash)).sample();
     const bool empty = (found.version == 3 && (found.flags & empty_flag) != 0) ||
                        (found.version == 2 && found.words == 1);
-    if (!in.ok() || empty) return;
+    if (!in.ok() || empty) {
+      refuse_second_image(in, family);
+      return;
+    }
     if (found.version > 1 && found.seed_hash != seed_hash(hash)) {
       in.refuse(failure(errc::hasher_mismatch, "the sketch has seed hash ", found.seed_hash,
                         ", and seed ", hash.seed(), " gives ", seed_hash(hash)));
@@ -82,6 +86,7 @@ class theta_image {
                     "a hash is 0 or not below theta"))
       return;
 
+    refuse_second_image(in, family);
     sample.lower_threshold(theta);
     const auto needed =
         static_cast<int>(std::bit_width(std::max<std::size_t>(hashes.size(), 1) - 1));
@@ -149,6 +154,10 @@ class theta_image {
 };
 
 template <>
-struct format<datasketches::theta> : foreign_format<datasketches::theta, theta_image> {};
+struct format<datasketches::theta> : foreign_format<datasketches::theta, theta_image> {
+  static std::tuple<int> options_of(const datasketches::theta& sketch) noexcept {
+    return {sketch.precision()};
+  }
+};
 
 }  // namespace cardinality::detail

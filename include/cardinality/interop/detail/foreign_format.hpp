@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <tuple>
 
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
@@ -34,6 +35,8 @@ struct foreign_format {
     if (in.require(!bytes.empty(), "there is no data")) Image::read(in, result, hash, options...);
     return in.first_fault();
   }
+
+  static std::tuple<> options_of(const Sketch& /*sketch*/) noexcept { return {}; }
 
   static fault merge(Sketch& sketch, std::span<const std::byte> bytes) {
     std::optional<Sketch> other;

@@ -81,7 +81,7 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
   }
 
   static double error_at(int log2m) noexcept {
-    return detail::harmonic_error / std::sqrt(std::ldexp(1.0, log2m));
+    return detail::register_error(detail::harmonic_error, log2m);
   }
 
   [[nodiscard]] detail::harmonic_sums sums() const {

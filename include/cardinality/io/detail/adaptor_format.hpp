@@ -14,14 +14,8 @@
 
 namespace cardinality::detail {
 
-template <class Adaptor>
-concept wrapper = requires { typename Adaptor::wrapped_type; };
-
 template <class Sketch>
 concept concurrent_sketch = concurrent_storage<typename state_of<Sketch>::storage_type>;
-
-template <class Sketch>
-concept borrowing_sketch = adopting_storage<typename state_of<Sketch>::storage_type>;
 
 template <wrapper Adaptor>
   requires serializable<typename Adaptor::wrapped_type>

@@ -1,9 +1,10 @@
 #pragma once
 
 // How a type is turned into bytes and back. A `format<Sketch>` has:
-//   size(sketch, how), write(bytes, sketch, how)     `bytes` has exactly that size
-//   read(bytes, result, hasher, options...)          fills the optional `result`, or returns a
-//   fault merge(sketch, bytes)                             changes nothing if it returns a fault
+//   size(sketch, how), write(bytes, sketch, how)   `bytes` has exactly that size
+//   read(bytes, result, hasher, options...)        fills the optional `result`, or gives a fault
+//   options_of(sketch)                             the options that it was made with
+//   merge(sketch, bytes)                           changes nothing if it gives a fault
 
 #include <cstddef>
 #include <cstdint>

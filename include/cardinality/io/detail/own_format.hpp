@@ -2,10 +2,12 @@
 
 // The library's format, for each estimator and through each adaptor.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 
@@ -21,6 +23,11 @@ namespace cardinality::detail {
 template <class Sketch>
 concept own_estimator = portable_hasher<typename Sketch::hasher_type> &&
                         requires { sizeof(payload<state_of<Sketch>>); };
+
+template <class Sketch>
+concept borrowing_sketch = adopting_storage<typename state_of<Sketch>::storage_type>;
+
+static_assert(std::ranges::is_permutation(stored_kinds, every_sketch<default_hasher>::names));
 
 /// Reads a frame that fills `bytes`, and returns `use(stored_sketch)`.
 template <class Use>
@@ -61,13 +68,28 @@ struct format<Sketch> {
     // A small sketch is checked as it is filled. A large one is checked before it is allocated, and
     // one in the caller's memory before that is touched.
     const bool small = stored.header.size <= 18 && stored.header.option >> 20 == 0;
-    if (!small || sizeof...(Options) > 0) {
+    if (!small || borrowing_sketch<Sketch>) {
       if (auto refusal = read_payload(stored, nullptr)) return refusal;
+    }
+    if constexpr (borrowing_sketch<Sketch> && sizeof...(Options) == 1) {
+      const std::span<std::byte> memory(options...);
+      const std::size_t needed = codec::register_count(stored.header);
+      if (memory.size() >= needed) std::ranges::fill(memory.first(needed), std::byte{0});
     }
     result.emplace(
         codec::template make<Sketch>(stored.header, hash, std::forward<Options>(options)...));
-    if constexpr (sizeof...(Options) > 0) result->clear();
     return read_payload(stored, &access::state(*result));
+  }
+
+  static auto options_of(const Sketch& sketch) {
+    const auto& state = access::state(sketch);
+    if constexpr (requires { state.get_allocator(); }) {
+      return std::tuple(state.get_allocator());
+    } else if constexpr (requires { state.storage().get_allocator(); }) {
+      return std::tuple(state.storage().get_allocator());
+    } else {
+      return std::tuple();
+    }
   }
 
   static fault merge(Sketch& sketch, std::span<const std::byte> bytes) {
@@ -132,6 +154,8 @@ struct format<basic_any_estimator<Hasher>> {
       return refusal;
     });
   }
+
+  static std::tuple<> options_of(const any& /*sketch*/) noexcept { return {}; }
 
   static fault merge(any& sketch, std::span<const std::byte> bytes) {
     return access::write(sketch, [bytes]<class Held>(Held& held) {

@@ -93,10 +93,15 @@ struct payload<register_state<Rule, Storage, Family>> : optionless_payload {
   static void check(byte_reader& in, const sketch_header& header) {
     check_option(in, header);
     check_precision<Rule>(in, header);
-    if (in.ok()) check_capacity<Storage>(in, layout_in<Rule>(header).count());
+    if (in.ok()) check_capacity<Storage>(in, register_count(header));
+  }
+
+  static std::size_t register_count(const sketch_header& header) noexcept {
+    return layout_in<Rule>(header).count();
   }
 
   static fault mismatch(const state& ours, const sketch_header& header) {
+    if (auto refusal = missing_registers(ours.storage())) return refusal;
     return size_mismatch("precision", ours.precision(), static_cast<int>(header.size));
   }
 
@@ -110,7 +115,7 @@ struct payload<martingale_state<Sketch>> : payload<state_of<Sketch>> {
   using state = martingale_state<Sketch>;
 
   static void write(byte_writer& out, const state& from, encoding how) {
-    out.little(std::bit_cast<std::uint64_t>(from.sum), 8);
+    out.little(std::bit_cast<std::uint64_t>(from.estimate()), 8);
     payload<state_of<Sketch>>::write(out, from.registers(), how);
   }
 
@@ -139,10 +144,15 @@ struct payload<bitmap_state<Storage>> : optionless_payload {
   static void check(byte_reader& in, const sketch_header& header) {
     check_option(in, header);
     check_range(in, "bit count", header.size, min_bitmap_bits, max_bitmap_bits);
-    if (in.ok()) check_capacity<Storage>(in, bitmap_layout{header.size}.count());
+    if (in.ok()) check_capacity<Storage>(in, register_count(header));
+  }
+
+  static std::size_t register_count(const sketch_header& header) noexcept {
+    return bitmap_bytes(header.size);
   }
 
   static fault mismatch(const state& ours, const sketch_header& header) {
+    if (auto refusal = missing_registers(ours.storage())) return refusal;
     return size_mismatch("bit count", ours.bit_count(), header.size);
   }
 
@@ -231,7 +241,10 @@ struct payload<sparse_state<Storage>> {
   }
 
   static fault mismatch(const state& ours, const sketch_header& header) {
-    return size_mismatch("precision", ours.precision(), static_cast<int>(header.size));
+    if (auto refusal = size_mismatch("precision", ours.precision(), static_cast<int>(header.size)))
+      return refusal;
+    return size_mismatch("sparse limit", std::uint64_t{ours.limit()},
+                         default_limit(header) - header.option);
   }
 
   static void read(byte_reader& in, const sketch_header& header, state* target) {

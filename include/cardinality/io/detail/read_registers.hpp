@@ -23,7 +23,6 @@ class register_reader {
 
   /// Returns whether any register is occupied.
   bool read() {
-    if (target_ != nullptr) require_registers(*target_);
     const std::uint64_t form = in_.little(1, "the form of the registers");
     if (form == static_cast<std::uint8_t>(register_form::packed)) {
       read_packed();

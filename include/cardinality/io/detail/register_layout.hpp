@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include <cardinality/estimators/detail/bitmap_state.hpp>
 #include <cardinality/estimators/detail/register_state.hpp>
 #include <cardinality/simd/combine.hpp>
 
@@ -29,9 +30,7 @@ struct bitmap_layout {
 
   std::uint64_t bits;
 
-  [[nodiscard]] std::size_t count() const noexcept {
-    return static_cast<std::size_t>((bits + 7) / 8);
-  }
+  [[nodiscard]] std::size_t count() const noexcept { return bitmap_bytes(bits); }
   [[nodiscard]] bool is_possible(std::size_t index, std::uint32_t value) const noexcept {
     return index < bits / 8 || value >> (bits % 8) == 0;
   }
