@@ -1,3 +1,8 @@
+#include <algorithm>
+#include <array>
+#include <functional>
+#include <vector>
+
 #include <cardinality/cardinality.hpp>
 
 #include "data.hpp"
@@ -18,6 +23,22 @@ work kmv_union() {
   return {1, [a = holding_part(empty, 0), b = holding_part(empty, 1)] { keep(set_union(a, b)); }};
 }
 
+/// With one pair over and over, the processor learns the branches of both contenders.
+template <class Prepare, class Unite>
+setup kmv_unions_in_turn(Prepare prepare, Unite unite) {
+  return [=] {
+    std::vector<std::remove_cvref_t<decltype(prepare(cardinality::kmv<>()))>> all;
+    for (std::size_t i = 0; i < 64; ++i) {
+      cardinality::kmv sketch{4096};
+      sketch.add_range(std::span(integers()).subspan(i * 100'000, 100'000));
+      all.push_back(prepare(sketch));
+    }
+    return work{all.size() - 1, [all, unite]() mutable {
+                  for (std::size_t i = 1; i < all.size(); ++i) unite(all[i - 1], all[i]);
+                }};
+  };
+}
+
 }  // namespace
 
 void register_merge_cases() {
@@ -34,6 +55,16 @@ void register_merge_cases() {
   compare("merge: linear_counting", "memcpy", {}, merging(linear_counting{mebi}));
   compare("merge: adaptive_counting", "memcpy", {}, merging(adaptive_counting{14}));
   compare("merge: kmv, set_union", "set_union", {1, 1}, kmv_union);
+  baseline("set_union of those",
+           kmv_unions_in_turn(
+               [](const kmv<>& sketch) { return kmv_sample(sketch); },
+               [out = std::array<std::uint64_t, 8192>()](const auto& a, const auto& b) mutable {
+                 keep(std::set_union(a.hashes().begin(), a.hashes().end(), b.hashes().begin(),
+                                     b.hashes().end(), out.begin()));
+               }));
+  compare("merge: kmv, set_union of 63 different pairs", "set_union of those", {1, 1},
+          kmv_unions_in_turn(std::identity(),
+                             [](const auto& a, const auto& b) { keep(set_union(a, b)); }));
 
   compare("estimate: hyperloglog", "histogram", {}, estimating(hyperloglog{14}));
   compare("estimate: hyperloglog, maximum likelihood", "histogram", {},

@@ -2,6 +2,12 @@
 
 // The whole library, except for other systems' formats in interop/.
 
+// <windows.h> defines these as macros, and some standard libraries would remove them.
+#pragma push_macro("min")
+#pragma push_macro("max")
+#undef min
+#undef max
+
 #include <cardinality/adaptors/any_estimator.hpp>
 #include <cardinality/adaptors/make_estimator.hpp>
 #include <cardinality/adaptors/martingale.hpp>
@@ -34,3 +40,6 @@
 #include <cardinality/storage/fixed_storage.hpp>
 #include <cardinality/storage/packed_storage.hpp>
 #include <cardinality/version.hpp>
+
+#pragma pop_macro("min")
+#pragma pop_macro("max")

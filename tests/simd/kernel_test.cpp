@@ -8,12 +8,14 @@
 #include <span>
 #include <vector>
 
-#include <cardinality/estimators/detail/ultra_rule.hpp>
+#include <cardinality/estimators/detail/register_history.hpp>
+#include <cardinality/estimators/detail/ultra_evidence.hpp>
 #include <cardinality/hash/splitmix64.hpp>
 #include <cardinality/simd/combine.hpp>
 #include <cardinality/simd/filter.hpp>
 #include <cardinality/simd/six_bits.hpp>
 #include <cardinality/simd/summary.hpp>
+#include <cardinality/storage/atomic_storage.hpp>
 
 #include "support/helpers.hpp"
 
@@ -84,6 +86,25 @@ TEST_CASE("UltraLogLog registers unite as the sets of ranks that they stand for"
   CHECK((left == expected && single == expected));
 }
 
+TEST_CASE("vector passes find what a histogram of UltraLogLog registers does") {
+  const auto [lowest, highest] =
+      GENERATE(table<unsigned, unsigned>({{0, 0}, {0, 80}, {0, 239}, {90, 150}, {239, 239}}));
+  for (int precision = 4; precision <= 18; ++precision) {
+    CAPTURE(lowest, highest, precision);
+    const detail::ultra_rule rule(precision);
+    auto registers = random_bytes(std::size_t{1} << precision, lowest, highest, 8);
+    cardinality::atomic_storage<> by_histogram(registers.size());
+    for (std::size_t i = 0; i < registers.size(); ++i) {
+      if (!rule.is_possible(static_cast<std::uint8_t>(registers[i]))) registers[i] = std::byte{0};
+      by_histogram.set(i, static_cast<std::uint8_t>(registers[i]));
+    }
+    const detail::evidence expected = evidence_of(rule, by_histogram);
+    const detail::evidence found = vector_evidence(rule, registers).value_or(detail::evidence{-1});
+    REQUIRE(found.seen == expected.seen);
+    REQUIRE(found.unseen == expected.unseen);
+  }
+}
+
 TEST_CASE("lookup gives the table's entry below 16 and zero from there") {
   static constexpr simd::byte_table table{9, 8, 7, 6, 5, 4, 3, 2, 1, 200, 11, 12, 13, 14, 15, 255};
   const auto indexes = random_bytes(4096, 0, 255, 3);
@@ -93,6 +114,17 @@ TEST_CASE("lookup gives the table's entry below 16 and zero from there") {
     const auto index = static_cast<std::size_t>(indexes[i]);
     REQUIRE(static_cast<int>(found[i]) == (index < 16 ? table[index] : 0));
   }
+}
+
+TEST_CASE("zero_or_alike marks the free slots and the one with the same index") {
+  std::array<std::byte, 16> slots{};
+  std::byte* const four = slots.data();
+  detail::store_little(four, std::uint64_t{6 * 64 + 63} << 32 | (5 * 64 + 1), 8);
+  detail::store_little(four + 12, 7, 4);
+  CHECK(simd::native::zero_or_alike(four, 5 * 64 + 9) == 0b0101);
+  CHECK(simd::native::zero_or_alike(four, 6 * 64 + 1) == 0b0110);
+  CHECK(simd::native::zero_or_alike(four, 1) == 0b1100);
+  CHECK(simd::native::zero_or_alike(four, 0x7fffffff) == 0b0100);
 }
 
 TEST_CASE("extremes finds a lone byte in any lane") {

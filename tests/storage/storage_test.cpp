@@ -154,9 +154,9 @@ TEMPLATE_LIST_TEST_CASE("copies, swaps and loads use the right allocator", "",
   CHECK((sketch.count() == 2 && other.count() == 1));
 
   ours.allocations_left = testing::metered_resource::unlimited;
+  const auto bytes = serialize(copy);
   auto* const usual = std::pmr::set_default_resource(std::pmr::null_memory_resource());
-  CHECK_NOTHROW(
-      try_deserialize(serialize(testing::filled(TestType(size, {}, usual), 0, 500)), other));
+  CHECK_NOTHROW(static_cast<void>(try_deserialize(bytes, other)));
   std::pmr::set_default_resource(usual);
   CHECK(other == copy);
 }

@@ -85,6 +85,7 @@ class basic_any_estimator
  public:
   basic_any_estimator() = default;
 
+  /// Holds this sketch.
   template <class Sketch>
     requires(sketches::template contains<Sketch>)
   basic_any_estimator(Sketch sketch) : sketch_(std::move(sketch)) {}
@@ -132,6 +133,7 @@ class basic_any_estimator
     });
   }
 
+  /// Whether both hold the same kind of sketch, in the same state.
   [[nodiscard]] friend bool operator==(const basic_any_estimator& a, const basic_any_estimator& b) {
     return a.sketch_ == b.sketch_;
   }
@@ -169,6 +171,7 @@ class basic_any_estimator
   typename sketches::variant sketch_;
 };
 
+/// The one for `default_hasher`.
 using any_estimator = basic_any_estimator<default_hasher>;
 
 /// The names that `make_estimator` takes.

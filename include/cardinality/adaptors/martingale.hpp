@@ -97,11 +97,13 @@ class martingale
   using running = detail::martingale_state<Sketch>;
 
  public:
+  /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept {
     if (Sketch::name() == "hyperloglog") return "martingale_hyperloglog";
     return Sketch::name() == "ultraloglog" ? "martingale_ultraloglog" : "martingale_exaloglog";
   }
 
+  /// An empty sketch of the default precision.
   martingale() : martingale(Sketch()) {}
 
   /// Constructs the sketch from the same arguments.
@@ -126,6 +128,7 @@ class martingale
   /// The sketch, as the same items would have made it alone.
   [[nodiscard]] const Sketch& sketch() const noexcept { return this->state().sketch; }
 
+  /// Whether the sketches and the running estimates are both equal.
   [[nodiscard]] friend bool operator==(const martingale& a, const martingale& b) {
     return a.estimate() == b.estimate() && a.sketch() == b.sketch();
   }

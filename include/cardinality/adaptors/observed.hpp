@@ -64,9 +64,12 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
   using wrapped_type = Sketch;
 
   observed() = default;
+
+  /// Wraps this sketch.
   explicit observed(Sketch sketch, Observer watcher = Observer())
       : sketch_(std::move(sketch)), observer_(std::move(watcher)) {}
 
+  /// Wraps an empty sketch of this size.
   explicit observed(sketch_size size, Observer watcher = Observer())
       : sketch_(size), observer_(std::move(watcher)) {}
 
@@ -75,6 +78,7 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
   observed(sketch_size size, typename Sketch::hasher_type hash, Options&&... options)
       : sketch_(size, std::move(hash), std::forward<Options>(options)...) {}
 
+  /// This and the next five are the sketch's own calls, each followed by its report.
   template <item Item>
   void add(const Item& value) {
     sketch_.add(value);
@@ -129,6 +133,7 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
   /// The wrapped sketch, whose calls are not reported.
   [[nodiscard]] const Sketch& sketch() const noexcept { return sketch_; }
 
+  /// The observer, for reading what it has gathered.
   [[nodiscard]] const Observer& get_observer() const noexcept { return observer_; }
 
   /// Compares the sketches, and not the observers.

@@ -20,6 +20,8 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
   using wrapped_type = Sketch;
 
   synchronized() = default;
+
+  /// Wraps this sketch.
   explicit synchronized(Sketch sketch) : sketch_(std::move(sketch)) {}
 
   /// Constructs the sketch from the same arguments.
@@ -33,6 +35,7 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
   synchronized(sketch_size size, typename Sketch::hasher_type hash, Options&&... options)
       : sketch_(size, std::move(hash), std::forward<Options>(options)...) {}
 
+  /// Copies, moves and swaps take the locks too.
   synchronized(const synchronized& other) : sketch_(other.snapshot()) {}
   synchronized(synchronized&& other) noexcept : sketch_(other.take()) {}
   ~synchronized() = default;
@@ -78,12 +81,14 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
     return call(sketch_);
   }
 
+  /// The smaller sketch, with a lock of its own.
   [[nodiscard]] synchronized reduced(sketch_size size) const
     requires detail::reducible<Sketch>
   {
     return synchronized(read([size](const Sketch& sketch) { return sketch.reduced(size); }));
   }
 
+  /// Compares the sketches under both locks.
   [[nodiscard]] friend bool operator==(const synchronized& a, const synchronized& b) {
     if (&a == &b) return true;
     std::shared_lock first(a.mutex_, std::defer_lock);

@@ -26,6 +26,7 @@ class adaptive_counting
  public:
   using adaptive_counting::precision_estimator::precision_estimator;
 
+  /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "adaptive_counting"; }
 
   /// The size of the bitmap.

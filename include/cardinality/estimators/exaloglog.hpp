@@ -22,6 +22,7 @@ class exaloglog
  public:
   using exaloglog::likelihood_estimator::likelihood_estimator;
 
+  /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "exaloglog"; }
 
  private:

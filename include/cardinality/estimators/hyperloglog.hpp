@@ -27,6 +27,7 @@ class hyperloglog
  public:
   using hyperloglog::precision_estimator::precision_estimator;
 
+  /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "hyperloglog"; }
 
   /// The number of distinct items, by Ertl's improved formula (2017).
@@ -34,6 +35,7 @@ class hyperloglog
     return detail::improved_estimate(sums());
   }
 
+  /// The same by another formula; `formula.hpp` describes each.
   [[nodiscard]] double estimate(formula::original_t /*unused*/) const {
     const detail::harmonic_sums all = sums();
     return detail::linear_count_if_small(detail::harmonic_raw_estimate(all), all.registers,

@@ -27,6 +27,7 @@ class hyperloglog_plus_plus
  public:
   using hyperloglog_plus_plus::precision_estimator::precision_estimator;
 
+  /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "hyperloglog_plus_plus"; }
 
   /// Whether the sketch has not yet turned dense.

@@ -23,7 +23,10 @@ template <hasher Hasher = default_hasher, detail::allocator Allocator = std::all
 class kmv : public detail::hashing_estimator<kmv<Hasher, Allocator>, Hasher,
                                              detail::smallest_hashes<Allocator>> {
  public:
+  /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "kmv"; }
+
+  /// The limits of k, and its default.
   static constexpr std::size_t min_k = detail::min_k;
   static constexpr std::size_t max_k = detail::max_k;
   static constexpr std::size_t default_k = 4096;
@@ -41,10 +44,10 @@ class kmv : public detail::hashing_estimator<kmv<Hasher, Allocator>, Hasher,
     return kmv(detail::size_for_error(error, min_k, max_k, error_at), std::move(hash), allocator);
   }
 
+  /// The most hashes that the sketch keeps.
   [[nodiscard]] std::size_t k() const noexcept { return this->state().k(); }
 
-  /// The standard error at this k, as a fraction of the count. At k = 2 there is none; this
-  /// gives 1.
+  /// The standard error at this k, as a fraction of the count; 1 at k = 2, which has none.
   [[nodiscard]] double relative_error() const noexcept { return error_at(k()); }
 
   /// The number of distinct items.

@@ -21,7 +21,10 @@ template <hasher Hasher = default_hasher, byte_register_storage Storage = dense_
 class linear_counting : public detail::hashing_estimator<linear_counting<Hasher, Storage>, Hasher,
                                                          detail::bitmap_state<Storage>> {
  public:
+  /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "linear_counting"; }
+
+  /// The limits of the size, and its default.
   static constexpr std::uint64_t min_bit_count = detail::min_bitmap_bits;
   static constexpr std::uint64_t max_bit_count = detail::max_bitmap_bits;
   static constexpr std::uint64_t default_bit_count =
@@ -53,6 +56,7 @@ class linear_counting : public detail::hashing_estimator<linear_counting<Hasher,
                            std::move(hash), std::forward<Options>(options)...);
   }
 
+  /// The size of the bitmap.
   [[nodiscard]] constexpr std::uint64_t bit_count() const noexcept {
     return this->state().bit_count();
   }

@@ -30,6 +30,7 @@ class loglog : public detail::precision_estimator<
  public:
   using loglog::precision_estimator::precision_estimator;
 
+  /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "loglog"; }
 
   /// The number of distinct items, from the geometric mean corrected at both ends of its range.
@@ -37,6 +38,7 @@ class loglog : public detail::precision_estimator<
     return detail::unclipped_geometric_estimate(sums());
   }
 
+  /// The same as first published, with linear counting at low counts.
   [[nodiscard]] double estimate(formula::original_t /*unused*/) const {
     const detail::geometric_sums all = sums();
     return detail::linear_count_if_small(detail::geometric_raw_estimate(all), all.registers,

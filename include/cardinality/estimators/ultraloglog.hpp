@@ -5,6 +5,7 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/likelihood_estimator.hpp>
+#include <cardinality/estimators/detail/ultra_evidence.hpp>
 #include <cardinality/estimators/detail/ultra_rule.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/hash/default_hasher.hpp>
@@ -21,6 +22,7 @@ class ultraloglog : public detail::likelihood_estimator<ultraloglog<Hasher, Stor
  public:
   using ultraloglog::likelihood_estimator::likelihood_estimator;
 
+  /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "ultraloglog"; }
 
   /// The HyperLogLog that the same items would have made, at this precision or at 18 if that is

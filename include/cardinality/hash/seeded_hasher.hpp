@@ -19,6 +19,7 @@ class seeded_hasher {
 
   [[nodiscard]] constexpr std::uint64_t seed() const noexcept { return seed_; }
 
+  /// What `merge` and `deserialize` compare.
   [[nodiscard]] constexpr hasher_identity identity() const noexcept {
     return {static_cast<std::uint32_t>(Kind), seed_};
   }

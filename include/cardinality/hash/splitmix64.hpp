@@ -15,7 +15,11 @@ constexpr Word splitmix64_finalize(Word x) noexcept {
 /// Hashes a word, or a vector of words, as SplitMix64's output for the state `word ^ key`.
 class splitmix64 {
  public:
-  constexpr explicit splitmix64(std::uint64_t seed) noexcept : key_(splitmix64_finalize(seed)) {}
+  constexpr explicit splitmix64(std::uint64_t seed) noexcept {
+    // Not all loops can hoist this, so the usual seed is spared its two multiplications.
+    if (seed != 0) [[unlikely]]
+      key_ = splitmix64_finalize(seed);
+  }
 
   template <class Word>
   constexpr Word operator()(Word word) const noexcept {
@@ -23,7 +27,7 @@ class splitmix64 {
   }
 
  private:
-  std::uint64_t key_;
+  std::uint64_t key_ = 0;
 };
 
 /// True for the hashers whose `hash_word` is `splitmix64` of their seed, and so vectorises.

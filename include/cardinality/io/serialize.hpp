@@ -122,8 +122,7 @@ inline fault describe_first(std::span<const std::byte> bytes, description& found
 
 }  // namespace detail
 
-/// Describes the sketch in the library's own format at the start of `bytes`, after checking its
-/// checksum.
+/// Checks and describes the sketch, in the library's own format, at the start of `bytes`.
 [[nodiscard]] inline description describe(std::span<const std::byte> bytes) {
   description found;
   detail::fail_on(detail::describe_first(bytes, found));

@@ -48,8 +48,7 @@ inline std::vector<std::byte> next_frame(std::istream& stream) {
   return bytes;
 }
 
-/// Other systems' formats do not all say where they end, so such a sketch is the rest of the
-/// stream.
+/// Other systems' formats need not say where they end, so such a sketch is the rest of the stream.
 template <serializable Sketch>
 std::vector<std::byte> next_sketch(std::istream& stream) {
   if constexpr (requires { Sketch::hasher_type::foreign; }) {

@@ -23,30 +23,34 @@ struct evidence {
 
 /// The most likely number of items, divided by 1 + bias / registers to remove its first-order bias.
 inline double likelihood_estimate(const evidence& found, double registers, double bias) noexcept {
+  std::size_t rarest = found.seen.size() - 1;
+  while (rarest > 0 && found.seen[rarest] == 0) --rarest;
+  if (rarest == 0) return 0;
+  if (found.unseen == 0) return saturated_estimate;
+
   double seen_count = 0;
   double seen_probability = 0;
-  double probability = 1;
-  for (const std::uint64_t count : found.seen) {
-    seen_count += static_cast<double>(count);
-    seen_probability += static_cast<double>(count) * probability;
-    probability /= 2;
+  double rarest_probability = 1;
+  for (std::size_t exponent = 1; exponent <= rarest; ++exponent) {
+    rarest_probability /= 2;
+    seen_count += static_cast<double>(found.seen[exponent]);
+    seen_probability += static_cast<double>(found.seen[exponent]) * rarest_probability;
   }
-  if (seen_count == 0) return 0;
-  if (found.unseen == 0) return saturated_estimate;
 
   // Newton's method on the items for each register. It rises to the root from this lower bound.
   double load = seen_count / seen_probability * std::log1p(seen_probability / found.unseen);
   for (int round = 0; round < 100; ++round) {
     double value = 0;
     double slope = 0;
-    double rate = load;
-    for (const std::uint64_t count : found.seen) {
-      if (count != 0 && rate < 700) {
-        const double share = rate / std::expm1(rate);
-        value += static_cast<double>(count) * share;
-        slope += static_cast<double>(count) * share * (share + rate - 1);
-      }
-      rate /= 2;
+    // The rate doubles from one exponent to the next lower, so one exponential serves them all.
+    double rate = load * rarest_probability;
+    double growth = std::expm1(rate);
+    for (std::size_t exponent = rarest; exponent > 0 && rate < 300; --exponent) {
+      const double share = rate / growth;
+      value += static_cast<double>(found.seen[exponent]) * share;
+      slope += static_cast<double>(found.seen[exponent]) * share * (share + rate - 1);
+      growth *= growth + 2;
+      rate *= 2;
     }
     const double step = (value - found.unseen * load) / (slope + found.unseen * load);
     load *= 1 + step;

@@ -12,6 +12,7 @@
 #include <string_view>
 
 #include <cardinality/simd/scalar.hpp>
+#include <cardinality/simd/sse2.hpp>
 
 namespace cardinality::detail::simd {
 
@@ -31,6 +32,8 @@ alignas(32) inline constexpr auto avx2_compress_orders = [] {
 struct avx2 {
   static constexpr std::string_view name = "avx2";
   static constexpr bool shuffles_bytes = true;
+
+  static constexpr auto zero_or_alike = sse2::zero_or_alike;
 
   struct words {
     static constexpr std::size_t lanes = 4;

@@ -14,6 +14,7 @@
 #include <string_view>
 
 #include <cardinality/simd/scalar.hpp>
+#include <cardinality/simd/sse2.hpp>
 
 namespace cardinality::detail::simd {
 
@@ -23,6 +24,8 @@ namespace cardinality::detail::simd {
 struct avx512 {
   static constexpr std::string_view name = "avx512";
   static constexpr bool shuffles_bytes = true;
+
+  static constexpr auto zero_or_alike = sse2::zero_or_alike;
 
   struct words {
     static constexpr std::size_t lanes = 8;

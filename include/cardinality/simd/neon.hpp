@@ -18,6 +18,13 @@ struct neon {
   static constexpr std::string_view name = "neon";
   static constexpr bool shuffles_bytes = true;
 
+  static unsigned zero_or_alike(const std::byte* four, std::uint32_t key) noexcept {
+    const uint32x4_t numbers = vreinterpretq_u32_u8(bytes::load(four).bits);
+    const uint32x4_t alike = vceqq_u32(vshrq_n_u32(numbers, 6), vdupq_n_u32(key >> 6));
+    const uint32x4_t weights = vcombine_u32(vcreate_u32(0x200000001), vcreate_u32(0x800000004));
+    return vaddvq_u32(vandq_u32(vorrq_u32(alike, vceqzq_u32(numbers)), weights));
+  }
+
   struct words {
     static constexpr std::size_t lanes = 2;
     uint64x2_t bits;

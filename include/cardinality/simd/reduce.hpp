@@ -24,8 +24,7 @@ std::uint64_t sum_lanes(Words words) noexcept {
   return sum;
 }
 
-/// The sum of `weight` over all bytes. `weight` maps a byte vector of any instruction set to
-/// another.
+/// The sum over all bytes of `weight`, which maps a byte vector of any instruction set to another.
 template <instruction_set Isa = native, class Weight>
 std::uint64_t sum_of(std::span<const std::byte> bytes, Weight weight) noexcept {
   typename Isa::words sums{std::uint64_t{0}};
@@ -39,6 +38,35 @@ std::uint64_t sum_of(std::span<const std::byte> bytes, Weight weight) noexcept {
     }
   });
   return sum_lanes(sums) + rest;
+}
+
+/// Two sums for the price of one: of the low and of the high four bits of `weight`, which are 0 or
+/// 1 each.
+template <instruction_set Isa = native, class Weight>
+std::array<std::uint64_t, 2> sum_of_nibbles(std::span<const std::byte> bytes,
+                                            Weight weight) noexcept {
+  using vector = typename Isa::bytes;
+  constexpr std::size_t run = 8 * vector::lanes;  // Too short for four bits to overflow.
+  const vector zero{std::uint8_t{0}};
+  typename Isa::words whole{std::uint64_t{0}};
+  typename Isa::words low{std::uint64_t{0}};
+  for (; bytes.size() >= run; bytes = bytes.subspan(run)) {
+    vector negated = zero;
+    for_each_vector<Isa, vector::lanes>(run, [&]<class Set>(Set, std::size_t i) {
+      if constexpr (std::same_as<Set, Isa>) negated = negated - weight(vector::load(&bytes[i]));
+    });
+    const vector sums = zero - negated;
+    const vector high_bits{std::uint8_t{0xf0}};
+    whole = whole + widening_sum(sums);
+    low = low + widening_sum((sums | high_bits) - high_bits);
+  }
+  std::array<std::uint64_t, 2> totals{sum_lanes(low), (sum_lanes(whole) - sum_lanes(low)) / 16};
+  for (const std::byte& each : bytes) {
+    const std::uint8_t both = weight(scalar::bytes::load(&each)).bits;
+    totals[0] += both % 16U;
+    totals[1] += both / 16U;
+  }
+  return totals;
 }
 
 /// How many bytes equal `value`.
@@ -72,8 +100,7 @@ struct byte_extremes {
   friend bool operator==(const byte_extremes&, const byte_extremes&) = default;
 };
 
-/// The extremes of the bytes after `change`, which maps a byte vector of any instruction set to
-/// another.
+/// The extremes of the bytes after `change`, which maps any byte vector to another.
 template <instruction_set Isa = native, class Change = std::identity>
 byte_extremes extremes(std::span<const std::byte> bytes, Change change = {}) noexcept {
   using vector = typename Isa::bytes;

@@ -43,6 +43,7 @@ void tally(std::span<const std::byte> bytes, histogram& counts) noexcept {
       return;
     }
   }
+
   for (const std::byte value : bytes) ++counts[static_cast<std::uint8_t>(value)];
 }
 

@@ -59,10 +59,13 @@ fault missing_registers(const S& storage) {
   return storage.size() == 0 ? moved_from() : fault();
 }
 
+/// Apart, so that what is left of an insert is small enough for compilers to inline.
+[[noreturn]] inline void fail_as_moved_from() { fail(moved_from()); }
+
 template <register_array S>
 constexpr void require_registers(const S& storage) {
   if (storage.size() == 0) [[unlikely]]
-    fail(moved_from());
+    fail_as_moved_from();
 }
 
 /// Replaces one register by `combine` of it and `value`. Unless threads share it, it is stored even
@@ -160,7 +163,11 @@ void offer_all(Target& target, const Source& source, Combine combine) {
     static_assert(std::same_as<Combine, keep_larger>);
     simd::merge_six_bits(target.packed_bytes(), source.packed_bytes());
   } else if constexpr (!register_storage<Source>) {
-    for (std::size_t i = 0; i < source.size(); ++i) offer(target, i, source.get(i), combine);
+    // Neighbours share a byte, and a load just after a store to part of it would stall.
+    for (const std::size_t parity : {0U, 1U}) {
+      for (std::size_t i = parity; i < source.size(); i += 2)
+        offer(target, i, source.get(i), combine);
+    }
   } else {
     for_each_piece(source, [&](std::span<const std::byte> piece, std::size_t offset) {
       offer_piece(target, piece, offset, combine);

@@ -1,7 +1,6 @@
 #pragma once
 
-// Assignment that treats allocators as the standard containers do, and changes nothing if it
-// throws.
+// Assignment that treats allocators as standard containers do, and changes nothing if it throws.
 
 #include <concepts>
 #include <cstddef>

@@ -18,11 +18,15 @@ class atomic_storage {
  public:
   using allocator_type = Allocator;
 
+  /// So many registers, all zero.
   explicit atomic_storage(std::size_t size, const Allocator& allocator = Allocator())
       : cells_(size, allocator) {}
+
+  /// A copy whose memory comes from `allocator`.
   atomic_storage(const atomic_storage& other, const Allocator& allocator)
       : cells_(other.cells_, allocator) {}
 
+  /// The calls of `register_storage`.
   [[nodiscard]] std::size_t size() const noexcept { return cells_.size(); }
   [[nodiscard]] std::uint8_t get(std::size_t index) const noexcept { return cells_[index].load(); }
   void set(std::size_t index, std::uint8_t value) noexcept { cells_[index].store(value); }
@@ -37,6 +41,7 @@ class atomic_storage {
     }
   }
 
+  /// The bytes that it owns outside the object.
   [[nodiscard]] std::size_t allocated_bytes() const noexcept { return cells_.allocated_bytes(); }
   [[nodiscard]] Allocator get_allocator() const noexcept { return cells_.get_allocator(); }
 

@@ -30,6 +30,7 @@ class borrowed_storage {
     registers_ = memory.first(size);
   }
 
+  /// So many registers on the heap, all zero.
   explicit borrowed_storage(std::size_t size) : owned_(size), registers_(owned_) {}
 
   borrowed_storage(const borrowed_storage& other)
@@ -50,8 +51,7 @@ class borrowed_storage {
     return *this;
   }
 
-  // NOLINTNEXTLINE(performance-noexcept-move-constructor): the borrowed bytes may be the wrong
-  // size.
+  // NOLINTNEXTLINE(performance-noexcept-move-constructor): the loan may be the wrong size.
   borrowed_storage& operator=(borrowed_storage&& other) noexcept(false) {
     if (borrows() && !other.borrows()) {
       *this = other;
@@ -61,6 +61,7 @@ class borrowed_storage {
     return *this;
   }
 
+  /// The calls of `register_storage`.
   [[nodiscard]] std::size_t size() const noexcept { return registers_.size(); }
 
   [[nodiscard]] std::uint8_t get(std::size_t index) const noexcept {
@@ -68,9 +69,11 @@ class borrowed_storage {
   }
   void set(std::size_t index, std::uint8_t value) noexcept { registers_[index] = std::byte{value}; }
 
+  /// The registers, which lets the vector kernels work in place.
   [[nodiscard]] std::span<std::byte> bytes() noexcept { return registers_; }
   [[nodiscard]] std::span<const std::byte> bytes() const noexcept { return registers_; }
 
+  /// The bytes that it owns outside the object.
   [[nodiscard]] std::size_t allocated_bytes() const noexcept { return owned_.capacity(); }
 
  private:

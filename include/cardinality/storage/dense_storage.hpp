@@ -16,11 +16,15 @@ class dense_storage {
  public:
   using allocator_type = Allocator;
 
+  /// So many registers, all zero.
   explicit dense_storage(std::size_t size, const Allocator& allocator = Allocator())
       : registers_(size, allocator) {}
+
+  /// A copy whose memory comes from `allocator`.
   dense_storage(const dense_storage& other, const Allocator& allocator)
       : registers_(other.registers_, allocator) {}
 
+  /// The calls of `register_storage`.
   [[nodiscard]] std::size_t size() const noexcept { return registers_.size(); }
 
   [[nodiscard]] std::uint8_t get(std::size_t index) const noexcept {
@@ -30,6 +34,7 @@ class dense_storage {
     registers_[index] = detail::register_byte{value};
   }
 
+  /// The registers, which lets the vector kernels work in place.
   [[nodiscard]] std::span<std::byte> bytes() noexcept {
     return std::as_writable_bytes(registers_.view());
   }
@@ -37,6 +42,7 @@ class dense_storage {
     return std::as_bytes(registers_.view());
   }
 
+  /// The bytes that it owns outside the object.
   [[nodiscard]] std::size_t allocated_bytes() const noexcept {
     return registers_.allocated_bytes();
   }

@@ -19,6 +19,7 @@ class fixed_storage {
  public:
   static constexpr std::size_t capacity = std::size_t{1} << Precision;
 
+  /// So many registers, all zero. Refuses more than `capacity`.
   constexpr explicit fixed_storage(std::size_t size) : size_(static_cast<std::uint32_t>(size)) {
     if (size > capacity) {
       detail::fail(errc::precision_out_of_range, "the sketch needs ", size,
@@ -26,6 +27,7 @@ class fixed_storage {
     }
   }
 
+  /// The calls of `register_storage`.
   [[nodiscard]] constexpr std::size_t size() const noexcept { return size_; }
 
   [[nodiscard]] constexpr std::uint8_t get(std::size_t index) const noexcept {
@@ -35,6 +37,7 @@ class fixed_storage {
     registers_[index] = detail::register_byte{value};
   }
 
+  /// The registers, which lets the vector kernels work in place.
   [[nodiscard]] std::span<std::byte> bytes() noexcept {
     return std::as_writable_bytes(std::span(registers_.data(), size_));
   }
@@ -42,6 +45,7 @@ class fixed_storage {
     return std::as_bytes(std::span(registers_.data(), size_));
   }
 
+  /// The bytes that it owns outside the object.
   [[nodiscard]] static constexpr std::size_t allocated_bytes() noexcept { return 0; }
 
  private:

@@ -20,9 +20,12 @@ class packed_storage {
   /// `size` is a multiple of 8.
   explicit packed_storage(std::size_t size, const Allocator& allocator = Allocator())
       : bytes_(size / 4 * 3, allocator) {}
+
+  /// A copy whose memory comes from `allocator`.
   packed_storage(const packed_storage& other, const Allocator& allocator)
       : bytes_(other.bytes_, allocator) {}
 
+  /// The calls of `register_storage`.
   [[nodiscard]] std::size_t size() const noexcept { return bytes_.size() / 3 * 4; }
 
   [[nodiscard]] std::uint8_t get(std::size_t index) const noexcept {
@@ -45,6 +48,7 @@ class packed_storage {
     return std::as_bytes(bytes_.view());
   }
 
+  /// The bytes that it owns outside the object.
   [[nodiscard]] std::size_t allocated_bytes() const noexcept { return bytes_.allocated_bytes(); }
   [[nodiscard]] Allocator get_allocator() const noexcept { return bytes_.get_allocator(); }
 

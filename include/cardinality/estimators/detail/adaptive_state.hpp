@@ -66,8 +66,13 @@ class adaptive_state {
     registers.insert(hash);
   }
 
-  [[nodiscard]] static std::uint64_t idle_bits() noexcept { return 0; }
-  [[nodiscard]] static std::size_t idle_bits_cost() noexcept { return 0; }
+  /// Until the bitmap is full, any hash may matter.
+  [[nodiscard]] std::uint64_t idle_bits() const {
+    return bitmap.set_bits() == bitmap.bit_count() ? registers.idle_bits() : 0;
+  }
+  [[nodiscard]] std::size_t idle_bits_cost() const noexcept {
+    return registers.idle_bits_cost() + bitmap.storage().size() / 16;
+  }
 
   void clear() {
     registers.clear();

@@ -19,6 +19,15 @@ constexpr std::size_t bitmap_bytes(std::uint64_t bits) noexcept {
   return static_cast<std::size_t>((bits + 7) / 8);
 }
 
+/// hash * size / 2^64 for a size up to 2^32, which needs no division and no power of two.
+constexpr std::uint64_t scaled(std::uint64_t hash, std::uint64_t size) noexcept {
+#ifdef __SIZEOF_INT128__
+  return static_cast<std::uint64_t>(__uint128_t{hash} * size >> 64);
+#else
+  return ((hash >> 32) * size + ((hash & 0xffffffff) * size >> 32)) >> 32;
+#endif
+}
+
 /// Any number of bits, eight to a register, of which each hash sets one.
 template <byte_register_storage Storage>
 class bitmap_state {
@@ -51,8 +60,7 @@ class bitmap_state {
 
   constexpr void insert(std::uint64_t hash) {
     require_registers(storage_);
-    // hash * bits / 2^64, which needs no division and no power of two.
-    const std::uint64_t bit = ((hash >> 32) * bits_ + ((hash & 0xffffffff) * bits_ >> 32)) >> 32;
+    const std::uint64_t bit = scaled(hash, bits_);
     offer(storage_, static_cast<std::size_t>(bit / 8), static_cast<std::uint8_t>(1U << bit % 8),
           keep_either());
   }

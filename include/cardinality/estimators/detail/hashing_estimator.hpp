@@ -96,6 +96,10 @@ class hashing_estimator : public estimator_interface<Derived> {
     const auto fill_state = [&](State& target) {
       block_feeder<State> feeder(target, expected);
       fill(feeder);
+      if constexpr (requires { target.settle(); }) {
+        // After a long range this costs next to nothing, and spares every later merge the work.
+        if (expected != unknown_length && expected / 4 > target.size()) target.settle();
+      }
     };
     if constexpr (requires { state_.value.make_room(expected); }) {
       // If the state may have to grow, a copy does, so that running out of memory changes nothing.

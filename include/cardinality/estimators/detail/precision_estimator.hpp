@@ -17,6 +17,7 @@ class precision_estimator : public hashing_estimator<Derived, Hasher, State> {
   using front = hashing_estimator<Derived, Hasher, State>;
 
  public:
+  /// The limits of the precision, and its default.
   static constexpr int min_precision = State::rule_type::min_precision;
   static constexpr int max_precision = State::rule_type::max_precision;
   static constexpr int default_precision = State::default_precision;
@@ -43,6 +44,7 @@ class precision_estimator : public hashing_estimator<Derived, Hasher, State> {
   /// The base-2 logarithm of the number of registers.
   [[nodiscard]] constexpr int precision() const noexcept { return this->state().precision(); }
 
+  /// 2^precision.
   [[nodiscard]] constexpr std::size_t register_count() const noexcept {
     return std::size_t{1} << precision();
   }

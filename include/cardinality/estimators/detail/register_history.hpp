@@ -88,9 +88,13 @@ void for_each_occupied_value(const Storage& storage, Visit visit) {
   }
 }
 
-/// The maximum-likelihood estimate of some registers.
+/// What some registers prove.
 template <register_rule Rule, register_array Storage>
-double likelihood_estimate_of(Rule rule, const Storage& registers) {
+evidence evidence_of(Rule rule, const Storage& registers) {
+  if constexpr (simd::native::shuffles_bytes &&
+                requires { vector_evidence(rule, registers.bytes()); }) {
+    if (const auto found = vector_evidence(rule, registers.bytes())) return *found;
+  }
   const int weight_bits = 64 - rule.precision;
   evidence found;
   std::uint64_t zeros = registers.size();
@@ -107,7 +111,13 @@ double likelihood_estimate_of(Rule rule, const Storage& registers) {
     weight -= found.seen[static_cast<std::size_t>(exponent)] << (weight_bits - exponent);
   }
   found.unseen = static_cast<double>(zeros) + std::ldexp(static_cast<double>(weight), -weight_bits);
-  return likelihood_estimate(found, static_cast<double>(registers.size()), Rule::likelihood_bias);
+  return found;
+}
+
+template <register_rule Rule, register_array Storage>
+double likelihood_estimate_of(Rule rule, const Storage& registers) {
+  return likelihood_estimate(evidence_of(rule, registers), static_cast<double>(registers.size()),
+                             Rule::likelihood_bias);
 }
 
 }  // namespace cardinality::detail

@@ -14,6 +14,7 @@ namespace cardinality {
 /// negative or huge one is refused instead of wrapping into range.
 class sketch_size {
  public:
+  /// Implicit, so that callers write a plain number.
   template <std::integral Integer>
     requires(!std::same_as<Integer, bool> && sizeof(Integer) <= sizeof(std::uint64_t))
   constexpr sketch_size(Integer size) noexcept

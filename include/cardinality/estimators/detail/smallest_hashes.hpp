@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -101,19 +102,26 @@ class smallest_hashes {
   /// `other` has `size()` and `for_each()`. All memory is obtained before anything changes.
   template <class Other>
   void merge(const Other& other) {
-    if (other.size() == 0) return;
-    const std::size_t total = size() + other.size();
-    heap_array<std::uint64_t, Allocator> both(total, get_allocator());
-    std::size_t next = 0;
-    const auto append = [&](std::uint64_t hash) { both[next++] = hash; };
-    for_each(append);
-    other.for_each(append);
-    const auto ours = both.view().first(size());
-    const auto theirs = both.view().subspan(size());
-    reserve(total);
-    fill_.settled = unite(ours, theirs, hashes_.view().first(fill_.capacity));
-    fill_.recent = 0;
-    update_ceiling();
+    if constexpr (std::same_as<Other, smallest_hashes>) {
+      if (this != &other) merge_runs(other.settled(), other.recent());
+    } else {
+      heap_array<std::uint64_t, Allocator> theirs(other.size(), get_allocator());
+      other.for_each(
+          [next = theirs.view().begin()](std::uint64_t hash) mutable { *next++ = hash; });
+      merge_runs(theirs.view(), {});
+    }
+  }
+
+  /// Merges the short run into the long one, from the back.
+  void settle() noexcept {
+    std::size_t old = fill_.settled;
+    fill_.settled = size();
+    const auto all = hashes_.view();
+    for (std::size_t left = std::exchange(fill_.recent, 0); left > 0; --left) {
+      const std::uint64_t hash = all[fill_.capacity + left - 1];
+      for (; old > 0 && all[old - 1] > hash; --old) all[old - 1 + left] = all[old - 1];
+      all[old + left - 1] = hash;
+    }
   }
 
   template <class Other>
@@ -158,12 +166,18 @@ class smallest_hashes {
     std::size_t in_a = 0;
     std::size_t in_b = 0;
     std::size_t length = 0;
-    while (length < united.size() && in_a < a.size() && in_b < b.size()) {
-      const std::uint64_t from_a = a[in_a];
-      const std::uint64_t from_b = b[in_b];
-      united[length++] = std::min<std::uint64_t>(from_a, from_b);
-      in_a += from_a <= from_b ? 1 : 0;
-      in_b += from_b <= from_a ? 1 : 0;
+    // A step uses up at most one place in each, so this many of them need no check.
+    while (const std::size_t steps =
+               std::min<std::size_t>({united.size() - length, a.size() - in_a, b.size() - in_b})) {
+      for (const std::size_t end = length + steps; length < end; ++length) {
+        if (b[in_b] < a[in_a]) {
+          united[length] = b[in_b++];
+        } else {
+          if (b[in_b] == a[in_a]) [[unlikely]]
+            ++in_b;
+          united[length] = a[in_a++];
+        }
+      }
     }
     while (length < united.size() && in_a < a.size()) united[length++] = a[in_a++];
     while (length < united.size() && in_b < b.size()) united[length++] = b[in_b++];
@@ -187,24 +201,32 @@ class smallest_hashes {
     update_ceiling();
   }
 
-  /// Merges the short run into the long one, from the back.
-  void settle() noexcept {
-    std::size_t old = fill_.settled;
-    fill_.settled = size();
-    for (; fill_.recent > 0; --fill_.recent) {
-      const std::uint64_t hash = recent().back();
-      for (; old > 0 && hashes_[old - 1] > hash; --old) {
-        hashes_[old - 1 + fill_.recent] = hashes_[old - 1];
-      }
-      hashes_[old + fill_.recent - 1] = hash;
-    }
+  void merge_runs(std::span<const std::uint64_t> long_run,
+                  std::span<const std::uint64_t> short_run) {
+    if (long_run.empty() && short_run.empty()) return;
+    const std::size_t capacity = capacity_for(size() + long_run.size() + short_run.size());
+    heap_array<std::uint64_t, Allocator> united = array_for(capacity);
+    settle();
+    fill_.settled = unite(settled(), long_run, united.view().first(capacity));
+    fill_.capacity = capacity;
+    hashes_ = std::move(united);
+    update_ceiling();
+    for (const std::uint64_t hash : short_run) insert(hash);
+  }
+
+  [[nodiscard]] std::size_t capacity_for(std::size_t wanted) const noexcept {
+    return std::clamp(std::bit_ceil(std::min<std::size_t>(wanted, k_)), fill_.capacity, k_);
+  }
+
+  [[nodiscard]] heap_array<std::uint64_t, Allocator> array_for(std::size_t capacity) const {
+    const std::size_t short_run = std::size_t{2} << (std::bit_width(capacity) / 2);
+    return {capacity + short_run, get_allocator()};
   }
 
   void reserve(std::size_t wanted) {
     if (wanted <= fill_.capacity || fill_.capacity == k_) return;
-    const std::size_t capacity = std::min<std::size_t>(k_, std::bit_ceil(wanted | 7));
-    const std::size_t short_run = std::size_t{2} << (std::bit_width(capacity) / 2);
-    heap_array<std::uint64_t, Allocator> larger(capacity + short_run, get_allocator());
+    const std::size_t capacity = capacity_for(std::max<std::size_t>(wanted, 8));
+    heap_array<std::uint64_t, Allocator> larger = array_for(capacity);
     std::size_t next = 0;
     for_each([&](std::uint64_t hash) { larger[next++] = hash; });
     hashes_ = std::move(larger);

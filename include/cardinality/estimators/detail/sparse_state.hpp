@@ -14,6 +14,7 @@
 #include <cardinality/estimators/detail/register_state.hpp>
 #include <cardinality/estimators/detail/sizes.hpp>
 #include <cardinality/estimators/detail/sparse_table.hpp>
+#include <cardinality/simd/hints.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality {
@@ -105,11 +106,8 @@ class sparse_state {
   }
 
   void insert(std::uint64_t hash) {
-    if (dense_) {
-      insert_into(storage(), hash);
-    } else {
-      insert_entry(sparse_entry::of(hash));
-    }
+    if (!insert_if_room(hash)) [[unlikely]]
+      grow_and_insert(hash);
   }
 
   [[nodiscard]] std::uint64_t idle_bits() const { return dense_ ? rule().idle_bits(storage()) : 0; }
@@ -196,7 +194,7 @@ class sparse_state {
   }
 
  private:
-  static constexpr std::size_t local_entries = 10;
+  static constexpr std::size_t local_entries = sparse_table<std::byte>::longest_list;
 
   struct local {
     std::array<std::byte, local_entries * sizeof(sparse_entry)> table;
@@ -229,28 +227,19 @@ class sparse_state {
     offer(registers, rule().index(hash), rule().value(hash), keep_larger());
   }
 
-  void insert_entry(sparse_entry entry) {
-    const auto entries = table_of(*this);
-    const std::size_t slot = entries.find(entry);
-    const sparse_entry held = entries.at(slot);
-    if (held.bits != 0 && held.index() == entry.index()) {
-      if (held.bits < entry.bits) entries.put(slot, entry);
-    } else if (count_ < room()) {
-      entries.put(slot, entry);
-      ++count_;
-    } else {
-      grow_for(count_ + std::size_t{1});
-      merge_after_growth(entry);
+  bool insert_if_room(std::uint64_t hash) noexcept {
+    if (dense_) {
+      insert_into(storage(), hash);
+      return true;
     }
+    const sparse_entry entry = sparse_entry::of(hash);
+    if (heap() != nullptr) return sparse_table(memory_of(*heap())).offer(entry, count_, room());
+    return table_of(*this).offer(entry, count_, room());
   }
 
-  void merge_after_growth(sparse_entry entry) {
-    if (dense_) {
-      insert_into(storage(), entry.witness());
-    } else {
-      table_of(*this).put(table().find(entry), entry);
-      ++count_;
-    }
+  CARDINALITY_DETAIL_FLATTEN void grow_and_insert(std::uint64_t hash) {
+    grow_for(count_ + std::size_t{1});
+    insert_if_room(hash);
   }
 
   void grow_for(std::size_t entries) {
@@ -258,11 +247,12 @@ class sparse_state {
       turn_dense();
       return;
     }
-    std::size_t registers = 16;
+    std::size_t registers = 128;
     while (room_in(registers) < entries) registers *= 2;
+    registers = std::min<std::size_t>(registers, size());
     Storage larger(registers, get_allocator());
     const sparse_table grown(memory_of(larger));
-    table().for_each([&](sparse_entry entry) { grown.put(grown.find(entry), entry); });
+    table().for_each([&](sparse_entry entry) { grown.add_new(entry); });
     memory_.template emplace<Storage>(std::move(larger));
   }
 

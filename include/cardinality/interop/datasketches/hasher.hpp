@@ -32,6 +32,7 @@ class hasher {
     return bytes.empty() ? result_type() : detail::murmur3_128(bytes, seed_);
   }
 
+  /// A number is its 64 bits, least significant byte first.
   template <detail::word_item Number>
   [[nodiscard]] result_type operator()(Number number) const {
     return detail::murmur3_128(detail::little_bytes(detail::word_of(number)), seed_);

@@ -19,11 +19,13 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
   using state_type = detail::datasketches_hll_state;
 
  public:
+  /// The name of the type, for messages.
   static constexpr std::string_view name() noexcept { return "datasketches_hll"; }
 
   /// As Spark's `hll_sketch_agg` makes it: lgK 12 and HLL_8.
   hll() : hll(12) {}
 
+  /// An empty sketch with 2^lg_k registers, to be written as `type`.
   explicit hll(sketch_size lg_k, hll_type type = hll_type::hll_8)
       : hll(state_type(checked(lg_k), type)) {}
 
@@ -36,6 +38,8 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
   /// lgK.
   [[nodiscard]] int precision() const noexcept { return state().lg_k; }
   [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
+
+  /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
 
   /// The type that `serialize` writes.

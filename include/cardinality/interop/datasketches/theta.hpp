@@ -108,9 +108,11 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
   using state_type = detail::theta_state;
 
  public:
+  /// The name of the type, for messages.
   static constexpr std::string_view name() noexcept { return "datasketches_theta"; }
   static constexpr int default_lg_k = 12;
 
+  /// An empty sketch of 2^lg_k hashes, or of the default size.
   theta() : theta(default_lg_k) {}
 
   explicit theta(sketch_size lg_k, hasher hash = {})
@@ -127,6 +129,8 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
   /// lgK.
   [[nodiscard]] int precision() const noexcept { return state().lg_k(); }
   [[nodiscard]] std::size_t k() const noexcept { return std::size_t{1} << precision(); }
+
+  /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
 
   /// DataSketches' own number.

@@ -14,9 +14,8 @@
 
 namespace cardinality {
 
-/// The base of other systems' sketches. Through it, unqualified calls find `serialize` and the
-/// like.
-class foreign_sketch {};
+/// Outside `detail` only so that unqualified calls on other systems' sketches find `serialize`.
+class detail_lookup_base {};
 
 namespace detail {
 
@@ -32,8 +31,7 @@ fault seed_mismatch(const Hasher& ours, const Hasher& theirs) {
                  theirs.seed());
 }
 
-/// Holds a state of several containers. A failed assignment leaves it whole, and a move leaves it
-/// clear.
+/// Holds a state of several containers, left whole by a failed assignment and clear by a move.
 template <class State>
 struct whole_state {
   explicit whole_state(State initial) noexcept : value(std::move(initial)) {}
@@ -59,7 +57,7 @@ struct whole_state {
 /// with the item itself, and `State::insert` takes whatever it returns as well as a plain 64-bit
 /// hash.
 template <class Derived, class Hasher, class State>
-class foreign_estimator : public foreign_sketch, public estimator_interface<Derived> {
+class foreign_estimator : public detail_lookup_base, public estimator_interface<Derived> {
  public:
   using hasher_type = Hasher;
 
@@ -81,6 +79,7 @@ class foreign_estimator : public foreign_sketch, public estimator_interface<Deri
   /// Counts a hash that the system's own function gave.
   void add_hash(std::uint64_t hash) { state_.value.insert(hash); }
 
+  /// Counts hashes that the system's own function gave.
   void add_hashes(std::span<const std::uint64_t> hashes) {
     feed(hashes, [](State& target, std::uint64_t hash) { target.insert(hash); });
   }
@@ -88,6 +87,7 @@ class foreign_estimator : public foreign_sketch, public estimator_interface<Deri
   /// Forgets every item, and keeps the memory.
   void clear() noexcept { state_.value.clear(); }
 
+  /// Whether nothing has been counted.
   [[nodiscard]] bool empty() const { return state_.value.empty(); }
 
   /// The bytes of the object and of all that it owns.
@@ -95,6 +95,7 @@ class foreign_estimator : public foreign_sketch, public estimator_interface<Deri
     return sizeof(Derived) + state_.value.allocated_bytes();
   }
 
+  /// The hasher that the sketch was constructed with.
   [[nodiscard]] const Hasher& hash_function() const noexcept { return hasher_; }
 
   [[nodiscard]] friend bool operator==(const Derived& a, const Derived& b) {

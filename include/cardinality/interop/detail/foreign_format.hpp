@@ -13,8 +13,7 @@
 
 namespace cardinality::detail {
 
-/// A `format` made of `Image::write(writer, sketch, how)` and `Image::read(reader, result, hasher,
-/// ...)`.
+/// A `format` made of `Image::write(out, sketch, how)` and `Image::read(in, result, hasher, ...)`.
 template <class Sketch, class Image>
 struct foreign_format {
   static std::size_t size(const Sketch& sketch, encoding how) {

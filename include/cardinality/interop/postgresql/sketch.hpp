@@ -18,6 +18,7 @@ namespace cardinality::postgresql {
 /// A value of PostgreSQL's type `hll`.
 class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgresql_state> {
  public:
+  /// The name of the type, for messages.
   static constexpr std::string_view name() noexcept { return "postgresql"; }
 
   /// As `hll_empty()`.
@@ -27,6 +28,7 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
   explicit sketch(sketch_size log2m, hasher hash = {})
       : sketch(parameters{.log2m = checked_log2m(log2m)}, hash) {}
 
+  /// As `hll_empty` with all four arguments. Refuses those that the server would.
   explicit sketch(const parameters& chosen, hasher hash = {})
       : foreign_estimator(detail::postgresql_state(chosen), hash) {
     checked_log2m(chosen.log2m);
@@ -45,9 +47,12 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
                   hash);
   }
 
+  /// The four arguments of `hll_empty`; the first is also `precision()`.
   [[nodiscard]] const parameters& get_parameters() const noexcept { return state().settings; }
   [[nodiscard]] int precision() const noexcept { return state().settings.log2m; }
   [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
+
+  /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
 
   /// What `hll_cardinality` gives. Where that is NaN or an error, this is Ertl's improved estimate.

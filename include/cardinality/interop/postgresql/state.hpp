@@ -15,11 +15,14 @@ namespace postgresql {
 
 /// The arguments of `hll_empty`, with its defaults. Sketches combine only if all four are equal.
 struct parameters {
-  int log2m = 11;    ///< 0 to 17: there are 2^log2m registers. The server counts from 4 up.
-  int regwidth = 5;  ///< 1 to 7 bits for each register.
-  int expthresh =
-      -1;  ///< The most hashes kept as they are: 0, a power of two to 8192, or -1 for auto.
-  bool sparseon = true;  ///< Whether few occupied registers are written as a list.
+  /// 0 to 17: there are 2^log2m registers. The server counts from 4 up.
+  int log2m = 11;
+  /// 1 to 7 bits for each register.
+  int regwidth = 5;
+  /// The most hashes kept as they are: 0, a power of two up to 8192, or -1 for automatic.
+  int expthresh = -1;
+  /// Whether few occupied registers are written as a list.
+  bool sparseon = true;
 
   friend constexpr bool operator==(const parameters&, const parameters&) = default;
 };

@@ -19,6 +19,7 @@ struct hasher {
 
   [[nodiscard]] static constexpr std::uint64_t seed() noexcept { return 0xadc83b19; }
 
+  /// The hash of a text or of bytes.
   template <detail::bytes_item Text>
   [[nodiscard]] std::uint64_t operator()(const Text& text) const {
     constexpr std::uint64_t factor = 0xc6a4a7935bd1e995;

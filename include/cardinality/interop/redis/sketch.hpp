@@ -51,14 +51,19 @@ namespace redis {
 /// The HyperLogLog behind Redis's PFADD, PFCOUNT and PFMERGE. It has 16,384 registers.
 class sketch : public detail::foreign_estimator<sketch, hasher, detail::redis_state> {
  public:
+  /// The name of the type, for messages.
   static constexpr std::string_view name() noexcept { return "redis"; }
 
+  /// An empty sketch. It takes its memory with the first item.
   sketch() noexcept : foreign_estimator({}, {}) {}
 
+  /// The size, which Redis fixes.
   [[nodiscard]] static constexpr int precision() noexcept { return detail::redis_state::precision; }
   [[nodiscard]] static constexpr std::size_t register_count() noexcept {
     return detail::redis_state::size;
   }
+
+  /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] static constexpr double relative_error() noexcept {
     return detail::harmonic_error / 128;
   }
