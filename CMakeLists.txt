@@ -5,22 +5,39 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version_number "${version_line}")
 project(cardinality VERSION ${version_number} LANGUAGES CXX
         DESCRIPTION "Counts distinct items in a few kilobytes")
 
-option(CARDINALITY_BUILD_TESTS "Build the tests (Catch2)" ${PROJECT_IS_TOP_LEVEL})
-option(CARDINALITY_BUILD_EXAMPLES "Build the examples and the distinct tool (CLI11)"
-       ${CARDINALITY_BUILD_TESTS})
-option(CARDINALITY_BUILD_BENCHMARKS "Build the benchmarks (Google Benchmark)" OFF)
-
-option(CARDINALITY_INTEROP_TESTS "Test against Redis, PostgreSQL, DataSketches, MPI and Spark" OFF)
-
 include(cmake/dependencies.cmake)
-cardinality_require(xxHash)
+
+# Unasked, we build only what this machine has the packages for, and nothing for another project.
+if(PROJECT_IS_TOP_LEVEL)
+  find_package(Catch2 QUIET)
+  find_package(CLI11 2 QUIET)
+endif()
+set(tests_by_default OFF)
+set(examples_by_default OFF)
+if(PROJECT_IS_TOP_LEVEL AND Catch2_VERSION VERSION_GREATER_EQUAL 2.13)
+  set(tests_by_default ON)
+endif()
+if(PROJECT_IS_TOP_LEVEL AND CLI11_FOUND AND UNIX)
+  set(examples_by_default ON)
+endif()
+
+option(CARDINALITY_BUILD_TESTS "Build the tests (Catch2)" ${tests_by_default})
+option(CARDINALITY_BUILD_EXAMPLES "Build the examples and the distinct tool (CLI11)"
+       ${examples_by_default})
+option(CARDINALITY_BUILD_BENCHMARKS "Build the benchmarks (Google Benchmark)" OFF)
+option(CARDINALITY_INTEROP_TESTS "Test against Redis, PostgreSQL, DataSketches, MPI and Spark" OFF)
+option(CARDINALITY_INSTALL "Add the rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
 
 add_library(cardinality INTERFACE)
 add_library(cardinality::cardinality ALIAS cardinality)
 target_compile_features(cardinality INTERFACE cxx_std_20)
 target_include_directories(cardinality INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_include_directories(cardinality SYSTEM INTERFACE
-                           $<BUILD_INTERFACE:${CARDINALITY_XXHASH_DIR}>)
+cardinality_require(xxHash)
+
+include(cmake/single_header.cmake)
+if(CARDINALITY_INSTALL)
+  include(cmake/install.cmake)
+endif()
 
 if(CARDINALITY_BUILD_TESTS OR CARDINALITY_BUILD_EXAMPLES OR CARDINALITY_BUILD_BENCHMARKS)
   include(cmake/development.cmake)
@@ -34,4 +51,6 @@ endif()
 if(CARDINALITY_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+elseif(PROJECT_IS_TOP_LEVEL)
+  message(STATUS "cardinality: not building the tests; -DCARDINALITY_BUILD_TESTS=ON does")
 endif()

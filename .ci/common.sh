@@ -6,6 +6,9 @@ source cmake/apt.sh
 
 jobs=$(getconf _NPROCESSORS_ONLN)
 
+# shellcheck disable=SC2034 # The scripts that source this one use it.
+system_packages=(redis-server postgresql-15-hll libopenmpi-dev openmpi-bin iproute2 python3-venv)
+
 # Files that other implementations wrote. Without them, the tests that read them are skipped.
 if [[ -z ${CARDINALITY_VECTORS_DIR:-} && -d ../shared/vectors ]]; then
   CARDINALITY_VECTORS_DIR=$(realpath ../shared/vectors)
@@ -14,18 +17,32 @@ fi
 
 step() { printf '\n=== %s (at %d s)\n' "$1" "$SECONDS"; }
 
-# test_preset PRESET [TEST...]: configures, then builds and runs the named tests or else all.
-test_preset() {
-  local preset=$1 targets=(all) names=.
-  shift
-  if (($# > 0)); then
-    targets=("${@/%/_test}")
-    names="^($(IFS='|' && echo "$*"))$"
-  fi
-  step "$preset"
-  cmake --preset "$preset" >/dev/null
-  cmake --build "build/$preset" --parallel "$jobs" --target "${targets[@]}" |
-    { grep --invert-match '^\[' || true; }
-  ctest --test-dir "build/$preset" --parallel "$jobs" --output-on-failure --no-tests=error \
-    --tests-regex "$names"
+# build_preset PRESET TARGET...
+build_preset() {
+  cmake --preset "$1" -G Ninja >/dev/null
+  cmake --build "build/$1" --parallel "$jobs" --target "${@:2}" | { grep --invert-match '^\[' || true; }
 }
+
+# run_tests PRESET TEST...
+run_tests() {
+  ctest --test-dir "build/$1" --parallel "$jobs" --output-on-failure --no-tests=error --timeout 900 \
+    --tests-regex "^($(IFS='|' && echo "${*:2}"))$"
+}
+
+# test_preset PRESET TEST...: builds and runs those tests.
+test_preset() {
+  local tests=("${@:2}")
+  step "$1"
+  build_preset "$1" "${tests[@]/%/_test}"
+  run_tests "$@"
+}
+
+# test_systems SYSTEM...: runs the tests against those real systems.
+test_systems() {
+  step "$*"
+  build_preset interop interop_programs
+  [[ $* != *spark* ]] || build_preset interop distinct
+  run_tests interop "${@/#/system_}"
+}
+
+install_packages ninja-build

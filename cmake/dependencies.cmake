@@ -18,7 +18,7 @@ function(cardinality_treat_as_system target)
   set_target_properties(${target} PROPERTIES INTERFACE_SYSTEM_INCLUDE_DIRECTORIES "${folders}")
 endfunction()
 
-# xxHash is inlined, so only the folder of its header is needed: CARDINALITY_XXHASH_DIR.
+# xxHash is inlined, so only its header is needed. A copy of that goes wherever our headers do.
 function(cardinality_require_xxHash)
   find_path(CARDINALITY_XXHASH_INCLUDE_DIR xxhash.h DOC "Folder of xxhash.h, 0.8.0 or later")
   set(folder ${CARDINALITY_XXHASH_INCLUDE_DIR})
@@ -29,11 +29,15 @@ function(cardinality_require_xxHash)
     list(JOIN version . version)
   endif()
   if(version VERSION_LESS 0.8)
+    if(folder) # The system's is too old, and the compiler would find it first.
+      target_compile_definitions(cardinality INTERFACE CARDINALITY_BUNDLED_XXHASH)
+    endif()
     cardinality_download(xxHash Cyan4973/xxHash bbb27a5efb85b92a0486cf361a8635715a53f6ba
                          SOURCE_SUBDIR headers-only) # v0.8.2
     set(folder ${downloaded_dir})
   endif()
-  set(CARDINALITY_XXHASH_DIR ${folder} CACHE INTERNAL "")
+  configure_file(${folder}/xxhash.h include/cardinality/bundled/xxhash.h COPYONLY)
+  target_include_directories(cardinality INTERFACE $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
 endfunction()
 
 function(cardinality_require_Catch2)

@@ -8,6 +8,12 @@ if(NOT CMAKE_CXX_STANDARD)
 endif()
 set(CMAKE_CXX_EXTENSIONS OFF)
 
+# Most of a file's compile time goes to its headers, so each program is one translation unit.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+endif()
+
 find_package(Threads REQUIRED)
 
 add_library(cardinality_warnings INTERFACE)

@@ -1,6 +1,7 @@
 option(CARDINALITY_STATISTICAL_TESTS "Build the tests that are slow under emulators and sanitizers" ON)
 
 set(CARDINALITY_VECTORS_DIR "" CACHE PATH "Folder of files that other implementations wrote")
+option(CARDINALITY_TEST_SINGLE_HEADER "Build the tests against the single header" OFF)
 option(CARDINALITY_FUZZERS "Build the libFuzzer targets (Clang)" OFF)
 
 cardinality_require(Catch2)
@@ -11,6 +12,15 @@ target_link_libraries(cardinality_test_main PUBLIC Catch2::Catch2)
 target_include_directories(cardinality_test_main PUBLIC .)
 # The framework's own speed does not matter, and optimising it takes longer than all the tests run.
 target_compile_options(cardinality_test_main PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+
+if(CARDINALITY_TEST_SINGLE_HEADER)
+  # Each header that a test may include gets a stand-in, which is found first.
+  foreach(header IN LISTS CARDINALITY_HEADERS)
+    file(CONFIGURE OUTPUT stand_ins/${header} CONTENT "#include \"${CARDINALITY_SINGLE_HEADER}\"\n")
+  endforeach()
+  include_directories(BEFORE ${CMAKE_CURRENT_BINARY_DIR}/stand_ins)
+  add_dependencies(cardinality_test_main single_header)
+endif()
 
 # cardinality_add_test(<name> SOURCES ... [LIBRARIES ...] [OPTIONS ...] [NEEDS <x86 feature>])
 function(cardinality_add_test name)

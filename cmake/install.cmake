@@ -1,0 +1,32 @@
+# Everything is relative to the prefix and the same for any processor, so an install can be moved.
+
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+set(package_dir ${CMAKE_INSTALL_DATADIR}/cmake/cardinality)
+
+install(DIRECTORY include/ ${PROJECT_BINARY_DIR}/include/ TYPE INCLUDE)
+install(FILES LICENSE TYPE DOC)
+install(TARGETS cardinality EXPORT cardinality INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(EXPORT cardinality NAMESPACE cardinality:: FILE cardinality-config.cmake
+        DESTINATION ${package_dir})
+
+write_basic_package_version_file(cardinality-config-version.cmake COMPATIBILITY AnyNewerVersion
+                                 ARCH_INDEPENDENT)
+install(FILES ${PROJECT_BINARY_DIR}/cardinality-config-version.cmake DESTINATION ${package_dir})
+
+file(RELATIVE_PATH headers_from_pc_file ${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig
+     ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+file(CONFIGURE OUTPUT cardinality.pc @ONLY CONTENT [[
+Name: cardinality
+Description: @PROJECT_DESCRIPTION@
+Version: @PROJECT_VERSION@
+Cflags: -I${pcfiledir}/@headers_from_pc_file@
+]])
+install(FILES ${PROJECT_BINARY_DIR}/cardinality.pc DESTINATION ${CMAKE_INSTALL_DATADIR}/pkgconfig)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR TGZ)
+  set(CPACK_PACKAGE_FILE_NAME cardinality-${PROJECT_VERSION})
+  include(CPack)
+endif()

@@ -1,0 +1,64 @@
+#!/usr/bin/env bash
+# The library among a user's flags, macros and headers.
+# shellcheck source=tests/packaging/common.sh
+source "$(dirname "$0")/common.sh"
+
+strict=(-std=c++20 -I"$root/include" -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror)
+
+# build_and_run COMPILER FLAG...
+build_and_run() {
+  echo "$*"
+  "$@" "${strict[@]}" -c consumer/main.cpp &
+  "$@" "${strict[@]}" -c consumer/second_user.cpp
+  wait $!
+  "$@" main.o second_user.o -o program
+  ./program
+}
+
+build_and_run g++ -O3 -ffast-math
+build_and_run clang++-19 -O2 -ffast-math
+build_and_run g++ -fno-exceptions -fno-rtti -DNDEBUG
+! (./program misuse) 2>message || fail "a misuse did not abort"
+grep --quiet 'precision 2 is not between 4 and 18' message || fail "it aborted without its message"
+
+if grep --quiet avx2 /proc/cpuinfo; then
+  echo "files with and without -mavx2, linked in both orders"
+  g++ "${strict[@]}" -fno-exceptions -mavx2 -c consumer/second_user.cpp
+  g++ main.o second_user.o -o program && ./program
+  g++ second_user.o main.o -o program && ./program
+else
+  echo "skipped: this processor lacks AVX2"
+fi
+
+echo "no warnings with AVX-512, whatever this processor has"
+g++ "${strict[@]}" -O3 -march=x86-64-v4 -c consumer/second_user.cpp
+
+echo "min and max as macros"
+for compiler in g++ "clang++-19 -stdlib=libc++"; do
+  $compiler "${strict[@]}" -fsyntax-only -x c++ - <<'CODE'
+#define min(a, b) no
+#define max(a, b) no
+#include "consumer/consumer.hpp"
+#if !defined(min) || !defined(max)
+#error the macros are gone
+#endif
+CODE
+done
+
+echo "xxhash.h before and after ours"
+for inlined in '' '#define XXH_INLINE_ALL'; do
+  for order in '<xxhash.h> <cardinality/hash/default_hasher.hpp>' \
+    '<cardinality/hash/default_hasher.hpp> <xxhash.h>'; do
+    printf '%s\n#include %s\n#include %s\n%s\n' "$inlined" "${order% *}" "${order#* }" \
+      'int main() { return cardinality::default_hasher()("abc") != XXH3_64bits("abc", 3); }' |
+      g++ "${strict[@]}" -x c++ - -o program
+    ./program
+  done
+done
+
+echo "each header alone"
+find "$root/include" -name '*.hpp' -printf '#include <%P>\n' >headers
+for compiler in g++ "clang++-19 -stdlib=libc++"; do
+  xargs -a headers -d '\n' -P 2 -I {} \
+    sh -c "echo '{}' | $compiler ${strict[*]} -Wno-unused-const-variable -fsyntax-only -x c++ -"
+done

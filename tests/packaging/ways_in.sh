@@ -1,0 +1,57 @@
+#!/usr/bin/env bash
+# Each way to get the library, from a folder outside the checkout.
+# shellcheck source=tests/packaging/common.sh
+source "$(dirname "$0")/common.sh"
+
+# consume NAME [CMAKE_OPTION...]: builds and runs the consumer, as if xxHash were not installed.
+consume() {
+  echo "$1"
+  quietly cmake -S consumer -B "$1" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
+    -DCMAKE_CXX_FLAGS=-DCARDINALITY_BUNDLED_XXHASH "${@:2}"
+  quietly cmake --build "$1" --parallel 2
+  "$1/consumer"
+  ! grep -E ' -(W|march|O)' "$1/compile_commands.json" || fail "$1 got our flags"
+  [[ $(grep -c '"file"' "$1/compile_commands.json") == 2 ]] || fail "$1 got our programs"
+  ! grep -E 'Catch2|CLI11|benchmark_DIR' "$1/CMakeCache.txt" || fail "$1 got our dependencies"
+}
+
+mkdir source
+cp -r "$root"/{CMakeLists.txt,LICENSE,cmake,include} source
+git -C source init --quiet --initial-branch=main
+git -C source add .
+git -C source -c user.name=test -c user.email=test@example.invalid commit --quiet --message=copy
+
+quietly cmake -S source -B library -DCMAKE_DISABLE_FIND_PACKAGE_Catch2=ON \
+  -DCMAKE_DISABLE_FIND_PACKAGE_CLI11=ON -DFETCHCONTENT_FULLY_DISCONNECTED=ON
+quietly cmake --build library --target single_header package
+quietly cmake --install library --prefix installed
+mv installed moved
+tar -xzf library/cardinality-*.tar.gz
+mkdir alone
+mv library/single_include/cardinality.hpp alone
+rm -r library
+
+consume from_moved_prefix -DCMAKE_PREFIX_PATH="$PWD/moved"
+consume from_archive -DCMAKE_PREFIX_PATH="$(echo "$PWD"/cardinality-*)"
+consume for_32_bits -DCMAKE_PREFIX_PATH="$PWD/moved" -DCMAKE_CXX_COMPILER=i686-linux-gnu-g++ \
+  -DCMAKE_EXE_LINKER_FLAGS=-static
+consume by_fetch_content -DWAY=fetch -DSOURCE="$PWD/source"
+consume by_add_subdirectory -DWAY=subdirectory -DSOURCE="$PWD/source"
+
+echo pkg-config
+read -ra flags < <(PKG_CONFIG_PATH=moved/share/pkgconfig pkg-config --cflags cardinality)
+g++ -std=c++20 -fsyntax-only "${flags[@]}" consumer/second_user.cpp
+
+echo single header
+! grep -E '^#include <(cardinality/|xxhash)' alone/cardinality.hpp || fail "it is not alone"
+grep --quiet 'BSD 2-Clause' alone/cardinality.hpp || fail "it lacks xxHash's licence"
+for compiler in g++ "clang++-19 -stdlib=libc++"; do
+  $compiler -std=c++20 -Wall -Wextra -Werror -DSINGLE_HEADER -Ialone consumer/*.cpp -o single
+  ./single
+done
+
+echo conan
+export CONAN_HOME=$PWD/conan
+quietly conan profile detect
+quietly conan create source/cmake --no-remote --test-folder "$PWD/consumer" -s compiler.cppstd=20 \
+  -s build_type=Debug
