@@ -79,7 +79,8 @@ void print_overlap() {
                                             {99'000, 99'000, 1000},
                                             {98'000, 2000, 2000},
                                             {200, 200, 20}}) {
-    std::array<outcomes, 3> methods{outcomes(static_cast<double>(both)), methods[0], methods[0]};
+    const outcomes none(static_cast<double>(both));
+    std::array methods{none, none, none};
     for (unsigned run = 0; run < 1000; ++run) {
       const auto sets = [run, a = only_a, b = only_b, shared = both](auto empty, int size) {
         empty = decltype(empty)(size, c::default_hasher{run});

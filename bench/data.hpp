@@ -56,7 +56,7 @@ std::vector<std::uint8_t> registers_of(const Sketch& sketch) {
 
 /// Counting `items()` in a cleared sketch, one `add` at a time.
 template <class Sketch, class Items = decltype(&integers)>
-setup adding(Sketch empty, Items items = &integers) {
+setup adding(const Sketch& empty, Items items = &integers) {
   return [=] {
     return work{items().size(), [sketch = empty, &all = items()]() mutable {
                   sketch.clear();
@@ -68,7 +68,7 @@ setup adding(Sketch empty, Items items = &integers) {
 
 /// The same with one `add_range`.
 template <class Sketch, class Items = decltype(&integers)>
-setup adding_range(Sketch empty, Items items = &integers) {
+setup adding_range(const Sketch& empty, Items items = &integers) {
   return [=] {
     return work{items().size(), [sketch = empty, &all = items()]() mutable {
                   sketch.clear();
@@ -80,7 +80,7 @@ setup adding_range(Sketch empty, Items items = &integers) {
 
 /// Merging one sketch of 1 Mi items into another.
 template <class Sketch>
-setup merging(Sketch empty) {
+setup merging(const Sketch& empty) {
   return [=] {
     return work{1, [a = holding_part(empty, 0), b = holding_part(empty, 1)]() mutable {
                   a.merge(b);
@@ -91,7 +91,7 @@ setup merging(Sketch empty) {
 
 /// The estimate of a sketch of 1 Mi items.
 template <class Sketch, class... Formula>
-setup estimating(Sketch empty, Formula... formula) {
+setup estimating(const Sketch& empty, Formula... formula) {
   return [=] {
     return work{1, [sketch = holding_part(empty, 0), formula...]() mutable {
                   keep(sketch);

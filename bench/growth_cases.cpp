@@ -46,7 +46,7 @@ setup exact_life(std::size_t items) {
       testing::metered_resource meter;
       const std::pmr::unordered_set<std::uint64_t> seen(
           integers().begin(), integers().begin() + static_cast<std::ptrdiff_t>(items), 0, &meter);
-      return sizeof seen + meter.bytes_in_use;
+      return sizeof(decltype(seen)) + meter.bytes_in_use;
     };
     return work{items, life, bytes};
   };
@@ -98,7 +98,7 @@ setup group_by(Add add, Bytes bytes_of) {
 
 /// The hashes `hash_at(0)`, `hash_at(1)` and so on.
 template <class Sketch, class HashAt>
-setup chosen_hashes(std::size_t count, HashAt hash_at) {
+setup chosen_hashes(std::size_t count, const HashAt& hash_at) {
   return [=] {
     return work{count, [=] {
                   Sketch sketch;

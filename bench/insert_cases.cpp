@@ -51,7 +51,8 @@ work two_threads() {
 }
 
 template <class Sketch>
-void compare_inserts(const std::string& name, Sketch empty, targets one_by_one, targets range) {
+void compare_inserts(const std::string& name, const Sketch& empty, targets one_by_one,
+                     targets range) {
   compare("insert: " + name + " add", "loop", one_by_one, adding(empty));
   compare("insert: " + name + " add_range", "loop", range, adding_range(empty));
 }

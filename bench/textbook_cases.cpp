@@ -29,7 +29,7 @@ setup textbook_adding(Add add) {
 }
 
 template <class Sketch, class Combine>
-setup textbook_merging(Sketch empty, Combine combine) {
+setup textbook_merging(const Sketch& empty, Combine combine) {
   return [=] {
     return work{1, [combine, a = registers_of(holding_part(empty, 0)),
                     b = registers_of(holding_part(empty, 1))]() mutable {
@@ -49,7 +49,7 @@ work textbook_estimate() {
 }
 
 template <class Sketch>
-void against_textbook_inserts(Sketch empty, const setup& theirs) {
+void against_textbook_inserts(const Sketch& empty, const setup& theirs) {
   const std::string name(Sketch::name());
   baseline("textbook " + name, theirs);
   compare("textbook: " + name + " add", "textbook " + name, no_slower, adding(empty));

@@ -6,7 +6,6 @@ option(CARDINALITY_FUZZERS "Build the libFuzzer targets (Clang)" OFF)
 
 cardinality_require(Catch2)
 
-
 add_library(cardinality_test_main STATIC support/main.cpp)
 target_link_libraries(cardinality_test_main PUBLIC Catch2::Catch2)
 target_include_directories(cardinality_test_main PUBLIC .)

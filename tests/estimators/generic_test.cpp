@@ -163,6 +163,7 @@ TEMPLATE_LIST_TEST_CASE("sketches are values", "", testing::estimators) {
     other.clear();
     REQUIRE(other.memory_usage() == memory);
     REQUIRE(other == sketch_of<TestType>(0, 0));
-    REQUIRE(testing::filled(std::move(other), 0, count) == original);
+    const auto refilled = testing::filled(std::move(other), 0, count);
+    REQUIRE(refilled == original);
   }
 }

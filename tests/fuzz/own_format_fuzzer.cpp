@@ -34,9 +34,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try_to_read(input);
 
   // Again with the length and the checksum repaired, or no mutation would reach the parser.
-  std::size_t start = 4;
-  while (start < size && data[start++] >= 128) {
-  }
+  std::size_t start = 5;
+  while (start < size && data[start - 1] >= 128) ++start;
   if (start + 4 <= size) try_to_read(testing::framed(input.subspan(start, size - start - 4)));
   return 0;
 }

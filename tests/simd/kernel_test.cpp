@@ -75,7 +75,8 @@ TEST_CASE("UltraLogLog registers unite as the sets of ranks that they stand for"
     const auto top = static_cast<unsigned>(63 - std::countl_zero(ranks));
     left.push_back(static_cast<std::byte>(a));
     right.push_back(static_cast<std::byte>(b));
-    expected.push_back(static_cast<std::byte>(ranks == 0 ? 0 : 4 * top + (ranks >> (top - 2) & 3)));
+    expected.push_back(
+        static_cast<std::byte>(ranks == 0 ? 0 : top << 2 | (ranks >> (top - 2) & 3)));
   }
   auto single = left;
   for (std::size_t i = 0; i < left.size(); ++i) {

@@ -183,7 +183,7 @@ TEST_CASE("martingales keep their promises") {
 }
 
 TEST_CASE("the compact encoding comes close to the entropy") {
-  const auto bits_times_variance = [](auto empty) {
+  const auto bits_times_variance = [](const auto& empty) {
     double bytes = 0;
     for (std::uint64_t run = 0; run < 50; ++run) {
       const auto sketch = testing::filled(empty, run * 200'000, (run + 1) * 200'000);

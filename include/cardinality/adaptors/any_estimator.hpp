@@ -142,7 +142,7 @@ class basic_any_estimator
   friend detail::access;
 
   template <class Call>
-  auto read(Call call) const {
+  auto read(Call call) const {  // NOLINT(modernize-use-nodiscard): `call` decides.
     return std::visit(call, sketch_);
   }
   template <class Call>
@@ -185,7 +185,7 @@ template <hasher Hasher>
                                                     const basic_any_estimator<Hasher>& b) {
   return detail::access::read(a, [&]<class Sketch>(const Sketch& ours) {
     if constexpr (estimator<Sketch>) {
-      if (const Sketch* const theirs = b.template get_if<Sketch>()) {
+      if (const auto* const theirs = b.template get_if<Sketch>()) {
         return basic_any_estimator<Hasher>(cardinality::set_union(ours, *theirs));
       }
     }
@@ -200,7 +200,7 @@ template <hasher Hasher>
                                        const basic_any_estimator<Hasher>& b) {
   return detail::access::read(a, [&]<class Sketch>(const Sketch& ours) {
     if constexpr (requires { estimate_overlap(ours, ours); }) {
-      if (const Sketch* const theirs = b.template get_if<Sketch>())
+      if (const auto* const theirs = b.template get_if<Sketch>())
         return estimate_overlap(ours, *theirs);
     }
     // At one size, so that the errors of the three estimates largely cancel.

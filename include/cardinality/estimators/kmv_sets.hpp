@@ -77,7 +77,7 @@ template <class A, class B>
 auto combined_sample(const A& a, const B& b, set_operation operation) {
   fail_on(hasher_mismatch(a.hash_function().identity(), b.hash_function().identity()));
   kmv_sample result(a);
-  const kmv_sample other(b);
+  const auto& other = kmv_sample(b);
   access::state(result).apply(operation, access::state(other));
   return result;
 }

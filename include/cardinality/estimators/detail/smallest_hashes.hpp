@@ -167,7 +167,7 @@ class smallest_hashes {
     std::size_t in_b = 0;
     std::size_t length = 0;
     // A step uses up at most one place in each, so this many of them need no check.
-    while (const std::size_t steps =
+    while (const auto steps =
                std::min<std::size_t>({united.size() - length, a.size() - in_a, b.size() - in_b})) {
       for (const std::size_t end = length + steps; length < end; ++length) {
         if (b[in_b] < a[in_a]) {

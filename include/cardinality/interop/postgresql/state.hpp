@@ -97,7 +97,7 @@ struct postgresql_state {
       return refusal;
     if (auto refusal = size_mismatch("expthresh", settings.expthresh, theirs.expthresh))
       return refusal;
-    return size_mismatch<int>("sparseon", settings.sparseon, theirs.sparseon);
+    return size_mismatch("sparseon", settings.sparseon ? 1 : 0, theirs.sparseon ? 1 : 0);
   }
 
   [[nodiscard]] std::size_t allocated_bytes() const noexcept {

@@ -45,8 +45,9 @@ class coded_registers {
     for (std::size_t index = storage_.size(); index-- > 0;) {
       const std::uint32_t value = storage_.get(index);
       const int rank = rule_.rank_of(value);
-      for (auto [lower, bits] = seen_in(rule_, value); lower < rank; ++lower, bits >>= 1) {
-        encoder.put(model.flag_slots(lower, (bits & 1) != 0));
+      const auto [lowest, bits] = seen_in(rule_, value);
+      for (int lower = lowest; lower < rank; ++lower) {
+        encoder.put(model.flag_slots(lower, (bits >> (lower - lowest) & 1) != 0));
       }
       encoder.put(model.rank_slots(rank));
     }

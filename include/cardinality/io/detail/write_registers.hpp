@@ -23,7 +23,7 @@ void write_packed(byte_writer& out, const Layout& layout, const Storage& storage
         if constexpr (Layout::register_bits == 6) {
           simd::pack_six_bits(piece, packed.subspan(offset / 4 * 3));
         } else {
-          std::copy(piece.begin(), piece.end(), packed.subspan(offset).begin());
+          std::ranges::copy(piece, packed.subspan(offset).begin());
         }
       });
     }
