@@ -23,7 +23,7 @@ bool files_agree() {
   for (int id = 0; id < 100'000; ++id) ours.add(id);
   ours.add(std::string(1000, 'x'));  // Long enough for xxHash's vector code.
   const auto [lower, upper] = ours.bounds(0.9999);
-  return ours == (theirs | ours) && ours.estimate() == theirs.estimate() && lower < 100'001 &&
+  return ours == (theirs | ours) && ours.count() == theirs.count() && lower < 100'001 &&
          100'001 < upper;
 }
 

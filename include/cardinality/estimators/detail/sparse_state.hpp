@@ -75,7 +75,8 @@ class sparse_state {
         dense_(std::exchange(other.dense_, false)),
         limit_(other.limit_),
         count_(std::exchange(other.count_, 0)) {
-    other.memory_.template emplace<local>(local{{}, get_allocator()});
+    const allocator_type allocator = get_allocator();  // GCC 11 crashes on a temporary below.
+    other.memory_.template emplace<local>(local{{}, allocator});
   }
 
   // Assignment must mind the allocators, and comes from `assignable`.
