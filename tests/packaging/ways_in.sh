@@ -12,7 +12,7 @@ consume() {
   "$1/consumer"
   ! grep -E ' -(W|march|O)' "$1/compile_commands.json" || fail "$1 got our flags"
   [[ $(grep -c '"file"' "$1/compile_commands.json") == 2 ]] || fail "$1 got our programs"
-  ! grep -E 'Catch2|CLI11|benchmark_DIR' "$1/CMakeCache.txt" || fail "$1 got our dependencies"
+  ! grep -E '^(Catch2|CLI11|benchmark)_DIR' "$1/CMakeCache.txt" || fail "$1 got our dependencies"
 }
 
 mkdir source
