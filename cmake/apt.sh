@@ -31,6 +31,6 @@ install_packages() {
 # Puts a python3 that has these requirements first on the PATH. It lives in build/venv.
 use_python_packages() {
   [[ -x build/venv/bin/pip ]] || python3 -m venv build/venv
-  build/venv/bin/pip install --quiet --disable-pip-version-check --requirement "$1"
+  build/venv/bin/pip install --quiet --no-compile --disable-pip-version-check --requirement "$1"
   PATH=$PWD/build/venv/bin:$PATH
 }
