@@ -17,4 +17,7 @@
 
 #include "support/catch.hpp"
 
+// The brackets allow && and ||, which Catch2 cannot take apart.
+#define CHECK_CLAIM(...) CHECK((__VA_ARGS__))
+
 #include "snippets.inc"
