@@ -10,7 +10,7 @@ int main(int argc, char** argv) {
   if (argc < 3) return 2;
   const std::string_view feature = argv[1];
   const bool avx2 = __builtin_cpu_supports("avx2");
-const bool avx512 = __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq");
+  const bool avx512 = __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq");
   if (!(feature == "avx512" ? avx512 : avx2)) {
     std::cout << "skipped: this processor lacks " << feature << '\n';
     return 77;

@@ -97,7 +97,8 @@ std::unique_ptr<sketch> make_foreign_sketch(const sketch_choice& choice) {
   });
 }
 
-std::unique_ptr<sketch> read_foreign_sketch(sketch_format format, std::span<const std::byte> bytes) {
+std::unique_ptr<sketch> read_foreign_sketch(sketch_format format,
+                                            std::span<const std::byte> bytes) {
   return in_format(format, [bytes]<class Estimator>(std::type_identity<Estimator>) {
     return cardinality::deserialize<Estimator>(bytes);
   });
