@@ -29,6 +29,7 @@ function(cardinality_add_test name)
   target_link_libraries(${name}_test PRIVATE cardinality::cardinality cardinality_warnings
                         cardinality_test_main Threads::Threads ${test_LIBRARIES})
   if(test_NEEDS)
+    add_dependencies(${name}_test run_if_supported)
     add_test(NAME ${name} COMMAND run_if_supported ${test_NEEDS} $<TARGET_FILE:${name}_test>)
   else()
     add_test(NAME ${name} COMMAND ${name}_test)

@@ -41,4 +41,6 @@ def new_chart(title: str, x_label: str, y_label: str) -> Axes:
 def put_chart(name: str, axes: Axes) -> None:
     assert isinstance(axes.figure, Figure)
     axes.figure.legend(loc="outside right center", frameon=False, fontsize="small")
-    axes.figure.savefig(ROOT / "docs" / "images" / f"{name}.png", dpi=100)
+    folder = ROOT / "docs" / "images"
+    folder.mkdir(exist_ok=True)
+    axes.figure.savefig(folder / f"{name}.png", dpi=100)
