@@ -4,6 +4,12 @@ from pages import put_table, short
 from programs import Case, benchmark
 
 GROUPS = ("insert", "merge", "estimate", "bytes", "textbook")
+PRESETS = {
+    "Native": "bench",
+    "AVX2": "bench-avx2",
+    "GCC -O2": "bench-plain",
+    "Clang -O2": "bench-clang",
+}
 
 
 def ratio(case: Case) -> str:
@@ -12,22 +18,22 @@ def ratio(case: Case) -> str:
     return f"**{text}**" if 0 < case.target < round(case.ratio, 2) else text
 
 
+def targets(*cases: Case) -> str:
+    return " / ".join(dict.fromkeys(f"{case.target:g}" for case in cases if case.target))
+
+
 def report() -> None:
-    native, plain, clang = (
-        benchmark(preset, *GROUPS) for preset in ("bench", "bench-plain", "bench-clang")
-    )
+    builds = {title: benchmark(preset, *GROUPS) for title, preset in PRESETS.items()}
     for group in GROUPS:
         rows = [
             [
                 name.removeprefix(f"{group}: "),
                 short(case.ns),
                 case.baseline.split()[0] if group == "textbook" else case.baseline,
-                f"{case.target:g}" if case.target else "",
-                *(ratio(build[name]) for build in (native, plain, clang)),
+                targets(case, builds["AVX2"][name]),
+                *(ratio(build[name]) for build in builds.values()),
             ]
-            for name, case in native.items()
+            for name, case in builds["Native"].items()
             if name.startswith(group)
         ]
-        put_table(
-            group, ["Case", "ns", "Baseline", "Target", "Native", "GCC -O2", "Clang -O2"], rows
-        )
+        put_table(group, ["Case", "ns", "Baseline", "Target", *builds], rows)

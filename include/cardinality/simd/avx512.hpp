@@ -53,7 +53,12 @@ struct avx512 {
       const __m512i order =
           _mm512_setr_epi64(0x0004000200010000, 0x0009000800060005, 0x000e000d000c000a,
                             0x0014001200110010, 0x0019001800160015, 0x001e001d001c001a, 0, 0);
-      _mm512_mask_storeu_epi64(to, 0x3f, _mm512_permutexvar_epi16(order, bits));
+      // Not one masked store: a load of the bytes that it leaves out would have to wait for it.
+      const __m512i packed = _mm512_permutexvar_epi16(order, bits);
+      _mm256_storeu_si256(reinterpret_cast<__m256i*>(to),
+                          _mm512_maskz_extracti64x4_epi64(0xf, packed, 0));
+      _mm_storeu_si128(reinterpret_cast<__m128i*>(to + 32),
+                       _mm512_maskz_extracti32x4_epi32(0xf, packed, 2));
     }
 
     std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
@@ -95,8 +100,9 @@ struct avx512 {
     }
     friend bytes lookup(const byte_table& table, bytes index) noexcept {
       const __m128i entries = _mm_loadu_si128(reinterpret_cast<const __m128i*>(table.data()));
-      return _mm512_maskz_shuffle_epi8(_mm512_cmplt_epu8_mask(index.bits, _mm512_set1_epi8(16)),
-                                       _mm512_maskz_broadcast_i32x4(0xffff, entries), index.bits);
+      // The shuffle gives 0 where an index has its top bit, which adding 112 sets from 16 up.
+      return _mm512_shuffle_epi8(_mm512_maskz_broadcast_i32x4(0xffff, entries),
+                                 _mm512_adds_epu8(index.bits, _mm512_set1_epi8(112)));
     }
     friend words widening_sum(bytes a) noexcept {
       return _mm512_sad_epu8(a.bits, _mm512_setzero_si512());

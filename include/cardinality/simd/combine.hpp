@@ -35,21 +35,24 @@ template <instruction_set Isa = native, class Operation>
 void combine(std::span<std::byte> target, std::span<const std::byte> source,
              Operation operation) noexcept {
   constexpr std::size_t lanes = Isa::bytes::lanes;
-  const auto steps_from = [&](std::size_t first) {
-    return [operation, to = target.data() + first, from = source.data() + first]<class Set>(
-               Set, std::size_t i) {
-      operation(Set::bytes::load(to + i), Set::bytes::load(from + i)).store(to + i);
+  const auto combine_part = [&](std::size_t first, std::size_t size) {
+    std::byte* const to = target.data() + first;
+    const std::byte* const from = source.data() + first;
+    const auto combined = [=]<class Set>(Set, std::size_t i) {
+      return operation(Set::bytes::load(to + i), Set::bytes::load(from + i));
     };
+    transform_vectors<Isa, lanes>(size, combined,
+                                  [to](auto bytes, std::size_t i) { bytes.store(to + i); });
   };
-  if (source.size() < 16 * lanes) {
-    for_each_vector<Isa, lanes>(source.size(), steps_from(0));
+  const std::size_t skipped = (0 - reinterpret_cast<std::uintptr_t>(target.data())) % lanes;
+  if (skipped == 0 || source.size() < 16 * lanes) {
+    combine_part(0, source.size());
     return;
   }
   // Stores that straddle cache lines are slow, so only one vector at each end is unaligned.
-  const std::size_t skipped = (0 - reinterpret_cast<std::uintptr_t>(target.data())) % lanes;
-  steps_from(0)(Isa{}, 0);
-  for_each_vector<Isa, lanes>((source.size() - skipped) / lanes * lanes, steps_from(skipped));
-  steps_from(0)(Isa{}, source.size() - lanes);
+  combine_part(0, lanes);
+  combine_part(skipped, (source.size() - skipped) / lanes * lanes);
+  combine_part(source.size() - lanes, lanes);
 }
 
 }  // namespace simd

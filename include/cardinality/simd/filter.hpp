@@ -16,11 +16,14 @@ template <instruction_set Isa = native, class Word, class Hash>
 std::size_t hash_and_filter(std::span<const Word> words, Hash hash, std::uint64_t mask,
                             std::uint64_t* kept) noexcept {
   std::size_t count = 0;
-  for_each_vector<Isa, Isa::words::lanes>(words.size(), [&]<class Set>(Set, std::size_t i) {
-    using vector = typename Set::words;
+  const auto hashed = [&]<class Set>(Set, std::size_t i) {
     prefetch_ahead(&words[i]);
-    count += hash(vector::load(&words[i])).store_unmasked(kept + count, vector{mask});
-  });
+    return hash(Set::words::load(&words[i]));
+  };
+  const auto keep = [&]<class Words>(Words hashes, std::size_t /*position*/) {
+    count += hashes.store_unmasked(kept + count, Words{mask});
+  };
+  transform_vectors<Isa, Isa::words::lanes>(words.size(), hashed, keep);
   return count;
 }
 

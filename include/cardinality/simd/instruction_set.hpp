@@ -40,15 +40,36 @@ using native = scalar;
 /// element after them. Four steps to a round, since compilers do not unroll unasked.
 template <instruction_set Isa, std::size_t Lanes, class Step>
 inline void for_each_vector(std::size_t size, Step step) {
-  std::size_t i = 0;
-  for (; size - i >= 4 * Lanes; i += 4 * Lanes) {
+  const std::size_t in_rounds = size - size % (4 * Lanes);
+  const std::size_t in_vectors = size - size % Lanes;
+  for (std::size_t i = 0; i < in_rounds; i += 4 * Lanes) {
     step(Isa{}, i);
     step(Isa{}, i + Lanes);
     step(Isa{}, i + 2 * Lanes);
     step(Isa{}, i + 3 * Lanes);
   }
-  for (; size - i >= Lanes; i += Lanes) step(Isa{}, i);
-  for (; i < size; ++i) step(scalar{}, i);
+  for (std::size_t i = in_rounds; i < in_vectors; i += Lanes) step(Isa{}, i);
+  for (std::size_t i = in_vectors; i < size; ++i) step(scalar{}, i);
+}
+
+/// The same walk, with `write(read(isa, i), i)` as the step. A round does its four reads first,
+/// since a load may have to wait for the stores before it.
+template <instruction_set Isa, std::size_t Lanes, class Read, class Write>
+inline void transform_vectors(std::size_t size, Read read, Write write) {
+  const std::size_t in_rounds = size - size % (4 * Lanes);
+  for (std::size_t i = 0; i < in_rounds; i += 4 * Lanes) {
+    const auto first = read(Isa{}, i);
+    const auto second = read(Isa{}, i + Lanes);
+    const auto third = read(Isa{}, i + 2 * Lanes);
+    const auto fourth = read(Isa{}, i + 3 * Lanes);
+    write(first, i);
+    write(second, i + Lanes);
+    write(third, i + 2 * Lanes);
+    write(fourth, i + 3 * Lanes);
+  }
+  for_each_vector<Isa, Lanes>(size % (4 * Lanes), [&](auto set, std::size_t i) {
+    write(read(set, in_rounds + i), in_rounds + i);
+  });
 }
 
 }  // namespace detail::simd

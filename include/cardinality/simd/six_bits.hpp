@@ -40,7 +40,7 @@ void pack_six_bits(std::span<const std::byte> registers, std::span<std::byte> pa
 /// Keeps in `target` the larger of each pair of registers, without unpacking them.
 template <instruction_set Isa = native>
 void merge_six_bits(std::span<std::byte> target, std::span<const std::byte> source) noexcept {
-  for_each_vector<Isa, Isa::words::lanes>(source.size() / 6, [=]<class Set>(Set, std::size_t i) {
+  const auto merged = [=]<class Set>(Set, std::size_t i) {
     using words = typename Set::words;
     const words top_bits{0x820820820820};
     const words a = words::load_six(&target[6 * i]);
@@ -51,8 +51,11 @@ void merge_six_bits(std::span<std::byte> target, std::span<const std::byte> sour
     const words differing = a ^ b;
     const words a_wins = (low_wins ^ ((low_wins ^ a) & differing)) & top_bits;
     const words from_a = a_wins | (a_wins - (a_wins >> 5));
-    (b ^ (differing & from_a)).store_six(&target[6 * i]);
-  });
+    return b ^ (differing & from_a);
+  };
+  transform_vectors<Isa, Isa::words::lanes>(
+      source.size() / 6, merged,
+      [=](auto words, std::size_t i) { words.store_six(&target[6 * i]); });
 }
 
 }  // namespace cardinality::detail::simd

@@ -1,12 +1,16 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
+#include <memory>
 #include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include <cardinality/storage/assignment.hpp>
+#include <cardinality/storage/line_allocator.hpp>
 
 namespace cardinality::detail {
 
@@ -14,11 +18,15 @@ namespace cardinality::detail {
 /// unchanged, and a move leaves the source with no elements.
 template <class T, allocator Allocator>
 class heap_array {
+  using element_allocator =
+      std::conditional_t<std::same_as<rebound<Allocator, T>, std::allocator<T>>, line_allocator<T>,
+                         rebound<Allocator, T>>;
+
  public:
   heap_array(std::size_t size, const Allocator& source)
-      : elements_(size, rebound<Allocator, T>(source)) {}
+      : elements_(size, element_allocator(source)) {}
   heap_array(const heap_array& other, const Allocator& source)
-      : elements_(other.elements_, rebound<Allocator, T>(source)) {}
+      : elements_(other.elements_, element_allocator(source)) {}
 
   heap_array(const heap_array&) = default;
   heap_array(heap_array&&) noexcept = default;
@@ -55,7 +63,7 @@ class heap_array {
   }
 
  private:
-  std::vector<T, rebound<Allocator, T>> elements_;
+  std::vector<T, element_allocator> elements_;
 };
 
 }  // namespace cardinality::detail

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <new>
+
+namespace cardinality::detail {
+
+/// Stands in for `std::allocator`, and starts a long array on a cache line: a vector load that
+/// straddles two costs double. Short arrays would lose more in the heap than they gain.
+template <class T>
+struct line_allocator {
+  using value_type = T;
+
+  line_allocator() = default;
+  template <class U>
+  explicit line_allocator(const std::allocator<U>& /*standard*/) noexcept {}
+  template <class U>
+  line_allocator(const line_allocator<U>& /*other*/) noexcept {}
+
+  template <class U>
+  explicit operator std::allocator<U>() const noexcept {
+    return {};
+  }
+
+  [[nodiscard]] static T* allocate(std::size_t count) {
+    if (count < long_array) return std::allocator<T>().allocate(count);
+    return static_cast<T*>(::operator new(count * sizeof(T), line));
+  }
+
+  static void deallocate(T* array, std::size_t count) noexcept {
+    if (count < long_array) {
+      std::allocator<T>().deallocate(array, count);
+    } else {
+      ::operator delete(array, line);
+    }
+  }
+
+  friend bool operator==(const line_allocator&, const line_allocator&) = default;
+
+ private:
+  static constexpr std::size_t long_array = 4096 / sizeof(T);
+  static constexpr std::align_val_t line{64};
+};
+
+}  // namespace cardinality::detail
