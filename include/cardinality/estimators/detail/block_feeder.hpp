@@ -105,6 +105,14 @@ class block_feeder {
       const auto block = words.first(std::min<std::size_t>(words.size(), block_size));
       words = words.subspan(block.size());
       refresh_mask(block.size());
+      // With nothing to drop, vectors of two hashes save less than a second pass costs.
+      if (idle_bits_ == 0 && simd::native::words::lanes <= 2) {
+        for (const Word& word : block) {
+          simd::prefetch_ahead(&word);
+          state_.insert(finish(static_cast<std::uint64_t>(word)));
+        }
+        continue;
+      }
       word_block kept;
       const std::size_t count = simd::hash_and_filter(block, finish, idle_bits_, kept.data());
       for (std::size_t i = 0; i < count; ++i) state_.insert(kept[i]);
