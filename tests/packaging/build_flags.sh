@@ -24,8 +24,10 @@ grep --quiet 'precision 2 is not between 4 and 18' message || fail "it aborted w
 if grep --quiet avx2 /proc/cpuinfo; then
   echo "files with and without -mavx2, linked in both orders"
   g++ "${strict[@]}" -fno-exceptions -mavx2 -c consumer/second_user.cpp
-  g++ main.o second_user.o -o program && ./program
-  g++ second_user.o main.o -o program && ./program
+  g++ main.o second_user.o -o program
+  ./program
+  g++ second_user.o main.o -o program
+  ./program
 else
   echo "skipped: this processor lacks AVX2"
 fi

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <optional>
 
+#include <cardinality/estimators/detail/rank_rule.hpp>
 #include <cardinality/interop/detail/foreign_format.hpp>
 #include <cardinality/interop/redis/sketch.hpp>
 #include <cardinality/io/detail/read_registers.hpp>
