@@ -27,7 +27,9 @@ TEMPLATE_LIST_TEST_CASE("the first items are counted within one", "", testing::e
     CHECK(!sketch.empty());
     CHECK(std::abs(sketch.estimate() - count) < 1);
     CHECK((lower <= count && count <= upper));
-    CHECK((lower <= sketch.estimate() && sketch.estimate() <= upper));
+    const double estimate =
+        sketch.estimate();  // Stored, so that x87 rounds it as it did the bounds.
+    CHECK((lower <= estimate && estimate <= upper));
   }
   CHECK_REFUSED(invalid_argument, "confidence 95", sketch.bounds(95));
 }

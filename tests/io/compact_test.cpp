@@ -27,7 +27,7 @@ TEMPLATE_TEST_CASE("any state round-trips in the compact encoding, and is never 
       const auto index = static_cast<std::size_t>(random() % sketch.register_count());
       sketch.add_hash(rule.witness(index, static_cast<int>(std::min(rank, ranks))));
     };
-    for (std::size_t i = random() % (20 * sketch.register_count()); i > 0; --i) {
+    for (std::uint64_t i = random() % (20 * sketch.register_count()); i > 0; --i) {
       offer(base + static_cast<std::uint64_t>(rule.rank_of(rule.value(random()))));
     }
     for (std::uint64_t i = random() % 4; i > 0; --i) offer(1 + random() % ranks);
