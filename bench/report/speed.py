@@ -14,12 +14,15 @@ PRESETS = {
 
 def ratio(case: Case) -> str:
     """In bold if it misses its target."""
-    text = f"{case.ratio:.2f}" if case.ratio < 100 else short(case.ratio)
+    text = f"{case.ratio:.2f}" if case.ratio < 10 else short(case.ratio)
+    text = "< 0.01" if text == "0.00" else text
     return f"**{text}**" if 0 < case.target < round(case.ratio, 2) else text
 
 
 def targets(*cases: Case) -> str:
-    return " / ".join(dict.fromkeys(f"{case.target:g}" for case in cases if case.target))
+    """Those of each build, or just one if they agree."""
+    texts = dict.fromkeys(f"{case.target:g}" if case.target else "none" for case in cases)
+    return " / ".join(texts) if any(case.target for case in cases) else ""
 
 
 def report() -> None:

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 
+#include <cardinality/simd/hints.hpp>
 #include <cardinality/simd/instruction_set.hpp>
 
 namespace cardinality::detail {
@@ -32,8 +33,9 @@ namespace simd {
 /// Replaces each byte of `target` by `operation` of it and the byte of `source` at the same place.
 /// `operation` takes two byte vectors of any instruction set, and may be applied twice.
 template <instruction_set Isa = native, class Operation>
-void combine(std::span<std::byte> target, std::span<const std::byte> source,
-             Operation operation) noexcept {
+CARDINALITY_DETAIL_FLATTEN void combine(std::span<std::byte> target,
+                                        std::span<const std::byte> source,
+                                        Operation operation) noexcept {
   constexpr std::size_t lanes = Isa::bytes::lanes;
   const auto combine_part = [&](std::size_t first, std::size_t size) {
     std::byte* const to = target.data() + first;

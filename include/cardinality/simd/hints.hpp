@@ -5,8 +5,8 @@
 #include <cstdint>
 
 #ifdef __GNUC__
-/// Inlines all that a function calls. Compilers think XXH3 too large, though its short path is not.
-/// The function itself stays whole, or GCC would lose the request.
+/// Inlines all that a function calls. Compilers think XXH3 and SSE2's `lookup` too large, though
+/// little of either is left. The function itself stays whole, or GCC would lose the request.
 #define CARDINALITY_DETAIL_FLATTEN [[gnu::flatten, gnu::noinline]]
 #else
 #define CARDINALITY_DETAIL_FLATTEN

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
+#include <utility>
 
 #include <cardinality/simd/scalar.hpp>
 
@@ -93,11 +94,10 @@ struct sse2 {
     friend bytes smaller(bytes a, bytes b) noexcept { return _mm_min_epu8(a.bits, b.bits); }
     friend bytes equal(bytes a, bytes b) noexcept { return _mm_cmpeq_epi8(a.bits, b.bits); }
     friend bytes lookup(const byte_table& table, bytes index) noexcept {
-      bytes found{std::uint8_t{0}};
-      for (std::uint8_t i = 0; i < 16; ++i) {
-        found = found | smaller(equal(index, bytes{i}), bytes{table[i]});
-      }
-      return found;
+      // Not a loop, which compilers leave rolled at -O2: then they cannot fold in a constant table.
+      return [&]<std::uint8_t... Entry>(std::integer_sequence<std::uint8_t, Entry...>) {
+        return (smaller(equal(index, bytes{Entry}), bytes{table[Entry]}) | ...);
+      }(std::make_integer_sequence<std::uint8_t, 16>());
     }
     friend words widening_sum(bytes a) noexcept {
       return _mm_sad_epu8(a.bits, _mm_setzero_si128());
