@@ -61,7 +61,9 @@ void measure(benchmark::State& state, const comparison* each) {
   stopwatch theirs(baselines().at(each->baseline_name));
   while (state.KeepRunning()) {
     double seconds = 0;
-    for (int turn = 0; turn < 3 || seconds < 1; ++turn) seconds += theirs.sample() + ours.sample();
+    for (int turn = 0; turn < 3 || seconds < 0.4; ++turn) {
+      seconds += theirs.sample() + ours.sample();
+    }
     state.SetIterationTime(seconds);
   }
   state.SetLabel(each->baseline_name);
@@ -82,7 +84,7 @@ class ratio_reporter final : public benchmark::BenchmarkReporter {
   void ReportRuns(const std::vector<Run>& runs) override {
     for (const Run& run : runs) {
       const auto figure = [&run](const char* name) { return run.counters.at(name).value; };
-      std::printf("%.3f\t%g\t%.2f\t%.2f\t%.0f\t%s\t%s\n", figure("ratio"), figure("target"),
+      std::printf("%.3f\t%g\t%.3f\t%.3f\t%.0f\t%s\t%s\n", figure("ratio"), figure("target"),
                   figure("ns"), figure("baseline_ns"), figure("bytes"), run.report_label.c_str(),
                   run.run_name.function_name.c_str());
     }

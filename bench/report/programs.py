@@ -25,19 +25,26 @@ def built(preset: str, program: str) -> Path:
 class Case:
     """One benchmark beside its baseline."""
 
-    ratio: float
     target: float
     ns: float
     baseline_ns: float
     memory: float
     baseline: str
 
+    @property
+    def ratio(self) -> float:
+        return self.ns / self.baseline_ns
 
-def benchmark(preset: str, *groups: str) -> dict[str, Case]:
-    """The cases of these groups, by their full names."""
+
+def benchmark(preset: str, *groups: str, passes: int = 1) -> dict[str, Case]:
+    """The cases of these groups, by their full names, with the best times of all the passes."""
     program = built(preset, "bench/cardinality_bench")
-    lines = output_of(program, f"--benchmark_filter=^({'|'.join(groups)}):").splitlines()
-    return {
-        name: Case(float(ratio), float(target), float(ns), float(base_ns), float(memory), base)
-        for ratio, target, ns, base_ns, memory, base, name in csv.reader(lines[2:], delimiter="\t")
-    }
+    cases: dict[str, Case] = {}
+    for _ in range(passes):
+        lines = output_of(program, f"--benchmark_filter=^({'|'.join(groups)}):").splitlines()
+        for _ratio, *figures, baseline, name in csv.reader(lines[2:], delimiter="\t"):
+            target, ns, baseline_ns, memory = map(float, figures)
+            best = cases.setdefault(name, Case(target, ns, baseline_ns, memory, baseline))
+            best.ns = min(best.ns, ns)
+            best.baseline_ns = min(best.baseline_ns, baseline_ns)
+    return cases

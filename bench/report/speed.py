@@ -26,7 +26,8 @@ def targets(*cases: Case) -> str:
 
 
 def report() -> None:
-    builds = {title: benchmark(preset, *GROUPS) for title, preset in PRESETS.items()}
+    # A busy neighbour can outlast one case, but seldom meets it in every pass.
+    builds = {title: benchmark(preset, *GROUPS, passes=4) for title, preset in PRESETS.items()}
     for group in GROUPS:
         rows = [
             [
