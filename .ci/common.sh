@@ -37,6 +37,14 @@ test_preset() {
   run_tests "$@"
 }
 
+# tidy CHECKS FILES: clang-tidy, with these changes to its checks, on the files that match.
+tidy() {
+  cmake --preset lint >/dev/null
+  cmake --build build/lint --target docs_snippets
+  run-clang-tidy-19 -p build/lint -j "$jobs" -quiet -checks="$1" "$2" 2>&1 |
+    { grep --invert-match 'warnings generated' || true; }
+}
+
 # test_systems SYSTEM...: runs the tests against those real systems.
 test_systems() {
   step "$*"
