@@ -137,7 +137,8 @@ TEST_CASE("lines are the same wherever buffers and slices end") {
 
   CHECK(lines_read(text, options) == expected);
   CHECK(lines_read("\xEF\xBB\xBF" + text, options) == expected);
-  const std::u16string wide = u"\uFEFF" + std::u16string(text.begin(), text.end());
+  std::u16string wide(1 + text.size(), u'\uFEFF');
+  std::ranges::copy(text, wide.begin() + 1);
   CHECK(lines_read(utf16_bytes(wide, std::endian::little), options) == expected);
 }
 
