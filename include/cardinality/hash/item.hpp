@@ -103,9 +103,7 @@ constexpr std::uint64_t word_of(T value) noexcept {
 template <bytes_item T>
 std::span<const std::byte> bytes_of(const T& value) {
   if constexpr (c_string_item<T> && std::is_bounded_array_v<T>) {
-    // The limit changes nothing, but without it GCC 12 warns of reads beyond a short literal.
-    const auto length = static_cast<std::size_t>(std::ranges::find(value, 0) - value);
-    return std::as_bytes(std::span(value, std::min<std::size_t>(length, std::extent_v<T>)));
+    return std::as_bytes(std::span(value, std::ranges::find(value, 0)));
   } else if constexpr (c_string_item<T>) {
     const auto* const text = value;
     if (text == nullptr) fail(errc::invalid_argument, "a null pointer is not a text");

@@ -10,6 +10,12 @@
 
 namespace cardinality::detail {
 
+// At -O3, GCC 12 loses track of the length of a short literal and warns of a read that never runs.
+#ifdef __GNUC__
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Warray-bounds"
+#endif
+
 /// Reads `size` bytes, at most eight, with the least significant first.
 constexpr std::uint64_t load_little(const std::byte* from, std::size_t size) noexcept {
   std::uint64_t value = 0;
@@ -20,6 +26,10 @@ constexpr std::uint64_t load_little(const std::byte* from, std::size_t size) noe
   }
   return value;
 }
+
+#ifdef __GNUC__
+#pragma GCC diagnostic pop
+#endif
 
 /// Reads the first eight bytes, or as many as there are.
 constexpr std::uint64_t load_little_padded(std::span<const std::byte> from) noexcept {
