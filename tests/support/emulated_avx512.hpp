@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <cstring>
 
-// SIMDe 0.7 lacks these. The masked loads and stores take only masks of leading lanes.
+// SIMDe 0.7 lacks these. The masked load takes only masks of leading lanes.
 #ifndef _mm512_maskz_srli_epi64
 #define _mm512_maskz_srli_epi64(lanes, words, shift) \
   _mm512_maskz_mov_epi64(lanes, _mm512_srli_epi64(words, shift))
@@ -25,12 +25,6 @@ inline simde__m512i emulated_masked_load(unsigned lanes, const void* from) {
   return words;
 }
 #define _mm512_maskz_loadu_epi64 emulated_masked_load
-#endif
-#ifndef _mm512_mask_storeu_epi64
-inline void emulated_masked_store(void* to, unsigned lanes, simde__m512i words) {
-  std::memcpy(to, &words, 8 * static_cast<std::size_t>(__builtin_popcount(lanes)));
-}
-#define _mm512_mask_storeu_epi64 emulated_masked_store
 #endif
 
 #define CARDINALITY_DETAIL_HAS_AVX512
