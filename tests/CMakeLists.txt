@@ -1,7 +1,6 @@
 option(CARDINALITY_STATISTICAL_TESTS "Build the tests that are slow under emulators and sanitizers" ON)
 
-set(CARDINALITY_VECTORS_DIR "$ENV{CARDINALITY_VECTORS_DIR}"
-    CACHE PATH "Folder of files that other implementations wrote")
+set(CARDINALITY_VECTORS_DIR "" CACHE PATH "Folder of files that other implementations wrote")
 option(CARDINALITY_TEST_SINGLE_HEADER "Build the tests against the single header" OFF)
 option(CARDINALITY_FUZZERS "Build the libFuzzer targets (Clang)" OFF)
 
