@@ -36,27 +36,13 @@ using native = neon;
 using native = scalar;
 #endif
 
-/// Calls `step(isa, i)` at each whole vector of `Lanes` elements, and `step(scalar, i)` at each
-/// element after them. Four steps to a round, since compilers do not unroll unasked.
-template <instruction_set Isa, std::size_t Lanes, class Step>
-inline void for_each_vector(std::size_t size, Step step) {
-  const std::size_t in_rounds = size - size % (4 * Lanes);
-  const std::size_t in_vectors = size - size % Lanes;
-  for (std::size_t i = 0; i < in_rounds; i += 4 * Lanes) {
-    step(Isa{}, i);
-    step(Isa{}, i + Lanes);
-    step(Isa{}, i + 2 * Lanes);
-    step(Isa{}, i + 3 * Lanes);
-  }
-  for (std::size_t i = in_rounds; i < in_vectors; i += Lanes) step(Isa{}, i);
-  for (std::size_t i = in_vectors; i < size; ++i) step(scalar{}, i);
-}
-
-/// The same walk, with `write(read(isa, i), i)` as the step. A round does its four reads first,
-/// since a load may have to wait for the stores before it.
+/// Calls `write(read(isa, i), i)` at each whole vector of `Lanes` elements, and the same with
+/// `scalar` at each element after them. Four steps to a round, since compilers do not unroll
+/// unasked. A round does its reads first, since a load may have to wait for the stores before it.
 template <instruction_set Isa, std::size_t Lanes, class Read, class Write>
 inline void transform_vectors(std::size_t size, Read read, Write write) {
   const std::size_t in_rounds = size - size % (4 * Lanes);
+  const std::size_t in_vectors = size - size % Lanes;
   for (std::size_t i = 0; i < in_rounds; i += 4 * Lanes) {
     const auto first = read(Isa{}, i);
     const auto second = read(Isa{}, i + Lanes);
@@ -67,9 +53,14 @@ inline void transform_vectors(std::size_t size, Read read, Write write) {
     write(third, i + 2 * Lanes);
     write(fourth, i + 3 * Lanes);
   }
-  for_each_vector<Isa, Lanes>(size % (4 * Lanes), [&](auto set, std::size_t i) {
-    write(read(set, in_rounds + i), in_rounds + i);
-  });
+  for (std::size_t i = in_rounds; i < in_vectors; i += Lanes) write(read(Isa{}, i), i);
+  for (std::size_t i = in_vectors; i < size; ++i) write(read(scalar{}, i), i);
+}
+
+/// The same walk, with `step(isa, i)` as the whole of each step.
+template <instruction_set Isa, std::size_t Lanes, class Step>
+inline void for_each_vector(std::size_t size, Step step) {
+  transform_vectors<Isa, Lanes>(size, [](auto set, std::size_t) { return set; }, step);
 }
 
 }  // namespace detail::simd
