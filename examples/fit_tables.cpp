@@ -135,7 +135,7 @@ std::vector<std::vector<simulated_sketch>> simulate(int precision,
     std::size_t next = 0;
     for (int n = 1; next < counts.size(); ++n) {
       const std::uint64_t hash = random();
-      if (int& rank = ranks[rule.index(hash)]; rank < rule.value(hash)) {
+      if (int& rank = ranks[rule.index_of(hash)]; rank < rule.value(hash)) {
         now.zeros -= rank == 0 ? 1 : 0;
         now.sum += std::ldexp(1.0, -rule.value(hash)) - std::ldexp(1.0, -rank);
         rank = rule.value(hash);

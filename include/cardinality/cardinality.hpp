@@ -34,6 +34,7 @@
 #include <cardinality/hash/xxh3_hasher.hpp>
 #include <cardinality/io/serialize.hpp>
 #include <cardinality/io/streams.hpp>
+#include <cardinality/io/unite_serialized.hpp>
 #include <cardinality/storage/atomic_storage.hpp>
 #include <cardinality/storage/borrowed_storage.hpp>
 #include <cardinality/storage/dense_storage.hpp>

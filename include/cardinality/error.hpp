@@ -11,6 +11,14 @@
 #include <system_error>
 #include <type_traits>
 
+// One category and one type of exception for a whole program, even if its shared libraries are
+// built with -fvisibility=hidden.
+#if defined(__GNUC__) && !defined(_WIN32)
+#define CARDINALITY_DETAIL_SHARED [[gnu::visibility("default")]]
+#else
+#define CARDINALITY_DETAIL_SHARED
+#endif
+
 namespace cardinality {
 
 /// Why a call failed. The values compare with `error::code()`.
@@ -22,10 +30,11 @@ enum class errc : std::uint8_t {
   invalid_argument,            ///< Any other argument is unusable.
   corrupt_data,                ///< Bytes are damaged or describe an impossible sketch.
   unsupported_version,         ///< Bytes are sound, but of a format that this version lacks.
+  limit_exceeded,              ///< A stored sketch needs more memory than a `read_limit` allows.
 };
 
 /// The category of every `errc`.
-inline const std::error_category& error_category() noexcept {
+CARDINALITY_DETAIL_SHARED inline const std::error_category& error_category() noexcept {
   struct category final : std::error_category {
     [[nodiscard]] const char* name() const noexcept override { return "cardinality"; }
     [[nodiscard]] std::string message(int code) const override {
@@ -37,6 +46,7 @@ inline const std::error_category& error_category() noexcept {
         case errc::invalid_argument: return "invalid argument";
         case errc::corrupt_data: return "corrupt data";
         case errc::unsupported_version: return "unsupported version";
+        case errc::limit_exceeded: return "memory limit exceeded";
       }
       return "unknown error";
     }
@@ -50,8 +60,15 @@ inline std::error_code make_error_code(errc code) noexcept {
   return {static_cast<int>(code), error_category()};
 }
 
+/// Whether `code` is this one. It goes by the category's name, since a DLL or a plug-in has a copy
+/// of the category at another address.
+inline bool operator==(const std::error_code& code, errc cause) noexcept {
+  return code.value() == static_cast<int>(cause) &&
+         std::string_view(code.category().name()) == error_category().name();
+}
+
 /// What a failed call throws. `what()` names the values involved.
-class error : public std::system_error {
+class CARDINALITY_DETAIL_SHARED error : public std::system_error {
  public:
   error(errc code, const std::string& message)
       : std::system_error(make_error_code(code), message) {}
@@ -67,8 +84,9 @@ void append_text(std::string& text, Integer part) {
 }
 
 inline void append_text(std::string& text, double part) {
+  using namespace std;  // PostgreSQL's headers make `snprintf` a macro for a function of their own.
   std::array<char, 32> digits{};
-  std::snprintf(digits.data(), digits.size(), "%g", part);
+  snprintf(digits.data(), digits.size(), "%g", part);
   text += digits.data();
 }
 
@@ -91,7 +109,8 @@ using fault = std::optional<failure>;
 #if defined(__cpp_exceptions) || defined(_CPPUNWIND)
   throw error(cause.code, cause.message);
 #else
-  std::fprintf(stderr, "cardinality: %s\n", error(cause.code, cause.message).what());
+  const std::string message = error(cause.code, cause.message).what();
+  std::fputs(("cardinality: " + message + '\n').c_str(), stderr);
   std::abort();
 #endif
 }

@@ -91,7 +91,9 @@ class basic_any_estimator
   basic_any_estimator(Sketch sketch) : sketch_(std::move(sketch)) {}
 
   /// The held estimator's name, as `make_estimator` takes it.
-  [[nodiscard]] std::string_view name() const noexcept { return sketches::names[sketch_.index()]; }
+  [[nodiscard]] std::string_view name() const noexcept {
+    return sketches::names[(sketch_.index)()];  // X11 has a macro `index`.
+  }
 
   /// The held estimator's size, as `make_estimator` takes it: its precision, k or bit count.
   [[nodiscard]] std::uint64_t size() const {
@@ -179,10 +181,33 @@ using any_estimator = basic_any_estimator<default_hasher>;
   return detail::every_sketch<default_hasher>::names;
 }
 
-/// The union of two sketches of one kind and any sizes, at the smaller size.
+namespace detail {
+
+/// Both as `hyperloglog`s, if one is that already and the other a `hyperloglog_plus_plus`.
+template <hasher Hasher>
+std::optional<std::array<hyperloglog<Hasher>, 2>> as_hyperloglogs(
+    const basic_any_estimator<Hasher>& a, const basic_any_estimator<Hasher>& b) {
+  using plain = hyperloglog<Hasher>;
+  using plus_plus = hyperloglog_plus_plus<Hasher>;
+  if (a.template get_if<plain>() && b.template get_if<plus_plus>()) {
+    return {{*a.template get_if<plain>(), b.template get_if<plus_plus>()->to_hyperloglog()}};
+  }
+  if (a.template get_if<plus_plus>() && b.template get_if<plain>()) {
+    return {{a.template get_if<plus_plus>()->to_hyperloglog(), *b.template get_if<plain>()}};
+  }
+  return std::nullopt;
+}
+
+}  // namespace detail
+
+/// The union of two sketches of one kind and any sizes, at the smaller size. That of a
+/// `hyperloglog` and a `hyperloglog_plus_plus` is a `hyperloglog`.
 template <hasher Hasher>
 [[nodiscard]] basic_any_estimator<Hasher> set_union(const basic_any_estimator<Hasher>& a,
                                                     const basic_any_estimator<Hasher>& b) {
+  if (const auto pair = detail::as_hyperloglogs(a, b)) {
+    return cardinality::set_union(pair->front(), pair->back());
+  }
   return detail::access::read(a, [&]<class Sketch>(const Sketch& ours) {
     if constexpr (estimator<Sketch>) {
       if (const auto* const theirs = b.template get_if<Sketch>()) {
@@ -193,11 +218,14 @@ template <hasher Hasher>
   });
 }
 
-/// The parts of two sets, from sketches of one kind: by that kind's own `estimate_overlap` if it
-/// has one, and otherwise from the estimates of the two and of their union.
+/// The parts of two sets, from sketches that have a union: by that kind's own `estimate_overlap` if
+/// it has one, and otherwise from the estimates of the two and of their union.
 template <hasher Hasher>
 [[nodiscard]] overlap estimate_overlap(const basic_any_estimator<Hasher>& a,
                                        const basic_any_estimator<Hasher>& b) {
+  if (const auto pair = detail::as_hyperloglogs(a, b)) {
+    return estimate_overlap(pair->front(), pair->back());
+  }
   return detail::access::read(a, [&]<class Sketch>(const Sketch& ours) {
     if constexpr (requires { estimate_overlap(ours, ours); }) {
       if (const auto* const theirs = b.template get_if<Sketch>())

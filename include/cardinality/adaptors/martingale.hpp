@@ -1,14 +1,17 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string_view>
 #include <utility>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
+#include <cardinality/estimators/detail/exa_parity.hpp>
 #include <cardinality/estimators/detail/precision_estimator.hpp>
 #include <cardinality/estimators/detail/register_history.hpp>
 #include <cardinality/estimators/detail/register_state.hpp>
@@ -32,7 +35,9 @@ struct martingale_state {
   using storage_type = typename state_of<Sketch>::storage_type;
   static constexpr int default_precision = Sketch::default_precision;
 
-  explicit martingale_state(Sketch initial) : sketch(std::move(initial)) {}
+  template <class... Arguments>
+  explicit martingale_state(std::in_place_t /*unused*/, Arguments&&... arguments)
+      : sketch(std::forward<Arguments>(arguments)...) {}
 
   [[nodiscard]] auto& registers() noexcept { return access::state(sketch); }
   [[nodiscard]] const auto& registers() const noexcept { return access::state(sketch); }
@@ -51,10 +56,10 @@ struct martingale_state {
     const rule_type rule = registers().rule();
     auto& held = registers().storage();
     require_registers(held);
-    const auto before = held.get(rule.index(hash));
+    const auto before = held.get(rule.index_of(hash));
     const auto after = typename rule_type::combine()(before, rule.value(hash));
     if (after == before) return;
-    held.set(rule.index(hash), after);
+    held.set(rule.index_of(hash), after);
     const double step = changing_hashes == 0 ? 1 : 0x1p64 / static_cast<double>(changing_hashes);
     sum = std::min<double>(sum + step, saturated_estimate);
     changing_hashes -= unseen_weight(rule, before) - unseen_weight(rule, after);
@@ -64,6 +69,12 @@ struct martingale_state {
     sketch.clear();
     sum = 0;
     changing_hashes = 0;
+  }
+
+  void swap(martingale_state& other) noexcept {
+    sketch.swap(other.sketch);
+    std::swap(sum, other.sum);
+    std::swap(changing_hashes, other.changing_hashes);
   }
 
   /// Carries on from stored registers and their stored sum.
@@ -104,25 +115,41 @@ class martingale
   }
 
   /// An empty sketch of the default precision.
-  martingale() : martingale(Sketch()) {}
+  martingale() : martingale(Sketch::default_precision) {}
 
   /// Constructs the sketch from the same arguments.
   template <class... Options>
   explicit martingale(sketch_size precision, typename Sketch::hasher_type hash = {},
                       Options&&... options)
-      : martingale(Sketch(precision, std::move(hash), std::forward<Options>(options)...)) {}
+      : martingale(std::in_place, hash, precision, hash, std::forward<Options>(options)...) {}
 
   /// Follows a sketch, which must be empty.
-  explicit martingale(Sketch initial) : martingale(initial.hash_function(), std::move(initial)) {}
+  explicit martingale(Sketch initial)
+      : martingale(std::in_place, initial.hash_function(), std::move(initial)) {}
 
   /// The number of distinct items.
-  [[nodiscard]] double estimate() const noexcept { return this->state().estimate(); }
+  [[nodiscard]] double estimate() const noexcept {
+    const auto by_parity = count_if_uneven();
+    return by_parity ? by_parity->estimate : this->state().estimate();
+  }
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
-    interval found = this->bounds_around(estimate(), this->empty() ? 0 : 1, confidence);
-    if (!this->empty() && this->state().changing_hashes == 0) found.upper = detail::unbounded;
-    return found;
+    if (const auto by_parity = count_if_uneven()) return by_parity->bounds(confidence);
+    const double count = this->state().estimate();
+    const auto registers = static_cast<double>(this->register_count());
+    interval found = detail::log_normal_bounds(count, relative_error(), registers, confidence);
+    if (count > 0 && this->state().changing_hashes == 0) found.upper = detail::unbounded;
+    // While the sketch is all but exact, each change has added hardly more than 1.
+    return detail::narrowed_while_exact(found, count, std::floor(count),
+                                        registers / running::rule_type::hiding_chance, confidence);
+  }
+
+  /// The standard error at this precision, as a fraction of the count.
+  [[nodiscard]] double relative_error() const noexcept {
+    const auto by_parity = count_if_uneven();
+    return by_parity ? by_parity->relative_error()
+                     : martingale::precision_estimator::relative_error();
   }
 
   /// The sketch, as the same items would have made it alone.
@@ -130,15 +157,28 @@ class martingale
 
   /// Whether the sketches and the running estimates are both equal.
   [[nodiscard]] friend bool operator==(const martingale& a, const martingale& b) {
-    return a.estimate() == b.estimate() && a.sketch() == b.sketch();
+    return a.state().estimate() == b.state().estimate() && a.sketch() == b.sketch();
   }
 
  private:
   friend detail::access;
   static constexpr double error_constant = running::rule_type::martingale_error;
 
-  martingale(typename Sketch::hasher_type hash, Sketch&& initial)
-      : martingale::precision_estimator(running(std::move(initial)), std::move(hash)) {
+  /// The running sum takes every hash for equally likely, so it is of no use if they were not.
+  [[nodiscard]] std::optional<detail::parity_count> count_if_uneven() const {
+    if constexpr (std::same_as<typename running::rule_type, detail::exa_rule>) {
+      return detail::count_if_uneven(this->hash_function().identity(),
+                                     this->state().registers().rule(), this->state().storage());
+    } else {
+      return std::nullopt;
+    }
+  }
+
+  template <class... Arguments>
+  martingale(std::in_place_t tag, typename Sketch::hasher_type hash, Arguments&&... arguments)
+      : martingale::precision_estimator(detail::from_call, std::move(hash), [&] {
+          return running(tag, std::forward<Arguments>(arguments)...);
+        }) {
     if (!sketch().empty()) {
       detail::fail(errc::invalid_argument,
                    "a martingale must see every item, and this sketch already holds about ",

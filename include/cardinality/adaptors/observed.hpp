@@ -10,6 +10,7 @@
 #include <cardinality/adaptors/detail/adaptor.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
+#include <cardinality/storage/labelled.hpp>
 
 namespace cardinality {
 
@@ -44,6 +45,12 @@ struct counting_sentinel {
   }
 };
 
+/// An observer hears of `const` calls too.
+template <class T>
+struct always_mutable {
+  [[no_unique_address]] mutable T value;
+};
+
 }  // namespace detail
 
 /// Is told of each call on an `observed` sketch, after it has succeeded. Threads that share the
@@ -63,63 +70,41 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
  public:
   using wrapped_type = Sketch;
 
-  observed() = default;
+  observed()
+    requires std::default_initializable<Sketch> && std::default_initializable<Observer>
+      : parts_({Observer()}, std::in_place) {}
 
   /// Wraps this sketch.
   explicit observed(Sketch sketch, Observer watcher = Observer())
-      : sketch_(std::move(sketch)), observer_(std::move(watcher)) {}
+      : parts_({std::move(watcher)}, std::in_place, std::move(sketch)) {}
 
   /// Wraps an empty sketch of this size.
   explicit observed(sketch_size size, Observer watcher = Observer())
-      : sketch_(size), observer_(std::move(watcher)) {}
+      : parts_({std::move(watcher)}, std::in_place, size) {}
 
   /// Constructs the sketch from the same arguments, and the observer from none.
   template <class... Options>
   observed(sketch_size size, typename Sketch::hasher_type hash, Options&&... options)
-      : sketch_(size, std::move(hash), std::forward<Options>(options)...) {}
+      : parts_({Observer()}, std::in_place, size, std::move(hash),
+               std::forward<Options>(options)...) {}
 
-  /// This and the next five are the sketch's own calls, each followed by its report.
-  template <item Item>
-  void add(const Item& value) {
-    sketch_.add(value);
-    observer_.on_add(std::size_t{1});
-  }
-
-  template <item_range Range>
-  void add_range(Range&& items) {
-    std::size_t length = 0;
-    if constexpr (std::ranges::sized_range<Range>) {
-      length = static_cast<std::size_t>(std::ranges::size(items));
-      sketch_.add_range(items);
-    } else {
-      auto position = std::ranges::begin(items);
-      sketch_.add_range(std::ranges::subrange(
-          detail::counting_iterator<decltype(position)>{&position, &length},
-          detail::counting_sentinel<std::ranges::sentinel_t<Range>>{std::ranges::end(items)}));
-    }
-    observer_.on_add(length);
-  }
-
-  void add_hash(std::uint64_t hash) {
-    sketch_.add_hash(hash);
-    observer_.on_add(std::size_t{1});
-  }
-
+  /// These three, like `add`, `add_range` and `add_hash`, are the sketch's own calls, each followed
+  /// by its report.
   void add_hashes(std::span<const std::uint64_t> hashes) {
-    sketch_.add_hashes(hashes);
-    observer_.on_add(hashes.size());
+    parts_.value.add_hashes(hashes);
+    listener().on_add(hashes.size());
   }
 
   void clear() {
-    sketch_.clear();
-    observer_.on_clear();
+    parts_.value.clear();
+    listener().on_clear();
   }
 
   template <class... Formula>
     requires requires(const Sketch& sketch, Formula... tag) { sketch.estimate(tag...); }
   [[nodiscard]] double estimate(Formula... tag) const {
-    const double value = sketch_.estimate(tag...);
-    observer_.on_estimate(value);
+    const double value = sketch().estimate(tag...);
+    listener().on_estimate(value);
     return value;
   }
 
@@ -127,47 +112,84 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
   [[nodiscard]] observed reduced(sketch_size size) const
     requires detail::reducible<Sketch>
   {
-    return observed(sketch_.reduced(size), observer_);
+    return observed(detail::from_call, [&] { return sketch().reduced(size); }, listener());
+  }
+
+  /// Exchanges the sketches, by their own `swap`, and the observers.
+  void swap(observed& other) noexcept {
+    detail::swap_parts(parts_.value, other.parts_.value);
+    detail::swap_parts(listener(), other.listener());
   }
 
   /// The wrapped sketch, whose calls are not reported.
-  [[nodiscard]] const Sketch& sketch() const noexcept { return sketch_; }
+  [[nodiscard]] const Sketch& sketch() const noexcept { return parts_.value; }
 
   /// The observer, for reading what it has gathered.
-  [[nodiscard]] const Observer& get_observer() const noexcept { return observer_; }
+  [[nodiscard]] const Observer& get_observer() const noexcept { return listener(); }
 
   /// Compares the sketches, and not the observers.
   [[nodiscard]] friend bool operator==(const observed& a, const observed& b) {
-    return a.sketch_ == b.sketch_;
+    return a.sketch() == b.sketch();
   }
 
  private:
   friend detail::access;
 
+  template <std::invocable Make>
+  observed(detail::from_call_t tag, Make make, Observer watcher = Observer())
+      : parts_({std::move(watcher)}, tag, make) {}
+
+  [[nodiscard]] Observer& listener() const noexcept { return parts_.label.value; }
+
+  template <class Item>
+  void take_item(const Item& value) {
+    parts_.value.add(value);
+    listener().on_add(std::size_t{1});
+  }
+
+  template <class Range>
+  void take_range(Range& items) {
+    std::size_t length = 0;
+    if constexpr (std::ranges::sized_range<Range>) {
+      length = static_cast<std::size_t>(std::ranges::size(items));
+      parts_.value.add_range(items);
+    } else {
+      auto position = std::ranges::begin(items);
+      parts_.value.add_range(std::ranges::subrange(
+          detail::counting_iterator<decltype(position)>{&position, &length},
+          detail::counting_sentinel<std::ranges::sentinel_t<Range>>{std::ranges::end(items)}));
+    }
+    listener().on_add(length);
+  }
+
+  void take_hash(std::uint64_t hash) {
+    parts_.value.add_hash(hash);
+    listener().on_add(std::size_t{1});
+  }
+
   template <class Call>
   auto read(Call call) const {
-    return call(sketch_);
+    return call(sketch());
   }
 
   template <class Call>
   auto write(Call call) {
-    return call(sketch_);
+    return call(parts_.value);
   }
 
   template <class Call>
   detail::fault merge_by(Call call) {
-    detail::fault refusal = call(sketch_);
-    if (!refusal) observer_.on_merge();
+    detail::fault refusal = call(parts_.value);
+    if (!refusal) listener().on_merge();
     return refusal;
   }
 
   template <detail::mergeable_into<Sketch> Other>
   detail::fault merge_or_refuse(const Other& other) {
-    return merge_by([&](Sketch& sketch) { return detail::merge_into(sketch, other); });
+    return merge_by([&](Sketch& inner) { return detail::merge_into(inner, other); });
   }
 
-  Sketch sketch_;
-  [[no_unique_address]] mutable Observer observer_{};
+  detail::labelled<Sketch, detail::always_mutable<Observer>> parts_;
 };
 
 }  // namespace cardinality

@@ -37,11 +37,13 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
 
   /// Copies, moves and swaps take the locks too.
   synchronized(const synchronized& other) : sketch_(other.snapshot()) {}
-  synchronized(synchronized&& other) noexcept : sketch_(other.take()) {}
+  // NOLINTNEXTLINE(performance-noexcept-move-constructor): it throws where the sketch's does.
+  synchronized(synchronized&& other) noexcept(std::is_nothrow_move_constructible_v<Sketch>)
+      : sketch_(other.take()) {}
   ~synchronized() = default;
 
   synchronized& operator=(const synchronized& other) {
-    if (this != &other) replace(other.snapshot());
+    if (this != &other) with_both(other, [&] { sketch_ = other.sketch_; });
     return *this;
   }
 
@@ -85,7 +87,9 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
   [[nodiscard]] synchronized reduced(sketch_size size) const
     requires detail::reducible<Sketch>
   {
-    return synchronized(read([size](const Sketch& sketch) { return sketch.reduced(size); }));
+    return synchronized(detail::from_call, [&] {
+      return read([size](const Sketch& sketch) { return sketch.reduced(size); });
+    });
   }
 
   /// Compares the sketches under both locks.
@@ -107,12 +111,26 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
     sketch.get_observer();
   }, std::unique_lock<std::shared_mutex>, std::shared_lock<std::shared_mutex>>;
 
+  template <std::invocable Make>
+  synchronized(detail::from_call_t /*unused*/, Make make) : sketch_(make()) {}
+
   Sketch take() {
     return write([](Sketch& sketch) { return std::move(sketch); });
   }
 
-  void replace(Sketch next) {
-    write([&](Sketch& sketch) { sketch = std::move(next); });
+  /// Returns `call()`, which may change this sketch and read the other. Both locks are taken at
+  /// once, or two threads that work in opposite directions would deadlock. Any locks further inside
+  /// are then free.
+  template <class Other, std::invocable Call>
+  auto with_both(const synchronized<Other>& other, Call call) {
+    std::unique_lock ours(mutex_, std::defer_lock);
+    typename synchronized<Other>::reader_lock theirs(other.mutex_, std::defer_lock);
+    if (&mutex_ == &other.mutex_) {
+      ours.lock();
+    } else {
+      std::lock(ours, theirs);
+    }
+    return call();
   }
 
   template <class Call>
@@ -122,17 +140,18 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
 
   template <detail::mergeable_into<Sketch> Other>
   detail::fault merge_or_refuse(const Other& other) {
-    return merge_by([&](Sketch& sketch) { return detail::merge_into(sketch, other); });
+    if constexpr (detail::wrapper<Other>) {
+      // A lock inside `other` must be found before ours is taken.
+      return detail::access::read(
+          other, [this](const auto& inner) { return this->merge_or_refuse(inner); });
+    } else {
+      return merge_by([&](Sketch& sketch) { return detail::merge_into(sketch, other); });
+    }
   }
 
   template <detail::mergeable_into<Sketch> Other>
   detail::fault merge_or_refuse(const synchronized<Other>& other) {
-    if (&mutex_ == &other.mutex_) return {};
-    // Both at once, or two threads that merge in opposite directions would deadlock.
-    std::unique_lock ours(mutex_, std::defer_lock);
-    std::shared_lock theirs(other.mutex_, std::defer_lock);
-    std::lock(ours, theirs);
-    return detail::merge_into(sketch_, other.sketch_);
+    return with_both(other, [&] { return detail::merge_into(sketch_, other.sketch_); });
   }
 
   mutable std::shared_mutex mutex_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string_view>
 
@@ -15,8 +16,8 @@
 namespace cardinality {
 
 /// A HyperLogLog of precision 4 to 18 and a Linear Counting bitmap, fed together. It answers from
-/// the bitmap up to 2.5 items for each bit, where that has about half the error, and then from the
-/// registers.
+/// the bitmap up to 2.5 items for each bit, where the default one has about half the error, and
+/// then from the registers. A small bitmap hands over sooner, before it is the worse of the two.
 ///
 /// After the hasher, the constructor takes a `bitmap_size`, an allocator, or both.
 template <hasher Hasher = default_hasher, allocating_storage Storage = dense_storage<>>
@@ -37,19 +38,21 @@ class adaptive_counting
   /// The number of distinct items.
   [[nodiscard]] double estimate() const {
     const double linear = detail::linear_count(cells(), set_bits());
-    return linear <= hand_over() ? linear : detail::improved_estimate(sums());
+    return bitmap_answers(linear) ? linear : detail::improved_estimate(sums());
   }
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     const double set = set_bits();
     const interval narrow = detail::linear_count_bounds(cells(), set, confidence);
-    if (narrow.upper <= hand_over()) return narrow;
+    if (bitmap_answers(narrow.upper)) return narrow;
 
     // Just below the hand-over the bitmap answers because it runs low, so its own bounds would miss
     // too often.
-    const interval wide = this->bounds_around(estimate(), set, confidence);
-    if (detail::linear_count(cells(), set) > hand_over()) return wide;
+    const detail::harmonic_sums all = sums();
+    const interval wide = this->bounds_around(
+        estimate(), std::max<double>(set, all.registers - all.zeros), confidence);
+    if (!bitmap_answers(detail::linear_count(cells(), set))) return wide;
     return {std::min<double>(narrow.lower, wide.lower), std::max<double>(narrow.upper, wide.upper)};
   }
 
@@ -58,9 +61,15 @@ class adaptive_counting
   static constexpr double error_constant = detail::harmonic_error;
 
   [[nodiscard]] double cells() const noexcept { return static_cast<double>(bit_count()); }
-  [[nodiscard]] double hand_over() const noexcept { return 2.5 * cells(); }
   [[nodiscard]] double set_bits() const {
     return static_cast<double>(this->state().bitmap.set_bits());
+  }
+
+  /// The registers' error is least while they are nearly empty, and act as a bitmap themselves.
+  [[nodiscard]] bool bitmap_answers(double count) const noexcept {
+    return count <= 2.5 * cells() &&
+           detail::linear_count_error(cells(), count) <
+               detail::linear_count_error(static_cast<double>(this->register_count()), 0);
   }
 
   [[nodiscard]] detail::harmonic_sums sums() const {

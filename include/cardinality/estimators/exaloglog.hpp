@@ -2,9 +2,11 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
+#include <cardinality/estimators/detail/exa_parity.hpp>
 #include <cardinality/estimators/detail/exa_rule.hpp>
 #include <cardinality/estimators/detail/likelihood_estimator.hpp>
 #include <cardinality/hash/default_hasher.hpp>
@@ -25,9 +27,34 @@ class exaloglog
   /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "exaloglog"; }
 
+  /// The number of distinct items.
+  [[nodiscard]] double estimate() const {
+    const auto by_parity = count_if_uneven();
+    return by_parity ? by_parity->estimate : exaloglog::likelihood_estimator::estimate();
+  }
+
+  /// Counts between which the true one lies with this probability.
+  [[nodiscard]] interval bounds(double confidence = 0.95) const {
+    const auto by_parity = count_if_uneven();
+    return by_parity ? by_parity->bounds(confidence)
+                     : exaloglog::likelihood_estimator::bounds(confidence);
+  }
+
+  /// The standard error at this precision, as a fraction of the count.
+  [[nodiscard]] double relative_error() const noexcept {
+    const auto by_parity = count_if_uneven();
+    return by_parity ? by_parity->relative_error()
+                     : exaloglog::likelihood_estimator::relative_error();
+  }
+
  private:
   friend detail::access;
-  static constexpr double error_constant = 0.3622;
+  static constexpr double error_constant = detail::exa_rule::likelihood_error;
+
+  [[nodiscard]] std::optional<detail::parity_count> count_if_uneven() const {
+    return detail::count_if_uneven(this->hash_function().identity(), this->state().rule(),
+                                   this->state().storage());
+  }
 };
 
 template <hasher Hasher = default_hasher>

@@ -63,6 +63,19 @@ template <hasher Hasher, register_storage StorageA, register_storage StorageB>
   return detail::joint_overlap(a, b);
 }
 
+/// The same for one of each kind.
+template <hasher Hasher, register_storage StorageA, growable_storage StorageB>
+[[nodiscard]] overlap estimate_overlap(const hyperloglog<Hasher, StorageA>& a,
+                                       const hyperloglog_plus_plus<Hasher, StorageB>& b) {
+  return detail::joint_overlap(a, b);
+}
+
+template <hasher Hasher, growable_storage StorageA, register_storage StorageB>
+[[nodiscard]] overlap estimate_overlap(const hyperloglog_plus_plus<Hasher, StorageA>& a,
+                                       const hyperloglog<Hasher, StorageB>& b) {
+  return detail::joint_overlap(a, b);
+}
+
 /// The same, and all but exact while both are sparse.
 template <hasher Hasher, growable_storage StorageA, growable_storage StorageB>
 [[nodiscard]] overlap estimate_overlap(const hyperloglog_plus_plus<Hasher, StorageA>& a,

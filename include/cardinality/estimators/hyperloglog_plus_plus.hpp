@@ -7,6 +7,7 @@
 #include <cardinality/estimators/detail/precision_estimator.hpp>
 #include <cardinality/estimators/detail/rank_sums.hpp>
 #include <cardinality/estimators/detail/sparse_state.hpp>
+#include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/bias_correction.hpp>
 #include <cardinality/math/fitted_tables.hpp>
@@ -15,9 +16,13 @@
 
 namespace cardinality {
 
+template <>
+inline constexpr bool detail::related_families<detail::sparse_family, detail::rank_rule> = true;
+
 /// HyperLogLog++ (Heule, Nunkesser and Hall, 2013), for precisions 4 to 18: the type for millions
 /// of mostly small sets. It starts sparse, where it is all but exact and takes memory as items
-/// come, the first ten inside the object. Then it turns into the registers of a HyperLogLog.
+/// come, the first ten inside the object. Then it turns into the registers of a HyperLogLog. It
+/// merges with a `hyperloglog` of its precision, in both directions.
 ///
 /// After the hasher, the constructor takes a `sparse_limit`, an allocator, or both.
 template <hasher Hasher = default_hasher, growable_storage Storage = dense_storage<>>
@@ -35,6 +40,13 @@ class hyperloglog_plus_plus
 
   /// The most entries that the sketch keeps before it turns dense.
   [[nodiscard]] std::size_t max_sparse_entries() const noexcept { return this->state().limit(); }
+
+  /// The HyperLogLog that the same items would have made.
+  [[nodiscard]] hyperloglog<Hasher> to_hyperloglog() const {
+    hyperloglog<Hasher> converted(this->precision(), this->hash_function());
+    converted.merge(*this);
+    return converted;
+  }
 
   /// The number of distinct items.
   [[nodiscard]] double estimate() const {

@@ -36,7 +36,8 @@ class kmv : public detail::hashing_estimator<kmv<Hasher, Allocator>, Hasher,
 
   /// An empty sketch that keeps k hashes. It takes memory as they come.
   explicit kmv(sketch_size k, Hasher hash = Hasher(), const Allocator& allocator = Allocator())
-      : kmv::hashing_estimator(std::in_place, std::move(hash), k, allocator) {}
+      : kmv::hashing_estimator(std::in_place, std::move(hash),
+                               detail::checked_size("k", k, min_k, max_k), allocator) {}
 
   /// The smallest sketch whose standard error is `error` or less.
   [[nodiscard]] static kmv for_error(double error, Hasher hash = Hasher(),

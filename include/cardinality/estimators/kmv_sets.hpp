@@ -26,7 +26,7 @@ class kmv_sample {
 
   /// The sample that a sketch holds.
   explicit kmv_sample(const kmv<Hasher, Allocator>& sketch)
-      : state_(std::in_place, detail::access::state(sketch)), hasher_(sketch.hash_function()) {}
+      : state_(sketch.hash_function(), std::in_place, detail::access::state(sketch)) {}
 
   /// The number of distinct items.
   [[nodiscard]] double estimate() const noexcept {
@@ -54,14 +54,13 @@ class kmv_sample {
   }
 
   /// The hasher of the sketches that the sample came from.
-  [[nodiscard]] const Hasher& hash_function() const noexcept { return hasher_; }
+  [[nodiscard]] const Hasher& hash_function() const noexcept { return state_.label; }
 
  private:
   friend detail::access;
   [[nodiscard]] double sampled() const noexcept { return static_cast<double>(hashes().size()); }
 
-  detail::assignable<detail::hash_sample<Allocator>> state_;
-  Hasher hasher_;
+  detail::labelled<detail::hash_sample<Allocator>, Hasher> state_;
 };
 
 /// Two operands of a set operation: each a `kmv` or a `kmv_sample`, with one type of hasher.

@@ -35,7 +35,7 @@ class loglog : public detail::precision_estimator<
 
   /// The number of distinct items, from the geometric mean corrected at both ends of its range.
   [[nodiscard]] double estimate(formula::improved_t /*unused*/ = formula::improved) const {
-    return detail::unclipped_geometric_estimate(sums());
+    return detail::robust_geometric_estimate(sums());
   }
 
   /// The same as first published, with linear counting at low counts.
@@ -51,7 +51,7 @@ class loglog : public detail::precision_estimator<
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     const detail::geometric_sums all = sums();
-    return this->bounds_around(detail::unclipped_geometric_estimate(all), all.registers - all.zeros,
+    return this->bounds_around(detail::robust_geometric_estimate(all), all.registers - all.zeros,
                                confidence);
   }
 

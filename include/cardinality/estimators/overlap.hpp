@@ -17,16 +17,23 @@ struct overlap {
   return {a - both, b - both, both};
 }
 
-/// The share of the union that lies in both, from 0 to 1. Two empty sets are equal, so they give 1.
+/// The share of the union that lies in both, from 0 to 1. Parts that are all 0 are taken for two
+/// empty sets, which are equal and give 1.
 [[nodiscard]] inline double jaccard(const overlap& parts) noexcept {
   const double either = parts.only_a + parts.only_b + parts.both;
   return either == 0 ? 1 : parts.both / either;
 }
 
-/// The same for any two sketches that `estimate_overlap` takes.
+/// The same for any two sketches that `estimate_overlap` takes. A sample that has kept no hash does
+/// not prove its set empty, so where nothing shows an overlap, it gives 0.
 template <class A, class B>
   requires requires(const A& a, const B& b) { estimate_overlap(a, b); }
 [[nodiscard]] double jaccard(const A& a, const B& b) {
-  return jaccard(estimate_overlap(a, b));
+  const overlap parts = estimate_overlap(a, b);
+  if constexpr (requires { a.bounds().upper + b.bounds().upper; }) {
+    if (parts.both == 0) return a.bounds().upper + b.bounds().upper == 0 ? 1 : 0;
+  }
+  return jaccard(parts);
 }
+
 }  // namespace cardinality

@@ -3,6 +3,7 @@
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/storage/large_objects.hpp>
 
 namespace cardinality {
 namespace detail {
@@ -21,6 +22,20 @@ auto size_of(const Sketch& sketch) {
   }
 }
 
+template <reducible A, class B>
+A union_with_smaller(const A& a, const B& b) {
+  A united = a.reduced(size_of(b));
+  united.merge(b);
+  return united;
+}
+
+template <class A, reducible B>
+A union_with_larger(const A& a, const B& b) {
+  A united(a);
+  with_temporary([&] { return b.reduced(size_of(a)); }, [&](const B& part) { united.merge(part); });
+  return united;
+}
+
 }  // namespace detail
 
 /// The union of two sketches of any sizes, at the smaller size and with the type of `a`. Sketches
@@ -28,8 +43,8 @@ auto size_of(const Sketch& sketch) {
 template <estimator A, detail::mergeable_into<A> B>
 [[nodiscard]] A set_union(const A& a, const B& b) {
   if constexpr (detail::reducible<A>) {
-    if (detail::size_of(b) < detail::size_of(a)) return a.reduced(detail::size_of(b)) | b;
-    if (detail::size_of(a) < detail::size_of(b)) return a | b.reduced(detail::size_of(a));
+    if (detail::size_of(b) < detail::size_of(a)) return detail::union_with_smaller(a, b);
+    if (detail::size_of(a) < detail::size_of(b)) return detail::union_with_larger(a, b);
   }
   return a | b;
 }

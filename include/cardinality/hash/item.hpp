@@ -130,6 +130,10 @@ constexpr std::uint64_t hash_word(const Hasher& hash, std::uint64_t word) {
 template <class T>
 concept item = detail::is_a_number_text_bytes_or_tuple_or_has_an_item_key<std::remove_cvref_t<T>>;
 
+/// An input range of items.
+template <class R>
+concept item_range = std::ranges::input_range<R> && item<std::ranges::range_value_t<R>>;
+
 /// The hash that an estimator with this hasher inserts for `value`.
 template <hasher Hasher, item Item>
 [[nodiscard]] constexpr std::uint64_t hash_item(const Hasher& hash, const Item& value) {

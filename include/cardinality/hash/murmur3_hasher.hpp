@@ -47,8 +47,8 @@ constexpr std::array<std::uint64_t, 2> murmur3_128(std::span<const std::byte> by
 }  // namespace detail
 
 /// The first half of MurmurHash3 x64 128; a number is its eight little-endian bytes. Constructed
-/// from a seed. Avoid seed 8 for numbers: MurmurHash3 is weak where the seed equals a length of 8
-/// or less, and then gives only even hashes.
+/// from a seed. Where that equals the length of a short item, as 8 does for a number, the hash is
+/// always even. The estimators allow for that, at the cost of a third more error in `exaloglog`.
 class murmur3_hasher : public detail::seeded_hasher<murmur3_hasher, detail::hasher_kind::murmur3> {
  public:
   using seeded_hasher::seeded_hasher;

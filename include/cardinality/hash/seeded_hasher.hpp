@@ -10,6 +10,15 @@ namespace cardinality::detail {
 /// The library's hash functions. Stored sketches hold these numbers.
 enum class hasher_kind : std::uint8_t { standard = 1, xxh3, splitmix64, fnv1a, murmur3, std_hash };
 
+/// Whether MurmurHash3 gives some items only even hashes. It does if the seed is their length, and
+/// they have only zeros after their eighth byte and no sixteenth: its two lanes then end up equal.
+constexpr bool is_weak_murmur3_seed(std::uint64_t seed) noexcept { return 0 < seed && seed < 16; }
+
+constexpr bool may_favour_even_hashes(hasher_identity hash) noexcept {
+  return hash.kind == static_cast<std::uint32_t>(hasher_kind::murmur3) &&
+         is_weak_murmur3_seed(hash.seed);
+}
+
 /// What the library's hashers share: a seed, an identity, and the item rules as a call.
 template <class Derived, hasher_kind Kind>
 class seeded_hasher {

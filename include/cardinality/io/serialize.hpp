@@ -2,6 +2,7 @@
 
 // Sketches as bytes. Equal sketches give equal bytes, on every platform and with every storage.
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -17,6 +18,7 @@
 #include <cardinality/io/detail/format.hpp>
 #include <cardinality/io/detail/own_format.hpp>
 #include <cardinality/io/encoding.hpp>
+#include <cardinality/io/read_limit.hpp>
 
 namespace cardinality {
 
@@ -56,57 +58,97 @@ std::size_t serialize(const Sketch& sketch, std::span<std::byte> buffer,
   });
 }
 
-/// The sketch that `bytes` hold, with nothing after it. The hasher must be the one that it was made
-/// with; what follows is an allocator or memory to borrow.
+namespace detail {
+
+template <class Sketch>
+fault replace(Sketch& sketch, std::span<const std::byte> bytes, memory_budget budget) {
+  if constexpr (wrapper<Sketch>) {
+    return access::write(sketch,
+                         [=](auto& inner) { return detail::replace(inner, bytes, budget); });
+  } else if constexpr (loaded_in_place<Sketch>) {
+    return format<Sketch>::overwrite(sketch, bytes, budget);
+  } else {
+    std::optional<Sketch> result;
+    const auto read = [&](const auto&... options) {
+      return format<Sketch>::read(bytes, budget, result, sketch.hash_function(), options...);
+    };
+    fault refusal = std::apply(read, format<Sketch>::options_of(sketch));
+    if (refusal || !result) return refusal;
+    if constexpr (borrowing_sketch<Sketch>) {
+      refusal = size_mismatch("size", size_of(sketch), size_of(*result));
+      if (refusal) return refusal;
+    }
+    sketch = *std::move(result);
+    return refusal;
+  }
+}
+
+template <class Sketch>
+Sketch load_in_place(std::span<const std::byte> bytes, memory_budget budget,
+                     const typename Sketch::hasher_type& hash) {
+  constexpr bool by_precision = requires(const Sketch& sketch) { sketch.precision(); };
+  Sketch result(by_precision ? rank_rule::min_precision : min_bitmap_bits, hash);
+  fail_on(detail::replace(result, bytes, budget));
+  return result;
+}
+
+}  // namespace detail
+
+/// The sketch that `bytes` hold, with nothing after it, if it is within the limit. The hasher must
+/// be the one that it was made with; what follows is an allocator or memory to borrow.
+template <serializable Sketch, std::same_as<read_limit> Limit, class... Options>
+[[nodiscard]] Sketch deserialize(std::span<const std::byte> bytes, Limit limit,
+                                 const typename Sketch::hasher_type& hash = {},
+                                 Options&&... options) {
+  const detail::memory_budget budget{limit, sizeof(Sketch)};
+  if constexpr (detail::loaded_in_place<detail::inner_sketch<Sketch>> && sizeof...(Options) == 0) {
+    return detail::load_in_place<Sketch>(bytes, budget, hash);
+  } else {
+    std::optional<Sketch> result;
+    detail::fail_on(detail::format<Sketch>::read(bytes, budget, result, hash,
+                                                 std::forward<Options>(options)...));
+    return *std::move(result);  // NOLINT(bugprone-unchecked-optional-access): there was no fault.
+  }
+}
+
+/// The same, with no limit.
 template <serializable Sketch, class... Options>
 [[nodiscard]] Sketch deserialize(std::span<const std::byte> bytes,
                                  const typename Sketch::hasher_type& hash = {},
                                  Options&&... options) {
-  std::optional<Sketch> result;
-  detail::fail_on(
-      detail::format<Sketch>::read(bytes, result, hash, std::forward<Options>(options)...));
-  return *std::move(result);  // NOLINT(bugprone-unchecked-optional-access): there was no fault.
+  return cardinality::deserialize<Sketch>(bytes, read_limit::none(), hash,
+                                          std::forward<Options>(options)...);
 }
 
 /// Replaces `sketch`, whose hasher must be the stored one's, or else leaves it and returns the
 /// reason. A sketch in `borrowed_storage` cannot change its size.
 template <serializable Sketch>
-[[nodiscard]] std::error_code try_deserialize(std::span<const std::byte> bytes, Sketch& sketch) {
-  return detail::code_of(detail::with_inner_sketch(sketch, [bytes]<class Inner>(Inner& inner) {
-    std::optional<Inner> result;
-    const auto read = [&](const auto&... options) {
-      return detail::format<Inner>::read(bytes, result, inner.hash_function(), options...);
-    };
-    detail::fault refusal = std::apply(read, detail::format<Inner>::options_of(inner));
-    if (refusal || !result) return refusal;
-    if constexpr (detail::borrowing_sketch<Inner>) {
-      refusal = detail::size_mismatch("size", detail::size_of(inner), detail::size_of(*result));
-      if (refusal) return refusal;
-    }
-    inner = *std::move(result);
-    return refusal;
-  }));
+[[nodiscard]] std::error_code try_deserialize(std::span<const std::byte> bytes, Sketch& sketch,
+                                              read_limit limit = read_limit::none()) {
+  return detail::code_of(detail::replace(sketch, bytes, {limit, sizeof(Sketch)}));
 }
 
-/// Merges a stored sketch without building it. All of it is checked before `sketch` changes.
+/// Merges a stored sketch, which `deserialize` would load within the limit. All of it is checked
+/// before `sketch` changes. In the library's own format it is not built.
 template <serializable Sketch>
   requires estimator<Sketch>
-void merge_serialized(Sketch& sketch, std::span<const std::byte> bytes) {
-  detail::fail_on(detail::format<Sketch>::merge(sketch, bytes));
+void merge_serialized(Sketch& sketch, std::span<const std::byte> bytes,
+                      read_limit limit = read_limit::none()) {
+  detail::fail_on(detail::format<Sketch>::merge(sketch, bytes, {limit, sizeof(Sketch)}));
 }
 
 /// As `merge_serialized`, but returns the reason for a refusal.
 template <serializable Sketch>
   requires estimator<Sketch>
-[[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch,
-                                                   std::span<const std::byte> bytes) {
-  return detail::code_of(detail::format<Sketch>::merge(sketch, bytes));
+[[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch, std::span<const std::byte> bytes,
+                                                   read_limit limit = read_limit::none()) {
+  return detail::code_of(detail::format<Sketch>::merge(sketch, bytes, {limit, sizeof(Sketch)}));
 }
 
 /// What the header of a stored sketch says.
 struct description {
   std::string_view name;   ///< As `make_estimator` takes it.
-  std::uint64_t size = 0;  ///< The precision, k or bit count, and so the memory that loading takes.
+  std::uint64_t size = 0;  ///< The precision, k or bit count.
   hasher_identity hasher;  ///< What `deserialize` needs a hasher of.
   std::size_t length = 0;  ///< Its bytes; the next sketch in a row starts after them.
 };
@@ -122,7 +164,8 @@ inline fault describe_first(std::span<const std::byte> bytes, description& found
 
 }  // namespace detail
 
-/// Checks and describes the sketch, in the library's own format, at the start of `bytes`.
+/// Describes the sketch, in the library's own format, at the start of `bytes`. It checks the frame
+/// and the sizes, and not the payload.
 [[nodiscard]] inline description describe(std::span<const std::byte> bytes) {
   description found;
   detail::fail_on(detail::describe_first(bytes, found));

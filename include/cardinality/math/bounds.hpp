@@ -53,16 +53,43 @@ inline double register_error(double constant, int precision) noexcept {
   return constant / std::sqrt(std::ldexp(1.0, precision));
 }
 
-/// Bounds around an estimate from `cells` registers or bits, of which `occupied` prove an item
-/// each. The logarithmic scale covers the skew of small sketches. Rounding outwards covers tiny
-/// counts, where the error is a rare collision and far from normal.
+/// `bounds`, or narrower ones while the sketch is all but exact. It holds `traces` of as many
+/// items, and a further item hides behind any one of them with the probability 1 / `places`.
+inline interval narrowed_while_exact(interval bounds, double estimate, double traces, double places,
+                                     double confidence) noexcept {
+  // The chance that j or more items hid before the next trace is at most the j-th power of this.
+  const double hiding = traces * (traces + 1) / 2 / places;
+  if (traces == 0 || hiding > 0.25) return bounds;
+  double upper = traces;
+  for (double chance = hiding; chance > (1 - confidence) / 2; chance *= hiding) ++upper;
+  return {std::min<double>(traces, estimate),
+          std::min<double>(bounds.upper, std::max<double>(upper, estimate))};
+}
+
+/// Bounds around an estimate from `cells` registers or bits. The logarithmic scale covers the skew
+/// of small sketches. Rounding outwards covers small counts, where the error is a few collisions
+/// and far from normal.
 inline interval log_normal_bounds(double estimate, double relative_error, double cells,
-                                  double occupied, double confidence) {
+                                  double confidence) {
   const double spread = std::exp(z_score(confidence) * (1 + 2 / cells) * relative_error);
-  if (occupied == 0) return {};
+  if (estimate == 0) return {};
   if (estimate >= saturated_estimate) return {std::floor(0x1p64 / spread), unbounded};
-  const double lower = std::max<double>(occupied, std::floor(estimate / spread));
+  const double lower = std::max<double>(1, std::floor(estimate / spread));
   return {std::min<double>(lower, estimate), std::ceil(estimate * spread) + 1};
+}
+
+/// The same, where each of the `occupied` cells proves an item.
+inline interval occupied_bounds(double estimate, double relative_error, double cells,
+                                double occupied, double confidence) {
+  interval bounds = log_normal_bounds(estimate, relative_error, cells, confidence);
+  bounds.lower = std::max<double>(bounds.lower, std::min<double>(occupied, estimate));
+  return narrowed_while_exact(bounds, estimate, occupied, cells, confidence);
+}
+
+/// Whether `usual` is so far from `corrected` that bounds around it would miss too often. A smaller
+/// correction is dropped, so that a sketch which counts right keeps its estimate.
+inline bool needs_correction(double usual, double corrected, double relative_error) noexcept {
+  return std::abs(usual - corrected) > corrected * relative_error / 2;
 }
 
 /// An estimate as the nearest `uint64_t`.

@@ -18,15 +18,19 @@ inline constexpr double geometric_error = 1.30;
 /// What the geometric-mean formulas need to know of the registers.
 struct geometric_sums {
   geometric_sums(const histogram& counts, std::size_t top_rank) noexcept
-      : zeros(counts[0]), saturated(counts[top_rank]) {
+      : zeros(counts[0]), saturated(counts[top_rank]), top(static_cast<double>(top_rank)) {
     for (std::size_t rank = 0; rank <= top_rank; ++rank) {
       registers += counts[rank];
       ranks += static_cast<double>(rank * counts[rank]);
+      if (rank < top_rank && counts[rank] != 0)
+        gap_below_top = static_cast<double>(top_rank - rank);
     }
   }
 
   double zeros;
   double saturated;
+  double top;
+  double gap_below_top = 0;  ///< How far the highest register that is not saturated lies below.
   double registers = 0;
   double ranks = 0;
 };
@@ -59,6 +63,20 @@ inline double unclipped_geometric_estimate(const geometric_sums& sums) noexcept 
     shift += 1 - above;
   }
   return geometric_raw_estimate(sums) * std::exp2(shift);
+}
+
+/// The same, but proof against the hash 0, which MurmurHash3 gives to the empty text. That
+/// saturates one register, far beyond the reach of chance, and a mean of few ranks would follow it.
+inline double robust_geometric_estimate(geometric_sums sums) noexcept {
+  const double usual = unclipped_geometric_estimate(sums);
+  if (sums.saturated != 1 || sums.gap_below_top < 20) return usual;
+  const double others = sums.registers - sums.zeros - 1;
+  sums.ranks -= sums.top;
+  sums.ranks += others > 0 ? sums.ranks / others : 2;  // A single item's rank is 2 on average.
+  sums.saturated = 0;
+  const double corrected = unclipped_geometric_estimate(sums);
+  const double error = geometric_error / std::sqrt(sums.registers);
+  return needs_correction(usual, corrected, error) ? corrected : usual;
 }
 
 }  // namespace cardinality::detail

@@ -19,6 +19,12 @@ struct evidence {
 
   /// Element e counts the values known to be seen whose probability is 2^-e.
   std::array<std::uint64_t, 64> seen{};
+
+  [[nodiscard]] double seen_count() const noexcept {
+    std::uint64_t count = 0;
+    for (const std::uint64_t each : seen) count += each;
+    return static_cast<double>(count);
+  }
 };
 
 /// The most likely number of items, divided by 1 + bias / registers to remove its first-order bias.
@@ -28,17 +34,15 @@ inline double likelihood_estimate(const evidence& found, double registers, doubl
   if (rarest == 0) return 0;
   if (found.unseen == 0) return saturated_estimate;
 
-  double seen_count = 0;
   double seen_probability = 0;
   double rarest_probability = 1;
   for (std::size_t exponent = 1; exponent <= rarest; ++exponent) {
     rarest_probability /= 2;
-    seen_count += static_cast<double>(found.seen[exponent]);
     seen_probability += static_cast<double>(found.seen[exponent]) * rarest_probability;
   }
 
   // Newton's method on the items for each register. It rises to the root from this lower bound.
-  double load = seen_count / seen_probability * std::log1p(seen_probability / found.unseen);
+  double load = found.seen_count() / seen_probability * std::log1p(seen_probability / found.unseen);
   for (int round = 0; round < 100; ++round) {
     double value = 0;
     double slope = 0;

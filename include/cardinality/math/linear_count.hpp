@@ -27,7 +27,7 @@ inline double linear_count_error(double cells, double count) noexcept {
 inline interval linear_count_bounds(double cells, double occupied, double confidence) {
   const double count = linear_count(cells, occupied);
   interval bounds =
-      log_normal_bounds(count, linear_count_error(cells, count), cells, occupied, confidence);
+      occupied_bounds(count, linear_count_error(cells, count), cells, occupied, confidence);
   if (occupied == cells) bounds.upper = unbounded;
   return bounds;
 }

@@ -48,12 +48,19 @@ void assign_or_keep(T& target, Source&& source) {
   reconstruct(target, std::move(fresh));
 }
 
+/// Selects the constructor that holds what a function returns. Nothing is moved, so nothing as
+/// large as a `fixed_storage` passes through the stack.
+inline constexpr struct from_call_t {
+} from_call;
+
 /// Holds a `T`, and gives it `assign_or_keep` as its assignment if it has none of its own.
 template <class T>
 struct assignable {
   template <class... Arguments>
   constexpr explicit assignable(std::in_place_t /*unused*/, Arguments&&... arguments)
       : value(std::forward<Arguments>(arguments)...) {}
+  template <std::invocable Make>
+  constexpr assignable(from_call_t /*unused*/, Make make) : value(make()) {}
 
   T value;
 };
@@ -64,6 +71,8 @@ struct assignable<T> {
   template <class... Arguments>
   explicit assignable(std::in_place_t /*unused*/, Arguments&&... arguments)
       : value(std::forward<Arguments>(arguments)...) {}
+  template <std::invocable Make>
+  assignable(from_call_t /*unused*/, Make make) : value(make()) {}
   assignable(const assignable&) = default;
   assignable(assignable&&) noexcept = default;
   ~assignable() = default;
@@ -82,5 +91,19 @@ struct assignable<T> {
 
   T value;
 };
+
+/// Calls `undo` if `attempt` throws. It needs no `catch`, so it compiles without exceptions.
+template <std::invocable Attempt, std::invocable Undo>
+constexpr void attempt_or_undo(Attempt attempt, Undo undo) {
+  struct guard {
+    Undo* pending;
+    constexpr ~guard() {
+      if (pending != nullptr) (*pending)();
+    }
+  };
+  guard unless_done{&undo};
+  attempt();
+  unless_done.pending = nullptr;
+}
 
 }  // namespace cardinality::detail

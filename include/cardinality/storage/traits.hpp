@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <type_traits>
 #include <utility>
 
 #include <cardinality/concepts.hpp>
@@ -61,6 +62,10 @@ concept remakeable_storage =
 /// May start with registers that are not zero, and so must be checked.
 template <class S>
 concept adopting_storage = register_storage<S> && S::adopts_contents;
+
+/// Keeps its registers inside the object, which may therefore be too large for the stack.
+template <class S>
+concept inline_storage = std::is_trivially_copyable_v<S> && requires { std::size_t{S::capacity}; };
 
 template <register_array S>
 using register_of = decltype(std::declval<const S&>().get(0));

@@ -18,27 +18,14 @@ namespace cardinality::detail {
 /// through `Derived::write(call)` if not. `Derived` hides the calls that it does more about. A call
 /// exists only if `Sketch` has it.
 template <class Derived, class Sketch>
-class adaptor : public estimator_interface<Derived> {
+class adaptor : public estimator_interface<Derived, typename Sketch::hasher_type> {
  public:
-  using hasher_type = typename Sketch::hasher_type;
-
   static constexpr std::string_view name() noexcept
     requires requires { Sketch::name(); }
   {
     return Sketch::name();
   }
 
-  template <item Item>
-  void add(const Item& value) {
-    change([&](auto& sketch) { sketch.add(value); });
-  }
-  template <item_range Range>
-  void add_range(Range&& items) {
-    change([&](auto& sketch) { sketch.add_range(items); });
-  }
-  void add_hash(std::uint64_t hash) {
-    change([&](auto& sketch) { sketch.add_hash(hash); });
-  }
   void add_hashes(std::span<const std::uint64_t> hashes) {
     change([&](auto& sketch) { sketch.add_hashes(hashes); });
   }
@@ -60,7 +47,7 @@ class adaptor : public estimator_interface<Derived> {
   [[nodiscard]] bool empty() const {
     return ask([](const auto& sketch) { return sketch.empty(); });
   }
-  [[nodiscard]] hasher_type hash_function() const {
+  [[nodiscard]] typename Sketch::hasher_type hash_function() const {
     return ask([](const auto& sketch) { return sketch.hash_function(); });
   }
   [[nodiscard]] std::size_t memory_usage() const {
@@ -95,10 +82,25 @@ class adaptor : public estimator_interface<Derived> {
       Sketch::for_error(0.1, std::forward<Arguments>(arguments)...);
     }
   [[nodiscard]] static Derived for_error(double error, Arguments&&... arguments) {
-    return Derived(Sketch::for_error(error, std::forward<Arguments>(arguments)...));
+    return access::make<Derived>(
+        from_call, [&] { return Sketch::for_error(error, std::forward<Arguments>(arguments)...); });
   }
 
  private:
+  friend access;
+
+  template <class Item>
+  void take_item(const Item& value) {
+    change([&](auto& sketch) { sketch.add(value); });
+  }
+  template <class Range>
+  void take_range(Range& items) {
+    change([&](auto& sketch) { sketch.add_range(items); });
+  }
+  void take_hash(std::uint64_t hash) {
+    change([&](auto& sketch) { sketch.add_hash(hash); });
+  }
+
   template <class Call>
   [[nodiscard]] auto ask(Call call) const {
     return access::read(this->self(), call);

@@ -16,13 +16,7 @@
 #include <cardinality/simd/filter.hpp>
 #include <cardinality/simd/hints.hpp>
 
-namespace cardinality {
-
-/// An input range of items.
-template <class R>
-concept item_range = std::ranges::input_range<R> && item<std::ranges::range_value_t<R>>;
-
-namespace detail {
+namespace cardinality::detail {
 
 /// The state of a sketch, which sees only hashes. `idle_bits()` is a mask: a hash with any of its
 /// bits cannot change the state, now or after further inserts. Finding that mask costs about as
@@ -146,5 +140,4 @@ class block_feeder {
   std::uint64_t idle_bits_ = 0;
 };
 
-}  // namespace detail
-}  // namespace cardinality
+}  // namespace cardinality::detail

@@ -20,7 +20,9 @@ struct exa_rule {
   static constexpr int min_precision = 4;
   static constexpr int max_precision = 24;
   static constexpr double likelihood_bias = 0.10553824307173;
+  static constexpr double likelihood_error = 0.3622;
   static constexpr double martingale_error = 0.3177;
+  static constexpr double hiding_chance = 0.112;
   static constexpr std::uint32_t flag_mask = (1U << flag_bits) - 1;
 
   /// The lower register's rank becomes a flag of the higher one. That goes for rank 0 too, whose
@@ -39,7 +41,7 @@ struct exa_rule {
 
   [[nodiscard]] constexpr int top_rank() const noexcept { return 4 * (63 - precision); }
 
-  [[nodiscard]] constexpr std::size_t index(std::uint64_t hash) const noexcept {
+  [[nodiscard]] constexpr std::size_t index_of(std::uint64_t hash) const noexcept {
     return static_cast<std::size_t>((hash & low_bits()) >> 2);
   }
 

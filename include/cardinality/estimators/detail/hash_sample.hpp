@@ -44,13 +44,6 @@ struct hash_sample {
     }
   }
 
-  [[nodiscard]] std::size_t size() const noexcept { return hashes.size(); }
-
-  template <class Visit>
-  void for_each(Visit visit) const {
-    std::ranges::for_each(hashes, visit);
-  }
-
   std::vector<std::uint64_t, rebound<Allocator, std::uint64_t>> hashes;
   std::optional<std::uint64_t> threshold;
 };

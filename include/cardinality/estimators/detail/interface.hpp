@@ -2,14 +2,18 @@
 
 // The calls that follow from a few others, written once for every estimator and adaptor.
 
+#include <concepts>
 #include <cstdint>
+#include <ranges>
 #include <system_error>
 #include <type_traits>
 #include <utility>
 
 #include <cardinality/error.hpp>
+#include <cardinality/estimators/detail/slips.hpp>
+#include <cardinality/hash/item.hpp>
 #include <cardinality/math/bounds.hpp>
-#include <cardinality/storage/assignment.hpp>
+#include <cardinality/storage/large_objects.hpp>
 
 namespace cardinality::detail {
 
@@ -46,9 +50,24 @@ struct access {
     return Sketch::error_constant;
   }
 
-  template <class Sketch, class State, class Hasher>
-  static constexpr Sketch make(State&& initial, const Hasher& hash) {
-    return Sketch(std::forward<State>(initial), hash);
+  template <class Sketch, class... Arguments>
+  static constexpr Sketch make(Arguments&&... arguments) {
+    return Sketch(std::forward<Arguments>(arguments)...);
+  }
+
+  template <class Sketch, class Item>
+  static constexpr void take_item(Sketch& sketch, const Item& value) {
+    sketch.take_item(value);
+  }
+
+  template <class Sketch, class Range>
+  static constexpr void take_range(Sketch& sketch, Range& items) {
+    sketch.take_range(items);
+  }
+
+  template <class Sketch>
+  static constexpr void take_hash(Sketch& sketch, std::uint64_t hash) {
+    sketch.take_hash(hash);
   }
 };
 
@@ -84,10 +103,79 @@ fault merge_into(Sketch& sketch, const Other& other) {
   }
 }
 
-/// `Derived` has `estimate()` and, if it can be merged into, `fault merge_or_refuse(other)`.
-template <class Derived>
+template <class H>
+concept foreign_hasher = H::foreign;
+
+/// An item that another system's hasher takes, directly or through its `item_key`.
+template <class T, class Hasher>
+concept foreign_item = (!keyed_item<T> && std::invocable<const Hasher&, const T&>) ||
+                       (keyed_item<T> && std::invocable<const Hasher&, const key_of<T>&>);
+
+template <class T, class Hasher>
+concept hashable_by = !foreign_hasher<Hasher> || foreign_item<T, Hasher>;
+
+/// `Derived` has `take_item`, `take_range`, `take_hash`, `estimate()` and, if it can be merged
+/// into, `fault merge_or_refuse(other)`.
+template <class Derived, class Hasher>
 class estimator_interface {
  public:
+  using hasher_type = Hasher;
+
+  /// Counts one item.
+  template <item Item>
+    requires hashable_by<Item, Hasher>
+  constexpr void add(const Item& value) {
+    access::take_item(self(), value);
+  }
+
+  /// Counts each item of a range, with the same result as `add` in a loop, only sooner.
+  template <item_range Range>
+    requires hashable_by<std::ranges::range_value_t<Range>, Hasher>
+  constexpr void add_range(Range&& items) {
+    access::take_range(self(), items);
+  }
+
+  /// Counts a ready-made hash, all 64 bits of which must be uniformly distributed.
+  constexpr void add_hash(std::uint64_t hash) { access::take_hash(self(), hash); }
+
+  /// The same for a literal such as 42, which only a test would write.
+  template <one_of<int, long> Literal>
+  constexpr void add_hash(Literal&& hash) {
+    add_hash(static_cast<std::uint64_t>(hash));
+  }
+
+  /// The same calls with the arguments of `slips.hpp`, and a warning where they are made.
+  template <narrow_hash Number>
+  [[deprecated(
+      "add_hash needs 64 uniformly distributed bits, and this type has fewer; pass the value to "
+      "add(), or use a 64-bit hash")]]
+  constexpr void add_hash(const Number& hash) {
+    add_hash(static_cast<std::uint64_t>(hash));
+  }
+
+  template <item_range Range>
+    requires hashable_by<std::ranges::range_value_t<Range>, Hasher> && text_range<Range>
+  [[deprecated(
+      "add_range counts the characters of a text; use add(text) to count it as one item, or "
+      "add_range(std::span(text)) for its characters")]]
+  constexpr void add_range(Range&& text) {
+    std::ranges::subrange characters(std::ranges::begin(text), std::ranges::end(text));
+    access::take_range(self(), characters);
+  }
+
+  template <item Item>
+    requires hashable_by<Item, Hasher> && claims_library_kind<Hasher>
+  CARDINALITY_DETAIL_CLAIMED_KIND constexpr void add(const Item& value) {
+    access::take_item(self(), value);
+  }
+
+  template <item_range Range>
+    requires hashable_by<std::ranges::range_value_t<Range>, Hasher> &&
+             claims_library_kind<Hasher> && (!text_range<Range>)
+  CARDINALITY_DETAIL_CLAIMED_KIND constexpr void add_range(Range&& items) {
+    access::take_range(self(), items);
+  }
+
   /// The estimate, rounded and clamped.
   [[nodiscard]] std::uint64_t count() const { return rounded_count(self().estimate()); }
 
@@ -119,12 +207,7 @@ class estimator_interface {
   }
 
   /// Exchanges the two, allocators included, so that it copies nothing and cannot fail.
-  constexpr void swap(Derived& other) noexcept {
-    if (&self() == &other) return;
-    Derived ours(std::move(self()));
-    reconstruct(self(), std::move(other));
-    reconstruct(other, std::move(ours));
-  }
+  constexpr void swap(Derived& other) noexcept { swap_by_moves(self(), other); }
 
   friend constexpr void swap(Derived& a, Derived& b) noexcept { a.swap(b); }
 

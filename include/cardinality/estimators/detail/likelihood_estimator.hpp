@@ -21,8 +21,12 @@ class likelihood_estimator
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
+    const evidence found = evidence_of(this->state().rule(), this->state().storage());
+    const auto registers = static_cast<double>(this->register_count());
+    const double count = likelihood_estimate(found, registers, Rule::likelihood_bias);
     const auto occupied = static_cast<double>(count_occupied(this->state().storage()));
-    return this->bounds_around(estimate(), occupied, confidence);
+    return narrowed_while_exact(this->bounds_around(count, occupied, confidence), count,
+                                found.seen_count(), registers / Rule::hiding_chance, confidence);
   }
 };
 

@@ -56,15 +56,18 @@ class precision_estimator : public hashing_estimator<Derived, Hasher, State> {
   [[nodiscard]] constexpr Derived reduced(sketch_size lower) const
     requires requires(const State& whole) { whole.reduced(lower); }
   {
-    return access::make<Derived>(this->state().reduced(lower), this->hash_function());
+    return access::make<Derived>(from_call, this->hash_function(),
+                                 [&] { return this->state().reduced(lower); });
   }
 
  protected:
-  constexpr precision_estimator(State initial, Hasher hash)
-      : front(std::in_place, std::move(hash), std::move(initial)) {}
+  template <std::invocable Make>
+  constexpr precision_estimator(from_call_t tag, Hasher hash, Make make_state)
+      : front(tag, std::move(hash), make_state) {}
+
   [[nodiscard]] interval bounds_around(double estimate, double occupied, double confidence) const {
-    return log_normal_bounds(estimate, relative_error(), static_cast<double>(register_count()),
-                             occupied, confidence);
+    return occupied_bounds(estimate, relative_error(), static_cast<double>(register_count()),
+                           occupied, confidence);
   }
 
  private:

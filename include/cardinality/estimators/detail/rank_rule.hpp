@@ -18,7 +18,7 @@ struct rank_split {
 
   [[nodiscard]] constexpr int top_rank() const noexcept { return 65 - precision; }
 
-  [[nodiscard]] constexpr std::size_t index(std::uint64_t hash) const noexcept {
+  [[nodiscard]] constexpr std::size_t index_of(std::uint64_t hash) const noexcept {
     return static_cast<std::size_t>(hash >> (64 - precision));
   }
 
@@ -60,6 +60,9 @@ struct rank_rule : rank_split {
   static constexpr int max_precision = 18;
   static constexpr double likelihood_bias = 1.01015908095854;
   static constexpr double martingale_error = 0.8326;
+
+  /// How often two hashes that share a register leave no more trace than one.
+  static constexpr double hiding_chance = 1;
 
   constexpr explicit rank_rule(int bits) noexcept : rank_split{bits} {}
 

@@ -19,10 +19,10 @@ namespace cardinality::detail {
 template <class R>
 concept register_rule = requires(const R rule, std::uint64_t hash, int rank) {
   typename R::combine;
-  { rule.index(hash) } -> std::same_as<std::size_t>;
+  { rule.index_of(hash) } -> std::same_as<std::size_t>;
   { rule.rank_of(rule.value(hash)) } -> std::same_as<int>;
   { rule.compose(rank, 0U) } -> std::same_as<decltype(rule.value(hash))>;
-  { rule.witness(rule.index(hash), rank) } -> std::same_as<std::uint64_t>;
+  { rule.witness(rule.index_of(hash), rank) } -> std::same_as<std::uint64_t>;
   { rule.exponent(rank) } -> std::same_as<int>;
   { rule.weight_above(rank) } -> std::same_as<std::uint64_t>;
 };
@@ -63,14 +63,20 @@ constexpr std::uint64_t unseen_weight(Rule rule, std::uint32_t value) noexcept {
   return weight;
 }
 
-/// For each thing that the registers remember, inserts into `target` a hash that would have caused
-/// it. At the same or a lower precision, no other hash that they saw could matter.
+/// For each thing that a register remembers, inserts into `target` a hash that would have caused
+/// it. At the same or a lower precision, no other hash that it saw could matter.
+template <register_rule Rule, class Target>
+constexpr void replay_register(Rule rule, std::size_t index, std::uint32_t value, Target& target) {
+  for (auto [first, bits] = seen_in(rule, value); bits != 0; bits &= bits - 1) {
+    target.insert(rule.witness(index, first + std::countr_zero(bits)));
+  }
+}
+
+/// The same for all registers.
 template <register_rule Rule, register_array Storage, class Target>
 constexpr void replay(Rule rule, const Storage& registers, Target& target) {
   for_each_occupied(registers, [&](std::size_t index, std::uint32_t value) {
-    for (auto [first, bits] = seen_in(rule, value); bits != 0; bits &= bits - 1) {
-      target.insert(rule.witness(index, first + std::countr_zero(bits)));
-    }
+    replay_register(rule, index, value, target);
   });
 }
 

@@ -69,7 +69,7 @@ class register_state {
 
   constexpr void insert(std::uint64_t hash) {
     require_registers(storage_);
-    offer(storage_, rule_.index(hash), rule_.value(hash), typename Rule::combine());
+    offer(storage_, rule_.index_of(hash), rule_.value(hash), typename Rule::combine());
   }
 
   [[nodiscard]] std::uint64_t idle_bits() const { return rule_.idle_bits(storage_); }
@@ -88,6 +88,17 @@ class register_state {
     offer_all(storage_, other.storage(), typename Rule::combine());
   }
 
+  /// The same for a state that may still hold a table in place of its registers.
+  template <class Other>
+    requires requires(const Other& other) { other.table(); }
+  void merge(const Other& other) {
+    if (other.dense()) {
+      offer_all(storage_, other.storage(), typename Rule::combine());
+    } else {
+      other.table().for_each([this](auto entry) { insert(entry.witness()); });
+    }
+  }
+
   template <class Other>
   [[nodiscard]] constexpr bool equals(const Other& other) const {
     return precision() == other.precision() && same_registers(storage_, other.storage());
@@ -98,12 +109,16 @@ class register_state {
     requires remakeable_storage<Storage>
   {
     const Rule rule{checked_precision<Rule>(lower, precision())};
-    register_state result(rule, storage_like(storage_, std::size_t{1} << rule.precision));
+    register_state result(rule, *this);
     replay(rule_, storage_, result);
     return result;
   }
 
  private:
+  /// Empty registers, whose memory comes from where that of `model` does.
+  constexpr register_state(Rule rule, const register_state& model)
+      : storage_(storage_like(model.storage_, std::size_t{1} << rule.precision)), rule_(rule) {}
+
   Storage storage_;
   Rule rule_;
 };

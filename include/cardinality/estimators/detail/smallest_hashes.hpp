@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <concepts>
 #include <cstddef>
@@ -10,6 +11,7 @@
 
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/estimators/detail/staged_insert.hpp>
 #include <cardinality/storage/heap_array.hpp>
 
 namespace cardinality::detail {
@@ -38,8 +40,8 @@ class smallest_hashes {
  public:
   using family = smallest_hashes_family;
 
-  explicit smallest_hashes(sketch_size k, const Allocator& source = Allocator())
-      : hashes_(0, source), k_(checked_size("k", k, min_k, max_k)) {}
+  explicit smallest_hashes(std::size_t k, const Allocator& source = Allocator())
+      : hashes_(0, source), k_(k) {}
 
   smallest_hashes(const smallest_hashes& other, const Allocator& source)
       : hashes_(other.hashes_, source), k_(other.k_), fill_(other.fill_) {}
@@ -86,10 +88,21 @@ class smallest_hashes {
   }
   [[nodiscard]] static std::size_t idle_bits_cost() noexcept { return 0; }
 
-  /// Whether so many more hashes are sure to need no allocation, after at most doubling the array.
-  [[nodiscard]] bool make_room(std::size_t hashes) {
-    if (hashes <= size()) reserve(size() + hashes);
-    return fill_.capacity == k_ || hashes <= fill_.capacity - size();
+  [[nodiscard]] std::size_t room() const noexcept {
+    return fill_.capacity == k_ ? endless_room : fill_.capacity - size();
+  }
+  [[nodiscard]] bool holds(std::uint64_t hash) const noexcept {
+    const auto within = [hash](std::span<const std::uint64_t> run) {
+      const std::size_t place = rank_among(run, hash);
+      return place < run.size() && run[place] == hash;
+    };
+    return within(settled()) || within(recent());
+  }
+
+  /// The bytes that an empty state takes to hold so many hashes.
+  static constexpr std::uint64_t bytes_for(std::size_t k, std::size_t count) noexcept {
+    return count == 0 ? 0
+                      : sizeof(std::uint64_t) * std::uint64_t{length_for(capacity_for(k, count))};
   }
 
   void clear() noexcept { fill_ = {.capacity = fill_.capacity}; }
@@ -99,35 +112,53 @@ class smallest_hashes {
     return size_mismatch("k", k_, other.k());
   }
 
-  /// `other` has `size()` and `for_each()`. All memory is obtained before anything changes.
-  template <class Other>
-  void merge(const Other& other) {
-    if constexpr (std::same_as<Other, smallest_hashes>) {
-      if (this != &other) merge_runs(other.settled(), other.recent());
+  /// Adds the hashes of `other` up to `limit`. All memory is obtained before anything changes.
+  template <allocator OtherAllocator>
+  void merge(const smallest_hashes<OtherAllocator>& other,
+             std::uint64_t limit = ~std::uint64_t{0}) {
+    if (static_cast<const void*>(this) == &other) return;
+    const auto candidates = [&](std::span<const std::uint64_t> run) {
+      const std::uint64_t last = std::min<std::uint64_t>(limit, ceiling());
+      const std::size_t below = last == ~std::uint64_t{0} ? run.size() : rank_among(run, last + 1);
+      return run.first(std::min<std::size_t>(below, k_));
+    };
+    merge_runs(candidates(other.settled()), candidates(other.recent()));
+  }
+
+  /// Adds `count` hashes, at most k, which `fill(span)` writes in strictly ascending order.
+  template <class Fill>
+  void merge_sorted(std::size_t count, Fill fill) {
+    if (empty()) {
+      reserve(count);
+      fill(hashes_.view().first(count));
+      fill_.settled = count;
+      update_ceiling();
+    } else if (std::array<std::uint64_t, 64> few; count <= few.size()) {
+      fill(std::span(few).first(count));
+      merge_runs(std::span(few).first(count), {});
     } else {
-      heap_array<std::uint64_t, Allocator> theirs(other.size(), get_allocator());
-      other.for_each(
-          [next = theirs.view().begin()](std::uint64_t hash) mutable { *next++ = hash; });
-      merge_runs(theirs.view(), {});
+      heap_array<std::uint64_t, Allocator> many(count, get_allocator());
+      fill(many.view());
+      merge_runs(many.view(), {});
     }
   }
 
-  /// Merges the short run into the long one, from the back.
+  /// Forgets the hashes from `limit` up.
+  void drop_from(std::uint64_t limit) noexcept {
+    fill_ = {fill_.capacity, rank_among(settled(), limit), rank_among(recent(), limit)};
+    update_ceiling();
+  }
+
+  /// Merges the short run into the long one.
   void settle() noexcept {
-    std::size_t old = fill_.settled;
-    fill_.settled = size();
-    const auto all = hashes_.view();
-    for (std::size_t left = std::exchange(fill_.recent, 0); left > 0; --left) {
-      const std::uint64_t hash = all[fill_.capacity + left - 1];
-      for (; old > 0 && all[old - 1] > hash; --old) all[old - 1 + left] = all[old - 1];
-      all[old + left - 1] = hash;
-    }
+    merge_from_back(recent());
+    fill_.recent = 0;
   }
 
   template <class Other>
   [[nodiscard]] bool equals(const Other& other) const {
     bool same = k_ == other.k() && size() == other.size();
-    if (same) other.for_each([&](std::uint64_t hash) { same &= contains(hash); });
+    if (same) other.for_each([&](std::uint64_t hash) { same &= holds(hash); });
     return same;
   }
 
@@ -138,6 +169,11 @@ class smallest_hashes {
   }
 
  private:
+  template <allocator>
+  friend class smallest_hashes;
+
+  static constexpr std::size_t min_capacity = 8;
+
   struct fill_level {
     std::size_t capacity = 0;  ///< Of the long run. The short run's room follows it.
     std::size_t settled = 0;
@@ -150,14 +186,6 @@ class smallest_hashes {
   }
   [[nodiscard]] std::span<const std::uint64_t> recent() const noexcept {
     return hashes_.view().subspan(fill_.capacity, fill_.recent);
-  }
-
-  [[nodiscard]] bool contains(std::uint64_t hash) const noexcept {
-    const auto within = [hash](std::span<const std::uint64_t> run) {
-      const std::size_t place = rank_among(run, hash);
-      return place < run.size() && run[place] == hash;
-    };
-    return within(settled()) || within(recent());
   }
 
   /// Writes as much of the union of two sorted runs as fits, and returns its length.
@@ -185,7 +213,7 @@ class smallest_hashes {
   }
 
   void insert_candidate(std::uint64_t hash) {
-    if (contains(hash)) return;
+    if (holds(hash)) return;
     if (full()) {
       --(fill_.recent > 0 && recent().back() == fill_.ceiling ? fill_.recent : fill_.settled);
     } else {
@@ -201,32 +229,79 @@ class smallest_hashes {
     update_ceiling();
   }
 
+  /// Merges into the long run, which has room for them, sorted hashes that it lacks.
+  void merge_from_back(std::span<const std::uint64_t> added) noexcept {
+    std::size_t old = std::exchange(fill_.settled, fill_.settled + added.size());
+    const auto all = hashes_.view();
+    for (std::size_t left = added.size(); left > 0; --left) {
+      const std::uint64_t hash = added[left - 1];
+      for (; old > 0 && all[old - 1] > hash; --old) all[old - 1 + left] = all[old - 1];
+      all[old + left - 1] = hash;
+    }
+  }
+
+  /// Takes the way whose cost suits the length of `long_run`, and inserts the short one after it.
   void merge_runs(std::span<const std::uint64_t> long_run,
                   std::span<const std::uint64_t> short_run) {
-    if (long_run.empty() && short_run.empty()) return;
-    const std::size_t capacity = capacity_for(size() + long_run.size() + short_run.size());
-    heap_array<std::uint64_t, Allocator> united = array_for(capacity);
-    settle();
-    fill_.settled = unite(settled(), long_run, united.view().first(capacity));
-    fill_.capacity = capacity;
-    hashes_ = std::move(united);
-    update_ceiling();
+    const std::size_t to_follow = count_new(short_run);
+    if (long_run.size() > std::max<std::size_t>(fill_.capacity / 8, min_capacity)) {
+      merge_into_new_array(long_run, to_follow);
+    } else if (const std::size_t fresh = count_new(long_run); fresh > short_run_for(size())) {
+      merge_in_place(long_run, fresh, to_follow);
+    } else {
+      reserve(size() + fresh + to_follow);
+      for (const std::uint64_t hash : long_run) insert(hash);
+    }
     for (const std::uint64_t hash : short_run) insert(hash);
   }
 
-  [[nodiscard]] std::size_t capacity_for(std::size_t wanted) const noexcept {
-    return std::clamp(std::bit_ceil(std::min<std::size_t>(wanted, k_)), fill_.capacity, k_);
+  [[nodiscard]] std::size_t count_new(std::span<const std::uint64_t> run) const noexcept {
+    std::size_t count = 0;
+    for (const std::uint64_t hash : run) count += holds(hash) ? 0U : 1U;
+    return count;
   }
 
-  [[nodiscard]] heap_array<std::uint64_t, Allocator> array_for(std::size_t capacity) const {
-    const std::size_t short_run = std::size_t{2} << (std::bit_width(capacity) / 2);
-    return {capacity + short_run, get_allocator()};
+  /// One pass over both, for a run about as long as ours.
+  void merge_into_new_array(std::span<const std::uint64_t> run, std::size_t spare) {
+    const std::size_t capacity =
+        std::max<std::size_t>(capacity_for(k_, size() + run.size() + spare), fill_.capacity);
+    heap_array<std::uint64_t, Allocator> united(length_for(capacity), get_allocator());
+    settle();
+    fill_.settled = unite(settled(), run, united.view().first(capacity));
+    fill_.capacity = capacity;
+    hashes_ = std::move(united);
+    update_ceiling();
+  }
+
+  /// For a run much shorter than ours, whose `fresh` new hashes are too many to insert one by one.
+  void merge_in_place(std::span<const std::uint64_t> run, std::size_t fresh, std::size_t spare) {
+    heap_array<std::uint64_t, Allocator> added(fresh, get_allocator());
+    reserve(size() + fresh + spare);
+    std::copy_if(run.begin(), run.end(), added.view().begin(),
+                 [this](std::uint64_t hash) { return !holds(hash); });
+    settle();
+    while (fill_.settled + fresh > k_) {
+      --(added[fresh - 1] > settled().back() ? fresh : fill_.settled);
+    }
+    merge_from_back(added.view().first(fresh));
+    update_ceiling();
+  }
+
+  static constexpr std::size_t capacity_for(std::size_t k, std::size_t wanted) noexcept {
+    return std::min<std::size_t>(std::bit_ceil(std::clamp(wanted, min_capacity, k + min_capacity)),
+                                 k);
+  }
+  static constexpr std::size_t short_run_for(std::size_t capacity) noexcept {
+    return std::size_t{2} << (std::bit_width(capacity) / 2);
+  }
+  static constexpr std::size_t length_for(std::size_t capacity) noexcept {
+    return capacity + short_run_for(capacity);
   }
 
   void reserve(std::size_t wanted) {
     if (wanted <= fill_.capacity || fill_.capacity == k_) return;
-    const std::size_t capacity = capacity_for(std::max<std::size_t>(wanted, 8));
-    heap_array<std::uint64_t, Allocator> larger = array_for(capacity);
+    const std::size_t capacity = capacity_for(k_, wanted);
+    heap_array<std::uint64_t, Allocator> larger(length_for(capacity), get_allocator());
     std::size_t next = 0;
     for_each([&](std::uint64_t hash) { larger[next++] = hash; });
     hashes_ = std::move(larger);

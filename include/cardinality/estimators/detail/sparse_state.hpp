@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -14,6 +15,7 @@
 #include <cardinality/estimators/detail/register_state.hpp>
 #include <cardinality/estimators/detail/sizes.hpp>
 #include <cardinality/estimators/detail/sparse_table.hpp>
+#include <cardinality/estimators/detail/staged_insert.hpp>
 #include <cardinality/simd/hints.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
@@ -43,6 +45,12 @@ class sparse_state {
 
   /// The entries for which a storage of so many registers has room: half its slots if it is dense.
   static constexpr std::size_t room_in(std::size_t registers) noexcept { return registers / 8; }
+
+  /// The storage of a table with so many entries, as a number of registers; at most `size`.
+  static constexpr std::size_t registers_for(std::size_t entries, std::size_t size) noexcept {
+    if (entries <= local_entries) return 0;
+    return std::min<std::size_t>(std::bit_ceil(8 * entries), size);
+  }
 
   explicit sparse_state(sketch_size precision, const allocator_type& allocator = allocator_type())
       : memory_(local{{}, allocator}),
@@ -114,9 +122,12 @@ class sparse_state {
   [[nodiscard]] std::uint64_t idle_bits() const { return dense_ ? rule().idle_bits(storage()) : 0; }
   [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return scan_cost<Storage>(size()); }
 
-  /// Whether so many more hashes are sure to need no allocation.
-  [[nodiscard]] bool make_room(std::size_t hashes) const noexcept {
-    return dense_ || hashes <= room() - count_;
+  [[nodiscard]] std::size_t room() const noexcept {
+    return dense_ ? endless_room : capacity() - count_;
+  }
+  [[nodiscard]] bool holds(std::uint64_t hash) const noexcept {
+    const sparse_entry entry = sparse_entry::of(hash);
+    return table().match(entry).bits >= entry.bits;
   }
 
   void clear() noexcept {
@@ -143,6 +154,19 @@ class sparse_state {
     }
   }
 
+  /// The same two for the registers of a HyperLogLog.
+  template <class OtherStorage>
+  [[nodiscard]] fault mismatch(const register_state<rank_rule, OtherStorage>& other) const {
+    return size_mismatch("precision", precision(), other.precision());
+  }
+
+  template <class OtherStorage>
+  void merge(const register_state<rank_rule, OtherStorage>& other) {
+    if (!dense_ && other.empty()) return;
+    turn_dense();
+    offer_all(storage(), other.storage(), keep_larger());
+  }
+
   /// How many of these entries have an index that the table lacks.
   template <class Entries>
   [[nodiscard]] std::size_t count_new(const Entries& entries) const {
@@ -157,7 +181,7 @@ class sparse_state {
   void merge_entries(const Entries& entries) {
     if (!dense_) {
       const std::size_t total = count_ + count_new(entries);
-      if (total > room()) grow_for(total);
+      if (total > capacity()) grow_for(total);
     }
     entries.for_each([&](sparse_entry entry) { insert(entry.witness()); });
   }
@@ -219,13 +243,13 @@ class sparse_state {
   }
 
   /// How many entries fit before the table must grow or turn dense.
-  [[nodiscard]] std::size_t room() const noexcept {
+  [[nodiscard]] std::size_t capacity() const noexcept {
     return std::min<std::size_t>(limit_,
                                  heap() != nullptr ? room_in(heap()->size()) : local_entries);
   }
 
   void insert_into(Storage& registers, std::uint64_t hash) const noexcept {
-    offer(registers, rule().index(hash), rule().value(hash), keep_larger());
+    offer(registers, rule().index_of(hash), rule().value(hash), keep_larger());
   }
 
   bool insert_if_room(std::uint64_t hash) noexcept {
@@ -234,8 +258,8 @@ class sparse_state {
       return true;
     }
     const sparse_entry entry = sparse_entry::of(hash);
-    if (heap() != nullptr) return sparse_table(memory_of(*heap())).offer(entry, count_, room());
-    return table_of(*this).offer(entry, count_, room());
+    if (heap() != nullptr) return sparse_table(memory_of(*heap())).offer(entry, count_, capacity());
+    return table_of(*this).offer(entry, count_, capacity());
   }
 
   CARDINALITY_DETAIL_FLATTEN void grow_and_insert(std::uint64_t hash) {
@@ -248,10 +272,7 @@ class sparse_state {
       turn_dense();
       return;
     }
-    std::size_t registers = 128;
-    while (room_in(registers) < entries) registers *= 2;
-    registers = std::min<std::size_t>(registers, size());
-    Storage larger(registers, get_allocator());
+    Storage larger(registers_for(entries, size()), get_allocator());
     const sparse_table grown(memory_of(larger));
     table().for_each([&](sparse_entry entry) { grown.add_new(entry); });
     memory_.template emplace<Storage>(std::move(larger));

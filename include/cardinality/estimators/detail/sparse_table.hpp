@@ -21,15 +21,16 @@ struct sparse_entry {
   std::uint32_t bits;
 
   static constexpr sparse_entry of(std::uint64_t hash) noexcept {
-    return {static_cast<std::uint32_t>(rule.index(hash) << 6 | rule.value(hash))};
+    return {static_cast<std::uint32_t>(rule.index_of(hash) << 6 | rule.value(hash))};
   }
 
-  [[nodiscard]] constexpr std::uint32_t index() const noexcept { return bits >> 6; }
+  /// The index; X11 has a macro of that name.
+  [[nodiscard]] constexpr std::uint32_t address() const noexcept { return bits >> 6; }
   [[nodiscard]] constexpr int rank() const noexcept { return static_cast<int>(bits & 63); }
 
   /// A hash that gives this entry, and so acts as the original would at any lower precision.
   [[nodiscard]] constexpr std::uint64_t witness() const noexcept {
-    return rule.witness(index(), rank());
+    return rule.witness(address(), rank());
   }
 };
 
@@ -105,7 +106,7 @@ class sparse_table {
 
   /// Multiplying spreads indexes that are neighbours, as those of sorted hashes are.
   [[nodiscard]] std::size_t home(sparse_entry entry) const noexcept {
-    const std::uint32_t scattered = entry.index() * 0x9e3779b1U;
+    const std::uint32_t scattered = entry.address() * 0x9e3779b1U;
     return static_cast<std::size_t>(std::uint64_t{scattered} * slots_ >> 32) / 4 * 4;
   }
 

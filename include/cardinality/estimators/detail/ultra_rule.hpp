@@ -40,6 +40,7 @@ struct ultra_rule : rank_split {
   static constexpr int max_precision = 24;
   static constexpr double likelihood_bias = 0.48147376527720;
   static constexpr double martingale_error = 0.6582;
+  static constexpr double hiding_chance = 0.5;
 
   constexpr explicit ultra_rule(int bits) noexcept : rank_split{bits} {}
 

@@ -33,6 +33,11 @@ class coupon_table {
     return least;
   }
 
+  /// The memory that so many coupons take.
+  static constexpr std::size_t bytes_for(std::size_t count) noexcept {
+    return sizeof(std::uint32_t) << lg_cells_for(count, 3);
+  }
+
   /// These distinct coupons in a table of 2^lg_cells cells.
   static std::vector<std::uint32_t> placed(std::span<const std::uint32_t> coupons,
                                            unsigned lg_cells) {
@@ -44,6 +49,7 @@ class coupon_table {
   }
 
   [[nodiscard]] std::size_t size() const noexcept { return size_; }
+  [[nodiscard]] std::size_t capacity() const noexcept { return cells_.size() / 4 * 3; }
   [[nodiscard]] std::size_t allocated_bytes() const noexcept {
     return cells_.capacity() * sizeof(std::uint32_t);
   }
@@ -54,7 +60,7 @@ class coupon_table {
 
   /// Adds a coupon that the table lacks.
   void insert(std::uint32_t coupon) {
-    if (4 * (size_ + 1) > 3 * cells_.size()) cells_ = placed(cells_, lg_cells_for(size_ + 1, 3));
+    if (size_ == capacity()) cells_ = placed(cells_, lg_cells_for(size_ + 1, 3));
     cells_[find(cells_, coupon)] = coupon;
     ++size_;
   }

@@ -64,9 +64,9 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
     }
     const double share =
         state().running ? detail::rank_rule::martingale_error / detail::harmonic_error : 1;
-    return detail::log_normal_bounds(estimate(), share * relative_error(),
-                                     static_cast<double>(register_count()),
-                                     static_cast<double>(state().registers.occupied()), confidence);
+    return detail::occupied_bounds(estimate(), share * relative_error(),
+                                   static_cast<double>(register_count()),
+                                   static_cast<double>(state().registers.occupied()), confidence);
   }
 
   /// The same items at an lgK no higher than this one's.

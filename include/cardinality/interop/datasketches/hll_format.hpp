@@ -19,7 +19,7 @@ struct datasketches_hll_image {
                    datasketches::hasher hash) {
     in.refuse(seed_mismatch(hash, datasketches::hasher()));
     hll_image::reader(in, access::state(result.emplace())).read();
-    refuse_second_image(in, hll_image::family);
+    refuse_second_image(in, hll_image::expect_preamble);
   }
 };
 

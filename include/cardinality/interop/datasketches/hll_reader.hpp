@@ -15,69 +15,97 @@
 
 namespace cardinality::detail::hll_image {
 
+/// The first eight bytes of an image.
+struct header {
+  unsigned words;
+  unsigned lg_k;
+  unsigned lg_cells;
+  unsigned flags;
+  unsigned count_or_lowest;
+  unsigned mode;
+  unsigned type;
+};
+
+inline header read_header(byte_reader& in) {
+  const std::uint64_t bytes = in.little(8, "the header");
+  const auto field = [bytes](int at) { return static_cast<unsigned>(bytes >> 8 * at & 255); };
+  const header found{field(0), field(3), field(4), field(5), field(6), field(7) % 4, field(7) / 4};
+  in.expect(field(2) == family, "this is not a DataSketches HLL: its family is ", field(2),
+            ", and not 7");
+  in.expect(field(1) == serial_version, "HLL has no serial version ", field(1));
+  in.expect(found.mode <= register_mode && found.type <= 2, "HLL has no mode and type ", field(7));
+  in.expect(found.words == preamble_words(found.mode), "a preamble of ", found.words,
+            " words does not fit the mode");
+  check_range(in, "lgK", found.lg_k, datasketches_hll_state::min_lg_k,
+              datasketches_hll_state::max_lg_k);
+  if (found.mode == list_mode) {
+    check_range(in, "list length", found.count_or_lowest, 0, datasketches_hll_state::longest_list);
+  }
+  return found;
+}
+
+/// Refuses all but the whole preamble that a writer would leave. Old registers are small numbers,
+/// and could pass for less.
+inline void expect_preamble(byte_reader& in) {
+  const header found = read_header(in);
+  in.expect(found.mode != list_mode || found.lg_cells == 3 || found.lg_cells == 0, "lgArr");
+  if (in.ok()) in.take(found.words - 2, "the preamble", 4);
+}
+
 /// Fills an empty state from an image. As in DataSketches, bytes may follow it.
 class reader {
  public:
   reader(byte_reader& in, datasketches_hll_state& state) noexcept : in_(in), state_(state) {}
 
   void read() {
-    const auto header = in_.take(8, "the header");
+    const header found = read_header(in_);
     if (!in_.ok()) return;
-    const auto field = [header](std::size_t at) { return static_cast<unsigned>(header[at]); };
-    const unsigned current = field(7) % 4;
-    in_.require(field(2) == family, "this is not a DataSketches HLL: its family is ", field(2),
-                ", and not 7");
-    in_.require(field(1) == serial_version, "HLL has no serial version ", field(1));
-    in_.require(current <= register_mode && field(7) / 4 <= 2, "HLL has no mode and type ",
-                field(7));
-    in_.require(field(0) == preamble_words(current), "a preamble of ", field(0),
-                " words does not fit the mode");
-    check_range(in_, "lgK", field(3), datasketches_hll_state::min_lg_k,
-                datasketches_hll_state::max_lg_k);
-    if (!in_.ok()) return;
-    state_.lg_k = static_cast<int>(field(3));
-    state_.type = static_cast<datasketches::hll_type>(field(7) / 4);
-    lg_cells_ = field(4);
-    flags_ = field(5);
+    state_.lg_k = static_cast<int>(found.lg_k);
+    state_.type = static_cast<datasketches::hll_type>(found.type);
+    lg_cells_ = found.lg_cells;
+    flags_ = found.flags;
 
-    if (current == list_mode) read_list(field(6));
-    if (current == set_mode) read_set();
-    if (current == register_mode) read_registers(field(6));
-    in_.require((flags_ & empty_flag) == 0 || state_.empty(),
-                "the sketch is marked empty, and is not");
+    if (found.mode == register_mode) {
+      read_registers(found.count_or_lowest);  // Both libraries ignore the empty flag here.
+      return;
+    }
+    if (found.mode == list_mode) read_coupons(found.count_or_lowest, 8);
+    if (found.mode == set_mode) read_set();
+    in_.expect((flags_ & empty_flag) == 0 || state_.empty(),
+               "the sketch is marked empty, and is not");
   }
 
  private:
-  /// Calls `take` with the `count` entries of a compact list, or of an updatable table of `cells`.
+  [[nodiscard]] bool compact() const noexcept { return (flags_ & compact_flag) != 0; }
+
+  /// Calls `take` with those of the next `cells` entries that are not 0.
   template <class Take>
-  void read_entries(std::uint64_t count, std::uint64_t cells, std::string_view what, Take take) {
-    if (count == 0) return;
-    const auto bytes = in_.take((flags_ & compact_flag) != 0 ? count : cells, what, 4);
-    std::uint64_t found = 0;
+  void read_entries(std::uint64_t cells, std::string_view what, Take take) {
+    const auto bytes = in_.take(cells, what, 4);
     for (std::size_t at = 0; at < bytes.size() && in_.ok(); at += 4) {
       const auto entry = static_cast<std::uint32_t>(load_little(&bytes[at], 4));
-      if (entry != 0 && ++found <= count) take(entry);
+      if (entry != 0) take(entry);
     }
-    in_.require(found == count, "the header counts ", count, " of ", what, ", and there are ",
-                found);
   }
 
+  /// Reads `count` coupons from a compact list, or from an updatable table of `cells`.
   void read_coupons(std::uint64_t count, std::uint64_t cells) {
-    read_entries(count, cells, "the coupons", [this](std::uint32_t coupon) {
-      in_.require(coupon_rank(coupon) != 0, "coupon ", coupon, " has rank 0");
-      if (in_.require(!state_.coupons.contains(coupon), "coupon ", coupon, " is repeated"))
+    if (count == 0) return;
+    in_.expect_memory(coupon_table::bytes_for(static_cast<std::size_t>(count)));
+    std::uint64_t found = 0;
+    read_entries(compact() ? count : cells, "the coupons", [&](std::uint32_t coupon) {
+      if (++found > count) return;
+      in_.expect(coupon_rank(coupon) != 0, "coupon ", coupon, " has rank 0");
+      if (in_.expect(!state_.coupons.contains(coupon), "coupon ", coupon, " is repeated"))
         state_.insert_coupon(coupon);
     });
-  }
-
-  void read_list(unsigned count) {
-    check_range(in_, "list length", count, 0, datasketches_hll_state::longest_list);
-    read_coupons(count, 8);
+    in_.expect(found == count, "the header counts ", count, " of the coupons, and there are ",
+               found);
   }
 
   void read_set() {
     const std::uint64_t count = in_.little(4, "the number of coupons");
-    in_.require(state_.lg_k >= 8, "lgK ", state_.lg_k, " has no set mode");
+    in_.expect(state_.lg_k >= 8, "lgK ", state_.lg_k, " has no set mode");
     check_range(in_, "set size", count, 0, state_.coupon_limit());
     if (!in_.ok()) return;
     // Old writers left the table's size out.
@@ -92,10 +120,11 @@ class reader {
     in_.take(20, "the register sums");  // Unions leave them stale, so they are computed anew.
     const std::uint64_t overflowing = in_.little(4, "the overflow count");
     const bool in_order = (flags_ & out_of_order_flag) == 0;
-    in_.require(!in_order || running < 0x7ff0000000000000,
-                "the running estimate is negative or not finite");
+    in_.expect(!in_order || running < 0x7ff0000000000000,
+               "the running estimate is negative or not finite");
     check_range(in_, "overflow count", overflowing, 0,
-                state_.type == hll_type::hll_4 ? state_.size() : 0);
+                state_.type == hll_type::hll_4 ? most_overflow_cells() : 0);
+    in_.expect_memory(state_.size());
     const std::size_t bits = 4 + 2 * static_cast<std::size_t>(state_.type);
     const auto body = in_.take(state_.size() / 8 * bits + (bits == 6 ? 1 : 0), "the registers");
     if (!in_.ok()) return;
@@ -115,35 +144,42 @@ class reader {
     if (highest == 0) state_.clear();
   }
 
-  void read_nibbles(std::span<const std::byte> body, unsigned lowest, std::uint64_t overflowing) {
+  /// A table that had every register would take this many.
+  [[nodiscard]] std::uint64_t most_overflow_cells() const noexcept { return 2 * state_.size(); }
+
+  /// When the lowest register rises, Java's off-heap sketches keep entries that no longer overflow,
+  /// and their count. So the nibbles say which entries hold.
+  void read_nibbles(std::span<const std::byte> body, unsigned lowest, std::uint64_t counted) {
     check_range(in_, "lowest register", lowest, 0, datasketches_hll_state::top_rank);
-    if (overflowing > 0 && (flags_ & compact_flag) == 0)
-      check_range(in_, "lgArr", lg_cells_, 0, 22);
     if (!in_.ok()) return;
     const auto nibble = [body](std::size_t index) {
       return static_cast<unsigned>(body[index / 2]) >> (index % 2 * 4) & 15;
     };
     auto& registers = state_.registers.storage();
-    std::uint64_t marked = 0;
+    std::uint64_t awaited = 0;
     for (std::size_t index = 0; index < state_.size(); ++index) {
       if (nibble(index) == overflow_nibble) {
-        ++marked;
+        ++awaited;
       } else {
         registers.set(index, static_cast<std::uint8_t>(lowest + nibble(index)));
       }
     }
-    in_.require(marked == overflowing, marked, " registers overflow, and the header counts ",
-                overflowing);
-    read_entries(overflowing, std::uint64_t{1} << (lg_cells_ % 32), "the overflow entries",
-                 [&](std::uint32_t entry) {
-                   const std::size_t index = coupon_address(entry);
-                   const bool awaited = index < state_.size() && nibble(index) == overflow_nibble &&
-                                        registers.get(index) == 0;
-                   if (in_.require(awaited && coupon_rank(entry) >= lowest + overflow_nibble,
-                                   "the overflow entry for register ", index, " does not fit it")) {
-                     registers.set(index, coupon_rank(entry));
-                   }
-                 });
+    if (awaited == 0 && counted == 0) return;
+
+    if (!compact()) check_range(in_, "lgArr", lg_cells_, 0, static_cast<unsigned>(state_.lg_k + 1));
+    if (!in_.ok()) return;
+    const std::uint64_t cells = compact() ? counted : std::uint64_t{1} << lg_cells_;
+    read_entries(cells, "the overflow entries", [&](std::uint32_t entry) {
+      const std::size_t index = coupon_address(entry);
+      if (index < state_.size() && nibble(index) != overflow_nibble) return;
+      const bool fits = index < state_.size() && registers.get(index) == 0 &&
+                        coupon_rank(entry) >= lowest + overflow_nibble;
+      if (in_.expect(fits, "the overflow entry for register ", index, " does not fit it")) {
+        registers.set(index, coupon_rank(entry));
+        --awaited;
+      }
+    });
+    in_.expect(awaited == 0, awaited, " registers overflow, and have no entry");
   }
 
   byte_reader& in_;

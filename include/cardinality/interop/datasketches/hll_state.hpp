@@ -10,6 +10,7 @@
 
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/estimators/detail/staged_insert.hpp>
 #include <cardinality/interop/datasketches/coupon_table.hpp>
 #include <cardinality/interop/datasketches/hasher.hpp>
 #include <cardinality/interop/detail/lazy_registers.hpp>
@@ -46,13 +47,26 @@ struct datasketches_hll_state {
     return count + count * std::max<double>(count - 1, 0) / (6 * 0x1p26);
   }
 
-  void insert(const datasketches::hasher::result_type& hash) {
-    if (hash) insert_coupon(make_coupon((*hash)[0], std::countl_zero((*hash)[1] | 2) + 1));
+  /// The coupon of a hash, or 0 for an item that is skipped.
+  static std::uint64_t key_of(const datasketches::hasher::result_type& hash) noexcept {
+    return hash ? make_coupon((*hash)[0], std::countl_zero((*hash)[1] | 2) + 1) : 0;
   }
 
   /// One word serves as both halves: its low 26 bits are the address, and the others give the rank.
-  void insert(std::uint64_t hash) {
-    insert(std::array{hash, hash | std::uint64_t{1} << (coupon_address_bits - 1)});
+  static std::uint64_t key_of(std::uint64_t hash) noexcept {
+    return key_of(std::array{hash, hash | std::uint64_t{1} << (coupon_address_bits - 1)});
+  }
+
+  [[nodiscard]] std::size_t room() const noexcept {
+    if (registers.started()) return endless_room;
+    return std::min<std::size_t>(coupon_limit(), coupons.capacity()) - coupons.size();
+  }
+  [[nodiscard]] bool holds(std::uint64_t key) const noexcept {
+    return key == 0 || coupons.contains(static_cast<std::uint32_t>(key));
+  }
+
+  void insert(std::uint64_t key) {
+    if (key != 0) insert_coupon(static_cast<std::uint32_t>(key));
   }
 
   void insert_coupon(std::uint32_t coupon) {
@@ -81,7 +95,9 @@ struct datasketches_hll_state {
 
   void merge(const datasketches_hll_state& other) {
     if (!other.registers.started()) {
-      other.coupons.for_each([this](std::uint32_t coupon) { insert_coupon(coupon); });
+      insert_all_or_none(*this, other.coupons.size(), [&](auto& sink) {
+        other.coupons.for_each([&](std::uint32_t coupon) { sink.insert(coupon); });
+      });
     } else if (!registers.started()) {
       registers.merge(other.registers);
       resume(other.running);
@@ -117,7 +133,6 @@ struct datasketches_hll_state {
   }
 
   [[nodiscard]] bool empty() const noexcept { return !registers.started() && coupons.size() == 0; }
-  [[nodiscard]] bool may_allocate() const noexcept { return !registers.started(); }
 
   [[nodiscard]] bool equals(const datasketches_hll_state& other) const {
     return lg_k == other.lg_k && type == other.type && running == other.running &&

@@ -1,108 +1,21 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <string_view>
 #include <utility>
 
-#include <cardinality/estimators/detail/hash_sample.hpp>
 #include <cardinality/estimators/overlap.hpp>
 #include <cardinality/interop/datasketches/hasher.hpp>
+#include <cardinality/interop/datasketches/theta_state.hpp>
 #include <cardinality/interop/detail/foreign_estimator.hpp>
 #include <cardinality/math/sampling.hpp>
 
 namespace cardinality {
-namespace detail {
-
-/// Up to k hashes of 63 bits, all below theta. That is the next smallest hash, or else a limit that
-/// came from another sketch.
-class theta_state {
- public:
-  using sample_type = hash_sample<std::allocator<std::byte>>;
-
-  static constexpr int min_lg_k = 4;
-  static constexpr int max_lg_k = 25;
-  static constexpr std::uint64_t whole_range = ~std::uint64_t{0} >> 1;
-
-  explicit theta_state(int lg_k)
-      : smallest_(std::in_place, (std::size_t{1} << lg_k) + 1), lg_k_(lg_k) {}
-
-  [[nodiscard]] int lg_k() const noexcept { return lg_k_; }
-  [[nodiscard]] std::uint64_t theta() const noexcept {
-    return std::min<std::uint64_t>(limit_, smallest_.value.ceiling());
-  }
-  [[nodiscard]] std::size_t size() const noexcept {
-    return smallest_.value.size() - (smallest_.value.full() ? 1 : 0);
-  }
-  [[nodiscard]] bool empty() const noexcept { return size() == 0 && limit_ == whole_range; }
-  [[nodiscard]] bool may_allocate() const noexcept { return !smallest_.value.full(); }
-  [[nodiscard]] std::size_t allocated_bytes() const noexcept {
-    return smallest_.value.allocated_bytes();
-  }
-  [[nodiscard]] static fault mismatch(const theta_state& /*other*/) noexcept { return {}; }
-
-  [[nodiscard]] sample_type sample() const {
-    sample_type taken(smallest_.value);
-    taken.lower_threshold(limit_);
-    return taken;
-  }
-
-  /// Holds this sample, or its k smallest hashes, instead.
-  void assign(const sample_type& next) {
-    store replacement(smallest_.value.k());
-    replacement.merge(next);
-    reconstruct(smallest_.value, std::move(replacement));
-    limit_ = next.threshold.value_or(whole_range);
-  }
-
-  void insert(const datasketches::hasher::result_type& hash) {
-    if (hash) insert((*hash)[0]);
-  }
-
-  void insert(std::uint64_t hash) {
-    if (const std::uint64_t kept = hash >> 1; kept != 0 && kept < limit_)
-      smallest_.value.insert(kept);
-  }
-
-  void apply(set_operation operation, const theta_state& other) {
-    // An empty operand is known to be empty, whatever the other's theta.
-    if (operation != set_operation::either &&
-        (empty() || (operation == set_operation::both && other.empty()))) {
-      clear();
-      return;
-    }
-    sample_type result = sample();
-    result.apply(operation, other.sample());
-    assign(result);
-  }
-
-  void merge(const theta_state& other) { apply(set_operation::either, other); }
-
-  void clear() noexcept {
-    smallest_.value.clear();
-    limit_ = whole_range;
-  }
-
-  [[nodiscard]] bool equals(const theta_state& other) const {
-    return theta() == other.theta() && sample().hashes == other.sample().hashes;
-  }
-
- private:
-  using store = smallest_hashes<std::allocator<std::byte>>;
-
-  assignable<store> smallest_;
-  std::uint64_t limit_ = whole_range;
-  int lg_k_;
-};
-
-}  // namespace detail
-
 namespace datasketches {
 
-/// The Theta sketch of Apache DataSketches, which keeps 2^lgK hashes, for lgK from 4 to 25. Its
+/// The Theta sketch of Apache DataSketches, which keeps 2^lgK hashes, for lgK from 4 to 26. Its
 /// bytes do not record lgK, so `merge` takes any, and `==` ignores it.
 class theta : public detail::foreign_estimator<theta, hasher, detail::theta_state> {
   using state_type = detail::theta_state;
@@ -110,6 +23,10 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
  public:
   /// The name of the type, for messages.
   static constexpr std::string_view name() noexcept { return "datasketches_theta"; }
+
+  /// The limits of lgK, and its default.
+  static constexpr int min_lg_k = state_type::min_lg_k;
+  static constexpr int max_lg_k = state_type::max_lg_k;
   static constexpr int default_lg_k = 12;
 
   /// An empty sketch of 2^lg_k hashes, or of the default size.
@@ -130,10 +47,13 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
   [[nodiscard]] int precision() const noexcept { return state().lg_k(); }
   [[nodiscard]] std::size_t k() const noexcept { return std::size_t{1} << precision(); }
 
+  /// How many hashes the sketch holds; at most k.
+  [[nodiscard]] std::size_t retained() const noexcept { return state().size(); }
+
   /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
 
-  /// DataSketches' own number.
+  /// DataSketches' own number for the same hashes, which are those that their `trim()` leaves.
   [[nodiscard]] double estimate() const noexcept { return sampled() / fraction(); }
 
   /// Counts between which the true one lies with this probability.
@@ -149,9 +69,13 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
   }
 
  private:
+  friend detail::access;
+
+  theta(state_type initial, hasher hash) noexcept : foreign_estimator(std::move(initial), hash) {}
+
   static double error_at(int lg_k) noexcept { return 1 / std::sqrt(std::ldexp(1.0, lg_k) - 1); }
 
-  [[nodiscard]] double sampled() const noexcept { return static_cast<double>(state().size()); }
+  [[nodiscard]] double sampled() const noexcept { return static_cast<double>(retained()); }
   [[nodiscard]] double fraction() const noexcept {
     return static_cast<double>(state().theta()) * 0x1p-63;
   }
@@ -161,11 +85,11 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
 
 namespace detail {
 
-inline datasketches::theta theta_result(set_operation operation, datasketches::theta a,
+inline datasketches::theta theta_result(set_operation operation, const datasketches::theta& a,
                                         const datasketches::theta& b) {
   fail_on(seed_mismatch(a.hash_function(), b.hash_function()));
-  access::state(a).apply(operation, access::state(b));
-  return a;
+  return access::make<datasketches::theta>(access::state(a).part(operation, access::state(b)),
+                                           a.hash_function());
 }
 
 }  // namespace detail

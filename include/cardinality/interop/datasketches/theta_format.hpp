@@ -4,6 +4,7 @@
 // few bits as the largest needs.
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -11,6 +12,8 @@
 #include <initializer_list>
 #include <numeric>
 #include <optional>
+#include <span>
+#include <tuple>
 #include <vector>
 
 #include <cardinality/interop/datasketches/theta.hpp>
@@ -62,35 +65,16 @@ class theta_image {
   static void read(byte_reader& in, std::optional<datasketches::theta>& result,
                    datasketches::hasher hash,
                    sketch_size lg_k = datasketches::theta::default_lg_k) {
-    const header found = read_header(in);
-    auto sample = access::state(result.emplace(lg_k, hash)).sample();
-    const bool empty = (found.version == 3 && (found.flags & empty_flag) != 0) ||
-                       (found.version == 2 && found.words == 1);
-    if (!in.ok() || empty) {
-      refuse_second_image(in, family);
-      return;
+    const int least_lg_k = result.emplace(lg_k, hash).precision();
+    const preamble found = read_preamble(in);
+    if (in.ok() && !found.empty) {
+      if (found.version > 1 && found.seed_hash != seed_hash(hash)) {
+        in.refuse(failure(errc::hasher_mismatch, "the sketch has seed hash ", found.seed_hash,
+                          ", and seed ", hash.seed(), " gives ", seed_hash(hash)));
+      }
+      read_hashes(in, found, least_lg_k, access::state(*result));
     }
-    if (found.version > 1 && found.seed_hash != seed_hash(hash)) {
-      in.refuse(failure(errc::hasher_mismatch, "the sketch has seed hash ", found.seed_hash,
-                        ", and seed ", hash.seed(), " gives ", seed_hash(hash)));
-    }
-
-    const std::uint64_t theta = found.version == 4 ? read_differences(in, found, sample.hashes)
-                                                   : read_hashes(in, found, sample.hashes);
-    if (found.version == 3 && (found.flags & ordered_flag) == 0) std::ranges::sort(sample.hashes);
-    const auto& hashes = sample.hashes;
-    check_range(in, "theta", theta, 1, theta_state::whole_range);
-    in.require(std::ranges::adjacent_find(hashes, std::greater_equal()) == hashes.end(),
-               "the hashes are repeated or out of order");
-    if (!in.require(hashes.empty() || (hashes.front() > 0 && hashes.back() < theta),
-                    "a hash is 0 or not below theta"))
-      return;
-
-    refuse_second_image(in, family);
-    sample.lower_threshold(theta);
-    const auto needed =
-        static_cast<int>(std::bit_width(std::max<std::size_t>(hashes.size(), 1) - 1));
-    access::state(result.emplace(std::max<int>(result->precision(), needed), hash)).assign(sample);
+    refuse_second_image(in, read_preamble);
   }
 
  private:
@@ -99,64 +83,96 @@ class theta_image {
   static constexpr unsigned empty_flag = 4;
   static constexpr unsigned compact_flag = 8;
   static constexpr unsigned ordered_flag = 16;
-  static constexpr std::uint64_t most_hashes = std::uint64_t{1} << theta_state::max_lg_k;
+  static constexpr unsigned single_item_flag = 32;
 
-  struct header {
-    std::uint64_t words;
-    std::uint64_t version;
-    std::uint64_t family;
-    std::uint64_t bits;
-    std::uint64_t count_bytes;
-    std::uint64_t flags;
-    std::uint64_t seed_hash;
+  /// An untrimmed sketch holds up to twice its k.
+  static constexpr std::uint64_t most_hashes = std::uint64_t{2} << theta_state::max_lg_k;
+
+  /// All that comes before the hashes.
+  struct preamble {
+    std::uint64_t version = 0;
+    std::uint64_t seed_hash = 0;
+    bool empty = false;
+    std::uint64_t bits = 64;  ///< Of each hash or difference.
+    std::uint64_t count = 0;
+    std::uint64_t theta = theta_state::whole_range;
   };
 
   static std::uint64_t seed_hash(datasketches::hasher hash) noexcept {
     return murmur3_128(little_bytes(hash.seed()), 0)[0] & 0xffff;
   }
 
-  static header read_header(byte_reader& in) {
+  static preamble read_preamble(byte_reader& in) {
     const auto next = [&in](std::size_t length) { return in.little(length, "the header"); };
-    const header found{next(1), next(1), next(1), next(1), next(1), next(1), next(2)};
-    in.require(found.family == family, "this is not a compact Theta sketch: its family is ",
-               found.family, ", and not 3");
-    check_range(in, "serial version", found.version, 1, 4);
-    check_range(in, "preamble length", found.words, found.version == 1 ? 3 : 1,
-                found.version == 4 ? 2 : 3);
+    const auto [words, version, found_family, bits, count_bytes, flags, seed] =
+        std::array{next(1), next(1), next(1), next(1), next(1), next(1), next(2)};
+    in.expect(found_family == family, "this is not a compact Theta sketch: its family is ",
+              found_family, ", and not 3");
+    check_range(in, "serial version", version, 1, 4);
+    check_range(in, "preamble length", words, version == 1 ? 3 : 1, version == 4 ? 2 : 3);
+
+    preamble found{version, seed};
+    // Java can leave the flag off an empty image, which is known by its eight bytes.
+    const bool bare = words == 1 && in.remaining() == 0 && (flags & single_item_flag) == 0;
+    found.empty = version == 3 ? (flags & empty_flag) != 0 || bare : version == 2 && words == 1;
+    if (found.empty) return found;
+    if (version == 4) {
+      check_range(in, "difference width", bits, 1, 63);
+      check_range(in, "count width", count_bytes, 1, 4);
+      found.bits = bits;
+      if (words == 2) found.theta = in.little(8, "theta");
+      found.count = in.little(static_cast<std::size_t>(count_bytes), "the count");
+    } else {
+      found.count = words == 1 ? 1 : in.little(8, "the count") & 0xffffffff;
+      if (words == 3) found.theta = in.little(8, "theta");
+    }
+    check_range(in, "hash count", found.count, 0, most_hashes);
+    check_range(in, "theta", found.theta, 1, theta_state::whole_range);
     return found;
   }
 
-  /// Returns theta.
-  static std::uint64_t read_hashes(byte_reader& in, const header& found,
-                                   std::vector<std::uint64_t>& hashes) {
-    const std::uint64_t count = found.words == 1 ? 1 : in.little(8, "the count") & 0xffffffff;
-    const std::uint64_t theta = found.words == 3 ? in.little(8, "theta") : theta_state::whole_range;
-    check_range(in, "hash count", count, 0, most_hashes);
-    const auto body = in.take(count, "the hashes", 8);
-    for (std::size_t at = 0; at < body.size(); at += 8) hashes.push_back(load_little(&body[at], 8));
-    return theta;
+  static void read_hashes(byte_reader& in, const preamble& found, int least_lg_k,
+                          theta_state& state) {
+    if (!in.ok()) return;
+    const auto count = static_cast<std::size_t>(found.count);
+    const int lg_k = std::max<int>(
+        least_lg_k, static_cast<int>(std::bit_width(std::max<std::size_t>(count, 1) - 1)));
+    in.expect_memory(theta_state::bytes_for(lg_k, count));
+    const auto body = in.take(bytes_for_fields(count, found.bits), "the hashes");
+    if (!in.ok()) return;
+
+    state = theta_state(lg_k);
+    state.load(found.theta, count, [&](std::span<std::uint64_t> hashes) {
+      decode(body, found, hashes);
+      in.expect(std::ranges::adjacent_find(hashes, std::greater_equal()) == hashes.end(),
+                "the hashes are repeated or out of order");
+      in.expect(hashes.empty() || (hashes.front() > 0 && hashes.back() < found.theta),
+                "a hash is 0 or not below theta");
+    });
   }
 
-  /// Returns theta. A sum that wraps shows as a hash out of order.
-  static std::uint64_t read_differences(byte_reader& in, const header& found,
-                                        std::vector<std::uint64_t>& hashes) {
-    check_range(in, "difference width", found.bits, 1, 63);
-    check_range(in, "count width", found.count_bytes, 1, 4);
-    const std::uint64_t theta = found.words == 2 ? in.little(8, "theta") : theta_state::whole_range;
-    const std::uint64_t count = in.little(static_cast<std::size_t>(found.count_bytes), "the count");
-    check_range(in, "hash count", count, 0, most_hashes);
-    const auto body = in.take(bytes_for_fields(count, found.bits), "the hashes");
-    for (std::uint64_t index = 0, hash = 0; index < count && in.ok(); ++index) {
-      hashes.push_back(hash += read_field(body, index, static_cast<unsigned>(found.bits)));
+  /// A sum of differences that wraps shows as a hash out of order. Whole hashes are sorted whatever
+  /// the flag says, since Java sets it on some that are not.
+  static void decode(std::span<const std::byte> body, const preamble& found,
+                     std::span<std::uint64_t> hashes) {
+    if (found.version == 4) {
+      std::uint64_t hash = 0;
+      for (std::size_t index = 0; index < hashes.size(); ++index) {
+        hashes[index] = hash += read_field(body, index, static_cast<unsigned>(found.bits));
+      }
+      return;
     }
-    return theta;
+    for (std::size_t index = 0; index < hashes.size(); ++index) {
+      hashes[index] = load_little(&body[8 * index], 8);
+    }
+    if (!std::ranges::is_sorted(hashes)) std::ranges::sort(hashes);
   }
 };
 
 template <>
 struct format<datasketches::theta> : foreign_format<datasketches::theta, theta_image> {
   static std::tuple<int> options_of(const datasketches::theta& sketch) noexcept {
-    return {sketch.precision()};
+    return {std::min<int>(sketch.precision(), theta_state::max_lg_k)};
   }
 };
 

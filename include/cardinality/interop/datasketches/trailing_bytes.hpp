@@ -1,21 +1,26 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
-#include <cstdint>
+#include <span>
 
 #include <cardinality/io/detail/byte_reader.hpp>
 
 namespace cardinality::detail {
 
-/// DataSketches ignores what follows an image, since its buffers are often padded. So do we, unless
-/// that looks like another sketch, which would be lost without a word.
-inline void refuse_second_image(byte_reader& in, std::uint64_t family) {
+/// DataSketches ignores what follows an image, since its buffers are often padded or hold
+/// leftovers. So do we, unless `read_preamble` finds another sketch there, which would be lost
+/// without a word.
+template <std::invocable<byte_reader&> ReadPreamble>
+void refuse_second_image(byte_reader& in, ReadPreamble read_preamble) {
   const auto rest = in.take(in.remaining(), "the padding");
   const auto start =
       std::ranges::find_if(rest, [](std::byte each) { return each != std::byte{0}; });
-  in.require(rest.end() - start < 8 || static_cast<std::uint64_t>(start[2]) != family,
-             "a second sketch follows the first; this format holds one");
+  if (start == rest.end()) return;
+  byte_reader next({start, rest.end()});
+  read_preamble(next);
+  in.expect(!next.ok(), "a second sketch follows the first; this format holds one");
 }
 
 }  // namespace cardinality::detail

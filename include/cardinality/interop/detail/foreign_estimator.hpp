@@ -8,8 +8,10 @@
 #include <utility>
 
 #include <cardinality/error.hpp>
+#include <cardinality/estimators/detail/block_feeder.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/estimators/detail/staged_insert.hpp>
 #include <cardinality/hash/item.hpp>
 
 namespace cardinality {
@@ -18,11 +20,6 @@ namespace cardinality {
 class detail_lookup_base {};
 
 namespace detail {
-
-/// An item that another system's hasher takes, directly or through its `item_key`.
-template <class T, class Hasher>
-concept foreign_item = (!keyed_item<T> && std::invocable<const Hasher&, const T&>) ||
-                       (keyed_item<T> && std::invocable<const Hasher&, const key_of<T>&>);
 
 template <class Hasher>
 fault seed_mismatch(const Hasher& ours, const Hasher& theirs) {
@@ -54,34 +51,16 @@ struct whole_state {
 };
 
 /// The front of another system's sketch. That system decides what an item is, so `Hasher` is called
-/// with the item itself, and `State::insert` takes whatever it returns as well as a plain 64-bit
-/// hash.
-template <class Derived, class Hasher, class State>
-class foreign_estimator : public detail_lookup_base, public estimator_interface<Derived> {
+/// with the item itself. `State::key_of` turns what it returns, or a plain 64-bit hash, into what
+/// `State::insert` takes. A refused allocation leaves `State::merge` without effect.
+template <class Derived, class Hasher, growing_state State>
+class foreign_estimator : public detail_lookup_base, public estimator_interface<Derived, Hasher> {
  public:
-  using hasher_type = Hasher;
-
-  /// Counts one item, as the system would.
-  template <foreign_item<Hasher> Item>
-  void add(const Item& value) {
-    insert_item(state_.value, value);
-  }
-
-  /// Counts each item of a range.
-  template <std::ranges::input_range Range>
-    requires foreign_item<std::ranges::range_value_t<Range>, Hasher>
-  void add_range(Range&& items) {
-    feed(items, [this](State& target, const std::ranges::range_value_t<Range>& value) {
-      insert_item(target, value);
-    });
-  }
-
-  /// Counts a hash that the system's own function gave.
-  void add_hash(std::uint64_t hash) { state_.value.insert(hash); }
-
   /// Counts hashes that the system's own function gave.
   void add_hashes(std::span<const std::uint64_t> hashes) {
-    feed(hashes, [](State& target, std::uint64_t hash) { target.insert(hash); });
+    insert_all_or_none(state_.value, hashes.size(), [hashes](auto& sink) {
+      for (const std::uint64_t hash : hashes) sink.insert(State::key_of(hash));
+    });
   }
 
   /// Forgets every item, and keeps the memory.
@@ -112,37 +91,32 @@ class foreign_estimator : public detail_lookup_base, public estimator_interface<
   friend access;
 
   template <class Item>
-  void insert_item(State& target, const Item& value) const {
+  [[nodiscard]] std::uint64_t key_for(const Item& value) const {
     if constexpr (keyed_item<Item>) {
-      target.insert(hasher_(item_key<Item>{}(value)));
+      return State::key_of(hasher_(item_key<Item>{}(value)));
     } else {
-      target.insert(hasher_(value));
+      return State::key_of(hasher_(value));
     }
   }
 
-  /// Makes a change to a copy if it may allocate, so that running out of memory changes nothing.
-  template <class Change>
-  void all_or_nothing(Change change) {
-    if (!state_.value.may_allocate()) {
-      change(state_.value);
-      return;
-    }
-    State copy = state_.value;
-    change(copy);
-    state_.value = std::move(copy);
+  template <class Item>
+  void take_item(const Item& value) {
+    state_.value.insert(key_for(value));
   }
 
-  template <class Range, class Insert>
-  void feed(Range& values, Insert insert) {
-    all_or_nothing([&](State& target) {
-      for (auto&& value : values) insert(target, value);
+  template <class Range>
+  void take_range(Range& items) {
+    insert_all_or_none(state_.value, known_length(items), [&](auto& sink) {
+      for (auto&& value : items) sink.insert(key_for<std::ranges::range_value_t<Range>>(value));
     });
   }
+
+  void take_hash(std::uint64_t hash) { state_.value.insert(State::key_of(hash)); }
 
   fault merge_or_refuse(const Derived& other) {
     if (auto refusal = state_.value.mismatch(access::state(other))) return refusal;
     if (auto refusal = seed_mismatch(hasher_, other.hash_function())) return refusal;
-    all_or_nothing([&](State& target) { target.merge(access::state(other)); });
+    if (this != &other) state_.value.merge(access::state(other));
     return {};
   }
 

@@ -28,18 +28,26 @@ struct foreign_format {
   }
 
   template <class... Options>
-  static fault read(std::span<const std::byte> bytes, std::optional<Sketch>& result,
-                    const typename Sketch::hasher_type& hash, const Options&... options) {
-    byte_reader in(bytes);
-    if (in.require(!bytes.empty(), "there is no data")) Image::read(in, result, hash, options...);
+  static fault read(std::span<const std::byte> bytes, memory_budget budget,
+                    std::optional<Sketch>& result, const typename Sketch::hasher_type& hash,
+                    const Options&... options) {
+    byte_reader in(bytes, budget);
+    if (in.expect(!bytes.empty(), "there is no data")) Image::read(in, result, hash, options...);
+    in.expect_memory(0);  // Even an empty sketch takes the bytes of its object.
     return in.first_fault();
+  }
+
+  /// Leaves in `in` the reason why `read` would refuse its bytes, if it would.
+  static void validate(byte_reader& in, const typename Sketch::hasher_type& hash) {
+    std::optional<Sketch> unused;
+    Image::read(in, unused, hash);
   }
 
   static std::tuple<> options_of(const Sketch& /*sketch*/) noexcept { return {}; }
 
-  static fault merge(Sketch& sketch, std::span<const std::byte> bytes) {
+  static fault merge(Sketch& sketch, std::span<const std::byte> bytes, memory_budget budget) {
     std::optional<Sketch> other;
-    if (auto refusal = read(bytes, other, sketch.hash_function()); refusal || !other)
+    if (auto refusal = read(bytes, budget, other, sketch.hash_function()); refusal || !other)
       return refusal;
     return access::merge(sketch, *other);
   }

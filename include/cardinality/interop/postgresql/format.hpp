@@ -4,7 +4,6 @@
 // list of registers or all of them. The reader also takes these bytes as "\x" and hexadecimal
 // digits.
 
-#include <bit>
 #include <charconv>
 #include <cstddef>
 #include <cstdint>
@@ -26,12 +25,9 @@ class postgresql_image {
     const postgresql_state& state = access::state(sketch);
     const auto [log2m, regwidth, expthresh, sparseon] = state.settings;
     const type chosen = type_for(state);
-    const auto cutoff =
-        expthresh < 0 ? automatic
-                      : static_cast<unsigned>(std::bit_width(static_cast<unsigned>(expthresh)));
     out.little(0x10U | chosen, 1);
     out.little(static_cast<unsigned>((regwidth - 1) << 5 | log2m), 1);
-    out.little((sparseon ? 0x40U : 0U) | cutoff, 1);
+    out.little((sparseon ? 0x40U : 0U) | static_cast<unsigned>(state.threshold_code()), 1);
 
     field_writer fields(out, field_width(chosen, state.settings));
     const auto& registers = state.registers.storage();
@@ -48,17 +44,19 @@ class postgresql_image {
 
   static void read(byte_reader& in, std::optional<postgresql::sketch>& result,
                    postgresql::hasher hash) {
+    if (!in.expect(in.remaining() <= longest, "this is too long for an hll")) return;
     const auto all = in.take(in.remaining(), "the sketch");
     const std::vector<std::byte> decoded =
         all.front() == std::byte{'\\'} ? from_hex(in, all) : std::vector<std::byte>();
-    byte_reader binary(all.front() == std::byte{'\\'} ? decoded : all);
-    read_binary(binary, access::state(result.emplace(postgresql::parameters(), hash)));
-    in.refuse(binary.first_fault());
+    in.continue_with(all.front() == std::byte{'\\'} ? decoded : all);
+    read_binary(in, access::state(result.emplace(postgresql::parameters(), hash)));
   }
 
  private:
   enum type : std::uint8_t { undefined, empty, explicit_hashes, sparse, full };
-  static constexpr unsigned automatic = 63;
+
+  /// More than a list of all registers takes, as text.
+  static constexpr std::size_t longest = std::size_t{1} << 20;
 
   static unsigned field_width(type of, const postgresql::parameters& settings) noexcept {
     return of < sparse
@@ -81,14 +79,15 @@ class postgresql_image {
   static std::vector<std::byte> from_hex(byte_reader& in, std::span<const std::byte> bytes) {
     std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
     text = text.substr(0, text.find_last_not_of(" \t\r\n") + 1);
-    in.require(text.starts_with("\\x") && text.size() % 2 == 0,
-               "the text is not \\x and pairs of hexadecimal digits");
+    if (!in.whole()) text.remove_suffix(text.size() % 2);
+    in.expect(text.starts_with("\\x") && text.size() % 2 == 0,
+              "the text is not \\x and pairs of hexadecimal digits");
     std::vector<std::byte> decoded;
     for (std::size_t at = 2; at < text.size() && in.ok(); at += 2) {
       std::uint8_t value = 0;
       const char* const pair = &text[at];
-      in.require(std::from_chars(pair, pair + 2, value, 16).ptr == pair + 2,
-                 "the text is not hexadecimal at offset ", at);
+      in.expect(std::from_chars(pair, pair + 2, value, 16).ptr == pair + 2,
+                "the text is not hexadecimal at offset ", at);
       decoded.push_back(std::byte{value});
     }
     return decoded;
@@ -99,38 +98,46 @@ class postgresql_image {
     const int found = header & 15;
     const int cutoff = header >> 16 & 63;
     const int log2m = header >> 8 & 31;
-    in.require((header >> 4 & 15) == 1, "this is not an hll of storage version 1");
-    in.require(found != undefined, "the hll is UNDEFINED, and so has no count");
-    in.require(found <= full, "hll has no type ", found);
+    in.expect((header >> 4 & 15) == 1, "this is not an hll of storage version 1");
+    in.expect(found != undefined, "the hll is UNDEFINED, and so has no count");
+    in.expect(found <= full, "hll has no type ", found);
     check_range(in, "log2m", static_cast<unsigned>(log2m), 0, postgresql_state::max_log2m);
-    if (!in.require(cutoff == automatic || cutoff <= 14, "expthresh code ", cutoff,
-                    " is out of range"))
+    // Releases up to 2.14 allowed any threshold. Once there are registers it no longer matters.
+    if (!in.expect(
+            cutoff == postgresql_state::automatic_threshold || cutoff < 32 || found >= sparse,
+            "expthresh code ", cutoff, " is out of range"))
       return;
-    state.settings = {log2m, (header >> 13 & 7) + 1, cutoff == automatic ? -1 : (1 << cutoff) / 2,
-                      (header >> 22 & 1) != 0};
+    state.settings = {log2m, (header >> 13 & 7) + 1, 0, (header >> 22 & 1) != 0};
+    state.set_threshold_code(cutoff);
 
     if (found == explicit_hashes) read_hashes(in, state);
     if (found >= sparse) read_registers(in, static_cast<type>(found), state);
     in.finish();
   }
 
+  /// They may be more than the threshold. The server leaves them so until the value changes.
   static void read_hashes(byte_reader& in, postgresql_state& state) {
     const std::size_t count = (in.remaining() + 7) / 8;
-    check_range(in, "hash count", count, 0, 16383);
+    check_range(in, "hash count", count, 0, postgresql_state::most_hashes);
+    in.expect_memory(8 * count);
+    in.expect_whole();
     const auto body = in.take(count, "the hashes", 8);
+    if (in.ok()) state.hashes.reserve(count);
     const auto hash_at = [body](std::size_t index) {
       return static_cast<std::int64_t>(read_field(body, index, 64));
     };
     for (std::size_t index = 0; index < count && in.ok(); ++index) {
-      in.require(index == 0 || hash_at(index - 1) < hash_at(index), "hash number ", index,
-                 " is out of order");
-      state.insert(read_field(body, index, 64));
+      in.expect(index == 0 || hash_at(index - 1) < hash_at(index), "hash number ", index,
+                " is out of order");
+      state.hashes.push_back(hash_at(index));
     }
   }
 
   /// As on the server, listed registers may come in any order, and the last mention of one wins.
   static void read_registers(byte_reader& in, type form, postgresql_state& state) {
     const unsigned width = field_width(form, state.settings);
+    in.expect_memory(state.size());
+    if (form == sparse) in.expect_whole();
     const std::uint64_t count =
         form == full ? state.size() : std::uint64_t{in.remaining()} * 8 / width;
     const auto body = in.take(bytes_for_fields(count, width), "the registers");

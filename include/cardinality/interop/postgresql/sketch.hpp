@@ -55,10 +55,12 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
   /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
 
-  /// What `hll_cardinality` gives. Where that is NaN or an error, this is Ertl's improved estimate.
+  /// What `hll_cardinality` gives. Where that is NaN, an error or spoilt by a weak seed, this is
+  /// Ertl's improved estimate.
   [[nodiscard]] double estimate() const {
     if (!state().registers.started()) return static_cast<double>(state().hashes.size());
     const detail::harmonic_sums all = sums();
+    if (const auto by_parity = count_if_uneven(all)) return *by_parity;
     return server_estimate(all).value_or(sound_estimate(all));
   }
 
@@ -69,15 +71,17 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
     const double reported = estimate();
     if (!state().registers.started()) return {reported, reported};
     const detail::harmonic_sums all = sums();
-    const double m = all.registers;
+    const auto by_parity = count_if_uneven(all);
+    const double m = by_parity ? all.registers / 2 : all.registers;
     // Narrow registers that are nearly all saturated are no better than a bitmap that is nearly
     // full.
-    const double error = std::max<double>(
-        relative_error(), detail::linear_count_error(m, detail::linear_count(m, all.saturated)));
-    const auto [lower, upper] =
-        detail::log_normal_bounds(sound_estimate(all), error, m, m - all.zeros, confidence);
+    const double error =
+        std::max<double>(detail::harmonic_error / std::sqrt(m),
+                         detail::linear_count_error(m, detail::linear_count(m, all.saturated)));
+    const auto [lower, upper] = detail::occupied_bounds(
+        by_parity.value_or(sound_estimate(all)), error, m, all.registers - all.zeros, confidence);
     return {std::min<double>(lower, reported),
-            all.saturated == m ? detail::unbounded : std::max<double>(upper, reported)};
+            all.saturated >= m ? detail::unbounded : std::max<double>(upper, reported)};
   }
 
  private:
@@ -100,6 +104,22 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
       all.interior = 2 * all.top_weight;
     }
     return detail::improved_estimate(all);
+  }
+
+  /// The lowest bit of a hash is that of its register's index. If a weak seed has favoured the even
+  /// ones, the two halves are counted apart.
+  [[nodiscard]] std::optional<double> count_if_uneven(const detail::harmonic_sums& all) const {
+    if (!detail::is_weak_murmur3_seed(hash_function().seed()) || precision() == 0) return {};
+    double count = 0;
+    dense_storage<> half(register_count() / 2);
+    for (const std::size_t parity : {0U, 1U}) {
+      for (std::size_t index = 0; index < half.size(); ++index) {
+        half.set(index, state().registers.storage().get(2 * index + parity));
+      }
+      count += sound_estimate(detail::harmonic_sums_of(half, state().top_rank()));
+    }
+    if (!detail::needs_correction(sound_estimate(all), count, relative_error())) return {};
+    return count;
   }
 
   /// The server's formula, with its rounded constants and in its order of operations.

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <bit>
+#include <climits>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
 
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/estimators/detail/staged_insert.hpp>
 #include <cardinality/interop/detail/lazy_registers.hpp>
 
 namespace cardinality {
@@ -36,20 +38,52 @@ namespace detail {
 struct postgresql_state {
   static constexpr int max_log2m = 17;
   static constexpr int max_expthresh = 8192;
+  static constexpr int automatic_threshold = 63;
+  static constexpr std::size_t most_hashes = 16383;
 
   explicit postgresql_state(const postgresql::parameters& chosen) noexcept : settings(chosen) {}
 
   [[nodiscard]] std::size_t size() const noexcept { return std::size_t{1} << settings.log2m; }
+
+  /// The threshold as the header has it: 63 for automatic, or else its number of bits.
+  [[nodiscard]] int threshold_code() const noexcept {
+    if (huge_threshold_code != 0) return huge_threshold_code;
+    return settings.expthresh < 0
+               ? automatic_threshold
+               : static_cast<int>(std::bit_width(static_cast<unsigned>(settings.expthresh)));
+  }
+
+  void set_threshold_code(int code) noexcept {
+    if (code == automatic_threshold) {
+      settings.expthresh = -1;
+    } else if (code < 32) {
+      settings.expthresh = static_cast<int>((1U << code) / 2);
+    } else {
+      settings.expthresh = INT_MAX;
+      huge_threshold_code = code;
+    }
+  }
 
   [[nodiscard]] int top_rank() const noexcept {
     return std::min<int>((1 << settings.regwidth) - 1, 64 - std::max<int>(settings.log2m, 1));
   }
 
   [[nodiscard]] std::size_t explicit_limit() const noexcept {
-    if (settings.expthresh >= 0) return static_cast<std::size_t>(settings.expthresh);
     const std::size_t register_bytes =
         (size() * static_cast<std::size_t>(settings.regwidth) + 7) / 8;
-    return std::min<std::size_t>(register_bytes / 8, 16383);
+    return std::min<std::size_t>(
+        settings.expthresh < 0 ? register_bytes / 8 : static_cast<std::size_t>(settings.expthresh),
+        most_hashes);
+  }
+
+  static std::uint64_t key_of(std::uint64_t hash) noexcept { return hash; }
+
+  [[nodiscard]] std::size_t room() const noexcept {
+    if (registers.started()) return endless_room;
+    return std::clamp(explicit_limit(), hashes.size(), hashes.capacity()) - hashes.size();
+  }
+  [[nodiscard]] bool holds(std::uint64_t hash) const noexcept {
+    return std::ranges::binary_search(hashes, static_cast<std::int64_t>(hash));
   }
 
   void insert(std::uint64_t hash) {
@@ -73,9 +107,16 @@ struct postgresql_state {
   }
 
   void merge(const postgresql_state& other) {
-    if (other.registers.started()) start_registers();
-    registers.merge(other.registers);
-    for (const std::int64_t hash : other.hashes) insert(static_cast<std::uint64_t>(hash));
+    if (other.registers.started()) {
+      start_registers();
+      registers.merge(other.registers);
+    } else if (!registers.started() && hashes.empty()) {
+      hashes = other.hashes;  // As on the server, even if they are more than the threshold.
+    } else {
+      insert_all_or_none(*this, other.hashes.size(), [&](auto& sink) {
+        for (const std::int64_t hash : other.hashes) sink.insert(static_cast<std::uint64_t>(hash));
+      });
+    }
   }
 
   void clear() noexcept {
@@ -84,10 +125,10 @@ struct postgresql_state {
   }
 
   [[nodiscard]] bool empty() const { return hashes.empty() && registers.occupied() == 0; }
-  [[nodiscard]] bool may_allocate() const noexcept { return !registers.started(); }
 
   [[nodiscard]] bool equals(const postgresql_state& other) const {
-    return settings == other.settings && hashes == other.hashes && registers == other.registers;
+    return settings == other.settings && threshold_code() == other.threshold_code() &&
+           hashes == other.hashes && registers == other.registers;
   }
 
   [[nodiscard]] fault mismatch(const postgresql_state& other) const {
@@ -97,6 +138,8 @@ struct postgresql_state {
       return refusal;
     if (auto refusal = size_mismatch("expthresh", settings.expthresh, theirs.expthresh))
       return refusal;
+    if (auto refusal = size_mismatch("expthresh code", threshold_code(), other.threshold_code()))
+      return refusal;
     return size_mismatch("sparseon", settings.sparseon ? 1 : 0, theirs.sparseon ? 1 : 0);
   }
 
@@ -105,6 +148,7 @@ struct postgresql_state {
   }
 
   postgresql::parameters settings;
+  int huge_threshold_code = 0;       ///< Of a stored threshold that an `int` cannot hold.
   std::vector<std::int64_t> hashes;  ///< Ascending as signed numbers, as the server keeps them.
   lazy_registers registers;
 

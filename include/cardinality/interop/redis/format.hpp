@@ -35,15 +35,15 @@ class redis_image {
   }
 
   static void read(byte_reader& in, std::optional<redis::sketch>& result, redis::hasher /*hash*/) {
-    in.require(in.little(4, "the magic number") == magic,
-               "this is not a Redis HyperLogLog: it does not start with HYLL");
+    in.expect(in.little(4, "the magic number") == magic,
+              "this is not a Redis HyperLogLog: it does not start with HYLL");
     const std::uint64_t form = in.little(1, "the encoding");
-    in.require(form <= 1, "Redis has no encoding ", form);
+    in.expect(form <= 1, "Redis has no encoding ", form);
     in.take(header_size - 5, "the header");  // Its cached count is not to be trusted.
     redis_state& state = access::state(result.emplace());
     if (form == 1) {
       read_runs(in, state);
-    } else if (in.ok()) {
+    } else if (in.expect_memory(redis_state::size)) {
       state.registers.start(redis_state::size);
       if (!register_reader(in, layout, &state.registers.storage()).read_packed()) state.clear();
       in.finish();
@@ -84,13 +84,15 @@ class redis_image {
       const std::uint64_t rank = code >= 0x80 ? (code >> 2 & 31) + 1 : 0;
       std::uint64_t more = code & (rank != 0 ? 3 : 63);
       if (code >> 6 == 1) more = more << 8 | in.little(1, "a long run");
-      if (!in.require(more < redis_state::size - index, "the runs cover more than 16384 registers"))
+      if (!in.expect(more < redis_state::size - index, "the runs cover more than 16384 registers"))
         return;
+      if (rank != 0 && state.empty() && !in.expect_memory(redis_state::size)) return;
       const std::size_t end = index + static_cast<std::size_t>(more) + 1;
       for (; rank != 0 && index < end; ++index) state.offer_rank(index, rank);
       index = end;
     }
-    in.require(index == redis_state::size, "the runs cover ", index, " registers, and not 16384");
+    in.expect_whole();
+    in.expect(index == redis_state::size, "the runs cover ", index, " registers, and not 16384");
   }
 };
 

@@ -25,6 +25,8 @@ struct redis_state {
     registers.offer_rank(index, rank);
   }
 
+  static std::uint64_t key_of(std::uint64_t hash) noexcept { return hash; }
+
   void insert(std::uint64_t hash) {
     const int zeros = std::countr_zero(hash >> precision | std::uint64_t{1} << (top_rank - 1));
     offer_rank(static_cast<std::size_t>(hash % size), static_cast<std::uint64_t>(zeros) + 1);
@@ -34,7 +36,8 @@ struct redis_state {
   void clear() noexcept { registers.clear(); }
 
   [[nodiscard]] bool empty() const noexcept { return !registers.started(); }
-  [[nodiscard]] bool may_allocate() const noexcept { return empty(); }
+  [[nodiscard]] std::size_t room() const noexcept { return empty() ? 0 : endless_room; }
+  [[nodiscard]] static bool holds(std::uint64_t /*hash*/) noexcept { return false; }
   [[nodiscard]] bool equals(const redis_state& other) const { return registers == other.registers; }
   [[nodiscard]] static fault mismatch(const redis_state& /*other*/) noexcept { return {}; }
   [[nodiscard]] std::size_t allocated_bytes() const noexcept {
@@ -77,8 +80,8 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::redis_st
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
-    return detail::log_normal_bounds(estimate(), relative_error(), register_count(),
-                                     static_cast<double>(state().registers.occupied()), confidence);
+    return detail::occupied_bounds(estimate(), relative_error(), register_count(),
+                                   static_cast<double>(state().registers.occupied()), confidence);
   }
 };
 

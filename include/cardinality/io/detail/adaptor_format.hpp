@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <type_traits>
 #include <utility>
 
 #include <cardinality/estimators/detail/interface.hpp>
@@ -28,19 +29,30 @@ struct format<Adaptor> {
   }
 
   template <class... Arguments>
-  static fault read(std::span<const std::byte> bytes, std::optional<Adaptor>& result,
-                    Arguments&&... arguments) {
+  static fault read(std::span<const std::byte> bytes, memory_budget budget,
+                    std::optional<Adaptor>& result, Arguments&&... arguments) {
     std::optional<inner> sketch;
-    fault refusal = format<inner>::read(bytes, sketch, std::forward<Arguments>(arguments)...);
+    fault refusal =
+        format<inner>::read(bytes, budget, sketch, std::forward<Arguments>(arguments)...);
     if (sketch) result.emplace(std::move(*sketch));
     return refusal;
   }
 
-  static fault merge(Adaptor& adaptor, std::span<const std::byte> bytes) {
-    return access::merge_by(adaptor,
-                            [bytes](inner& sketch) { return format<inner>::merge(sketch, bytes); });
+  static fault merge(Adaptor& adaptor, std::span<const std::byte> bytes, memory_budget budget) {
+    return access::merge_by(
+        adaptor, [=](inner& sketch) { return format<inner>::merge(sketch, bytes, budget); });
   }
 };
+
+template <class Sketch>
+struct unwrap : std::type_identity<Sketch> {};
+
+template <wrapper Adaptor>
+struct unwrap<Adaptor> : unwrap<typename Adaptor::wrapped_type> {};
+
+/// The type inside any adaptors.
+template <class Sketch>
+using inner_sketch = typename unwrap<Sketch>::type;
 
 /// Returns `use` of the sketch inside any adaptors, which does not change meanwhile: measuring and
 /// writing must see the same state.
@@ -51,16 +63,6 @@ auto with_steady_sketch(const Sketch& sketch, Use use) {
                         [&use](const auto& inner) { return with_steady_sketch(inner, use); });
   } else if constexpr (concurrent_sketch<Sketch>) {
     return use(Sketch(sketch));
-  } else {
-    return use(sketch);
-  }
-}
-
-/// Calls `use` with the sketch inside any adaptors, to change it.
-template <class Sketch, class Use>
-fault with_inner_sketch(Sketch& sketch, Use use) {
-  if constexpr (wrapper<Sketch>) {
-    return access::write(sketch, [&use](auto& inner) { return with_inner_sketch(inner, use); });
   } else {
     return use(sketch);
   }

@@ -8,18 +8,34 @@
 
 #include <cardinality/error.hpp>
 #include <cardinality/hash/little_endian.hpp>
+#include <cardinality/io/read_limit.hpp>
 
 namespace cardinality::detail {
+
+/// Whether some bytes are all that there are, or the start of a stream that may go on.
+enum class extent : std::uint8_t { whole, start };
 
 /// Reads bytes that cannot be trusted. It keeps the first fault, and from then on gives only zeros
 /// and empty spans, so a parser need check `ok()` only before it acts on what it has read.
 class byte_reader {
  public:
-  explicit byte_reader(std::span<const std::byte> bytes) noexcept : rest_(bytes) {}
+  explicit byte_reader(std::span<const std::byte> bytes, memory_budget budget = {},
+                       extent given = extent::whole) noexcept
+      : rest_(bytes), budget_(budget), extent_(given) {}
 
   [[nodiscard]] bool ok() const noexcept { return !fault_; }
   [[nodiscard]] std::size_t remaining() const noexcept { return rest_.size(); }
   [[nodiscard]] const fault& first_fault() const noexcept { return fault_; }
+
+  [[nodiscard]] bool whole() const noexcept { return extent_ == extent::whole; }
+
+  /// Whether the fault is only that the start of a stream was too short to judge.
+  [[nodiscard]] bool wants_more() const noexcept { return wants_more_; }
+
+  /// Goes on with other bytes, such as those that a text stands for.
+  void continue_with(std::span<const std::byte> bytes) noexcept {
+    if (ok()) rest_ = bytes;
+  }
 
   void refuse(fault cause) {
     if (!cause || !ok()) return;
@@ -30,17 +46,30 @@ class byte_reader {
   /// Records `corrupt_data`, with a message made of `parts`, unless `condition` holds. Returns
   /// `ok()`.
   template <class... Parts>
-  bool require(bool condition, const Parts&... parts) {
+  bool expect(bool condition, const Parts&... parts) {
     if (!condition) [[unlikely]]
       refuse(failure(errc::corrupt_data, parts...));
     return ok();
   }
 
+  /// Records `limit_exceeded` unless the sketch may allocate so many bytes. Returns `ok()`.
+  bool expect_memory(std::uint64_t heap_bytes) {
+    refuse(budget_.refusal_of(heap_bytes));
+    return ok();
+  }
+
+  /// Comes before anything that depends on where the bytes end.
+  void expect_whole() {
+    wants_more_ = wants_more_ || (ok() && !whole());
+    expect(whole(), "the data goes on");
+  }
+
   /// The next `count` things of `width` bytes each, which a message calls `what`.
   std::span<const std::byte> take(std::uint64_t count, std::string_view what,
                                   std::size_t width = 1) {
-    if (!require(count <= rest_.size() / width, "the data is cut short: ", rest_.size(),
-                 " bytes are left for ", what, ", which would need ", count, " x ", width)) {
+    if (count > rest_.size() / width) expect_whole();
+    if (!expect(count <= rest_.size() / width, "the data is cut short: ", rest_.size(),
+                " bytes are left for ", what, ", which would need ", count, " x ", width)) {
       return {};
     }
     const auto taken = rest_.first(static_cast<std::size_t>(count) * width);
@@ -58,7 +87,7 @@ class byte_reader {
     std::uint64_t value = 0;
     for (int shift = 0;; shift += 7) {
       const std::uint64_t next = little(1, what);
-      if (!require(shift == 0 || (next != 0 && (shift < 63 || next == 1)), what, " is malformed")) {
+      if (!expect(shift == 0 || (next != 0 && (shift < 63 || next == 1)), what, " is malformed")) {
         return 0;
       }
       value |= (next & 127) << shift;
@@ -68,19 +97,23 @@ class byte_reader {
 
   /// Refuses bytes that are left over, and returns the first fault.
   fault finish() {
-    require(rest_.empty(), rest_.size(), " bytes follow the end of the sketch");
+    expect(rest_.empty(), rest_.size(), " bytes follow the end of the sketch");
+    expect_whole();
     return fault_;
   }
 
  private:
   std::span<const std::byte> rest_;
+  memory_budget budget_;
+  extent extent_;
+  bool wants_more_ = false;
   fault fault_;
 };
 
 inline void check_range(byte_reader& in, std::string_view name, std::uint64_t value,
                         std::uint64_t lowest, std::uint64_t highest) {
-  in.require(lowest <= value && value <= highest, name, " ", value, " is not between ", lowest,
-             " and ", highest);
+  in.expect(lowest <= value && value <= highest, name, " ", value, " is not between ", lowest,
+            " and ", highest);
 }
 
 }  // namespace cardinality::detail

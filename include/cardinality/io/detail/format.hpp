@@ -1,10 +1,10 @@
 #pragma once
 
 // How a type is turned into bytes and back. A `format<Sketch>` has:
-//   size(sketch, how), write(bytes, sketch, how)   `bytes` has exactly that size
-//   read(bytes, result, hasher, options...)        fills the optional `result`, or gives a fault
-//   options_of(sketch)                             the options that it was made with
-//   merge(sketch, bytes)                           changes nothing if it gives a fault
+//   size(sketch, how), write(bytes, sketch, how)      `bytes` has exactly that size
+//   read(bytes, budget, result, hasher, options...)   fills the optional `result`, or gives a fault
+//   options_of(sketch)                                the options that it was made with
+//   merge(sketch, bytes, budget)                      changes nothing if it gives a fault
 
 #include <cstddef>
 #include <cstdint>
@@ -17,6 +17,7 @@
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/io/encoding.hpp>
+#include <cardinality/io/read_limit.hpp>
 
 namespace cardinality {
 namespace detail {

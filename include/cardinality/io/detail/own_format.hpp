@@ -27,16 +27,13 @@ concept own_estimator = portable_hasher<typename Sketch::hasher_type> &&
 template <class Sketch>
 concept borrowing_sketch = adopting_storage<typename state_of<Sketch>::storage_type>;
 
-static_assert(std::ranges::is_permutation(stored_kinds, every_sketch<default_hasher>::names));
+/// Too large for the stack, and so loaded where it is to stay.
+template <class Sketch>
+concept loaded_in_place =
+    large_object<Sketch> && inline_storage<typename state_of<Sketch>::storage_type>;
 
-/// Reads a frame that fills `bytes`, and returns `use(stored_sketch)`.
-template <class Use>
-fault with_stored_sketch(std::span<const std::byte> bytes, Use use) {
-  byte_reader in(bytes);
-  const stored_sketch stored = read_frame(in, bytes);
-  if (auto refusal = in.finish()) return refusal;
-  return use(stored);
-}
+static_assert(std::ranges::is_permutation(stored_kinds, every_sketch<default_hasher>::names, {},
+                                          &stored_kind::name));
 
 template <own_estimator Sketch>
 struct format<Sketch> {
@@ -53,23 +50,22 @@ struct format<Sketch> {
   }
 
   template <class... Options>
-  static fault read(std::span<const std::byte> bytes, std::optional<Sketch>& result,
-                    const hasher_type& hash, Options&&... options) {
-    return with_stored_sketch(bytes, [&](const stored_sketch& stored) {
-      return load(stored, result, hash, std::forward<Options>(options)...);
-    });
+  static fault read(std::span<const std::byte> bytes, memory_budget budget,
+                    std::optional<Sketch>& result, const hasher_type& hash, Options&&... options) {
+    stored_sketch stored;
+    if (auto refusal = read_only_frame(bytes, stored)) return refusal;
+    return load(stored, budget, result, hash, std::forward<Options>(options)...);
   }
 
   template <class... Options>
-  static fault load(const stored_sketch& stored, std::optional<Sketch>& result,
-                    const hasher_type& hash, Options&&... options) {
-    if (auto refusal = check_header(stored.header, hash)) return refusal;
-
+  static fault load(const stored_sketch& stored, memory_budget budget,
+                    std::optional<Sketch>& result, const hasher_type& hash, Options&&... options) {
     // A small sketch is checked as it is filled. A large one is checked before it is allocated, and
     // one in the caller's memory before that is touched.
-    const bool small = stored.header.size <= 18 && stored.header.option >> 20 == 0;
-    if (!small || borrowing_sketch<Sketch>) {
-      if (auto refusal = read_payload(stored, nullptr)) return refusal;
+    const bool cheap = stored.header.size <= 18 && stored.header.option >> 20 == 0;
+    if (auto refusal = cheap && !borrowing_sketch<Sketch> ? check_header(stored, budget, hash)
+                                                          : validate(stored, budget, hash)) {
+      return refusal;
     }
     if constexpr (borrowing_sketch<Sketch> && sizeof...(Options) == 1) {
       const std::span<std::byte> memory(options...);
@@ -79,6 +75,24 @@ struct format<Sketch> {
     result.emplace(
         codec::template make<Sketch>(stored.header, hash, std::forward<Options>(options)...));
     return read_payload(stored, &access::state(*result));
+  }
+
+  /// As `read`, with no second sketch.
+  static fault overwrite(Sketch& sketch, std::span<const std::byte> bytes, memory_budget budget)
+    requires loaded_in_place<Sketch>
+  {
+    stored_sketch stored;
+    if (auto refusal = read_only_frame(bytes, stored)) return refusal;
+    if (auto refusal = validate(stored, budget, sketch.hash_function())) return refusal;
+    codec::restart(access::state(sketch), stored.header);
+    return read_payload(stored, &access::state(sketch));
+  }
+
+  /// Why `load` would refuse it, if it would.
+  static fault validate(const stored_sketch& stored, memory_budget budget,
+                        const hasher_type& hash) {
+    if (auto refusal = check_header(stored, budget, hash)) return refusal;
+    return read_payload(stored, nullptr);
   }
 
   static auto options_of(const Sketch& sketch) {
@@ -92,13 +106,20 @@ struct format<Sketch> {
     }
   }
 
-  static fault merge(Sketch& sketch, std::span<const std::byte> bytes) {
-    return with_stored_sketch(bytes, [&](const stored_sketch& stored) -> fault {
-      if (auto refusal = check_header(stored.header, sketch.hash_function())) return refusal;
-      if (auto refusal = codec::mismatch(access::state(sketch), stored.header)) return refusal;
-      if (auto refusal = read_payload(stored, nullptr)) return refusal;
-      return read_payload(stored, &access::state(sketch));
-    });
+  static fault merge(Sketch& sketch, std::span<const std::byte> bytes, memory_budget budget) {
+    stored_sketch stored;
+    if (auto refusal = read_only_frame(bytes, stored)) return refusal;
+    return merge(sketch, stored, budget);
+  }
+
+  static fault merge(Sketch& sketch, const stored_sketch& stored, memory_budget budget) {
+    const sketch_header& header = stored.header;
+    if (!kinds_combine(Sketch::name(), header.name))
+      return kind_mismatch(Sketch::name(), header.name);
+    if (auto refusal = check_fit(stored, budget, sketch.hash_function())) return refusal;
+    if (auto refusal = codec::mismatch(access::state(sketch), header)) return refusal;
+    if (auto refusal = read_payload(stored, nullptr)) return refusal;
+    return read_payload(stored, &access::state(sketch));
   }
 
  private:
@@ -111,12 +132,18 @@ struct format<Sketch> {
     codec::write(out, access::state(sketch), how);
   }
 
-  static fault check_header(const sketch_header& header, const hasher_type& hash) {
-    if (header.name != Sketch::name()) return kind_mismatch(Sketch::name(), header.name);
-    byte_reader judge({});
-    judge.refuse(hasher_mismatch(hash.identity(), header.hasher));
-    codec::check(judge, header);
-    return judge.finish();
+  static fault check_header(const stored_sketch& stored, memory_budget budget,
+                            const hasher_type& hash) {
+    if (stored.header.name != Sketch::name())
+      return kind_mismatch(Sketch::name(), stored.header.name);
+    return check_fit(stored, budget, hash);
+  }
+
+  static fault check_fit(const stored_sketch& stored, memory_budget budget,
+                         const hasher_type& hash) {
+    if (auto refusal = hasher_mismatch(hash.identity(), stored.header.hasher)) return refusal;
+    if (auto refusal = codec::check_capacity(stored.header)) return refusal;
+    return budget.refusal_of(codec::heap_bytes(stored));
   }
 
   static fault read_payload(const stored_sketch& stored, state_of<Sketch>* target) {
@@ -140,31 +167,50 @@ struct format<basic_any_estimator<Hasher>> {
                  [=]<class Held>(const Held& held) { format<Held>::write(bytes, held, how); });
   }
 
-  static fault read(std::span<const std::byte> bytes, std::optional<any>& result,
+  static fault read(std::span<const std::byte> bytes, memory_budget budget,
+                    std::optional<any>& result, const Hasher& hash) {
+    stored_sketch stored;
+    if (auto refusal = read_only_frame(bytes, stored)) return refusal;
+    return load(stored, budget, result, hash);
+  }
+
+  static fault load(const stored_sketch& stored, memory_budget budget, std::optional<any>& result,
                     const Hasher& hash) {
-    return with_stored_sketch(bytes, [&](const stored_sketch& stored) {
-      fault refusal;
-      every_sketch<Hasher>::any([&]<class Held>(std::type_identity<Held>) {
-        if (Held::name() != stored.header.name) return false;
-        std::optional<Held> held;
-        refusal = format<Held>::load(stored, held, hash);
-        if (held) result.emplace(std::move(*held));
-        return true;
-      });
+    return for_kind_of(stored, [&]<class Held>(std::type_identity<Held>) {
+      std::optional<Held> held;
+      fault refusal = format<Held>::load(stored, budget, held, hash);
+      if (held) result.emplace(std::move(*held));
       return refusal;
+    });
+  }
+
+  static fault validate(const stored_sketch& stored, memory_budget budget, const Hasher& hash) {
+    return for_kind_of(stored, [&]<class Held>(std::type_identity<Held>) {
+      return format<Held>::validate(stored, budget, hash);
     });
   }
 
   static std::tuple<> options_of(const any& /*sketch*/) noexcept { return {}; }
 
-  static fault merge(any& sketch, std::span<const std::byte> bytes) {
-    return access::write(sketch, [bytes]<class Held>(Held& held) {
+  static fault merge(any& sketch, std::span<const std::byte> bytes, memory_budget budget) {
+    return access::write(sketch, [=]<class Held>(Held& held) {
       if constexpr (estimator<Held>) {
-        return format<Held>::merge(held, bytes);
+        return format<Held>::merge(held, bytes, budget);
       } else {
         return fault(unmergeable(Held::name()));
       }
     });
+  }
+
+ private:
+  template <class Call>
+  static fault for_kind_of(const stored_sketch& stored, Call call) {
+    fault refusal;
+    every_sketch<Hasher>::any([&]<class Held>(std::type_identity<Held> type) {
+      if (Held::name() == stored.header.name) refusal = call(type);
+      return Held::name() == stored.header.name;
+    });
+    return refusal;
   }
 };
 

@@ -3,17 +3,22 @@
 // How each state is stored. A `payload<State>` has:
 //   option(state)               the header's option
 //   write(out, state, how)
-//   check(in, header)           refuses a size or option that the state cannot have
+//   check_capacity(header)      refuses a sound sketch that is too large for the storage
+//   heap_bytes(stored)          what loading it would allocate
 //   make<Sketch>(header, ...)   an empty sketch that fits a checked header
+//   restart(state, header)      the same in place, for a state whose registers lie inside it
 //   mismatch(state, header)     why the stored sketch cannot be merged into this one, if so
 //   read(in, header, target)    checks the payload, and merges it into `target` unless that is null
 
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
+#include <string_view>
 #include <utility>
 
 #include <cardinality/adaptors/martingale.hpp>
@@ -29,19 +34,25 @@ namespace cardinality::detail {
 template <class State>
 struct payload;
 
-template <register_rule Rule>
-void check_precision(byte_reader& in, const sketch_header& header) {
-  check_range(in, "precision", header.size, Rule::min_precision, Rule::max_precision);
+template <register_array Storage>
+fault capacity_refusal(std::size_t registers) {
+  const std::size_t capacity = default_register_count<Storage>(registers);
+  if (registers <= capacity) return {};
+  return failure(errc::precision_out_of_range, "the sketch needs ", registers,
+                 " bytes but the storage has ", capacity);
 }
 
-/// Refuses a sound sketch that is too large for a `fixed_storage`.
+/// The bytes outside the object that so many registers take.
 template <register_array Storage>
-void check_capacity(byte_reader& in, std::size_t registers) {
-  if (const std::size_t capacity = default_register_count<Storage>(registers);
-      registers > capacity) {
-    in.refuse(failure(errc::precision_out_of_range, "the sketch needs ", registers,
-                      " bytes but the storage has ", capacity));
-  }
+constexpr std::uint64_t heap_bytes_of(std::size_t registers) noexcept {
+  if (inline_storage<Storage>) return 0;
+  if (six_bit_storage<Storage>) return registers / 4 * 3;
+  return register_storage<Storage> ? registers : registers / 2 * 7;
+}
+
+/// The number with which a payload starts; 0 if it is damaged, which reading it will find.
+inline std::uint64_t leading_count(const stored_sketch& stored) {
+  return byte_reader(stored.payload).varint("");
 }
 
 template <register_rule Rule>
@@ -61,8 +72,10 @@ struct optionless_payload {
     return Sketch(header.size, std::forward<Arguments>(arguments)...);
   }
 
-  static void check_option(byte_reader& in, const sketch_header& header) {
-    check_range(in, "option", header.option, 0, 0);
+  template <class State>
+  static void restart(State& state, const sketch_header& header) {
+    std::destroy_at(&state);
+    std::construct_at(&state, header.size);
   }
 };
 
@@ -82,6 +95,45 @@ struct stored_numbers {
   }
 };
 
+/// How many entries a stored HyperLogLog++ may have. The option is how far that is below the
+/// default.
+inline std::uint64_t sparse_limit_in(const sketch_header& header) noexcept {
+  return layout_in<rank_rule>(header).count() / 8 - header.option;
+}
+
+/// Checks the payload of a HyperLogLog++. It calls `take_entries(entries)` if that is sparse, and
+/// otherwise merges its registers into `*registers()` unless that is null.
+template <class TakeEntries, class Registers>
+void read_sparse(byte_reader& in, const sketch_header& header, TakeEntries take_entries,
+                 Registers registers) {
+  const std::uint64_t mode = in.varint("the number of entries");
+  if (!in.ok()) return;
+  if (mode == 0) {
+    in.expect(register_reader(in, layout_in<rank_rule>(header), registers()).read(),
+              "a sketch that has turned dense cannot be empty");
+    return;
+  }
+  check_range(in, "entry count", mode - 1, 0, sparse_limit_in(header));
+  const stored_numbers<sparse_entry, 4> entries{in.take(mode - 1, "the entries", 4)};
+  std::uint32_t next = 0;
+  entries.for_each([&](sparse_entry entry) {
+    in.expect(entry.address() < sparse_entry::register_count && entry.rank() != 0 &&
+                  entry.rank() <= sparse_entry::rule.top_rank(),
+              "no hash gives entry ", entry.address(), " with rank ", entry.rank());
+    in.expect(entry.address() >= next, "entry ", entry.address(), " is out of order");
+    next = entry.address() + 1;
+  });
+  if (in.ok()) take_entries(entries);
+}
+
+/// Whether a stored sketch of one kind can be merged into a sketch of the other.
+constexpr bool kinds_combine(std::string_view a, std::string_view b) noexcept {
+  const auto is_hyperloglog = [](std::string_view name) {
+    return name == "hyperloglog" || name == "hyperloglog_plus_plus";
+  };
+  return a == b || (is_hyperloglog(a) && is_hyperloglog(b));
+}
+
 template <register_rule Rule, register_array Storage, class Family>
 struct payload<register_state<Rule, Storage, Family>> : optionless_payload {
   using state = register_state<Rule, Storage, Family>;
@@ -90,10 +142,12 @@ struct payload<register_state<Rule, Storage, Family>> : optionless_payload {
     write_registers(out, rule_layout<Rule>{from.rule()}, from.storage(), how);
   }
 
-  static void check(byte_reader& in, const sketch_header& header) {
-    check_option(in, header);
-    check_precision<Rule>(in, header);
-    if (in.ok()) check_capacity<Storage>(in, register_count(header));
+  static fault check_capacity(const sketch_header& header) {
+    return capacity_refusal<Storage>(register_count(header));
+  }
+
+  static std::uint64_t heap_bytes(const stored_sketch& stored) noexcept {
+    return heap_bytes_of<Storage>(register_count(stored.header));
   }
 
   static std::size_t register_count(const sketch_header& header) noexcept {
@@ -106,7 +160,18 @@ struct payload<register_state<Rule, Storage, Family>> : optionless_payload {
   }
 
   static void read(byte_reader& in, const sketch_header& header, state* target) {
-    register_reader(in, layout_in<Rule>(header), target ? &target->storage() : nullptr).read();
+    Storage* const registers = target ? &target->storage() : nullptr;
+    if constexpr (std::same_as<Family, rank_rule>) {
+      if (header.name == "hyperloglog_plus_plus") {
+        const auto take_entries = [target](const auto& entries) {
+          if (target)
+            entries.for_each([&](sparse_entry entry) { target->insert(entry.witness()); });
+        };
+        read_sparse(in, header, take_entries, [registers] { return registers; });
+        return;
+      }
+    }
+    register_reader(in, layout_in<Rule>(header), registers).read();
   }
 };
 
@@ -119,6 +184,10 @@ struct payload<martingale_state<Sketch>> : payload<state_of<Sketch>> {
     payload<state_of<Sketch>>::write(out, from.registers(), how);
   }
 
+  static void restart(state& running, const sketch_header& header) {
+    optionless_payload::restart(running.registers(), header);
+  }
+
   static void read(byte_reader& in, const sketch_header& header, state* target) {
     const std::uint64_t sum = in.little(8, "the running estimate");
     const bool occupied = register_reader(in, layout_in<typename state::rule_type>(header),
@@ -127,8 +196,8 @@ struct payload<martingale_state<Sketch>> : payload<state_of<Sketch>> {
     // As bits, positive numbers keep their order, and all others lie above them.
     const bool plausible = std::bit_cast<std::uint64_t>(1.0) <= sum &&
                            sum <= std::bit_cast<std::uint64_t>(saturated_estimate);
-    in.require(occupied ? plausible : sum == 0, "the running estimate ", std::bit_cast<double>(sum),
-               " does not fit the registers");
+    in.expect(occupied ? plausible : sum == 0, "the running estimate ", std::bit_cast<double>(sum),
+              " does not fit the registers");
     if (in.ok() && target) target->resume(std::bit_cast<double>(sum));
   }
 };
@@ -141,10 +210,12 @@ struct payload<bitmap_state<Storage>> : optionless_payload {
     write_registers(out, bitmap_layout{from.bit_count()}, from.storage(), how);
   }
 
-  static void check(byte_reader& in, const sketch_header& header) {
-    check_option(in, header);
-    check_range(in, "bit count", header.size, min_bitmap_bits, max_bitmap_bits);
-    if (in.ok()) check_capacity<Storage>(in, register_count(header));
+  static fault check_capacity(const sketch_header& header) {
+    return capacity_refusal<Storage>(register_count(header));
+  }
+
+  static std::uint64_t heap_bytes(const stored_sketch& stored) noexcept {
+    return heap_bytes_of<Storage>(register_count(stored.header));
   }
 
   static std::size_t register_count(const sketch_header& header) noexcept {
@@ -174,9 +245,12 @@ struct payload<adaptive_state<Storage>> {
     bitmap::write(out, from.bitmap, how);
   }
 
-  static void check(byte_reader& in, const sketch_header& header) {
-    check_precision<rank_rule>(in, header);
-    bitmap::check(in, bitmap_header(header));
+  static fault check_capacity(const sketch_header& header) {
+    return bitmap::check_capacity(bitmap_header(header));
+  }
+
+  static std::uint64_t heap_bytes(const stored_sketch& stored) noexcept {
+    return registers::heap_bytes(stored) + bitmap::heap_bytes({bitmap_header(stored.header), {}});
   }
 
   template <class Sketch, hasher Hasher, class... Options>
@@ -204,7 +278,7 @@ template <growable_storage Storage>
 struct payload<sparse_state<Storage>> {
   using state = sparse_state<Storage>;
 
-  /// How far the limit is below the default, so that the default takes one byte.
+  /// The default takes one byte.
   static std::uint64_t option(const state& from) noexcept {
     return state::room_in(from.size()) - from.limit();
   }
@@ -229,56 +303,46 @@ struct payload<sparse_state<Storage>> {
     });
   }
 
-  static void check(byte_reader& in, const sketch_header& header) {
-    check_precision<rank_rule>(in, header);
-    if (in.ok()) check_range(in, "option", header.option, 0, default_limit(header));
+  static fault check_capacity(const sketch_header& /*header*/) noexcept { return {}; }
+
+  static std::uint64_t heap_bytes(const stored_sketch& stored) {
+    const std::size_t registers = layout_in<rank_rule>(stored.header).count();
+    const auto mode =
+        static_cast<std::size_t>(std::min<std::uint64_t>(leading_count(stored), registers));
+    return heap_bytes_of<Storage>(mode == 0 ? registers
+                                            : state::registers_for(mode - 1, registers));
   }
 
   template <class Sketch, hasher Hasher, class... Options>
   static Sketch make(const sketch_header& header, const Hasher& hash, Options&&... options) {
-    return Sketch(header.size, hash, sparse_limit{default_limit(header) - header.option},
+    return Sketch(header.size, hash, sparse_limit{sparse_limit_in(header)},
                   std::forward<Options>(options)...);
   }
 
   static fault mismatch(const state& ours, const sketch_header& header) {
     if (auto refusal = size_mismatch("precision", ours.precision(), static_cast<int>(header.size)))
       return refusal;
-    return size_mismatch("sparse limit", std::uint64_t{ours.limit()},
-                         default_limit(header) - header.option);
+    if (header.name == "hyperloglog") return {};
+    return size_mismatch("sparse limit", std::uint64_t{ours.limit()}, sparse_limit_in(header));
   }
 
   static void read(byte_reader& in, const sketch_header& header, state* target) {
-    const std::uint64_t mode = in.varint("the number of entries");
-    if (!in.ok()) return;
-    if (mode != 0) {
-      read_entries(in, header, mode - 1, target);
+    const auto registers = [target]() -> Storage* {
+      if (target == nullptr) return nullptr;
+      target->turn_dense();
+      return &target->storage();
+    };
+    if (header.name == "hyperloglog") {
+      byte_reader again = in;
+      const auto layout = layout_in<rank_rule>(header);
+      const bool occupied = register_reader(in, layout, static_cast<Storage*>(nullptr)).read();
+      if (occupied && in.ok() && target) register_reader(again, layout, registers()).read();
       return;
     }
-    if (target) target->turn_dense();
-    const bool occupied =
-        register_reader(in, layout_in<rank_rule>(header), target ? &target->storage() : nullptr)
-            .read();
-    in.require(occupied, "a sketch that has turned dense cannot be empty");
-  }
-
- private:
-  static std::size_t default_limit(const sketch_header& header) noexcept {
-    return state::room_in(layout_in<rank_rule>(header).count());
-  }
-
-  static void read_entries(byte_reader& in, const sketch_header& header, std::uint64_t count,
-                           state* target) {
-    check_range(in, "entry count", count, 0, default_limit(header) - header.option);
-    const stored_numbers<sparse_entry, 4> entries{in.take(count, "the entries", 4)};
-    std::uint32_t next = 0;
-    entries.for_each([&](sparse_entry entry) {
-      in.require(entry.index() < sparse_entry::register_count && entry.rank() != 0 &&
-                     entry.rank() <= sparse_entry::rule.top_rank(),
-                 "no hash gives entry ", entry.index(), " with rank ", entry.rank());
-      in.require(entry.index() >= next, "entry ", entry.index(), " is out of order");
-      next = entry.index() + 1;
-    });
-    if (in.ok() && target) target->merge_entries(entries);
+    const auto take_entries = [target](const auto& entries) {
+      if (target) target->merge_entries(entries);
+    };
+    read_sparse(in, header, take_entries, registers);
   }
 };
 
@@ -294,9 +358,12 @@ struct payload<smallest_hashes<Allocator>> : optionless_payload {
     });
   }
 
-  static void check(byte_reader& in, const sketch_header& header) {
-    check_option(in, header);
-    check_range(in, "k", header.size, min_k, max_k);
+  static fault check_capacity(const sketch_header& /*header*/) noexcept { return {}; }
+
+  static std::uint64_t heap_bytes(const stored_sketch& stored) {
+    const std::uint64_t count = std::min<std::uint64_t>(leading_count(stored), stored.header.size);
+    return state::bytes_for(static_cast<std::size_t>(stored.header.size),
+                            static_cast<std::size_t>(count));
   }
 
   static fault mismatch(const state& ours, const sketch_header& header) {
@@ -310,11 +377,14 @@ struct payload<smallest_hashes<Allocator>> : optionless_payload {
     std::size_t position = 0;
     std::uint64_t previous = 0;
     hashes.for_each([&](std::uint64_t hash) {
-      in.require(position == 0 || hash > previous, "hash number ", position, " is out of order");
+      in.expect(position == 0 || hash > previous, "hash number ", position, " is out of order");
       previous = hash;
       ++position;
     });
-    if (in.ok() && target) target->merge(hashes);
+    if (!in.ok() || target == nullptr) return;
+    target->merge_sorted(hashes.size(), [&](std::span<std::uint64_t> to) {
+      hashes.for_each([next = to.begin()](std::uint64_t hash) mutable { *next++ = hash; });
+    });
   }
 };
 

@@ -32,7 +32,7 @@ class rans_encoder {
 
   void put(slot_range symbol) noexcept {
     if (state_ >> (63 - slot_range::bits) >= symbol.width) {
-      emit(4);
+      write_state(4);
       state_ >>= 32;
     }
     state_ = (state_ / symbol.width << slot_range::bits) + state_ % symbol.width + symbol.start;
@@ -40,12 +40,12 @@ class rans_encoder {
 
   /// Returns the number of bytes.
   std::size_t finish() noexcept {
-    emit(8);
+    write_state(8);
     return size_;
   }
 
  private:
-  void emit(std::size_t length) noexcept {
+  void write_state(std::size_t length) noexcept {
     size_ += length;
     if (!buffer_.empty()) store_little(&buffer_[buffer_.size() - size_], state_, length);
   }
@@ -58,7 +58,7 @@ class rans_encoder {
 class rans_decoder {
  public:
   explicit rans_decoder(byte_reader& in) : in_(in), state_(in.little(8, "the coder's state")) {
-    in_.require(state_ >= rans_floor && state_ >> 63 == 0, "the coder's state is out of range");
+    in_.expect(state_ >= rans_floor && state_ >> 63 == 0, "the coder's state is out of range");
   }
 
   /// A slot of the next symbol.
@@ -73,7 +73,7 @@ class rans_decoder {
   }
 
   void finish() {
-    in_.require(state_ == rans_floor, "the coded registers do not end as they began");
+    in_.expect(state_ == rans_floor, "the coded registers do not end as they began");
   }
 
  private:

@@ -59,16 +59,16 @@ class register_reader {
  private:
   void read_listed() {
     const std::uint64_t count = in_.varint("the number of registers");
-    in_.require(count <= in_.remaining() / (1 + listed_value_size<Layout>), count,
-                " registers cannot be listed in ", in_.remaining(), " bytes");
+    in_.expect(count <= in_.remaining() / (1 + listed_value_size<Layout>), count,
+               " registers cannot be listed in ", in_.remaining(), " bytes");
     std::size_t next = 0;
     for (std::uint64_t entry = 0; entry < count && in_.ok(); ++entry) {
       const std::uint64_t gap = in_.varint("a register's index");
       const auto value =
           static_cast<std::uint32_t>(in_.little(listed_value_size<Layout>, "a register"));
-      in_.require(gap < layout_.count() - next, "a listed register lies beyond the last of ",
-                  layout_.count());
-      if (!in_.require(value != 0, "a listed register is empty")) return;
+      in_.expect(gap < layout_.count() - next, "a listed register lies beyond the last of ",
+                 layout_.count());
+      if (!in_.expect(value != 0, "a listed register is empty")) return;
       next += static_cast<std::size_t>(gap);
       take_one(next++, value);
     }
@@ -83,14 +83,14 @@ class register_reader {
     }
   }
 
-  bool check(std::size_t index, std::uint32_t value) {
+  bool accepts(std::size_t index, std::uint32_t value) {
     if (!layout_.is_possible(index, value)) in_.refuse(impossible_register(index, value));
     return in_.ok();
   }
 
   void take_one(std::size_t index, std::uint32_t value) {
     occupied_ = occupied_ || value != 0;
-    if (check(index, value) && target_ != nullptr) {
+    if (accepts(index, value) && target_ != nullptr) {
       offer(*target_, index, static_cast<register_of<Storage>>(value), typename Layout::combine());
     }
   }
@@ -103,7 +103,7 @@ class register_reader {
       suspect = suspect || !layout_.is_possible(offset + piece.size() - 1, value);
     }
     for (std::size_t i = 0; suspect && i < piece.size(); ++i) {
-      if (!check(offset + i, static_cast<std::uint32_t>(piece[i]))) return;
+      if (!accepts(offset + i, static_cast<std::uint32_t>(piece[i]))) return;
     }
     occupied_ = occupied_ || highest != 0;
     if (in_.ok() && target_ != nullptr)

@@ -64,7 +64,7 @@ class coded_registers {
 template <register_rule Rule, class Take>
 void decode_registers(byte_reader& in, Rule rule, Take take) {
   const std::uint64_t scale = in.varint("the scale");
-  if (!in.require(scale < scale_count, "there is no scale ", scale)) return;
+  if (!in.expect(scale < scale_count, "there is no scale ", scale)) return;
   const register_model model(rule, static_cast<std::uint32_t>(scale));
 
   // The first rank in each 256 slots, which leaves the search a step or none.

@@ -1,0 +1,81 @@
+#pragma once
+
+// ExaLogLog takes part of a rank from the lowest bit of a hash, which MurmurHash3 can leave clear.
+// Hashes are part of the format, so it is the estimate that allows for this: even and odd hashes
+// reach different ranks, and can be counted apart.
+
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/estimators/detail/exa_rule.hpp>
+#include <cardinality/estimators/detail/register_history.hpp>
+#include <cardinality/hash/seeded_hasher.hpp>
+#include <cardinality/math/bounds.hpp>
+#include <cardinality/math/likelihood.hpp>
+
+namespace cardinality::detail {
+
+/// The even hashes and the odd ones, each counted alone.
+struct parity_count {
+  double estimate;
+  int precision;
+
+  /// With every other rank, the registers are no worse than those of t = 1 and d = 9.
+  static constexpr double error_constant = 0.4939;
+  static constexpr double likelihood_bias = 0.19074089378273;
+
+  [[nodiscard]] double relative_error() const noexcept {
+    return register_error(error_constant, precision);
+  }
+  [[nodiscard]] interval bounds(double confidence) const {
+    return log_normal_bounds(estimate, relative_error(), std::ldexp(1.0, precision), confidence);
+  }
+};
+
+/// What the registers prove of the ranks that even hashes give, and of those that odd ones give.
+template <register_array Storage>
+std::array<evidence, 2> evidence_by_parity(exa_rule rule, const Storage& registers) {
+  std::array<std::uint32_t, 256> first_known{};
+  std::array<std::uint32_t, 256> seen{};
+  for (std::size_t index = 0; index < registers.size(); ++index) {
+    auto [first, bits] = seen_in(rule, registers.get(index));
+    ++first_known[static_cast<std::size_t>(first)];
+    for (; bits != 0; bits &= bits - 1) {
+      ++seen[static_cast<std::size_t>(first) + static_cast<std::size_t>(std::countr_zero(bits))];
+    }
+  }
+  std::array<evidence, 2> found;
+  std::uint32_t known = 0;
+  for (std::size_t rank = 1; rank <= static_cast<std::size_t>(rule.top_rank()); ++rank) {
+    const int exponent = rule.exponent(static_cast<int>(rank));
+    known += first_known[rank];
+    evidence& half = found[(rank - 1) % 2];
+    half.seen[static_cast<std::size_t>(exponent)] += seen[rank];
+    half.unseen += std::ldexp(static_cast<double>(known - seen[rank]), -exponent);
+  }
+  return found;
+}
+
+/// The count by parity, if this hasher has left the registers so uneven that it is needed.
+template <register_array Storage>
+std::optional<parity_count> count_if_uneven(hasher_identity hash, exa_rule rule,
+                                            const Storage& registers) {
+  if (!may_favour_even_hashes(hash)) return std::nullopt;
+  const auto m = static_cast<double>(registers.size());
+  parity_count count{0, rule.precision};
+  for (const evidence& half : evidence_by_parity(rule, registers)) {
+    // This is the count if all hashes came as often as these, which have half of all values.
+    count.estimate += likelihood_estimate(half, m, parity_count::likelihood_bias) / 2;
+  }
+  const double usual = likelihood_estimate_of(rule, registers);
+  const double usual_error = register_error(exa_rule::likelihood_error, rule.precision);
+  if (!needs_correction(usual, count.estimate, usual_error)) return std::nullopt;
+  return count;
+}
+
+}  // namespace cardinality::detail

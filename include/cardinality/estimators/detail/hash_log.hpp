@@ -1,0 +1,77 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <utility>
+
+#include <cardinality/hash/splitmix64.hpp>
+#include <cardinality/storage/heap_array.hpp>
+
+namespace cardinality::detail {
+
+/// Distinct hashes, in the order of their arrival. The first 1,024 lie inside the object.
+template <allocator Allocator>
+class hash_log {
+ public:
+  /// `likely` only spares a short log the clearing of a long index.
+  hash_log(std::size_t likely, const Allocator& source)
+      : heap_hashes_(0, source),
+        heap_index_(0, source),
+        hashes_(local_hashes_.data(), std::bit_ceil(std::min<std::size_t>(likely, local_size))),
+        index_(local_index_.data(), 2 * hashes_.size()) {
+    std::ranges::fill(index_, 0U);
+  }
+  hash_log(const hash_log&) = delete;
+  hash_log& operator=(const hash_log&) = delete;
+  ~hash_log() = default;
+
+  [[nodiscard]] std::span<const std::uint64_t> hashes() const noexcept {
+    return hashes_.first(size_);
+  }
+  [[nodiscard]] bool contains(std::uint64_t hash) const noexcept { return slot_for(hash) != 0; }
+
+  /// Adds a hash that the log lacks.
+  void push_back(std::uint64_t hash) {
+    if (size_ == hashes_.size()) grow();
+    hashes_[size_] = hash;
+    slot_for(hash) = ++size_;
+  }
+
+ private:
+  static constexpr std::size_t local_size = 1024;
+
+  /// The slot that holds 1 + the position of `hash`, or else the free one where that belongs.
+  [[nodiscard]] std::uint32_t& slot_for(std::uint64_t hash) const noexcept {
+    // Salted with an address, so that nobody can choose hashes that all want one slot.
+    for (auto at = splitmix64_finalize(hash ^ reinterpret_cast<std::uintptr_t>(this));; ++at) {
+      std::uint32_t& slot = index_[static_cast<std::size_t>(at & (index_.size() - 1))];
+      if (slot == 0 || hashes_[slot - 1] == hash) return slot;
+    }
+  }
+
+  void grow() {
+    heap_array<std::uint64_t, Allocator> longer(2 * hashes_.size(), heap_hashes_.get_allocator());
+    heap_index_ = {2 * longer.size(), longer.get_allocator()};
+    std::ranges::copy(hashes_, longer.view().begin());
+    heap_hashes_ = std::move(longer);
+    hashes_ = heap_hashes_.view();
+    index_ = heap_index_.view();
+    for (std::uint32_t position = 0; position < size_; ++position) {
+      slot_for(hashes_[position]) = position + 1;
+    }
+  }
+
+  std::array<std::uint64_t, local_size> local_hashes_;
+  std::array<std::uint32_t, 2 * local_size> local_index_;
+  heap_array<std::uint64_t, Allocator> heap_hashes_;
+  heap_array<std::uint32_t, Allocator> heap_index_;
+  std::span<std::uint64_t> hashes_;
+  std::span<std::uint32_t> index_;
+  std::uint32_t size_ = 0;
+};
+
+}  // namespace cardinality::detail

@@ -1,0 +1,115 @@
+#pragma once
+
+// Takes the bytes of one sketch from a stream, and no more of them than a sound sketch could have.
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <istream>
+#include <span>
+#include <vector>
+
+#include <cardinality/hash/xxhash.hpp>
+#include <cardinality/io/detail/adaptor_format.hpp>
+#include <cardinality/io/detail/frame.hpp>
+
+namespace cardinality::detail {
+
+/// Returns whether the stream had all that was wanted. The buffer grows only as bytes arrive, so a
+/// damaged length allocates nothing.
+inline bool append_from(std::istream& stream, std::vector<std::byte>& bytes, std::uint64_t wanted) {
+  const std::uint64_t total = bytes.size() + wanted;
+  while (bytes.size() < total) {
+    const std::size_t before = bytes.size();
+    const auto step = static_cast<std::size_t>(
+        std::min<std::uint64_t>(total - before, std::max<std::size_t>(before, 1 << 16)));
+    bytes.reserve(before + step);
+    bytes.resize(before + step);
+    stream.read(reinterpret_cast<char*>(&bytes[before]), static_cast<std::streamsize>(step));
+    bytes.resize(before + static_cast<std::size_t>(stream.gcount()));
+    if (bytes.size() < before + step) return false;
+  }
+  return true;
+}
+
+/// Passes over the `left` bytes of a body of which `bytes` has the start, and keeps none. Returns
+/// the damage that the checksum shows, if any.
+inline fault skip_frame(std::istream& stream, std::vector<std::byte>& bytes, std::uint64_t left) {
+  XXH3_state_t hash{};
+  XXH3_64bits_reset(&hash);
+  for (bool more = true; more && !bytes.empty();) {
+    XXH3_64bits_update(&hash, bytes.data(), bytes.size());
+    bytes.clear();
+    more = append_from(stream, bytes, std::min<std::uint64_t>(left, 1 << 16));
+    left -= bytes.size();
+  }
+  if (left > 0 || !append_from(stream, bytes, checksum_bytes)) {
+    return failure(errc::corrupt_data, "the data is cut short");
+  }
+  if (load_little_padded(bytes) == (XXH3_64bits_digest(&hash) & 0xffffffff)) return {};
+  return failure(errc::corrupt_data, "the checksum does not match");
+}
+
+/// Puts the next frame into `bytes`, or as much of it as there is, unless its start refuses it.
+inline fault read_next_frame(std::istream& stream, read_limit limit,
+                             std::vector<std::byte>& bytes) {
+  constexpr std::size_t longest_start = magic_bytes + 1 + longest_varint;
+  bool more = append_from(stream, bytes, magic_bytes + 2);
+  while (more && bytes.back() >= std::byte{128} && bytes.size() < longest_start) {
+    more = append_from(stream, bytes, 1);
+  }
+  byte_reader start(bytes);
+  const auto [version, body_size] = read_frame_start(start);
+  if (!start.ok()) return start.first_fault();
+
+  const auto ahead = static_cast<std::size_t>(std::min<std::uint64_t>(body_size, longest_header));
+  if (!append_from(stream, bytes, ahead)) return {};
+  byte_reader header(std::span(bytes).last(ahead));
+  if (version != format_version) header.refuse(later_version(version));
+  read_header(header, body_size);
+  const fault& refusal = header.first_fault();
+  if (refusal && refusal->code == errc::corrupt_data) return refusal;
+
+  // No payload that a writer makes is longer than its sketch's memory.
+  const std::uint64_t left = body_size - ahead;
+  if (left > limit.bytes()) {
+    return failure(errc::limit_exceeded, "the stored sketch has ", body_size,
+                   " bytes, and the limit is ", limit.bytes());
+  }
+  if (!refusal) {
+    append_from(stream, bytes, left + checksum_bytes);
+    return {};
+  }
+  const fault damage = skip_frame(stream, bytes, left);
+  return damage ? damage : refusal;
+}
+
+/// Other systems' formats need not say where they end, so such a sketch is the rest of the stream.
+/// It is judged whenever the bytes have doubled.
+template <class Sketch>
+fault read_next_image(std::istream& stream, memory_budget budget,
+                      const typename Sketch::hasher_type& hash, std::vector<std::byte>& bytes) {
+  constexpr std::size_t first_look = 4096;
+  while (append_from(stream, bytes, std::max<std::size_t>(bytes.size(), first_look))) {
+    byte_reader in(bytes, budget, extent::start);
+    format<Sketch>::validate(in, hash);
+    if (in.wants_more()) continue;
+    if (!in.ok()) return in.first_fault();
+    append_from(stream, bytes, first_look);  // Padding follows, and its start is checked too.
+    break;
+  }
+  if (stream.eof()) stream.clear(stream.rdstate() & ~std::ios::failbit);
+  return {};
+}
+
+template <serializable Sketch>
+fault read_next_sketch(std::istream& stream, read_limit limit,
+                       const typename Sketch::hasher_type& hash, std::vector<std::byte>& bytes) {
+  if constexpr (foreign_hasher<typename Sketch::hasher_type>) {
+    return read_next_image<inner_sketch<Sketch>>(stream, {limit, sizeof(Sketch)}, hash, bytes);
+  } else {
+    return read_next_frame(stream, limit, bytes);
+  }
+}
+
+}  // namespace cardinality::detail
