@@ -35,6 +35,22 @@ double parse_fraction(const std::string& text) {
   throw usage_error("'" + text + "' is not a fraction between 0 and 1, such as 0.01 for 1%");
 }
 
+// A number of bytes, which K, M or G after it multiplies by a power of 1024.
+cardinality::read_limit parse_memory(const std::string& text) {
+  constexpr std::string_view units = "KMGkmg";
+  const std::size_t unit = text.empty() ? std::string_view::npos : units.find(text.back());
+  const std::size_t shift = unit == std::string_view::npos ? 0 : 10 * (unit % 3 + 1);
+  const std::string digits = text.substr(0, text.size() - (shift == 0 ? 0 : 1));
+  if (digits.empty() || digits.find_first_not_of("0123456789") != std::string::npos) {
+    throw usage_error("'" + text + "' is not a number of bytes, such as 65536, 64K, 10M or 1G");
+  }
+  const std::int64_t count = parse_integer(digits);
+  if (count > std::numeric_limits<std::int64_t>::max() >> shift) {
+    throw usage_error(text + " is out of range");
+  }
+  return cardinality::read_limit(count << shift);
+}
+
 // Adds an option that hands its value to `take`. A refusal is passed on with the option's name.
 CLI::Option* add_value(CLI::App& app, const std::string& name, const std::string& placeholder,
                        const std::string& help,
@@ -64,6 +80,20 @@ void add_sketch_options(CLI::App& app, sketch_choice& choice) {
       ->excludes(precision)
       ->excludes(size);
   size->excludes(precision);
+}
+
+void add_caps(CLI::App& app, load_options& loading) {
+  const auto parse_cap = [](const std::string& text) {
+    const std::int64_t cap = parse_integer(text);
+    if (cap < 0) throw usage_error(text + " is negative");
+    return cap;
+  };
+  CLI::Option* const precision =
+      add_value(app, "--precision", "P", "Keep at most 2^P registers, or hashes of theta",
+                [&, parse_cap](const std::string& text) { loading.precision = parse_cap(text); });
+  add_value(app, "--size", "N", "Keep at most N hashes of kmv",
+            [&, parse_cap](const std::string& text) { loading.size = parse_cap(text); })
+      ->excludes(precision);
 }
 
 std::unique_ptr<sketch> checked_sketch(const sketch_choice& choice) {
@@ -112,6 +142,10 @@ void add_input_options(CLI::App& app, count_options& options) {
   app.add_flag_callback(
       "--keep-empty", [&] { options.reading.empties = empty_lines::keep; },
       "Count the empty line as an item");
+  app.add_flag_callback(
+      "-z,--zero-terminated", [&] { options.reading.ends = zero_bytes; },
+      "Lines end in NUL, and may hold CR and LF");
+  options.reading.warn = print_error;
   add_files(app, "Text files; none, or -, is standard input", options.paths);
 }
 
@@ -161,6 +195,7 @@ command parse_arguments(std::span<const char* const> arguments) {
 
   sketch_choice choice;
   count_options counting;
+  load_options loading;
   output_options output;
   std::vector<std::string> paths;
   bool json = false;
@@ -172,17 +207,21 @@ command parse_arguments(std::span<const char* const> arguments) {
   add_input_options(count, counting);
 
   CLI::App& merge = add_command(app, "merge", "Print the count of the union of stored sketches");
+  add_caps(merge, loading);
   add_output_options(merge, output);
   CLI::App& inspect = add_command(app, "inspect", "Describe a stored sketch");
   CLI::App& compare = add_command(app, "compare", "Print the overlap of two stored sketches");
   for (CLI::App* const each : {&inspect, &compare}) each->add_flag("--json", json, "Print JSON");
   for (CLI::App* const each : {&merge, &inspect, &compare}) {
+    add_value(*each, "--max-memory", "BYTES", "Refuse a sketch that needs more memory, such as 10M",
+              [&](const std::string& text) { loading.limit = parse_memory(text); });
     add_files(*each, "Files that --save wrote; - is standard input", paths);
   }
 
   for (CLI::App* const each : {&count, &merge, &inspect, &compare}) {
-    add_value(*each, "--format", "NAME", "One of " + format_names() + "; the first is the default",
-              [&](const std::string& text) { choice.format = format_named(text); });
+    add_value(
+        *each, "--format", "NAME", "One of " + format_names() + "; the first is the default",
+        [&](const std::string& text) { choice.format = loading.format = format_named(text); });
   }
 
   try {
@@ -198,15 +237,15 @@ command parse_arguments(std::span<const char* const> arguments) {
   if (count.parsed()) return count_command{checked_sketch(choice), counting, output};
   if (merge.parsed()) {
     require_files("merge", paths, 1, std::numeric_limits<std::size_t>::max(), "one file or more");
-    return merge_command{choice.format, paths, output};
+    return merge_command{loading, paths, output};
   }
   if (inspect.parsed()) {
     require_files("inspect", paths, 1, 1, "one file");
-    return inspect_command{choice.format, paths[0], json};
+    return inspect_command{loading, paths[0], json};
   }
   if (compare.parsed()) {
     require_files("compare", paths, 2, 2, "two files");
-    return compare_command{choice.format, paths[0], paths[1], json};
+    return compare_command{loading, paths[0], paths[1], json};
   }
   throw usage_error("expected a command, as in 'distinct count FILE'; see distinct --help");
 }

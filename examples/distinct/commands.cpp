@@ -13,21 +13,8 @@
 namespace distinct {
 namespace {
 
-/// Returns `step()`, and puts the file's name before any refusal by the library.
-template <class Step>
-auto blaming(const std::string& path, Step step) {
-  try {
-    return step();
-  } catch (const cardinality::error& refusal) {
-    throw std::runtime_error(name_of(path) + ": " + refusal.what());
-  }
-}
-
-std::unique_ptr<sketch> load(sketch_format format, const std::string& path) {
-  check_files(std::span(&path, 1));
-  byte_counter unused = 0;
-  file stored(path, unused);
-  return blaming(path, [&] { return read_sketch(format, stored); });
+std::unique_ptr<sketch> load(const std::string& path, const load_options& options) {
+  return read_sketches(std::span(&path, 1), options);
 }
 
 void deliver(const sketch& result, const output_options& output) {
@@ -66,22 +53,21 @@ void run(const count_command& request) {
 }
 
 void run(const merge_command& request) {
-  const auto all = load(request.format, request.paths.front());
-  for (const std::string& path : std::span(request.paths).subspan(1)) {
-    const auto next = load(request.format, path);
-    blaming(path, [&] { all->unite(*next); });
-  }
-  deliver(*all, request.output);
+  deliver(*read_sketches(request.paths, request.loading), request.output);
 }
 
 void run(const inspect_command& request) {
-  print(report_details(*load(request.format, request.path), request.json));
+  print(report_details(*load(request.path, request.loading), request.json));
 }
 
 void run(const compare_command& request) {
-  const auto a = load(request.format, request.path_a);
-  const auto b = load(request.format, request.path_b);
-  print(report_overlap(blaming(request.path_b, [&] { return a->overlap_with(*b); }), request.json));
+  const auto a = load(request.path_a, request.loading);
+  const auto b = load(request.path_b, request.loading);
+  try {
+    print(report_overlap(a->compare_with(*b), request.json));
+  } catch (const cardinality::error& refusal) {
+    throw std::runtime_error(name_of(request.path_b) + ": " + refusal.what());
+  }
 }
 
 }  // namespace distinct

@@ -31,19 +31,19 @@ struct count_command {
 };
 
 struct merge_command {
-  sketch_format format;
+  load_options loading;
   std::vector<std::string> paths;
   output_options output;
 };
 
 struct inspect_command {
-  sketch_format format;
+  load_options loading;
   std::string path;
   bool json = false;
 };
 
 struct compare_command {
-  sketch_format format;
+  load_options loading;
   std::string path_a;
   std::string path_b;
   bool json = false;

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <csignal>
 #include <exception>
+#include <new>
 #include <variant>
 
 #include "arguments.hpp"
@@ -18,6 +19,9 @@ int main(int argc, char** argv) {
   } catch (const distinct::usage_error& failure) {
     distinct::print_error(failure.what());
     return 2;
+  } catch (const std::bad_alloc&) {
+    distinct::print_error("there is not enough memory");
+    return 1;
   } catch (const std::exception& failure) {
     distinct::print_error(failure.what());
     return 1;

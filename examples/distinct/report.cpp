@@ -74,12 +74,13 @@ std::string report_details(const sketch& stored, bool json) {
   return written(fields, json);
 }
 
-std::string report_overlap(const cardinality::overlap& parts, bool json) {
+std::string report_overlap(const comparison& found, bool json) {
+  const cardinality::overlap& parts = found.parts;
   return written({{"only_a", whole(parts.only_a)},
                   {"only_b", whole(parts.only_b)},
                   {"both", whole(parts.both)},
                   {"union", whole(parts.only_a + parts.only_b + parts.both)},
-                  {"jaccard", fraction(cardinality::jaccard(parts))}},
+                  {"jaccard", fraction(found.jaccard)}},
                  json);
 }
 

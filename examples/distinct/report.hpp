@@ -18,7 +18,7 @@ std::string report(const sketch& seen, report_style style);
 std::string report_details(const sketch& stored, bool json);
 
 /// The parts of two sets, in the same two forms.
-std::string report_overlap(const cardinality::overlap& parts, bool json);
+std::string report_overlap(const comparison& found, bool json);
 
 /// Writes to standard output, and throws if that fails.
 void print(std::string_view text);

@@ -4,11 +4,10 @@
 
 #include <cardinality/hash/xxhash.hpp>
 
-#include "input/lines.hpp"
-
 namespace distinct {
 
-block_reader::block_reader(std::shared_ptr<source> text) : text_(std::move(text)) {}
+block_reader::block_reader(std::shared_ptr<source> text, line_ends ends)
+    : text_(std::move(text)), ends_(ends) {}
 
 std::optional<block> block_reader::next(std::span<char> buffer) {
   const std::scoped_lock lock(mutex_);
@@ -36,7 +35,7 @@ block block_reader::read_block(std::span<char> buffer) {
   if (after_cr_ && text.starts_with('\n')) text.remove_prefix(1);
   if (finished_) return {text, std::nullopt};
 
-  const std::size_t line_end = rfind_line_end(text);
+  const std::size_t line_end = ends_.rfind_in(text);
   if (line_end == std::string_view::npos) return {{}, hash_long_line(text, buffer)};
   carry_after(text, line_end);
   return {text.substr(0, line_end + 1), std::nullopt};
@@ -47,7 +46,7 @@ std::uint64_t block_reader::hash_long_line(std::string_view text, std::span<char
   XXH3_state_t state{};
   XXH3_64bits_reset(&state);
   while (!text.empty()) {
-    const std::size_t line_end = find_line_end(text);
+    const std::size_t line_end = ends_.find_in(text);
     const std::string_view piece = text.substr(0, line_end);
     XXH3_64bits_update(&state, piece.data(), piece.size());
     if (line_end != std::string_view::npos) {

@@ -10,6 +10,7 @@
 #include <string>
 #include <string_view>
 
+#include "input/lines.hpp"
 #include "input/source.hpp"
 
 namespace distinct {
@@ -23,7 +24,7 @@ struct block {
 /// Cuts a text into blocks. Threads may share one: they read in turn, and count side by side.
 class block_reader {
  public:
-  explicit block_reader(std::shared_ptr<source> text);
+  block_reader(std::shared_ptr<source> text, line_ends ends);
 
   /// Reads the next block, if there is one. Every caller's buffer has the same size, 2 or more.
   /// Once a call has thrown, all later ones throw the same.
@@ -39,6 +40,7 @@ class block_reader {
 
   mutable std::mutex mutex_;
   std::shared_ptr<source> text_;
+  line_ends ends_;
   std::string carried_;    // read, but part of the next block
   bool after_cr_ = false;  // so an LF that starts the next block ends no line
   bool finished_ = false;

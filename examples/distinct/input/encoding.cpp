@@ -4,7 +4,6 @@
 #include <array>
 #include <stdexcept>
 
-#include "input/lines.hpp"
 #include "input/utf16.hpp"
 
 namespace distinct {
@@ -52,16 +51,17 @@ void refuse_if_compressed(std::string_view head, const std::string& name) {
 // of those, but still its line ends.
 bool looks_like_utf16(std::string_view head, std::endian order) {
   std::size_t ascii = 0;
-  std::size_t line_ends = 0;
+  std::size_t wide_ends = 0;
   for (std::size_t at = 0; at + 2 <= head.size(); at += 2) {
     const char32_t unit = code_unit(head.substr(at, 2), order);
     if (unit == 0) return false;
     if (unit < 0x80) ++ascii;
-    if (unit == '\n' || unit == '\r') ++line_ends;
+    if (unit == '\n' || unit == '\r') ++wide_ends;
   }
-  const auto line_end_bytes = static_cast<std::size_t>(std::ranges::count_if(head, is_line_end));
+  const auto line_end_bytes = static_cast<std::size_t>(
+      std::ranges::count_if(head, [](char byte) { return newlines.include(byte); }));
   return (ascii >= 2 && 4 * ascii > head.size()) ||
-         (line_ends >= 2 && 4 * line_ends > 3 * line_end_bytes);
+         (wide_ends >= 2 && 4 * wide_ends > 3 * line_end_bytes);
 }
 
 bool looks_like_utf32(std::string_view head, std::endian order) {
@@ -79,13 +79,16 @@ void refuse_if_unmarked(std::string_view head, const std::string& name) {
     if (!utf32 && !looks_like_utf16(head, order)) continue;
     std::string guess = utf32 ? "UTF-32" : "UTF-16";
     guess += order == std::endian::little ? "LE" : "BE";
-    refuse_encoding(name, "looks like " + guess + " without a byte-order mark", guess);
+    refuse_encoding(
+        name,
+        "looks like " + guess + " without a byte-order mark (if NULs end its records, give -z)",
+        guess);
   }
 }
 
 }  // namespace
 
-encoding detect_encoding(std::string_view head, const std::string& name) {
+encoding detect_encoding(std::string_view head, const std::string& name, line_ends ends) {
   // This comes first because one of its marks starts with one of UTF-16's.
   if (head.starts_with("\xFF\xFE\0\0"sv) || head.starts_with("\0\0\xFE\xFF"sv)) {
     refuse_encoding(name, "is UTF-32", "UTF-32");
@@ -94,8 +97,13 @@ encoding detect_encoding(std::string_view head, const std::string& name) {
   if (head.starts_with("\xFF\xFE")) return {2, std::endian::little};
   if (head.starts_with("\xFE\xFF")) return {2, std::endian::big};
   refuse_if_compressed(head, name);
-  refuse_if_unmarked(head, name);
+  if (ends == newlines) refuse_if_unmarked(head, name);
   return {};
+}
+
+bool looks_zero_terminated(std::string_view head) {
+  return zero_bytes.find_in(head) != std::string_view::npos &&
+         newlines.find_in(head) == std::string_view::npos;
 }
 
 }  // namespace distinct

@@ -15,9 +15,9 @@ constexpr std::size_t stride = 64;
 constexpr std::size_t batch_size = 2048;
 
 // Bit i tells whether byte i is a line end. Compilers vectorise the first loop.
-std::uint64_t line_end_mask(std::span<const char, stride> bytes) {
+std::uint64_t line_end_mask(std::span<const char, stride> bytes, line_ends ends) {
   std::array<std::uint8_t, stride> flags;
-  for (std::size_t i = 0; i < stride; ++i) flags[i] = is_line_end(bytes[i]) ? 1 : 0;
+  for (std::size_t i = 0; i < stride; ++i) flags[i] = ends.include(bytes[i]) ? 1 : 0;
 
   // Multiplying by this moves the eight flags in a word into its top byte, in memory order.
   constexpr std::uint64_t gather =
@@ -29,23 +29,24 @@ std::uint64_t line_end_mask(std::span<const char, stride> bytes) {
 }
 
 // The mask of the stride that starts at `at`, which may run past the end of the text.
-inline std::uint64_t line_end_mask(std::string_view text, std::size_t at) {
+inline std::uint64_t line_end_mask(std::string_view text, std::size_t at, line_ends ends) {
   std::array<char, stride> padded;
   const char* bytes = &text[at];
   if (text.size() - at < stride) [[unlikely]] {
-    padded.fill('\0');
+    padded.fill(' ');
     text.copy(padded.data(), stride, at);
     bytes = padded.data();
   }
-  return line_end_mask(std::span<const char, stride>(bytes, stride));
+  return line_end_mask(std::span<const char, stride>(bytes, stride), ends);
 }
 
 template <empty_lines Empties>
-void split_in_batches(std::string_view text, std::span<std::string_view> batch, line_sink& sink) {
+void split_in_batches(std::string_view text, line_ends ends, std::span<std::string_view> batch,
+                      line_sink& sink) {
   std::size_t count = 0;
   std::size_t start = 0;
   for (std::size_t at = 0; at < text.size(); at += stride) {
-    for (std::uint64_t mask = line_end_mask(text, at); mask != 0; mask &= mask - 1) {
+    for (std::uint64_t mask = line_end_mask(text, at, ends); mask != 0; mask &= mask - 1) {
       const std::size_t end = at + static_cast<std::size_t>(std::countr_zero(mask));
       // Storing every line and advancing past the wanted ones needs no branch.
       batch[count] = {&text[start], end - start};
@@ -67,15 +68,15 @@ void split_in_batches(std::string_view text, std::span<std::string_view> batch, 
 
 }  // namespace
 
-std::size_t find_line_end(std::string_view text) {
-  const std::size_t line_feed = text.find('\n');
-  return std::min(line_feed, text.substr(0, line_feed).find('\r'));
+std::size_t line_ends::find_in(std::string_view text) const {
+  const std::size_t found = text.find(first);
+  return std::min(found, text.substr(0, found).find(second));
 }
 
-std::size_t rfind_line_end(std::string_view text) {
+std::size_t line_ends::rfind_in(std::string_view text) const {
   while (!text.empty()) {
     const std::size_t at = text.size() - std::min(text.size(), stride);
-    if (const std::uint64_t mask = line_end_mask(text, at); mask != 0) {
+    if (const std::uint64_t mask = line_end_mask(text, at, *this); mask != 0) {
       return at + stride - 1 - static_cast<std::size_t>(std::countl_zero(mask));
     }
     text = text.substr(0, at);
@@ -83,15 +84,15 @@ std::size_t rfind_line_end(std::string_view text) {
   return std::string_view::npos;
 }
 
-line_splitter::line_splitter(empty_lines empties, line_sink& sink)
-    : empties_(empties), sink_(sink) {}
+line_splitter::line_splitter(line_ends ends, empty_lines empties, line_sink& sink)
+    : ends_(ends), empties_(empties), sink_(sink) {}
 
 void line_splitter::split(std::string_view text) {
   batch_.resize(batch_size + stride);
   if (empties_ == empty_lines::keep) {
-    split_in_batches<empty_lines::keep>(text, batch_, sink_);
+    split_in_batches<empty_lines::keep>(text, ends_, batch_, sink_);
   } else {
-    split_in_batches<empty_lines::skip>(text, batch_, sink_);
+    split_in_batches<empty_lines::skip>(text, ends_, batch_, sink_);
   }
 }
 

@@ -12,24 +12,36 @@ namespace distinct {
 /// Whether an empty line is an item.
 enum class empty_lines : std::uint8_t { skip, keep };
 
-/// Whether this is CR or LF. Each ends a line, and so does the pair.
-constexpr bool is_line_end(char byte) { return byte == '\n' || byte == '\r'; }
+/// The bytes that end a line.
+struct line_ends {
+  char first;
+  char second;
 
-/// The position of the first CR or LF, or `npos`.
-std::size_t find_line_end(std::string_view text);
+  [[nodiscard]] constexpr bool include(char byte) const { return byte == first || byte == second; }
 
-/// The position of the last CR or LF, or `npos`.
-std::size_t rfind_line_end(std::string_view text);
+  /// The position of the first of them in `text`, or `npos`.
+  [[nodiscard]] std::size_t find_in(std::string_view text) const;
+
+  /// The position of the last, or `npos`.
+  [[nodiscard]] std::size_t rfind_in(std::string_view text) const;
+
+  friend constexpr bool operator==(line_ends, line_ends) = default;
+};
+
+/// LF and CR each end a line, and so does the pair.
+inline constexpr line_ends newlines{'\n', '\r'};
+inline constexpr line_ends zero_bytes{'\0', '\0'};
 
 /// Cuts texts into lines and gives them to a sink, in batches.
 class line_splitter {
  public:
-  line_splitter(empty_lines empties, line_sink& sink);
+  line_splitter(line_ends ends, empty_lines empties, line_sink& sink);
 
   /// Gives all the lines of `text` before it returns. The last needs no line end.
   void split(std::string_view text);
 
  private:
+  line_ends ends_;
   empty_lines empties_;
   line_sink& sink_;
   std::vector<std::string_view> batch_;

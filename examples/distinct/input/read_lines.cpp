@@ -16,7 +16,7 @@ namespace {
 
 void work_through(work_queue& queue, const read_options& options, line_sink& sink,
                   const std::atomic<bool>& failed) {
-  line_splitter splitter(options.empties, sink);
+  line_splitter splitter(options.ends, options.empties, sink);
   std::vector<char> buffer;
   while (const auto reader = failed ? nullptr : queue.next()) {
     buffer.resize(options.buffer_size);  // only now, as a thread may find no work
@@ -41,7 +41,7 @@ unsigned available_processors() {
 
 void read_lines(std::span<const std::string> paths, const read_options& options,
                 std::span<line_sink* const> sinks, byte_counter& bytes_read) {
-  work_queue queue(paths, options.slice_size, bytes_read);
+  work_queue queue(paths, options, bytes_read);
   std::atomic<bool> failed = false;
   std::exception_ptr first_failure;
   const auto work = [&](line_sink* sink) {

@@ -1,23 +1,13 @@
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <span>
 #include <string>
 
 #include "input/file.hpp"
 #include "input/line_sink.hpp"
-#include "input/lines.hpp"
+#include "input/read_options.hpp"
 
 namespace distinct {
-
-/// How to read. The sizes change speed and memory, but never the items.
-struct read_options {
-  empty_lines empties = empty_lines::skip;
-  std::size_t buffer_size = std::size_t{64} << 10;  ///< What one thread holds at a time; 2 or more.
-  std::uint64_t slice_size = std::uint64_t{2}
-                             << 20;  ///< What it takes of a regular file at a time.
-};
 
 /// The number of processors that this process may run on.
 unsigned available_processors();

@@ -13,10 +13,11 @@ namespace distinct {
 namespace {
 
 // The offset just past the first whole line end at or after `offset`, if there is one.
-std::optional<std::uint64_t> next_line_start(const file& text, std::uint64_t offset) {
+std::optional<std::uint64_t> next_line_start(const file& text, std::uint64_t offset,
+                                             line_ends ends) {
   std::array<char, 16384> buffer;
   while (const std::size_t count = text.read_at(offset, buffer)) {
-    const std::size_t line_end = find_line_end({buffer.data(), count});
+    const std::size_t line_end = ends.find_in({buffer.data(), count});
     if (line_end == std::string_view::npos) {
       offset += count;
       continue;
@@ -32,9 +33,9 @@ std::optional<std::uint64_t> next_line_start(const file& text, std::uint64_t off
 
 }  // namespace
 
-work_queue::work_queue(std::span<const std::string> paths, std::uint64_t slice_size,
+work_queue::work_queue(std::span<const std::string> paths, const read_options& options,
                        byte_counter& bytes_read)
-    : unopened_(paths), slice_size_(slice_size), bytes_read_(bytes_read) {}
+    : unopened_(paths), options_(options), bytes_read_(bytes_read) {}
 
 std::shared_ptr<block_reader> work_queue::next() {
   const std::scoped_lock lock(mutex_);
@@ -54,27 +55,35 @@ std::shared_ptr<block_reader> work_queue::deal() {
     open(unopened_.front());
     unopened_ = unopened_.subspan(1);
   }
-  return being_sliced_ ? std::make_shared<block_reader>(cut_slice()) : being_shared_;
+  return being_sliced_ ? std::make_shared<block_reader>(cut_slice(), options_.ends) : being_shared_;
 }
 
 void work_queue::open(const std::string& path) {
   const auto opened = std::make_shared<file>(path, bytes_read_);
-  const auto [mark_size, utf16] = detect_encoding(opened->peek(), opened->name());
+  const std::string_view head = opened->peek();
+  const auto [mark_size, utf16] = detect_encoding(head, opened->name(), options_.ends);
+  if (!utf16 && options_.warn != nullptr && options_.ends == newlines &&
+      looks_zero_terminated(head)) {
+    options_.warn(
+        opened->name() +
+        ": warning: it starts with NULs and no line end; if NULs end its records, give -z");
+  }
   opened->skip(mark_size);
   if (utf16) {
     being_shared_ = std::make_shared<block_reader>(
-        std::make_shared<utf16_decoder>(opened, *utf16, opened->name()));
+        std::make_shared<utf16_decoder>(opened, *utf16, opened->name()), options_.ends);
   } else if (opened->size()) {
     being_sliced_ = opened;
   } else {
-    being_shared_ = std::make_shared<block_reader>(opened);
+    being_shared_ = std::make_shared<block_reader>(opened, options_.ends);
   }
 }
 
 std::shared_ptr<source> work_queue::cut_slice() {
   const std::uint64_t begin = being_sliced_->position();
-  if (begin + slice_size_ < being_sliced_->size().value_or(0)) {
-    if (const auto end = next_line_start(*being_sliced_, begin + slice_size_)) {
+  if (begin + options_.slice_size < being_sliced_->size().value_or(0)) {
+    if (const auto end =
+            next_line_start(*being_sliced_, begin + options_.slice_size, options_.ends)) {
       being_sliced_->skip(*end - begin);
       return std::make_shared<file_slice>(being_sliced_, begin, *end);
     }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <mutex>
 #include <span>
@@ -8,6 +7,7 @@
 
 #include "input/block_reader.hpp"
 #include "input/file.hpp"
+#include "input/read_options.hpp"
 
 namespace distinct {
 
@@ -16,8 +16,8 @@ namespace distinct {
 /// share.
 class work_queue {
  public:
-  /// A slice ends with the first line that takes it past `slice_size` bytes.
-  work_queue(std::span<const std::string> paths, std::uint64_t slice_size,
+  /// A slice ends with the first line that takes it past `options.slice_size` bytes.
+  work_queue(std::span<const std::string> paths, const read_options& options,
              byte_counter& bytes_read);
 
   /// A reader to be read to its end, or null when no work is left or a call has thrown.
@@ -30,7 +30,7 @@ class work_queue {
 
   std::mutex mutex_;
   std::span<const std::string> unopened_;
-  std::uint64_t slice_size_;
+  read_options options_;
   byte_counter& bytes_read_;
   std::shared_ptr<file> being_sliced_;
   std::shared_ptr<block_reader> being_shared_;

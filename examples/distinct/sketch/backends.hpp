@@ -10,17 +10,19 @@
 #include <utility>
 #include <vector>
 
-#include <cardinality/estimators/set_union.hpp>
-#include <cardinality/io/serialize.hpp>
+#include <cardinality/io/streams.hpp>
 
+#include "input/stored_files.hpp"
 #include "sketch/sketch.hpp"
 
 namespace distinct {
 
 std::unique_ptr<sketch> make_own_sketch(const sketch_choice& choice);
-std::unique_ptr<sketch> read_own_sketch(std::span<const std::byte> bytes);
+std::unique_ptr<sketch> read_own_sketches(std::span<const std::string> paths,
+                                          const load_options& options);
 std::unique_ptr<sketch> make_foreign_sketch(const sketch_choice& choice);
-std::unique_ptr<sketch> read_foreign_sketch(sketch_format format, std::span<const std::byte> bytes);
+std::unique_ptr<sketch> read_foreign_sketches(std::span<const std::string> paths,
+                                              const load_options& options);
 
 /// Returns `make()`, and puts the option's name before any refusal.
 template <class Make>
@@ -32,6 +34,15 @@ auto for_option(const std::string& option, Make make) {
   }
 }
 
+/// Refuses a union of samples or of sparse sketches that has outgrown the limit.
+inline void check_union(std::size_t memory, cardinality::read_limit limit) {
+  if (memory <= limit.bytes()) return;
+  throw cardinality::error(cardinality::errc::limit_exceeded,
+                           "the union has grown to " + std::to_string(memory) +
+                               " bytes of memory, and the limit is " +
+                               std::to_string(limit.bytes()));
+}
+
 /// The calls that are the same for every estimator.
 template <class Derived, cardinality::serializable Estimator>
 class sketch_of : public sketch {
@@ -39,6 +50,8 @@ class sketch_of : public sketch {
   explicit sketch_of(Estimator initial) : held(std::move(initial)) {}
 
   void add_lines(std::span<const std::string_view> lines) override { held.add_range(lines); }
+
+  void unite(const sketch& other) override { held.merge(held_by(other)); }
 
   [[nodiscard]] std::unique_ptr<sketch> clone() const override {
     return std::make_unique<Derived>(held);

@@ -1,9 +1,13 @@
+#include <algorithm>
 #include <concepts>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <type_traits>
+#include <utility>
 
+#include <cardinality/estimators/set_union.hpp>
 #include <cardinality/interop/datasketches.hpp>
 #include <cardinality/interop/postgresql.hpp>
 #include <cardinality/interop/redis.hpp>
@@ -29,32 +33,69 @@ class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator
   [[nodiscard]] bool depends_on_order() const override { return std::same_as<Estimator, hll>; }
   [[nodiscard]] std::size_t line_buffer_size() const override { return (std::size_t{1} << 20) + 2; }
 
-  void unite(const sketch& other) override {
-    this->held = united(this->held, this->held_by(other));
-  }
-
-  [[nodiscard]] cardinality::overlap overlap_with(const sketch& other) const override {
+  [[nodiscard]] comparison compare_with(const sketch& other) const override {
     const Estimator& a = this->held;
     const Estimator& b = this->held_by(other);
     if constexpr (std::same_as<Estimator, theta>) {
-      return estimate_overlap(a, b);
+      return {estimate_overlap(a, b), cardinality::jaccard(a, b)};
     } else {
-      return cardinality::inclusion_exclusion(a.estimate(), b.estimate(), united(a, b).estimate());
+      const cardinality::overlap parts = cardinality::inclusion_exclusion(
+          a.estimate(), b.estimate(), cardinality::set_union(a, b).estimate());
+      return {parts, jaccard(parts)};
     }
   }
 
   [[nodiscard]] sketch::summary summarize(double confidence) const override {
     return this->summary_with(static_cast<std::uint64_t>(this->held.precision()), confidence);
   }
-
- private:
-  static Estimator united(const Estimator& a, const Estimator& b) {
-    // The size of a loaded Theta sketch says only how many hashes it happens to hold.
-    if constexpr (std::same_as<Estimator, theta>)
-      return a.precision() < b.precision() ? b | a : a | b;
-    return cardinality::set_union(a, b);
-  }
 };
+
+/// The first sketch of a union, at the size that the union is to have.
+template <class Estimator>
+Estimator start_of_union(Estimator first, std::optional<std::int64_t> cap) {
+  return for_option("--precision", [&] {
+    if constexpr (std::same_as<Estimator, theta>) {
+      // The size of a loaded Theta sketch says only how many hashes it happens to hold.
+      return theta(std::min<std::int64_t>(cap.value_or(theta::max_lg_k), theta::max_lg_k)) | first;
+    } else if (!cap || *cap >= first.precision()) {
+      return std::move(first);
+    } else if constexpr (std::same_as<Estimator, hll>) {
+      return first.reduced(*cap);
+    } else {
+      throw std::runtime_error(std::string(Estimator::name()) + " cannot be reduced");
+    }
+  });
+}
+
+/// A Theta union at the size that loading its bytes would give, unless it was capped below that.
+theta fitted(const theta& all) {
+  int lg_k = std::min(theta::default_lg_k, all.precision());
+  while (std::size_t{1} << lg_k < all.retained()) ++lg_k;
+  return all.reduced(lg_k);
+}
+
+template <class Estimator>
+Estimator read_union(std::span<const std::string> paths, const load_options& options) {
+  const std::string name(Estimator::name());
+  if (options.size) throw std::runtime_error("--size: " + name + " is sized by --precision");
+  const bool as_stored = paths.size() == 1 && !options.precision;
+  std::optional<Estimator> all;
+  for_each_stream(paths, [&](std::istream& stream) {
+    auto next = cardinality::deserialize<Estimator>(stream, options.limit);
+    if (!all) {
+      all = as_stored ? std::move(next) : start_of_union(std::move(next), options.precision);
+    } else if (std::same_as<Estimator, hll> && all->precision() != next.precision()) {
+      all = cardinality::set_union(*all, next);
+    } else {
+      all->merge(next);
+    }
+    check_union(all->memory_usage(), options.limit);
+  });
+  if constexpr (std::same_as<Estimator, theta>) {
+    if (!as_stored) return fitted(all.value());
+  }
+  return std::move(all).value();
+}
 
 template <class Estimator>
 Estimator chosen_foreign(const sketch_choice& choice) {
@@ -97,10 +138,10 @@ std::unique_ptr<sketch> make_foreign_sketch(const sketch_choice& choice) {
   });
 }
 
-std::unique_ptr<sketch> read_foreign_sketch(sketch_format format,
-                                            std::span<const std::byte> bytes) {
-  return in_format(format, [bytes]<class Estimator>(std::type_identity<Estimator>) {
-    return cardinality::deserialize<Estimator>(bytes);
+std::unique_ptr<sketch> read_foreign_sketches(std::span<const std::string> paths,
+                                              const load_options& options) {
+  return in_format(options.format, [&]<class Estimator>(std::type_identity<Estimator>) {
+    return read_union<Estimator>(paths, options);
   });
 }
 

@@ -1,8 +1,12 @@
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include <cardinality/adaptors/make_estimator.hpp>
+#include <cardinality/io/unite_serialized.hpp>
 
 #include "sketch/backends.hpp"
 
@@ -18,22 +22,38 @@ class own_sketch final : public sketch_of<own_sketch, any_estimator> {
   void add_long_line(std::uint64_t hash) override { held.add_hash(hash); }
 
   [[nodiscard]] bool depends_on_order() const override {
-    return held.sketch().name() != held.name();
+    return held.name().starts_with("martingale");
   }
   [[nodiscard]] std::size_t line_buffer_size() const override { return 0; }
 
-  void unite(const sketch& other) override {
-    held = set_union(held.sketch(), held_by(other).sketch());
-  }
-
-  [[nodiscard]] cardinality::overlap overlap_with(const sketch& other) const override {
-    return estimate_overlap(held.sketch(), held_by(other).sketch());
+  [[nodiscard]] comparison compare_with(const sketch& other) const override {
+    if (depends_on_order()) return own_sketch(held.sketch()).compare_with(other);
+    if (other.depends_on_order()) return compare_with(own_sketch(held_by(other).sketch()));
+    return {estimate_overlap(held, held_by(other)), jaccard(held, held_by(other))};
   }
 
   [[nodiscard]] summary summarize(double confidence) const override {
     return summary_with(held.size(), confidence);
   }
 };
+
+/// Returns `make(size)` for whichever of the two options is given, if that is the one for `name`.
+template <class Options, class Make>
+any_estimator sized(std::string_view name, const Options& options, Make make) {
+  const std::string given = options.precision ? "--precision" : "--size";
+  const std::string fitting = size_name(name) == "precision" ? "--precision" : "--size";
+  return for_option(given, [&] {
+    if (given != fitting) throw std::runtime_error(std::string(name) + " is sized by " + fitting);
+    return make(options.precision.value_or(options.size.value_or(0)));
+  });
+}
+
+any_estimator capped(any_estimator whole, const load_options& options) {
+  if (!options.precision && !options.size) return whole;
+  return sized(whole.name(), options, [&](std::int64_t cap) {
+    return std::cmp_less(cap, whole.size()) ? whole.sketch().reduced(cap) : std::move(whole);
+  });
+}
 
 any_estimator chosen_estimator(const sketch_choice& choice) {
   const std::string name = choice.algorithm.value_or(std::string(any_estimator().name()));
@@ -43,14 +63,9 @@ any_estimator chosen_estimator(const sketch_choice& choice) {
     return for_option("--error",
                       [&] { return cardinality::make_estimator_for_error(name, *error); });
   }
-  const auto size = choice.precision ? choice.precision : choice.size;
-  if (!size) return usual;
-  const std::string given = choice.precision ? "--precision" : "--size";
-  const std::string fitting = size_name(name) == "precision" ? "--precision" : "--size";
-  return for_option(given, [&] {
-    if (given != fitting) throw std::runtime_error(name + " is sized by " + fitting);
-    return cardinality::make_estimator(name, *size);
-  });
+  if (!choice.precision && !choice.size) return usual;
+  return sized(name, choice,
+               [&](std::int64_t size) { return cardinality::make_estimator(name, size); });
 }
 
 }  // namespace
@@ -59,18 +74,22 @@ std::unique_ptr<sketch> make_own_sketch(const sketch_choice& choice) {
   return std::make_unique<own_sketch>(chosen_estimator(choice));
 }
 
-std::unique_ptr<sketch> read_own_sketch(std::span<const std::byte> bytes) {
-  const auto next = [&bytes] {
-    const cardinality::description first = cardinality::describe(bytes);
-    const cardinality::default_hasher hash(first.hasher.seed);
-    auto loaded = std::make_unique<own_sketch>(
-        cardinality::deserialize<any_estimator>(bytes.first(first.length), hash));
-    bytes = bytes.subspan(first.length);
-    return loaded;
-  };
-  auto all = next();
-  while (!bytes.empty()) all->unite(*next());
-  return all;
+std::unique_ptr<sketch> read_own_sketches(std::span<const std::string> paths,
+                                          const load_options& options) {
+  std::optional<any_estimator> all;
+  for_each_stream(paths, [&](std::istream& stream) {
+    do {
+      const std::vector<std::byte> bytes = cardinality::read_serialized(stream, options.limit);
+      if (all) {
+        unite_serialized(*all, bytes, options.limit);
+        check_union(all->memory_usage(), options.limit);
+      } else {
+        const cardinality::default_hasher hash(cardinality::describe(bytes).hasher.seed);
+        all = capped(cardinality::deserialize<any_estimator>(bytes, options.limit, hash), options);
+      }
+    } while (stream.peek() != std::istream::traits_type::eof());
+  });
+  return std::make_unique<own_sketch>(std::move(all).value());
 }
 
 }  // namespace distinct

@@ -22,18 +22,6 @@ std::string listed(std::span<const std::string_view> names) {
   return list;
 }
 
-/// The file's content, or `most` bytes and some if it is longer.
-std::string content_of(file& stored, std::size_t most) {
-  std::string content;
-  std::string buffer(std::size_t{1} << 16, '\0');
-  while (content.size() <= most) {
-    const std::size_t count = stored.read(buffer);
-    if (count == 0) break;
-    content.append(buffer, 0, count);
-  }
-  return content;
-}
-
 }  // namespace
 
 std::unique_ptr<sketch> make_sketch(const sketch_choice& choice) {
@@ -41,14 +29,10 @@ std::unique_ptr<sketch> make_sketch(const sketch_choice& choice) {
                                              : make_foreign_sketch(choice);
 }
 
-std::unique_ptr<sketch> read_sketch(sketch_format format, file& stored) {
-  // A text given by mistake may be far too large to load. Its start is enough to refuse it.
-  constexpr std::size_t largest_foreign = (std::size_t{1} << 28) + 24;
-  const bool own = format == sketch_format::own;
-  const std::size_t most_own = stored.peek().starts_with('\x89') ? std::string::npos : 64;
-  const std::string content = content_of(stored, own ? most_own : largest_foreign);
-  const auto bytes = std::as_bytes(std::span(content));
-  return own ? read_own_sketch(bytes) : read_foreign_sketch(format, bytes);
+std::unique_ptr<sketch> read_sketches(std::span<const std::string> paths,
+                                      const load_options& options) {
+  return options.format == sketch_format::own ? read_own_sketches(paths, options)
+                                              : read_foreign_sketches(paths, options);
 }
 
 std::string algorithm_names() { return listed(cardinality::estimator_names()); }

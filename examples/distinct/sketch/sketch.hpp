@@ -4,14 +4,15 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/overlap.hpp>
 #include <cardinality/io/encoding.hpp>
+#include <cardinality/io/read_limit.hpp>
 
-#include "input/file.hpp"
 #include "input/line_sink.hpp"
 
 namespace distinct {
@@ -26,6 +27,20 @@ struct sketch_choice {
   std::optional<std::int64_t> precision;
   std::optional<std::int64_t> size;
   std::optional<double> error;
+};
+
+/// How stored sketches are read. At most one of the two sizes is given, as a cap on the result's.
+struct load_options {
+  sketch_format format = sketch_format::own;
+  cardinality::read_limit limit = cardinality::read_limit::none();
+  std::optional<std::int64_t> precision;
+  std::optional<std::int64_t> size;
+};
+
+/// What two sketches have in common.
+struct comparison {
+  cardinality::overlap parts;
+  double jaccard;
 };
 
 /// All that the tool does with the library. Two sketches that meet are of one format.
@@ -49,10 +64,10 @@ class sketch : public line_sink {
   /// The buffer that lines must fit in, or 0 if longer ones can be given as hashes.
   [[nodiscard]] virtual std::size_t line_buffer_size() const = 0;
 
-  /// Adds all that `other` has seen. Where sizes may differ, the result has the smaller.
+  /// Adds all that `other` has seen. The two are clones of one sketch.
   virtual void unite(const sketch& other) = 0;
 
-  [[nodiscard]] virtual cardinality::overlap overlap_with(const sketch& other) const = 0;
+  [[nodiscard]] virtual comparison compare_with(const sketch& other) const = 0;
   [[nodiscard]] virtual summary summarize(double confidence) const = 0;
   [[nodiscard]] virtual std::string to_bytes(cardinality::encoding how) const = 0;
 };
@@ -60,8 +75,10 @@ class sketch : public line_sink {
 /// An empty sketch. An error names the option at fault.
 std::unique_ptr<sketch> make_sketch(const sketch_choice& choice);
 
-/// The sketch in a file. In our own format there may be several, which are united.
-std::unique_ptr<sketch> read_sketch(sketch_format format, file& stored);
+/// The union of the sketches in one or more files, each of which may hold several in our own
+/// format. It holds that union and one stored sketch at a time.
+std::unique_ptr<sketch> read_sketches(std::span<const std::string> paths,
+                                      const load_options& options);
 
 /// The names that `--algorithm` and `--format` take, as lists for people.
 std::string algorithm_names();

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "input/lines.hpp"
+
+namespace distinct {
+
+/// How to read. The sizes change speed and memory, but never the items.
+struct read_options {
+  empty_lines empties = empty_lines::skip;
+
+  /// What one thread holds at a time; 2 or more.
+  std::size_t buffer_size = std::size_t{64} << 10;
+
+  /// What it takes of a regular file at a time.
+  std::uint64_t slice_size = std::uint64_t{2} << 20;
+
+  line_ends ends = newlines;
+
+  /// Hears of a file that is read as asked, though that looks like a slip. One call at a time.
+  void (*warn)(std::string_view message) = nullptr;
+};
+
+}  // namespace distinct
