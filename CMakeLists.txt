@@ -32,7 +32,7 @@ add_library(cardinality INTERFACE)
 add_library(cardinality::cardinality ALIAS cardinality)
 target_compile_features(cardinality INTERFACE cxx_std_20)
 target_include_directories(cardinality INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-cardinality_require(xxHash)
+cardinality_require_xxHash()
 
 include(cmake/single_header.cmake)
 if(CARDINALITY_INSTALL)
