@@ -47,14 +47,23 @@ cardinality_add_test(core SOURCES
   hash/hasher_test.cpp
   hash/item_test.cpp
   math/bounds_test.cpp
-  storage/storage_test.cpp)
+  storage/allocation_test.cpp
+  storage/large_sketch_test.cpp
+  storage/storage_test.cpp
+  storage/throwing_policy_test.cpp)
 cardinality_add_test(generic SOURCES estimators/generic_test.cpp)
-cardinality_add_test(io SOURCES io/compact_test.cpp io/damage_test.cpp io/golden_test.cpp io/round_trip_test.cpp)
+cardinality_add_test(io SOURCES
+  io/compact_test.cpp
+  io/damage_test.cpp
+  io/golden_test.cpp
+  io/read_limit_test.cpp
+  io/round_trip_test.cpp
+  io/unite_test.cpp)
 target_compile_definitions(io_test PRIVATE
                            CARDINALITY_GOLDEN_DIR="${CMAKE_CURRENT_SOURCE_DIR}/io/golden")
 cardinality_add_test(threads SOURCES adaptors/thread_test.cpp)
 if(CARDINALITY_STATISTICAL_TESTS)
-  cardinality_add_test(statistics SOURCES statistics/accuracy_test.cpp
+  cardinality_add_test(statistics SOURCES statistics/accuracy_test.cpp statistics/hasher_matrix_test.cpp
                        OPTIONS $<$<NOT:$<BOOL:${MSVC}>>:-O2>)
 endif()
 if(CARDINALITY_VECTORS_DIR)

@@ -31,6 +31,20 @@ using shared_sketches = std::tuple<
     cardinality::synchronized<cardinality::hyperloglog_plus_plus<>>,
     cardinality::synchronized<cardinality::observed<cardinality::kmv<>, tallying_observer>>>;
 
+using innermost = cardinality::hyperloglog<>;
+template <class Sketch>
+using locked = cardinality::synchronized<Sketch>;
+template <class Sketch>
+using watched = cardinality::observed<Sketch, testing::silent_observer>;
+
+/// Each order of up to three adaptors that has a lock.
+using nestings =
+    std::tuple<locked<innermost>, locked<locked<innermost>>, locked<watched<innermost>>,
+               watched<locked<innermost>>, locked<locked<locked<innermost>>>,
+               locked<locked<watched<innermost>>>, locked<watched<locked<innermost>>>,
+               locked<watched<watched<innermost>>>, watched<locked<locked<innermost>>>,
+               watched<locked<watched<innermost>>>, watched<watched<locked<innermost>>>>;
+
 }  // namespace
 
 TEMPLATE_LIST_TEST_CASE("threads leave the state of a single one", "", shared_sketches) {
@@ -62,15 +76,35 @@ TEMPLATE_LIST_TEST_CASE("threads leave the state of a single one", "", shared_sk
   CHECK(shared == expected);
 }
 
-TEST_CASE("synchronized sketches merge into each other without deadlock") {
-  using sketch = cardinality::synchronized<cardinality::hyperloglog<>>;
-  auto a = testing::sketch_of<sketch>(0, 500);
-  auto b = testing::sketch_of<sketch>(500, 900);
+TEMPLATE_LIST_TEST_CASE("every nesting of adaptors works in both directions at once", "",
+                        nestings) {
+  const auto both = testing::sketch_of<TestType>(0, 900);
+  auto a = testing::sketch_of<TestType>(0, 500);
+  auto b = testing::sketch_of<TestType>(500, 900);
+  const auto each_way = [&](auto call) {
+    on_threads(2, [&](unsigned id) {
+      for (int round = 0; round < 500; ++round) id == 0 ? call(a, b) : call(b, a);
+    });
+    CHECK((a == both && b == both));
+  };
+  each_way([](TestType& ours, TestType& theirs) { ours.merge(theirs); });
+  each_way([](TestType& ours, TestType& /*theirs*/) { ours.merge(ours); });
+  each_way([](TestType& ours, TestType& theirs) { ours = theirs; });
+  each_way([](TestType& ours, TestType& theirs) { swap(ours, theirs); });
+  each_way([](TestType& ours, TestType& theirs) {
+    if (ours == theirs) ours |= theirs;
+  });
+}
+
+TEST_CASE("different nestings merge into each other, and into a part of themselves") {
+  auto a = testing::sketch_of<watched<locked<innermost>>>(0, 500);
+  auto b = testing::sketch_of<locked<watched<locked<innermost>>>>(500, 900);
   on_threads(2, [&](unsigned id) {
     for (int round = 0; round < 2000; ++round) id == 0 ? a.merge(b) : b.merge(a);
   });
-  CHECK(a == testing::sketch_of<sketch>(0, 900));
-  CHECK(a == b);
+  a.merge(a.sketch());
+  CHECK(a.sketch().snapshot() == testing::sketch_of<innermost>(0, 900));
+  CHECK(b.snapshot() == a);
 }
 
 TEMPLATE_TEST_CASE("any number of threads read one const sketch", "",

@@ -85,6 +85,15 @@ for text in large.*; do
 done
 prints "$expected" count --threads 64 large large.crlf
 
+# Records that end in NUL
+seq 1000 | tr '\n' '\0' >records
+prints 1000 count -z records
+prints 1000 count --zero-terminated <records
+printf 'a\nb\0a\0\0a\r\0' | prints 3 count -z
+printf 'a\0b\0c\0d\0\0' | prints 5 count -z --keep-empty
+tr '\n' '\0' <large | prints "$expected" count -z --threads 3
+fails 0 'if NULs end its records, give -z' count records >output
+
 # Long lines
 head -c 5000000 /dev/zero | tr '\0' x >line
 { cat line && echo && cat line && echo y && cat line; } >long
@@ -92,8 +101,8 @@ prints 2 count long
 prints 2 count - line < <(cat long)
 
 # Reports and sizes
-prints $'3\t3\t[0-9]' count --bounds small
-prints '\{"count":3,"lower":3,"upper":[0-9],.*"precision":14}' count --json small
+prints $'3\t3\t3' count --bounds small
+prints '\{"count":3,"lower":3,"upper":3,.*"precision":14}' count --json small
 prints '\{.*}' count --json --bounds small
 prints '.*"precision":10}' count --json --precision 010 small
 prints '.*"precision":12}' count --json --error 0.02 small
@@ -139,6 +148,17 @@ prints "$expected" merge compact.sketch plain.sketch
 prints "$("$distinct" count --algorithm martingale_exaloglog --threads 1 large)" \
   count --algorithm martingale_exaloglog --threads 4 large
 
+seq 401 1000 | "$distinct" count --algorithm hyperloglog --save - >b.plain
+seq 1 1000 | "$distinct" count --algorithm hyperloglog --save - >whole.plain
+for pair in 'a.sketch b.plain' 'b.plain a.sketch'; do
+  read -ra files <<<"$pair"
+  "$distinct" merge "${files[@]}" --save - | cmp - whole.plain || fail "$pair gave another sketch"
+  prints '.*"jaccard":0.(19|2).*' compare --json "${files[@]}"
+done
+prints '.*"precision":9}' merge --json --precision 9 a.sketch coarse.sketch
+prints '.*"precision":10}' merge --json --precision 12 a.sketch coarse.sketch
+refuses 1 '--size: hyperloglog_plus_plus is sized by --precision' merge --size 9 a.sketch
+
 head -c 100 a.sketch >cut.sketch
 prints 3 count --algorithm kmv --save kmv.sketch small
 refuses 1 'cut.sketch: the data is cut short' merge a.sketch cut.sketch --save both.sketch
@@ -176,6 +196,50 @@ prints '.*"precision":13}' count --json --format datasketches --precision 13 sma
 prints '.*"precision":12}' count --json --format postgresql --error 0.02 small
 refuses 2 '--precision: redis always has precision 14' count --format redis --precision 12
 refuses 2 'there are cardinality, redis' count --format oracle
+
+# Exact Theta sketches have an exact union, whichever comes first.
+for part in 0 1 2 3; do
+  seq $((part * 2500 + 1)) $((part * 2500 + 2500)) |
+    prints 2500 count --format theta --precision 16 --save "$part.theta"
+done
+seq 10001 30000 | prints 20000 count --format theta --precision 16 --save last.theta
+prints 30000 merge --format theta [0-3].theta last.theta --save forwards
+prints 30000 merge --format theta last.theta [0-3].theta --save backwards
+cmp forwards backwards || fail 'a union of Theta sketches depends on their order'
+prints "$(seq 30000 | "$distinct" count --format theta --precision 10)" \
+  merge --format theta --precision 10 ./*.theta
+
+# Memory. These 20 bytes are an empty bitmap of 512 MiB.
+prints 0 count --algorithm linear_counting --size 4294967296 --save huge.sketch
+(($(wc -c <huge.sketch) == 20)) || fail 'an empty bitmap is not 20 bytes'
+for _ in {1..50}; do cat huge.sketch; done >fifty.sketch
+for _ in {1..5000}; do cat plain.sketch; done >many.sketch
+truncate --size 4G other.bytes
+refuses 1 'plain.sketch: the stored sketch has' merge --max-memory 10K plain.sketch
+prints "$expected" merge --max-memory 17k plain.sketch
+refuses 1 'the union has grown' merge --max-memory 40K --format theta [0-3].theta
+for value in -1 1.5M 1T M '' 9999999999G; do
+  refuses 2 --max-memory merge --max-memory "$value" a.sketch
+done
+# A sanitizer reserves more addresses than any such limit allows.
+if (ulimit -v 50000 && "$distinct" --version) >output 2>&1; then
+  (
+    ulimit -v 50000
+    for command in merge inspect 'compare a.sketch'; do
+      read -ra words <<<"$command"
+      refuses 1 'and the limit is 1048576' "${words[@]}" --max-memory 1M huge.sketch
+    done
+    refuses 1 'huge.sketch: there is not enough memory' inspect huge.sketch
+    prints "$expected" merge many.sketch
+    for format in cardinality redis postgresql datasketches theta; do
+      refuses 1 'other.bytes: ' inspect --format "$format" other.bytes
+      ! grep --quiet memory errors || fail "$format read all of another format's file"
+    done
+  )
+  (ulimit -v 600000 && prints 0 merge fifty.sketch)
+else
+  echo "skipped the checks under ulimit -v"
+fi
 
 # Bad arguments
 refuses 2 'distinct count FILE'

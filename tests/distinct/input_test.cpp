@@ -160,6 +160,22 @@ TEST_CASE("only CR and LF end a line") {
   CHECK(lines_read(text) == lines_expected(text));
 }
 
+TEST_CASE("records that end in NUL may hold CR and LF") {
+  const auto buffer_size = GENERATE(2U, 65U, 65536U);
+  const auto slice_size = GENERATE(1U, 97U, 1U << 20);
+  std::mt19937 random(buffer_size + slice_size);
+  std::string text;
+  line_hashes expected;
+  for (int record = 0; record < 200; ++record) {
+    const std::string item = random_text(random, random() % 100, 3);
+    text += item + '\0';
+    expected.push_back(hash_of_line(item));
+  }
+  std::ranges::sort(expected);
+  CHECK(lines_read(text, {empty_lines::keep, buffer_size, slice_size, distinct::zero_bytes}) ==
+        expected);
+}
+
 TEST_CASE("a line longer than the buffer is the same item") {
   const auto length = GENERATE(65535U, 65536U, 65537U, 131072U, 300000U);
   std::string line(length, 'x');

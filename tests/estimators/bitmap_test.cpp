@@ -42,3 +42,12 @@ TEST_CASE("the size of adaptive_counting's bitmap is an option") {
                 sketch.merge(testing::filled(adaptive_counting{10}, 0, 50)));
   CHECK(sketch.empty());
 }
+
+TEST_CASE("a bitmap that is too small to help does not answer") {
+  const auto empty =
+      cardinality::adaptive_counting<>::for_error(0.01, {}, cardinality::bitmap_size{64});
+  for (const std::uint64_t count : {10U, 100U, 150U}) {
+    CHECK(testing::filled(empty, 0, count).estimate() ==
+          testing::filled(cardinality::hyperloglog{empty.precision()}, 0, count).estimate());
+  }
+}

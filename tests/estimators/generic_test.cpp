@@ -14,7 +14,7 @@
 using testing::sketch_of;
 using testing::telling_counts;
 
-TEMPLATE_LIST_TEST_CASE("the first items are counted within one", "", testing::estimators) {
+TEMPLATE_LIST_TEST_CASE("the first items are counted all but exactly", "", testing::estimators) {
   STATIC_REQUIRE(cardinality::estimator<TestType>);
   TestType sketch;
   CHECK(sketch.empty());
@@ -27,6 +27,7 @@ TEMPLATE_LIST_TEST_CASE("the first items are counted within one", "", testing::e
     CHECK(!sketch.empty());
     CHECK(std::abs(sketch.estimate() - count) < 1);
     CHECK((lower <= count && count <= upper));
+    CHECK(upper - lower < 1);
     const double estimate =
         sketch.estimate();  // Stored, so that x87 rounds it as it did the bounds.
     CHECK((lower <= estimate && estimate <= upper));

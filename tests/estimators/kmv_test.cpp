@@ -65,3 +65,36 @@ TEST_CASE("an empty sample does not prove an empty intersection") {
   CHECK(none.estimate() == 0);
   CHECK(none.bounds().upper > 100);
 }
+
+TEST_CASE("only two empty sets have the Jaccard index 1 for want of hashes") {
+  const auto a = filled(kmv{64}, 0, 9000);
+  const auto none = set_intersection(a, filled(kmv{64}, 9000, 18'000));
+  CHECK(jaccard(none, none) == 0);
+  CHECK(jaccard(none, kmv{64}) == 0);
+  CHECK(jaccard(kmv{64}, kmv{64}) == 1);
+  CHECK(jaccard(a, a) == 1);
+}
+
+TEST_CASE("a kmv merge is the same whatever the lengths of the two") {
+  const auto hashes = testing::random_words(12'000, 1);
+  const auto sketch_of = [&](std::size_t first, std::size_t count) {
+    kmv sketch{2048};
+    for (const std::uint64_t hash : std::span(hashes).subspan(first, count)) sketch.add_hash(hash);
+    return sketch;
+  };
+  for (const std::size_t ours : {0U, 9U, 1000U, 1990U, 2048U, 6000U}) {
+    for (const std::size_t theirs : {1U, 60U, 120U, 250U, 300U, 2048U, 6000U}) {
+      for (const std::size_t shared :
+           {std::size_t{0}, std::min(ours, theirs) / 2, std::min(ours, theirs)}) {
+        CAPTURE(ours, theirs, shared);
+        const auto expected = sketch_of(0, ours + theirs - shared);
+        auto merged = sketch_of(0, ours);
+        auto from_bytes = merged;
+        merged.merge(sketch_of(ours - shared, theirs));
+        merge_serialized(from_bytes, serialize(sketch_of(ours - shared, theirs)));
+        REQUIRE(serialize(merged) == serialize(expected));
+        REQUIRE(serialize(from_bytes) == serialize(expected));
+      }
+    }
+  }
+}

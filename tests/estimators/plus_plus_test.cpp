@@ -84,3 +84,44 @@ TEST_CASE("LogLog-Beta's denominator is positive for any number of zeros") {
     CHECK(lowest > 0);
   }
 }
+
+TEST_CASE("five items have the bounds 5 and 5") {
+  const auto [lower, upper] =
+      testing::filled(cardinality::hyperloglog_plus_plus{14}, 0, 5).bounds();
+  CHECK(lower == 5);
+  CHECK(upper == Approx(5).margin(1e-6));
+}
+
+TEST_CASE("hyperloglog_plus_plus and hyperloglog merge and compare, in both directions") {
+  using namespace cardinality;
+  using plain = hyperloglog<>;
+  using plus_plus = hyperloglog_plus_plus<>;
+  using testing::sketch_of;
+  for (const std::uint64_t count : testing::telling_counts) {
+    CAPTURE(count);
+    const auto ours = sketch_of<plus_plus>(0, count);
+    const auto theirs = sketch_of<plain>(count / 2, count + 50);
+    const auto both = sketch_of<plain>(0, count + 50);
+    CHECK(ours.to_hyperloglog() == sketch_of<plain>(0, count));
+    CHECK((theirs | ours) == both);
+    CHECK((ours | theirs).to_hyperloglog() == both);
+    CHECK((ours | sketch_of<plain>(0, 0)) == ours);
+    CHECK(set_union(any_estimator(ours), any_estimator(theirs)) == any_estimator(both));
+    CHECK((any_estimator(theirs) | any_estimator(ours)) == any_estimator(both));
+    CHECK(set_union(sketch_of<plain>(0, 0, 2), ours) == sketch_of<plain>(0, count, 2));
+    CHECK(jaccard(ours, theirs) == jaccard(ours.to_hyperloglog(), theirs));
+    CHECK(jaccard(any_estimator(theirs), any_estimator(ours)) == jaccard(theirs, ours));
+
+    for (const encoding how : testing::encodings) {
+      auto into_plain = theirs;
+      merge_serialized(into_plain, serialize(ours, how));
+      CHECK(into_plain == both);
+      auto into_plus_plus = ours;
+      merge_serialized(into_plus_plus, serialize(theirs, how));
+      CHECK(into_plus_plus == (ours | theirs));
+    }
+  }
+  CHECK_REFUSED(precision_mismatch, "precision 11", plain{10} | plus_plus{11});
+  CHECK_REFUSED(precision_mismatch, "precision 11", plus_plus{10} | plain{11});
+  CHECK_REFUSED(hasher_mismatch, "seed 7", plain{10} | plus_plus{10, default_hasher{7}});
+}

@@ -5,7 +5,11 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include <cardinality/io/serialize.hpp>
+#include <cardinality/io/streams.hpp>
+
+#include <cstddef>
+#include <span>
+#include "io/frames.hpp"
 
 namespace fuzzing {
 
@@ -13,6 +17,24 @@ inline void expect(bool condition, const char* promise) {
   if (condition) return;
   std::fprintf(stderr, "broken promise: %s\n", promise);
   std::abort();
+}
+
+/// Loads the bytes into an empty sketch, and returns whether that worked. A stream must agree.
+template <class Sketch>
+bool load_both_ways(std::span<const std::byte> bytes, Sketch& sketch,
+                    cardinality::read_limit limit) {
+  Sketch streamed = sketch;
+  auto stream = testing::stream_of(bytes);
+  const bool stream_refused =
+      static_cast<bool>(cardinality::try_deserialize(stream, streamed, limit));
+  if (cardinality::try_deserialize(bytes, sketch, limit)) {
+    expect(sketch.empty(), "a refusal changes nothing");
+    return false;
+  }
+  expect(sketch.memory_usage() <= limit.bytes(), "the limit holds");
+  // A stream is also refused if its bytes alone are beyond the limit.
+  expect(stream_refused ? bytes.size() > limit.bytes() : streamed == sketch, "a stream agrees");
+  return true;
 }
 
 /// Does to a loaded sketch what a user would, and checks that it stays sound.

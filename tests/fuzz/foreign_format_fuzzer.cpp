@@ -13,11 +13,8 @@
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   cardinality::FUZZED_SKETCH sketch;
-  const std::error_code refusal =
-      cardinality::try_deserialize(std::as_bytes(std::span(data, size)), sketch);
-  if (refusal) {
-    fuzzing::expect(sketch.empty(), "a refusal changes nothing");
-  } else {
+  const cardinality::read_limit limit{size % 3 == 0 ? 5000 : 1 << 22};
+  if (fuzzing::load_both_ways(std::as_bytes(std::span(data, size)), sketch, limit)) {
     fuzzing::exercise(
         sketch, size % 2 == 0 ? cardinality::encoding::plain : cardinality::encoding::compact);
   }

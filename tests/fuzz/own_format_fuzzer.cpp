@@ -11,19 +11,21 @@ namespace {
 
 void try_to_read(std::span<const std::byte> bytes) {
   cardinality::description found;
-  if (cardinality::try_describe(bytes, found)) return;
+  static_cast<void>(cardinality::try_describe(bytes, found));
 
+  const cardinality::default_hasher hash{found.hasher.seed};
+  cardinality::any_estimator sketch = cardinality::kmv{2, hash};
   // A few bytes can soundly describe a huge empty sketch, which would only slow the search.
-  const bool by_precision = found.name != "kmv" && found.name != "linear_counting";
-  if (found.size > (by_precision ? 10U : 1U << 14)) return;
-  cardinality::detail::byte_reader in(bytes);
-  if (cardinality::detail::read_frame(in, bytes).header.option > 1U << 14) return;
-
-  cardinality::any_estimator sketch =
-      cardinality::kmv{2, cardinality::default_hasher{found.hasher.seed}};
-  if (cardinality::try_deserialize(bytes, sketch)) return;
+  if (!fuzzing::load_both_ways(bytes, sketch, cardinality::read_limit{5000})) return;
   fuzzing::exercise(sketch, bytes.size() % 2 == 0 ? cardinality::encoding::plain
                                                   : cardinality::encoding::compact);
+
+  // Bitmaps and sparse limits must agree, so only the other kinds meet a sketch of another size.
+  const bool rigid = found.name.ends_with("counting") || found.name.ends_with("plus");
+  auto united = rigid ? sketch : cardinality::make_estimator(found.name, 6, hash);
+  const auto expected = set_union(united.sketch(), sketch.sketch());
+  unite_serialized(united, bytes);
+  fuzzing::expect(united == expected, "the bytes unite as the sketch does");
 }
 
 }  // namespace
@@ -34,8 +36,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try_to_read(input);
 
   // Again with the length and the checksum repaired, or no mutation would reach the parser.
-  std::size_t start = 5;
-  while (start < size && data[start - 1] >= 128) ++start;
-  if (start + 4 <= size) try_to_read(testing::framed(input.subspan(start, size - start - 4)));
+  try_to_read(testing::framed(testing::body_of(input)));
   return 0;
 }

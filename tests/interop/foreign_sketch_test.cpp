@@ -2,16 +2,13 @@
 #include <cstdint>
 #include <sstream>
 #include <string>
-#include <tuple>
 #include <utility>
 
 #include <cardinality/adaptors/synchronized.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
-#include <cardinality/interop/datasketches.hpp>
-#include <cardinality/interop/postgresql.hpp>
-#include <cardinality/interop/redis.hpp>
 #include <cardinality/io/streams.hpp>
 
+#include "interop/foreign_sketches.hpp"
 #include "io/frames.hpp"
 #include "support/helpers.hpp"
 
@@ -22,11 +19,9 @@ namespace pg = cardinality::postgresql;
 using cardinality::encoding;
 using testing::filled;
 
-using foreign_sketches = std::tuple<cardinality::redis::sketch, pg::sketch, ds::hll, ds::theta>;
-
 }  // namespace
 
-TEMPLATE_LIST_TEST_CASE("another system's sketch is an estimator", "", foreign_sketches) {
+TEMPLATE_LIST_TEST_CASE("another system's sketch is an estimator", "", testing::foreign_sketches) {
   STATIC_REQUIRE(cardinality::estimator<TestType>);
   STATIC_REQUIRE(cardinality::serializable<cardinality::synchronized<TestType>>);
   STATIC_REQUIRE_FALSE(cardinality::detail::mergeable_into<cardinality::hyperloglog<>, TestType>);
@@ -80,6 +75,7 @@ TEST_CASE("each system has its own idea of an item") {
   ds::hll one;
   one.add(std::int8_t{1});
   one.add(1L);
+  one.add(std::uint16_t{1});
   one.add("");
   CHECK(serialize(one, encoding::compact) ==
         testing::bytes_of({2, 1, 7, 12, 3, 8, 1, 8, 0x2b, 0xf2, 0xfb, 6}));
@@ -136,6 +132,9 @@ TEST_CASE("Theta sketches have the set operations") {
   CHECK(set_intersection(sampled, ds::theta()).empty());
   CHECK(!set_intersection(sampled, a).empty());
   CHECK(set_intersection(sampled, a).estimate() == 0);
+  const auto none = set_intersection(sampled, a);
+  CHECK(cardinality::jaccard(none, set_intersection(filled(ds::theta(4), 9000, 20'000), b)) == 0);
+  CHECK(cardinality::jaccard(ds::theta(), ds::theta()) == 1);
   CHECK(filled(ds::theta(), 1000, 9000).reduced(4) == sampled);
   CHECK(cardinality::deserialize<ds::theta>(serialize(sampled), {}, 4).k() == 16);
 

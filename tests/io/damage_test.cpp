@@ -1,7 +1,6 @@
 #include <cstddef>
 #include <cstdint>
-#include <sstream>
-#include <string>
+#include <span>
 
 #include "io/frames.hpp"
 #include "support/allocations.hpp"
@@ -21,12 +20,29 @@ any_estimator load_body(std::initializer_list<unsigned> body) {
 bool refused_everywhere(std::span<const std::byte> damaged, const any_estimator& original) {
   constexpr auto corrupt = cardinality::errc::corrupt_data;
   any_estimator sketch = original;
-  std::istringstream stream(
-      std::string(reinterpret_cast<const char*>(damaged.data()), damaged.size()));
+  auto stream = testing::stream_of(damaged);
   const bool mergeable = !sketch.name().starts_with("martingale");
   return try_deserialize(damaged, sketch) == corrupt &&
          try_deserialize(stream, sketch) == corrupt &&
          (!mergeable || try_merge_serialized(sketch, damaged) == corrupt) && sketch == original;
+}
+
+/// Whether the bytes are refused without a change, or else give a sketch that is sound.
+bool refused_or_sound(std::span<const std::byte> bytes, const any_estimator& original,
+                      int& refusals) {
+  const cardinality::read_limit limit{1 << 16};
+  any_estimator loaded = original;
+  any_estimator merged = original;
+  const bool merge_refused = static_cast<bool>(try_merge_serialized(merged, bytes, limit));
+  if (try_deserialize(bytes, loaded, limit)) {
+    ++refusals;
+    return merge_refused && loaded == original && merged == original;
+  }
+  const auto [lower, upper] = loaded.bounds();
+  const double estimate = loaded.estimate();
+  return lower <= estimate && estimate <= upper &&
+         cardinality::deserialize<any_estimator>(serialize(loaded)) == loaded &&
+         merged == (merge_refused ? original : original | loaded);
 }
 
 }  // namespace
@@ -45,6 +61,28 @@ TEST_CASE("every truncation and every flipped bit is refused") {
           REQUIRE(refused_everywhere(bytes, sketch));
           bytes[at] ^= std::byte{1} << bit;
         }
+      }
+    }
+  }
+}
+
+TEST_CASE("a flipped bit under a new checksum is refused, or gives a sound sketch") {
+  for (const auto name : cardinality::estimator_names()) {
+    for (const std::uint64_t count : {2U, 300U}) {
+      for (const auto how : testing::encodings) {
+        const int size = name == "linear_counting" ? 200 : 5;
+        const auto sketch = testing::filled(cardinality::make_estimator(name, size), 0, count);
+        const auto frame = serialize(sketch, how);
+        const auto original = testing::body_of(frame);
+        testing::byte_string body(original.begin(), original.end());
+        int refusals = 0;
+        for (std::size_t bit = 0; bit < 8 * body.size(); ++bit) {
+          CAPTURE(name, count, bit);
+          body[bit / 8] ^= std::byte{1} << bit % 8;
+          REQUIRE(refused_or_sound(framed(body), sketch, refusals));
+          body[bit / 8] ^= std::byte{1} << bit % 8;
+        }
+        CHECK(refusals > 0);
       }
     }
   }
@@ -104,7 +142,7 @@ TEST_CASE("impossible content under a valid checksum is named") {
                 load_body({6, 1, 0, 2, 0, 2, 5, 0, 0, 0, 0, 0, 0, 0, 5, 0, 0, 0, 0, 0, 0, 0}));
 }
 
-TEST_CASE("a huge size or count is refused before it is allocated") {
+TEST_CASE("a huge size or count that the bytes cannot hold is refused before it is allocated") {
   using namespace cardinality;
   testing::metered_resource resource;
   resource.allocations_left = 0;

@@ -9,6 +9,9 @@
 #include <vector>
 
 #include <cardinality/hash/xxhash.hpp>
+#include <sstream>
+#include <string>
+#include <string_view>
 
 namespace testing {
 
@@ -18,6 +21,19 @@ inline byte_string bytes_of(std::initializer_list<unsigned> values) {
   byte_string all;
   for (const unsigned value : values) all.push_back(static_cast<std::byte>(value));
   return all;
+}
+
+/// Two hexadecimal digits for each byte.
+inline byte_string from_hex(std::string_view hex) {
+  byte_string all;
+  for (std::size_t at = 0; at < hex.size(); at += 2) {
+    all.push_back(static_cast<std::byte>(std::stoi(std::string(hex.substr(at, 2)), nullptr, 16)));
+  }
+  return all;
+}
+
+inline std::istringstream stream_of(std::span<const std::byte> bytes) {
+  return std::istringstream(std::string(reinterpret_cast<const char*>(bytes.data()), bytes.size()));
 }
 
 /// A body with the right magic number, length and checksum around it.
@@ -31,6 +47,14 @@ inline byte_string framed(std::span<const std::byte> body, unsigned version = 1)
   for (int shift = 0; shift < 32; shift += 8)
     frame.push_back(static_cast<std::byte>(checksum >> shift));
   return frame;
+}
+
+/// What lies between the length and the checksum, whatever those two say.
+inline std::span<const std::byte> body_of(std::span<const std::byte> frame) {
+  std::size_t start = 5;
+  while (start < frame.size() && frame[start - 1] >= std::byte{128}) ++start;
+  if (start + 4 > frame.size()) return {};
+  return frame.subspan(start, frame.size() - start - 4);
 }
 
 }  // namespace testing

@@ -28,6 +28,13 @@ if grep --quiet avx2 /proc/cpuinfo; then
   ./program
   g++ second_user.o main.o -o program
   ./program
+
+  echo "fused multiply-add moves only the last bits of an estimate"
+  for flags in '' -march=x86-64-v3; do
+    g++ "${strict[@]}" -O2 $flags "$root/tests/packaging/print_estimates.cpp" -o program
+    ./program >"estimates$flags"
+  done
+  paste estimates* | awk '($1 - $2) ^ 2 > (1e-12 * $1) ^ 2 { exit 1 }' || fail "the estimates differ"
 else
   echo "skipped: this processor lacks AVX2"
 fi
@@ -45,6 +52,37 @@ for compiler in g++ "clang++-19 -stdlib=libc++"; do
 #error the macros are gone
 #endif
 CODE
+done
+
+echo "the macros of widely used headers"
+# In turn: Qt, X11, windows.h, curses, PostgreSQL, Apple and Unreal, POSIX and Linux, and Python.
+words=(emit signals slots foreach forever None Bool Status Always Success Complex small near far
+  hyper interface ERROR DELETE IN OUT OPTIONAL TRUE FALSE OK ERR snprintf fprintf printf sprintf I
+  complex linux unix)
+calls=(index rindex timeout border box scroll refresh likely unlikely check verify require ensure
+  major minor howmany roundup setbit isset MAX MIN)
+{
+  # Standard headers come first, since some of these macros break them too.
+  grep --recursive --no-filename --extended-regexp '^#include <[a-z_]+>' "$root/include" | sort -u
+  echo '#define XXH_INLINE_ALL'
+  echo '#include <xxhash.h>'
+  for word in "${words[@]}"; do
+    [[ $word == *printf ]] || echo "#define $word @"
+    [[ $word != *printf ]] || echo "int pg_$word(...);"$'\n'"#define $word pg_$word"
+  done
+  printf '#define %s(...) @\n' "${calls[@]}"
+  echo '#include "consumer/consumer.hpp"'
+} >macros.cpp
+g++ "${strict[@]}" -fsyntax-only macros.cpp
+g++ "${strict[@]}" -fsyntax-only -fno-exceptions macros.cpp
+
+echo "errors from a shared library with hidden symbols"
+for compiler in g++ "clang++-19 -stdlib=libc++"; do
+  $compiler "${strict[@]}" -fvisibility=hidden -fPIC -shared "$root/tests/packaging/hidden_library.cpp" \
+    -o libhidden.so
+  $compiler "${strict[@]}" -fvisibility=hidden "$root/tests/packaging/hidden_user.cpp" \
+    "$PWD/libhidden.so" -o program
+  ./program || fail "$compiler: the error was not recognised"
 done
 
 echo "xxhash.h before and after ours"

@@ -38,6 +38,14 @@ consume for_32_bits -DCMAKE_PREFIX_PATH="$PWD/moved" -DCMAKE_CXX_COMPILER=i686-l
 consume by_fetch_content -DWAY=fetch -DSOURCE="$PWD/source"
 consume by_add_subdirectory -DWAY=subdirectory -DSOURCE="$PWD/source"
 
+mkdir own_xxhash
+{ echo "/* the parent's */" && cat moved/include/cardinality/bundled/xxhash.h; } >own_xxhash/xxhash.h
+consume with_own_xxhash -DWAY=own_xxhash -DSOURCE="$PWD/source" -DXXHASH_FOLDER="$PWD/own_xxhash" \
+  -DCMAKE_IGNORE_PATH=/usr/include -DFETCHCONTENT_FULLY_DISCONNECTED=ON
+quietly cmake --install with_own_xxhash --prefix from_parent
+cmp own_xxhash/xxhash.h from_parent/include/cardinality/bundled/xxhash.h
+consume from_parents_prefix -DCMAKE_PREFIX_PATH="$PWD/from_parent"
+
 echo pkg-config
 read -ra flags < <(PKG_CONFIG_PATH=moved/share/pkgconfig pkg-config --cflags cardinality)
 g++ -std=c++20 -fsyntax-only "${flags[@]}" consumer/second_user.cpp

@@ -139,6 +139,50 @@ TEST_CASE("adaptive_counting is more accurate than hyperloglog while its bitmap 
   }
 }
 
+TEST_CASE("adaptive_counting is never worse than its registers alone") {
+  const auto counts = counts_up_to(8 * 256, 1.5, 16);
+  const auto plain = testing::insert_trials(maker<c::hyperloglog<>>(8), counts, few_runs * 5);
+  for (const unsigned bits : {64U, 200U, 256U, 400U, 1000U}) {
+    const auto make = [bits](c::default_hasher hash) {
+      return c::adaptive_counting{8, hash, c::bitmap_size{bits}};
+    };
+    const auto adaptive = testing::insert_trials(make, counts, few_runs * 5);
+    for (std::size_t i = 0; i < counts.size(); ++i) {
+      CAPTURE(bits, counts[i].count());
+      CHECK(adaptive[i].error() <= (1 + 4 / std::sqrt(few_runs * 5)) * plain[i].error());
+      CHECK(adaptive[i].coverage() >= 0.93 - 4 * std::sqrt(0.95 * 0.05 / (few_runs * 5)));
+    }
+  }
+}
+
+TEST_CASE("the bounds of all but exact sketches hold at every confidence") {
+  // Between these counts the bounds open, as a hidden item becomes likelier than they allow.
+  const auto check = [](auto make, std::uint64_t last) {
+    for (const double confidence : {0.8, 0.95, 0.99}) {
+      std::vector<outcomes> counts = counts_up_to(static_cast<double>(last), 1.2);
+      for (unsigned run = 0; run < many_runs; ++run) {
+        auto sketch = make(c::default_hasher{run});
+        std::uint64_t next = 0;
+        for (outcomes& at : counts) {
+          while (static_cast<double>(next) < at.count()) sketch.add(next++);
+          at.record(sketch.estimate(), sketch.bounds(confidence));
+        }
+      }
+      const double chance = 4 * std::sqrt(confidence * (1 - confidence) / many_runs);
+      for (const outcomes& at : counts) {
+        CAPTURE(confidence, at.count());
+        CHECK(at.coverage() >= confidence - chance);
+      }
+    }
+  };
+  check(maker<c::hyperloglog<>>(8), 16);
+  check(maker<c::ultraloglog<>>(8), 24);
+  check(maker<c::exaloglog<>>(6), 24);
+  check(maker<c::martingale<c::exaloglog<>>>(6), 24);
+  check(maker<c::linear_counting<>>(256), 16);
+  check(maker<c::hyperloglog_plus_plus<>>(16), 5000);
+}
+
 TEST_CASE("kmv keeps its promises") {
   for (const unsigned k : {16U, 256U}) {
     CAPTURE(k);

@@ -1,28 +1,19 @@
 #include <array>
 #include <cstddef>
 #include <cstring>
-#include <new>
 #include <span>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "support/allocations.hpp"
 #include "support/sketches.hpp"
 
 namespace {
 
 using cardinality::default_hasher;
-using testing::pmr_allocator;
 
 template <class Storage>
 using sketch_in = cardinality::hyperloglog<default_hasher, Storage>;
-
-using allocating_sketches = std::tuple<
-    sketch_in<cardinality::dense_storage<pmr_allocator>>,
-    cardinality::hyperloglog_plus_plus<default_hasher, cardinality::dense_storage<pmr_allocator>>,
-    cardinality::adaptive_counting<default_hasher, cardinality::atomic_storage<pmr_allocator>>,
-    cardinality::kmv<default_hasher, pmr_allocator>>;
 
 }  // namespace
 
@@ -114,97 +105,8 @@ TEST_CASE("a sketch that was moved from is empty, and says so if it is fed") {
   // NOLINTEND(bugprone-use-after-move)
 }
 
-TEST_CASE("adding, merging and estimating registers allocate nothing") {
-  testing::metered_resource resource;
-  sketch_in<cardinality::dense_storage<pmr_allocator>> a{12, {}, &resource};
-  const auto b = testing::filled(cardinality::hyperloglog{12}, 0, 1000);
-  resource.allocations_left = 0;
-  a.add_range(testing::random_words(50'000, 1));
-  a.merge(b);
-  a.clear();
-  a.add("one");
-  CHECK(a.count() == 1);
-}
-
-TEMPLATE_LIST_TEST_CASE("a sketch takes its memory from its own allocator", "",
-                        allocating_sketches) {
-  testing::metered_resource ours;
-  testing::metered_resource theirs;
-  const auto size = testing::test_size<TestType>();
-  for (const std::uint64_t count : testing::telling_counts) {
-    auto sketch = testing::filled(TestType(size, {}, &ours), 0, count);
-    CHECK(sketch.memory_usage() == sizeof sketch + ours.bytes_in_use);
-    sketch = testing::filled(TestType(size - 1, {}, &theirs), 0, 5000);
-    CHECK(theirs.bytes_in_use == 0);
-    CHECK(sketch.memory_usage() == sizeof sketch + ours.bytes_in_use);
-  }
-  CHECK(ours.bytes_in_use == 0);
-}
-
-TEMPLATE_LIST_TEST_CASE("copies, swaps and loads use the right allocator", "",
-                        allocating_sketches) {
-  testing::metered_resource ours;
-  testing::metered_resource theirs;
-  const auto size = testing::test_size<TestType>();
-  auto sketch = testing::filled(TestType(size, {}, &ours), 0, 1);
-  auto other = testing::filled(TestType(size, {}, &theirs), 0, 2);
-  ours.allocations_left = theirs.allocations_left = 0;
-  const auto copy = testing::filled(sketch, 0, 500);
-  swap(sketch, other);
-  CHECK((sketch.count() == 2 && other.count() == 1));
-
-  ours.allocations_left = testing::metered_resource::unlimited;
-  const auto bytes = serialize(copy);
-  auto* const usual = std::pmr::set_default_resource(std::pmr::null_memory_resource());
-  CHECK_NOTHROW(static_cast<void>(try_deserialize(bytes, other)));
-  std::pmr::set_default_resource(usual);
-  CHECK(other == copy);
-}
-
-TEST_CASE("a fixed_storage may be larger than the stack") {
-  const auto large =
-      std::make_unique<cardinality::ultraloglog<default_hasher, cardinality::fixed_storage<24>>>();
-  large->add(1);
-  CHECK(!large->empty());
-  large->clear();
-  CHECK(large->empty());
-}
-
-TEMPLATE_LIST_TEST_CASE("a failed allocation changes nothing", "", allocating_sketches) {
-  const auto size = testing::test_size<TestType>();
-  const auto items = testing::random_words(3000, 1);
-  const auto few = testing::filled(TestType(size), 70'000, 70'050);
-  const auto many = testing::filled(TestType(size), 70'000, 75'000);
-  const auto unlike = testing::filled(TestType(size - 1, default_hasher{5}), 0, 5000);
-  const std::vector<std::function<void(TestType&)>> calls{
-      [&](TestType& sketch) { sketch.add("new"); },
-      [&](TestType& sketch) { sketch.add_range(items); },
-      [&](TestType& sketch) { sketch.add_hashes(std::span(items).first(20)); },
-      [&](TestType& sketch) { sketch.merge(few); },
-      [&](TestType& sketch) { sketch.merge(many); },
-      [&](TestType& sketch) { sketch = unlike; },
-      [&](TestType& sketch) { sketch = TestType(unlike); }};
-
-  int failures = 0;
-  for (const std::uint64_t count : testing::telling_counts) {
-    for (const auto& call : calls) {
-      testing::metered_resource resource;
-      auto sketch = testing::filled(TestType(size, {}, &resource), 0, count);
-      const auto before = sketch;
-      auto expected = sketch;
-      call(expected);
-      for (std::size_t allowed = 0;; ++allowed) {
-        resource.allocations_left = allowed;
-        try {
-          call(sketch);
-          break;
-        } catch (const std::bad_alloc&) {
-          ++failures;
-          REQUIRE(sketch == before);
-        }
-      }
-      REQUIRE(sketch == expected);
-    }
-  }
-  CHECK(failures > 0);
+TEST_CASE("moving a sketch in fixed_storage copies it") {
+  auto source = testing::filled(sketch_in<cardinality::fixed_storage<8>>(), 0, 100);
+  const auto target = std::move(source);  // NOLINT(performance-move-const-arg)
+  CHECK(source == target);                // NOLINT(bugprone-use-after-move)
 }

@@ -31,4 +31,21 @@ class metered_resource final : public std::pmr::memory_resource {
   }
 };
 
+/// Makes `call` run out of memory at its first allocation, then at its second, until it succeeds.
+/// Calls `inspect` after each failure, and returns their number.
+template <class Call, class Inspect>
+int fail_each_allocation(std::size_t& allocations_left, Call call, Inspect inspect) {
+  for (int failures = 0;; ++failures) {
+    allocations_left = static_cast<std::size_t>(failures);
+    try {
+      call();
+      allocations_left = metered_resource::unlimited;
+      return failures;
+    } catch (const std::bad_alloc&) {
+      allocations_left = metered_resource::unlimited;
+      inspect();
+    }
+  }
+}
+
 }  // namespace testing

@@ -1,7 +1,7 @@
 #pragma once
 
-// Kernels that reduce registers to what the formulas need. All sums are integers, so that every
-// instruction set gives the same estimate.
+// Kernels that reduce registers to what the formulas need. All sums are integers, so that they
+// are the same for every instruction set.
 
 #include <array>
 #include <cstddef>

@@ -32,14 +32,15 @@ Derived* owner_of(hasher_identity (seeded_hasher<Derived, Kind>::*identity)() co
 template <class H>
 concept library_hasher = std::same_as<decltype(detail::owner_of(&H::identity)), H*>;
 
+template <std::uint32_t Kind>
+inline constexpr bool is_library_kind = Kind < hasher_identity::first_user_kind;
+
 /// A user's hasher whose kind is one of the library's, as far as the compiler can see: it inherits
 /// `identity()` from one of ours, or has one that is a constant expression.
 template <class H>
-concept claims_library_kind =
-    !library_hasher<H> &&
-    (requires { detail::owner_of(&H::identity); } ||
-     requires { requires H::identity().kind < hasher_identity::first_user_kind; } ||
-     requires { requires H().identity().kind < hasher_identity::first_user_kind; });
+concept claims_library_kind = !library_hasher<H> && (requires {
+  detail::owner_of(&H::identity);
+} || is_library_kind<H::identity().kind> || is_library_kind<H().identity().kind>);
 
 #define CARDINALITY_DETAIL_CLAIMED_KIND                                                       \
   [[deprecated(                                                                               \

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <tuple>
+
+#include <cardinality/interop/datasketches.hpp>
+#include <cardinality/interop/postgresql.hpp>
+#include <cardinality/interop/redis.hpp>
+
+namespace testing {
+
+using foreign_sketches =
+    std::tuple<cardinality::redis::sketch, cardinality::postgresql::sketch,
+               cardinality::datasketches::hll, cardinality::datasketches::theta>;
+
+}  // namespace testing

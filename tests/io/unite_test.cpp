@@ -1,0 +1,73 @@
+#include <cstdint>
+#include <string_view>
+
+#include "io/frames.hpp"
+#include "support/sketches.hpp"
+
+namespace {
+
+using cardinality::any_estimator;
+
+any_estimator named_sketch(std::string_view name, int precision, std::uint64_t first,
+                           std::uint64_t last) {
+  const bool by_precision = name != "kmv" && name != "linear_counting";
+  return testing::filled(
+      cardinality::make_estimator(name, by_precision ? precision : 1 << precision), first, last);
+}
+
+}  // namespace
+
+TEST_CASE("unite_serialized gives the set_union of the loaded sketch") {
+  for (const auto name : cardinality::estimator_names()) {
+    const bool has_bitmap = name.ends_with("counting");
+    for (const int precision : {6, 8, 10}) {
+      for (const std::uint64_t count : {0U, 5U, 3000U}) {
+        CAPTURE(name, precision, count);
+        const auto ours = named_sketch(name, 8, 0, 20);
+        const auto theirs = named_sketch(name, precision, 10, 10 + count);
+        for (const auto how : testing::encodings) {
+          auto united = ours;
+          if (has_bitmap && precision != 8) {
+            CHECK_REFUSED(precision_mismatch, "cannot combine",
+                          unite_serialized(united, serialize(theirs, how)));
+            CHECK(united == ours);
+          } else {
+            unite_serialized(united, serialize(theirs, how));
+            CHECK(united == set_union(ours.sketch(), theirs.sketch()));
+          }
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("unite_serialized makes a hyperloglog of the two kinds, in either order") {
+  for (const int precision : {6, 8, 10}) {
+    for (const std::uint64_t count : {5U, 3000U}) {
+      const auto plain = named_sketch("hyperloglog", 8, 0, 20);
+      const auto plus_plus = named_sketch("hyperloglog_plus_plus", precision, 20, 20 + count);
+      auto a = plain;
+      auto b = plus_plus;
+      unite_serialized(a, serialize(plus_plus));
+      unite_serialized(b, serialize(plain));
+      CHECK(a == named_sketch("hyperloglog", std::min(precision, 8), 0, 20 + count));
+      CHECK(a == b);
+    }
+  }
+}
+
+TEST_CASE("a refused unite_serialized changes nothing") {
+  const auto before = named_sketch("martingale_hyperloglog", 8, 0, 20);
+  auto sketch = before;
+  const auto late_fault = testing::framed(testing::bytes_of({1, 1, 0, 4, 0, 1, 2, 0, 5, 0, 62}));
+  CHECK_REFUSED(corrupt_data, "holds 62", unite_serialized(sketch, late_fault));
+  CHECK_REFUSED(kind_mismatch, "found kmv",
+                unite_serialized(sketch, serialize(cardinality::kmv{9})));
+  CHECK_REFUSED(hasher_mismatch, "seed 7",
+                unite_serialized(sketch, serialize(cardinality::hyperloglog{
+                                             4, cardinality::default_hasher{7}})));
+  CHECK_REFUSED(limit_exceeded, "limit is 999",
+                unite_serialized(sketch, serialize(cardinality::hyperloglog{12}),
+                                 cardinality::read_limit{999}));
+  CHECK(sketch == before);
+}
