@@ -11,8 +11,8 @@
 #include <set>
 #include <vector>
 
-#include <cardinality/estimators/detail/rank_rule.hpp>
 #include <cardinality/math/bias_correction.hpp>
+#include <cardinality/registers/rank_rule.hpp>
 
 namespace {
 

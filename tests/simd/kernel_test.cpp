@@ -8,9 +8,9 @@
 #include <span>
 #include <vector>
 
-#include <cardinality/estimators/detail/register_history.hpp>
-#include <cardinality/estimators/detail/ultra_evidence.hpp>
 #include <cardinality/hash/splitmix64.hpp>
+#include <cardinality/registers/history.hpp>
+#include <cardinality/registers/ultra_evidence.hpp>
 #include <cardinality/simd/combine.hpp>
 #include <cardinality/simd/filter.hpp>
 #include <cardinality/simd/six_bits.hpp>

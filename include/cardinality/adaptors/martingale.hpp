@@ -11,10 +11,10 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/exa_parity.hpp>
 #include <cardinality/estimators/detail/precision_estimator.hpp>
-#include <cardinality/estimators/detail/register_history.hpp>
-#include <cardinality/estimators/detail/register_state.hpp>
+#include <cardinality/registers/exa_parity.hpp>
+#include <cardinality/registers/history.hpp>
+#include <cardinality/states/register_state.hpp>
 
 namespace cardinality {
 

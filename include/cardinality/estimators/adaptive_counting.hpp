@@ -5,12 +5,12 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/adaptive_state.hpp>
 #include <cardinality/estimators/detail/precision_estimator.hpp>
-#include <cardinality/estimators/detail/rank_sums.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/harmonic_mean.hpp>
 #include <cardinality/math/linear_count.hpp>
+#include <cardinality/registers/rank_sums.hpp>
+#include <cardinality/states/adaptive_state.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
 namespace cardinality {

@@ -6,10 +6,10 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/exa_parity.hpp>
-#include <cardinality/estimators/detail/exa_rule.hpp>
 #include <cardinality/estimators/detail/likelihood_estimator.hpp>
 #include <cardinality/hash/default_hasher.hpp>
+#include <cardinality/registers/exa_parity.hpp>
+#include <cardinality/registers/exa_rule.hpp>
 #include <cardinality/storage/wide_storage.hpp>
 
 namespace cardinality {

@@ -4,16 +4,16 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/precision_estimator.hpp>
-#include <cardinality/estimators/detail/rank_rule.hpp>
-#include <cardinality/estimators/detail/rank_sums.hpp>
-#include <cardinality/estimators/detail/register_history.hpp>
-#include <cardinality/estimators/detail/register_state.hpp>
 #include <cardinality/estimators/formula.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/bias_correction.hpp>
 #include <cardinality/math/fitted_tables.hpp>
 #include <cardinality/math/harmonic_mean.hpp>
 #include <cardinality/math/linear_count.hpp>
+#include <cardinality/registers/history.hpp>
+#include <cardinality/registers/rank_rule.hpp>
+#include <cardinality/registers/rank_sums.hpp>
+#include <cardinality/states/register_state.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
 namespace cardinality {

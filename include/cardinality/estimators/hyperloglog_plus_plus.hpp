@@ -5,13 +5,13 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/precision_estimator.hpp>
-#include <cardinality/estimators/detail/rank_sums.hpp>
-#include <cardinality/estimators/detail/sparse_state.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/bias_correction.hpp>
 #include <cardinality/math/fitted_tables.hpp>
 #include <cardinality/math/linear_count.hpp>
+#include <cardinality/registers/rank_sums.hpp>
+#include <cardinality/states/sparse_state.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
 namespace cardinality {

@@ -10,9 +10,9 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/hashing_estimator.hpp>
-#include <cardinality/estimators/detail/smallest_hashes.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/sampling.hpp>
+#include <cardinality/states/smallest_hashes.hpp>
 
 namespace cardinality {
 

@@ -10,10 +10,10 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/hash_sample.hpp>
 #include <cardinality/estimators/kmv.hpp>
 #include <cardinality/estimators/overlap.hpp>
 #include <cardinality/math/sampling.hpp>
+#include <cardinality/states/hash_sample.hpp>
 
 namespace cardinality {
 

@@ -7,10 +7,10 @@
 #include <utility>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/bitmap_state.hpp>
 #include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/linear_count.hpp>
+#include <cardinality/states/bitmap_state.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
 namespace cardinality {

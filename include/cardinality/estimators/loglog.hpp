@@ -5,12 +5,12 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/precision_estimator.hpp>
-#include <cardinality/estimators/detail/rank_rule.hpp>
-#include <cardinality/estimators/detail/register_state.hpp>
 #include <cardinality/estimators/formula.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/geometric_mean.hpp>
 #include <cardinality/math/linear_count.hpp>
+#include <cardinality/registers/rank_rule.hpp>
+#include <cardinality/states/register_state.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
 namespace cardinality {

@@ -2,7 +2,7 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
-#include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/large_objects.hpp>
 
 namespace cardinality {

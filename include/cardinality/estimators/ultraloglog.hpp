@@ -5,10 +5,10 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/likelihood_estimator.hpp>
-#include <cardinality/estimators/detail/ultra_evidence.hpp>
-#include <cardinality/estimators/detail/ultra_rule.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/hash/default_hasher.hpp>
+#include <cardinality/registers/ultra_evidence.hpp>
+#include <cardinality/registers/ultra_rule.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
 namespace cardinality {

@@ -15,10 +15,10 @@
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
 #include <cardinality/io/detail/adaptor_format.hpp>
-#include <cardinality/io/detail/format.hpp>
 #include <cardinality/io/detail/own_format.hpp>
 #include <cardinality/io/encoding.hpp>
 #include <cardinality/io/read_limit.hpp>
+#include <cardinality/io/serializable.hpp>
 
 namespace cardinality {
 

@@ -9,8 +9,8 @@
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/block_feeder.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
-#include <cardinality/estimators/detail/sizes.hpp>
 #include <cardinality/hash/item.hpp>
+#include <cardinality/states/size_checks.hpp>
 
 namespace cardinality::detail {
 

@@ -11,9 +11,9 @@
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/detail/block_feeder.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
-#include <cardinality/estimators/detail/sizes.hpp>
 #include <cardinality/estimators/detail/staged_insert.hpp>
 #include <cardinality/hash/item.hpp>
+#include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/labelled.hpp>
 
 namespace cardinality::detail {

@@ -6,7 +6,7 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/hashing_estimator.hpp>
-#include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/states/size_checks.hpp>
 
 namespace cardinality::detail {
 

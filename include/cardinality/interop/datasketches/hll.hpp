@@ -6,11 +6,11 @@
 #include <string_view>
 #include <utility>
 
-#include <cardinality/estimators/detail/rank_rule.hpp>
 #include <cardinality/interop/datasketches/hll_state.hpp>
 #include <cardinality/interop/detail/foreign_estimator.hpp>
 #include <cardinality/math/harmonic_mean.hpp>
 #include <cardinality/math/linear_count.hpp>
+#include <cardinality/registers/rank_rule.hpp>
 
 namespace cardinality::datasketches {
 

@@ -8,10 +8,10 @@
 #include <span>
 #include <string_view>
 
-#include <cardinality/estimators/detail/register_state.hpp>
 #include <cardinality/interop/datasketches/hll_layout.hpp>
 #include <cardinality/interop/datasketches/hll_state.hpp>
-#include <cardinality/io/detail/byte_reader.hpp>
+#include <cardinality/io/frame/byte_reader.hpp>
+#include <cardinality/states/register_state.hpp>
 
 namespace cardinality::detail::hll_image {
 

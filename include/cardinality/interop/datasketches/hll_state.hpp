@@ -9,11 +9,11 @@
 #include <optional>
 
 #include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/sizes.hpp>
 #include <cardinality/estimators/detail/staged_insert.hpp>
 #include <cardinality/interop/datasketches/coupon_table.hpp>
 #include <cardinality/interop/datasketches/hasher.hpp>
 #include <cardinality/interop/detail/lazy_registers.hpp>
+#include <cardinality/states/size_checks.hpp>
 
 namespace cardinality {
 namespace datasketches {

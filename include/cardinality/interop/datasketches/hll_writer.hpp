@@ -10,7 +10,7 @@
 
 #include <cardinality/interop/datasketches/hll_layout.hpp>
 #include <cardinality/interop/datasketches/hll_state.hpp>
-#include <cardinality/io/detail/byte_writer.hpp>
+#include <cardinality/io/frame/byte_writer.hpp>
 
 namespace cardinality::detail::hll_image {
 

@@ -8,9 +8,9 @@
 #include <utility>
 
 #include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/hash_sample.hpp>
-#include <cardinality/estimators/detail/smallest_hashes.hpp>
 #include <cardinality/interop/datasketches/hasher.hpp>
+#include <cardinality/states/hash_sample.hpp>
+#include <cardinality/states/smallest_hashes.hpp>
 
 namespace cardinality::detail {
 

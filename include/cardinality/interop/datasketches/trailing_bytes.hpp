@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <span>
 
-#include <cardinality/io/detail/byte_reader.hpp>
+#include <cardinality/io/frame/byte_reader.hpp>
 
 namespace cardinality::detail {
 

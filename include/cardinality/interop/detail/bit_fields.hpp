@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <span>
 
-#include <cardinality/io/detail/byte_writer.hpp>
+#include <cardinality/io/frame/byte_writer.hpp>
 
 namespace cardinality::detail {
 

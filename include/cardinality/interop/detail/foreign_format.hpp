@@ -7,9 +7,9 @@
 
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
-#include <cardinality/io/detail/byte_reader.hpp>
-#include <cardinality/io/detail/byte_writer.hpp>
-#include <cardinality/io/detail/format.hpp>
+#include <cardinality/io/frame/byte_reader.hpp>
+#include <cardinality/io/frame/byte_writer.hpp>
+#include <cardinality/io/serializable.hpp>
 
 namespace cardinality::detail {
 

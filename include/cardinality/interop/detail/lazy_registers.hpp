@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include <cardinality/estimators/detail/rank_sums.hpp>
+#include <cardinality/registers/rank_sums.hpp>
 #include <cardinality/storage/algorithms.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 

@@ -12,10 +12,10 @@
 #include <string_view>
 #include <vector>
 
-#include <cardinality/estimators/detail/register_state.hpp>
 #include <cardinality/interop/detail/bit_fields.hpp>
 #include <cardinality/interop/detail/foreign_format.hpp>
 #include <cardinality/interop/postgresql/sketch.hpp>
+#include <cardinality/states/register_state.hpp>
 
 namespace cardinality::detail {
 

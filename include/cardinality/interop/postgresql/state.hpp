@@ -8,9 +8,9 @@
 #include <vector>
 
 #include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/sizes.hpp>
 #include <cardinality/estimators/detail/staged_insert.hpp>
 #include <cardinality/interop/detail/lazy_registers.hpp>
+#include <cardinality/states/size_checks.hpp>
 
 namespace cardinality {
 namespace postgresql {

@@ -8,11 +8,11 @@
 #include <cstdint>
 #include <optional>
 
-#include <cardinality/estimators/detail/rank_rule.hpp>
 #include <cardinality/interop/detail/foreign_format.hpp>
 #include <cardinality/interop/redis/sketch.hpp>
-#include <cardinality/io/detail/read_registers.hpp>
-#include <cardinality/io/detail/write_registers.hpp>
+#include <cardinality/io/coders/read_registers.hpp>
+#include <cardinality/io/coders/write_registers.hpp>
+#include <cardinality/registers/rank_rule.hpp>
 
 namespace cardinality::detail {
 

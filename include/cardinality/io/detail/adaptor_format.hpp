@@ -10,7 +10,7 @@
 #include <utility>
 
 #include <cardinality/estimators/detail/interface.hpp>
-#include <cardinality/io/detail/format.hpp>
+#include <cardinality/io/serializable.hpp>
 #include <cardinality/storage/traits.hpp>
 
 namespace cardinality::detail {

@@ -14,9 +14,9 @@
 #include <cardinality/adaptors/any_estimator.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/estimators/set_union.hpp>
-#include <cardinality/io/detail/format.hpp>
-#include <cardinality/io/detail/frame.hpp>
 #include <cardinality/io/detail/payloads.hpp>
+#include <cardinality/io/frame/frame.hpp>
+#include <cardinality/io/serializable.hpp>
 
 namespace cardinality::detail {
 

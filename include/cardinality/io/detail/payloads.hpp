@@ -22,12 +22,12 @@
 #include <utility>
 
 #include <cardinality/adaptors/martingale.hpp>
-#include <cardinality/estimators/detail/adaptive_state.hpp>
-#include <cardinality/estimators/detail/smallest_hashes.hpp>
-#include <cardinality/estimators/detail/sparse_state.hpp>
-#include <cardinality/io/detail/frame.hpp>
-#include <cardinality/io/detail/read_registers.hpp>
-#include <cardinality/io/detail/write_registers.hpp>
+#include <cardinality/io/coders/read_registers.hpp>
+#include <cardinality/io/coders/write_registers.hpp>
+#include <cardinality/io/frame/frame.hpp>
+#include <cardinality/states/adaptive_state.hpp>
+#include <cardinality/states/smallest_hashes.hpp>
+#include <cardinality/states/sparse_state.hpp>
 
 namespace cardinality::detail {
 

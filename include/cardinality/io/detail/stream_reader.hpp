@@ -11,7 +11,7 @@
 
 #include <cardinality/hash/xxhash.hpp>
 #include <cardinality/io/detail/adaptor_format.hpp>
-#include <cardinality/io/detail/frame.hpp>
+#include <cardinality/io/frame/frame.hpp>
 
 namespace cardinality::detail {
 

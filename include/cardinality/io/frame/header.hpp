@@ -10,13 +10,13 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/bitmap_state.hpp>
-#include <cardinality/estimators/detail/exa_rule.hpp>
-#include <cardinality/estimators/detail/rank_rule.hpp>
-#include <cardinality/estimators/detail/smallest_hashes.hpp>
-#include <cardinality/estimators/detail/ultra_rule.hpp>
-#include <cardinality/io/detail/byte_reader.hpp>
-#include <cardinality/io/detail/byte_writer.hpp>
+#include <cardinality/io/frame/byte_reader.hpp>
+#include <cardinality/io/frame/byte_writer.hpp>
+#include <cardinality/registers/exa_rule.hpp>
+#include <cardinality/registers/rank_rule.hpp>
+#include <cardinality/registers/ultra_rule.hpp>
+#include <cardinality/states/bitmap_state.hpp>
+#include <cardinality/states/smallest_hashes.hpp>
 
 namespace cardinality::detail {
 

@@ -8,8 +8,8 @@
 #include <cstddef>
 #include <cstdint>
 
-#include <cardinality/estimators/detail/register_history.hpp>
-#include <cardinality/io/detail/rans.hpp>
+#include <cardinality/io/coders/rans.hpp>
+#include <cardinality/registers/history.hpp>
 
 namespace cardinality::detail {
 

@@ -8,7 +8,7 @@
 #include <span>
 
 #include <cardinality/hash/little_endian.hpp>
-#include <cardinality/io/detail/byte_reader.hpp>
+#include <cardinality/io/frame/byte_reader.hpp>
 
 namespace cardinality::detail {
 

@@ -8,10 +8,10 @@
 #include <cstdint>
 #include <span>
 
-#include <cardinality/io/detail/byte_reader.hpp>
-#include <cardinality/io/detail/byte_writer.hpp>
-#include <cardinality/io/detail/rans.hpp>
-#include <cardinality/io/detail/register_model.hpp>
+#include <cardinality/io/coders/rans.hpp>
+#include <cardinality/io/coders/register_model.hpp>
+#include <cardinality/io/frame/byte_reader.hpp>
+#include <cardinality/io/frame/byte_writer.hpp>
 
 namespace cardinality::detail {
 

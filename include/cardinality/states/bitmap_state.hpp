@@ -5,7 +5,7 @@
 #include <utility>
 
 #include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality::detail {

@@ -9,9 +9,9 @@
 
 #include <cardinality/error.hpp>
 #include <cardinality/hash/xxhash.hpp>
-#include <cardinality/io/detail/byte_reader.hpp>
-#include <cardinality/io/detail/byte_writer.hpp>
-#include <cardinality/io/detail/header.hpp>
+#include <cardinality/io/frame/byte_reader.hpp>
+#include <cardinality/io/frame/byte_writer.hpp>
+#include <cardinality/io/frame/header.hpp>
 
 namespace cardinality::detail {
 

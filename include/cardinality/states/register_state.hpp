@@ -7,8 +7,8 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/register_history.hpp>
-#include <cardinality/estimators/detail/sizes.hpp>
+#include <cardinality/registers/history.hpp>
+#include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality::detail {

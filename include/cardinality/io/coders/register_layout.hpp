@@ -5,9 +5,9 @@
 #include <cstddef>
 #include <cstdint>
 
-#include <cardinality/estimators/detail/bitmap_state.hpp>
-#include <cardinality/estimators/detail/register_state.hpp>
 #include <cardinality/simd/combine.hpp>
+#include <cardinality/states/bitmap_state.hpp>
+#include <cardinality/states/register_state.hpp>
 
 namespace cardinality::detail {
 

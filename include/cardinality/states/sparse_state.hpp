@@ -11,12 +11,12 @@
 #include <variant>
 
 #include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/rank_rule.hpp>
-#include <cardinality/estimators/detail/register_state.hpp>
-#include <cardinality/estimators/detail/sizes.hpp>
-#include <cardinality/estimators/detail/sparse_table.hpp>
 #include <cardinality/estimators/detail/staged_insert.hpp>
+#include <cardinality/registers/rank_rule.hpp>
 #include <cardinality/simd/hints.hpp>
+#include <cardinality/states/register_state.hpp>
+#include <cardinality/states/size_checks.hpp>
+#include <cardinality/states/sparse_table.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality {

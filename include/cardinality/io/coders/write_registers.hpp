@@ -5,10 +5,10 @@
 #include <cstdint>
 #include <span>
 
-#include <cardinality/io/detail/byte_writer.hpp>
-#include <cardinality/io/detail/register_coder.hpp>
-#include <cardinality/io/detail/register_layout.hpp>
+#include <cardinality/io/coders/register_coder.hpp>
+#include <cardinality/io/coders/register_layout.hpp>
 #include <cardinality/io/encoding.hpp>
+#include <cardinality/io/frame/byte_writer.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality::detail {

@@ -9,8 +9,8 @@
 #include <optional>
 #include <span>
 
-#include <cardinality/estimators/detail/ultra_rule.hpp>
 #include <cardinality/math/likelihood.hpp>
+#include <cardinality/registers/ultra_rule.hpp>
 #include <cardinality/simd/reduce.hpp>
 
 namespace cardinality::detail {

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include <cardinality/estimators/detail/rank_rule.hpp>
+#include <cardinality/registers/rank_rule.hpp>
 #include <cardinality/simd/scalar.hpp>
 #include <cardinality/storage/algorithms.hpp>
 

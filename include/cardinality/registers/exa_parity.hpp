@@ -12,11 +12,11 @@
 #include <optional>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/exa_rule.hpp>
-#include <cardinality/estimators/detail/register_history.hpp>
 #include <cardinality/hash/seeded_hasher.hpp>
 #include <cardinality/math/bounds.hpp>
 #include <cardinality/math/likelihood.hpp>
+#include <cardinality/registers/exa_rule.hpp>
+#include <cardinality/registers/history.hpp>
 
 namespace cardinality::detail {
 

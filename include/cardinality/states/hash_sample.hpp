@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include <cardinality/estimators/detail/smallest_hashes.hpp>
+#include <cardinality/states/smallest_hashes.hpp>
 
 namespace cardinality::detail {
 

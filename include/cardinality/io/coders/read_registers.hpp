@@ -6,9 +6,9 @@
 #include <span>
 
 #include <cardinality/error.hpp>
-#include <cardinality/io/detail/byte_reader.hpp>
-#include <cardinality/io/detail/register_coder.hpp>
-#include <cardinality/io/detail/register_layout.hpp>
+#include <cardinality/io/coders/register_coder.hpp>
+#include <cardinality/io/coders/register_layout.hpp>
+#include <cardinality/io/frame/byte_reader.hpp>
 #include <cardinality/storage/algorithms.hpp>
 #include <cardinality/storage/wide_storage.hpp>
 

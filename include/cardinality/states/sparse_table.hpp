@@ -7,8 +7,8 @@
 #include <cstdint>
 #include <span>
 
-#include <cardinality/estimators/detail/rank_rule.hpp>
 #include <cardinality/hash/little_endian.hpp>
+#include <cardinality/registers/rank_rule.hpp>
 #include <cardinality/simd/instruction_set.hpp>
 
 namespace cardinality::detail {

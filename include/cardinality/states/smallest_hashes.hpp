@@ -10,8 +10,8 @@
 #include <utility>
 
 #include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/sizes.hpp>
 #include <cardinality/estimators/detail/staged_insert.hpp>
+#include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/heap_array.hpp>
 
 namespace cardinality::detail {

@@ -5,9 +5,9 @@
 #include <type_traits>
 
 #include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/bitmap_state.hpp>
-#include <cardinality/estimators/detail/rank_rule.hpp>
-#include <cardinality/estimators/detail/register_state.hpp>
+#include <cardinality/registers/rank_rule.hpp>
+#include <cardinality/states/bitmap_state.hpp>
+#include <cardinality/states/register_state.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
 namespace cardinality {
