@@ -35,6 +35,7 @@
 #include <cardinality/io/serialize.hpp>
 #include <cardinality/io/streams.hpp>
 #include <cardinality/io/unite_serialized.hpp>
+#include <cardinality/sizes.hpp>
 #include <cardinality/storage/atomic_storage.hpp>
 #include <cardinality/storage/borrowed_storage.hpp>
 #include <cardinality/storage/dense_storage.hpp>

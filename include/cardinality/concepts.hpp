@@ -16,6 +16,11 @@ struct interval {
   friend constexpr bool operator==(const interval&, const interval&) = default;
 };
 
+/// The estimate of registers that are all saturated, for which the formulas give infinity. It lies
+/// above every other estimate. Only chosen hashes get there: random ones would need over 2^64
+/// items.
+inline constexpr double saturated_estimate = 0x1p70;
+
 /// Names a hash function. Sketches combine only if their hashers' identities are equal.
 struct hasher_identity {
   /// Kinds below this one belong to the library.

@@ -1,23 +1,12 @@
 #pragma once
 
-#include <array>
-#include <concepts>
 #include <cstdint>
-#include <cstdio>
-#include <cstdlib>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <system_error>
 #include <type_traits>
 
-// One category and one type of exception for a whole program, even if its shared libraries are
-// built with -fvisibility=hidden.
-#if defined(__GNUC__) && !defined(_WIN32)
-#define CARDINALITY_DETAIL_SHARED [[gnu::visibility("default")]]
-#else
-#define CARDINALITY_DETAIL_SHARED
-#endif
+#include <cardinality/detail/attributes.hpp>
 
 namespace cardinality {
 
@@ -33,22 +22,30 @@ enum class errc : std::uint8_t {
   limit_exceeded,              ///< A stored sketch needs more memory than a `read_limit` allows.
 };
 
+namespace detail {
+
+constexpr const char* text_of(errc code) noexcept {
+  switch (code) {
+    case errc::precision_out_of_range: return "size out of range";
+    case errc::precision_mismatch: return "sizes differ";
+    case errc::hasher_mismatch: return "hashers differ";
+    case errc::kind_mismatch: return "kinds of sketch differ";
+    case errc::invalid_argument: return "invalid argument";
+    case errc::corrupt_data: return "corrupt data";
+    case errc::unsupported_version: return "unsupported version";
+    case errc::limit_exceeded: return "memory limit exceeded";
+  }
+  return "unknown error";
+}
+
+}  // namespace detail
+
 /// The category of every `errc`.
 CARDINALITY_DETAIL_SHARED inline const std::error_category& error_category() noexcept {
   struct category final : std::error_category {
     [[nodiscard]] const char* name() const noexcept override { return "cardinality"; }
     [[nodiscard]] std::string message(int code) const override {
-      switch (static_cast<errc>(code)) {
-        case errc::precision_out_of_range: return "size out of range";
-        case errc::precision_mismatch: return "sizes differ";
-        case errc::hasher_mismatch: return "hashers differ";
-        case errc::kind_mismatch: return "kinds of sketch differ";
-        case errc::invalid_argument: return "invalid argument";
-        case errc::corrupt_data: return "corrupt data";
-        case errc::unsupported_version: return "unsupported version";
-        case errc::limit_exceeded: return "memory limit exceeded";
-      }
-      return "unknown error";
+      return detail::text_of(static_cast<errc>(code));
     }
   };
   static const category instance;
@@ -74,61 +71,6 @@ class CARDINALITY_DETAIL_SHARED error : public std::system_error {
       : std::system_error(make_error_code(code), message) {}
 };
 
-namespace detail {
-
-inline void append_text(std::string& text, std::string_view part) { text += part; }
-
-template <std::integral Integer>
-void append_text(std::string& text, Integer part) {
-  text += std::to_string(part);
-}
-
-inline void append_text(std::string& text, double part) {
-  using namespace std;  // PostgreSQL's headers make `snprintf` a macro for a function of their own.
-  std::array<char, 32> digits{};
-  snprintf(digits.data(), digits.size(), "%g", part);
-  text += digits.data();
-}
-
-/// An error that has not been thrown, so that one check serves a call and its `try_` twin.
-struct failure {
-  template <class... Parts>
-  explicit failure(errc cause, const Parts&... parts) : code(cause) {
-    (append_text(message, parts), ...);
-  }
-
-  errc code;
-  std::string message;
-};
-
-/// The result of a check: empty if all is well.
-using fault = std::optional<failure>;
-
-/// Throws, or prints and aborts where exceptions are turned off.
-[[noreturn]] inline void fail(const failure& cause) {
-#if defined(__cpp_exceptions) || defined(_CPPUNWIND)
-  throw error(cause.code, cause.message);
-#else
-  const std::string message = error(cause.code, cause.message).what();
-  std::fputs(("cardinality: " + message + '\n').c_str(), stderr);
-  std::abort();
-#endif
-}
-
-template <class... Parts>
-[[noreturn]] void fail(errc code, const Parts&... parts) {
-  fail(failure(code, parts...));
-}
-
-inline void fail_on(const fault& found) {
-  if (found) fail(*found);
-}
-
-inline std::error_code code_of(const fault& found) noexcept {
-  return found ? make_error_code(found->code) : std::error_code();
-}
-
-}  // namespace detail
 }  // namespace cardinality
 
 template <>

@@ -61,7 +61,8 @@ for compiler in g++ clang++-19; do
     fail "$(<warnings)"
   line=0
   while IFS='|' read -r mend statement; do
-    said=$(grep "^slips.cpp:$((++line)):.*warning" warnings || true)
+    ((++line))
+    said=$(grep "^slips.cpp:$line:.*warning" warnings || true)
     [[ $said == *"$mend"* && ($mend || ! $said) ]] || fail "$compiler said '$said' of $statement"
   done <cases
   echo "$compiler: $line calls"

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include <cardinality/adaptors/any_estimator.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 
 namespace cardinality {
 namespace detail {
@@ -56,7 +56,7 @@ template <hasher Hasher = default_hasher>
                                                                    double error,
                                                                    const Hasher& hash = Hasher()) {
   return detail::make_named<Hasher>(name, [&]<class Sketch>(std::type_identity<Sketch>) -> Sketch {
-    if constexpr (requires { Sketch::for_error(error, hash); }) {
+    if constexpr (detail::sized_by_error<Sketch>) {
       return Sketch::for_error(error, hash);
     } else {
       detail::fail(errc::invalid_argument, "the error of ", name,

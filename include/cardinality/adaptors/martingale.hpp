@@ -1,19 +1,16 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <concepts>
-#include <cstddef>
-#include <cstdint>
 #include <optional>
 #include <string_view>
 #include <utility>
 
+#include <cardinality/adaptors/detail/martingale_state.hpp>
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/precision_estimator.hpp>
+#include <cardinality/detail/fault.hpp>
+#include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/registers/exa_parity.hpp>
-#include <cardinality/registers/history.hpp>
 #include <cardinality/states/register_state.hpp>
 
 namespace cardinality {
@@ -26,88 +23,22 @@ concept martingale_sketch =
                  typename detail::state_of<Sketch>::rule_type> &&
     !detail::concurrent_storage<typename detail::state_of<Sketch>::storage_type>;
 
-namespace detail {
-
-/// A sketch, and a running sum over its changes of one divided by the probability of a change.
-template <martingale_sketch Sketch>
-struct martingale_state {
-  using rule_type = typename state_of<Sketch>::rule_type;
-  using storage_type = typename state_of<Sketch>::storage_type;
-  static constexpr int default_precision = Sketch::default_precision;
-
-  template <class... Arguments>
-  explicit martingale_state(std::in_place_t /*unused*/, Arguments&&... arguments)
-      : sketch(std::forward<Arguments>(arguments)...) {}
-
-  [[nodiscard]] auto& registers() noexcept { return access::state(sketch); }
-  [[nodiscard]] const auto& registers() const noexcept { return access::state(sketch); }
-
-  [[nodiscard]] int precision() const noexcept { return sketch.precision(); }
-  [[nodiscard]] bool empty() const noexcept { return estimate() == 0; }
-  [[nodiscard]] const storage_type& storage() const noexcept { return registers().storage(); }
-
-  /// The sum means nothing once the registers have been moved away.
-  [[nodiscard]] double estimate() const noexcept { return storage().size() == 0 ? 0 : sum; }
-  [[nodiscard]] std::size_t allocated_bytes() const { return registers().allocated_bytes(); }
-  [[nodiscard]] std::uint64_t idle_bits() const { return registers().idle_bits(); }
-  [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return registers().idle_bits_cost(); }
-
-  void insert(std::uint64_t hash) {
-    const rule_type rule = registers().rule();
-    auto& held = registers().storage();
-    require_registers(held);
-    const auto before = held.get(rule.index_of(hash));
-    const auto after = typename rule_type::combine()(before, rule.value(hash));
-    if (after == before) return;
-    held.set(rule.index_of(hash), after);
-    const double step = changing_hashes == 0 ? 1 : 0x1p64 / static_cast<double>(changing_hashes);
-    sum = std::min<double>(sum + step, saturated_estimate);
-    changing_hashes -= unseen_weight(rule, before) - unseen_weight(rule, after);
-  }
-
-  void clear() {
-    sketch.clear();
-    sum = 0;
-    changing_hashes = 0;
-  }
-
-  void swap(martingale_state& other) noexcept {
-    sketch.swap(other.sketch);
-    std::swap(sum, other.sum);
-    std::swap(changing_hashes, other.changing_hashes);
-  }
-
-  /// Carries on from stored registers and their stored sum.
-  void resume(double stored_sum) {
-    const rule_type rule = registers().rule();
-    sum = stored_sum;
-    changing_hashes = 0;
-    for_each_occupied_value(registers().storage(), [&](std::uint32_t value, std::uint64_t times) {
-      changing_hashes -= times * (unseen_weight(rule, 0) - unseen_weight(rule, value));
-    });
-  }
-
-  Sketch sketch;
-  double sum = 0;
-
-  /// How many of the 2^64 hashes would change the sketch: an integer, so that it cannot drift. It
-  /// is 0 for all of them, and again for none.
-  std::uint64_t changing_hashes = 0;
-};
-
-}  // namespace detail
-
 /// The martingale or HIP estimator (Cohen, 2014; Ting, 2014): it follows a sketch's changes, for an
 /// unbiased estimate in constant time, with 12% to 20% less error. That estimate depends on the
 /// order of the items, so nothing can be merged into it; `sketch()` is the state that can be
 /// merged.
 template <martingale_sketch Sketch>
 class martingale
-    : public detail::precision_estimator<martingale<Sketch>, typename Sketch::hasher_type,
-                                         detail::martingale_state<Sketch>> {
+    : public detail::hashing_estimator<martingale<Sketch>, typename Sketch::hasher_type,
+                                       detail::martingale_state<Sketch>> {
   using running = detail::martingale_state<Sketch>;
 
  public:
+  /// The limits of the precision, and its default.
+  static constexpr int min_precision = Sketch::min_precision;
+  static constexpr int max_precision = Sketch::max_precision;
+  static constexpr int default_precision = Sketch::default_precision;
+
   /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept {
     if (Sketch::name() == "hyperloglog") return "martingale_hyperloglog";
@@ -149,7 +80,7 @@ class martingale
   [[nodiscard]] double relative_error() const noexcept {
     const auto by_parity = count_if_uneven();
     return by_parity ? by_parity->relative_error()
-                     : martingale::precision_estimator::relative_error();
+                     : martingale::hashing_estimator::relative_error();
   }
 
   /// The sketch, as the same items would have made it alone.
@@ -176,7 +107,7 @@ class martingale
 
   template <class... Arguments>
   martingale(std::in_place_t tag, typename Sketch::hasher_type hash, Arguments&&... arguments)
-      : martingale::precision_estimator(detail::from_call, std::move(hash), [&] {
+      : martingale::hashing_estimator(detail::from_call, std::move(hash), [&] {
           return running(tag, std::forward<Arguments>(arguments)...);
         }) {
     if (!sketch().empty()) {

@@ -9,7 +9,7 @@
 
 #include <cardinality/adaptors/detail/adaptor.hpp>
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/storage/labelled.hpp>
 
 namespace cardinality {

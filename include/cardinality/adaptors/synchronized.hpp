@@ -8,7 +8,7 @@
 
 #include <cardinality/adaptors/detail/adaptor.hpp>
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 
 namespace cardinality {
 
@@ -107,9 +107,9 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
   friend class synchronized;
 
   // An observer hears of estimates too, so readers of an observed sketch must take turns.
-  using reader_lock = std::conditional_t<requires(const Sketch& sketch) {
-    sketch.get_observer();
-  }, std::unique_lock<std::shared_mutex>, std::shared_lock<std::shared_mutex>>;
+  using reader_lock =
+      std::conditional_t<detail::has_observer<Sketch>, std::unique_lock<std::shared_mutex>,
+                         std::shared_lock<std::shared_mutex>>;
 
   template <std::invocable Make>
   synchronized(detail::from_call_t /*unused*/, Make make) : sketch_(make()) {}

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/precision_estimator.hpp>
+#include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/harmonic_mean.hpp>
 #include <cardinality/math/linear_count.hpp>
@@ -22,10 +22,15 @@ namespace cardinality {
 /// After the hasher, the constructor takes a `bitmap_size`, an allocator, or both.
 template <hasher Hasher = default_hasher, allocating_storage Storage = dense_storage<>>
 class adaptive_counting
-    : public detail::precision_estimator<adaptive_counting<Hasher, Storage>, Hasher,
-                                         detail::adaptive_state<Storage>> {
+    : public detail::hashing_estimator<adaptive_counting<Hasher, Storage>, Hasher,
+                                       detail::adaptive_state<Storage>> {
  public:
-  using adaptive_counting::precision_estimator::precision_estimator;
+  using adaptive_counting::hashing_estimator::hashing_estimator;
+
+  /// The limits of the precision, and its default.
+  static constexpr int min_precision = detail::rank_rule::min_precision;
+  static constexpr int max_precision = detail::rank_rule::max_precision;
+  static constexpr int default_precision = adaptive_counting::state_type::default_precision;
 
   /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "adaptive_counting"; }

@@ -6,10 +6,12 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/likelihood_estimator.hpp>
+#include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/hash/default_hasher.hpp>
+#include <cardinality/registers/evidence.hpp>
 #include <cardinality/registers/exa_parity.hpp>
 #include <cardinality/registers/exa_rule.hpp>
+#include <cardinality/states/register_state.hpp>
 #include <cardinality/storage/wide_storage.hpp>
 
 namespace cardinality {
@@ -18,38 +20,47 @@ namespace cardinality {
 /// memory of any mergeable sketch here. A register has 28 bits, and the standard error is 0.36 /
 /// sqrt(2^precision). Adding, merging and estimating allocate nothing.
 template <hasher Hasher = default_hasher, detail::allocator Allocator = std::allocator<std::byte>>
-class exaloglog
-    : public detail::likelihood_estimator<exaloglog<Hasher, Allocator>, Hasher, detail::exa_rule,
-                                          detail::wide_storage<Allocator>> {
+class exaloglog : public detail::hashing_estimator<
+                      exaloglog<Hasher, Allocator>, Hasher,
+                      detail::register_state<detail::exa_rule, detail::wide_storage<Allocator>>> {
  public:
-  using exaloglog::likelihood_estimator::likelihood_estimator;
+  using exaloglog::hashing_estimator::hashing_estimator;
+
+  /// The limits of the precision, and its default.
+  static constexpr int min_precision = detail::exa_rule::min_precision;
+  static constexpr int max_precision = detail::exa_rule::max_precision;
+  static constexpr int default_precision = exaloglog::state_type::default_precision;
 
   /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "exaloglog"; }
 
   /// The number of distinct items.
   [[nodiscard]] double estimate() const {
-    const auto by_parity = count_if_uneven();
-    return by_parity ? by_parity->estimate : exaloglog::likelihood_estimator::estimate();
+    if (const auto by_parity = count_if_uneven()) return by_parity->estimate;
+    return detail::likelihood_estimate_of(this->state().rule(), this->state().storage(),
+                                          evidence());
   }
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
-    const auto by_parity = count_if_uneven();
-    return by_parity ? by_parity->bounds(confidence)
-                     : exaloglog::likelihood_estimator::bounds(confidence);
+    if (const auto by_parity = count_if_uneven()) return by_parity->bounds(confidence);
+    return detail::likelihood_bounds_of(this->state().rule(), this->state().storage(), evidence(),
+                                        confidence);
   }
 
   /// The standard error at this precision, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept {
     const auto by_parity = count_if_uneven();
-    return by_parity ? by_parity->relative_error()
-                     : exaloglog::likelihood_estimator::relative_error();
+    return by_parity ? by_parity->relative_error() : exaloglog::hashing_estimator::relative_error();
   }
 
  private:
   friend detail::access;
   static constexpr double error_constant = detail::exa_rule::likelihood_error;
+
+  [[nodiscard]] detail::evidence evidence() const {
+    return detail::evidence_of(this->state().rule(), this->state().storage());
+  }
 
   [[nodiscard]] std::optional<detail::parity_count> count_if_uneven() const {
     return detail::count_if_uneven(this->hash_function().identity(), this->state().rule(),

@@ -3,14 +3,14 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/precision_estimator.hpp>
+#include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/estimators/formula.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/bias_correction.hpp>
 #include <cardinality/math/fitted_tables.hpp>
 #include <cardinality/math/harmonic_mean.hpp>
 #include <cardinality/math/linear_count.hpp>
-#include <cardinality/registers/history.hpp>
+#include <cardinality/registers/evidence.hpp>
 #include <cardinality/registers/rank_rule.hpp>
 #include <cardinality/registers/rank_sums.hpp>
 #include <cardinality/states/register_state.hpp>
@@ -22,10 +22,15 @@ namespace cardinality {
 /// error is 1.04 / sqrt(2^precision). Adding, merging and estimating allocate nothing.
 template <hasher Hasher = default_hasher, register_storage Storage = dense_storage<>>
 class hyperloglog
-    : public detail::precision_estimator<hyperloglog<Hasher, Storage>, Hasher,
-                                         detail::register_state<detail::rank_rule, Storage>> {
+    : public detail::hashing_estimator<hyperloglog<Hasher, Storage>, Hasher,
+                                       detail::register_state<detail::rank_rule, Storage>> {
  public:
-  using hyperloglog::precision_estimator::precision_estimator;
+  using hyperloglog::hashing_estimator::hashing_estimator;
+
+  /// The limits of the precision, and its default.
+  static constexpr int min_precision = detail::rank_rule::min_precision;
+  static constexpr int max_precision = detail::rank_rule::max_precision;
+  static constexpr int default_precision = hyperloglog::state_type::default_precision;
 
   /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "hyperloglog"; }
@@ -47,7 +52,9 @@ class hyperloglog
   }
 
   [[nodiscard]] double estimate(formula::maximum_likelihood_t /*unused*/) const {
-    return detail::likelihood_estimate_of(this->state().rule(), this->state().storage());
+    const auto& state = this->state();
+    return detail::likelihood_estimate_of(state.rule(), state.storage(),
+                                          detail::evidence_of(state.rule(), state.storage()));
   }
 
   /// The harmonic mean with no correction, which is right for large counts only.

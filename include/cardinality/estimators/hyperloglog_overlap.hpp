@@ -19,7 +19,7 @@ template <class Sketch>
 hyperloglog<typename Sketch::hasher_type> plain_copy(const Sketch& sketch, int precision) {
   hyperloglog<typename Sketch::hasher_type> copy(precision, sketch.hash_function());
   const auto& state = access::state(sketch);
-  if constexpr (requires { sketch.sparse(); }) {
+  if constexpr (table_state<state_of<Sketch>>) {
     if (sketch.sparse()) {
       state.table().for_each([&](sparse_entry entry) { copy.add_hash(entry.witness()); });
       return copy;

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/precision_estimator.hpp>
+#include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/bias_correction.hpp>
@@ -27,10 +27,15 @@ inline constexpr bool detail::related_families<detail::sparse_family, detail::ra
 /// After the hasher, the constructor takes a `sparse_limit`, an allocator, or both.
 template <hasher Hasher = default_hasher, growable_storage Storage = dense_storage<>>
 class hyperloglog_plus_plus
-    : public detail::precision_estimator<hyperloglog_plus_plus<Hasher, Storage>, Hasher,
-                                         detail::sparse_state<Storage>> {
+    : public detail::hashing_estimator<hyperloglog_plus_plus<Hasher, Storage>, Hasher,
+                                       detail::sparse_state<Storage>> {
  public:
-  using hyperloglog_plus_plus::precision_estimator::precision_estimator;
+  using hyperloglog_plus_plus::hashing_estimator::hashing_estimator;
+
+  /// The limits of the precision, and its default.
+  static constexpr int min_precision = detail::rank_rule::min_precision;
+  static constexpr int max_precision = detail::rank_rule::max_precision;
+  static constexpr int default_precision = hyperloglog_plus_plus::state_type::default_precision;
 
   /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "hyperloglog_plus_plus"; }

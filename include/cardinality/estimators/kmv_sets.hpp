@@ -9,7 +9,7 @@
 #include <span>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/estimators/kmv.hpp>
 #include <cardinality/estimators/overlap.hpp>
 #include <cardinality/math/sampling.hpp>

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/precision_estimator.hpp>
+#include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/estimators/formula.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/geometric_mean.hpp>
@@ -24,11 +24,16 @@ struct loglog_family;
 /// LogLog (Durand and Flajolet, 2003), for precisions 4 to 18. Its standard error is
 /// 1.30 / sqrt(2^precision). Adding, merging and estimating allocate nothing.
 template <hasher Hasher = default_hasher, register_storage Storage = dense_storage<>>
-class loglog : public detail::precision_estimator<
+class loglog : public detail::hashing_estimator<
                    loglog<Hasher, Storage>, Hasher,
                    detail::register_state<detail::rank_rule, Storage, detail::loglog_family>> {
  public:
-  using loglog::precision_estimator::precision_estimator;
+  using loglog::hashing_estimator::hashing_estimator;
+
+  /// The limits of the precision, and its default.
+  static constexpr int min_precision = detail::rank_rule::min_precision;
+  static constexpr int max_precision = detail::rank_rule::max_precision;
+  static constexpr int default_precision = loglog::state_type::default_precision;
 
   /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "loglog"; }

@@ -24,13 +24,23 @@ struct overlap {
   return either == 0 ? 1 : parts.both / either;
 }
 
+namespace detail {
+
+template <class A, class B>
+concept have_overlap = requires(const A& a, const B& b) { estimate_overlap(a, b); };
+
+template <class Sketch>
+concept has_bounds = requires(const Sketch& sketch) { sketch.bounds().upper; };
+
+}  // namespace detail
+
 /// The same for any two sketches that `estimate_overlap` takes. A sample that has kept no hash does
 /// not prove its set empty, so where nothing shows an overlap, it gives 0.
 template <class A, class B>
-  requires requires(const A& a, const B& b) { estimate_overlap(a, b); }
+  requires detail::have_overlap<A, B>
 [[nodiscard]] double jaccard(const A& a, const B& b) {
   const overlap parts = estimate_overlap(a, b);
-  if constexpr (requires { a.bounds().upper + b.bounds().upper; }) {
+  if constexpr (detail::has_bounds<A> && detail::has_bounds<B>) {
     if (parts.both == 0) return a.bounds().upper + b.bounds().upper == 0 ? 1 : 0;
   }
   return jaccard(parts);

@@ -2,25 +2,11 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
-#include <cardinality/states/size_checks.hpp>
+#include <cardinality/estimators/detail/sketch_traits.hpp>
 #include <cardinality/storage/large_objects.hpp>
 
 namespace cardinality {
 namespace detail {
-
-/// The size that a sketch was constructed from.
-template <distinct_counter Sketch>
-auto size_of(const Sketch& sketch) {
-  if constexpr (requires { sketch.precision(); }) {
-    return sketch.precision();
-  } else if constexpr (requires { sketch.k(); }) {
-    return sketch.k();
-  } else if constexpr (requires { sketch.bit_count(); }) {
-    return sketch.bit_count();
-  } else {
-    return sketch.size();
-  }
-}
 
 template <reducible A, class B>
 A union_with_smaller(const A& a, const B& b) {

@@ -4,11 +4,12 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/likelihood_estimator.hpp>
+#include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/registers/ultra_evidence.hpp>
 #include <cardinality/registers/ultra_rule.hpp>
+#include <cardinality/states/register_state.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
 namespace cardinality {
@@ -17,13 +18,31 @@ namespace cardinality {
 /// byte to use, for a standard error of 0.76 / sqrt(2^precision). Adding, merging and estimating
 /// allocate nothing.
 template <hasher Hasher = default_hasher, byte_register_storage Storage = dense_storage<>>
-class ultraloglog : public detail::likelihood_estimator<ultraloglog<Hasher, Storage>, Hasher,
-                                                        detail::ultra_rule, Storage> {
+class ultraloglog
+    : public detail::hashing_estimator<ultraloglog<Hasher, Storage>, Hasher,
+                                       detail::register_state<detail::ultra_rule, Storage>> {
  public:
-  using ultraloglog::likelihood_estimator::likelihood_estimator;
+  using ultraloglog::hashing_estimator::hashing_estimator;
+
+  /// The limits of the precision, and its default.
+  static constexpr int min_precision = detail::ultra_rule::min_precision;
+  static constexpr int max_precision = detail::ultra_rule::max_precision;
+  static constexpr int default_precision = ultraloglog::state_type::default_precision;
 
   /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "ultraloglog"; }
+
+  /// The number of distinct items.
+  [[nodiscard]] double estimate() const {
+    return detail::likelihood_estimate_of(this->state().rule(), this->state().storage(),
+                                          evidence());
+  }
+
+  /// Counts between which the true one lies with this probability.
+  [[nodiscard]] interval bounds(double confidence = 0.95) const {
+    return detail::likelihood_bounds_of(this->state().rule(), this->state().storage(), evidence(),
+                                        confidence);
+  }
 
   /// The HyperLogLog that the same items would have made, at this precision or at 18 if that is
   /// lower. There is no way back, since a HyperLogLog lacks the two bits.
@@ -37,7 +56,11 @@ class ultraloglog : public detail::likelihood_estimator<ultraloglog<Hasher, Stor
 
  private:
   friend detail::access;
-  static constexpr double error_constant = 0.7609;
+  static constexpr double error_constant = detail::ultra_rule::likelihood_error;
+
+  [[nodiscard]] detail::evidence evidence() const {
+    return detail::ultra_evidence_of(this->state().rule(), this->state().storage());
+  }
 };
 
 template <hasher Hasher = default_hasher>

@@ -16,7 +16,7 @@
 #include <utility>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/hash/little_endian.hpp>
 
 namespace cardinality {
@@ -113,9 +113,13 @@ std::span<const std::byte> bytes_of(const T& value) {
   }
 }
 
+/// Has a faster way for numbers than that for their bytes.
+template <class H>
+concept word_hasher = requires(const H& hash, std::uint64_t word) { hash.hash_word(word); };
+
 template <hasher Hasher>
 constexpr std::uint64_t hash_word(const Hasher& hash, std::uint64_t word) {
-  if constexpr (requires { hash.hash_word(word); }) {
+  if constexpr (word_hasher<Hasher>) {
     static_assert(sizeof(hash.hash_word(word)) == sizeof(word), "hash_word must return 64 bits");
     return hash.hash_word(word);
   } else {

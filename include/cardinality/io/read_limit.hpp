@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 
 namespace cardinality {
 

@@ -14,7 +14,7 @@
 #include <utility>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/io/encoding.hpp>
 #include <cardinality/io/read_limit.hpp>

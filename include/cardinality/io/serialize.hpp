@@ -13,8 +13,9 @@
 #include <vector>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/io/detail/adaptor_format.hpp>
+#include <cardinality/io/detail/any_format.hpp>
 #include <cardinality/io/detail/own_format.hpp>
 #include <cardinality/io/encoding.hpp>
 #include <cardinality/io/read_limit.hpp>
@@ -86,8 +87,7 @@ fault replace(Sketch& sketch, std::span<const std::byte> bytes, memory_budget bu
 template <class Sketch>
 Sketch load_in_place(std::span<const std::byte> bytes, memory_budget budget,
                      const typename Sketch::hasher_type& hash) {
-  constexpr bool by_precision = requires(const Sketch& sketch) { sketch.precision(); };
-  Sketch result(by_precision ? rank_rule::min_precision : min_bitmap_bits, hash);
+  Sketch result(sized_by_precision<Sketch> ? rank_rule::min_precision : min_bitmap_bits, hash);
   fail_on(detail::replace(result, bytes, budget));
   return result;
 }

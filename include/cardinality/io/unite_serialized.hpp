@@ -15,12 +15,6 @@
 namespace cardinality {
 namespace detail {
 
-/// The name of a martingale's sketch, or else the same name.
-constexpr std::string_view mergeable_name(std::string_view name) noexcept {
-  constexpr std::string_view prefix = "martingale_";
-  return name.starts_with(prefix) ? name.substr(prefix.size()) : name;
-}
-
 /// Looks like empty registers of a higher precision, and replays into a state what is set in them.
 template <class State>
 struct folding_registers {
@@ -39,10 +33,7 @@ struct folding_registers {
 template <class Held>
 fault merge_larger(Held& held, const stored_sketch& stored) {
   using state = state_of<Held>;
-  if constexpr (requires(state registers) {
-                  registers.storage();
-                  registers.rule();
-                } && !growing_state<state>) {
+  if constexpr (plain_register_state<state>) {
     if (stored.header.name == Held::name()) {
       const auto layout = layout_in<typename state::rule_type>(stored.header);
       folding_registers<state> folding{layout.rule, &access::state(held)};

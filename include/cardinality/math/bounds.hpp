@@ -9,16 +9,9 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 
-namespace cardinality {
-
-/// The estimate of registers that are all saturated, for which the formulas give infinity. It lies
-/// above every other estimate. Only chosen hashes get there: random ones would need over 2^64
-/// items.
-inline constexpr double saturated_estimate = 0x1p70;
-
-namespace detail {
+namespace cardinality::detail {
 
 /// The upper bound of a saturated sketch.
 #if defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__
@@ -97,5 +90,4 @@ inline std::uint64_t rounded_count(double estimate) noexcept {
   return estimate >= 0x1p64 ? ~std::uint64_t{0} : static_cast<std::uint64_t>(std::round(estimate));
 }
 
-}  // namespace detail
-}  // namespace cardinality
+}  // namespace cardinality::detail

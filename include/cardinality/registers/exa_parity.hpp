@@ -15,8 +15,8 @@
 #include <cardinality/hash/seeded_hasher.hpp>
 #include <cardinality/math/bounds.hpp>
 #include <cardinality/math/likelihood.hpp>
+#include <cardinality/registers/evidence.hpp>
 #include <cardinality/registers/exa_rule.hpp>
-#include <cardinality/registers/history.hpp>
 
 namespace cardinality::detail {
 
@@ -72,7 +72,7 @@ std::optional<parity_count> count_if_uneven(hasher_identity hash, exa_rule rule,
     // This is the count if all hashes came as often as these, which have half of all values.
     count.estimate += likelihood_estimate(half, m, parity_count::likelihood_bias) / 2;
   }
-  const double usual = likelihood_estimate_of(rule, registers);
+  const double usual = likelihood_estimate_of(rule, registers, evidence_of(rule, registers));
   const double usual_error = register_error(exa_rule::likelihood_error, rule.precision);
   if (!needs_correction(usual, count.estimate, usual_error)) return std::nullopt;
   return count;

@@ -1,31 +1,15 @@
 #pragma once
 
-// HyperLogLog, UltraLogLog and ExaLogLog are one design. A register holds the highest rank that it
-// has seen, and a flag for each of the `flag_bits` ranks below: 0, 2 and 20 of them. What follows
-// from that is written here once.
+// What a register remembers of the hashes that it has seen.
 
 #include <bit>
-#include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 
-#include <cardinality/math/likelihood.hpp>
+#include <cardinality/registers/rule.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality::detail {
-
-/// Says which register a hash goes to and what it leaves there; `rank_rule` documents the calls.
-template <class R>
-concept register_rule = requires(const R rule, std::uint64_t hash, int rank) {
-  typename R::combine;
-  { rule.index_of(hash) } -> std::same_as<std::size_t>;
-  { rule.rank_of(rule.value(hash)) } -> std::same_as<int>;
-  { rule.compose(rank, 0U) } -> std::same_as<decltype(rule.value(hash))>;
-  { rule.witness(rule.index_of(hash), rank) } -> std::same_as<std::uint64_t>;
-  { rule.exponent(rank) } -> std::same_as<int>;
-  { rule.weight_above(rank) } -> std::same_as<std::uint64_t>;
-};
 
 /// The ranks that a register has seen: bit i stands for the rank `first + i`.
 struct seen_ranks {
@@ -92,38 +76,6 @@ void for_each_occupied_value(const Storage& storage, Visit visit) {
     for_each_occupied(storage,
                       [&](std::size_t, std::uint32_t value) { visit(value, std::uint64_t{1}); });
   }
-}
-
-/// What some registers prove.
-template <register_rule Rule, register_array Storage>
-evidence evidence_of(Rule rule, const Storage& registers) {
-  if constexpr (simd::native::shuffles_bytes &&
-                requires { vector_evidence(rule, registers.bytes()); }) {
-    if (const auto found = vector_evidence(rule, registers.bytes())) return *found;
-  }
-  const int weight_bits = 64 - rule.precision;
-  evidence found;
-  std::uint64_t zeros = registers.size();
-  std::uint64_t weight = 0;  // It may wrap on the way, and ends below 2^64.
-  for_each_occupied_value(registers, [&](std::uint32_t value, std::uint64_t times) {
-    const seen_ranks seen = seen_in(rule, value);
-    zeros -= times;
-    weight += times * rule.weight_above(seen.first - 1);
-    for_each_seen_group(rule, seen, [&](int exponent, std::uint64_t count) {
-      found.seen[static_cast<std::size_t>(exponent)] += times * count;
-    });
-  });
-  for (int exponent = 1; exponent <= weight_bits; ++exponent) {
-    weight -= found.seen[static_cast<std::size_t>(exponent)] << (weight_bits - exponent);
-  }
-  found.unseen = static_cast<double>(zeros) + std::ldexp(static_cast<double>(weight), -weight_bits);
-  return found;
-}
-
-template <register_rule Rule, register_array Storage>
-double likelihood_estimate_of(Rule rule, const Storage& registers) {
-  return likelihood_estimate(evidence_of(rule, registers), static_cast<double>(registers.size()),
-                             Rule::likelihood_bias);
 }
 
 }  // namespace cardinality::detail

@@ -9,22 +9,36 @@
 #include <optional>
 #include <span>
 
-#include <cardinality/math/likelihood.hpp>
+#include <cardinality/registers/evidence.hpp>
 #include <cardinality/registers/ultra_rule.hpp>
 #include <cardinality/simd/reduce.hpp>
 
 namespace cardinality::detail {
 
+/// Whether a register has seen a rank. `place` is its value, less that of the rank 0 with no flags.
+constexpr bool has_seen(unsigned place, int rank) noexcept {
+  const int below = static_cast<int>(place / 4) - rank;
+  return 0 <= below && below <= 2 && ((4 | place % 4) >> (2 - below) & 1) != 0;
+}
+
+// Both tables cover the 16 registers of four ranks, from some rank k up.
+
+/// 1 for the rank k seen, plus 16 for the rank k + 1 seen.
+inline constexpr simd::byte_table two_ranks_seen = table_of(
+    [](unsigned place) { return (has_seen(place, 0) ? 1 : 0) + (has_seen(place, 1) ? 16 : 0); });
+
+/// The probability of the ranks that are known to be unseen, times 2^(k + 3).
+inline constexpr simd::byte_table unseen_share = table_of([](unsigned place) {
+  const int highest = static_cast<int>(place / 4);
+  int share = 1 << (3 - highest);  // All the ranks above together are as likely as the highest.
+  for (const int rank : {highest - 1, highest - 2})
+    share += has_seen(place, rank) ? 0 : 1 << (3 - rank);
+  return share;
+});
+
 /// Nothing if some register is so high that the tables would wrap, which takes chosen hashes.
 template <simd::instruction_set Isa = simd::native>
 std::optional<evidence> vector_evidence(ultra_rule rule, std::span<const std::byte> registers) {
-  // Both tables cover the 16 registers of four ranks, from some rank k up. The first has a 1 for
-  // rank k seen and a 16 for rank k + 1 seen. The second has the probability of the unseen
-  // ranks, times 2^(k + 3).
-  static constexpr simd::byte_table two_ranks_seen{1, 1, 1,  1,  16, 16, 17, 17,
-                                                   0, 1, 16, 17, 0,  16, 0,  16};
-  static constexpr simd::byte_table unseen_share{56, 24, 40, 8, 28, 12, 20, 4,
-                                                 14, 6,  10, 2, 7,  3,  5,  1};
   const auto from = [rule](int rank, const simd::byte_table& table) {
     return [table, first = rule.compose(rank, 0)]<class Bytes>(Bytes value) {
       return lookup(table, value - Bytes{first});
@@ -56,6 +70,15 @@ std::optional<evidence> vector_evidence(ultra_rule rule, std::span<const std::by
   found.unseen =
       static_cast<double>(count(0)) + std::ldexp(static_cast<double>(weight), -weight_bits);
   return found;
+}
+
+/// The same as `evidence_of`, in vectors where they are faster.
+template <register_storage Storage>
+evidence ultra_evidence_of(ultra_rule rule, const Storage& registers) {
+  if constexpr (simd::native::shuffles_bytes && contiguous_storage<Storage>) {
+    if (const auto found = vector_evidence(rule, registers.bytes())) return *found;
+  }
+  return evidence_of(rule, registers);
 }
 
 }  // namespace cardinality::detail

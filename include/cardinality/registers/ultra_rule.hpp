@@ -11,10 +11,22 @@
 
 namespace cardinality::detail {
 
+/// The table of what `entry` gives for 0 to 15.
+template <std::invocable<unsigned> Entry>
+constexpr simd::byte_table table_of(Entry entry) {
+  simd::byte_table table{};
+  for (unsigned at = 0; at < table.size(); ++at) table[at] = static_cast<std::uint8_t>(entry(at));
+  return table;
+}
+
 /// Unites two UltraLogLog registers, or two vectors of them.
 struct keep_history {
   /// The flags that the lower register gives the higher one, by how far it lies below `higher | 3`.
-  static constexpr simd::byte_table flags_gained{3, 2, 1, 0, 3, 3, 2, 2, 1, 1, 1, 1, 0, 0, 0, 0};
+  static constexpr simd::byte_table flags_gained = table_of([](unsigned distance) {
+    const unsigned ranks_below = distance / 4;
+    const unsigned seen = 4 | (3 - distance % 4);  // Its own rank, and then its two flags.
+    return seen >> ranks_below & 3;
+  });
 
   constexpr std::uint8_t operator()(std::uint8_t a, std::uint8_t b) const noexcept {
     const unsigned higher = std::max<unsigned>(a, b);
@@ -39,6 +51,7 @@ struct ultra_rule : rank_split {
   static constexpr int min_precision = 4;
   static constexpr int max_precision = 24;
   static constexpr double likelihood_bias = 0.48147376527720;
+  static constexpr double likelihood_error = 0.7609;
   static constexpr double martingale_error = 0.6582;
   static constexpr double hiding_chance = 0.5;
 
@@ -66,7 +79,6 @@ struct ultra_rule : rank_split {
   template <register_storage Storage>
   [[nodiscard]] std::uint64_t idle_bits(const Storage& registers) const {
     // Each register is lowered to the rank up to which it has nothing more to learn.
-
     const std::uint8_t lowest = lowest_register(registers, []<class Bytes>(Bytes value) {
       const Bytes missing = (value | Bytes{std::uint8_t{3}}) - value;
       return value - smaller(value, lookup(drop_by_missing_flags, missing));
@@ -75,7 +87,11 @@ struct ultra_rule : rank_split {
   }
 
  private:
-  static constexpr simd::byte_table drop_by_missing_flags{0, 12, 8, 12};
+  /// A register has all ranks below its lowest missing one, which is one or two under its highest.
+  static constexpr simd::byte_table drop_by_missing_flags = table_of([](unsigned missing) {
+    if (missing == 0 || missing > 3) return 0;
+    return 4 * ((missing & 1) != 0 ? 3 : 2);
+  });
 };
 
 }  // namespace cardinality::detail

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include <cardinality/simd/hints.hpp>
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/simd/instruction_set.hpp>
 
 namespace cardinality::detail {

@@ -4,14 +4,6 @@
 
 #include <cstdint>
 
-#ifdef __GNUC__
-/// Inlines all that a function calls. Compilers think XXH3 and SSE2's `lookup` too large, though
-/// little of either is left. The function itself stays whole, or GCC would lose the request.
-#define CARDINALITY_DETAIL_FLATTEN [[gnu::flatten, gnu::noinline]]
-#else
-#define CARDINALITY_DETAIL_FLATTEN
-#endif
-
 namespace cardinality::detail::simd {
 
 /// Starts to load what lies well after `position` in a long array. The processor's own prefetcher

@@ -4,21 +4,14 @@
 #include <cstdint>
 #include <type_traits>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/registers/rank_rule.hpp>
+#include <cardinality/sizes.hpp>
 #include <cardinality/states/bitmap_state.hpp>
 #include <cardinality/states/register_state.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
-namespace cardinality {
-
-/// A constructor option of `adaptive_counting`: the size of its bitmap, from 64 to 2^32 bits. The
-/// default is four bits for each register.
-struct bitmap_size {
-  sketch_size bits;
-};
-
-namespace detail {
+namespace cardinality::detail {
 
 struct adaptive_family;
 
@@ -100,5 +93,4 @@ class adaptive_state {
   bitmap_state<bitmap_storage> bitmap;
 };
 
-}  // namespace detail
-}  // namespace cardinality
+}  // namespace cardinality::detail

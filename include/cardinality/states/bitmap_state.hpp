@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <utility>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/algorithms.hpp>
 

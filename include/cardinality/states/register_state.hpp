@@ -6,8 +6,9 @@
 #include <utility>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/registers/history.hpp>
+#include <cardinality/states/concepts.hpp>
 #include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
@@ -18,7 +19,7 @@ constexpr int checked_precision(sketch_size precision, int highest = Rule::max_p
   return checked_size("precision", precision, Rule::min_precision, highest);
 }
 
-inline failure impossible_register(std::size_t index, std::uint32_t value) {
+inline fault impossible_register(std::size_t index, std::uint32_t value) {
   return failure(errc::corrupt_data, "register ", index, " holds ", value,
                  ", which no hash can give");
 }
@@ -89,8 +90,7 @@ class register_state {
   }
 
   /// The same for a state that may still hold a table in place of its registers.
-  template <class Other>
-    requires requires(const Other& other) { other.table(); }
+  template <table_state Other>
   void merge(const Other& other) {
     if (other.dense()) {
       offer_all(storage_, other.storage(), typename Rule::combine());

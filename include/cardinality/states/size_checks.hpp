@@ -5,43 +5,11 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/math/bounds.hpp>
+#include <cardinality/sizes.hpp>
 
-namespace cardinality {
-
-/// A precision, k or bit count as an argument. Any integer converts to it without narrowing, so a
-/// negative or huge one is refused instead of wrapping into range.
-class sketch_size {
- public:
-  /// Implicit, so that callers write a plain number.
-  template <std::integral Integer>
-    requires(!std::same_as<Integer, bool> && sizeof(Integer) <= sizeof(std::uint64_t))
-  constexpr sketch_size(Integer size) noexcept
-      : bits_(static_cast<std::uint64_t>(size)), negative_(size < Integer{1} && size != 0) {}
-
-  /// Whether the size lies in [lowest, highest].
-  [[nodiscard]] constexpr bool within(std::uint64_t lowest, std::uint64_t highest) const noexcept {
-    return !negative_ && lowest <= bits_ && bits_ <= highest;
-  }
-
-  /// The size, if it is not negative.
-  [[nodiscard]] constexpr std::uint64_t value() const noexcept { return bits_; }
-
- private:
-  friend void append_text(std::string& text, sketch_size size) {
-    if (size.negative_) text += '-';
-    text += std::to_string(size.negative_ ? 0 - size.bits_ : size.bits_);
-  }
-
-  std::uint64_t bits_;
-  bool negative_;
-};
-
-namespace detail {
-
-template <class Sketch>
-concept reducible = requires(const Sketch& sketch, sketch_size size) { sketch.reduced(size); };
+namespace cardinality::detail {
 
 /// The size as a `T`, or an error that calls it `name` if it is outside [lowest, highest].
 template <std::integral T>
@@ -86,5 +54,4 @@ inline fault hasher_mismatch(hasher_identity ours, hasher_identity theirs) {
                  " but found hasher ", theirs.kind, " with seed ", theirs.seed);
 }
 
-}  // namespace detail
-}  // namespace cardinality
+}  // namespace cardinality::detail

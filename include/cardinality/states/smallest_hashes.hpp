@@ -9,8 +9,8 @@
 #include <span>
 #include <utility>
 
-#include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/staged_insert.hpp>
+#include <cardinality/detail/fault.hpp>
+#include <cardinality/states/concepts.hpp>
 #include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/heap_array.hpp>
 

@@ -10,24 +10,17 @@
 #include <utility>
 #include <variant>
 
-#include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/staged_insert.hpp>
+#include <cardinality/detail/attributes.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/registers/rank_rule.hpp>
-#include <cardinality/simd/hints.hpp>
+#include <cardinality/sizes.hpp>
+#include <cardinality/states/concepts.hpp>
 #include <cardinality/states/register_state.hpp>
 #include <cardinality/states/size_checks.hpp>
 #include <cardinality/states/sparse_table.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
-namespace cardinality {
-
-/// A constructor option of `hyperloglog_plus_plus`: the most entries that it keeps before it turns
-/// dense. From 0 up to the default, which is an eighth of the number of registers.
-struct sparse_limit {
-  sketch_size entries;
-};
-
-namespace detail {
+namespace cardinality::detail {
 
 struct sparse_family;
 
@@ -285,5 +278,4 @@ class sparse_state {
   std::uint16_t count_ = 0;
 };
 
-}  // namespace detail
-}  // namespace cardinality
+}  // namespace cardinality::detail

@@ -14,7 +14,7 @@
 #include <type_traits>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/hash/little_endian.hpp>
 #include <cardinality/simd/combine.hpp>
 #include <cardinality/simd/reduce.hpp>
@@ -30,7 +30,7 @@ inline constexpr std::size_t piece_size = 4096;
 /// A new storage of `size` zeros that takes its memory from where `model` does.
 template <remakeable_storage S>
 constexpr S storage_like(const S& model, std::size_t size) {
-  if constexpr (requires { S(size, model.get_allocator()); }) {
+  if constexpr (remakeable_by_allocator<S>) {
     return S(size, model.get_allocator());
   } else {
     return S(size);
@@ -39,8 +39,7 @@ constexpr S storage_like(const S& model, std::size_t size) {
 
 /// The memory of a dense or packed storage.
 template <class S>
-  requires contiguous_storage<std::remove_const_t<S>> ||
-           requires(S& packed) { packed.packed_bytes(); }
+  requires block_storage<std::remove_const_t<S>>
 auto memory_of(S& storage) noexcept {
   if constexpr (contiguous_storage<std::remove_const_t<S>>) {
     return storage.bytes();
@@ -49,7 +48,7 @@ auto memory_of(S& storage) noexcept {
   }
 }
 
-inline failure moved_from() {
+inline fault moved_from() {
   return failure(errc::invalid_argument,
                  "the sketch was moved from; clear() it or assign to it first");
 }
@@ -184,7 +183,7 @@ constexpr void reset(S& storage, std::size_t size) {
       return;
     }
   }
-  if constexpr (requires { memory_of(storage); }) {
+  if constexpr (block_storage<S>) {
     if (!std::is_constant_evaluated()) {
       const auto memory = memory_of(storage);
       std::fill(memory.begin(), memory.end(), std::byte{0});

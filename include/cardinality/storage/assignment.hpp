@@ -31,6 +31,9 @@ constexpr void reconstruct(T& target, std::type_identity_t<T>&& source) noexcept
   std::construct_at(&target, std::move(source));
 }
 
+template <class T>
+concept has_allocator = requires(const T& value) { value.get_allocator(); };
+
 /// Can be copied into memory from any allocator of its type.
 template <class T>
 concept allocator_aware = std::is_nothrow_move_constructible_v<T> &&

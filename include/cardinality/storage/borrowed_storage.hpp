@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 
 namespace cardinality {
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <span>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/storage/register_byte.hpp>
 
 namespace cardinality {

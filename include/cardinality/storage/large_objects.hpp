@@ -17,6 +17,9 @@ namespace cardinality::detail {
 template <class T>
 concept large_object = sizeof(T) > 4096;
 
+template <class T>
+concept has_own_swap = requires(T& a, T& b) { a.swap(b); };
+
 /// Exchanges the two by moves that carry their allocators along, so that nothing is copied.
 template <std::move_constructible T>
 constexpr void swap_by_moves(T& a, T& b) noexcept {
@@ -29,7 +32,7 @@ constexpr void swap_by_moves(T& a, T& b) noexcept {
 /// Exchanges the two by their own `swap`, byte by byte if they are large, or else by moves.
 template <std::move_constructible T>
 constexpr void swap_parts(T& a, T& b) noexcept {
-  if constexpr (requires { a.swap(b); }) {
+  if constexpr (has_own_swap<T>) {
     a.swap(b);
   } else if (large_object<T> && std::is_trivially_copyable_v<T> && !std::is_constant_evaluated()) {
     auto* const first = reinterpret_cast<std::byte*>(&a);

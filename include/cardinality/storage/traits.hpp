@@ -41,9 +41,17 @@ concept contiguous_storage = register_storage<S> && requires(S storage, const S&
   { view.bytes() } -> std::same_as<std::span<const std::byte>>;
 };
 
+/// Keeps its registers as one little-endian string of bits, just as they are stored.
+template <class S>
+concept bit_packed_storage = requires(S storage) { storage.packed_bytes(); };
+
 /// Keeps its registers as the kernels in `six_bits.hpp` do.
 template <class S>
-concept six_bit_storage = register_storage<S> && requires(S storage) { storage.packed_bytes(); };
+concept six_bit_storage = register_storage<S> && bit_packed_storage<S>;
+
+/// Keeps its registers in one block of memory, in either way.
+template <class S>
+concept block_storage = contiguous_storage<S> || bit_packed_storage<S>;
 
 /// Changes a register in one step, since other threads may be changing it too.
 template <class S>
@@ -52,20 +60,27 @@ concept concurrent_storage =
       storage.update(std::size_t{0}, change);
     };
 
+/// Another of its type can be made from its allocator.
+template <class S>
+concept remakeable_by_allocator =
+    requires(const S& model, std::size_t size) { S(size, model.get_allocator()); };
+
 /// Another of its type can be made without asking the user for anything.
 template <class S>
 concept remakeable_storage =
-    register_array<S> &&
-    (std::constructible_from<S, std::size_t> ||
-     requires(const S& model, std::size_t size) { S(size, model.get_allocator()); });
+    register_array<S> && (std::constructible_from<S, std::size_t> || remakeable_by_allocator<S>);
 
 /// May start with registers that are not zero, and so must be checked.
 template <class S>
 concept adopting_storage = register_storage<S> && S::adopts_contents;
 
+/// Has room for `capacity` registers at most.
+template <class S>
+concept bounded_storage = requires { std::size_t{S::capacity}; };
+
 /// Keeps its registers inside the object, which may therefore be too large for the stack.
 template <class S>
-concept inline_storage = std::is_trivially_copyable_v<S> && requires { std::size_t{S::capacity}; };
+concept inline_storage = std::is_trivially_copyable_v<S> && bounded_storage<S>;
 
 template <register_array S>
 using register_of = decltype(std::declval<const S&>().get(0));
@@ -73,7 +88,7 @@ using register_of = decltype(std::declval<const S&>().get(0));
 /// How many registers a default-constructed sketch has: all of a fixed storage, or else `usual`.
 template <register_array S>
 constexpr std::size_t default_register_count(std::size_t usual) noexcept {
-  if constexpr (requires { std::size_t{S::capacity}; }) {
+  if constexpr (bounded_storage<S>) {
     return S::capacity;
   } else {
     return usual;

@@ -56,7 +56,7 @@ class adaptor : public estimator_interface<Derived, typename Sketch::hasher_type
   }
 
   [[nodiscard]] int precision() const
-    requires requires(const Sketch& sketch) { sketch.precision(); }
+    requires sized_by_precision<Sketch>
   {
     return ask([](const auto& sketch) { return sketch.precision(); });
   }
@@ -66,12 +66,12 @@ class adaptor : public estimator_interface<Derived, typename Sketch::hasher_type
     return ask([](const auto& sketch) { return sketch.register_count(); });
   }
   [[nodiscard]] std::size_t k() const
-    requires requires(const Sketch& sketch) { sketch.k(); }
+    requires sized_by_k<Sketch>
   {
     return ask([](const auto& sketch) { return sketch.k(); });
   }
   [[nodiscard]] std::uint64_t bit_count() const
-    requires requires(const Sketch& sketch) { sketch.bit_count(); }
+    requires has_bitmap<Sketch>
   {
     return ask([](const auto& sketch) { return sketch.bit_count(); });
   }

@@ -11,22 +11,14 @@
 #include <span>
 
 #include <cardinality/concepts.hpp>
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/hash/splitmix64.hpp>
 #include <cardinality/simd/filter.hpp>
 #include <cardinality/simd/hints.hpp>
+#include <cardinality/states/concepts.hpp>
 
 namespace cardinality::detail {
-
-/// The state of a sketch, which sees only hashes. `idle_bits()` is a mask: a hash with any of its
-/// bits cannot change the state, now or after further inserts. Finding that mask costs about as
-/// much as inserting `idle_bits_cost()` hashes.
-template <class S>
-concept hash_sink = requires(S state, std::uint64_t hash) {
-  state.insert(hash);
-  { state.idle_bits() } -> std::same_as<std::uint64_t>;
-  { state.idle_bits_cost() } -> std::same_as<std::size_t>;
-};
 
 inline constexpr std::size_t unknown_length = ~std::size_t{0};
 

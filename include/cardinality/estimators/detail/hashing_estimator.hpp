@@ -8,33 +8,78 @@
 #include <utility>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/estimators/detail/block_feeder.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
-#include <cardinality/estimators/detail/staged_insert.hpp>
 #include <cardinality/hash/item.hpp>
+#include <cardinality/states/concepts.hpp>
 #include <cardinality/states/size_checks.hpp>
+#include <cardinality/states/staged_insert.hpp>
 #include <cardinality/storage/labelled.hpp>
 
 namespace cardinality::detail {
 
-template <class A, class B>
-concept same_family = std::same_as<typename A::family, typename B::family>;
-
-/// True for two families whose states merge, in either direction, though they are never equal.
-template <class FamilyA, class FamilyB>
-inline constexpr bool related_families = false;
-
-template <class A, class B>
-concept combinable_states =
-    same_family<A, B> || related_families<typename A::family, typename B::family> ||
-    related_families<typename B::family, typename A::family>;
-
-/// An estimator is a hasher in front of a state. This is the front: it takes items, and leaves to
-/// `Derived` its constructors, its size and its formulas.
+/// An estimator is a hasher in front of a state. This is the front: it turns items into hashes, and
+/// leaves the formulas to `Derived`. It also sizes a `precision_state`, for which
+/// `Derived::error_constant` is the standard error times the square root of the number of
+/// registers.
 template <class Derived, hasher Hasher, hash_sink State>
 class hashing_estimator : public estimator_interface<Derived, Hasher> {
  public:
+  /// An empty sketch of the default precision.
+  constexpr hashing_estimator()
+    requires precision_state<State>
+      : hashing_estimator(State::default_precision) {}
+
+  /// An empty sketch with 2^precision registers. What follows the hasher is for the storage, such
+  /// as an allocator.
+  template <class... Options>
+    requires precision_state<State>
+  constexpr explicit hashing_estimator(sketch_size precision, Hasher hash = Hasher(),
+                                       Options&&... options)
+      : hashing_estimator(std::in_place, std::move(hash), precision,
+                          std::forward<Options>(options)...) {}
+
+  /// The smallest sketch whose standard error is `error` or less. The rest is as in the
+  /// constructor.
+  template <class... Options>
+    requires precision_state<State>
+  [[nodiscard]] static Derived for_error(double error, Hasher hash = Hasher(),
+                                         Options&&... options) {
+    return Derived(size_for_error(error, Derived::min_precision, Derived::max_precision,
+                                  [](int precision) { return error_at(precision); }),
+                   std::move(hash), std::forward<Options>(options)...);
+  }
+
+  /// The base-2 logarithm of the number of registers.
+  [[nodiscard]] constexpr int precision() const noexcept
+    requires precision_state<State>
+  {
+    return state().precision();
+  }
+
+  /// 2^precision.
+  [[nodiscard]] constexpr std::size_t register_count() const noexcept
+    requires precision_state<State>
+  {
+    return std::size_t{1} << precision();
+  }
+
+  /// The standard error at this precision, as a fraction of the count.
+  [[nodiscard]] double relative_error() const noexcept
+    requires precision_state<State>
+  {
+    return error_at(precision());
+  }
+
+  /// The sketch that the same items would have made at a size no larger than this one's.
+  [[nodiscard]] constexpr Derived reduced(sketch_size smaller) const
+    requires reducible_state<State>
+  {
+    return access::make<Derived>(from_call, hash_function(),
+                                 [&] { return state().reduced(smaller); });
+  }
+
   /// Counts ready-made hashes.
   void add_hashes(std::span<const std::uint64_t> hashes) {
     feed(hashes.size(), [&](auto& feeder) { feeder.add_words(hashes, std::identity()); });
@@ -70,6 +115,8 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
   }
 
  protected:
+  using state_type = State;
+
   /// The state is built in place, since one with `fixed_storage` may be too large for the stack.
   template <one_of<std::in_place_t, from_call_t> Tag, class... Arguments>
   constexpr hashing_estimator(Tag tag, Hasher hash, Arguments&&... arguments)
@@ -79,8 +126,22 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
 
   [[nodiscard]] constexpr const State& state() const noexcept { return state_.value; }
 
+  /// Bounds around an estimate from registers, of which so many are `occupied`.
+  [[nodiscard]] interval bounds_around(double estimate, double occupied, double confidence) const
+    requires precision_state<State>
+  {
+    return occupied_bounds(estimate, relative_error(), static_cast<double>(register_count()),
+                           occupied, confidence);
+  }
+
  private:
   friend access;
+
+  static double error_at(int precision) noexcept
+    requires precision_state<State>
+  {
+    return register_error(access::error_constant<Derived>(), precision);
+  }
 
   template <class Item>
   constexpr void take_item(const Item& value) {
@@ -121,7 +182,7 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
     } else {
       fill_sink(state_.value);
     }
-    if constexpr (requires { state_.value.settle(); }) {
+    if constexpr (settling_state<State>) {
       // After a long range this costs next to nothing, and spares every later merge the work.
       if (expected != unknown_length && expected / 4 > state_.value.size()) state_.value.settle();
     }

@@ -6,102 +6,16 @@
 #include <cstdint>
 #include <ranges>
 #include <system_error>
-#include <type_traits>
-#include <utility>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
+#include <cardinality/estimators/detail/access.hpp>
+#include <cardinality/estimators/detail/sketch_traits.hpp>
 #include <cardinality/estimators/detail/slips.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/math/bounds.hpp>
 #include <cardinality/storage/large_objects.hpp>
 
 namespace cardinality::detail {
-
-/// The one friend of every estimator, through which the rest of the library reaches its state.
-struct access {
-  template <class Sketch>
-  static constexpr auto state(Sketch& sketch) noexcept -> decltype((sketch.state_.value)) {
-    return sketch.state_.value;
-  }
-
-  template <class Adaptor, class Call>
-  static auto read(const Adaptor& adaptor, Call call) {
-    return adaptor.read(call);
-  }
-
-  template <class Adaptor, class Call>
-  static auto write(Adaptor& adaptor, Call call) {
-    return adaptor.write(call);
-  }
-
-  /// Lets an adaptor treat `call`, which returns a fault, as a merge into its sketch.
-  template <class Adaptor, class Call>
-  static fault merge_by(Adaptor& adaptor, Call call) {
-    return adaptor.merge_by(call);
-  }
-
-  template <class Sketch, class Other>
-  static auto merge(Sketch& sketch, const Other& other) -> decltype(sketch.merge_or_refuse(other)) {
-    return sketch.merge_or_refuse(other);
-  }
-
-  template <class Sketch>
-  static constexpr double error_constant() noexcept {
-    return Sketch::error_constant;
-  }
-
-  template <class Sketch, class... Arguments>
-  static constexpr Sketch make(Arguments&&... arguments) {
-    return Sketch(std::forward<Arguments>(arguments)...);
-  }
-
-  template <class Sketch, class Item>
-  static constexpr void take_item(Sketch& sketch, const Item& value) {
-    sketch.take_item(value);
-  }
-
-  template <class Sketch, class Range>
-  static constexpr void take_range(Sketch& sketch, Range& items) {
-    sketch.take_range(items);
-  }
-
-  template <class Sketch>
-  static constexpr void take_hash(Sketch& sketch, std::uint64_t hash) {
-    sketch.take_hash(hash);
-  }
-};
-
-template <class Sketch>
-using state_of = std::remove_cvref_t<decltype(access::state(std::declval<Sketch&>()))>;
-
-/// An adaptor that adds behaviour to a sketch, and nothing to its state.
-template <class Adaptor>
-concept wrapper = requires { typename Adaptor::wrapped_type; };
-
-template <class Other, class Sketch>
-concept directly_mergeable_into =
-    requires(Sketch& sketch, const Other& other) { access::merge(sketch, other); };
-
-template <class Other, class Sketch>
-inline constexpr bool wraps_mergeable = false;
-
-/// Whether `Other`, or the sketch inside it, can be merged into `Sketch`.
-template <class Other, class Sketch>
-concept mergeable_into = directly_mergeable_into<Other, Sketch> || wraps_mergeable<Other, Sketch>;
-
-template <wrapper Other, class Sketch>
-inline constexpr bool wraps_mergeable<Other, Sketch> =
-    mergeable_into<typename Other::wrapped_type, Sketch>;
-
-template <class Sketch, mergeable_into<Sketch> Other>
-fault merge_into(Sketch& sketch, const Other& other) {
-  if constexpr (directly_mergeable_into<Other, Sketch>) {
-    return access::merge(sketch, other);
-  } else {
-    return access::read(other,
-                        [&sketch](const auto& inner) { return detail::merge_into(sketch, inner); });
-  }
-}
 
 template <class H>
 concept foreign_hasher = H::foreign;

@@ -8,12 +8,12 @@
 #include <cstdint>
 #include <optional>
 
-#include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/staged_insert.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/interop/datasketches/coupon_table.hpp>
 #include <cardinality/interop/datasketches/hasher.hpp>
 #include <cardinality/interop/detail/lazy_registers.hpp>
 #include <cardinality/states/size_checks.hpp>
+#include <cardinality/states/staged_insert.hpp>
 
 namespace cardinality {
 namespace datasketches {

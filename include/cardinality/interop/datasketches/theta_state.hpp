@@ -7,7 +7,7 @@
 #include <span>
 #include <utility>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/interop/datasketches/hasher.hpp>
 #include <cardinality/states/hash_sample.hpp>
 #include <cardinality/states/smallest_hashes.hpp>

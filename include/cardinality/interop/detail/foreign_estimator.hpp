@@ -7,12 +7,12 @@
 #include <span>
 #include <utility>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/estimators/detail/block_feeder.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
-#include <cardinality/estimators/detail/staged_insert.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/states/size_checks.hpp>
+#include <cardinality/states/staged_insert.hpp>
 
 namespace cardinality {
 

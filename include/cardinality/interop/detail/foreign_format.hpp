@@ -5,7 +5,7 @@
 #include <span>
 #include <tuple>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
 #include <cardinality/io/frame/byte_writer.hpp>

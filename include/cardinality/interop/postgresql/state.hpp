@@ -7,10 +7,10 @@
 #include <cstdint>
 #include <vector>
 
-#include <cardinality/error.hpp>
-#include <cardinality/estimators/detail/staged_insert.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/interop/detail/lazy_registers.hpp>
 #include <cardinality/states/size_checks.hpp>
+#include <cardinality/states/staged_insert.hpp>
 
 namespace cardinality {
 namespace postgresql {

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <span>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/io/coders/register_coder.hpp>
 #include <cardinality/io/coders/register_layout.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
@@ -75,7 +75,7 @@ class register_reader {
   }
 
   void read_coded() {
-    if constexpr (requires { layout_.rule; }) {
+    if constexpr (Layout::has_coded_form) {
       decode_registers(in_, layout_.rule,
                        [this](std::size_t index, std::uint32_t value) { take_one(index, value); });
     } else {

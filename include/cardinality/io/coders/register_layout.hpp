@@ -15,6 +15,7 @@ template <register_rule Rule>
 struct rule_layout {
   using combine = typename Rule::combine;
   static constexpr std::size_t register_bits = Rule::register_bits;
+  static constexpr bool has_coded_form = true;
 
   Rule rule;
 
@@ -27,6 +28,7 @@ struct rule_layout {
 struct bitmap_layout {
   using combine = keep_either;
   static constexpr std::size_t register_bits = 8;
+  static constexpr bool has_coded_form = false;
 
   std::uint64_t bits;
 

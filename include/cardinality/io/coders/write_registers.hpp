@@ -16,7 +16,7 @@ namespace cardinality::detail {
 template <class Layout, register_array Storage>
 void write_packed(byte_writer& out, const Layout& layout, const Storage& storage) {
   out.block(packed_size(layout), [&](std::span<std::byte> packed) {
-    if constexpr (requires { storage.packed_bytes(); }) {
+    if constexpr (bit_packed_storage<Storage>) {
       std::ranges::copy(storage.packed_bytes(), packed.begin());
     } else {
       for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t offset) {
@@ -55,7 +55,7 @@ void write_registers(byte_writer& out, const Layout& layout, const Storage& stor
     shortest = std::min<std::size_t>(shortest, measure.size());
   }
 
-  if constexpr (requires { layout.rule; }) {
+  if constexpr (Layout::has_coded_form) {
     if (how == encoding::compact && occupied > 0) {
       if (const coded_registers coded(layout.rule, storage); coded.size() < shortest) {
         out.little(static_cast<std::uint8_t>(register_form::coded), 1);

@@ -1,6 +1,6 @@
 #pragma once
 
-// The library's format, for each estimator and through each adaptor.
+// The library's format, for each estimator.
 
 #include <algorithm>
 #include <cstddef>
@@ -11,11 +11,15 @@
 #include <type_traits>
 #include <utility>
 
-#include <cardinality/adaptors/any_estimator.hpp>
+#include <cardinality/adaptors/detail/kinds.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
-#include <cardinality/estimators/set_union.hpp>
-#include <cardinality/io/detail/payloads.hpp>
 #include <cardinality/io/frame/frame.hpp>
+#include <cardinality/io/payloads/adaptive.hpp>
+#include <cardinality/io/payloads/bitmap.hpp>
+#include <cardinality/io/payloads/martingale.hpp>
+#include <cardinality/io/payloads/registers.hpp>
+#include <cardinality/io/payloads/smallest_hashes.hpp>
+#include <cardinality/io/payloads/sparse.hpp>
 #include <cardinality/io/serializable.hpp>
 
 namespace cardinality::detail {
@@ -31,9 +35,6 @@ concept borrowing_sketch = adopting_storage<typename state_of<Sketch>::storage_t
 template <class Sketch>
 concept loaded_in_place =
     large_object<Sketch> && inline_storage<typename state_of<Sketch>::storage_type>;
-
-static_assert(std::ranges::is_permutation(stored_kinds, every_sketch<default_hasher>::names, {},
-                                          &stored_kind::name));
 
 template <own_estimator Sketch>
 struct format<Sketch> {
@@ -97,9 +98,9 @@ struct format<Sketch> {
 
   static auto options_of(const Sketch& sketch) {
     const auto& state = access::state(sketch);
-    if constexpr (requires { state.get_allocator(); }) {
+    if constexpr (has_allocator<state_of<Sketch>>) {
       return std::tuple(state.get_allocator());
-    } else if constexpr (requires { state.storage().get_allocator(); }) {
+    } else if constexpr (has_allocator<typename state_of<Sketch>::storage_type>) {
       return std::tuple(state.storage().get_allocator());
     } else {
       return std::tuple();
@@ -150,67 +151,6 @@ struct format<Sketch> {
     byte_reader in(stored.payload);
     codec::read(in, stored.header, target);
     return in.finish();
-  }
-};
-
-template <portable_hasher Hasher>
-struct format<basic_any_estimator<Hasher>> {
-  using any = basic_any_estimator<Hasher>;
-
-  static std::size_t size(const any& sketch, encoding how) {
-    return access::read(
-        sketch, [how]<class Held>(const Held& held) { return format<Held>::size(held, how); });
-  }
-
-  static void write(std::span<std::byte> bytes, const any& sketch, encoding how) {
-    access::read(sketch,
-                 [=]<class Held>(const Held& held) { format<Held>::write(bytes, held, how); });
-  }
-
-  static fault read(std::span<const std::byte> bytes, memory_budget budget,
-                    std::optional<any>& result, const Hasher& hash) {
-    stored_sketch stored;
-    if (auto refusal = read_only_frame(bytes, stored)) return refusal;
-    return load(stored, budget, result, hash);
-  }
-
-  static fault load(const stored_sketch& stored, memory_budget budget, std::optional<any>& result,
-                    const Hasher& hash) {
-    return for_kind_of(stored, [&]<class Held>(std::type_identity<Held>) {
-      std::optional<Held> held;
-      fault refusal = format<Held>::load(stored, budget, held, hash);
-      if (held) result.emplace(std::move(*held));
-      return refusal;
-    });
-  }
-
-  static fault validate(const stored_sketch& stored, memory_budget budget, const Hasher& hash) {
-    return for_kind_of(stored, [&]<class Held>(std::type_identity<Held>) {
-      return format<Held>::validate(stored, budget, hash);
-    });
-  }
-
-  static std::tuple<> options_of(const any& /*sketch*/) noexcept { return {}; }
-
-  static fault merge(any& sketch, std::span<const std::byte> bytes, memory_budget budget) {
-    return access::write(sketch, [=]<class Held>(Held& held) {
-      if constexpr (estimator<Held>) {
-        return format<Held>::merge(held, bytes, budget);
-      } else {
-        return fault(unmergeable(Held::name()));
-      }
-    });
-  }
-
- private:
-  template <class Call>
-  static fault for_kind_of(const stored_sketch& stored, Call call) {
-    fault refusal;
-    every_sketch<Hasher>::any([&]<class Held>(std::type_identity<Held> type) {
-      if (Held::name() == stored.header.name) refusal = call(type);
-      return Held::name() == stored.header.name;
-    });
-    return refusal;
   }
 };
 

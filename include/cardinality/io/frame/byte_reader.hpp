@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <span>
 #include <string_view>
-#include <utility>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/attributes.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/hash/little_endian.hpp>
 #include <cardinality/io/read_limit.hpp>
 
@@ -37,18 +37,15 @@ class byte_reader {
     if (ok()) rest_ = bytes;
   }
 
-  void refuse(fault cause) {
-    if (!cause || !ok()) return;
-    fault_ = std::move(cause);
-    rest_ = {};
+  void refuse(const fault& cause) {
+    if (cause) record(cause);
   }
 
   /// Records `corrupt_data`, with a message made of `parts`, unless `condition` holds. Returns
   /// `ok()`.
   template <class... Parts>
-  bool expect(bool condition, const Parts&... parts) {
-    if (!condition) [[unlikely]]
-      refuse(failure(errc::corrupt_data, parts...));
+  bool expect(bool condition, Parts... parts) {
+    if (!condition) record_damage(parts...);
     return ok();
   }
 
@@ -67,9 +64,8 @@ class byte_reader {
   /// The next `count` things of `width` bytes each, which a message calls `what`.
   std::span<const std::byte> take(std::uint64_t count, std::string_view what,
                                   std::size_t width = 1) {
-    if (count > rest_.size() / width) expect_whole();
-    if (!expect(count <= rest_.size() / width, "the data is cut short: ", rest_.size(),
-                " bytes are left for ", what, ", which would need ", count, " x ", width)) {
+    if (count > rest_.size() / width) {
+      record_shortage(count, what, width);
       return {};
     }
     const auto taken = rest_.first(static_cast<std::size_t>(count) * width);
@@ -83,7 +79,7 @@ class byte_reader {
   }
 
   /// An unsigned LEB128 number, in its shortest form.
-  std::uint64_t varint(std::string_view what) {
+  CARDINALITY_DETAIL_APART std::uint64_t varint(std::string_view what) {
     std::uint64_t value = 0;
     for (int shift = 0;; shift += 7) {
       const std::uint64_t next = little(1, what);
@@ -96,13 +92,31 @@ class byte_reader {
   }
 
   /// Refuses bytes that are left over, and returns the first fault.
-  fault finish() {
+  CARDINALITY_DETAIL_APART fault finish() {
     expect(rest_.empty(), rest_.size(), " bytes follow the end of the sketch");
     expect_whole();
     return fault_;
   }
 
  private:
+  CARDINALITY_DETAIL_RARE void record(const fault& cause) {
+    if (!ok()) return;
+    fault_ = cause;
+    rest_ = {};
+  }
+
+  template <class... Parts>
+  CARDINALITY_DETAIL_RARE void record_damage(Parts... parts) {
+    record(failure(errc::corrupt_data, parts...));
+  }
+
+  CARDINALITY_DETAIL_RARE void record_shortage(std::uint64_t count, std::string_view what,
+                                               std::size_t width) {
+    expect_whole();
+    record_damage("the data is cut short: ", rest_.size(), " bytes are left for ", what,
+                  ", which would need ", count, " x ", width);
+  }
+
   std::span<const std::byte> rest_;
   memory_budget budget_;
   extent extent_;

@@ -7,7 +7,8 @@
 #include <cstdint>
 #include <span>
 
-#include <cardinality/error.hpp>
+#include <cardinality/detail/attributes.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/hash/xxhash.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
 #include <cardinality/io/frame/byte_writer.hpp>
@@ -26,8 +27,10 @@ struct stored_sketch {
   std::span<const std::byte> payload;
 };
 
-inline std::uint64_t checksum_of(std::span<const std::byte> bytes) noexcept {
-  return XXH3_64bits(bytes.data(), bytes.size()) & 0xffffffff;
+/// By the same function as `default_hasher`, so that most programs compile only one.
+CARDINALITY_DETAIL_APART inline std::uint64_t checksum_of(
+    std::span<const std::byte> bytes) noexcept {
+  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), 0) & 0xffffffff;
 }
 
 constexpr std::size_t frame_size(std::size_t body_size) noexcept {
@@ -59,7 +62,7 @@ inline frame_start read_frame_start(byte_reader& in) {
   return {in.little(1, "the version"), in.varint("the length")};
 }
 
-inline failure later_version(std::uint64_t version) {
+inline fault later_version(std::uint64_t version) {
   return failure(errc::unsupported_version, "the format is version ", version,
                  ", and this library reads version ", format_version);
 }
@@ -81,7 +84,8 @@ inline stored_sketch read_frame(byte_reader& in, std::span<const std::byte> byte
 }
 
 /// The same for a frame that fills `bytes`.
-inline fault read_only_frame(std::span<const std::byte> bytes, stored_sketch& stored) {
+CARDINALITY_DETAIL_APART inline fault read_only_frame(std::span<const std::byte> bytes,
+                                                      stored_sketch& stored) {
   byte_reader in(bytes);
   stored = read_frame(in, bytes);
   return in.finish();

@@ -9,7 +9,7 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/error.hpp>
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
 #include <cardinality/io/frame/byte_writer.hpp>
 #include <cardinality/registers/exa_rule.hpp>

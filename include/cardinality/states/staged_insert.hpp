@@ -11,22 +11,11 @@
 #include <optional>
 #include <utility>
 
-#include <cardinality/estimators/detail/hash_log.hpp>
+#include <cardinality/states/concepts.hpp>
+#include <cardinality/states/hash_log.hpp>
 #include <cardinality/storage/assignment.hpp>
 
 namespace cardinality::detail {
-
-/// The `room()` of a state that will never allocate again.
-inline constexpr std::size_t endless_room = ~std::size_t{0};
-
-/// A state that takes memory as hashes come. `room()` more of them fit in what it has, and one that
-/// it `holds` takes none and changes nothing.
-template <class S>
-concept growing_state = requires(S state, const S& view, std::uint64_t hash) {
-  state.insert(hash);
-  { view.room() } -> std::same_as<std::size_t>;
-  { view.holds(hash) } -> std::same_as<bool>;
-};
 
 /// Stands in for a state. It keeps new hashes back for as long as they would fit, and from the
 /// first that would not, it fills a copy.

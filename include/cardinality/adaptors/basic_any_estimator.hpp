@@ -1,0 +1,137 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <variant>
+
+#include <cardinality/adaptors/detail/adaptor.hpp>
+#include <cardinality/adaptors/detail/every_sketch.hpp>
+#include <cardinality/adaptors/detail/kinds.hpp>
+#include <cardinality/concepts.hpp>
+#include <cardinality/detail/fault.hpp>
+
+namespace cardinality {
+
+namespace detail {
+
+/// The calls that all of them have.
+template <hasher Hasher>
+struct common_calls {
+  using hasher_type = Hasher;
+  [[nodiscard]] double estimate() const;
+};
+
+}  // namespace detail
+
+/// Any of the library's estimators, with its default storage, chosen at run time. A call costs one
+/// dispatch, whatever the length of a range. A default-constructed one is a
+/// `hyperloglog_plus_plus`.
+template <hasher Hasher>
+class basic_any_estimator
+    : public detail::adaptor<basic_any_estimator<Hasher>, detail::common_calls<Hasher>> {
+  using sketches = detail::every_sketch<Hasher>;
+  static_assert(sketches::names == detail::sketch_names);
+
+ public:
+  basic_any_estimator() = default;
+
+  /// Holds this sketch.
+  template <class Sketch>
+    requires(sketches::template contains<Sketch>)
+  basic_any_estimator(Sketch sketch) : sketch_(std::move(sketch)) {}
+
+  /// The held estimator's name, as `make_estimator` takes it.
+  [[nodiscard]] std::string_view name() const noexcept {
+    return sketches::names[(sketch_.index)()];  // X11 has a macro `index`.
+  }
+
+  /// The held estimator's size, as `make_estimator` takes it: its precision, k or bit count.
+  [[nodiscard]] std::uint64_t size() const {
+    return read(
+        [](const auto& sketch) { return static_cast<std::uint64_t>(detail::size_of(sketch)); });
+  }
+
+  /// The held estimator if it is a `Sketch`, or else null.
+  template <class Sketch>
+    requires(sketches::template contains<Sketch>)
+  [[nodiscard]] Sketch* get_if() noexcept {
+    return std::get_if<Sketch>(&sketch_);
+  }
+  template <class Sketch>
+    requires(sketches::template contains<Sketch>)
+  [[nodiscard]] const Sketch* get_if() const noexcept {
+    return std::get_if<Sketch>(&sketch_);
+  }
+
+  /// A copy that can be merged: of a martingale's sketch, or else of the held estimator itself.
+  [[nodiscard]] basic_any_estimator sketch() const {
+    return read([]<class Sketch>(const Sketch& held) -> basic_any_estimator {
+      if constexpr (estimator<Sketch>) {
+        return held;
+      } else {
+        return held.sketch();
+      }
+    });
+  }
+
+  /// As the held estimator's `reduced`; an error if it has none.
+  [[nodiscard]] basic_any_estimator reduced(sketch_size smaller) const {
+    return read([smaller]<class Sketch>(const Sketch& sketch) -> basic_any_estimator {
+      if constexpr (detail::reducible<Sketch>) {
+        return sketch.reduced(smaller);
+      } else {
+        detail::fail(errc::invalid_argument, Sketch::name(), " cannot be reduced");
+      }
+    });
+  }
+
+  /// Whether both hold the same kind of sketch, in the same state.
+  [[nodiscard]] friend bool operator==(const basic_any_estimator& a, const basic_any_estimator& b) {
+    return a.sketch_ == b.sketch_;
+  }
+
+ private:
+  friend detail::access;
+
+  template <class Call>
+  auto read(Call call) const {  // NOLINT(modernize-use-nodiscard): `call` decides.
+    return std::visit(call, sketch_);
+  }
+  template <class Call>
+  auto write(Call call) {
+    return std::visit(call, sketch_);
+  }
+
+  template <class Other>
+    requires(sketches::template takes<Other>)
+  detail::fault merge_or_refuse(const Other& other) {
+    return write([&]<class Sketch>(Sketch& ours) -> detail::fault {
+      if constexpr (detail::directly_mergeable_into<Other, Sketch>) {
+        return detail::access::merge(ours, other);
+      } else {
+        return std::same_as<Other, Sketch> ? detail::unmergeable(name())
+                                           : detail::kind_mismatch(name(), Other::name());
+      }
+    });
+  }
+
+  template <std::same_as<basic_any_estimator> Other>
+  detail::fault merge_or_refuse(const Other& other) {
+    return other.read([this](const auto& theirs) { return this->merge_or_refuse(theirs); });
+  }
+
+  typename sketches::variant sketch_;
+};
+
+/// The one for `default_hasher`.
+using any_estimator = basic_any_estimator<default_hasher>;
+
+/// The names that `make_estimator` takes.
+[[nodiscard]] inline std::span<const std::string_view> estimator_names() noexcept {
+  return detail::sketch_names;
+}
+
+}  // namespace cardinality

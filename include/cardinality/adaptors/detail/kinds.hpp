@@ -1,0 +1,47 @@
+#pragma once
+
+// Which kinds of sketch combine, where they are known only by name.
+
+#include <string_view>
+
+#include <array>
+#include <cardinality/detail/fault.hpp>
+
+namespace cardinality::detail {
+
+/// The names of `every_sketch`. Asking the types would instantiate all of them in every program.
+inline constexpr std::array<std::string_view, 11> sketch_names{"hyperloglog_plus_plus",
+                                                               "hyperloglog",
+                                                               "loglog",
+                                                               "linear_counting",
+                                                               "adaptive_counting",
+                                                               "kmv",
+                                                               "ultraloglog",
+                                                               "exaloglog",
+                                                               "martingale_hyperloglog",
+                                                               "martingale_ultraloglog",
+                                                               "martingale_exaloglog"};
+
+/// Whether a sketch of one kind can be merged into one of the other.
+constexpr bool kinds_combine(std::string_view a, std::string_view b) noexcept {
+  const auto is_hyperloglog = [](std::string_view name) {
+    return name == "hyperloglog" || name == "hyperloglog_plus_plus";
+  };
+  return a == b || (is_hyperloglog(a) && is_hyperloglog(b));
+}
+
+/// The name of a martingale's sketch, or else the same name.
+constexpr std::string_view mergeable_name(std::string_view name) noexcept {
+  constexpr std::string_view prefix = "martingale_";
+  return name.starts_with(prefix) ? name.substr(prefix.size()) : name;
+}
+
+inline fault kind_mismatch(std::string_view ours, std::string_view theirs) {
+  return failure(errc::kind_mismatch, "expected ", ours, " but found ", theirs);
+}
+
+inline fault unmergeable(std::string_view name) {
+  return failure(errc::invalid_argument, name, " cannot be merged into; use its sketch()");
+}
+
+}  // namespace cardinality::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/estimators/detail/access.hpp>
+#include <cardinality/registers/history.hpp>
+#include <cardinality/storage/algorithms.hpp>
+
+namespace cardinality::detail {
+
+/// A sketch, and a running sum over its changes of one divided by the probability of a change.
+template <estimator Sketch>
+struct martingale_state {
+  using rule_type = typename state_of<Sketch>::rule_type;
+  using storage_type = typename state_of<Sketch>::storage_type;
+  static constexpr int default_precision = Sketch::default_precision;
+
+  template <class... Arguments>
+  explicit martingale_state(std::in_place_t /*unused*/, Arguments&&... arguments)
+      : sketch(std::forward<Arguments>(arguments)...) {}
+
+  [[nodiscard]] auto& registers() noexcept { return access::state(sketch); }
+  [[nodiscard]] const auto& registers() const noexcept { return access::state(sketch); }
+
+  [[nodiscard]] int precision() const noexcept { return sketch.precision(); }
+  [[nodiscard]] bool empty() const noexcept { return estimate() == 0; }
+  [[nodiscard]] const storage_type& storage() const noexcept { return registers().storage(); }
+
+  /// The sum means nothing once the registers have been moved away.
+  [[nodiscard]] double estimate() const noexcept { return storage().size() == 0 ? 0 : sum; }
+  [[nodiscard]] std::size_t allocated_bytes() const { return registers().allocated_bytes(); }
+  [[nodiscard]] std::uint64_t idle_bits() const { return registers().idle_bits(); }
+  [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return registers().idle_bits_cost(); }
+
+  void insert(std::uint64_t hash) {
+    const rule_type rule = registers().rule();
+    auto& held = registers().storage();
+    require_registers(held);
+    const auto before = held.get(rule.index_of(hash));
+    const auto after = typename rule_type::combine()(before, rule.value(hash));
+    if (after == before) return;
+    held.set(rule.index_of(hash), after);
+    const double step = changing_hashes == 0 ? 1 : 0x1p64 / static_cast<double>(changing_hashes);
+    sum = std::min<double>(sum + step, saturated_estimate);
+    changing_hashes -= unseen_weight(rule, before) - unseen_weight(rule, after);
+  }
+
+  void clear() {
+    sketch.clear();
+    sum = 0;
+    changing_hashes = 0;
+  }
+
+  void swap(martingale_state& other) noexcept {
+    sketch.swap(other.sketch);
+    std::swap(sum, other.sum);
+    std::swap(changing_hashes, other.changing_hashes);
+  }
+
+  /// Carries on from stored registers and their stored sum.
+  void resume(double stored_sum) {
+    const rule_type rule = registers().rule();
+    sum = stored_sum;
+    changing_hashes = 0;
+    for_each_occupied_value(registers().storage(), [&](std::uint32_t value, std::uint64_t times) {
+      changing_hashes -= times * (unseen_weight(rule, 0) - unseen_weight(rule, value));
+    });
+  }
+
+  Sketch sketch;
+  double sum = 0;
+
+  /// How many of the 2^64 hashes would change the sketch: an integer, so that it cannot drift. It
+  /// is 0 for all of them, and again for none.
+  std::uint64_t changing_hashes = 0;
+};
+
+}  // namespace cardinality::detail

@@ -1,0 +1,26 @@
+#pragma once
+
+// Requests to the compiler. One that lacks them gets none.
+
+// One category and one type of exception for a whole program, even if its shared libraries are
+// built with -fvisibility=hidden.
+#if defined(__GNUC__) && !defined(_WIN32)
+#define CARDINALITY_DETAIL_SHARED [[gnu::visibility("default")]]
+#else
+#define CARDINALITY_DETAIL_SHARED
+#endif
+
+#ifdef __GNUC__
+/// Inlines all that a function calls. Compilers think XXH3 and SSE2's `lookup` too large, though
+/// little of either is left. The function itself stays whole, or GCC would lose the request.
+#define CARDINALITY_DETAIL_FLATTEN [[gnu::flatten, gnu::noinline]]
+/// Is compiled once, and not into each of its callers, where the call costs nothing beside the
+/// work.
+#define CARDINALITY_DETAIL_APART [[gnu::noinline]]
+/// The same for the path of an error, which is also kept small and out of the way.
+#define CARDINALITY_DETAIL_RARE [[gnu::cold, gnu::noinline]]
+#else
+#define CARDINALITY_DETAIL_APART
+#define CARDINALITY_DETAIL_RARE
+#define CARDINALITY_DETAIL_FLATTEN
+#endif

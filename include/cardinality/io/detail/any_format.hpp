@@ -1,0 +1,81 @@
+#pragma once
+
+// An `any_estimator` is stored as the sketch that it holds.
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+#include <algorithm>
+#include <cardinality/adaptors/any_estimator.hpp>
+#include <cardinality/io/detail/own_format.hpp>
+
+namespace cardinality::detail {
+
+template <portable_hasher Hasher>
+struct format<basic_any_estimator<Hasher>> {
+  using any = basic_any_estimator<Hasher>;
+  static_assert(std::ranges::is_permutation(stored_kinds, every_sketch<Hasher>::names, {},
+                                            &stored_kind::name));
+
+  static std::size_t size(const any& sketch, encoding how) {
+    return access::read(
+        sketch, [how]<class Held>(const Held& held) { return format<Held>::size(held, how); });
+  }
+
+  static void write(std::span<std::byte> bytes, const any& sketch, encoding how) {
+    access::read(sketch,
+                 [=]<class Held>(const Held& held) { format<Held>::write(bytes, held, how); });
+  }
+
+  static fault read(std::span<const std::byte> bytes, memory_budget budget,
+                    std::optional<any>& result, const Hasher& hash) {
+    stored_sketch stored;
+    if (auto refusal = read_only_frame(bytes, stored)) return refusal;
+    return load(stored, budget, result, hash);
+  }
+
+  static fault load(const stored_sketch& stored, memory_budget budget, std::optional<any>& result,
+                    const Hasher& hash) {
+    return for_kind_of(stored, [&]<class Held>(std::type_identity<Held>) {
+      std::optional<Held> held;
+      fault refusal = format<Held>::load(stored, budget, held, hash);
+      if (held) result.emplace(std::move(*held));
+      return refusal;
+    });
+  }
+
+  static fault validate(const stored_sketch& stored, memory_budget budget, const Hasher& hash) {
+    return for_kind_of(stored, [&]<class Held>(std::type_identity<Held>) {
+      return format<Held>::validate(stored, budget, hash);
+    });
+  }
+
+  static std::tuple<> options_of(const any& /*sketch*/) noexcept { return {}; }
+
+  static fault merge(any& sketch, std::span<const std::byte> bytes, memory_budget budget) {
+    return access::write(sketch, [=]<class Held>(Held& held) {
+      if constexpr (estimator<Held>) {
+        return format<Held>::merge(held, bytes, budget);
+      } else {
+        return fault(unmergeable(Held::name()));
+      }
+    });
+  }
+
+ private:
+  template <class Call>
+  static fault for_kind_of(const stored_sketch& stored, Call call) {
+    fault refusal;
+    every_sketch<Hasher>::any([&]<class Held>(std::type_identity<Held> type) {
+      if (Held::name() == stored.header.name) refusal = call(type);
+      return Held::name() == stored.header.name;
+    });
+    return refusal;
+  }
+};
+
+}  // namespace cardinality::detail

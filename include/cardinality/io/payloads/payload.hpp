@@ -1,0 +1,89 @@
+#pragma once
+
+// How each state is stored. A `payload<State>` has:
+//   option(state)               the header's option
+//   write(out, state, how)
+//   check_capacity(header)      refuses a sound sketch that is too large for the storage
+//   heap_bytes(stored)          what loading it would allocate
+//   make<Sketch>(header, ...)   an empty sketch that fits a checked header
+//   restart(state, header)      the same in place, for a state whose registers lie inside it
+//   mismatch(state, header)     why the stored sketch cannot be merged into this one, if so
+//   read(in, header, target)    checks the payload, and merges it into `target` unless that is null
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+#include <cardinality/io/coders/register_layout.hpp>
+#include <cardinality/io/frame/frame.hpp>
+
+namespace cardinality::detail {
+
+template <class State>
+struct payload;
+
+template <register_array Storage>
+fault capacity_refusal(std::size_t registers) {
+  const std::size_t capacity = default_register_count<Storage>(registers);
+  if (registers <= capacity) return {};
+  return failure(errc::precision_out_of_range, "the sketch needs ", registers,
+                 " bytes but the storage has ", capacity);
+}
+
+/// The bytes outside the object that so many registers take.
+template <register_array Storage>
+constexpr std::uint64_t heap_bytes_of(std::size_t registers) noexcept {
+  if (inline_storage<Storage>) return 0;
+  if (six_bit_storage<Storage>) return registers / 4 * 3;
+  return register_storage<Storage> ? registers : registers / 2 * 7;
+}
+
+/// The number with which a payload starts; 0 if it is damaged, which reading it will find.
+inline std::uint64_t leading_count(const stored_sketch& stored) {
+  return byte_reader(stored.payload).varint("");
+}
+
+template <register_rule Rule>
+rule_layout<Rule> layout_in(const sketch_header& header) noexcept {
+  return {Rule{static_cast<int>(header.size)}};
+}
+
+/// The part of a payload that is the same for all states without an option.
+struct optionless_payload {
+  template <class State>
+  static std::uint64_t option(const State& /*state*/) noexcept {
+    return 0;
+  }
+
+  template <class Sketch, class... Arguments>
+  static Sketch make(const sketch_header& header, Arguments&&... arguments) {
+    return Sketch(header.size, std::forward<Arguments>(arguments)...);
+  }
+
+  template <class State>
+  static void restart(State& state, const sketch_header& header) {
+    std::destroy_at(&state);
+    std::construct_at(&state, header.size);
+  }
+};
+
+/// Numbers of one width in a row, as the states merge them.
+template <class Number, std::size_t Width>
+struct stored_numbers {
+  std::span<const std::byte> bytes;
+
+  [[nodiscard]] std::size_t size() const noexcept { return bytes.size() / Width; }
+
+  template <class Visit>
+  void for_each(Visit visit) const {
+    using bits = std::conditional_t<Width == 4, std::uint32_t, std::uint64_t>;
+    for (std::size_t at = 0; at < bytes.size(); at += Width) {
+      visit(Number{static_cast<bits>(load_little(&bytes[at], Width))});
+    }
+  }
+};
+
+}  // namespace cardinality::detail

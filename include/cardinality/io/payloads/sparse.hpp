@@ -1,0 +1,91 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <utility>
+
+#include <cardinality/io/coders/read_registers.hpp>
+#include <cardinality/io/coders/write_registers.hpp>
+#include <cardinality/io/payloads/payload.hpp>
+#include <cardinality/io/payloads/sparse_entries.hpp>
+#include <cardinality/states/sparse_state.hpp>
+
+namespace cardinality::detail {
+
+template <growable_storage Storage>
+struct payload<sparse_state<Storage>> {
+  using state = sparse_state<Storage>;
+
+  /// The default takes one byte.
+  static std::uint64_t option(const state& from) noexcept {
+    return state::room_in(from.size()) - from.limit();
+  }
+
+  static void write(byte_writer& out, const state& from, encoding how) {
+    if (from.dense()) {
+      out.varint(0);
+      write_registers(out, rule_layout<rank_rule>{from.rule()}, from.storage(), how);
+      return;
+    }
+    out.varint(from.entry_count() + 1);
+    out.block(4 * from.entry_count(), [&](std::span<std::byte> bytes) {
+      // They are sorted where they lie, since writing may not allocate.
+      using slot = std::array<std::byte, 4>;
+      slot* const first = reinterpret_cast<slot*>(bytes.data());
+      slot* last = first;
+      from.table().for_each(
+          [&](sparse_entry entry) { std::construct_at(last++, little_bytes<4>(entry.bits)); });
+      std::sort(first, last, [](const slot& a, const slot& b) {
+        return load_little(a.data(), 4) < load_little(b.data(), 4);
+      });
+    });
+  }
+
+  static fault check_capacity(const sketch_header& /*header*/) noexcept { return {}; }
+
+  static std::uint64_t heap_bytes(const stored_sketch& stored) {
+    const std::size_t registers = layout_in<rank_rule>(stored.header).count();
+    const auto mode =
+        static_cast<std::size_t>(std::min<std::uint64_t>(leading_count(stored), registers));
+    return heap_bytes_of<Storage>(mode == 0 ? registers
+                                            : state::registers_for(mode - 1, registers));
+  }
+
+  template <class Sketch, hasher Hasher, class... Options>
+  static Sketch make(const sketch_header& header, const Hasher& hash, Options&&... options) {
+    return Sketch(header.size, hash, sparse_limit{sparse_limit_in(header)},
+                  std::forward<Options>(options)...);
+  }
+
+  static fault mismatch(const state& ours, const sketch_header& header) {
+    if (auto refusal = size_mismatch("precision", ours.precision(), static_cast<int>(header.size)))
+      return refusal;
+    if (header.name == "hyperloglog") return {};
+    return size_mismatch("sparse limit", std::uint64_t{ours.limit()}, sparse_limit_in(header));
+  }
+
+  static void read(byte_reader& in, const sketch_header& header, state* target) {
+    const auto registers = [target]() -> Storage* {
+      if (target == nullptr) return nullptr;
+      target->turn_dense();
+      return &target->storage();
+    };
+    if (header.name == "hyperloglog") {
+      byte_reader again = in;
+      const auto layout = layout_in<rank_rule>(header);
+      const bool occupied = register_reader(in, layout, static_cast<Storage*>(nullptr)).read();
+      if (occupied && in.ok() && target) register_reader(again, layout, registers()).read();
+      return;
+    }
+    const auto take_entries = [target](const auto& entries) {
+      if (target) target->merge_entries(entries);
+    };
+    read_sparse(in, header, take_entries, registers);
+  }
+};
+
+}  // namespace cardinality::detail

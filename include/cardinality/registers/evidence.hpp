@@ -1,0 +1,57 @@
+#pragma once
+
+// What registers prove, and the estimate and bounds that follow by maximum likelihood.
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/math/bounds.hpp>
+#include <cardinality/math/likelihood.hpp>
+#include <cardinality/registers/history.hpp>
+
+namespace cardinality::detail {
+
+/// What some registers prove, a register or a value at a time.
+template <register_rule Rule, register_array Storage>
+evidence evidence_of(Rule rule, const Storage& registers) {
+  const int weight_bits = 64 - rule.precision;
+  evidence found;
+  std::uint64_t zeros = registers.size();
+  std::uint64_t weight = 0;  // It may wrap on the way, and ends below 2^64.
+  for_each_occupied_value(registers, [&](std::uint32_t value, std::uint64_t times) {
+    const seen_ranks seen = seen_in(rule, value);
+    zeros -= times;
+    weight += times * rule.weight_above(seen.first - 1);
+    for_each_seen_group(rule, seen, [&](int exponent, std::uint64_t count) {
+      found.seen[static_cast<std::size_t>(exponent)] += times * count;
+    });
+  });
+  for (int exponent = 1; exponent <= weight_bits; ++exponent) {
+    weight -= found.seen[static_cast<std::size_t>(exponent)] << (weight_bits - exponent);
+  }
+  found.unseen = static_cast<double>(zeros) + std::ldexp(static_cast<double>(weight), -weight_bits);
+  return found;
+}
+
+/// The most likely count behind the evidence of these registers.
+template <register_rule Rule, register_array Storage>
+double likelihood_estimate_of(Rule /*rule*/, const Storage& registers, const evidence& found) {
+  return likelihood_estimate(found, static_cast<double>(registers.size()), Rule::likelihood_bias);
+}
+
+/// The bounds around that count.
+template <register_rule Rule, register_array Storage>
+interval likelihood_bounds_of(Rule rule, const Storage& registers, const evidence& found,
+                              double confidence) {
+  const double count = likelihood_estimate_of(rule, registers, found);
+  const double m = std::ldexp(1.0, rule.precision);
+  const interval usual =
+      occupied_bounds(count, register_error(Rule::likelihood_error, rule.precision), m,
+                      static_cast<double>(count_occupied(registers)), confidence);
+  return narrowed_while_exact(usual, count, found.seen_count(), m / Rule::hiding_chance,
+                              confidence);
+}
+
+}  // namespace cardinality::detail
