@@ -72,6 +72,7 @@ TEST_CASE("only two empty sets have the Jaccard index 1 for want of hashes") {
   CHECK(jaccard(none, none) == 0);
   CHECK(jaccard(none, kmv{64}) == 0);
   CHECK(jaccard(kmv{64}, kmv{64}) == 1);
+  CHECK(jaccard(set_intersection(a, kmv{64}), set_difference(kmv{64}, a)) == 1);
   CHECK(jaccard(a, a) == 1);
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include <cardinality/estimators/kmv_sets.hpp>
 #include "interop/foreign_sketches.hpp"
 #include "io/limits.hpp"
 #include "support/allocations.hpp"
@@ -57,6 +58,25 @@ TEST_CASE("merging one item into a full theta allocates nothing") {
     REQUIRE(bytes_requested_by([&] { full.merge(one); }) == 0);
   }
   CHECK(full == testing::filled(theta(12), 0, 6000));
+}
+
+TEST_CASE("set operations with one item do not copy the larger sketch") {
+  const auto check = [](const auto& empty) {
+    const auto full = testing::filled(empty, 0, 5000);
+    const auto one = testing::filled(empty, 7, 8);
+    double sum = 0;
+    CHECK(bytes_requested_by([&] {
+            sum = jaccard(full, one) + set_intersection(full, one).estimate() +
+                  set_difference(one, full).estimate();
+          }) < 1000);
+    CHECK(sum < 2);
+
+    auto some = testing::filled(empty, 0, 1000);
+    const auto same = some;
+    CHECK(bytes_requested_by([&] { some.merge(same); }) == 0);
+  };
+  check(cardinality::datasketches::theta(12));
+  check(cardinality::kmv{4096});
 }
 
 TEMPLATE_LIST_TEST_CASE("a read_limit holds for other systems' bytes", "",

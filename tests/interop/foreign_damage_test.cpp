@@ -6,6 +6,7 @@
 #include <cardinality/interop/postgresql.hpp>
 #include <cardinality/interop/redis.hpp>
 
+#include <cardinality/io/streams.hpp>
 #include "io/frames.hpp"
 #include "support/helpers.hpp"
 
@@ -51,11 +52,18 @@ TEMPLATE_TEST_CASE("padding may follow a DataSketches image, but no second image
                    cardinality::datasketches::hll, cardinality::datasketches::theta) {
   for (const std::uint64_t count : {0U, 3U}) {
     const auto image = serialize(testing::filled(TestType(), 0, count));
-    auto bytes = image;
-    bytes.resize(image.size() + 16);
-    CHECK(cardinality::deserialize<TestType>(bytes).count() == count);
-    for (const std::byte each : image) bytes.push_back(each);
-    CHECK_REFUSED(corrupt_data, "second sketch", cardinality::deserialize<TestType>(bytes));
+    for (const std::size_t padding : {16U, 4060U, 4084U, 4140U, 100'000U}) {
+      auto bytes = image;
+      bytes.resize(image.size() + padding);
+      auto stream = testing::stream_of(bytes);
+      CHECK(cardinality::deserialize<TestType>(bytes).count() == count);
+      CHECK(cardinality::deserialize<TestType>(stream).count() == count);
+      CHECK((stream.eof() && !stream.fail()));
+      for (const std::byte each : image) bytes.push_back(each);
+      stream = testing::stream_of(bytes);
+      CHECK_REFUSED(corrupt_data, "second sketch", cardinality::deserialize<TestType>(bytes));
+      CHECK_REFUSED(corrupt_data, "second sketch", cardinality::deserialize<TestType>(stream));
+    }
   }
 }
 

@@ -90,7 +90,8 @@ TEST_CASE("a frame that is too long is refused before it is read") {
   const auto large = serialize(testing::filled(cardinality::ultraloglog{16}, 0, 100'000));
   CHECK(position_after(large, errc::limit_exceeded, read_limit{10'000}) < 64);
 
-  // A later version may have longer frames, so it is passed over, and the next sketch can be read.
+  // A later version may have longer frames, so it is read to its end, and the next sketch can be
+  // read.
   CHECK(position_after(framed(body, 9), errc::unsupported_version, read_limit::none()) ==
         framed(body, 9).size());
 }

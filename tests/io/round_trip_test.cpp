@@ -3,6 +3,7 @@
 #include <sstream>
 #include <vector>
 
+#include <functional>
 #include "io/frames.hpp"
 #include "support/allocations.hpp"
 #include "support/sketches.hpp"
@@ -130,4 +131,18 @@ TEST_CASE("sketches follow one another in a stream or a buffer") {
   CHECK(rest.empty());
   CHECK(stream.peek() == std::stringstream::traits_type::eof());
   CHECK_REFUSED(corrupt_data, "no data", deserialize<any_estimator>(stream));
+}
+
+TEST_CASE("the calls on bytes can be passed around") {
+  using sketch = cardinality::hyperloglog<>;
+  using bytes = std::span<const std::byte>;
+  const std::function<void(sketch&, bytes)> merge = cardinality::merge_serialized<sketch>;
+  std::error_code (*const load)(bytes, sketch&) = cardinality::try_deserialize<sketch>;
+  void (sketch::* const add)(std::uint64_t) = &sketch::add_hash;
+  sketch a;
+  sketch b;
+  (a.*add)(42);
+  merge(b, serialize(a));
+  CHECK(!load(serialize(b), a));
+  CHECK(a.count() == 1);
 }

@@ -2,6 +2,7 @@
 #include <cstdint>
 #include <vector>
 
+#include <array>
 #include "statistics/trials.hpp"
 #include "support/helpers.hpp"
 
@@ -158,20 +159,23 @@ TEST_CASE("adaptive_counting is never worse than its registers alone") {
 TEST_CASE("the bounds of all but exact sketches hold at every confidence") {
   // Between these counts the bounds open, as a hidden item becomes likelier than they allow.
   const auto check = [](auto make, std::uint64_t last) {
-    for (const double confidence : {0.8, 0.95, 0.99}) {
-      std::vector<outcomes> counts = counts_up_to(static_cast<double>(last), 1.2);
-      for (unsigned run = 0; run < many_runs; ++run) {
-        auto sketch = make(c::default_hasher{run});
-        std::uint64_t next = 0;
-        for (outcomes& at : counts) {
-          while (static_cast<double>(next) < at.count()) sketch.add(next++);
-          at.record(sketch.estimate(), sketch.bounds(confidence));
-        }
+    constexpr std::array confidences{0.8, 0.95, 0.99};
+    std::vector counts(confidences.size(), counts_up_to(static_cast<double>(last), 1.2));
+    for (unsigned run = 0; run < many_runs; ++run) {
+      auto sketch = make(c::default_hasher{run});
+      std::uint64_t next = 0;
+      for (std::size_t step = 0; step < counts[0].size(); ++step) {
+        while (static_cast<double>(next) < counts[0][step].count()) sketch.add(next++);
+        for (std::size_t i = 0; i < counts.size(); ++i)
+          counts[i][step].record(0, sketch.bounds(confidences[i]));
       }
-      const double chance = 4 * std::sqrt(confidence * (1 - confidence) / many_runs);
-      for (const outcomes& at : counts) {
+    }
+    for (std::size_t i = 0; i < counts.size(); ++i) {
+      const double confidence = confidences[i];
+      for (const outcomes& at : counts[i]) {
         CAPTURE(confidence, at.count());
-        CHECK(at.coverage() >= confidence - chance);
+        CHECK(at.coverage() >=
+              confidence - 4 * std::sqrt(confidence * (1 - confidence) / many_runs));
       }
     }
   };

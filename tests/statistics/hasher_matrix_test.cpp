@@ -111,15 +111,23 @@ TEST_CASE("exaloglog counts numbers under MurmurHash3's seed 8, which makes ever
 }
 
 TEST_CASE("a weak seed changes no estimate where the hashes are as even as any") {
-  for (std::uint64_t seed = 1; seed <= 15; ++seed) {
-    const c::murmur3_hasher hash{seed};
-    const auto hashes = hashes_of_keys(hash, 20);
-    c::exaloglog weak{10, hash};
-    c::exaloglog usual{10};
+  const auto check = [](auto weak, auto usual, std::span<const std::uint64_t> hashes) {
     weak.add_hashes(hashes);
     usual.add_hashes(hashes);
     CHECK(weak.estimate() == usual.estimate());
     CHECK(weak.bounds() == usual.bounds());
+  };
+  for (std::uint32_t seed = 1; seed <= 15; ++seed) {
+    const auto hashes = hashes_of_keys(c::murmur3_hasher{seed}, 20);
+    for (const int precision : {4, 5, 6, 8, 10}) {
+      for (std::size_t count = 3; count < hashes.size(); count *= 2) {
+        CAPTURE(seed, precision, count);
+        const auto some = std::span(hashes).last(count);
+        check(c::exaloglog{precision, c::murmur3_hasher{seed}}, c::exaloglog{precision}, some);
+        check(c::postgresql::sketch(precision, c::postgresql::hasher(seed)),
+              c::postgresql::sketch(precision), some);
+      }
+    }
   }
 }
 

@@ -4,15 +4,17 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <random>
-#include <string_view>
+#include <string>
 #include <vector>
 
+#include <bit>
 #include <cardinality/cardinality.hpp>
+#include <numeric>
+#include <utility>
 
 namespace testing {
 
@@ -55,6 +57,13 @@ inline std::vector<outcomes> counts_up_to(double last, double factor, double fir
 
 inline constexpr auto default_formula = [](const auto& sketch) { return sketch.estimate(); };
 
+/// Adds 1 to a decimal number whose digits are not all 9, which is faster than writing the next.
+inline void increment(std::string& number) {
+  auto digit = number.rbegin();
+  for (; *digit == '9'; ++digit) *digit = '0';
+  ++*digit;
+}
+
 /// Feeds real items to `runs` sketches from `make(hasher)`, and records them at each count. The
 /// runs take turns at sequential, strided and text keys.
 template <class Make, class Estimate = decltype(default_formula)>
@@ -63,14 +72,13 @@ std::vector<outcomes> insert_trials(Make make, std::vector<outcomes> counts, uns
   for (unsigned run = 0; run < runs; ++run) {
     auto sketch = make(cardinality::default_hasher{run});
     std::uint64_t next = 0;
+    // XXH3 folds its seed into a short text so directly that runs would share hashes.
+    std::string text = std::to_string(std::uint64_t{run} * 10'000'000'000);
     for (outcomes& at : counts) {
       for (const auto end = static_cast<std::uint64_t>(at.count()); next < end; ++next) {
         if (run % 3 == 2) {
-          // XXH3 folds its seed into a short text so directly that runs would share hashes.
-          std::array<char, 32> text{};
-          const auto written = std::to_chars(text.data(), text.data() + text.size(),
-                                             std::uint64_t{run} * 10'000'000'000 + next);
-          sketch.add(std::string_view(text.data(), written.ptr));
+          sketch.add(text);
+          increment(text);
         } else {
           sketch.add(run % 3 == 0 ? next : next << 32);
         }
@@ -85,6 +93,29 @@ inline double exponential(std::mt19937_64& random) {
   return -std::log((static_cast<double>(random() >> 11) + 1) * 0x1p-53);
 }
 
+using arrival = std::pair<double, std::uint64_t>;
+
+/// The bits of positive numbers are in their order. A radix sort on the top 22 leaves so little to
+/// do that an insertion sort finishes, in a fraction of the time of `std::sort`.
+inline void sort_by_time(std::vector<arrival>& arrivals) {
+  std::vector<arrival> other(arrivals.size());
+  for (const int shift : {41, 52}) {
+    const auto digit = [shift](const arrival& each) {
+      return static_cast<std::size_t>(std::bit_cast<std::uint64_t>(each.first) >> shift & 2047);
+    };
+    std::array<std::uint32_t, 2048> starts{};
+    for (const arrival& each : arrivals) ++starts[digit(each)];
+    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0U);
+    for (const arrival& each : arrivals) other[starts[digit(each)]++] = each;
+    arrivals.swap(other);
+  }
+  for (std::size_t next = 1; next < arrivals.size(); ++next) {
+    for (std::size_t at = next; at > 0 && arrivals[at] < arrivals[at - 1]; --at) {
+      std::swap(arrivals[at], arrivals[at - 1]);
+    }
+  }
+}
+
 /// Reaches huge counts without the items. After some real ones, each value of each register gets
 /// the random time at which an item would first bring it, and only those hashes are inserted.
 template <class Make, class Rule, class Estimate = decltype(default_formula)>
@@ -93,7 +124,7 @@ std::vector<outcomes> arrival_trials(Make make, Rule rule, std::vector<outcomes>
   const std::size_t registers = std::size_t{1} << rule.precision;
   const std::size_t real_items = 20 * registers;
   std::mt19937_64 random(1);
-  std::vector<std::pair<double, std::uint64_t>> arrivals;
+  std::vector<arrival> arrivals;
   for (unsigned run = 0; run < runs; ++run) {
     auto sketch = make(cardinality::default_hasher());
     for (std::size_t i = 0; i < real_items; ++i) sketch.add_hash(random());
@@ -101,11 +132,11 @@ std::vector<outcomes> arrival_trials(Make make, Rule rule, std::vector<outcomes>
     for (int value = 1; value <= rule.top_rank(); ++value) {
       const double mean_wait = std::ldexp(1.0, rule.precision + rule.exponent(value));
       for (std::size_t index = 0; index < registers; ++index) {
-        arrivals.emplace_back(static_cast<double>(real_items) + mean_wait * exponential(random),
-                              rule.witness(index, value));
+        const double time = static_cast<double>(real_items) + mean_wait * exponential(random);
+        if (time <= counts.back().count()) arrivals.emplace_back(time, rule.witness(index, value));
       }
     }
-    std::ranges::sort(arrivals);
+    sort_by_time(arrivals);
     auto next = arrivals.begin();
     for (outcomes& at : counts) {
       for (; next != arrivals.end() && next->first <= at.count(); ++next)

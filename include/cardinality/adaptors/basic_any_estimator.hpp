@@ -98,11 +98,11 @@ class basic_any_estimator
 
   template <class Call>
   auto read(Call call) const {  // NOLINT(modernize-use-nodiscard): `call` decides.
-    return std::visit(call, sketch_);
+    return detail::visit_held(sketch_, call);
   }
   template <class Call>
   auto write(Call call) {
-    return std::visit(call, sketch_);
+    return detail::visit_held(sketch_, call);
   }
 
   template <class Other>

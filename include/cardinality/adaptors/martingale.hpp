@@ -27,6 +27,9 @@ concept martingale_sketch =
 /// unbiased estimate in constant time, with 12% to 20% less error. That estimate depends on the
 /// order of the items, so nothing can be merged into it; `sketch()` is the state that can be
 /// merged.
+///
+/// Each item that changes the sketch adds 1 / p to the estimate, where p was the probability that a
+/// new item would do so (`adaptors/detail/martingale_state.hpp`).
 template <martingale_sketch Sketch>
 class martingale
     : public detail::hashing_estimator<martingale<Sketch>, typename Sketch::hasher_type,

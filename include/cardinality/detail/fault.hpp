@@ -93,7 +93,7 @@ class fault {
 
 /// A fault whose message is made of these parts.
 template <class... Parts>
-CARDINALITY_DETAIL_RARE fault failure(errc code, Parts... parts) {
+fault failure(errc code, Parts... parts) {
   return {code, {static_cast<message_part>(parts)...}};
 }
 

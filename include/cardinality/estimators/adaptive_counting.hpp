@@ -20,6 +20,9 @@ namespace cardinality {
 /// then from the registers. A small bitmap hands over sooner, before it is the worse of the two.
 ///
 /// After the hasher, the constructor takes a `bitmap_size`, an allocator, or both.
+///
+/// Each hash updates both parts (`states/adaptive_state.hpp`), and each part has the formula of its
+/// own estimator. The paper counts the empty registers themselves, and has no separate bitmap.
 template <hasher Hasher = default_hasher, allocating_storage Storage = dense_storage<>>
 class adaptive_counting
     : public detail::hashing_estimator<adaptive_counting<Hasher, Storage>, Hasher,

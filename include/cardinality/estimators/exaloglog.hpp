@@ -19,6 +19,11 @@ namespace cardinality {
 /// ExaLogLog (Ertl, 2025) with t = 2 and d = 20, for precisions 4 to 24: the most accuracy for its
 /// memory of any mergeable sketch here. A register has 28 bits, and the standard error is 0.36 /
 /// sqrt(2^precision). Adding, merging and estimating allocate nothing.
+///
+/// The rank of a hash is 4 * its leading zeros + its low two bits + 1. A register keeps its highest
+/// rank, and whether it has seen each of the 20 below (`registers/exa_rule.hpp`). The estimate is
+/// the count at which the ranks that are known to be seen and unseen are likeliest
+/// (`registers/evidence.hpp`, `math/likelihood.hpp`), divided by 1 + 0.11 / m.
 template <hasher Hasher = default_hasher, detail::allocator Allocator = std::allocator<std::byte>>
 class exaloglog : public detail::hashing_estimator<
                       exaloglog<Hasher, Allocator>, Hasher,

@@ -20,6 +20,11 @@ namespace cardinality {
 
 /// HyperLogLog (Flajolet, Fusy, Gandouet and Meunier, 2007), for precisions 4 to 18. Its standard
 /// error is 1.04 / sqrt(2^precision). Adding, merging and estimating allocate nothing.
+///
+/// The top `precision` bits of a hash choose one of m registers, which keeps the highest rank that
+/// it has seen: 1 + the leading zeros of the other bits (`registers/rank_rule.hpp`). The paper's
+/// estimate is alpha * m^2 / sum(2^-register). Ours replaces the terms of the empty and of the
+/// saturated registers by Ertl's sigma and tau, and so needs no switch (`math/harmonic_mean.hpp`).
 template <hasher Hasher = default_hasher, register_storage Storage = dense_storage<>>
 class hyperloglog
     : public detail::hashing_estimator<hyperloglog<Hasher, Storage>, Hasher,

@@ -25,6 +25,10 @@ inline constexpr bool detail::related_families<detail::sparse_family, detail::ra
 /// merges with a `hyperloglog` of its precision, in both directions.
 ///
 /// After the hasher, the constructor takes a `sparse_limit`, an allocator, or both.
+///
+/// While sparse, it lists the occupied registers of a HyperLogLog of precision 25
+/// (`states/sparse_state.hpp`), and n of them estimate -2^25 * ln(1 - n / 2^25). Once dense, it
+/// subtracts a tabled bias from alpha * m^2 / sum(2^-register) (`math/bias_correction.hpp`).
 template <hasher Hasher = default_hasher, growable_storage Storage = dense_storage<>>
 class hyperloglog_plus_plus
     : public detail::hashing_estimator<hyperloglog_plus_plus<Hasher, Storage>, Hasher,

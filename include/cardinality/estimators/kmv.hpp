@@ -19,6 +19,9 @@ namespace cardinality {
 /// K minimum values (Bar-Yossef and others, 2002): the k smallest hashes, for any k from 2 to 2^26.
 /// It is exact below k items and unbiased from there, with a standard error of 1 / sqrt(k - 2). The
 /// hashes are a uniform sample, so it also answers intersections: see `kmv_sets.hpp`.
+///
+/// A new hash below the k-th smallest pushes that one out (`states/smallest_hashes.hpp`). If the
+/// k-th is the fraction theta of 2^64, the estimate is (k - 1) / theta (`math/sampling.hpp`).
 template <hasher Hasher = default_hasher, detail::allocator Allocator = std::allocator<std::byte>>
 class kmv : public detail::hashing_estimator<kmv<Hasher, Allocator>, Hasher,
                                              detail::smallest_hashes<Allocator>> {

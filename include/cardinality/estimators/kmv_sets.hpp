@@ -14,6 +14,7 @@
 #include <cardinality/estimators/overlap.hpp>
 #include <cardinality/math/sampling.hpp>
 #include <cardinality/states/hash_sample.hpp>
+#include <utility>
 
 namespace cardinality {
 
@@ -26,7 +27,9 @@ class kmv_sample {
 
   /// The sample that a sketch holds.
   explicit kmv_sample(const kmv<Hasher, Allocator>& sketch)
-      : state_(sketch.hash_function(), std::in_place, detail::access::state(sketch)) {}
+      : state_(sketch.hash_function(), std::in_place,
+               detail::sample_view::of(detail::access::state(sketch)),
+               detail::access::state(sketch).get_allocator()) {}
 
   /// The number of distinct items.
   [[nodiscard]] double estimate() const noexcept {
@@ -43,10 +46,7 @@ class kmv_sample {
   }
 
   /// The probability with which each item is in the sample; 1 if the count is exact.
-  [[nodiscard]] double theta() const noexcept {
-    const auto threshold = state_.value.threshold;
-    return threshold ? detail::fraction_up_to(*threshold) : 1;
-  }
+  [[nodiscard]] double theta() const noexcept { return detail::theta_of(state_.value.threshold); }
 
   /// The sampled hashes, in ascending order.
   [[nodiscard]] std::span<const std::uint64_t> hashes() const noexcept {
@@ -58,6 +58,10 @@ class kmv_sample {
 
  private:
   friend detail::access;
+
+  kmv_sample(const Hasher& hash, detail::hash_sample<Allocator> sample)
+      : state_(hash, std::in_place, std::move(sample)) {}
+
   [[nodiscard]] double sampled() const noexcept { return static_cast<double>(hashes().size()); }
 
   detail::labelled<detail::hash_sample<Allocator>, Hasher> state_;
@@ -72,13 +76,29 @@ concept kmv_operands = requires(const A& a, const B& b) {
 
 namespace detail {
 
+template <hasher Hasher, allocator Allocator>
+sample_view view_of(const kmv<Hasher, Allocator>& sketch) noexcept {
+  return sample_view::of(access::state(sketch));
+}
+
+template <hasher Hasher, allocator Allocator>
+sample_view view_of(const kmv_sample<Hasher, Allocator>& sample) noexcept {
+  return access::state(sample).view();
+}
+
 template <class A, class B>
 auto combined_sample(const A& a, const B& b, set_operation operation) {
   fail_on(hasher_mismatch(a.hash_function().identity(), b.hash_function().identity()));
-  kmv_sample result(a);
-  const auto& other = kmv_sample(b);
-  access::state(result).apply(operation, access::state(other));
-  return result;
+  using result = decltype(kmv_sample(a));
+  return access::make<result>(
+      a.hash_function(),
+      state_of<result>(operation, view_of(a), view_of(b), access::state(a).get_allocator()));
+}
+
+template <class A, class B>
+sample_parts parts_of(const A& a, const B& b) {
+  fail_on(hasher_mismatch(a.hash_function().identity(), b.hash_function().identity()));
+  return {view_of(a), view_of(b)};
 }
 
 }  // namespace detail
@@ -108,20 +128,19 @@ template <class A, class B>
 template <class A, class B>
   requires kmv_operands<A, B>
 [[nodiscard]] overlap estimate_overlap(const A& a, const B& b) {
-  return {cardinality::set_difference(a, b).estimate(),
-          cardinality::set_difference(b, a).estimate(),
-          cardinality::set_intersection(a, b).estimate()};
+  const detail::sample_parts parts = detail::parts_of(a, b);
+  const double theta = detail::theta_of(parts.threshold);
+  return {detail::items_behind(parts.only_a / theta), detail::items_behind(parts.only_b / theta),
+          detail::items_behind(parts.both / theta)};
 }
 
 /// Values between which the true Jaccard index lies with this probability.
 template <class A, class B>
   requires kmv_operands<A, B>
 [[nodiscard]] interval jaccard_bounds(const A& a, const B& b, double confidence = 0.95) {
-  const auto both = cardinality::set_intersection(a, b);
-  const auto either = detail::combined_sample(a, b, detail::set_operation::either);
-  return detail::share_bounds(static_cast<double>(both.hashes().size()),
-                              static_cast<double>(either.hashes().size()), both.theta(),
-                              confidence);
+  const detail::sample_parts parts = detail::parts_of(a, b);
+  return detail::share_bounds(parts.both, parts.only_a + parts.only_b + parts.both,
+                              detail::theta_of(parts.threshold), confidence);
 }
 
 }  // namespace cardinality

@@ -17,6 +17,9 @@ namespace cardinality {
 
 /// Linear Counting (Whang, Vander-Zanden and Taylor, 1990): a bitmap in which each item sets a bit.
 /// It is the most accurate for its memory up to a few items for each bit, and then fills up.
+///
+/// Of m bits, a hash sets the one at hash * m / 2^64 (`states/bitmap_state.hpp`). With z of them
+/// still clear, the estimate is m * ln(m / z) (`math/linear_count.hpp`).
 template <hasher Hasher = default_hasher, byte_register_storage Storage = dense_storage<>>
 class linear_counting : public detail::hashing_estimator<linear_counting<Hasher, Storage>, Hasher,
                                                          detail::bitmap_state<Storage>> {

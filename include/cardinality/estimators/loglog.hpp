@@ -23,6 +23,10 @@ struct loglog_family;
 
 /// LogLog (Durand and Flajolet, 2003), for precisions 4 to 18. Its standard error is
 /// 1.30 / sqrt(2^precision). Adding, merging and estimating allocate nothing.
+///
+/// Its m registers are updated as those of `hyperloglog` are (`registers/rank_rule.hpp`). The
+/// paper's estimate is alpha * m * 2^(the mean register); `math/geometric_mean.hpp` has that and
+/// its corrections for small and huge counts.
 template <hasher Hasher = default_hasher, register_storage Storage = dense_storage<>>
 class loglog : public detail::hashing_estimator<
                    loglog<Hasher, Storage>, Hasher,

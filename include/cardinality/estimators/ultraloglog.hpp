@@ -17,6 +17,12 @@ namespace cardinality {
 /// UltraLogLog (Ertl, 2024), for precisions 4 to 24. It puts the two spare bits of HyperLogLog's
 /// byte to use, for a standard error of 0.76 / sqrt(2^precision). Adding, merging and estimating
 /// allocate nothing.
+///
+/// A hash has the index and the rank that it has in `hyperloglog`. A register keeps its highest
+/// rank, and whether it has seen each of the two below (`registers/ultra_rule.hpp`). The estimate
+/// is the paper's maximum-likelihood one: the count at which the ranks that are known to be seen
+/// and unseen are likeliest (`registers/evidence.hpp`, `math/likelihood.hpp`), divided by 1 + 0.48
+/// / m.
 template <hasher Hasher = default_hasher, byte_register_storage Storage = dense_storage<>>
 class ultraloglog
     : public detail::hashing_estimator<ultraloglog<Hasher, Storage>, Hasher,

@@ -122,27 +122,46 @@ template <serializable Sketch, class... Options>
 
 /// Replaces `sketch`, whose hasher must be the stored one's, or else leaves it and returns the
 /// reason. A sketch in `borrowed_storage` cannot change its size.
-template <serializable Sketch>
+template <serializable Sketch, std::same_as<read_limit> Limit>
 [[nodiscard]] std::error_code try_deserialize(std::span<const std::byte> bytes, Sketch& sketch,
-                                              read_limit limit = read_limit::none()) {
+                                              Limit limit) {
   return detail::code_of(detail::replace(sketch, bytes, {limit, sizeof(Sketch)}));
 }
 
 /// Merges a stored sketch, which `deserialize` would load within the limit. All of it is checked
 /// before `sketch` changes. In the library's own format it is not built.
-template <serializable Sketch>
+template <serializable Sketch, std::same_as<read_limit> Limit>
   requires estimator<Sketch>
-void merge_serialized(Sketch& sketch, std::span<const std::byte> bytes,
-                      read_limit limit = read_limit::none()) {
+void merge_serialized(Sketch& sketch, std::span<const std::byte> bytes, Limit limit) {
   detail::fail_on(detail::format<Sketch>::merge(sketch, bytes, {limit, sizeof(Sketch)}));
 }
 
 /// As `merge_serialized`, but returns the reason for a refusal.
-template <serializable Sketch>
+template <serializable Sketch, std::same_as<read_limit> Limit>
   requires estimator<Sketch>
 [[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch, std::span<const std::byte> bytes,
-                                                   read_limit limit = read_limit::none()) {
+                                                   Limit limit) {
   return detail::code_of(detail::format<Sketch>::merge(sketch, bytes, {limit, sizeof(Sketch)}));
+}
+
+/// The same three, with no limit. Above, the limit's type is deduced, so that `merge_serialized<E>`
+/// and the like name just one function and can be passed around.
+template <serializable Sketch>
+[[nodiscard]] std::error_code try_deserialize(std::span<const std::byte> bytes, Sketch& sketch) {
+  return cardinality::try_deserialize(bytes, sketch, read_limit::none());
+}
+
+template <serializable Sketch>
+  requires estimator<Sketch>
+void merge_serialized(Sketch& sketch, std::span<const std::byte> bytes) {
+  cardinality::merge_serialized(sketch, bytes, read_limit::none());
+}
+
+template <serializable Sketch>
+  requires estimator<Sketch>
+[[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch,
+                                                   std::span<const std::byte> bytes) {
+  return cardinality::try_merge_serialized(sketch, bytes, read_limit::none());
 }
 
 /// What the header of a stored sketch says.

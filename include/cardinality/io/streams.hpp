@@ -45,13 +45,18 @@ template <serializable Sketch, class... Options>
 }
 
 /// Replaces `sketch` by the next one, or else leaves it and returns the reason.
-template <serializable Sketch>
-[[nodiscard]] std::error_code try_deserialize(std::istream& stream, Sketch& sketch,
-                                              read_limit limit = read_limit::none()) {
+template <serializable Sketch, std::same_as<read_limit> Limit>
+[[nodiscard]] std::error_code try_deserialize(std::istream& stream, Sketch& sketch, Limit limit) {
   std::vector<std::byte> bytes;
   const auto refusal =
       detail::read_next_sketch<Sketch>(stream, limit, sketch.hash_function(), bytes);
   return refusal ? detail::code_of(refusal) : cardinality::try_deserialize(bytes, sketch, limit);
+}
+
+/// The same, with no limit.
+template <serializable Sketch>
+[[nodiscard]] std::error_code try_deserialize(std::istream& stream, Sketch& sketch) {
+  return cardinality::try_deserialize(stream, sketch, read_limit::none());
 }
 
 /// The bytes of the next sketch in the library's own format, for `describe`, `merge_serialized` or

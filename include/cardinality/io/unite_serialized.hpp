@@ -87,8 +87,20 @@ void unite_serialized(basic_any_estimator<Hasher>& sketch, std::span<const std::
   const std::string_view ours = mergeable_name(sketch.name());
   const std::string_view theirs = mergeable_name(stored.header.name);
   if (!kinds_combine(ours, theirs)) fail(kind_mismatch(ours, theirs));
-  fail_on(format<basic_any_estimator<Hasher>>::validate(stored, {limit, sizeof sketch},
-                                                        sketch.hash_function()));
+  using any = basic_any_estimator<Hasher>;
+  const memory_budget budget{limit, sizeof sketch};
+
+  // Loading reads the bytes just once, and pays unless they are far fewer than the memory.
+  const bool alike = sketch.name() == theirs && stored.header.name == theirs &&
+                     stored.header.size == sketch.size();
+  if (alike && sketch.memory_usage() / 8 <= bytes.size()) {
+    std::optional<any> loaded;
+    fail_on(format<any>::load(stored, budget, loaded, sketch.hash_function()));
+    sketch.merge(loaded.value());
+    return;
+  }
+
+  fail_on(format<any>::validate(stored, budget, sketch.hash_function()));
   if (theirs != stored.header.name) stored.payload = stored.payload.subspan(sizeof(double));
   stored.header.name = theirs;
 

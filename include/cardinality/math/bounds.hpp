@@ -85,6 +85,14 @@ inline bool needs_correction(double usual, double corrected, double relative_err
   return std::abs(usual - corrected) > corrected * relative_error / 2;
 }
 
+/// Whether more hashes were even than odd, by five standard errors both of the toss of a coin and
+/// of the two estimates, each of which has this error. Chance does that about once in a million
+/// times.
+inline bool clearly_more(double even, double odd, double relative_error) noexcept {
+  return even - odd > 5 * std::sqrt(even + odd) &&
+         even > odd * std::exp(5 * std::numbers::sqrt2 * relative_error);
+}
+
 /// An estimate as the nearest `uint64_t`.
 inline std::uint64_t rounded_count(double estimate) noexcept {
   return estimate >= 0x1p64 ? ~std::uint64_t{0} : static_cast<std::uint64_t>(std::round(estimate));

@@ -2,6 +2,13 @@
 
 // The most likely sizes of the three parts of two sets, from pairs of HyperLogLog registers (Ertl,
 // 2017).
+//
+// Each part, "only a", "only b" and "both", brings rank k to a register with the probability
+// 1 - exp(-rate * 2^-k). A pair of registers says two things. No part that feeds a register has
+// brought a rank above its value; that gives each rate a constant negative slope, `unseen`. And
+// some part has brought the value itself; that gives the positive `seen_slopes`. The likeliest
+// rates make the two equal, so each round multiplies every rate by their ratio, which keeps it
+// positive.
 
 #include <algorithm>
 #include <array>
@@ -54,6 +61,8 @@ inline part_rates seen_slopes(const pair_histogram& pairs, part_rates rate) noex
     const auto odds_against = [probability](double brings) {
       return probability * (1 - brings) / brings;
     };
+    // The lower register of a pair can come from either of its parts, and the higher one only from
+    // its own. A tie comes from the shared part, or else from the other two at once.
     const double from_a = a_lower * odds_against(a + both - a * both);
     const double from_b = b_lower * odds_against(b + both - b * both);
     const double tie = equal * probability * (1 - both) / (both + (1 - both) * a * b);
@@ -67,7 +76,7 @@ inline part_rates seen_slopes(const pair_histogram& pairs, part_rates rate) noex
 /// Improves `rate`, whose parts are positive, until it settles. No register may be saturated.
 inline part_rates joint_likelihood_rates(const pair_histogram& pairs, part_rates rate) noexcept {
   part_rates unseen;
-  double above = 1;
+  double above = 1;  // The probability of a rank above this one.
   for (const rank_pairs& count : pairs) {
     unseen.a += above * (count.a_lower + count.a_higher + count.equal);
     unseen.b += above * (count.b_lower + count.b_higher + count.equal);

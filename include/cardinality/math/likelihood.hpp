@@ -28,6 +28,11 @@ struct evidence {
 };
 
 /// The most likely number of items, divided by 1 + bias / registers to remove its first-order bias.
+///
+/// At a load of x items for each register, a value of probability p stays unseen with the
+/// probability exp(-x p). So the log-likelihood is -x * unseen + sum(ln(1 - exp(-x p))), over the
+/// seen values. Its slope is zero where sum(r / (exp(r) - 1)) = x * unseen, with the rate r = x p.
+/// The left side falls and is convex, so Newton's method cannot overshoot from below.
 inline double likelihood_estimate(const evidence& found, double registers, double bias) noexcept {
   std::size_t rarest = found.seen.size() - 1;
   while (rarest > 0 && found.seen[rarest] == 0) --rarest;
@@ -41,11 +46,11 @@ inline double likelihood_estimate(const evidence& found, double registers, doubl
     seen_probability += static_cast<double>(found.seen[exponent]) * rarest_probability;
   }
 
-  // Newton's method on the items for each register. It rises to the root from this lower bound.
+  // The root if all seen values had their mean probability, which is no higher than the true one.
   double load = found.seen_count() / seen_probability * std::log1p(seen_probability / found.unseen);
   for (int round = 0; round < 100; ++round) {
-    double value = 0;
-    double slope = 0;
+    double value = 0;  // The left side.
+    double slope = 0;  // How fast it falls, times the load.
     // The rate doubles from one exponent to the next lower, so one exponential serves them all.
     double rate = load * rarest_probability;
     double growth = std::expm1(rate);
@@ -53,9 +58,10 @@ inline double likelihood_estimate(const evidence& found, double registers, doubl
       const double share = rate / growth;
       value += static_cast<double>(found.seen[exponent]) * share;
       slope += static_cast<double>(found.seen[exponent]) * share * (share + rate - 1);
-      growth *= growth + 2;
+      growth *= growth + 2;  // exp(2 r) - 1, from exp(r) - 1.
       rate *= 2;
     }
+    // Newton's step, as a fraction of the load.
     const double step = (value - found.unseen * load) / (slope + found.unseen * load);
     load *= 1 + step;
     // Convergence is quadratic, so what is left after this step is below rounding.

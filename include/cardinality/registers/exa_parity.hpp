@@ -67,11 +67,13 @@ std::optional<parity_count> count_if_uneven(hasher_identity hash, exa_rule rule,
                                             const Storage& registers) {
   if (!may_favour_even_hashes(hash)) return std::nullopt;
   const auto m = static_cast<double>(registers.size());
-  parity_count count{0, rule.precision};
-  for (const evidence& half : evidence_by_parity(rule, registers)) {
-    // This is the count if all hashes came as often as these, which have half of all values.
-    count.estimate += likelihood_estimate(half, m, parity_count::likelihood_bias) / 2;
-  }
+  const auto halves = evidence_by_parity(rule, registers);
+  // The formula gives the count if all hashes came as often as these, which have half of all
+  // values.
+  const double even = likelihood_estimate(halves[0], m, parity_count::likelihood_bias) / 2;
+  const double odd = likelihood_estimate(halves[1], m, parity_count::likelihood_bias) / 2;
+  const parity_count count{even + odd, rule.precision};
+  if (!clearly_more(even, odd, count.relative_error())) return std::nullopt;
   const double usual = likelihood_estimate_of(rule, registers, evidence_of(rule, registers));
   const double usual_error = register_error(exa_rule::likelihood_error, rule.precision);
   if (!needs_correction(usual, count.estimate, usual_error)) return std::nullopt;

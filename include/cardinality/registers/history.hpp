@@ -25,14 +25,20 @@ constexpr seen_ranks seen_in(Rule rule, std::uint32_t value) noexcept {
   return first >= 1 ? seen_ranks{first, bits} : seen_ranks{1, bits >> (1 - first)};
 }
 
+/// From a table in one word, since `std::popcount` is a call where the flags lack its instruction.
+constexpr unsigned bits_set_in_nibble(std::uint32_t nibble) noexcept {
+  return static_cast<unsigned>(0x4332322132212110 >> 4 * nibble & 15);
+}
+
 /// Calls `visit(exponent, count)` for the seen ranks, a group of equally likely ones at a time.
 template <register_rule Rule, class Visit>
 constexpr void for_each_seen_group(Rule rule, seen_ranks seen, Visit visit) {
   constexpr int group = Rule::ranks_per_exponent;
+  static_assert(group <= 4);
   const int skew = (seen.first - 1) % group;
   int rank = seen.first - skew;
   for (std::uint32_t bits = seen.bits << skew; bits != 0; bits >>= group, rank += group) {
-    visit(rule.exponent(rank), static_cast<unsigned>(std::popcount(bits & ((1U << group) - 1))));
+    visit(rule.exponent(rank), bits_set_in_nibble(bits & ((1U << group) - 1)));
   }
 }
 

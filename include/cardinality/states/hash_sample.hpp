@@ -1,48 +1,111 @@
 #pragma once
 
+// Set operations on samples of hashes. Each costs what its result or its smaller operand does.
+
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
-#include <iterator>
 #include <optional>
+#include <span>
 #include <vector>
 
+#include <cardinality/math/sampling.hpp>
 #include <cardinality/states/smallest_hashes.hpp>
 
 namespace cardinality::detail {
 
 enum class set_operation : std::uint8_t { either, both, first_only };
 
-/// All of a set's hashes below a threshold, or all of them if there is none, in ascending order.
+/// All of a set's hashes below a threshold, or all of them if there is none.
+struct sample_view {
+  two_runs hashes;
+  std::optional<std::uint64_t> threshold;
+
+  /// The largest of k hashes only marks where the sample ends.
+  template <allocator Allocator>
+  static sample_view of(const smallest_hashes<Allocator>& smallest) noexcept {
+    const sample_view all{smallest.runs(), std::nullopt};
+    return smallest.full() ? all.below(smallest.ceiling()) : all;
+  }
+
+  [[nodiscard]] sample_view below(std::optional<std::uint64_t> limit) const noexcept {
+    if (!limit || (threshold && *threshold <= *limit)) return *this;
+    return {hashes.below(*limit), limit};
+  }
+
+  /// A sample with a threshold and no hash proves nothing.
+  [[nodiscard]] bool proves_empty() const noexcept { return hashes.size() == 0 && !threshold; }
+};
+
+/// The probability with which each item is in a sample of this threshold.
+inline double theta_of(std::optional<std::uint64_t> threshold) noexcept {
+  return threshold ? fraction_up_to(*threshold) : 1;
+}
+
+/// Calls `visit` with each hash that is in both, in ascending order.
+template <class Visit>
+void for_each_shared(const two_runs& a, const two_runs& b, Visit visit) {
+  const two_runs& longer = a.size() < b.size() ? b : a;
+  (a.size() < b.size() ? a : b).for_each([&](std::uint64_t hash) {
+    if (longer.holds(hash)) visit(hash);
+  });
+}
+
+/// How many hashes lie in each part of two samples, below the lower of their thresholds.
+struct sample_parts {
+  sample_parts(const sample_view& a, const sample_view& b) noexcept {
+    const sample_view ours = a.below(b.threshold);
+    const sample_view theirs = b.below(a.threshold);
+    for_each_shared(ours.hashes, theirs.hashes, [this](std::uint64_t) { ++both; });
+    only_a = static_cast<double>(ours.hashes.size()) - both;
+    only_b = static_cast<double>(theirs.hashes.size()) - both;
+    threshold = ours.threshold;
+  }
+
+  double only_a = 0;
+  double only_b = 0;
+  double both = 0;
+  std::optional<std::uint64_t> threshold;
+};
+
+/// A sample that owns its hashes, in ascending order.
 template <allocator Allocator>
 struct hash_sample {
-  /// The largest of k hashes only marks where the sample ends.
-  explicit hash_sample(const smallest_hashes<Allocator>& smallest)
-      : hashes(smallest.get_allocator()) {
-    hashes.reserve(smallest.size());
-    smallest.for_each([this](std::uint64_t hash) { hashes.push_back(hash); });
-    if (smallest.full()) lower_threshold(smallest.ceiling());
+  hash_sample(const sample_view& source, const Allocator& memory)
+      : hash_sample(set_operation::either, source, {}, memory) {}
+
+  /// The sample of the operation's result.
+  hash_sample(set_operation operation, const sample_view& a, const sample_view& b,
+              const Allocator& memory)
+      : hashes(memory) {
+    // A part of an empty set is known to be empty, whatever the other's threshold.
+    if (operation != set_operation::either && a.proves_empty()) return;
+    if (operation == set_operation::both && b.proves_empty()) return;
+
+    const two_runs ours = a.below(b.threshold).hashes;
+    const two_runs theirs = b.below(a.threshold).hashes;
+    threshold = a.below(b.threshold).threshold;
+    const auto keep = [this](std::uint64_t hash) { hashes.push_back(hash); };
+    if (operation == set_operation::both) {
+      for_each_shared(ours, theirs, keep);
+      return;
+    }
+    hashes.reserve(ours.size());
+    ours.for_each([&](std::uint64_t hash) {
+      if (!theirs.holds(hash)) keep(hash);
+    });
+    if (operation == set_operation::first_only || theirs.size() == 0) return;
+    const decltype(hashes) only_ours(hashes, hashes.get_allocator());
+    decltype(hashes) all_theirs(hashes.get_allocator());
+    theirs.for_each([&](std::uint64_t hash) { all_theirs.push_back(hash); });
+    hashes.clear();
+    two_runs{only_ours, all_theirs}.for_each(keep);
   }
 
-  void lower_threshold(std::uint64_t limit) {
-    threshold = std::min<std::uint64_t>(threshold.value_or(limit), limit);
-    hashes.resize(rank_among(hashes, *threshold));
+  [[nodiscard]] Allocator get_allocator() const noexcept {
+    return Allocator(hashes.get_allocator());
   }
-
-  /// Becomes the sample of the operation's result, below the lower of the two thresholds.
-  template <allocator OtherAllocator>
-  void apply(set_operation operation, const hash_sample<OtherAllocator>& other) {
-    decltype(hashes) result(hashes.get_allocator());
-    const auto out = std::back_inserter(result);
-    switch (operation) {
-      case set_operation::either: std::ranges::set_union(hashes, other.hashes, out); break;
-      case set_operation::both: std::ranges::set_intersection(hashes, other.hashes, out); break;
-      case set_operation::first_only: std::ranges::set_difference(hashes, other.hashes, out); break;
-    }
-    hashes.swap(result);
-    for (const auto limit : {threshold, other.threshold}) {
-      if (limit) lower_threshold(*limit);
-    }
-  }
+  [[nodiscard]] sample_view view() const noexcept { return {{hashes, {}}, threshold}; }
 
   std::vector<std::uint64_t, rebound<Allocator, std::uint64_t>> hashes;
   std::optional<std::uint64_t> threshold;

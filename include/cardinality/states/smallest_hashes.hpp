@@ -12,6 +12,7 @@
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/states/concepts.hpp>
 #include <cardinality/states/size_checks.hpp>
+#include <cardinality/states/sorted_runs.hpp>
 #include <cardinality/storage/heap_array.hpp>
 
 namespace cardinality::detail {
@@ -20,17 +21,6 @@ struct smallest_hashes_family;
 
 inline constexpr std::size_t min_k = 2;
 inline constexpr std::size_t max_k = std::size_t{1} << 26;
-
-/// The position of the first hash in `sorted` that is not below `hash`. It has no branch to
-/// mispredict, as `std::lower_bound` does at every step on random keys.
-inline std::size_t rank_among(std::span<const std::uint64_t> sorted, std::uint64_t hash) noexcept {
-  if (sorted.empty()) return 0;
-  std::size_t first = 0;
-  for (std::size_t length = sorted.size(); length > 1; length -= length / 2) {
-    first += sorted[first + length / 2 - 1] < hash ? length / 2 : 0;
-  }
-  return first + (sorted[first] < hash ? 1 : 0);
-}
 
 /// The k smallest distinct hashes, as two sorted runs in one array. New hashes go into the short
 /// run, which is merged into the long one when it is full. So an insert moves about sqrt(k) hashes
@@ -65,17 +55,7 @@ class smallest_hashes {
   /// The largest hash that is kept once there are k, and until then the largest possible one.
   [[nodiscard]] std::uint64_t ceiling() const noexcept { return fill_.ceiling; }
 
-  /// Calls `visit` with each hash, in ascending order.
-  template <class Visit>
-  void for_each(Visit visit) const {
-    const auto old = settled();
-    std::size_t next = 0;
-    for (const std::uint64_t hash : recent()) {
-      while (next < old.size() && old[next] < hash) visit(old[next++]);
-      visit(hash);
-    }
-    while (next < old.size()) visit(old[next++]);
-  }
+  [[nodiscard]] two_runs runs() const noexcept { return {settled(), recent()}; }
 
   void insert(std::uint64_t hash) {
     if (hash <= fill_.ceiling) [[unlikely]]
@@ -91,13 +71,7 @@ class smallest_hashes {
   [[nodiscard]] std::size_t room() const noexcept {
     return fill_.capacity == k_ ? endless_room : fill_.capacity - size();
   }
-  [[nodiscard]] bool holds(std::uint64_t hash) const noexcept {
-    const auto within = [hash](std::span<const std::uint64_t> run) {
-      const std::size_t place = rank_among(run, hash);
-      return place < run.size() && run[place] == hash;
-    };
-    return within(settled()) || within(recent());
-  }
+  [[nodiscard]] bool holds(std::uint64_t hash) const noexcept { return runs().holds(hash); }
 
   /// The bytes that an empty state takes to hold so many hashes.
   static constexpr std::uint64_t bytes_for(std::size_t k, std::size_t count) noexcept {
@@ -158,7 +132,7 @@ class smallest_hashes {
   template <class Other>
   [[nodiscard]] bool equals(const Other& other) const {
     bool same = k_ == other.k() && size() == other.size();
-    if (same) other.for_each([&](std::uint64_t hash) { same &= holds(hash); });
+    if (same) other.runs().for_each([&](std::uint64_t hash) { same &= holds(hash); });
     return same;
   }
 
@@ -186,30 +160,6 @@ class smallest_hashes {
   }
   [[nodiscard]] std::span<const std::uint64_t> recent() const noexcept {
     return hashes_.view().subspan(fill_.capacity, fill_.recent);
-  }
-
-  /// Writes as much of the union of two sorted runs as fits, and returns its length.
-  static std::size_t unite(std::span<const std::uint64_t> a, std::span<const std::uint64_t> b,
-                           std::span<std::uint64_t> united) noexcept {
-    std::size_t in_a = 0;
-    std::size_t in_b = 0;
-    std::size_t length = 0;
-    // A step uses up at most one place in each, so this many of them need no check.
-    while (const auto steps =
-               std::min<std::size_t>({united.size() - length, a.size() - in_a, b.size() - in_b})) {
-      for (const std::size_t end = length + steps; length < end; ++length) {
-        if (b[in_b] < a[in_a]) {
-          united[length] = b[in_b++];
-        } else {
-          if (b[in_b] == a[in_a]) [[unlikely]]
-            ++in_b;
-          united[length] = a[in_a++];
-        }
-      }
-    }
-    while (length < united.size() && in_a < a.size()) united[length++] = a[in_a++];
-    while (length < united.size() && in_b < b.size()) united[length++] = b[in_b++];
-    return length;
   }
 
   void insert_candidate(std::uint64_t hash) {
@@ -244,9 +194,14 @@ class smallest_hashes {
   void merge_runs(std::span<const std::uint64_t> long_run,
                   std::span<const std::uint64_t> short_run) {
     const std::size_t to_follow = count_new(short_run);
-    if (long_run.size() > std::max<std::size_t>(fill_.capacity / 8, min_capacity)) {
-      merge_into_new_array(long_run, to_follow);
-    } else if (const std::size_t fresh = count_new(long_run); fresh > short_run_for(size())) {
+    const bool like_ours =
+        long_run.size() > std::max<std::size_t>(fill_.capacity / 8, min_capacity);
+    // An array of k cannot grow, so there it does not pay to count.
+    const std::size_t fresh =
+        like_ours && fill_.capacity == k_ ? long_run.size() : count_new(long_run);
+    if (like_ours && fresh > min_capacity) {
+      merge_into_new_array(long_run, fresh + to_follow);
+    } else if (fresh > short_run_for(size())) {
       merge_in_place(long_run, fresh, to_follow);
     } else {
       reserve(size() + fresh + to_follow);
@@ -262,9 +217,9 @@ class smallest_hashes {
   }
 
   /// One pass over both, for a run about as long as ours.
-  void merge_into_new_array(std::span<const std::uint64_t> run, std::size_t spare) {
+  void merge_into_new_array(std::span<const std::uint64_t> run, std::size_t fresh) {
     const std::size_t capacity =
-        std::max<std::size_t>(capacity_for(k_, size() + run.size() + spare), fill_.capacity);
+        std::max<std::size_t>(capacity_for(k_, size() + fresh), fill_.capacity);
     heap_array<std::uint64_t, Allocator> united(length_for(capacity), get_allocator());
     settle();
     fill_.settled = unite(settled(), run, united.view().first(capacity));
@@ -303,7 +258,7 @@ class smallest_hashes {
     const std::size_t capacity = capacity_for(k_, wanted);
     heap_array<std::uint64_t, Allocator> larger(length_for(capacity), get_allocator());
     std::size_t next = 0;
-    for_each([&](std::uint64_t hash) { larger[next++] = hash; });
+    runs().for_each([&](std::uint64_t hash) { larger[next++] = hash; });
     hashes_ = std::move(larger);
     fill_ = {capacity, next, 0, fill_.ceiling};
   }

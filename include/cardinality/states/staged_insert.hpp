@@ -24,9 +24,7 @@ class staged_state {
  public:
   /// Up to `expected` hashes will come.
   staged_state(State& state, std::size_t expected) noexcept
-      : state_(state),
-        expected_(expected),
-        target_(expected <= state.room() || state.empty() ? &state : nullptr) {}
+      : state_(state), expected_(expected), target_(state.empty() ? &state : nullptr) {}
 
   void insert(std::uint64_t hash) {
     if (target_ != nullptr) {
@@ -88,7 +86,11 @@ class staged_state {
 /// as it was.
 template <growing_state State, class Fill>
 void insert_all_or_none(State& state, std::size_t expected, Fill fill) {
-  const bool was_empty = expected > state.room() && state.empty();
+  if (expected <= state.room()) {
+    fill(state);
+    return;
+  }
+  const bool was_empty = state.empty();
   staged_state<State> staged(state, expected);
   attempt_or_undo([&] { fill(staged); },
                   [&] {

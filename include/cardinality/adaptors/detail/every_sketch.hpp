@@ -15,6 +15,7 @@
 #include <cardinality/estimators/linear_counting.hpp>
 #include <cardinality/estimators/loglog.hpp>
 #include <cardinality/estimators/ultraloglog.hpp>
+#include <cstddef>
 
 namespace cardinality::detail {
 
@@ -37,6 +38,17 @@ struct sketch_list {
     return (visit(std::type_identity<Sketches>()) || ...);
   }
 };
+
+/// As `std::visit`, which makes the compiler write five functions for each type where this takes
+/// one.
+template <std::size_t Position = 0, class Variant, class Call>
+auto visit_held(Variant& held, Call& call) {
+  if constexpr (Position + 1 < std::variant_size_v<Variant>) {
+    if (std::get_if<Position>(&held) == nullptr)
+      return detail::visit_held<Position + 1>(held, call);
+  }
+  return call(std::get<Position>(held));
+}
 
 /// Every estimator, with its default storage. The first is what a new `any_estimator` holds.
 template <hasher Hasher>

@@ -108,8 +108,12 @@ namespace datasketches {
 
 /// The number of items in each part of the two sets.
 [[nodiscard]] inline overlap estimate_overlap(const theta& a, const theta& b) {
-  return {set_difference(a, b).estimate(), set_difference(b, a).estimate(),
-          set_intersection(a, b).estimate()};
+  detail::fail_on(detail::seed_mismatch(a.hash_function(), b.hash_function()));
+  const detail::sample_parts parts(detail::access::state(a).sample(),
+                                   detail::access::state(b).sample());
+  const double fraction =
+      static_cast<double>(parts.threshold.value_or(detail::theta_state::whole_range)) * 0x1p-63;
+  return {parts.only_a / fraction, parts.only_b / fraction, parts.both / fraction};
 }
 
 }  // namespace datasketches

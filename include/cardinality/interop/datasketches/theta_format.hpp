@@ -20,6 +20,7 @@
 #include <cardinality/interop/datasketches/trailing_bytes.hpp>
 #include <cardinality/interop/detail/bit_fields.hpp>
 #include <cardinality/interop/detail/foreign_format.hpp>
+#include <memory>
 
 namespace cardinality::detail {
 
@@ -28,7 +29,8 @@ class theta_image {
   /// Version 3, or for the compact encoding version 4 where that can hold the sketch.
   static void write(byte_writer& out, const datasketches::theta& sketch, encoding how) {
     const theta_state& state = access::state(sketch);
-    std::vector<std::uint64_t> hashes = state.sample().hashes;
+    std::vector<std::uint64_t> hashes =
+        hash_sample(state.sample(), std::allocator<std::byte>()).hashes;
     const bool exact = state.theta() == theta_state::whole_range;
     const bool one_word = exact && hashes.size() <= 1;
     const auto write_header = [&](unsigned words, unsigned version, std::uint64_t bits,

@@ -20,8 +20,6 @@ class theta_state {
   using store = smallest_hashes<std::allocator<std::byte>>;
 
  public:
-  using sample_type = hash_sample<std::allocator<std::byte>>;
-
   static constexpr int min_lg_k = 4;
   static constexpr int max_lg_k = 26;
   static constexpr std::uint64_t whole_range = ~std::uint64_t{0} >> 1;
@@ -46,10 +44,9 @@ class theta_state {
   }
   [[nodiscard]] static fault mismatch(const theta_state& /*other*/) noexcept { return {}; }
 
-  [[nodiscard]] sample_type sample() const {
-    sample_type taken(smallest_.value);
-    taken.lower_threshold(limit_);
-    return taken;
+  [[nodiscard]] sample_view sample() const noexcept {
+    const sample_view all = sample_view::of(smallest_.value);
+    return limit_ == whole_range ? all : all.below(limit_);
   }
 
   /// Gives an empty state `count` hashes below `theta`, which `fill(span)` writes in order.
@@ -84,10 +81,7 @@ class theta_state {
   /// The state of the items in both, or in this one only.
   [[nodiscard]] theta_state part(set_operation operation, const theta_state& other) const {
     theta_state result(lg_k_);
-    // An empty operand is known to be empty, whatever the other's theta.
-    if (empty() || (operation == set_operation::both && other.empty())) return result;
-    sample_type kept = sample();
-    kept.apply(operation, other.sample());
+    const hash_sample kept(operation, sample(), other.sample(), std::allocator<std::byte>());
     result.load(kept.threshold.value_or(whole_range), kept.hashes.size(),
                 [&](std::span<std::uint64_t> to) { std::ranges::copy(kept.hashes, to.begin()); });
     return result;
@@ -99,7 +93,8 @@ class theta_state {
   }
 
   [[nodiscard]] bool equals(const theta_state& other) const {
-    return theta() == other.theta() && sample().hashes == other.sample().hashes;
+    return theta() == other.theta() && size() == other.size() &&
+           sample_parts(sample(), other.sample()).only_a == 0;
   }
 
  private:

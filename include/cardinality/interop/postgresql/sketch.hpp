@@ -7,6 +7,7 @@
 #include <optional>
 #include <string_view>
 
+#include <array>
 #include <cardinality/interop/detail/foreign_estimator.hpp>
 #include <cardinality/interop/postgresql/hasher.hpp>
 #include <cardinality/interop/postgresql/state.hpp>
@@ -110,16 +111,20 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
   /// ones, the two halves are counted apart.
   [[nodiscard]] std::optional<double> count_if_uneven(const detail::harmonic_sums& all) const {
     if (!detail::is_weak_murmur3_seed(hash_function().seed()) || precision() == 0) return {};
-    double count = 0;
+    std::array<double, 2> counts{};
     dense_storage<> half(register_count() / 2);
     for (const std::size_t parity : {0U, 1U}) {
       for (std::size_t index = 0; index < half.size(); ++index) {
         half.set(index, state().registers.storage().get(2 * index + parity));
       }
-      count += sound_estimate(detail::harmonic_sums_of(half, state().top_rank()));
+      counts[parity] = sound_estimate(detail::harmonic_sums_of(half, state().top_rank()));
     }
-    if (!detail::needs_correction(sound_estimate(all), count, relative_error())) return {};
-    return count;
+    const auto [even, odd] = counts;
+    if (!detail::clearly_more(even, odd, error_at(precision() - 1)) ||
+        !detail::needs_correction(sound_estimate(all), even + odd, relative_error())) {
+      return {};
+    }
+    return even + odd;
   }
 
   /// The server's formula, with its rounded constants and in its order of operations.

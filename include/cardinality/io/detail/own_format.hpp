@@ -119,8 +119,12 @@ struct format<Sketch> {
       return kind_mismatch(Sketch::name(), header.name);
     if (auto refusal = check_fit(stored, budget, sketch.hash_function())) return refusal;
     if (auto refusal = codec::mismatch(access::state(sketch), header)) return refusal;
-    if (auto refusal = read_payload(stored, nullptr)) return refusal;
-    return read_payload(stored, &access::state(sketch));
+    auto* read = &codec::read;
+    if constexpr (has_related_kind<state_of<Sketch>>) {
+      if (header.name != Sketch::name()) read = &codec::read_related;
+    }
+    if (auto refusal = read_payload(stored, nullptr, read)) return refusal;
+    return read_payload(stored, &access::state(sketch), read);
   }
 
  private:
@@ -147,9 +151,10 @@ struct format<Sketch> {
     return budget.refusal_of(codec::heap_bytes(stored));
   }
 
-  static fault read_payload(const stored_sketch& stored, state_of<Sketch>* target) {
+  static fault read_payload(const stored_sketch& stored, state_of<Sketch>* target,
+                            decltype(&codec::read) read = &codec::read) {
     byte_reader in(stored.payload);
-    codec::read(in, stored.header, target);
+    read(in, stored.header, target);
     return in.finish();
   }
 };

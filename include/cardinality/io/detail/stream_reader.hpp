@@ -9,9 +9,9 @@
 #include <span>
 #include <vector>
 
-#include <cardinality/hash/xxhash.hpp>
 #include <cardinality/io/detail/adaptor_format.hpp>
 #include <cardinality/io/frame/frame.hpp>
+#include <limits>
 
 namespace cardinality::detail {
 
@@ -30,24 +30,6 @@ inline bool append_from(std::istream& stream, std::vector<std::byte>& bytes, std
     if (bytes.size() < before + step) return false;
   }
   return true;
-}
-
-/// Passes over the `left` bytes of a body of which `bytes` has the start, and keeps none. Returns
-/// the damage that the checksum shows, if any.
-inline fault skip_frame(std::istream& stream, std::vector<std::byte>& bytes, std::uint64_t left) {
-  XXH3_state_t hash{};
-  XXH3_64bits_reset(&hash);
-  for (bool more = true; more && !bytes.empty();) {
-    XXH3_64bits_update(&hash, bytes.data(), bytes.size());
-    bytes.clear();
-    more = append_from(stream, bytes, std::min<std::uint64_t>(left, 1 << 16));
-    left -= bytes.size();
-  }
-  if (left > 0 || !append_from(stream, bytes, checksum_bytes)) {
-    return failure(errc::corrupt_data, "the data is cut short");
-  }
-  if (load_little_padded(bytes) == (XXH3_64bits_digest(&hash) & 0xffffffff)) return {};
-  return failure(errc::corrupt_data, "the checksum does not match");
 }
 
 /// Puts the next frame into `bytes`, or as much of it as there is, unless its start refuses it.
@@ -76,12 +58,18 @@ inline fault read_next_frame(std::istream& stream, read_limit limit,
     return failure(errc::limit_exceeded, "the stored sketch has ", body_size,
                    " bytes, and the limit is ", limit.bytes());
   }
-  if (!refusal) {
-    append_from(stream, bytes, left + checksum_bytes);
-    return {};
-  }
-  const fault damage = skip_frame(stream, bytes, left);
-  return damage ? damage : refusal;
+  // Only its checksum can tell a later version from damage, so that is read whole too.
+  append_from(stream, bytes, left + checksum_bytes);
+  return {};
+}
+
+/// Reads to the end of the stream, and keeps what may show another sketch: where the zeros end.
+inline void append_padding(std::istream& stream, std::vector<std::byte>& bytes) {
+  constexpr std::size_t longest_preamble = 64;
+  append_from(stream, bytes, longest_preamble);
+  while (stream.peek() == 0) stream.ignore();
+  append_from(stream, bytes, longest_preamble);
+  stream.ignore((std::numeric_limits<std::streamsize>::max)());
 }
 
 /// Other systems' formats need not say where they end, so such a sketch is the rest of the stream.
@@ -95,7 +83,7 @@ fault read_next_image(std::istream& stream, memory_budget budget,
     format<Sketch>::validate(in, hash);
     if (in.wants_more()) continue;
     if (!in.ok()) return in.first_fault();
-    append_from(stream, bytes, first_look);  // Padding follows, and its start is checked too.
+    append_padding(stream, bytes);
     break;
   }
   if (stream.eof()) stream.clear(stream.rdstate() & ~std::ios::failbit);

@@ -45,7 +45,7 @@ class byte_reader {
   /// `ok()`.
   template <class... Parts>
   bool expect(bool condition, Parts... parts) {
-    if (!condition) record_damage(parts...);
+    if (!condition) record_damage({message_part(parts)...});
     return ok();
   }
 
@@ -105,16 +105,15 @@ class byte_reader {
     rest_ = {};
   }
 
-  template <class... Parts>
-  CARDINALITY_DETAIL_RARE void record_damage(Parts... parts) {
-    record(failure(errc::corrupt_data, parts...));
+  CARDINALITY_DETAIL_RARE void record_damage(std::initializer_list<message_part> parts) {
+    record({errc::corrupt_data, parts});
   }
 
   CARDINALITY_DETAIL_RARE void record_shortage(std::uint64_t count, std::string_view what,
                                                std::size_t width) {
     expect_whole();
-    record_damage("the data is cut short: ", rest_.size(), " bytes are left for ", what,
-                  ", which would need ", count, " x ", width);
+    expect(false, "the data is cut short: ", rest_.size(), " bytes are left for ", what,
+           ", which would need ", count, " x ", width);
   }
 
   std::span<const std::byte> rest_;

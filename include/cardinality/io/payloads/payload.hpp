@@ -9,6 +9,8 @@
 //   restart(state, header)      the same in place, for a state whose registers lie inside it
 //   mismatch(state, header)     why the stored sketch cannot be merged into this one, if so
 //   read(in, header, target)    checks the payload, and merges it into `target` unless that is null
+//   read_related(...)           the same for the one other kind that merges into it, if there is
+//   one
 
 #include <cstddef>
 #include <cstdint>
@@ -24,6 +26,11 @@ namespace cardinality::detail {
 
 template <class State>
 struct payload;
+
+template <class State>
+concept has_related_kind = requires(byte_reader& in, const sketch_header& header, State* target) {
+  payload<State>::read_related(in, header, target);
+};
 
 template <register_array Storage>
 fault capacity_refusal(std::size_t registers) {

@@ -38,18 +38,18 @@ struct payload<register_state<Rule, Storage, Family>> : optionless_payload {
   }
 
   static void read(byte_reader& in, const sketch_header& header, state* target) {
-    Storage* const registers = target ? &target->storage() : nullptr;
-    if constexpr (std::same_as<Family, rank_rule>) {
-      if (header.name == "hyperloglog_plus_plus") {
-        const auto take_entries = [target](const auto& entries) {
-          if (target)
-            entries.for_each([&](sparse_entry entry) { target->insert(entry.witness()); });
-        };
-        read_sparse(in, header, take_entries, [registers] { return registers; });
-        return;
-      }
-    }
-    register_reader(in, layout_in<Rule>(header), registers).read();
+    register_reader(in, layout_in<Rule>(header), target ? &target->storage() : nullptr).read();
+  }
+
+  /// The payload of a HyperLogLog++.
+  static void read_related(byte_reader& in, const sketch_header& header, state* target)
+    requires std::same_as<Family, rank_rule>
+  {
+    const auto take_entries = [target](const auto& entries) {
+      if (target) entries.for_each([&](sparse_entry entry) { target->insert(entry.witness()); });
+    };
+    read_sparse(in, header, take_entries,
+                [target] { return target ? &target->storage() : nullptr; });
   }
 };
 

@@ -18,7 +18,7 @@ struct payload<smallest_hashes<Allocator>> : optionless_payload {
     out.varint(from.size());
     out.block(8 * from.size(), [&](std::span<std::byte> bytes) {
       byte_writer hashes(bytes);
-      from.for_each([&](std::uint64_t hash) { hashes.little(hash, 8); });
+      from.runs().for_each([&](std::uint64_t hash) { hashes.little(hash, 8); });
     });
   }
 

@@ -69,22 +69,25 @@ struct payload<sparse_state<Storage>> {
   }
 
   static void read(byte_reader& in, const sketch_header& header, state* target) {
-    const auto registers = [target]() -> Storage* {
-      if (target == nullptr) return nullptr;
-      target->turn_dense();
-      return &target->storage();
-    };
-    if (header.name == "hyperloglog") {
-      byte_reader again = in;
-      const auto layout = layout_in<rank_rule>(header);
-      const bool occupied = register_reader(in, layout, static_cast<Storage*>(nullptr)).read();
-      if (occupied && in.ok() && target) register_reader(again, layout, registers()).read();
-      return;
-    }
     const auto take_entries = [target](const auto& entries) {
       if (target) target->merge_entries(entries);
     };
-    read_sparse(in, header, take_entries, registers);
+    read_sparse(in, header, take_entries, [target] { return registers_of(target); });
+  }
+
+  /// The payload of a HyperLogLog. An empty one leaves the target sparse.
+  static void read_related(byte_reader& in, const sketch_header& header, state* target) {
+    byte_reader again = in;
+    const auto layout = layout_in<rank_rule>(header);
+    const bool occupied = register_reader(in, layout, registers_of(nullptr)).read();
+    if (occupied && in.ok() && target) register_reader(again, layout, registers_of(target)).read();
+  }
+
+ private:
+  static Storage* registers_of(state* target) {
+    if (target == nullptr) return nullptr;
+    target->turn_dense();
+    return &target->storage();
   }
 };
 
