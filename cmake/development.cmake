@@ -24,6 +24,11 @@ else()
                          -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror)
 endif()
 
+# GCC collects its garbage as if memory were scarce, which takes a tenth of its time here.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  add_compile_options(--param=ggc-min-heapsize=1000000)
+endif()
+
 option(CARDINALITY_NATIVE "Build our own programs for this machine's processor" OFF)
 if(CARDINALITY_NATIVE)
   include(CheckCXXCompilerFlag)

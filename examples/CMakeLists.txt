@@ -12,6 +12,12 @@ foreach(name first_count ipv4_addresses visitors_per_page audience_overlap many_
   cardinality_add_example(${name})
 endforeach()
 
+# Most of an example's compile time goes to headers that all of them need, so they share that.
+target_precompile_headers(first_count PRIVATE <cardinality/estimators/hyperloglog.hpp>)
+foreach(name ipv4_addresses visitors_per_page audience_overlap many_threads custom_item_and_hasher)
+  target_precompile_headers(${name} REUSE_FROM first_count)
+endforeach()
+
 if(CARDINALITY_INTEROP_TESTS)
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI REQUIRED COMPONENTS CXX)

@@ -6,11 +6,20 @@ option(CARDINALITY_FUZZERS "Build the libFuzzer targets (Clang)" OFF)
 
 cardinality_require(Catch2)
 
-add_library(cardinality_test_main STATIC support/main.cpp)
-target_link_libraries(cardinality_test_main PUBLIC Catch2::Catch2)
-target_include_directories(cardinality_test_main PUBLIC .)
-# The framework's own speed does not matter, and optimising it takes longer than all the tests run.
-target_compile_options(cardinality_test_main PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+# An installed Catch2 may come compiled, for the system's own compiler and standard library.
+if(TARGET Catch2::Catch2WithMain AND CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT CMAKE_CROSSCOMPILING
+   AND NOT CMAKE_CXX_FLAGS)
+  add_library(cardinality_test_main INTERFACE)
+  target_link_libraries(cardinality_test_main INTERFACE Catch2::Catch2WithMain)
+else()
+  add_library(cardinality_test_main STATIC support/main.cpp)
+  target_link_libraries(cardinality_test_main PUBLIC Catch2::Catch2)
+  # The framework's own speed does not matter, and optimising it takes longer than all the tests run.
+  target_compile_options(cardinality_test_main PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+endif()
+include_directories(.)
+# The tests use no matchers, and an exception that a check does not expect may end its test.
+add_compile_definitions(CATCH_CONFIG_DISABLE_MATCHERS CATCH_CONFIG_FAST_COMPILE)
 
 if(CARDINALITY_TEST_SINGLE_HEADER)
   # Each header that a test may include gets a stand-in, which is found first.
@@ -21,6 +30,12 @@ if(CARDINALITY_TEST_SINGLE_HEADER)
   add_dependencies(cardinality_test_main single_header)
 endif()
 
+# Reading the library, the standard headers and Catch2 takes seconds, so programs share the result.
+add_library(cardinality_test_headers OBJECT support/precompiled.cpp)
+target_link_libraries(cardinality_test_headers PRIVATE cardinality::cardinality cardinality_warnings
+                      Catch2::Catch2 Threads::Threads)
+target_precompile_headers(cardinality_test_headers PRIVATE <cardinality/cardinality.hpp> support/catch.hpp)
+
 # cardinality_add_test(<name> SOURCES ... [LIBRARIES ...] [OPTIONS ...] [NEEDS <x86 feature>])
 function(cardinality_add_test name)
   cmake_parse_arguments(PARSE_ARGV 1 test "" NEEDS "SOURCES;LIBRARIES;OPTIONS")
@@ -28,6 +43,9 @@ function(cardinality_add_test name)
   target_compile_options(${name}_test PRIVATE ${test_OPTIONS})
   target_link_libraries(${name}_test PRIVATE cardinality::cardinality cardinality_warnings
                         cardinality_test_main Threads::Threads ${test_LIBRARIES})
+  if(NOT test_OPTIONS AND NOT test_LIBRARIES AND NOT CARDINALITY_TEST_SINGLE_HEADER) # Flags must match.
+    target_precompile_headers(${name}_test REUSE_FROM cardinality_test_headers)
+  endif()
   if(test_NEEDS)
     add_dependencies(${name}_test run_if_supported)
     add_test(NAME ${name} COMMAND run_if_supported ${test_NEEDS} $<TARGET_FILE:${name}_test>)

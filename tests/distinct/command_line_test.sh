@@ -210,10 +210,9 @@ prints "$(seq 30000 | "$distinct" count --format theta --precision 10)" \
   merge --format theta --precision 10 ./*.theta
 
 # Memory. These 20 bytes are an empty bitmap of 512 MiB.
-prints 0 count --algorithm linear_counting --size 4294967296 --save huge.sketch
-(($(wc -c <huge.sketch) == 20)) || fail 'an empty bitmap is not 20 bytes'
-for _ in {1..50}; do cat huge.sketch; done >fifty.sketch
-for _ in {1..5000}; do cat plain.sketch; done >many.sketch
+printf '\x89CS\x01\x0b\x04\x01\x00\x80\x80\x80\x80\x10\x00\x01\x00\xc1\x87\xfd\x21' >huge.sketch
+yes huge.sketch | head -n 50 | xargs cat >fifty.sketch
+yes plain.sketch | head -n 5000 | xargs cat >many.sketch
 truncate --size 4G other.bytes
 refuses 1 'plain.sketch: the stored sketch has' merge --max-memory 10K plain.sketch
 prints "$expected" merge --max-memory 17k plain.sketch

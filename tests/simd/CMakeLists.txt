@@ -1,7 +1,6 @@
 # The same tests, once for each instruction set of the target's architecture.
 function(add_kernel_test name set)
-  cardinality_add_test(kernels_${name} SOURCES kernel_test.cpp ${ARGN})
-  target_compile_definitions(kernels_${name}_test PRIVATE CARDINALITY_SIMD=${set})
+  cardinality_add_test(kernels_${name} SOURCES kernel_test.cpp OPTIONS -DCARDINALITY_SIMD=${set} ${ARGN})
 endfunction()
 
 add_kernel_test(scalar scalar)

@@ -1,83 +1,22 @@
 #pragma once
 
-// What the two kinds of `sketch` share, and how each is made.
+// How each of the two kinds of `sketch` is made.
 
-#include <cstddef>
 #include <memory>
 #include <span>
-#include <stdexcept>
 #include <string>
-#include <utility>
-#include <vector>
+#include <string_view>
 
-#include <cardinality/io/streams.hpp>
-
-#include "input/stored_files.hpp"
 #include "sketch/sketch.hpp"
 
 namespace distinct {
 
+std::span<const std::string_view> own_algorithms();
 std::unique_ptr<sketch> make_own_sketch(const sketch_choice& choice);
 std::unique_ptr<sketch> read_own_sketches(std::span<const std::string> paths,
                                           const load_options& options);
 std::unique_ptr<sketch> make_foreign_sketch(const sketch_choice& choice);
 std::unique_ptr<sketch> read_foreign_sketches(std::span<const std::string> paths,
                                               const load_options& options);
-
-/// Returns `make()`, and puts the option's name before any refusal.
-template <class Make>
-auto for_option(const std::string& option, Make make) {
-  try {
-    return make();
-  } catch (const std::runtime_error& refusal) {
-    throw std::runtime_error(option + ": " + refusal.what());
-  }
-}
-
-/// Refuses a union of samples or of sparse sketches that has outgrown the limit.
-inline void check_union(std::size_t memory, cardinality::read_limit limit) {
-  if (memory <= limit.bytes()) return;
-  throw cardinality::error(cardinality::errc::limit_exceeded,
-                           "the union has grown to " + std::to_string(memory) +
-                               " bytes of memory, and the limit is " +
-                               std::to_string(limit.bytes()));
-}
-
-/// The calls that are the same for every estimator.
-template <class Derived, cardinality::serializable Estimator>
-class sketch_of : public sketch {
- public:
-  explicit sketch_of(Estimator initial) : held(std::move(initial)) {}
-
-  void add_lines(std::span<const std::string_view> lines) override { held.add_range(lines); }
-
-  void unite(const sketch& other) override { held.merge(held_by(other)); }
-
-  [[nodiscard]] std::unique_ptr<sketch> clone() const override {
-    return std::make_unique<Derived>(held);
-  }
-
-  [[nodiscard]] std::string to_bytes(cardinality::encoding how) const override {
-    const std::vector<std::byte> bytes = cardinality::serialize(held, how);
-    return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
-  }
-
- protected:
-  static const Estimator& held_by(const sketch& other) {
-    return dynamic_cast<const Derived&>(other).held;
-  }
-
-  [[nodiscard]] summary summary_with(std::uint64_t size, double confidence) const {
-    return {held.estimate(),
-            held.bounds(confidence),
-            held.relative_error(),
-            held.name(),
-            size,
-            held.hash_function().seed(),
-            held.memory_usage()};
-  }
-
-  Estimator held;
-};
 
 }  // namespace distinct

@@ -12,7 +12,7 @@
 #include <cardinality/interop/postgresql.hpp>
 #include <cardinality/interop/redis.hpp>
 
-#include "sketch/backends.hpp"
+#include "sketch/sketch_of.hpp"
 
 namespace distinct {
 namespace {

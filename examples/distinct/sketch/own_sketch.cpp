@@ -8,7 +8,7 @@
 #include <cardinality/adaptors/make_estimator.hpp>
 #include <cardinality/io/unite_serialized.hpp>
 
-#include "sketch/backends.hpp"
+#include "sketch/sketch_of.hpp"
 
 namespace distinct {
 namespace {
@@ -69,6 +69,8 @@ any_estimator chosen_estimator(const sketch_choice& choice) {
 }
 
 }  // namespace
+
+std::span<const std::string_view> own_algorithms() { return cardinality::estimator_names(); }
 
 std::unique_ptr<sketch> make_own_sketch(const sketch_choice& choice) {
   return std::make_unique<own_sketch>(chosen_estimator(choice));

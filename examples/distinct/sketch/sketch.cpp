@@ -5,8 +5,6 @@
 #include <span>
 #include <stdexcept>
 
-#include <cardinality/adaptors/any_estimator.hpp>
-
 #include "sketch/backends.hpp"
 
 namespace distinct {
@@ -35,7 +33,7 @@ std::unique_ptr<sketch> read_sketches(std::span<const std::string> paths,
                                               : read_foreign_sketches(paths, options);
 }
 
-std::string algorithm_names() { return listed(cardinality::estimator_names()); }
+std::string algorithm_names() { return listed(own_algorithms()); }
 
 std::string format_names() { return listed(formats); }
 
