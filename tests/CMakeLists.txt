@@ -93,6 +93,13 @@ else()
   add_test(NAME reference COMMAND ${CMAKE_COMMAND} -E echo "skipped: no CARDINALITY_VECTORS_DIR")
   set_tests_properties(reference PROPERTIES SKIP_REGULAR_EXPRESSION skipped)
 endif()
+# Scripts build these programs. The target only tells the linter how.
+add_library(scripted_programs OBJECT EXCLUDE_FROM_ALL
+  packaging/hidden_library.cpp packaging/hidden_user.cpp packaging/print_estimates.cpp
+  released/read_sketches.cpp released/write_sketches.cpp)
+set_target_properties(scripted_programs PROPERTIES UNITY_BUILD OFF)
+target_link_libraries(scripted_programs PRIVATE cardinality::cardinality cardinality_warnings)
+
 add_subdirectory(simd)
 add_subdirectory(interop)
 add_subdirectory(docs)

@@ -5,6 +5,7 @@
 #include <thread>
 #include <vector>
 
+#include <memory>
 #include "support/sketches.hpp"
 
 namespace {
@@ -78,14 +79,20 @@ TEMPLATE_LIST_TEST_CASE("threads leave the state of a single one", "", shared_sk
 
 TEMPLATE_LIST_TEST_CASE("every nesting of adaptors works in both directions at once", "",
                         nestings) {
-  const auto both = testing::sketch_of<TestType>(0, 900);
-  auto a = testing::sketch_of<TestType>(0, 500);
-  auto b = testing::sketch_of<TestType>(500, 900);
+  // On the heap, since ThreadSanitizer takes a lock on the stack for the last one at its address.
+  const auto on_heap = [](int first, int last) {
+    auto sketch = std::make_unique<TestType>(10);
+    for (int item = first; item < last; ++item) sketch->add(item);
+    return sketch;
+  };
+  const auto a = on_heap(0, 500);
+  const auto b = on_heap(500, 900);
+  const auto both = on_heap(0, 900);
   const auto each_way = [&](auto call) {
     on_threads(2, [&](unsigned id) {
-      for (int round = 0; round < 500; ++round) id == 0 ? call(a, b) : call(b, a);
+      for (int round = 0; round < 500; ++round) id == 0 ? call(*a, *b) : call(*b, *a);
     });
-    CHECK((a == both && b == both));
+    CHECK((*a == *both && *b == *both));
   };
   each_way([](TestType& ours, TestType& theirs) { ours.merge(theirs); });
   each_way([](TestType& ours, TestType& /*theirs*/) { ours.merge(ours); });
@@ -97,14 +104,16 @@ TEMPLATE_LIST_TEST_CASE("every nesting of adaptors works in both directions at o
 }
 
 TEST_CASE("different nestings merge into each other, and into a part of themselves") {
-  auto a = testing::sketch_of<watched<locked<innermost>>>(0, 500);
-  auto b = testing::sketch_of<locked<watched<locked<innermost>>>>(500, 900);
+  const auto a = std::make_unique<watched<locked<innermost>>>(10);
+  const auto b = std::make_unique<locked<watched<locked<innermost>>>>(10);
+  a->merge(testing::sketch_of<innermost>(0, 500));
+  b->merge(testing::sketch_of<innermost>(500, 900));
   on_threads(2, [&](unsigned id) {
-    for (int round = 0; round < 2000; ++round) id == 0 ? a.merge(b) : b.merge(a);
+    for (int round = 0; round < 2000; ++round) id == 0 ? a->merge(*b) : b->merge(*a);
   });
-  a.merge(a.sketch());
-  CHECK(a.sketch().snapshot() == testing::sketch_of<innermost>(0, 900));
-  CHECK(b.snapshot() == a);
+  a->merge(a->sketch());
+  CHECK(a->sketch().snapshot() == testing::sketch_of<innermost>(0, 900));
+  CHECK(serialize(*b) == serialize(*a));
 }
 
 TEMPLATE_TEST_CASE("any number of threads read one const sketch", "",

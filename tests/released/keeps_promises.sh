@@ -29,6 +29,7 @@ quietly cmake --build build --target "${programs[@]}" mpi_count
 quietly ctest --test-dir build --no-tests=error --output-on-failure --tests-regex '^(docs|example_.*)$'
 
 # A refusal that has become a success is no break, so the script's check of those is softened.
+# shellcheck disable=SC2016 # The dollar signs are the other script's.
 sed -e 's/^  ((status == \$1)) || fail/  ((status != 0)) || return 0\n&/' \
   -e 's/^  fails "\$@" >output$/  fails "$@" >output\n  [[ -s errors ]] || return 0/' \
   release/tests/distinct/command_line_test.sh >command_line_test.sh
