@@ -11,12 +11,13 @@ namespace {
 
 void try_to_read(std::span<const std::byte> bytes) {
   cardinality::description found;
-  static_cast<void>(cardinality::try_describe(bytes, found));
+  const bool described = !cardinality::try_describe(bytes, found);
 
   const cardinality::default_hasher hash{found.hasher.seed};
   cardinality::any_estimator sketch = cardinality::kmv{2, hash};
   // A few bytes can soundly describe a huge empty sketch, which would only slow the search.
   if (!fuzzing::load_both_ways(bytes, sketch, cardinality::read_limit{5000})) return;
+  fuzzing::expect(described, "what loads can be described");
   fuzzing::exercise(sketch, bytes.size() % 2 == 0 ? cardinality::encoding::plain
                                                   : cardinality::encoding::compact);
 

@@ -1,11 +1,8 @@
 // Succeeds if it recognises the errors of hidden_library.cpp.
 
-#include <system_error>
-
 #include <cardinality/error.hpp>
 
-std::error_code refused_merge();
-int precision_of_new_sketch(int precision);
+#include "hidden_library.hpp"
 
 int main() {
   using cardinality::errc;

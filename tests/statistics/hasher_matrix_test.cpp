@@ -12,6 +12,7 @@
 #include <cardinality/interop/datasketches.hpp>
 #include <cardinality/interop/postgresql.hpp>
 
+#include <string_view>
 #include "statistics/trials.hpp"
 #include "support/helpers.hpp"
 
@@ -56,6 +57,11 @@ bool counts_right(Sketch sketch, std::span<const std::uint64_t> hashes) {
   return lower <= truth && truth <= upper && upper < 2 * lower;
 }
 
+int test_size_of(std::string_view name) {
+  if (name == "kmv") return 1024;
+  return name == "linear_counting" ? 16'384 : 10;
+}
+
 constexpr std::array<std::size_t, 16> key_lengths{0, 2,  3,  4,  5,  6,  7,  8,
                                                   9, 10, 11, 12, 13, 14, 15, 16};
 
@@ -69,7 +75,7 @@ TEMPLATE_TEST_CASE("every estimator counts with every hasher, small seed and sho
       const TestType hash(seed);
       const auto hashes = hashes_of_keys(hash, length);
       for (const std::string_view name : c::estimator_names()) {
-        const int size = name == "kmv" ? 1024 : name == "linear_counting" ? 16'384 : 10;
+        const int size = test_size_of(name);
         CAPTURE(seed, length, name);
         CHECK(
             counts_right(c::make_estimator(name, size, stand_in_hasher{hash.identity()}), hashes));

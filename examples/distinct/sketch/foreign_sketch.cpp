@@ -91,10 +91,11 @@ Estimator read_union(std::span<const std::string> paths, const load_options& opt
     }
     check_union(all->memory_usage(), options.limit);
   });
+  if (!all) throw std::invalid_argument("there is no file to read");
   if constexpr (std::same_as<Estimator, theta>) {
-    if (!as_stored) return fitted(all.value());
+    if (!as_stored) return fitted(*all);
   }
-  return std::move(all).value();
+  return *std::move(all);
 }
 
 template <class Estimator>

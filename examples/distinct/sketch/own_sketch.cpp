@@ -27,9 +27,12 @@ class own_sketch final : public sketch_of<own_sketch, any_estimator> {
   [[nodiscard]] std::size_t line_buffer_size() const override { return 0; }
 
   [[nodiscard]] comparison compare_with(const sketch& other) const override {
-    if (depends_on_order()) return own_sketch(held.sketch()).compare_with(other);
-    if (other.depends_on_order()) return compare_with(own_sketch(held_by(other).sketch()));
-    return {estimate_overlap(held, held_by(other)), jaccard(held, held_by(other))};
+    const auto compare = [](const any_estimator& a, const any_estimator& b) {
+      return comparison{estimate_overlap(a, b), jaccard(a, b)};
+    };
+    if (depends_on_order() || other.depends_on_order())
+      return compare(held.sketch(), held_by(other).sketch());
+    return compare(held, held_by(other));
   }
 
   [[nodiscard]] summary summarize(double confidence) const override {
@@ -91,7 +94,8 @@ std::unique_ptr<sketch> read_own_sketches(std::span<const std::string> paths,
       }
     } while (stream.peek() != std::istream::traits_type::eof());
   });
-  return std::make_unique<own_sketch>(std::move(all).value());
+  if (!all) throw std::invalid_argument("there is no file to read");
+  return std::make_unique<own_sketch>(*std::move(all));
 }
 
 }  // namespace distinct

@@ -91,6 +91,9 @@ class fault {
   cause* cause_ = nullptr;
 };
 
+// Parts go by value, so that literals of all lengths share one instance.
+// NOLINTBEGIN(performance-unnecessary-value-param)
+
 /// A fault whose message is made of these parts.
 template <class... Parts>
 fault failure(errc code, Parts... parts) {
@@ -112,6 +115,8 @@ template <class... Parts>
 [[noreturn]] void fail(errc code, Parts... parts) {
   fail(failure(code, parts...));
 }
+
+// NOLINTEND(performance-unnecessary-value-param)
 
 inline void fail_on(const fault& found) {
   if (found) fail(found);

@@ -96,7 +96,7 @@ void unite_serialized(basic_any_estimator<Hasher>& sketch, std::span<const std::
   if (alike && sketch.memory_usage() / 8 <= bytes.size()) {
     std::optional<any> loaded;
     fail_on(format<any>::load(stored, budget, loaded, sketch.hash_function()));
-    sketch.merge(loaded.value());
+    if (loaded) sketch.merge(*loaded);
     return;
   }
 

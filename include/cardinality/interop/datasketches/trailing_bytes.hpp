@@ -18,7 +18,7 @@ void refuse_second_image(byte_reader& in, ReadPreamble read_preamble) {
   const auto start =
       std::ranges::find_if(rest, [](std::byte each) { return each != std::byte{0}; });
   if (start == rest.end()) return;
-  byte_reader next({start, rest.end()});
+  byte_reader next({start, rest.end()});  // NOLINT(misc-const-correctness): reading changes it.
   read_preamble(next);
   in.expect(!next.ok(), "a second sketch follows the first; this format holds one");
 }
