@@ -20,9 +20,8 @@ namespace cardinality {
 ///
 /// A hash has the index and the rank that it has in `hyperloglog`. A register keeps its highest
 /// rank, and whether it has seen each of the two below (`registers/ultra_rule.hpp`). The estimate
-/// is the paper's maximum-likelihood one: the count at which the ranks that are known to be seen
-/// and unseen are likeliest (`registers/evidence.hpp`, `math/likelihood.hpp`), divided by 1 + 0.48
-/// / m.
+/// is the count at which the ranks that are known to be seen and unseen are likeliest
+/// (`registers/evidence.hpp`, `math/likelihood.hpp`), divided by 1 + 0.48 / m.
 template <hasher Hasher = default_hasher, byte_register_storage Storage = dense_storage<>>
 class ultraloglog
     : public detail::hashing_estimator<ultraloglog<Hasher, Storage>, Hasher,
