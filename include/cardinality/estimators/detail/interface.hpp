@@ -60,12 +60,12 @@ class estimator_interface {
 
   /// The same calls with the arguments of `slips.hpp`, and a warning where they are made. The
   /// empty pack lets the overload above win a tie.
-  template <narrow_hash Number, class... None>
-    requires(sizeof...(None) == 0)
+  template <narrow_hash Number, class... Nothing>
+    requires(sizeof...(Nothing) == 0)
   [[deprecated(
       "add_hash needs 64 uniformly distributed bits, and this type has fewer; pass the value to "
       "add(), or use a 64-bit hash")]]
-  constexpr void add_hash(Number hash, None... /*none*/) {
+  constexpr void add_hash(Number hash, Nothing... /*nothing*/) {
     add_hash(static_cast<std::uint64_t>(hash));
   }
 
