@@ -39,22 +39,19 @@ using native = scalar;
 /// Calls `write(read(isa, i), i)` at each whole vector of `Lanes` elements, and the same with
 /// `scalar` at each element after them. Four steps to a round, since compilers do not unroll
 /// unasked. A round does its reads first, since a load may have to wait for the stores before it.
-/// With two lanes a step is long and the loop costs little, so rounds would only slow the compiler.
 template <instruction_set Isa, std::size_t Lanes, class Read, class Write>
 inline void transform_vectors(std::size_t size, Read read, Write write) {
-  const std::size_t in_rounds = Lanes == 2 ? 0 : size - size % (4 * Lanes);
+  const std::size_t in_rounds = size - size % (4 * Lanes);
   const std::size_t in_vectors = size - size % Lanes;
-  if constexpr (Lanes != 2) {
-    for (std::size_t i = 0; i < in_rounds; i += 4 * Lanes) {
-      const auto first = read(Isa{}, i);
-      const auto second = read(Isa{}, i + Lanes);
-      const auto third = read(Isa{}, i + 2 * Lanes);
-      const auto fourth = read(Isa{}, i + 3 * Lanes);
-      write(first, i);
-      write(second, i + Lanes);
-      write(third, i + 2 * Lanes);
-      write(fourth, i + 3 * Lanes);
-    }
+  for (std::size_t i = 0; i < in_rounds; i += 4 * Lanes) {
+    const auto first = read(Isa{}, i);
+    const auto second = read(Isa{}, i + Lanes);
+    const auto third = read(Isa{}, i + 2 * Lanes);
+    const auto fourth = read(Isa{}, i + 3 * Lanes);
+    write(first, i);
+    write(second, i + Lanes);
+    write(third, i + 2 * Lanes);
+    write(fourth, i + 3 * Lanes);
   }
   for (std::size_t i = in_rounds; i < in_vectors; i += Lanes) write(read(Isa{}, i), i);
   for (std::size_t i = in_vectors; i < size; ++i) write(read(scalar{}, i), i);
