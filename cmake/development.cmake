@@ -14,6 +14,12 @@ if(NOT DEFINED CMAKE_UNITY_BUILD)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 endif()
 
+# GCC forgets the pragmas of a precompiled header, and ours silence false warnings of its optimiser.
+# So only the presets that do not optimise turn them on.
+if(NOT DEFINED CMAKE_DISABLE_PRECOMPILE_HEADERS)
+  set(CMAKE_DISABLE_PRECOMPILE_HEADERS ON)
+endif()
+
 find_package(Threads REQUIRED)
 
 add_library(cardinality_warnings INTERFACE)

@@ -20,6 +20,7 @@
 #include <utility>
 
 #include <cardinality/io/coders/register_layout.hpp>
+#include <cardinality/io/encoding.hpp>
 #include <cardinality/io/frame/frame.hpp>
 
 namespace cardinality::detail {
