@@ -54,7 +54,7 @@ TEMPLATE_TEST_CASE("padding may follow a DataSketches image, but no second image
     const auto image = serialize(testing::filled(TestType(), 0, count));
     for (const std::size_t padding : {16U, 4060U, 4084U, 4140U, 100'000U}) {
       auto bytes = image;
-      bytes.resize(image.size() + padding);
+      for (std::size_t added = 0; added < padding; ++added) bytes.push_back(std::byte{0});
       auto stream = testing::stream_of(bytes);
       CHECK(cardinality::deserialize<TestType>(bytes).count() == count);
       CHECK(cardinality::deserialize<TestType>(stream).count() == count);
