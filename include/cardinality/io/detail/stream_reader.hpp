@@ -46,7 +46,8 @@ inline fault read_next_frame(std::istream& stream, read_limit limit,
 
   const auto ahead = static_cast<std::size_t>(std::min<std::uint64_t>(body_size, longest_header));
   if (!append_from(stream, bytes, ahead)) return {};
-  byte_reader header(std::span{bytes}.last(ahead));
+  const auto header_bytes = std::span(bytes).last(ahead);
+  byte_reader header(header_bytes);
   if (version != format_version) header.refuse(later_version(version));
   read_header(header, body_size);
   const fault& refusal = header.first_fault();
