@@ -60,6 +60,17 @@ TEST_CASE("set operations on small kmv sketches are exact, and compose") {
   CHECK_REFUSED(hasher_mismatch, "seed 7", set_intersection(a, kmv{100, default_hasher{7}}));
 }
 
+TEST_CASE("set operations are exact on samples of like and of unlike lengths") {
+  const auto length = GENERATE(as<std::uint64_t>(), 2, 100, 1000, 3000);
+  const auto a = testing::filled(cardinality::kmv(4096), 0, 2000);
+  const auto b = testing::filled(cardinality::kmv(4096), 2000 - length / 2, 2000 + length / 2);
+  CHECK(set_intersection(a, b).count() == length / 2);
+  CHECK(set_difference(a, b).count() == 2000 - length / 2);
+  CHECK(set_difference(b, a).count() == length / 2);
+  CHECK(set_union(set_difference(a, b), b).count() == 2000 + length / 2);
+  CHECK(set_union(set_intersection(a, b), b).count() == length);
+}
+
 TEST_CASE("an empty sample does not prove an empty intersection") {
   const auto none = set_intersection(filled(kmv{64}, 0, 9000), filled(kmv{64}, 9000, 18'000));
   CHECK(none.estimate() == 0);

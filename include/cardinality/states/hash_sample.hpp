@@ -45,8 +45,9 @@ inline double theta_of(std::optional<std::uint64_t> threshold) noexcept {
 /// Calls `visit` with each hash that is in both, in ascending order.
 template <class Visit>
 void for_each_shared(const two_runs& a, const two_runs& b, Visit visit) {
-  const two_runs& longer = a.size() < b.size() ? b : a;
-  (a.size() < b.size() ? a : b).for_each([&](std::uint64_t hash) {
+  const two_runs& shorter = a.size() < b.size() ? a : b;
+  ascending_search longer(a.size() < b.size() ? b : a, shorter.size());
+  shorter.for_each([&](std::uint64_t hash) {
     if (longer.holds(hash)) visit(hash);
   });
 }
@@ -72,7 +73,10 @@ struct sample_parts {
 template <allocator Allocator>
 struct hash_sample {
   hash_sample(const sample_view& source, const Allocator& memory)
-      : hash_sample(set_operation::either, source, {}, memory) {}
+      : hashes(memory), threshold(source.threshold) {
+    hashes.reserve(source.hashes.size());
+    source.hashes.for_each([this](std::uint64_t hash) { hashes.push_back(hash); });
+  }
 
   /// The sample of the operation's result.
   hash_sample(set_operation operation, const sample_view& a, const sample_view& b,
@@ -82,24 +86,23 @@ struct hash_sample {
     if (operation != set_operation::either && a.proves_empty()) return;
     if (operation == set_operation::both && b.proves_empty()) return;
 
-    const two_runs ours = a.below(b.threshold).hashes;
-    const two_runs theirs = b.below(a.threshold).hashes;
-    threshold = a.below(b.threshold).threshold;
-    const auto keep = [this](std::uint64_t hash) { hashes.push_back(hash); };
+    const sample_view ours = a.below(b.threshold);
+    const sample_view theirs = b.below(a.threshold);
+    threshold = ours.threshold;
     if (operation == set_operation::both) {
-      for_each_shared(ours, theirs, keep);
-      return;
+      for_each_shared(ours.hashes, theirs.hashes,
+                      [this](std::uint64_t hash) { hashes.push_back(hash); });
+    } else if (operation == set_operation::first_only) {
+      hashes.reserve(ours.hashes.size());
+      ascending_search unwanted(theirs.hashes, ours.hashes.size());
+      ours.hashes.for_each([&](std::uint64_t hash) {
+        if (!unwanted.holds(hash)) hashes.push_back(hash);
+      });
+    } else {
+      hashes.resize(ours.hashes.size() + theirs.hashes.size());
+      hashes.resize(
+          unite(hash_sample(ours, memory).hashes, hash_sample(theirs, memory).hashes, hashes));
     }
-    hashes.reserve(ours.size());
-    ours.for_each([&](std::uint64_t hash) {
-      if (!theirs.holds(hash)) keep(hash);
-    });
-    if (operation == set_operation::first_only || theirs.size() == 0) return;
-    const decltype(hashes) only_ours(hashes, hashes.get_allocator());
-    decltype(hashes) all_theirs(hashes.get_allocator());
-    theirs.for_each([&](std::uint64_t hash) { all_theirs.push_back(hash); });
-    hashes.clear();
-    two_runs{only_ours, all_theirs}.for_each(keep);
   }
 
   [[nodiscard]] Allocator get_allocator() const noexcept {

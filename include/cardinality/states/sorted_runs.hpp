@@ -51,6 +51,27 @@ struct two_runs {
   }
 };
 
+/// Answers `holds` for hashes that come in ascending order. It walks the set, unless they are so
+/// few that a search for each costs less.
+class ascending_search {
+ public:
+  ascending_search(const two_runs& set, std::size_t questions) noexcept
+      : rest_(set), walks_(set.size() / 8 <= questions) {}
+
+  [[nodiscard]] bool holds(std::uint64_t hash) noexcept {
+    return walks_ ? reaches(rest_.first, hash) || reaches(rest_.second, hash) : rest_.holds(hash);
+  }
+
+ private:
+  static bool reaches(std::span<const std::uint64_t>& run, std::uint64_t hash) noexcept {
+    while (!run.empty() && run.front() < hash) run = run.subspan(1);
+    return !run.empty() && run.front() == hash;
+  }
+
+  two_runs rest_;
+  bool walks_;
+};
+
 /// Writes as much of the union of two sorted runs as fits, and returns its length.
 inline std::size_t unite(std::span<const std::uint64_t> a, std::span<const std::uint64_t> b,
                          std::span<std::uint64_t> united) noexcept {
