@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <system_error>
@@ -24,6 +25,8 @@ enum class errc : std::uint8_t {
 
 namespace detail {
 
+class fault;
+
 constexpr const char* text_of(errc code) noexcept {
   switch (code) {
     case errc::precision_out_of_range: return "size out of range";
@@ -44,7 +47,7 @@ constexpr const char* text_of(errc code) noexcept {
 CARDINALITY_DETAIL_SHARED inline const std::error_category& error_category() noexcept {
   struct category final : std::error_category {
     [[nodiscard]] const char* name() const noexcept override { return "cardinality"; }
-    [[nodiscard]] std::string message(int code) const override {
+    [[nodiscard]] CARDINALITY_DETAIL_RARE std::string message(int code) const override {
       return detail::text_of(static_cast<errc>(code));
     }
   };
@@ -69,6 +72,18 @@ class CARDINALITY_DETAIL_SHARED error : public std::system_error {
  public:
   error(errc code, const std::string& message)
       : std::system_error(make_error_code(code), message) {}
+
+ private:
+  friend detail::fault;
+
+  struct whole_message {
+    const char* text;
+  };
+
+  /// The other constructors of the base join strings, which takes long to compile.
+  error(errc code, whole_message message) : std::system_error(make_error_code(code)) {
+    static_cast<std::runtime_error&>(*this) = std::runtime_error(message.text);
+  }
 };
 
 }  // namespace cardinality

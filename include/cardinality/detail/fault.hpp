@@ -8,8 +8,8 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <initializer_list>
-#include <string>
 #include <string_view>
 #include <system_error>
 #include <type_traits>
@@ -20,12 +20,16 @@
 
 namespace cardinality::detail {
 
+/// Not a `std::string`, whose code every program that can fail would have to compile.
+using message_buffer = std::array<char, 1024>;
+
 /// A text or a number in an error message. Checks are many, and each only lists its parts, so that
 /// the code which joins them is compiled once.
 class message_part {
  public:
-  constexpr explicit message_part(std::string_view text) noexcept : text_(text) {}
   constexpr explicit message_part(const char* text) noexcept : text_(text) {}
+  constexpr explicit message_part(std::string_view text) noexcept
+      : text_(text.empty() ? "" : text.data()), bits_(text.size()) {}
   constexpr explicit message_part(double real) noexcept
       : bits_(std::bit_cast<std::uint64_t>(real)), holds_(type::real) {}
   template <std::integral Integer>
@@ -33,25 +37,31 @@ class message_part {
       : bits_(static_cast<std::uint64_t>(number)),
         holds_(std::is_signed_v<Integer> ? type::integer : type::natural) {}
 
-  void append_to(std::string& message) const {
-    using namespace std;  // PostgreSQL's headers make `snprintf` a macro for a function of their
-                          // own.
-    std::array<char, 32> digits{};
+  /// Continues the text in `message`, as far as there is room.
+  void append_to(message_buffer& message) const noexcept {
+    using namespace std;  // PostgreSQL's headers make `snprintf` a macro for their own function.
+    char* const end = message.data() + std::strlen(message.data());
+    const auto room = static_cast<std::size_t>(message.data() + message.size() - end);
     if (holds_ == type::real) {
-      snprintf(digits.data(), digits.size(), "%g", std::bit_cast<double>(bits_));
+      snprintf(end, room, "%g", std::bit_cast<double>(bits_));
     } else if (holds_ == type::integer) {
-      snprintf(digits.data(), digits.size(), "%lld", static_cast<long long>(bits_));
+      snprintf(end, room, "%lld", static_cast<long long>(bits_));
     } else if (holds_ == type::natural) {
-      snprintf(digits.data(), digits.size(), "%llu", static_cast<unsigned long long>(bits_));
+      snprintf(end, room, "%llu", static_cast<unsigned long long>(bits_));
+    } else {
+      snprintf(end, room, "%.*s", static_cast<int>(bits_ < longest_text ? bits_ : longest_text),
+               text_);
     }
-    message.append(text_).append(digits.data());
   }
 
  private:
   enum class type : std::uint8_t { text, real, integer, natural };
 
-  std::string_view text_;
-  std::uint64_t bits_ = 0;
+  /// A caller's text is cut here, which leaves room for what the message says of it.
+  static constexpr std::uint64_t longest_text = 400;
+
+  const char* text_ = nullptr;
+  std::uint64_t bits_ = longest_text;  // The number, or the length of the text.
   type holds_ = type::text;
 };
 
@@ -60,16 +70,12 @@ class message_part {
 /// one on and nearly all of those are empty.
 class fault {
  public:
-  struct cause {
-    errc code;
-    std::string message;
-  };
-
   fault() = default;
   CARDINALITY_DETAIL_RARE fault(errc code, std::initializer_list<message_part> parts) {
-    std::string message;
+    message_buffer message{};
     for (const message_part& part : parts) part.append_to(message);
-    cause_ = new cause{code, std::move(message)};
+    for (const char* ending : {": ", text_of(code)}) message_part(ending).append_to(message);
+    cause_ = new error(code, error::whole_message{message.data()});
   }
   fault(const fault& other) : cause_(other ? other.clone() : nullptr) {}
   fault(fault&& other) noexcept : cause_(std::exchange(other.cause_, nullptr)) {}
@@ -82,13 +88,14 @@ class fault {
   }
 
   explicit operator bool() const noexcept { return cause_ != nullptr; }
-  const cause* operator->() const noexcept { return cause_; }
+  const error& operator*() const noexcept { return *cause_; }
+  const error* operator->() const noexcept { return cause_; }
 
  private:
-  [[nodiscard]] CARDINALITY_DETAIL_RARE cause* clone() const { return new cause(*cause_); }
-  CARDINALITY_DETAIL_RARE static void destroy(const cause* owned) noexcept { delete owned; }
+  [[nodiscard]] CARDINALITY_DETAIL_RARE error* clone() const { return new error(*cause_); }
+  CARDINALITY_DETAIL_RARE static void destroy(const error* owned) noexcept { delete owned; }
 
-  cause* cause_ = nullptr;
+  error* cause_ = nullptr;
 };
 
 // Parts go by value, so that literals of all lengths share one instance.
@@ -103,17 +110,21 @@ fault failure(errc code, Parts... parts) {
 /// Throws, or prints and aborts where exceptions are turned off.
 [[noreturn]] CARDINALITY_DETAIL_RARE inline void fail(const fault& found) {
 #if defined(__cpp_exceptions) || defined(_CPPUNWIND)
-  throw error(found->code, found->message);
+  throw error(*found);
 #else
-  const std::string message = error(found->code, found->message).what();
-  std::fputs(("cardinality: " + message + '\n').c_str(), stderr);
+  for (const char* text : {"cardinality: ", found->what(), "\n"}) std::fputs(text, stderr);
   std::abort();
 #endif
 }
 
+[[noreturn]] CARDINALITY_DETAIL_RARE inline void fail_with(
+    errc code, std::initializer_list<message_part> parts) {
+  fail({code, parts});
+}
+
 template <class... Parts>
 [[noreturn]] void fail(errc code, Parts... parts) {
-  fail(failure(code, parts...));
+  fail_with(code, {static_cast<message_part>(parts)...});
 }
 
 // NOLINTEND(performance-unnecessary-value-param)
@@ -123,7 +134,7 @@ inline void fail_on(const fault& found) {
 }
 
 inline std::error_code code_of(const fault& found) noexcept {
-  return found ? make_error_code(found->code) : std::error_code();
+  return found ? found->code() : std::error_code();
 }
 
 }  // namespace cardinality::detail

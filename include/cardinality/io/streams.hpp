@@ -2,7 +2,6 @@
 
 // Sketches on binary streams. Several may follow one another.
 
-#include <concepts>
 #include <cstddef>
 #include <istream>
 #include <ostream>
@@ -61,8 +60,9 @@ template <serializable Sketch>
 
 /// The bytes of the next sketch in the library's own format, for `describe`, `merge_serialized` or
 /// `unite_serialized`, which check them. It refuses one that is plainly too long.
-[[nodiscard]] inline std::vector<std::byte> read_serialized(std::istream& stream,
-                                                            read_limit limit = read_limit::none()) {
+template <detail::input_stream Stream>
+[[nodiscard]] std::vector<std::byte> read_serialized(Stream& stream,
+                                                     read_limit limit = read_limit::none()) {
   std::vector<std::byte> bytes;
   detail::fail_on(detail::read_next_frame(stream, limit, bytes));
   return bytes;

@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <functional>
 #include <initializer_list>
+#include <memory>
 #include <numeric>
 #include <optional>
 #include <span>
@@ -20,7 +21,6 @@
 #include <cardinality/interop/datasketches/trailing_bytes.hpp>
 #include <cardinality/interop/detail/bit_fields.hpp>
 #include <cardinality/interop/detail/foreign_format.hpp>
-#include <memory>
 
 namespace cardinality::detail {
 
@@ -71,8 +71,8 @@ class theta_image {
     const preamble found = read_preamble(in);
     if (in.ok() && !found.empty) {
       if (found.version > 1 && found.seed_hash != seed_hash(hash)) {
-        in.refuse(failure(errc::hasher_mismatch, "the sketch has seed hash ", found.seed_hash,
-                          ", and seed ", hash.seed(), " gives ", seed_hash(hash)));
+        in.refuse(errc::hasher_mismatch, "the sketch has seed hash ", found.seed_hash,
+                  ", and seed ", hash.seed(), " gives ", seed_hash(hash));
       }
       read_hashes(in, found, least_lg_k, access::state(*result));
     }

@@ -1,13 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <cstddef>
 #include <optional>
 #include <string_view>
 
-#include <array>
 #include <cardinality/interop/detail/foreign_estimator.hpp>
 #include <cardinality/interop/postgresql/hasher.hpp>
 #include <cardinality/interop/postgresql/state.hpp>

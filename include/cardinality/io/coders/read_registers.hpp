@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/io/coders/register_coder.hpp>
 #include <cardinality/io/coders/register_layout.hpp>
@@ -13,6 +14,11 @@
 #include <cardinality/storage/wide_storage.hpp>
 
 namespace cardinality::detail {
+
+CARDINALITY_DETAIL_RARE inline void refuse_register(byte_reader& in, std::size_t index,
+                                                    std::uint32_t value) {
+  in.refuse(impossible_register(index, value));
+}
 
 /// Checks stored registers and, if there is a `target`, merges them into it on the way.
 template <class Layout, register_array Storage>
@@ -31,8 +37,7 @@ class register_reader {
     } else if (form == static_cast<std::uint8_t>(register_form::coded)) {
       read_coded();
     } else {
-      in_.refuse(failure(errc::unsupported_version, "register form ", form,
-                         " is unknown to this version"));
+      in_.refuse(errc::unsupported_version, "register form ", form, " is unknown to this version");
     }
     return occupied_;
   }
@@ -79,12 +84,12 @@ class register_reader {
       decode_registers(in_, layout_.rule,
                        [this](std::size_t index, std::uint32_t value) { take_one(index, value); });
     } else {
-      in_.refuse(failure(errc::corrupt_data, "a bitmap has no coded form"));
+      in_.refuse(errc::corrupt_data, "a bitmap has no coded form");
     }
   }
 
   bool accepts(std::size_t index, std::uint32_t value) {
-    if (!layout_.is_possible(index, value)) in_.refuse(impossible_register(index, value));
+    if (!layout_.is_possible(index, value)) refuse_register(in_, index, value);
     return in_.ok();
   }
 

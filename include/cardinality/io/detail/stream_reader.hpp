@@ -3,21 +3,27 @@
 // Takes the bytes of one sketch from a stream, and no more of them than a sound sketch could have.
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <istream>
+#include <limits>
 #include <span>
 #include <vector>
 
 #include <cardinality/io/detail/adaptor_format.hpp>
 #include <cardinality/io/frame/frame.hpp>
-#include <limits>
 
 namespace cardinality::detail {
 
+/// Functions that take one are templates, so that only a program which reads streams compiles them.
+template <class S>
+concept input_stream = std::derived_from<S, std::istream>;
+
 /// Returns whether the stream had all that was wanted. The buffer grows only as bytes arrive, so a
 /// damaged length allocates nothing.
-inline bool append_from(std::istream& stream, std::vector<std::byte>& bytes, std::uint64_t wanted) {
+template <input_stream Stream>
+bool append_from(Stream& stream, std::vector<std::byte>& bytes, std::uint64_t wanted) {
   const std::uint64_t total = bytes.size() + wanted;
   while (bytes.size() < total) {
     const std::size_t before = bytes.size();
@@ -33,8 +39,8 @@ inline bool append_from(std::istream& stream, std::vector<std::byte>& bytes, std
 }
 
 /// Puts the next frame into `bytes`, or as much of it as there is, unless its start refuses it.
-inline fault read_next_frame(std::istream& stream, read_limit limit,
-                             std::vector<std::byte>& bytes) {
+template <input_stream Stream>
+fault read_next_frame(Stream& stream, read_limit limit, std::vector<std::byte>& bytes) {
   constexpr std::size_t longest_start = magic_bytes + 1 + longest_varint;
   bool more = append_from(stream, bytes, magic_bytes + 2);
   while (more && bytes.back() >= std::byte{128} && bytes.size() < longest_start) {
@@ -51,7 +57,7 @@ inline fault read_next_frame(std::istream& stream, read_limit limit,
   if (version != format_version) header.refuse(later_version(version));
   read_header(header, body_size);
   const fault& refusal = header.first_fault();
-  if (refusal && refusal->code == errc::corrupt_data) return refusal;
+  if (refusal && refusal->code() == errc::corrupt_data) return refusal;
 
   // No payload that a writer makes is longer than its sketch's memory.
   const std::uint64_t left = body_size - ahead;
@@ -65,7 +71,8 @@ inline fault read_next_frame(std::istream& stream, read_limit limit,
 }
 
 /// Reads to the end of the stream, and keeps what may show another sketch: where the zeros end.
-inline void append_padding(std::istream& stream, std::vector<std::byte>& bytes) {
+template <input_stream Stream>
+void append_padding(Stream& stream, std::vector<std::byte>& bytes) {
   constexpr std::size_t longest_preamble = 64;
   append_from(stream, bytes, longest_preamble);
   while (stream.peek() == 0) stream.ignore();

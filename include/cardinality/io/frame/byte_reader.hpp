@@ -41,11 +41,16 @@ class byte_reader {
     if (cause) record(cause);
   }
 
+  template <class... Parts>
+  void refuse(errc code, Parts... parts) {
+    record(code, {message_part(parts)...});
+  }
+
   /// Records `corrupt_data`, with a message made of `parts`, unless `condition` holds. Returns
   /// `ok()`.
   template <class... Parts>
   bool expect(bool condition, Parts... parts) {
-    if (!condition) record_damage({message_part(parts)...});
+    if (!condition) record(errc::corrupt_data, {message_part(parts)...});
     return ok();
   }
 
@@ -105,8 +110,8 @@ class byte_reader {
     rest_ = {};
   }
 
-  CARDINALITY_DETAIL_RARE void record_damage(std::initializer_list<message_part> parts) {
-    record({errc::corrupt_data, parts});
+  CARDINALITY_DETAIL_RARE void record(errc code, std::initializer_list<message_part> parts) {
+    record({code, parts});
   }
 
   CARDINALITY_DETAIL_RARE void record_shortage(std::uint64_t count, std::string_view what,
@@ -123,8 +128,9 @@ class byte_reader {
   fault fault_;
 };
 
-inline void check_range(byte_reader& in, std::string_view name, std::uint64_t value,
-                        std::uint64_t lowest, std::uint64_t highest) {
+CARDINALITY_DETAIL_APART inline void check_range(byte_reader& in, std::string_view name,
+                                                 std::uint64_t value, std::uint64_t lowest,
+                                                 std::uint64_t highest) {
   in.expect(lowest <= value && value <= highest, name, " ", value, " is not between ", lowest,
             " and ", highest);
 }

@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
 #include <cardinality/io/frame/byte_writer.hpp>
@@ -62,14 +63,17 @@ inline constexpr std::array stored_kinds{
     kind_with<ultra_rule>("martingale_ultraloglog", payload_shape::martingale),
     kind_with<exa_rule>("martingale_exaloglog", payload_shape::martingale)};
 
-inline void write_header(byte_writer& out, const sketch_header& header) noexcept {
-  std::size_t kind = 1;
-  while (stored_kinds[kind - 1].name != header.name) ++kind;
-  out.varint(kind);
-  out.varint(header.hasher.kind);
-  out.varint(header.hasher.seed);
-  out.varint(header.size);
-  out.varint(header.option);
+CARDINALITY_DETAIL_APART inline void write_header(byte_writer& out,
+                                                  const sketch_header& header) noexcept {
+  std::uint64_t kind = 1;
+  for (const stored_kind& each : stored_kinds) {
+    if (each.name == header.name) break;
+    ++kind;
+  }
+  for (const std::uint64_t number :
+       {kind, std::uint64_t{header.hasher.kind}, header.hasher.seed, header.size, header.option}) {
+    out.varint(number);
+  }
 }
 
 /// The most bytes that so many registers take. That is as a list, which no writer would choose.
@@ -113,8 +117,7 @@ inline sketch_header read_header(byte_reader& in, std::uint64_t body_size) {
   in.expect(number != 0, "there is no sketch kind 0");
   in.expect(hasher_kind >> 32 == 0, "there is no hasher ", hasher_kind);
   if (number > stored_kinds.size()) {
-    in.refuse(
-        failure(errc::unsupported_version, "sketch kind ", number, " is unknown to this version"));
+    in.refuse(errc::unsupported_version, "sketch kind ", number, " is unknown to this version");
   }
   if (!in.ok()) return {};
 
