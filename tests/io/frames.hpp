@@ -6,12 +6,12 @@
 #include <cstdint>
 #include <initializer_list>
 #include <span>
-#include <vector>
-
-#include <cardinality/hash/xxhash.hpp>
 #include <sstream>
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include <cardinality/hash/xxhash.hpp>
 
 namespace testing {
 

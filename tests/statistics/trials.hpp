@@ -4,17 +4,17 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <random>
 #include <string>
+#include <utility>
 #include <vector>
 
-#include <bit>
 #include <cardinality/cardinality.hpp>
-#include <numeric>
-#include <utility>
 
 namespace testing {
 

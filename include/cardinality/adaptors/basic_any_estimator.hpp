@@ -131,7 +131,7 @@ using any_estimator = basic_any_estimator<default_hasher>;
 
 /// The names that `make_estimator` takes.
 [[nodiscard]] inline std::span<const std::string_view> estimator_names() noexcept {
-  return detail::sketch_names;
+  return {detail::sketch_names.data(), detail::sketch_names.size()};
 }
 
 }  // namespace cardinality

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <utility>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
@@ -14,7 +15,6 @@
 #include <cardinality/estimators/overlap.hpp>
 #include <cardinality/math/sampling.hpp>
 #include <cardinality/states/hash_sample.hpp>
-#include <utility>
 
 namespace cardinality {
 

@@ -16,6 +16,7 @@
 #include <utility>
 
 #include <cardinality/concepts.hpp>
+#include <cardinality/detail/bytes_at.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/hash/little_endian.hpp>
 
@@ -103,13 +104,15 @@ constexpr std::uint64_t word_of(T value) noexcept {
 template <bytes_item T>
 std::span<const std::byte> bytes_of(const T& value) {
   if constexpr (c_string_item<T> && std::is_bounded_array_v<T>) {
-    return std::as_bytes(std::span(value, std::ranges::find(value, 0)));
+    std::size_t length = 0;
+    while (length < std::extent_v<T> && value[length] != 0) ++length;
+    return bytes_at(value, length);
   } else if constexpr (c_string_item<T>) {
     const auto* const text = value;
     if (text == nullptr) fail(errc::invalid_argument, "a null pointer is not a text");
-    return std::as_bytes(std::span(text, std::basic_string_view(text).size()));
+    return bytes_at(text, std::basic_string_view(text).size());
   } else {
-    return std::as_bytes(std::span(std::ranges::data(value), std::ranges::size(value)));
+    return bytes_at(std::ranges::data(value), static_cast<std::size_t>(std::ranges::size(value)));
   }
 }
 

@@ -63,6 +63,14 @@ inline void for_each_vector(std::size_t size, Step step) {
   transform_vectors<Isa, Lanes>(size, [](auto set, std::size_t) { return set; }, step);
 }
 
+/// The same without rounds, for a step so long that they would only add code.
+template <instruction_set Isa, std::size_t Lanes, class Step>
+inline void for_each_long_step(std::size_t size, Step step) {
+  const std::size_t in_vectors = size - size % Lanes;
+  for (std::size_t i = 0; i < in_vectors; i += Lanes) step(Isa{}, i);
+  for (std::size_t i = in_vectors; i < size; ++i) step(scalar{}, i);
+}
+
 }  // namespace detail::simd
 
 /// The instruction set that this file is compiled for: "scalar", "sse2", "avx2", "avx512", "neon".

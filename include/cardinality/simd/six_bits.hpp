@@ -14,27 +14,29 @@ namespace cardinality::detail::simd {
 /// Spreads the registers of `packed` over the bytes of `registers`.
 template <instruction_set Isa = native>
 void unpack_six_bits(std::span<const std::byte> packed, std::span<std::byte> registers) noexcept {
-  for_each_vector<Isa, Isa::words::lanes>(registers.size() / 8, [=]<class Set>(Set, std::size_t i) {
-    using words = typename Set::words;
-    words x = words::load_six(&packed[6 * i]);
-    x = (x & words{0x0000000000ffffff}) | ((x << 8) & words{0x00ffffff00000000});
-    x = (x & words{0x00000fff00000fff}) | ((x << 4) & words{0x0fff00000fff0000});
-    x = (x & words{0x003f003f003f003f}) | ((x << 2) & words{0x3f003f003f003f00});
-    x.store_little(&registers[8 * i]);
-  });
+  for_each_long_step<Isa, Isa::words::lanes>(
+      registers.size() / 8, [=]<class Set>(Set, std::size_t i) {
+        using words = typename Set::words;
+        words x = words::load_six(&packed[6 * i]);
+        x = (x & words{0x0000000000ffffff}) | ((x << 8) & words{0x00ffffff00000000});
+        x = (x & words{0x00000fff00000fff}) | ((x << 4) & words{0x0fff00000fff0000});
+        x = (x & words{0x003f003f003f003f}) | ((x << 2) & words{0x3f003f003f003f00});
+        x.store_little(&registers[8 * i]);
+      });
 }
 
 /// Packs `registers`, which are all below 64.
 template <instruction_set Isa = native>
 void pack_six_bits(std::span<const std::byte> registers, std::span<std::byte> packed) noexcept {
-  for_each_vector<Isa, Isa::words::lanes>(registers.size() / 8, [=]<class Set>(Set, std::size_t i) {
-    using words = typename Set::words;
-    words x = words::load_little(&registers[8 * i]);
-    x = (x & words{0x003f003f003f003f}) | ((x >> 2) & words{0x0fc00fc00fc00fc0});
-    x = (x & words{0x00000fff00000fff}) | ((x >> 4) & words{0x00fff00000fff000});
-    x = (x & words{0x0000000000ffffff}) | ((x >> 8) & words{0x0000ffffff000000});
-    x.store_six(&packed[6 * i]);
-  });
+  for_each_long_step<Isa, Isa::words::lanes>(
+      registers.size() / 8, [=]<class Set>(Set, std::size_t i) {
+        using words = typename Set::words;
+        words x = words::load_little(&registers[8 * i]);
+        x = (x & words{0x003f003f003f003f}) | ((x >> 2) & words{0x0fc00fc00fc00fc0});
+        x = (x & words{0x00000fff00000fff}) | ((x >> 4) & words{0x00fff00000fff000});
+        x = (x & words{0x0000000000ffffff}) | ((x >> 8) & words{0x0000ffffff000000});
+        x.store_six(&packed[6 * i]);
+      });
 }
 
 /// Keeps in `target` the larger of each pair of registers, without unpacking them.

@@ -21,22 +21,19 @@ class hash_log {
   hash_log(std::size_t likely, const Allocator& source)
       : heap_hashes_(0, source),
         heap_index_(0, source),
-        hashes_(local_hashes_.data(), std::bit_ceil(std::min<std::size_t>(likely, local_size))),
-        index_(local_index_.data(), 2 * hashes_.size()) {
-    std::ranges::fill(index_, 0U);
+        capacity_(std::bit_ceil(std::min<std::size_t>(likely, local_size))) {
+    std::fill_n(index_, 2 * capacity_, 0U);
   }
   hash_log(const hash_log&) = delete;
   hash_log& operator=(const hash_log&) = delete;
   ~hash_log() = default;
 
-  [[nodiscard]] std::span<const std::uint64_t> hashes() const noexcept {
-    return hashes_.first(size_);
-  }
+  [[nodiscard]] std::span<const std::uint64_t> hashes() const noexcept { return {hashes_, size_}; }
   [[nodiscard]] bool contains(std::uint64_t hash) const noexcept { return slot_for(hash) != 0; }
 
   /// Adds a hash that the log lacks.
   void push_back(std::uint64_t hash) {
-    if (size_ == hashes_.size()) grow();
+    if (size_ == capacity_) grow();
     hashes_[size_] = hash;
     slot_for(hash) = ++size_;
   }
@@ -48,18 +45,19 @@ class hash_log {
   [[nodiscard]] std::uint32_t& slot_for(std::uint64_t hash) const noexcept {
     // Salted with an address, so that nobody can choose hashes that all want one slot.
     for (auto at = splitmix64_finalize(hash ^ reinterpret_cast<std::uintptr_t>(this));; ++at) {
-      std::uint32_t& slot = index_[static_cast<std::size_t>(at & (index_.size() - 1))];
+      std::uint32_t& slot = index_[static_cast<std::size_t>(at & (2 * capacity_ - 1))];
       if (slot == 0 || hashes_[slot - 1] == hash) return slot;
     }
   }
 
   void grow() {
-    heap_array<std::uint64_t, Allocator> longer(2 * hashes_.size(), heap_hashes_.get_allocator());
+    heap_array<std::uint64_t, Allocator> longer(2 * capacity_, heap_hashes_.get_allocator());
     heap_index_ = {2 * longer.size(), longer.get_allocator()};
-    std::ranges::copy(hashes_, longer.view().begin());
+    std::copy_n(hashes_, size_, longer.data());
     heap_hashes_ = std::move(longer);
-    hashes_ = heap_hashes_.view();
-    index_ = heap_index_.view();
+    hashes_ = heap_hashes_.data();
+    index_ = heap_index_.data();
+    capacity_ = heap_hashes_.size();
     for (std::uint32_t position = 0; position < size_; ++position) {
       slot_for(hashes_[position]) = position + 1;
     }
@@ -69,8 +67,9 @@ class hash_log {
   std::array<std::uint32_t, 2 * local_size> local_index_;
   heap_array<std::uint64_t, Allocator> heap_hashes_;
   heap_array<std::uint32_t, Allocator> heap_index_;
-  std::span<std::uint64_t> hashes_;
-  std::span<std::uint32_t> index_;
+  std::uint64_t* hashes_ = local_hashes_.data();
+  std::uint32_t* index_ = local_index_.data();  ///< Twice as long.
+  std::size_t capacity_;
   std::uint32_t size_ = 0;
 };
 

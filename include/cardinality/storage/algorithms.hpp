@@ -14,6 +14,7 @@
 #include <type_traits>
 
 #include <cardinality/concepts.hpp>
+#include <cardinality/detail/bytes_at.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/hash/little_endian.hpp>
 #include <cardinality/simd/combine.hpp>
@@ -84,7 +85,8 @@ void for_each_unpacked_piece(std::span<const std::byte> packed, Visit visit) {
   std::array<std::byte, piece_size> buffer;
   const std::size_t size = packed.size() / 3 * 4;
   for (std::size_t offset = 0; offset < size; offset += piece_size) {
-    const auto piece = std::span(buffer).first(std::min<std::size_t>(piece_size, size - offset));
+    const auto piece =
+        writable_bytes_at(buffer.data(), std::min<std::size_t>(piece_size, size - offset));
     simd::unpack_six_bits(packed.subspan(offset / 4 * 3), piece);
     visit(std::span<const std::byte>(piece), offset);
   }

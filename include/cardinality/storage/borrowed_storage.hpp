@@ -41,7 +41,7 @@ class borrowed_storage {
   borrowed_storage& operator=(const borrowed_storage& other) {
     if (this == &other) return *this;
     if (size() == other.size()) {
-      std::ranges::copy(other.registers_, registers_.begin());
+      std::copy_n(other.registers_.data(), size(), registers_.data());
     } else if (borrows()) {
       detail::fail(errc::precision_mismatch, "cannot assign a sketch of ", other.size(),
                    " bytes to one that borrows ", size());

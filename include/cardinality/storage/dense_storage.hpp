@@ -5,6 +5,7 @@
 #include <memory>
 #include <span>
 
+#include <cardinality/detail/bytes_at.hpp>
 #include <cardinality/storage/heap_array.hpp>
 #include <cardinality/storage/register_byte.hpp>
 
@@ -36,10 +37,10 @@ class dense_storage {
 
   /// The registers, which lets the vector kernels work in place.
   [[nodiscard]] std::span<std::byte> bytes() noexcept {
-    return std::as_writable_bytes(registers_.view());
+    return detail::writable_bytes_at(registers_.data(), size());
   }
   [[nodiscard]] std::span<const std::byte> bytes() const noexcept {
-    return std::as_bytes(registers_.view());
+    return detail::bytes_at(registers_.data(), size());
   }
 
   /// The bytes that it owns outside the object.

@@ -51,6 +51,8 @@ class heap_array {
   [[nodiscard]] std::size_t size() const noexcept { return elements_.size(); }
   [[nodiscard]] T& operator[](std::size_t index) noexcept { return elements_[index]; }
   [[nodiscard]] const T& operator[](std::size_t index) const noexcept { return elements_[index]; }
+  [[nodiscard]] T* data() noexcept { return elements_.data(); }
+  [[nodiscard]] const T* data() const noexcept { return elements_.data(); }
   [[nodiscard]] std::span<T> view() noexcept { return elements_; }
   [[nodiscard]] std::span<const T> view() const noexcept { return elements_; }
 

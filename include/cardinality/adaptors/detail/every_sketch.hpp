@@ -3,6 +3,7 @@
 // The types that an `any_estimator` may hold.
 
 #include <array>
+#include <cstddef>
 #include <type_traits>
 #include <variant>
 
@@ -15,7 +16,6 @@
 #include <cardinality/estimators/linear_counting.hpp>
 #include <cardinality/estimators/loglog.hpp>
 #include <cardinality/estimators/ultraloglog.hpp>
-#include <cstddef>
 
 namespace cardinality::detail {
 

@@ -2,9 +2,9 @@
 
 // Which kinds of sketch combine, where they are known only by name.
 
+#include <array>
 #include <string_view>
 
-#include <array>
 #include <cardinality/detail/fault.hpp>
 
 namespace cardinality::detail {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <span>
 
 #include <cardinality/io/coders/register_coder.hpp>
@@ -17,13 +18,13 @@ template <class Layout, register_array Storage>
 void write_packed(byte_writer& out, const Layout& layout, const Storage& storage) {
   out.block(packed_size(layout), [&](std::span<std::byte> packed) {
     if constexpr (bit_packed_storage<Storage>) {
-      std::ranges::copy(storage.packed_bytes(), packed.begin());
+      std::memcpy(packed.data(), storage.packed_bytes().data(), packed.size());
     } else {
       for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t offset) {
         if constexpr (Layout::register_bits == 6) {
           simd::pack_six_bits(piece, packed.subspan(offset / 4 * 3));
         } else {
-          std::ranges::copy(piece, packed.subspan(offset).begin());
+          std::memcpy(&packed[offset], piece.data(), piece.size());
         }
       });
     }

@@ -2,6 +2,7 @@
 
 // An `any_estimator` is stored as the sketch that it holds.
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -9,7 +10,6 @@
 #include <type_traits>
 #include <utility>
 
-#include <algorithm>
 #include <cardinality/adaptors/any_estimator.hpp>
 #include <cardinality/io/detail/own_format.hpp>
 
