@@ -1,26 +1,60 @@
 #!/usr/bin/env bash
-# Prints what including hyperloglog.hpp costs, beside the standard headers that it needs plus xxhash.h.
+# compile_time.sh [header] [example] [tool] [tests]: prints build times, all four by default, each
+# beside its baseline. docs/performance.md describes them. Run it on an idle machine.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-ours='#include <cardinality/estimators/hyperloglog.hpp>'
-compile=(g++ -std=c++20 -O2 -Iinclude -x c++ -)
-mapfile -t headers < <("${compile[@]}" -MM <<<"$ours" | grep -o 'include/cardinality/[^ ]*')
-theirs=$(grep -hE '^#include <[a-z_]+>' "${headers[@]}" | sort -u)
-theirs+=$'\n#define XXH_INLINE_ALL\n#include <xxhash.h>'
+baseline_commit=196644d # 1.0.0
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+mkdir "$work"/{ours,theirs}
+git ls-files -z | xargs -0 cp --parents --target-directory "$work/ours"
+git archive "$baseline_commit" | tar -x -C "$work/theirs"
 
-# Lowers the named variable to the milliseconds that compiling the text takes.
-time_once() {
-  local -n best=$1
-  local start=${EPOCHREALTIME/[.,]/}
-  "${compile[@]}" -c -o /dev/null <<<"$2"
-  local taken=$(((${EPOCHREALTIME/[.,]/} - start) / 1000))
-  ((taken >= best)) || best=$taken
+# compare NAME ROUNDS CLOCK COMMAND...: the least time that the command takes in each of the two
+# folders, which take turns. CLOCK is "wall" or "processor".
+compare() {
+  local round side TIMEFORMAT='%R 0'
+  [[ $3 == wall ]] || TIMEFORMAT='%U %S'
+  for ((round = 0; round < $2; ++round)); do
+    for side in ours theirs; do
+      rm -rf "$work/$side/build"
+      printf '%s ' "$side"
+      (cd "$work/$side" && { time "${@:4}" >log 2>&1; } 2>&1) || { cat "$work/$side/log" >&2 && exit 1; }
+    done
+  done >"$work/times"
+  awk -v name="$1" '!($1 in best) || $2 + $3 < best[$1] { best[$1] = $2 + $3 }
+    END { printf "%s: %.2f s against %.2f s, a ratio of %.2f\n", name, best["ours"], best["theirs"],
+          best["ours"] / best["theirs"] }' "$work/times"
 }
 
-our_time=1000000 their_time=1000000
-for _ in {1..9}; do
-  time_once our_time "$ours"
-  time_once their_time "$theirs"
-done
-echo "$our_time ms against $their_time ms: $((100 * our_time / their_time))%"
+compile=(g++ -std=c++20 -O2 -Iinclude -c main.cpp)
+
+time_header() {
+  local headers
+  echo '#include <cardinality/estimators/hyperloglog.hpp>' >"$work/ours/main.cpp"
+  mapfile -t headers < <(g++ -std=c++20 -Iinclude -MM "$work/ours/main.cpp" | grep -o 'include/cardinality/[^ ]*')
+  {
+    grep -hE '^#include <[a-z_]+>' "${headers[@]}" | sort -u
+    printf '#define XXH_INLINE_ALL\n#include <xxhash.h>\n'
+  } >"$work/theirs/main.cpp"
+  compare "hyperloglog.hpp, beside the headers that it needs" 9 processor "${compile[@]}"
+}
+
+time_example() {
+  awk '/^```/ && inside { print "}"; exit }
+       inside { print } inside && /^#include/ { print "#include <cassert>\nint main() {" }
+       /^```cpp/ { inside = 1 }' "$work/theirs/README.md" | tee "$work/ours/main.cpp" >"$work/theirs/main.cpp"
+  compare "the README's example, beside 1.0.0" 9 processor "${compile[@]}"
+}
+
+time_tool() {
+  compare "a first quickstart.sh run, beside 1.0.0" 3 wall cmake/quickstart.sh run README.md
+}
+
+time_tests() {
+  compare "quickstart.sh test, beside 1.0.0" 1 processor cmake/quickstart.sh test
+}
+
+(($# > 0)) || set -- header example tool tests
+for part in "$@"; do "time_$part"; done
