@@ -86,9 +86,10 @@ setup group_by(Add add, Bytes bytes_of) {
   return [=] {
     const auto bytes = std::make_shared<std::size_t>();
     const auto run = [=] {
-      std::vector<Group> groups(1'000'000);
+      constexpr std::size_t count = 1'000'000;  // A real division would add half to the time.
+      std::vector<Group> groups(count);
       for (const std::uint64_t id : integers())
-        add(groups[cardinality::default_hasher(1)(id) % groups.size()], id);
+        add(groups[cardinality::default_hasher(1)(id) % count], id);
       *bytes = 0;
       for (const Group& group : groups) *bytes += bytes_of(group);
     };

@@ -19,7 +19,10 @@
 #define CARDINALITY_DETAIL_APART [[gnu::noinline]]
 /// The same for the path of an error, which is also kept small and out of the way.
 #define CARDINALITY_DETAIL_RARE [[gnu::cold, gnu::noinline]]
+/// Is always compiled into its callers.
+#define CARDINALITY_DETAIL_INLINE [[gnu::always_inline]]
 #else
+#define CARDINALITY_DETAIL_INLINE
 #define CARDINALITY_DETAIL_APART
 #define CARDINALITY_DETAIL_RARE
 #define CARDINALITY_DETAIL_FLATTEN

@@ -34,10 +34,12 @@ constexpr std::uint64_t load_little(const std::byte* from, std::size_t size) noe
 /// Reads the first eight bytes, or as many as there are.
 constexpr std::uint64_t load_little_padded(std::span<const std::byte> from) noexcept {
   if (from.size() >= 8) return load_little(from.data(), 8);
-  std::uint64_t value = 0;
-  for (std::size_t i = from.size(); i-- > 0;)
-    value = value << 8 | static_cast<std::uint64_t>(from[i]);
-  return value;
+  // With no loop: the loads may overlap, since a byte that two of them hold lands in one place.
+  const auto at = [&from](std::size_t place, std::size_t size) {
+    return load_little(from.data() + place, size) << 8 * place;
+  };
+  if (from.size() >= 4) return at(0, 4) | at(from.size() - 4, 4);
+  return from.empty() ? 0 : at(0, 1) | at(from.size() / 2, 1) | at(from.size() - 1, 1);
 }
 
 /// Writes the `size` low bytes of `value`, with the least significant first.

@@ -2,10 +2,12 @@
 
 // Sketches on binary streams. Several may follow one another.
 
+#include <concepts>
 #include <cstddef>
 #include <istream>
 #include <ostream>
 #include <system_error>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -60,8 +62,8 @@ template <serializable Sketch>
 
 /// The bytes of the next sketch in the library's own format, for `describe`, `merge_serialized` or
 /// `unite_serialized`, which check them. It refuses one that is plainly too long.
-template <detail::input_stream Stream>
-[[nodiscard]] std::vector<std::byte> read_serialized(Stream& stream,
+template <std::same_as<std::istream> Stream = std::istream>
+[[nodiscard]] std::vector<std::byte> read_serialized(std::type_identity_t<Stream>& stream,
                                                      read_limit limit = read_limit::none()) {
   std::vector<std::byte> bytes;
   detail::fail_on(detail::read_next_frame(stream, limit, bytes));

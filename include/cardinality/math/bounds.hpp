@@ -54,7 +54,11 @@ inline interval narrowed_while_exact(interval bounds, double estimate, double tr
   const double hiding = traces * (traces + 1) / 2 / places;
   if (traces == 0 || hiding > 0.25) return bounds;
   double upper = traces;
-  for (double chance = hiding; chance > (1 - confidence) / 2; chance *= hiding) ++upper;
+  double chance = hiding;
+  while (chance > (1 - confidence) / 2) {
+    chance *= hiding;
+    ++upper;
+  }
   return {std::min<double>(traces, estimate),
           std::min<double>(bounds.upper, std::max<double>(upper, estimate))};
 }

@@ -25,20 +25,21 @@ constexpr seen_ranks seen_in(Rule rule, std::uint32_t value) noexcept {
   return first >= 1 ? seen_ranks{first, bits} : seen_ranks{1, bits >> (1 - first)};
 }
 
-/// From a table in one word, since `std::popcount` is a call where the flags lack its instruction.
-constexpr unsigned bits_set_in_nibble(std::uint32_t nibble) noexcept {
-  return static_cast<unsigned>(0x4332322132212110 >> 4 * nibble & 15);
+/// Replaces each four bits by the number of those that are set.
+constexpr std::uint32_t ones_by_nibble(std::uint32_t bits) noexcept {
+  const std::uint32_t pairs = bits - (bits >> 1 & 0x55555555);
+  return (pairs & 0x33333333) + (pairs >> 2 & 0x33333333);
 }
 
 /// Calls `visit(exponent, count)` for the seen ranks, a group of equally likely ones at a time.
 template <register_rule Rule, class Visit>
 constexpr void for_each_seen_group(Rule rule, seen_ranks seen, Visit visit) {
   constexpr int group = Rule::ranks_per_exponent;
-  static_assert(group <= 4);
+  static_assert(group == 1 || group == 4);
   const int skew = (seen.first - 1) % group;
-  int rank = seen.first - skew;
-  for (std::uint32_t bits = seen.bits << skew; bits != 0; bits >>= group, rank += group) {
-    visit(rule.exponent(rank), bits_set_in_nibble(bits & ((1U << group) - 1)));
+  std::uint32_t counts = group == 1 ? seen.bits : ones_by_nibble(seen.bits << skew);
+  for (int rank = seen.first - skew; counts != 0; counts >>= group, rank += group) {
+    visit(rule.exponent(rank), counts & ((1U << group) - 1));
   }
 }
 

@@ -107,7 +107,8 @@ class sparse_state {
     return heap() != nullptr ? heap()->allocated_bytes() : 0;
   }
 
-  void insert(std::uint64_t hash) {
+  /// At -O2 GCC would make a call of it, which costs a dense sketch a third more.
+  CARDINALITY_DETAIL_INLINE void insert(std::uint64_t hash) {
     if (!insert_if_room(hash)) [[unlikely]]
       grow_and_insert(hash);
   }
@@ -245,7 +246,7 @@ class sparse_state {
     offer(registers, rule().index_of(hash), rule().value(hash), keep_larger());
   }
 
-  bool insert_if_room(std::uint64_t hash) noexcept {
+  CARDINALITY_DETAIL_INLINE bool insert_if_room(std::uint64_t hash) noexcept {
     if (dense_) {
       insert_into(storage(), hash);
       return true;

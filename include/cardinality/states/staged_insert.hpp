@@ -11,6 +11,7 @@
 #include <optional>
 #include <utility>
 
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/states/concepts.hpp>
 #include <cardinality/states/hash_log.hpp>
 #include <cardinality/storage/assignment.hpp>
@@ -57,7 +58,7 @@ class staged_state {
     }
   }
 
-  void keep_back(std::uint64_t hash) {
+  CARDINALITY_DETAIL_APART void keep_back(std::uint64_t hash) {
     auto& log = kept_back_ ? *kept_back_
                            : kept_back_.emplace(std::min<std::size_t>(expected_, state_.room()),
                                                 allocator_of(state_));
@@ -82,14 +83,8 @@ class staged_state {
   std::optional<hash_log<decltype(allocator_of(std::declval<State>()))>> kept_back_;
 };
 
-/// Calls `fill(sink)`, which inserts up to `expected` hashes. If it runs out of memory, `state` is
-/// as it was.
 template <growing_state State, class Fill>
-void insert_all_or_none(State& state, std::size_t expected, Fill fill) {
-  if (expected <= state.room()) {
-    fill(state);
-    return;
-  }
+CARDINALITY_DETAIL_APART void insert_staged(State& state, std::size_t expected, Fill fill) {
   const bool was_empty = state.empty();
   staged_state<State> staged(state, expected);
   attempt_or_undo([&] { fill(staged); },
@@ -97,6 +92,17 @@ void insert_all_or_none(State& state, std::size_t expected, Fill fill) {
                     if (was_empty) state.clear();
                   });
   staged.commit();
+}
+
+/// Calls `fill(sink)`, which inserts up to `expected` hashes. If it runs out of memory, `state` is
+/// as it was.
+template <growing_state State, class Fill>
+inline void insert_all_or_none(State& state, std::size_t expected, Fill fill) {
+  if (expected <= state.room()) {
+    fill(state);
+  } else {
+    insert_staged(state, expected, fill);
+  }
 }
 
 }  // namespace cardinality::detail

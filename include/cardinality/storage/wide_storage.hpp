@@ -26,7 +26,7 @@ class wide_storage {
   [[nodiscard]] std::size_t size() const noexcept { return bytes_.size() == 0 ? 0 : size_; }
 
   [[nodiscard]] std::uint32_t get(std::size_t index) const noexcept {
-    return load_28_bits(&bytes_[0], index);
+    return load_28_bits(bytes_.data(), index);
   }
 
   void set(std::size_t index, std::uint32_t value) noexcept {

@@ -79,7 +79,7 @@ class byte_reader {
   }
 
   /// A number of up to eight bytes, least significant first.
-  std::uint64_t little(std::size_t length, std::string_view what) {
+  CARDINALITY_DETAIL_APART std::uint64_t little(std::size_t length, std::string_view what) {
     return load_little_padded(take(length, what));
   }
 
