@@ -51,8 +51,8 @@ std::map<std::string, setup>& baselines() {
 }
 
 double target_here(targets goal) {
-  if (cardinality::instruction_set_name == "avx512") return goal.avx512;
-  return cardinality::instruction_set_name == "avx2" ? goal.avx2 : goal.others;
+  if (cardinality::active_instruction_set() == "avx512") return goal.avx512;
+  return cardinality::active_instruction_set() == "avx2" ? goal.avx2 : goal.others;
 }
 
 /// The case and its baseline take turns, so that both meet the same clock speed and neighbours.
@@ -77,7 +77,7 @@ void measure(benchmark::State& state, const comparison* each) {
 class ratio_reporter final : public benchmark::BenchmarkReporter {
   bool ReportContext(const Context& /*context*/) override {
     std::printf("# %s\nratio\ttarget\tns\tbaseline_ns\tbytes\tbaseline\tcase\n",
-                std::string(cardinality::instruction_set_name).c_str());
+                std::string(cardinality::active_instruction_set()).c_str());
     return true;
   }
 

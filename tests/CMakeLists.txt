@@ -96,7 +96,7 @@ endif()
 # Scripts build these programs. The target only tells the linter how.
 add_library(scripted_programs OBJECT EXCLUDE_FROM_ALL
   packaging/hidden_library.cpp packaging/hidden_user.cpp packaging/print_estimates.cpp
-  released/read_sketches.cpp released/write_sketches.cpp)
+  released/read_sketches.cpp released/write_sketches.cpp simd/print_states.cpp)
 set_target_properties(scripted_programs PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(scripted_programs PRIVATE cardinality::cardinality cardinality_warnings)
 

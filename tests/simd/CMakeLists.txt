@@ -1,9 +1,11 @@
 # The same tests, once for each instruction set of the target's architecture.
 function(add_kernel_test name set)
-  cardinality_add_test(kernels_${name} SOURCES kernel_test.cpp OPTIONS -DCARDINALITY_SIMD=${set} ${ARGN})
+  cardinality_add_test(kernels_${name} SOURCES kernel_test.cpp OPTIONS -UCARDINALITY_SIMD
+                       -DCARDINALITY_SIMD=${set} ${ARGN})
 endfunction()
 
 add_kernel_test(scalar scalar)
+add_kernel_test(dispatch dispatch)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64|ARM64)$")
   add_kernel_test(neon neon)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")

@@ -1,11 +1,13 @@
 // Every kernel of the pinned instruction set, against the scalar one and against a plain loop.
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include <cardinality/hash/splitmix64.hpp>
@@ -13,8 +15,11 @@
 #include <cardinality/registers/ultra_evidence.hpp>
 #include <cardinality/simd/combine.hpp>
 #include <cardinality/simd/filter.hpp>
+#include <cardinality/simd/long_xxh3.hpp>
+#include <cardinality/simd/processor.hpp>
 #include <cardinality/simd/six_bits.hpp>
 #include <cardinality/simd/summary.hpp>
+#include <cardinality/simd/tally.hpp>
 #include <cardinality/storage/atomic_storage.hpp>
 
 #include "support/helpers.hpp"
@@ -41,6 +46,12 @@ std::vector<std::byte> random_bytes(std::size_t length, unsigned lowest, unsigne
                            return static_cast<std::byte>(lowest + word % (highest - lowest + 1));
                          });
   return bytes;
+}
+
+/// Drops the extra bits that the x87 unit keeps.
+double rounded(double value) {
+  const volatile double stored = value;
+  return stored;
 }
 
 }  // namespace
@@ -100,7 +111,9 @@ TEST_CASE("vector passes find what a histogram of UltraLogLog registers does") {
       by_histogram.set(i, static_cast<std::uint8_t>(registers[i]));
     }
     const detail::evidence expected = evidence_of(rule, by_histogram);
-    const detail::evidence found = vector_evidence(rule, registers).value_or(detail::evidence{-1});
+    const detail::evidence found = simd::run<simd::native>([&]<class Set>(Set) {
+      return detail::vector_evidence<Set>(rule, registers).value_or(detail::evidence{-1});
+    });
     REQUIRE(found.seen == expected.seen);
     REQUIRE(found.unseen == expected.unseen);
   }
@@ -142,32 +155,87 @@ TEST_CASE("extremes finds a lone byte in any lane") {
 
 TEST_CASE("tally and summarize agree with counting one register at a time") {
   constexpr std::uint8_t top_rank = 61;
-  const auto [lowest, highest] =
-      GENERATE(table<unsigned, unsigned>({{0, 61}, {0, 0}, {61, 61}, {3, 22}, {7, 8}, {50, 61}}));
+  const auto [lowest, highest] = GENERATE(table<unsigned, unsigned>(
+      {{0, 61}, {0, 0}, {61, 61}, {3, 22}, {7, 8}, {50, 61}, {0, 29}, {0, 30}, {20, 49}}));
   for (const std::size_t length : lengths()) {
     CAPTURE(lowest, highest, length);
     const auto ranks = random_bytes(length, lowest, highest, 4);
-    detail::histogram expected_counts{};
-    detail::rank_summary expected;
+    detail::histogram expected{};
+    std::array<double, 2> powers{};  // Of low and of high ranks. Apart, each sum is exact.
+    std::uint64_t sum = 0;
+    std::size_t highest_unsaturated = 0;
     for (const std::byte each : ranks) {
       const auto rank = static_cast<std::size_t>(each);
-      ++expected_counts[rank];
-      expected.octets[rank / 8] += 128U >> (rank % 8);
+      ++expected[rank];
+      powers[rank / 32] += 1 / static_cast<double>(std::uint64_t{1} << rank);
+      sum += rank;
+      if (rank != top_rank) highest_unsaturated = std::max(highest_unsaturated, rank);
     }
-    expected.zeros = expected_counts[0];
-    expected.saturated = expected_counts[top_rank];
 
     detail::histogram counts{};
     simd::tally(ranks, counts);
-    REQUIRE(counts == expected_counts);
+    REQUIRE(counts == expected);
 
-    detail::rank_summary vector;
-    detail::rank_summary scalar;
-    simd::summarize(ranks, top_rank, vector);
-    simd::summarize<simd::scalar>(ranks, top_rank, scalar);
-    REQUIRE((vector == scalar && vector == expected));
+    detail::rank_summary summary;
+    simd::run<simd::native>(
+        [&]<class Set>(Set) { simd::summarize<Set>(ranks, top_rank, summary); });
+    REQUIRE((summary.zeros == expected[0] && summary.saturated == expected[top_rank]));
+    REQUIRE(rounded(summary.powers.value()) == rounded(powers[0] + powers[1]));
+
+    detail::rank_total total;
+    simd::run<simd::native>([&]<class Set>(Set) { simd::summarize<Set>(ranks, top_rank, total); });
+    REQUIRE((total.zeros == expected[0] && total.saturated == expected[top_rank]));
+    REQUIRE((total.sum == sum && total.highest_unsaturated == highest_unsaturated));
     REQUIRE(simd::extremes(ranks) == simd::extremes<simd::scalar>(ranks));
   }
+}
+
+TEST_CASE("count_ones agrees with counting one byte at a time") {
+  const auto lowest = GENERATE(0U, 255U);
+  for (const std::size_t length : lengths()) {
+    CAPTURE(lowest, length);
+    const auto bytes = random_bytes(length, lowest, 255, 9);
+    std::uint64_t expected = 0;
+    for (const std::byte each : bytes) {
+      expected += static_cast<unsigned>(std::popcount(static_cast<std::uint8_t>(each)));
+    }
+    REQUIRE(simd::count_ones(bytes) == expected);
+  }
+}
+
+TEST_CASE("xxh3 is xxHash's own at every length") {
+  for (const std::size_t length : lengths()) {
+    CAPTURE(length);
+    const auto bytes = random_bytes(length + 1, 0, 255, 10);
+    REQUIRE(simd::xxh3(std::span(bytes).subspan(1)) == XXH3_64bits(bytes.data() + 1, length));
+  }
+}
+
+TEST_CASE("the instruction set in use has a name, and an unknown one is refused") {
+  const std::string_view active = cardinality::active_instruction_set();
+  CHECK((active == cardinality::instruction_set_name) != simd::dispatched<simd::native>);
+  cardinality::use_instruction_set(active);
+  CHECK_REFUSED(invalid_argument, "\"altivec\"", cardinality::use_instruction_set("altivec"));
+  CHECK(cardinality::active_instruction_set() == active);
+}
+
+TEST_CASE("an x86 set is chosen only if the processor and the system allow all of it") {
+  using enum simd::x86_level;
+  const simd::x86_features all{~0U, ~0U, ~0U, ~0U};
+  const auto without = [&](std::uint32_t simd::x86_features::* word, int bit) {
+    simd::x86_features fewer = all;
+    fewer.*word &= ~(1U << bit);
+    return fewer.level();
+  };
+  CHECK(all.level() == avx512);
+  CHECK(simd::x86_features{}.level() == sse2);
+  for (const int bit : {23, 27, 28}) CHECK(without(&simd::x86_features::basic, bit) == sse2);
+  for (const int bit : {3, 5, 8}) CHECK(without(&simd::x86_features::structured, bit) == sse2);
+  for (const int bit : {16, 17, 30, 31})
+    CHECK(without(&simd::x86_features::structured, bit) == avx2);
+  CHECK(without(&simd::x86_features::extended, 5) == sse2);
+  for (const int bit : {1, 2}) CHECK(without(&simd::x86_features::saved, bit) == sse2);
+  for (const int bit : {5, 6, 7}) CHECK(without(&simd::x86_features::saved, bit) == avx2);
 }
 
 TEST_CASE("six-bit registers pack, unpack and merge as a string of bits") {

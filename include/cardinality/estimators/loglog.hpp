@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstddef>
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
@@ -10,6 +9,7 @@
 #include <cardinality/math/geometric_mean.hpp>
 #include <cardinality/math/linear_count.hpp>
 #include <cardinality/registers/rank_rule.hpp>
+#include <cardinality/registers/rank_sums.hpp>
 #include <cardinality/states/register_state.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
@@ -69,8 +69,9 @@ class loglog : public detail::hashing_estimator<
   static constexpr double error_constant = detail::geometric_error;
 
   [[nodiscard]] detail::geometric_sums sums() const {
-    return {detail::histogram_of(this->state().storage()),
-            static_cast<std::size_t>(this->state().rule().top_rank())};
+    const Storage& ranks = this->state().storage();
+    const int top_rank = this->state().rule().top_rank();
+    return {detail::summary_of<detail::rank_total>(ranks, top_rank), ranks.size(), top_rank};
   }
 };
 

@@ -2,7 +2,11 @@
 
 #include <cstdint>
 
+#include <cardinality/detail/targets.hpp>
+
 namespace cardinality::detail {
+
+CARDINALITY_DETAIL_BEGIN_KERNELS
 
 /// SplitMix64's finaliser, a bijection that maps 0 to 0. `Word` is `uint64_t` or a vector of them.
 template <class Word>
@@ -29,6 +33,8 @@ class splitmix64 {
  private:
   std::uint64_t key_ = 0;
 };
+
+CARDINALITY_DETAIL_END_KERNELS
 
 /// True for the hashers whose `hash_word` is `splitmix64` of their seed, and so vectorises.
 template <class Hasher>

@@ -17,22 +17,20 @@ inline constexpr double geometric_error = 1.30;
 
 /// What the geometric-mean formulas need to know of the registers.
 struct geometric_sums {
-  geometric_sums(const histogram& counts, std::size_t top_rank) noexcept
-      : zeros(counts[0]), saturated(counts[top_rank]), top(static_cast<double>(top_rank)) {
-    for (std::size_t rank = 0; rank <= top_rank; ++rank) {
-      registers += counts[rank];
-      ranks += static_cast<double>(rank * counts[rank]);
-      if (rank < top_rank && counts[rank] != 0)
-        gap_below_top = static_cast<double>(top_rank - rank);
-    }
-  }
+  geometric_sums(const rank_total& total, std::size_t register_count, int top_rank) noexcept
+      : registers(static_cast<double>(register_count)),
+        ranks(static_cast<double>(total.sum)),
+        zeros(static_cast<double>(total.zeros)),
+        saturated(static_cast<double>(total.saturated)),
+        top(top_rank),
+        gap_below_top(top_rank - total.highest_unsaturated) {}
 
+  double registers;
+  double ranks;
   double zeros;
   double saturated;
   double top;
-  double gap_below_top = 0;  ///< How far the highest register that is not saturated lies below.
-  double registers = 0;
-  double ranks = 0;
+  double gap_below_top;  ///< How far the highest register that is not saturated lies below.
 };
 
 /// The factor that makes the geometric mean of m registers unbiased.

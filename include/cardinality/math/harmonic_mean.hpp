@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <numbers>
 
 #include <cardinality/math/bounds.hpp>
@@ -21,12 +22,9 @@ struct harmonic_sums {
         zeros(static_cast<double>(summary.zeros)),
         saturated(static_cast<double>(summary.saturated)),
         top_weight(std::ldexp(1.0, -top_rank)) {
-    const auto top = static_cast<std::size_t>(top_rank);
-    summary.octets[0] -= std::uint64_t{summary.zeros} << 7;
-    summary.octets[top / 8] -= std::uint64_t{summary.saturated} << (7 - top % 8);
-    for (std::size_t octet = summary.octets.size(); octet-- > 0;) {
-      interior = interior / 256 + static_cast<double>(summary.octets[octet]) / 128;
-    }
+    summary.powers.add(-static_cast<std::int64_t>(summary.zeros), 0);
+    summary.powers.add(-static_cast<std::int64_t>(summary.saturated), top_rank);
+    interior = summary.powers.value();
   }
 
   /// The sum of 2^-rank over all registers.

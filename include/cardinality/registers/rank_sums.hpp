@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -11,14 +12,21 @@
 
 namespace cardinality::detail {
 
-/// What the harmonic-mean formulas need of a storage that holds ranks up to `top_rank`.
+/// A `rank_summary` or a `rank_total` of a storage that holds ranks up to `top_rank`.
+template <std::derived_from<rank_ends> Summary, register_storage Storage>
+Summary summary_of(const Storage& ranks, int top_rank) {
+  Summary summary;
+  for_each_piece(ranks, [&](std::span<const std::byte> piece, std::size_t) {
+    simd::run<kernels_for<Storage>>([&]<class Set>(Set) {
+      simd::summarize<Set>(piece, static_cast<std::uint8_t>(top_rank), summary);
+    });
+  });
+  return summary;
+}
+
 template <register_storage Storage>
 harmonic_sums harmonic_sums_of(const Storage& ranks, int top_rank) {
-  rank_summary summary;
-  for_each_piece(ranks, [&](std::span<const std::byte> piece, std::size_t) {
-    simd::summarize(piece, static_cast<std::uint8_t>(top_rank), summary);
-  });
-  return {summary, ranks.size(), top_rank};
+  return {summary_of<rank_summary>(ranks, top_rank), ranks.size(), top_rank};
 }
 
 }  // namespace cardinality::detail

@@ -9,6 +9,7 @@
 #include <optional>
 #include <span>
 
+#include <cardinality/detail/targets.hpp>
 #include <cardinality/registers/evidence.hpp>
 #include <cardinality/registers/ultra_rule.hpp>
 #include <cardinality/simd/reduce.hpp>
@@ -36,8 +37,10 @@ inline constexpr simd::byte_table unseen_share = table_of([](unsigned place) {
   return share;
 });
 
+CARDINALITY_DETAIL_BEGIN_KERNELS
+
 /// Nothing if some register is so high that the tables would wrap, which takes chosen hashes.
-template <simd::instruction_set Isa = simd::native>
+template <simd::instruction_set Isa>
 std::optional<evidence> vector_evidence(ultra_rule rule, std::span<const std::byte> registers) {
   const auto from = [rule](int rank, const simd::byte_table& table) {
     return [table, first = rule.compose(rank, 0)]<class Bytes>(Bytes value) {
@@ -72,11 +75,17 @@ std::optional<evidence> vector_evidence(ultra_rule rule, std::span<const std::by
   return found;
 }
 
+CARDINALITY_DETAIL_END_KERNELS
+
 /// The same as `evidence_of`, in vectors where they are faster.
 template <register_storage Storage>
 evidence ultra_evidence_of(ultra_rule rule, const Storage& registers) {
-  if constexpr (simd::native::shuffles_bytes && contiguous_storage<Storage>) {
-    if (const auto found = vector_evidence(rule, registers.bytes())) return *found;
+  if constexpr (contiguous_storage<Storage>) {
+    const auto found = simd::run<simd::native>([&]<class Set>(Set) -> std::optional<evidence> {
+      if constexpr (Set::shuffles_bytes) return vector_evidence<Set>(rule, registers.bytes());
+      return std::nullopt;
+    });
+    if (found) return *found;
   }
   return evidence_of(rule, registers);
 }

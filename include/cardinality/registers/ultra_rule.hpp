@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include <cardinality/detail/targets.hpp>
 #include <cardinality/registers/rank_rule.hpp>
 #include <cardinality/simd/scalar.hpp>
 #include <cardinality/storage/algorithms.hpp>
@@ -18,6 +19,8 @@ constexpr simd::byte_table table_of(Entry entry) {
   for (unsigned at = 0; at < table.size(); ++at) table[at] = static_cast<std::uint8_t>(entry(at));
   return table;
 }
+
+CARDINALITY_DETAIL_BEGIN_KERNELS
 
 /// Unites two UltraLogLog registers, or two vectors of them.
 struct keep_history {
@@ -39,7 +42,38 @@ struct keep_history {
     const Bytes higher = larger(a, b);
     return higher | lookup(flags_gained, (higher | Bytes{std::uint8_t{3}}) - smaller(a, b));
   }
+
+  /// The same table, worked out.
+  template <simd::unshuffled_bytes Bytes>
+  Bytes operator()(Bytes a, Bytes b) const noexcept {
+    const auto each = [](std::uint8_t value) { return Bytes{value}; };
+    const Bytes higher = larger(a, b);
+    const Bytes lower = smaller(a, b);
+    const Bytes same_rank = higher & each(0xfc);
+    // This is 1 to 4 for a register two ranks below, which gives the flags 1. It is 5 to 8 for one
+    // that is one rank below, which gives the flags 2, 2, 3 and 3.
+    const Bytes within_reach = excess(lower - same_rank, each(247));
+    const Bytes gained = mean(smaller(within_reach, each(1)), excess(within_reach, each(3)));
+    return higher | excess(lower, same_rank) | gained;
+  }
 };
+
+/// Lowers each register to the rank up to which it has nothing more to learn.
+struct to_settled_rank {
+  /// A register has all ranks below its lowest missing one, which is one or two under its highest.
+  static constexpr simd::byte_table drop_by_missing_flags = table_of([](unsigned missing) {
+    if (missing == 0 || missing > 3) return 0;
+    return 4 * ((missing & 1) != 0 ? 3 : 2);
+  });
+
+  template <class Bytes>
+  Bytes operator()(Bytes value) const noexcept {
+    const Bytes missing = (value | Bytes{std::uint8_t{3}}) - value;
+    return value - smaller(value, lookup(drop_by_missing_flags, missing));
+  }
+};
+
+CARDINALITY_DETAIL_END_KERNELS
 
 /// The registers of UltraLogLog: 4 * (highest rank + precision - 2), plus a flag for each of the
 /// two ranks below it. `rank_rule` documents the calls.
@@ -78,20 +112,8 @@ struct ultra_rule : rank_split {
 
   template <register_storage Storage>
   [[nodiscard]] std::uint64_t idle_bits(const Storage& registers) const {
-    // Each register is lowered to the rank up to which it has nothing more to learn.
-    const std::uint8_t lowest = lowest_register(registers, []<class Bytes>(Bytes value) {
-      const Bytes missing = (value | Bytes{std::uint8_t{3}}) - value;
-      return value - smaller(value, lookup(drop_by_missing_flags, missing));
-    });
-    return bits_up_to(std::max<int>(rank_of(lowest), 0));
+    return bits_up_to(std::max<int>(rank_of(lowest_register(registers, to_settled_rank())), 0));
   }
-
- private:
-  /// A register has all ranks below its lowest missing one, which is one or two under its highest.
-  static constexpr simd::byte_table drop_by_missing_flags = table_of([](unsigned missing) {
-    if (missing == 0 || missing > 3) return 0;
-    return 4 * ((missing & 1) != 0 ? 3 : 2);
-  });
 };
 
 }  // namespace cardinality::detail

@@ -4,10 +4,13 @@
 #include <cstdint>
 #include <span>
 
-#include <cardinality/detail/attributes.hpp>
+#include <cardinality/detail/targets.hpp>
 #include <cardinality/simd/instruction_set.hpp>
+#include <cardinality/simd/walks.hpp>
 
 namespace cardinality::detail {
+
+CARDINALITY_DETAIL_BEGIN_KERNELS
 
 /// Keeps the larger of two registers, or of two vectors of them.
 struct keep_larger {
@@ -33,9 +36,10 @@ namespace simd {
 /// Replaces each byte of `target` by `operation` of it and the byte of `source` at the same place.
 /// `operation` takes two byte vectors of any instruction set, and may be applied twice.
 template <instruction_set Isa = native, class Operation>
-CARDINALITY_DETAIL_FLATTEN void combine(std::span<std::byte> target,
-                                        std::span<const std::byte> source,
-                                        Operation operation) noexcept {
+void combine(std::span<std::byte> target, std::span<const std::byte> source,
+             Operation operation) noexcept {
+  if constexpr (dispatched<Isa>)
+    return run<Isa>([=]<class Set>(Set) { combine<Set>(target, source, operation); });
   constexpr std::size_t lanes = Isa::bytes::lanes;
   const auto combine_part = [&](std::size_t first, std::size_t size) {
     std::byte* const to = target.data() + first;
@@ -58,4 +62,7 @@ CARDINALITY_DETAIL_FLATTEN void combine(std::span<std::byte> target,
 }
 
 }  // namespace simd
+
+CARDINALITY_DETAIL_END_KERNELS
+
 }  // namespace cardinality::detail

@@ -4,10 +4,14 @@
 #include <cstdint>
 #include <span>
 
+#include <cardinality/detail/targets.hpp>
 #include <cardinality/simd/hints.hpp>
 #include <cardinality/simd/instruction_set.hpp>
+#include <cardinality/simd/walks.hpp>
 
 namespace cardinality::detail::simd {
+
+CARDINALITY_DETAIL_BEGIN_KERNELS
 
 /// Applies `hash` to each 64-bit element of `words`, writes the results that have no bit of `mask`
 /// to `kept` in order, and returns their number. `kept` has room for all of them.
@@ -15,6 +19,8 @@ template <instruction_set Isa = native, class Word, class Hash>
   requires(sizeof(Word) == sizeof(std::uint64_t))
 std::size_t hash_and_filter(std::span<const Word> words, Hash hash, std::uint64_t mask,
                             std::uint64_t* kept) noexcept {
+  if constexpr (dispatched<Isa>)
+    return run<Isa>([=]<class Set>(Set) { return hash_and_filter<Set>(words, hash, mask, kept); });
   std::size_t count = 0;
   const auto hashed = [&]<class Set>(Set, std::size_t i) {
     prefetch_ahead(&words[i]);
@@ -26,5 +32,7 @@ std::size_t hash_and_filter(std::span<const Word> words, Hash hash, std::uint64_
   transform_vectors<Isa, Isa::words::lanes>(words.size(), hashed, keep);
   return count;
 }
+
+CARDINALITY_DETAIL_END_KERNELS
 
 }  // namespace cardinality::detail::simd

@@ -1,11 +1,17 @@
 #pragma once
 
+// Which instruction set the kernels use.
+
 #include <concepts>
 #include <cstddef>
 #include <string_view>
+#include <type_traits>
 
+#include <cardinality/detail/fault.hpp>
+#include <cardinality/detail/targets.hpp>
 #include <cardinality/simd/avx2.hpp>
 #include <cardinality/simd/avx512.hpp>
+#include <cardinality/simd/dispatch.hpp>
 #include <cardinality/simd/neon.hpp>
 #include <cardinality/simd/scalar.hpp>
 #include <cardinality/simd/sse2.hpp>
@@ -20,9 +26,10 @@ concept instruction_set = requires {
   { Isa::words::lanes } -> std::convertible_to<std::size_t>;
 };
 
-// CARDINALITY_SIMD pins the choice: scalar, sse2, avx2, avx512 or neon. If the next line does not
-// compile, the compiler's flags do not enable the set that it names.
-#if defined(CARDINALITY_SIMD)
+#if defined(CARDINALITY_DETAIL_DISPATCH)
+using native = dispatch_up_to<avx512>;
+#elif defined(CARDINALITY_DETAIL_PINNED)
+// If this does not compile, the compiler's flags do not enable the set that it names.
 using native = CARDINALITY_SIMD;
 #elif defined(CARDINALITY_DETAIL_HAS_AVX512)
 using native = avx512;
@@ -36,44 +43,82 @@ using native = neon;
 using native = scalar;
 #endif
 
-/// Calls `write(read(isa, i), i)` at each whole vector of `Lanes` elements, and the same with
-/// `scalar` at each element after them. Four steps to a round, since compilers do not unroll
-/// unasked. A round does its reads first, since a load may have to wait for the stores before it.
-template <instruction_set Isa, std::size_t Lanes, class Read, class Write>
-inline void transform_vectors(std::size_t size, Read read, Write write) {
-  const std::size_t in_rounds = size - size % (4 * Lanes);
-  const std::size_t in_vectors = size - size % Lanes;
-  for (std::size_t i = 0; i < in_rounds; i += 4 * Lanes) {
-    const auto first = read(Isa{}, i);
-    const auto second = read(Isa{}, i + Lanes);
-    const auto third = read(Isa{}, i + 2 * Lanes);
-    const auto fourth = read(Isa{}, i + 3 * Lanes);
-    write(first, i);
-    write(second, i + Lanes);
-    write(third, i + 2 * Lanes);
-    write(fourth, i + 3 * Lanes);
+// `narrow` is the set for vectors amid much scalar work. On some Xeons any 512-bit instruction
+// slows all code for a while.
+#if defined(CARDINALITY_DETAIL_DISPATCH)
+using narrow = dispatch_up_to<avx2>;
+#elif defined(CARDINALITY_DETAIL_HAS_AVX512) && defined(CARDINALITY_DETAIL_HAS_AVX2)
+using narrow = std::conditional_t<std::same_as<native, avx512>, avx2, native>;
+#else
+using narrow = native;
+#endif
+
+/// Stands for a set that is chosen at run time. A kernel that is given one calls itself by `run`.
+template <class Isa>
+concept dispatched = Isa::name.starts_with("dispatch");
+
+/// Returns `kernel(set)`, compiled for the set that `Isa` is or stands for. A scalar loop gains
+/// too, from the shifts and bit counts that come with AVX2.
+template <instruction_set Isa, class Kernel>
+auto run(Kernel kernel) {
+  if constexpr (dispatched<Isa>) {
+    return Isa::choose_and_run(kernel);
+  } else {
+    return kernel(Isa{});
   }
-  for (std::size_t i = in_rounds; i < in_vectors; i += Lanes) write(read(Isa{}, i), i);
-  for (std::size_t i = in_vectors; i < size; ++i) write(read(scalar{}, i), i);
 }
 
-/// The same walk, with `step(isa, i)` as the whole of each step.
-template <instruction_set Isa, std::size_t Lanes, class Step>
-inline void for_each_vector(std::size_t size, Step step) {
-  transform_vectors<Isa, Lanes>(size, [](auto set, std::size_t) { return set; }, step);
-}
-
-/// The same without rounds, for a step so long that they would only add code.
-template <instruction_set Isa, std::size_t Lanes, class Step>
-inline void for_each_long_step(std::size_t size, Step step) {
-  const std::size_t in_vectors = size - size % Lanes;
-  for (std::size_t i = 0; i < in_vectors; i += Lanes) step(Isa{}, i);
-  for (std::size_t i = in_vectors; i < size; ++i) step(scalar{}, i);
+/// Whether vectors of more than 128 bits are in use.
+inline bool has_wide_vectors() noexcept {
+#ifdef CARDINALITY_DETAIL_DISPATCH
+  return chosen_level::get() != x86_level::sse2;
+#else
+  return native::bytes::lanes > 16;
+#endif
 }
 
 }  // namespace detail::simd
 
-/// The instruction set that this file is compiled for: "scalar", "sse2", "avx2", "avx512", "neon".
+/// What this file is compiled for: "scalar", "sse2", "avx2", "avx512", "neon" or "dispatch".
 constexpr std::string_view instruction_set_name = detail::simd::native::name;
+
+#ifdef CARDINALITY_DETAIL_DISPATCH
+
+/// The set that the kernels use: "sse2", "avx2" or "avx512".
+[[nodiscard]] inline std::string_view active_instruction_set() noexcept {
+  return detail::simd::level_names[static_cast<std::size_t>(detail::simd::chosen_level::get())];
+}
+
+/// Makes the kernels use this set from now on, in all threads, which changes only their speed. It
+/// refuses one that this machine cannot run.
+inline void use_instruction_set(std::string_view name) {
+  using namespace detail::simd;
+  const auto widest = static_cast<std::size_t>(processor_features().level());
+  for (std::size_t level = 0; level <= widest; ++level) {
+    if (level_names[level] != name) continue;
+    chosen_level::set(static_cast<x86_level>(level));
+    return;
+  }
+  detail::fail(errc::invalid_argument, "cannot use the instruction set \"", name,
+               "\"; this machine has those from sse2 to ", level_names[widest]);
+}
+
+#else
+
+// These are static, since the files of a program may have different flags.
+
+/// The set that the kernels use, which without dispatch is `instruction_set_name`.
+[[nodiscard]] static constexpr std::string_view active_instruction_set() noexcept {
+  return instruction_set_name;
+}
+
+/// Without dispatch, it refuses all but that set.
+[[maybe_unused]] static inline void use_instruction_set(std::string_view name) {
+  if (name == instruction_set_name) return;
+  detail::fail(errc::invalid_argument, "cannot use the instruction set \"", name,
+               "\"; this build has only ", instruction_set_name);
+}
+
+#endif
 
 }  // namespace cardinality

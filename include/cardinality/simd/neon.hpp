@@ -78,6 +78,9 @@ struct neon {
     friend words operator>>(words a, int shift) noexcept {
       return vshlq_u64(a.bits, vdupq_n_s64(-shift));
     }
+    friend words ones(words a) noexcept {
+      return vpaddlq_u32(vpaddlq_u16(vpaddlq_u8(vcntq_u8(vreinterpretq_u8_u64(a.bits)))));
+    }
   };
 
   struct bytes {

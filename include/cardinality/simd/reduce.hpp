@@ -10,9 +10,14 @@
 #include <functional>
 #include <span>
 
+#include <cardinality/detail/targets.hpp>
+#include <cardinality/hash/little_endian.hpp>
 #include <cardinality/simd/instruction_set.hpp>
+#include <cardinality/simd/walks.hpp>
 
 namespace cardinality::detail::simd {
+
+CARDINALITY_DETAIL_BEGIN_KERNELS
 
 /// The sum of the lanes of a vector of words.
 template <class Words>
@@ -24,35 +29,65 @@ std::uint64_t sum_lanes(Words words) noexcept {
   return sum;
 }
 
-/// The sum over all bytes of `weight`, which maps a byte vector of any instruction set to another.
-template <instruction_set Isa = native, class Weight>
-std::uint64_t sum_of(std::span<const std::byte> bytes, Weight weight) noexcept {
-  typename Isa::words sums{std::uint64_t{0}};
-  std::uint64_t rest = 0;
-  for_each_vector<Isa, Isa::bytes::lanes>(bytes.size(), [&]<class Set>(Set, std::size_t i) {
-    const auto sum = widening_sum(weight(Set::bytes::load(&bytes[i])));
-    if constexpr (std::same_as<Set, scalar>) {
-      rest += sum.bits;
+/// The sum of all lanes of the words that it is given, which are those of `Isa` or of `scalar`.
+template <instruction_set Isa>
+class running_sum {
+ public:
+  running_sum() noexcept : vectors_{std::uint64_t{0}} {}
+
+  template <class Words>
+  void add(Words words) noexcept {
+    if constexpr (std::same_as<Words, scalar::words>) {
+      singles_ += words.bits;
     } else {
-      sums = sums + sum;
+      vectors_ = vectors_ + words;
     }
+  }
+
+  [[nodiscard]] std::uint64_t total() const noexcept { return sum_lanes(vectors_) + singles_; }
+
+ private:
+  typename Isa::words vectors_;
+  std::uint64_t singles_ = 0;
+};
+
+/// The sum over all bytes of `weight`, which maps a byte vector of any instruction set to another.
+template <instruction_set Isa, class Weight>
+std::uint64_t sum_of(std::span<const std::byte> bytes, Weight weight) noexcept {
+  running_sum<Isa> sum;
+  for_each_vector<Isa, Isa::bytes::lanes>(bytes.size(), [&]<class Set>(Set, std::size_t i) {
+    sum.add(widening_sum(weight(Set::bytes::load(&bytes[i]))));
   });
-  return sum_lanes(sums) + rest;
+  return sum.total();
+}
+
+/// How many bits are set.
+template <instruction_set Isa = native>
+std::uint64_t count_ones(std::span<const std::byte> bytes) noexcept {
+  if constexpr (dispatched<Isa>)
+    return run<Isa>([=]<class Set>(Set) { return count_ones<Set>(bytes); });
+  const std::size_t whole = bytes.size() / 8;
+  running_sum<Isa> sum;
+  for_each_vector<Isa, Isa::words::lanes>(whole, [&]<class Set>(Set, std::size_t i) {
+    sum.add(ones(Set::words::load(&bytes[8 * i])));
+  });
+  sum.add(ones(scalar::words{load_little_padded(bytes.subspan(8 * whole))}));
+  return sum.total();
 }
 
 /// Two sums for the price of one: of the low and of the high four bits of `weight`, which are 0 or
 /// 1 each.
-template <instruction_set Isa = native, class Weight>
+template <instruction_set Isa, class Weight>
 std::array<std::uint64_t, 2> sum_of_nibbles(std::span<const std::byte> bytes,
                                             Weight weight) noexcept {
   using vector = typename Isa::bytes;
-  constexpr std::size_t run = 8 * vector::lanes;  // Too short for four bits to overflow.
+  constexpr std::size_t part = 8 * vector::lanes;  // Too short for four bits to overflow.
   const vector zero{std::uint8_t{0}};
   typename Isa::words whole{std::uint64_t{0}};
   typename Isa::words low{std::uint64_t{0}};
-  for (; bytes.size() >= run; bytes = bytes.subspan(run)) {
+  for (; bytes.size() >= part; bytes = bytes.subspan(part)) {
     vector negated = zero;
-    for_each_vector<Isa, vector::lanes>(run, [&]<class Set>(Set, std::size_t i) {
+    for_each_vector<Isa, vector::lanes>(part, [&]<class Set>(Set, std::size_t i) {
       if constexpr (std::same_as<Set, Isa>) negated = negated - weight(vector::load(&bytes[i]));
     });
     const vector sums = zero - negated;
@@ -72,22 +107,24 @@ std::array<std::uint64_t, 2> sum_of_nibbles(std::span<const std::byte> bytes,
 /// How many bytes equal `value`.
 template <instruction_set Isa = native>
 std::size_t count(std::span<const std::byte> bytes, std::uint8_t value) noexcept {
+  if constexpr (dispatched<Isa>)
+    return run<Isa>([=]<class Set>(Set) { return count<Set>(bytes, value); });
   using vector = typename Isa::bytes;
   // Matches are tallied in bytes, which must be emptied before they can wrap.
-  constexpr std::size_t longest_run = 252 * vector::lanes;
+  constexpr std::size_t longest_part = 252 * vector::lanes;
   std::size_t total = 0;
   while (!bytes.empty()) {
-    const auto run = bytes.first(std::min<std::size_t>(bytes.size(), longest_run));
+    const auto part = bytes.first(std::min<std::size_t>(bytes.size(), longest_part));
     vector tally{std::uint8_t{0}};
-    for_each_vector<Isa, vector::lanes>(run.size(), [&]<class Set>(Set, std::size_t i) {
+    for_each_vector<Isa, vector::lanes>(part.size(), [&]<class Set>(Set, std::size_t i) {
       if constexpr (std::same_as<Set, scalar>) {
-        total += run[i] == std::byte{value} ? 1U : 0U;
+        total += part[i] == std::byte{value} ? 1U : 0U;
       } else {
-        tally = tally - equal(vector::load(&run[i]), vector{value});
+        tally = tally - equal(vector::load(&part[i]), vector{value});
       }
     });
     total += static_cast<std::size_t>(sum_lanes(widening_sum(tally)));
-    bytes = bytes.subspan(run.size());
+    bytes = bytes.subspan(part.size());
   }
   return total;
 }
@@ -100,9 +137,12 @@ struct byte_extremes {
   friend bool operator==(const byte_extremes&, const byte_extremes&) = default;
 };
 
-/// The extremes of the bytes after `change`, which maps any byte vector to another.
+/// The extremes of the bytes after `change`, which is called once with each byte vector and gives
+/// another.
 template <instruction_set Isa = native, class Change = std::identity>
 byte_extremes extremes(std::span<const std::byte> bytes, Change change = {}) noexcept {
+  if constexpr (dispatched<Isa>)
+    return run<Isa>([=]<class Set>(Set) { return extremes<Set>(bytes, change); });
   using vector = typename Isa::bytes;
   byte_extremes found;
   vector lowest{found.lowest};
@@ -127,5 +167,7 @@ byte_extremes extremes(std::span<const std::byte> bytes, Change change = {}) noe
   for (std::size_t lane = 0; lane < vector::lanes; ++lane) include(lows[lane], highs[lane]);
   return found;
 }
+
+CARDINALITY_DETAIL_END_KERNELS
 
 }  // namespace cardinality::detail::simd

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -74,6 +75,9 @@ struct scalar {
     friend words operator<<(words a, int shift) noexcept { return {a.bits << shift}; }
     friend words operator^(words a, words b) noexcept { return {a.bits ^ b.bits}; }
     friend words operator>>(words a, int shift) noexcept { return {a.bits >> shift}; }
+
+    /// The number of set bits in each lane.
+    friend words ones(words a) noexcept { return {static_cast<unsigned>(std::popcount(a.bits))}; }
   };
 
   /// Lanes of 8 bits, unsigned. Arithmetic wraps.
@@ -106,6 +110,15 @@ struct scalar {
     /// Words whose lanes add up to the sum of the bytes.
     friend words widening_sum(bytes a) noexcept { return {a.bits}; }
   };
+};
+
+/// Bytes whose `lookup` is slow, and which offer arithmetic in its place. `sse2` documents that.
+template <class Bytes>
+concept unshuffled_bytes = requires(Bytes a) {
+  a & a;
+  excess(a, a);
+  mean(a, a);
+  sum_of_powers(a);
 };
 
 }  // namespace cardinality::detail::simd

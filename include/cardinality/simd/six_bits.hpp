@@ -7,13 +7,19 @@
 #include <cstdint>
 #include <span>
 
+#include <cardinality/detail/targets.hpp>
 #include <cardinality/simd/instruction_set.hpp>
+#include <cardinality/simd/walks.hpp>
 
 namespace cardinality::detail::simd {
+
+CARDINALITY_DETAIL_BEGIN_KERNELS
 
 /// Spreads the registers of `packed` over the bytes of `registers`.
 template <instruction_set Isa = native>
 void unpack_six_bits(std::span<const std::byte> packed, std::span<std::byte> registers) noexcept {
+  if constexpr (dispatched<Isa>)
+    return run<Isa>([=]<class Set>(Set) { unpack_six_bits<Set>(packed, registers); });
   for_each_long_step<Isa, Isa::words::lanes>(
       registers.size() / 8, [=]<class Set>(Set, std::size_t i) {
         using words = typename Set::words;
@@ -28,6 +34,8 @@ void unpack_six_bits(std::span<const std::byte> packed, std::span<std::byte> reg
 /// Packs `registers`, which are all below 64.
 template <instruction_set Isa = native>
 void pack_six_bits(std::span<const std::byte> registers, std::span<std::byte> packed) noexcept {
+  if constexpr (dispatched<Isa>)
+    return run<Isa>([=]<class Set>(Set) { pack_six_bits<Set>(registers, packed); });
   for_each_long_step<Isa, Isa::words::lanes>(
       registers.size() / 8, [=]<class Set>(Set, std::size_t i) {
         using words = typename Set::words;
@@ -42,6 +50,8 @@ void pack_six_bits(std::span<const std::byte> registers, std::span<std::byte> pa
 /// Keeps in `target` the larger of each pair of registers, without unpacking them.
 template <instruction_set Isa = native>
 void merge_six_bits(std::span<std::byte> target, std::span<const std::byte> source) noexcept {
+  if constexpr (dispatched<Isa>)
+    return run<Isa>([=]<class Set>(Set) { merge_six_bits<Set>(target, source); });
   const auto merged = [=]<class Set>(Set, std::size_t i) {
     using words = typename Set::words;
     const words top_bits{0x820820820820};
@@ -59,5 +69,7 @@ void merge_six_bits(std::span<std::byte> target, std::span<const std::byte> sour
       source.size() / 6, merged,
       [=](auto words, std::size_t i) { words.store_six(&target[6 * i]); });
 }
+
+CARDINALITY_DETAIL_END_KERNELS
 
 }  // namespace cardinality::detail::simd

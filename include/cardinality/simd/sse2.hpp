@@ -76,6 +76,13 @@ struct sse2 {
     friend words operator<<(words a, int shift) noexcept { return _mm_slli_epi64(a.bits, shift); }
     friend words operator^(words a, words b) noexcept { return _mm_xor_si128(a.bits, b.bits); }
     friend words operator>>(words a, int shift) noexcept { return _mm_srli_epi64(a.bits, shift); }
+    friend words ones(words a) noexcept {
+      const words pairs = a - (a >> 1 & words{0x5555555555555555});
+      const words nibbles =
+          (pairs & words{0x3333333333333333}) + (pairs >> 2 & words{0x3333333333333333});
+      const words octets = (nibbles + (nibbles >> 4)) & words{0x0f0f0f0f0f0f0f0f};
+      return _mm_sad_epu8(octets.bits, _mm_setzero_si128());
+    }
   };
 
   struct bytes {
@@ -101,6 +108,30 @@ struct sse2 {
     }
     friend words widening_sum(bytes a) noexcept {
       return _mm_sad_epu8(a.bits, _mm_setzero_si128());
+    }
+
+    friend bytes operator&(bytes a, bytes b) noexcept { return _mm_and_si128(a.bits, b.bits); }
+
+    /// a - b, or 0 where b is the larger.
+    friend bytes excess(bytes a, bytes b) noexcept { return _mm_subs_epu8(a.bits, b.bits); }
+
+    /// (a + b + 1) / 2.
+    friend bytes mean(bytes a, bytes b) noexcept { return _mm_avg_epu8(a.bits, b.bits); }
+
+    static constexpr int highest_power = 29;
+
+    /// Words whose lanes add up to the sum of 2^byte, for bytes up to `highest_power`.
+    friend words sum_of_powers(bytes a) noexcept {
+      // There is no shift by lanes, but a byte can be made the exponent of a float.
+      const auto power = [](__m128i at_bit_23) {
+        const __m128i exponent = _mm_and_si128(at_bit_23, _mm_set1_epi32(0x7f800000));
+        return _mm_cvttps_epi32(_mm_castsi128_ps(exponent));
+      };
+      const __m128i biased = _mm_add_epi8(a.bits, _mm_set1_epi8(127));
+      const words fours = _mm_add_epi32(
+          _mm_add_epi32(power(_mm_slli_epi32(biased, 23)), power(_mm_slli_epi32(biased, 15))),
+          _mm_add_epi32(power(_mm_slli_epi32(biased, 7)), power(_mm_srli_epi32(biased, 1))));
+      return (fours & words{0xffffffff}) + (fours >> 32);
     }
   };
 };

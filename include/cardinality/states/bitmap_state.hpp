@@ -35,6 +35,8 @@ class bitmap_state {
   using family = bitmap_family;
   using storage_type = Storage;
 
+  static constexpr bool scalar_bound = true;
+
   template <class... StorageArguments>
   constexpr explicit bitmap_state(sketch_size bits, StorageArguments&&... arguments)
       : storage_(bitmap_bytes(checked_size("bit count", bits, min_bitmap_bits, max_bitmap_bits)),

@@ -22,6 +22,10 @@ concept hash_sink = requires(S state, std::uint64_t hash) {
   { state.idle_bits_cost() } -> std::same_as<std::size_t>;
 };
 
+/// So many hashes pass its `idle_bits()` that inserting them takes most of the time.
+template <class S>
+concept scalar_bound_state = S::scalar_bound;
+
 /// The `room()` of a state that will never allocate again.
 inline constexpr std::size_t endless_room = ~std::size_t{0};
 

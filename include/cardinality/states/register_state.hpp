@@ -40,6 +40,7 @@ class register_state {
   using storage_type = Storage;
 
   static constexpr int default_precision = std::countr_zero(default_register_count<Storage>(16384));
+  static constexpr bool scalar_bound = Rule::ranks_per_exponent > 1;
 
   /// Takes over a storage of 2^precision registers.
   constexpr register_state(Rule rule, Storage storage)

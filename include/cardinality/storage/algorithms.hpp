@@ -14,19 +14,25 @@
 #include <type_traits>
 
 #include <cardinality/concepts.hpp>
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/bytes_at.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/hash/little_endian.hpp>
 #include <cardinality/simd/combine.hpp>
 #include <cardinality/simd/reduce.hpp>
 #include <cardinality/simd/six_bits.hpp>
-#include <cardinality/simd/summary.hpp>
+#include <cardinality/simd/tally.hpp>
+#include <cardinality/simd/walks.hpp>
 #include <cardinality/storage/traits.hpp>
 
 namespace cardinality::detail {
 
 /// How many registers are handled at a time where they must first be copied out.
 inline constexpr std::size_t piece_size = 4096;
+
+/// Registers that are fetched one at a time leave little for the widest vectors to gain.
+template <register_array S>
+using kernels_for = std::conditional_t<block_storage<S>, simd::native, simd::narrow>;
 
 /// A new storage of `size` zeros that takes its memory from where `model` does.
 template <remakeable_storage S>
@@ -60,7 +66,7 @@ fault missing_registers(const S& storage) {
 }
 
 /// Apart, so that what is left of an insert is small enough for compilers to inline.
-[[noreturn]] inline void fail_as_moved_from() { fail(moved_from()); }
+[[noreturn]] CARDINALITY_DETAIL_RARE inline void fail_as_moved_from() { fail(moved_from()); }
 
 template <register_array S>
 constexpr void require_registers(const S& storage) {
@@ -104,7 +110,9 @@ void for_each_piece(const S& storage, Visit visit) {
     for (std::size_t offset = 0; offset < storage.size(); offset += piece_size) {
       const auto piece =
           std::span(buffer).first(std::min<std::size_t>(piece_size, storage.size() - offset));
-      for (std::size_t i = 0; i < piece.size(); ++i) piece[i] = std::byte{storage.get(offset + i)};
+      simd::for_each_index(piece.size(), [&storage, piece, offset](std::size_t i) {
+        piece[i] = std::byte{storage.get(offset + i)};
+      });
       visit(std::span<const std::byte>(piece), offset);
     }
   }
@@ -151,9 +159,9 @@ void offer_piece(S& storage, std::span<const std::byte> values, std::size_t offs
       simd::merge_six_bits(storage.packed_bytes().subspan((offset + done) / 4 * 3), packed);
     }
   } else {
-    for (std::size_t i = 0; i < values.size(); ++i) {
+    simd::for_each_index(values.size(), [&storage, values, offset, combine](std::size_t i) {
       offer(storage, offset + i, static_cast<std::uint8_t>(values[i]), combine);
-    }
+    });
   }
 }
 
@@ -165,10 +173,13 @@ void offer_all(Target& target, const Source& source, Combine combine) {
     simd::merge_six_bits(target.packed_bytes(), source.packed_bytes());
   } else if constexpr (!register_storage<Source>) {
     // Neighbours share a byte, and a load just after a store to part of it would stall.
-    for (const std::size_t parity : {0U, 1U}) {
-      for (std::size_t i = parity; i < source.size(); i += 2)
-        offer(target, i, source.get(i), combine);
-    }
+    simd::run<simd::narrow>([&](auto) {
+      for (const std::size_t parity : {0U, 1U}) {
+        for (std::size_t i = parity; i < source.size(); i += 2) {
+          offer(target, i, source.get(i), combine);
+        }
+      }
+    });
   } else {
     for_each_piece(source, [&](std::span<const std::byte> piece, std::size_t offset) {
       offer_piece(target, piece, offset, combine);
@@ -216,7 +227,7 @@ constexpr std::size_t count_occupied(const S& storage) {
   if constexpr (sizeof(register_of<S>) == 1) {
     if (!std::is_constant_evaluated()) {
       for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
-        occupied += piece.size() - simd::count(piece, 0);
+        occupied += piece.size() - simd::count<kernels_for<S>>(piece, 0);
       });
       return occupied;
     }
@@ -229,10 +240,7 @@ template <register_array S>
 std::uint64_t count_set_bits(const S& storage) {
   std::uint64_t set = 0;
   for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
-    for (; piece.size() >= 8; piece = piece.subspan(8)) {
-      set += static_cast<unsigned>(std::popcount(load_little(piece.data(), 8)));
-    }
-    set += static_cast<unsigned>(std::popcount(load_little_padded(piece)));
+    set += simd::count_ones<kernels_for<S>>(piece);
   });
   return set;
 }
@@ -243,7 +251,7 @@ std::uint8_t lowest_register(const S& storage, Change change = {}) {
   if (storage.size() == 0 || storage.get(0) == 0) return 0;
   std::uint8_t lowest = 255;
   for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
-    lowest = std::min<std::uint8_t>(lowest, simd::extremes(piece, change).lowest);
+    lowest = std::min<std::uint8_t>(lowest, simd::extremes<simd::narrow>(piece, change).lowest);
   });
   return lowest;
 }
@@ -251,8 +259,9 @@ std::uint8_t lowest_register(const S& storage, Change change = {}) {
 template <register_array S>
 histogram histogram_of(const S& storage) {
   histogram counts{};
-  for_each_piece(
-      storage, [&](std::span<const std::byte> piece, std::size_t) { simd::tally(piece, counts); });
+  for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
+    simd::tally<kernels_for<S>>(piece, counts);
+  });
   return counts;
 }
 

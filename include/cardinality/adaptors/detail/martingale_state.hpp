@@ -8,6 +8,7 @@
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/access.hpp>
 #include <cardinality/registers/history.hpp>
+#include <cardinality/states/concepts.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality::detail {
@@ -18,6 +19,7 @@ struct martingale_state {
   using rule_type = typename state_of<Sketch>::rule_type;
   using storage_type = typename state_of<Sketch>::storage_type;
   static constexpr int default_precision = Sketch::default_precision;
+  static constexpr bool scalar_bound = scalar_bound_state<state_of<Sketch>>;
 
   template <class... Arguments>
   explicit martingale_state(std::in_place_t /*unused*/, Arguments&&... arguments)

@@ -9,6 +9,7 @@
 #include <iterator>
 #include <memory>
 #include <span>
+#include <type_traits>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/attributes.hpp>
@@ -91,8 +92,9 @@ class block_feeder {
       const auto block = words.first(std::min<std::size_t>(words.size(), block_size));
       words = words.subspan(block.size());
       refresh_mask(block.size());
-      // With nothing to drop, vectors of two hashes save less than a second pass costs.
-      if (idle_bits_ == 0 && simd::native::words::lanes <= 2) {
+      // A second pass costs more than vectors save on a few hashes, or on two at a time with
+      // nothing to drop.
+      if (block.size() < 8 || (idle_bits_ == 0 && !simd::has_wide_vectors())) {
         for (const Word& word : block) {
           simd::prefetch_ahead(&word);
           state_.insert(finish(static_cast<std::uint64_t>(word)));
@@ -100,12 +102,25 @@ class block_feeder {
         continue;
       }
       word_block kept;
-      const std::size_t count = simd::hash_and_filter(block, finish, idle_bits_, kept.data());
-      for (std::size_t i = 0; i < count; ++i) state_.insert(kept[i]);
+      const std::size_t count =
+          simd::hash_and_filter<filter_set<Finish>>(block, finish, idle_bits_, kept.data());
+      insert(kept.data(), count);
     }
   }
 
  private:
+  /// Hashes that come finished were made one at a time.
+  template <class Finish>
+  using filter_set =
+      std::conditional_t<scalar_bound_state<State> || std::same_as<Finish, std::identity>,
+                         simd::narrow, simd::native>;
+
+  void insert(const std::uint64_t* hashes, std::size_t count) {
+    simd::run<simd::narrow>([&state = state_, hashes, count](auto) {
+      for (std::size_t i = 0; i < count; ++i) state.insert(hashes[i]);
+    });
+  }
+
   template <class Range, class ToWord, class Finish>
   void gather(Range& items, ToWord to_word, Finish finish) {
     word_block block;

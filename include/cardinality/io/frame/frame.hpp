@@ -9,10 +9,10 @@
 
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/fault.hpp>
-#include <cardinality/hash/xxhash.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
 #include <cardinality/io/frame/byte_writer.hpp>
 #include <cardinality/io/frame/header.hpp>
+#include <cardinality/simd/long_xxh3.hpp>
 
 namespace cardinality::detail {
 
@@ -27,10 +27,9 @@ struct stored_sketch {
   std::span<const std::byte> payload;
 };
 
-/// By the same function as `default_hasher`, so that most programs compile only one.
 CARDINALITY_DETAIL_APART inline std::uint64_t checksum_of(
     std::span<const std::byte> bytes) noexcept {
-  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), 0) & 0xffffffff;
+  return simd::xxh3(bytes) & 0xffffffff;
 }
 
 constexpr std::size_t frame_size(std::size_t body_size) noexcept {
