@@ -27,12 +27,17 @@ option(CARDINALITY_BUILD_EXAMPLES "Build the examples and the distinct tool (CLI
 option(CARDINALITY_BUILD_BENCHMARKS "Build the benchmarks (Google Benchmark)" OFF)
 option(CARDINALITY_INTEROP_TESTS "Test against Redis, PostgreSQL, DataSketches, MPI and Spark" OFF)
 option(CARDINALITY_INSTALL "Add the rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
+option(CARDINALITY_INSTALL_TOOL "Let cmake --install install the distinct tool too" OFF)
+if(CARDINALITY_INSTALL_TOOL AND NOT CARDINALITY_BUILD_EXAMPLES)
+  message(FATAL_ERROR "CARDINALITY_INSTALL_TOOL needs CARDINALITY_BUILD_EXAMPLES=ON")
+endif()
 
 add_library(cardinality INTERFACE)
 add_library(cardinality::cardinality ALIAS cardinality)
 target_compile_features(cardinality INTERFACE cxx_std_20)
 target_include_directories(cardinality INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 cardinality_require_xxHash()
+include(cmake/instruction_set.cmake)
 
 include(cmake/single_header.cmake)
 if(CARDINALITY_INSTALL)

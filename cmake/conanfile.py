@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any, ClassVar
 
 from conan import ConanFile
 from conan.tools.build import check_min_cppstd
@@ -15,6 +16,10 @@ class Cardinality(ConanFile):
     license = ("MIT", "BSD-2-Clause")  # The package holds xxHash's header.
     package_type = "header-library"
     settings = ("os", "arch", "compiler", "build_type")
+    options: ClassVar[Any] = {
+        "simd": ["flags", "dispatch", "scalar", "sse2", "avx2", "avx512", "neon"]
+    }
+    default_options: ClassVar[Any] = {"simd": "flags"}
     generators = ("CMakeToolchain",)
 
     def set_version(self) -> None:
@@ -45,3 +50,5 @@ class Cardinality(ConanFile):
     def package_info(self) -> None:
         self.cpp_info.bindirs = []
         self.cpp_info.libdirs = []
+        if self.options.simd != "flags":
+            self.cpp_info.defines = [f"CARDINALITY_SIMD={self.options.simd}"]

@@ -22,10 +22,11 @@ endif()
 
 find_package(Threads REQUIRED)
 
+option(CARDINALITY_WARNINGS "Build our own programs with warnings, as errors" ON)
 add_library(cardinality_warnings INTERFACE)
-if(MSVC)
+if(CARDINALITY_WARNINGS AND MSVC)
   target_compile_options(cardinality_warnings INTERFACE /W4)
-else()
+elseif(CARDINALITY_WARNINGS)
   target_compile_options(cardinality_warnings INTERFACE
                          -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror)
 endif()

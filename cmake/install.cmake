@@ -21,7 +21,7 @@ file(CONFIGURE OUTPUT cardinality.pc @ONLY CONTENT [[
 Name: cardinality
 Description: @PROJECT_DESCRIPTION@
 Version: @PROJECT_VERSION@
-Cflags: -I${pcfiledir}/@headers_from_pc_file@
+Cflags: -I${pcfiledir}/@headers_from_pc_file@@simd_flag@
 ]])
 install(FILES ${PROJECT_BINARY_DIR}/cardinality.pc DESTINATION ${CMAKE_INSTALL_DATADIR}/pkgconfig)
 

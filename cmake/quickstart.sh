@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# quickstart.sh run [FILE...]   builds the distinct tool for this processor and counts lines with it
+# quickstart.sh run [FILE...]   builds the distinct tool and counts lines with it
 # quickstart.sh test            builds and runs the tests
 set -euo pipefail
 

@@ -1,18 +1,26 @@
 cardinality_require(CLI11)
 
-# Two sets of objects that need nothing of each other, so that they compile side by side. The tests
-# take the first, and so need not compile CLI11.
+# The tool is built at a user's first run, so its objects are grouped for two cores: our own
+# estimators on one, and on the other the core and then the arguments. The tests need no arguments.
+add_library(distinct_estimators OBJECT sketch/own_sketch.cpp)
+add_library(distinct_scanners OBJECT input/lines.cpp input/utf16.cpp)
 add_library(distinct_core OBJECT
-            sketch/own_sketch.cpp sketch/foreign_sketch.cpp sketch/sketch.cpp
+            sketch/foreign_sketch.cpp sketch/sketch.cpp
             commands.cpp count.cpp progress.cpp report.cpp save_file.cpp
-            input/block_reader.cpp input/encoding.cpp input/file.cpp input/lines.cpp
-            input/read_lines.cpp input/stored_files.cpp input/utf16.cpp input/work_queue.cpp)
+            input/block_reader.cpp input/encoding.cpp input/file.cpp input/read_lines.cpp
+            input/stored_files.cpp input/work_queue.cpp)
 add_library(distinct_arguments OBJECT main.cpp arguments.cpp)
-foreach(objects distinct_core distinct_arguments)
+add_dependencies(distinct_arguments distinct_core)
+add_dependencies(distinct_scanners distinct_core)
+
+foreach(objects distinct_estimators distinct_scanners distinct_core distinct_arguments)
   target_include_directories(${objects} PUBLIC .)
   target_compile_definitions(${objects} PUBLIC _FILE_OFFSET_BITS=64)
   target_link_libraries(${objects} PUBLIC cardinality::cardinality Threads::Threads
                         PRIVATE cardinality_warnings)
+  if(NOT CARDINALITY_SIMD AND NOT CARDINALITY_NATIVE) # So that the tool can be copied elsewhere.
+    target_compile_definitions(${objects} PUBLIC CARDINALITY_SIMD=dispatch)
+  endif()
 endforeach()
 target_link_libraries(distinct_arguments PRIVATE CLI11::CLI11)
 target_compile_definitions(distinct_arguments PRIVATE CLI11_HAS_FILESYSTEM=0)
@@ -20,15 +28,24 @@ target_compile_definitions(distinct_arguments PRIVATE CLI11_HAS_FILESYSTEM=0)
 if(NOT MSVC)
   # Parsing takes no time to run, and optimising CLI11 would take longer than the rest of the build.
   target_compile_options(distinct_arguments PRIVATE -O0)
-  # These two hold every estimator and format. A higher level takes twice as long to compile.
-  set_source_files_properties(sketch/own_sketch.cpp sketch/foreign_sketch.cpp PROPERTIES
-                              COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O1>)
+  # Only the scanners gain from a higher level, at which these take twice as long to compile.
+  foreach(objects distinct_estimators distinct_core)
+    target_compile_options(${objects} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+  endforeach()
 endif()
 
-if("${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_RELEASE}" MATCHES -Og)
+if("${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_DEBUG}" MATCHES -Og)
   # There GCC cannot inline all that xxHash 0.8.1 demands for a hash in pieces.
-  target_compile_definitions(distinct_core PRIVATE XXH_NO_INLINE_HINTS=1)
+  target_compile_definitions(distinct_core PRIVATE $<$<CONFIG:Debug>:XXH_NO_INLINE_HINTS=1>)
 endif()
+
+add_library(distinct_library INTERFACE)
+target_link_libraries(distinct_library INTERFACE distinct_core $<TARGET_OBJECTS:distinct_estimators>
+                      $<TARGET_OBJECTS:distinct_core> $<TARGET_OBJECTS:distinct_scanners>)
+add_dependencies(distinct_library distinct_estimators distinct_scanners)
 
 add_executable(distinct $<TARGET_OBJECTS:distinct_arguments>)
-target_link_libraries(distinct PRIVATE distinct_core)
+target_link_libraries(distinct PRIVATE distinct_library)
+if(CARDINALITY_INSTALL_TOOL)
+  install(TARGETS distinct)
+endif()

@@ -29,6 +29,22 @@ if grep --quiet avx2 /proc/cpuinfo; then
   g++ second_user.o main.o -o program
   ./program
 
+  echo "a file with dispatch beside one with -mavx2 and no dispatch"
+  g++ "${strict[@]}" -fno-exceptions -DCARDINALITY_SIMD=dispatch -c consumer/main.cpp
+  g++ main.o second_user.o -o program
+  ./program
+  g++ second_user.o main.o -o program
+  ./program
+
+  echo "each file knows its own instruction set"
+  knows='(){ cardinality::use_instruction_set(cardinality::instruction_set_name);
+    auto active = cardinality::active_instruction_set; return active() != cardinality::instruction_set_name; }'
+  header=(-include cardinality/simd/instruction_set.hpp -x c++ -)
+  g++ "${strict[@]}" -mavx2 -c -o wide.o "${header[@]}" <<<"int wide$knows"
+  g++ "${strict[@]}" wide.o -o program "${header[@]}" <<<"int wide(), plain(); int plain$knows
+    int main() { return wide() + plain(); }"
+  ./program || fail "a file got the other's"
+
   echo "fused multiply-add moves only the last bits of an estimate"
   for flags in '' -march=x86-64-v3; do
     g++ "${strict[@]}" -O2 $flags "$root/tests/packaging/print_estimates.cpp" -o program
@@ -41,6 +57,7 @@ fi
 
 echo "no warnings with AVX-512, whatever this processor has"
 g++ "${strict[@]}" -O3 -march=x86-64-v4 -c consumer/second_user.cpp
+g++ "${strict[@]}" -O3 -march=x86-64-v4 -DCARDINALITY_SIMD=dispatch -c consumer/second_user.cpp
 
 echo "min and max as macros"
 for compiler in g++ "clang++-19 -stdlib=libc++"; do
@@ -64,6 +81,7 @@ calls=(index rindex timeout border box scroll refresh likely unlikely check veri
 {
   # Standard headers come first, since some of these macros break them too.
   grep --recursive --no-filename --extended-regexp '^#include <[a-z_]+>' "$root/include" | sort -u
+  echo '#include <immintrin.h>'
   echo '#define XXH_INLINE_ALL'
   echo '#include <xxhash.h>'
   for word in "${words[@]}"; do
@@ -74,7 +92,7 @@ calls=(index rindex timeout border box scroll refresh likely unlikely check veri
   echo '#include "consumer/consumer.hpp"'
 } >macros.cpp
 g++ "${strict[@]}" -fsyntax-only macros.cpp
-g++ "${strict[@]}" -fsyntax-only -fno-exceptions macros.cpp
+g++ "${strict[@]}" -fsyntax-only -fno-exceptions -DCARDINALITY_SIMD=dispatch macros.cpp
 
 echo "errors from a shared library with hidden symbols"
 for compiler in g++ "clang++-19 -stdlib=libc++"; do
@@ -91,8 +109,10 @@ for inlined in '' '#define XXH_INLINE_ALL'; do
     '<cardinality/hash/default_hasher.hpp> <xxhash.h>'; do
     printf '%s\n#include %s\n#include %s\n%s\n' "$inlined" "${order% *}" "${order#* }" \
       'int main() { return cardinality::default_hasher()("abc") != XXH3_64bits("abc", 3); }' |
-      g++ "${strict[@]}" -x c++ - -o program
+      tee order.cpp | g++ "${strict[@]}" -x c++ - -o program
     ./program
+    echo '#include <cardinality/io/serialize.hpp>' >>order.cpp
+    g++ "${strict[@]}" -DCARDINALITY_SIMD=dispatch -fsyntax-only order.cpp
   done
 done
 

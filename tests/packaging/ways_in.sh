@@ -50,10 +50,29 @@ echo pkg-config
 read -ra flags < <(PKG_CONFIG_PATH=moved/share/pkgconfig pkg-config --cflags cardinality)
 g++ -std=c++20 -fsyntax-only "${flags[@]}" consumer/second_user.cpp
 
+echo "dispatch as an option, and the tool installed"
+cp -r "$root/examples" source
+quietly cmake -S source -B library -DCARDINALITY_BUILD_TESTS=OFF -DCARDINALITY_SIMD=dispatch \
+  -DCARDINALITY_INSTALL_TOOL=ON -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=
+quietly cmake --build library --parallel 2 --target distinct
+quietly cmake --install library --prefix dispatching
+[[ $(seq 3 | dispatching/bin/distinct count) == 3 ]] || fail "the installed tool does not count"
+[[ ! -e moved/bin ]] || fail "the tool was installed unasked"
+PKG_CONFIG_PATH=dispatching/share/pkgconfig pkg-config --cflags cardinality |
+  grep --quiet SIMD=dispatch || fail "pkg-config lacks the option"
+consume dispatch_by_package -DCMAKE_PREFIX_PATH="$PWD/dispatching"
+consume dispatch_by_subdirectory -DWAY=subdirectory -DSOURCE="$PWD/source" -DCARDINALITY_SIMD=dispatch
+for folder in dispatch_by_*; do
+  grep --quiet SIMD=dispatch "$folder/compile_commands.json" || fail "$folder lacks the option"
+done
+! grep SIMD from_moved_prefix/compile_commands.json || fail "a set was chosen unasked"
+! cmake -S source -B misspelt -DCARDINALITY_SIMD=avx3 >message 2>&1 || fail "avx3 was taken"
+grep --quiet '"avx3"; it must be' message || fail "$(cat message)"
+
 echo single header
 ! grep -E '^#include <(cardinality/|xxhash)' alone/cardinality.hpp || fail "it is not alone"
 grep --quiet 'BSD 2-Clause' alone/cardinality.hpp || fail "it lacks xxHash's licence"
-for compiler in g++ "clang++-19 -stdlib=libc++"; do
+for compiler in {g++,"clang++-19 -stdlib=libc++"}{," -DCARDINALITY_SIMD=dispatch"}; do
   $compiler -std=c++20 -Wall -Wextra -Werror -DSINGLE_HEADER -Ialone consumer/*.cpp -o single
   ./single
 done
@@ -63,3 +82,6 @@ export CONAN_HOME=$PWD/conan
 quietly conan profile detect
 quietly conan create source/cmake --no-remote --test-folder "$PWD/consumer" -s compiler.cppstd=20 \
   -s build_type=Debug
+quietly conan install --requires "cardinality/[*]" --no-remote -s compiler.cppstd=20 \
+  -o "cardinality/*:simd=dispatch" --generator PkgConfigDeps --output-folder by_conan
+grep --quiet SIMD=dispatch by_conan/cardinality.pc || fail "Conan lacks the option"
