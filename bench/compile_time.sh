@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# compile_time.sh [header] [example] [tool] [tests]: prints build times, all four by default, each
-# beside its baseline. docs/performance.md describes them. Run it on an idle machine.
+# compile_time.sh [header] [example] [dispatch] [tool] [tests]: prints build times, all five by
+# default, each beside its baseline. docs/performance.md describes them. Run it on an idle machine.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -41,11 +41,22 @@ time_header() {
   compare "hyperloglog.hpp, beside the headers that it needs" 9 processor "${compile[@]}"
 }
 
-time_example() {
+write_example() {
   awk '/^```/ && inside { print "}"; exit }
        inside { print } inside && /^#include/ { print "#include <cassert>\nint main() {" }
        /^```cpp/ { inside = 1 }' "$work/theirs/README.md" | tee "$work/ours/main.cpp" >"$work/theirs/main.cpp"
+}
+
+time_example() {
+  write_example
   compare "the README's example, beside 1.0.0" 9 processor "${compile[@]}"
+}
+
+time_dispatch() {
+  write_example
+  sed --in-place '1i #define CARDINALITY_SIMD dispatch' "$work/ours/main.cpp"
+  compare "the README's example with dispatch, beside none" 5 processor "${compile[@]/-Iinclude/-I$PWD/include}"
+  size "$work"/{ours,theirs}/main.o | awk 'NR == 2 { ours = $1 } NR == 3 { print "its code:", ours, "bytes against", $1 }'
 }
 
 time_tool() {
@@ -56,5 +67,5 @@ time_tests() {
   compare "quickstart.sh test, beside 1.0.0" 1 processor cmake/quickstart.sh test
 }
 
-(($# > 0)) || set -- header example tool tests
+(($# > 0)) || set -- header example dispatch tool tests
 for part in "$@"; do "time_$part"; done

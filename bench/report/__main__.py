@@ -1,6 +1,6 @@
 """Reruns the measurements, and rewrites the tables and charts of docs/ from them.
 
-python3 bench/report [speed] [growth] [peers] [accuracy]; with no argument, all four.
+python3 bench/report [speed] [portable] [growth] [peers] [accuracy]; with no argument, all five.
 """
 
 import sys
@@ -8,10 +8,12 @@ import sys
 import accuracy
 import growth
 import peers
+import portable
 import speed
 
 PARTS = {
     "speed": speed.report,
+    "portable": portable.report,
     "growth": growth.report,
     "peers": peers.report,
     "accuracy": accuracy.report,

@@ -36,15 +36,20 @@ class Case:
         return self.ns / self.baseline_ns
 
 
-def benchmark(preset: str, *groups: str, passes: int = 1) -> dict[str, Case]:
-    """The cases of these groups, by their full names, with the best times of all the passes."""
+def matching_cases(preset: str, pattern: str, passes: int = 1) -> dict[str, Case]:
+    """The cases that match, by their full names, with the best times of all the passes."""
     program = built(preset, "bench/cardinality_bench")
     cases: dict[str, Case] = {}
     for _ in range(passes):
-        lines = output_of(program, f"--benchmark_filter=^({'|'.join(groups)}):").splitlines()
+        lines = output_of(program, f"--benchmark_filter={pattern}").splitlines()
         for _ratio, *figures, baseline, name in csv.reader(lines[2:], delimiter="\t"):
             target, ns, baseline_ns, memory = map(float, figures)
             best = cases.setdefault(name, Case(target, ns, baseline_ns, memory, baseline))
             best.ns = min(best.ns, ns)
             best.baseline_ns = min(best.baseline_ns, baseline_ns)
     return cases
+
+
+def benchmark(preset: str, *groups: str, passes: int = 1) -> dict[str, Case]:
+    """The same for whole groups."""
+    return matching_cases(preset, f"^({'|'.join(groups)}):", passes)
