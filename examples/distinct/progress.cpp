@@ -4,7 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdio>
-#include <functional>
+#include <system_error>
 
 namespace distinct {
 namespace {
@@ -17,20 +17,6 @@ std::string describe_bytes(double bytes) {
   std::array<char, 32> text{};
   std::snprintf(text.data(), text.size(), "%.1f %s", amount, units[unit]);
   return text.data();
-}
-
-// Spaces erase the old line, since they work on every terminal and escape codes do not.
-void draw_progress(const byte_counter& done, std::optional<std::uint64_t> total,
-                   const std::future<void>& stop) {
-  using namespace std::chrono_literals;
-  const auto start = std::chrono::steady_clock::now();
-  int width = 0;
-  for (auto pause = 1000ms; stop.wait_for(pause) == std::future_status::timeout; pause = 200ms) {
-    const auto line = describe_progress(done, total, std::chrono::steady_clock::now() - start);
-    width = std::max(width, static_cast<int>(line.size()));
-    std::fprintf(stderr, "\r%-*s", width, line.c_str());
-  }
-  if (width > 0) std::fprintf(stderr, "\r%*s\r", width, "");
 }
 
 }  // namespace
@@ -47,14 +33,36 @@ std::string describe_progress(std::uint64_t done, std::optional<std::uint64_t> t
   return line + ", " + describe_bytes(bytes / elapsed.count()) + "/s";
 }
 
-// With both policies, a system that allows no further thread costs the display and not the count.
-progress_display::progress_display(const byte_counter& done, std::optional<std::uint64_t> total)
-    : drawing_(std::async(std::launch::async | std::launch::deferred, draw_progress,
-                          std::cref(done), total, stop_.get_future())) {}
+progress_display::progress_display(const byte_counter& done, std::optional<std::uint64_t> total) {
+  try {
+    drawing_ = std::thread([this, &done, total] { draw(done, total); });
+  } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch)
+    // A system that allows no further thread costs the display, and not the count.
+  }
+}
 
 progress_display::~progress_display() {
-  stop_.set_value();
-  drawing_.wait();
+  {
+    const std::scoped_lock lock(mutex_);
+    stopped_ = true;
+  }
+  wake_.notify_one();
+  if (drawing_.joinable()) drawing_.join();
+}
+
+// Spaces erase the old line, since they work on every terminal and escape codes do not.
+void progress_display::draw(const byte_counter& done, std::optional<std::uint64_t> total) {
+  using namespace std::chrono_literals;
+  const auto start = std::chrono::steady_clock::now();
+  int width = 0;
+  std::unique_lock lock(mutex_);
+  for (auto pause = 1000ms; !wake_.wait_for(lock, pause, [this] { return stopped_; });
+       pause = 200ms) {
+    const auto line = describe_progress(done, total, std::chrono::steady_clock::now() - start);
+    width = std::max(width, static_cast<int>(line.size()));
+    std::fprintf(stderr, "\r%-*s", width, line.c_str());
+  }
+  if (width > 0) std::fprintf(stderr, "\r%*s\r", width, "");
 }
 
 }  // namespace distinct

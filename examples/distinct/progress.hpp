@@ -1,10 +1,12 @@
 #pragma once
 
 #include <chrono>
+#include <condition_variable>
 #include <cstdint>
-#include <future>
+#include <mutex>
 #include <optional>
 #include <string>
+#include <thread>
 
 #include "input/file.hpp"
 
@@ -23,8 +25,12 @@ class progress_display {
   ~progress_display();
 
  private:
-  std::promise<void> stop_;
-  std::future<void> drawing_;
+  void draw(const byte_counter& done, std::optional<std::uint64_t> total);
+
+  std::mutex mutex_;
+  std::condition_variable wake_;
+  bool stopped_ = false;
+  std::thread drawing_;
 };
 
 }  // namespace distinct

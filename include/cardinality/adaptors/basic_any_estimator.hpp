@@ -5,7 +5,6 @@
 #include <span>
 #include <string_view>
 #include <utility>
-#include <variant>
 
 #include <cardinality/adaptors/detail/adaptor.hpp>
 #include <cardinality/adaptors/detail/every_sketch.hpp>
@@ -33,6 +32,7 @@ template <hasher Hasher>
 class basic_any_estimator
     : public detail::adaptor<basic_any_estimator<Hasher>, detail::common_calls<Hasher>> {
   using sketches = detail::every_sketch<Hasher>;
+  using held_sketch = typename sketches::held;
   static_assert(sketches::names == detail::sketch_names);
 
  public:
@@ -45,7 +45,7 @@ class basic_any_estimator
 
   /// The held estimator's name, as `make_estimator` takes it.
   [[nodiscard]] std::string_view name() const noexcept {
-    return sketches::names[(sketch_.index)()];  // X11 has a macro `index`.
+    return sketches::names[sketch_.position()];
   }
 
   /// The held estimator's size, as `make_estimator` takes it: its precision, k or bit count.
@@ -58,12 +58,12 @@ class basic_any_estimator
   template <class Sketch>
     requires(sketches::template contains<Sketch>)
   [[nodiscard]] Sketch* get_if() noexcept {
-    return std::get_if<Sketch>(&sketch_);
+    return held_sketch::template get_if<Sketch>(sketch_);
   }
   template <class Sketch>
     requires(sketches::template contains<Sketch>)
   [[nodiscard]] const Sketch* get_if() const noexcept {
-    return std::get_if<Sketch>(&sketch_);
+    return held_sketch::template get_if<Sketch>(sketch_);
   }
 
   /// A copy that can be merged: of a martingale's sketch, or else of the held estimator itself.
@@ -90,7 +90,10 @@ class basic_any_estimator
 
   /// Whether both hold the same kind of sketch, in the same state.
   [[nodiscard]] friend bool operator==(const basic_any_estimator& a, const basic_any_estimator& b) {
-    return a.sketch_ == b.sketch_;
+    return a.read([&b]<class Sketch>(const Sketch& ours) {
+      const auto* const theirs = b.template get_if<Sketch>();
+      return theirs != nullptr && ours == *theirs;
+    });
   }
 
  private:
@@ -98,11 +101,11 @@ class basic_any_estimator
 
   template <class Call>
   auto read(Call call) const {  // NOLINT(modernize-use-nodiscard): `call` decides.
-    return detail::visit_held(sketch_, call);
+    return held_sketch::visit(sketch_, call);
   }
   template <class Call>
   auto write(Call call) {
-    return detail::visit_held(sketch_, call);
+    return held_sketch::visit(sketch_, call);
   }
 
   template <class Other>
@@ -123,7 +126,7 @@ class basic_any_estimator
     return other.read([this](const auto& theirs) { return this->merge_or_refuse(theirs); });
   }
 
-  typename sketches::variant sketch_;
+  held_sketch sketch_;
 };
 
 /// The one for `default_hasher`.

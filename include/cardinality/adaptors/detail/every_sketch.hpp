@@ -5,8 +5,8 @@
 #include <array>
 #include <cstddef>
 #include <type_traits>
-#include <variant>
 
+#include <cardinality/adaptors/detail/held_sketch.hpp>
 #include <cardinality/adaptors/martingale.hpp>
 #include <cardinality/estimators/adaptive_counting.hpp>
 #include <cardinality/estimators/exaloglog.hpp>
@@ -21,7 +21,7 @@ namespace cardinality::detail {
 
 template <class... Sketches>
 struct sketch_list {
-  using variant = std::variant<Sketches...>;
+  using held = held_sketch<Sketches...>;
 
   static constexpr std::array names{Sketches::name()...};
 
@@ -38,17 +38,6 @@ struct sketch_list {
     return (visit(std::type_identity<Sketches>()) || ...);
   }
 };
-
-/// As `std::visit`, which makes the compiler write five functions for each type where this takes
-/// one.
-template <std::size_t Position = 0, class Variant, class Call>
-auto visit_held(Variant& held, Call& call) {
-  if constexpr (Position + 1 < std::variant_size_v<Variant>) {
-    if (std::get_if<Position>(&held) == nullptr)
-      return detail::visit_held<Position + 1>(held, call);
-  }
-  return call(std::get<Position>(held));
-}
 
 /// Every estimator, with its default storage. The first is what a new `any_estimator` holds.
 template <hasher Hasher>

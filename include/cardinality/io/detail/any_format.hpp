@@ -41,10 +41,9 @@ struct format<basic_any_estimator<Hasher>> {
   static fault load(const stored_sketch& stored, memory_budget budget, std::optional<any>& result,
                     const Hasher& hash) {
     return for_kind_of(stored, [&]<class Held>(std::type_identity<Held>) {
-      std::optional<Held> held;
-      fault refusal = format<Held>::load(stored, budget, held, hash);
-      if (held) result.emplace(std::move(*held));
-      return refusal;
+      if (auto refusal = format<Held>::admit(stored, budget, hash)) return refusal;
+      result = any(format<Held>::empty_for(stored, hash));
+      return format<Held>::fill(*result->template get_if<Held>(), stored);
     });
   }
 

@@ -61,21 +61,31 @@ struct format<Sketch> {
   template <class... Options>
   static fault load(const stored_sketch& stored, memory_budget budget,
                     std::optional<Sketch>& result, const hasher_type& hash, Options&&... options) {
-    // A small sketch is checked as it is filled. A large one is checked before it is allocated, and
-    // one in the caller's memory before that is touched.
-    const bool cheap = stored.header.size <= 18 && stored.header.option >> 20 == 0;
-    if (auto refusal = cheap && !borrowing_sketch<Sketch> ? check_header(stored, budget, hash)
-                                                          : validate(stored, budget, hash)) {
-      return refusal;
-    }
+    if (auto refusal = admit(stored, budget, hash)) return refusal;
     if constexpr (borrowing_sketch<Sketch> && sizeof...(Options) == 1) {
       const std::span<std::byte> memory(options...);
       const std::size_t needed = codec::register_count(stored.header);
       if (memory.size() >= needed) std::ranges::fill(memory.first(needed), std::byte{0});
     }
-    result.emplace(
-        codec::template make<Sketch>(stored.header, hash, std::forward<Options>(options)...));
-    return read_payload(stored, &access::state(*result));
+    return fill(result.emplace(empty_for(stored, hash, std::forward<Options>(options)...)), stored);
+  }
+
+  /// The three steps of `load`. A small sketch is checked as it is filled. A large one is checked
+  /// before it is allocated, and one in the caller's memory before that is touched.
+  static fault admit(const stored_sketch& stored, memory_budget budget, const hasher_type& hash) {
+    const bool cheap = stored.header.size <= 18 && stored.header.option >> 20 == 0;
+    return cheap && !borrowing_sketch<Sketch> ? check_header(stored, budget, hash)
+                                              : validate(stored, budget, hash);
+  }
+
+  template <class... Options>
+  static Sketch empty_for(const stored_sketch& stored, const hasher_type& hash,
+                          Options&&... options) {
+    return codec::template make<Sketch>(stored.header, hash, std::forward<Options>(options)...);
+  }
+
+  static fault fill(Sketch& empty, const stored_sketch& stored) {
+    return read_payload(stored, &access::state(empty));
   }
 
   /// As `read`, with no second sketch.
@@ -86,7 +96,7 @@ struct format<Sketch> {
     if (auto refusal = read_only_frame(bytes, stored)) return refusal;
     if (auto refusal = validate(stored, budget, sketch.hash_function())) return refusal;
     codec::restart(access::state(sketch), stored.header);
-    return read_payload(stored, &access::state(sketch));
+    return fill(sketch, stored);
   }
 
   /// Why `load` would refuse it, if it would.
