@@ -11,8 +11,8 @@
 #endif
 
 #ifdef __GNUC__
-/// Inlines all that a function calls. Compilers think XXH3 and SSE2's `lookup` too large, though
-/// little of either is left. The function itself stays whole, or GCC would lose the request.
+/// Inlines all that a function calls. Compilers think XXH3 or a kernel too large, though
+/// little of it may be left. The function itself stays whole, or GCC would lose the request.
 #define CARDINALITY_DETAIL_FLATTEN [[gnu::flatten, gnu::noinline]]
 /// Is compiled once, and not into each of its callers, where the call costs nothing beside the
 /// work.

@@ -69,9 +69,7 @@ class loglog : public detail::hashing_estimator<
   static constexpr double error_constant = detail::geometric_error;
 
   [[nodiscard]] detail::geometric_sums sums() const {
-    const Storage& ranks = this->state().storage();
-    const int top_rank = this->state().rule().top_rank();
-    return {detail::summary_of<detail::rank_total>(ranks, top_rank), ranks.size(), top_rank};
+    return detail::geometric_sums_of(this->state().storage(), this->state().rule().top_rank());
   }
 };
 

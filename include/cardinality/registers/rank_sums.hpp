@@ -6,6 +6,7 @@
 #include <span>
 
 #include <cardinality/concepts.hpp>
+#include <cardinality/math/geometric_mean.hpp>
 #include <cardinality/math/harmonic_mean.hpp>
 #include <cardinality/simd/summary.hpp>
 #include <cardinality/storage/algorithms.hpp>
@@ -27,6 +28,11 @@ Summary summary_of(const Storage& ranks, int top_rank) {
 template <register_storage Storage>
 harmonic_sums harmonic_sums_of(const Storage& ranks, int top_rank) {
   return {summary_of<rank_summary>(ranks, top_rank), ranks.size(), top_rank};
+}
+
+template <register_storage Storage>
+geometric_sums geometric_sums_of(const Storage& ranks, int top_rank) {
+  return {summary_of<rank_total>(ranks, top_rank), ranks.size(), top_rank};
 }
 
 }  // namespace cardinality::detail

@@ -38,27 +38,27 @@ namespace simd {
 template <instruction_set Isa = native, class Operation>
 void combine(std::span<std::byte> target, std::span<const std::byte> source,
              Operation operation) noexcept {
-  if constexpr (dispatched<Isa>)
-    return run<Isa>([=]<class Set>(Set) { combine<Set>(target, source, operation); });
-  constexpr std::size_t lanes = Isa::bytes::lanes;
-  const auto combine_part = [&](std::size_t first, std::size_t size) {
-    std::byte* const to = target.data() + first;
-    const std::byte* const from = source.data() + first;
-    const auto combined = [=]<class Set>(Set, std::size_t i) {
-      return operation(Set::bytes::load(to + i), Set::bytes::load(from + i));
+  return run<Isa>([=]<class Set>(Set) {
+    constexpr std::size_t lanes = Set::bytes::lanes;
+    const auto combine_part = [&](std::size_t first, std::size_t size) {
+      std::byte* const to = target.data() + first;
+      const std::byte* const from = source.data() + first;
+      const auto combined = [=]<class Step>(Step, std::size_t i) {
+        return operation(Step::bytes::load(to + i), Step::bytes::load(from + i));
+      };
+      transform_vectors<Set, lanes>(size, combined,
+                                    [to](auto bytes, std::size_t i) { bytes.store(to + i); });
     };
-    transform_vectors<Isa, lanes>(size, combined,
-                                  [to](auto bytes, std::size_t i) { bytes.store(to + i); });
-  };
-  const std::size_t skipped = (0 - reinterpret_cast<std::uintptr_t>(target.data())) % lanes;
-  if (skipped == 0 || source.size() < 16 * lanes) {
-    combine_part(0, source.size());
-    return;
-  }
-  // Stores that straddle cache lines are slow, so only one vector at each end is unaligned.
-  combine_part(0, lanes);
-  combine_part(skipped, (source.size() - skipped) / lanes * lanes);
-  combine_part(source.size() - lanes, lanes);
+    const std::size_t skipped = (0 - reinterpret_cast<std::uintptr_t>(target.data())) % lanes;
+    if (skipped == 0 || source.size() < 16 * lanes) {
+      combine_part(0, source.size());
+      return;
+    }
+    // Stores that straddle cache lines are slow, so only one vector at each end is unaligned.
+    combine_part(0, lanes);
+    combine_part(skipped, (source.size() - skipped) / lanes * lanes);
+    combine_part(source.size() - lanes, lanes);
+  });
 }
 
 }  // namespace simd

@@ -19,18 +19,18 @@ template <instruction_set Isa = native, class Word, class Hash>
   requires(sizeof(Word) == sizeof(std::uint64_t))
 std::size_t hash_and_filter(std::span<const Word> words, Hash hash, std::uint64_t mask,
                             std::uint64_t* kept) noexcept {
-  if constexpr (dispatched<Isa>)
-    return run<Isa>([=]<class Set>(Set) { return hash_and_filter<Set>(words, hash, mask, kept); });
-  std::size_t count = 0;
-  const auto hashed = [&]<class Set>(Set, std::size_t i) {
-    prefetch_ahead(&words[i]);
-    return hash(Set::words::load(&words[i]));
-  };
-  const auto keep = [&]<class Words>(Words hashes, std::size_t /*position*/) {
-    count += hashes.store_unmasked(kept + count, Words{mask});
-  };
-  transform_vectors<Isa, Isa::words::lanes>(words.size(), hashed, keep);
-  return count;
+  return run<Isa>([=]<class Set>(Set) {
+    std::size_t count = 0;
+    const auto hashed = [&]<class Step>(Step, std::size_t i) {
+      prefetch_ahead(&words[i]);
+      return hash(Step::words::load(&words[i]));
+    };
+    const auto keep = [&]<class Words>(Words hashes, std::size_t /*position*/) {
+      count += hashes.store_unmasked(kept + count, Words{mask});
+    };
+    transform_vectors<Set, Set::words::lanes>(words.size(), hashed, keep);
+    return count;
+  });
 }
 
 CARDINALITY_DETAIL_END_KERNELS

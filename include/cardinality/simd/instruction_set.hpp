@@ -53,9 +53,11 @@ using narrow = std::conditional_t<std::same_as<native, avx512>, avx2, native>;
 using narrow = native;
 #endif
 
-/// Stands for a set that is chosen at run time. A kernel that is given one calls itself by `run`.
+/// Stands for a set that is chosen at run time.
 template <class Isa>
 concept dispatched = Isa::name.starts_with("dispatch");
+
+CARDINALITY_DETAIL_BEGIN_KERNELS
 
 /// Returns `kernel(set)`, compiled for the set that `Isa` is or stands for. A scalar loop gains
 /// too, from the shifts and bit counts that come with AVX2.
@@ -67,6 +69,8 @@ auto run(Kernel kernel) {
     return kernel(Isa{});
   }
 }
+
+CARDINALITY_DETAIL_END_KERNELS
 
 /// Whether vectors of more than 128 bits are in use.
 inline bool has_wide_vectors() noexcept {

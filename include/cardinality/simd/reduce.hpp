@@ -64,15 +64,15 @@ std::uint64_t sum_of(std::span<const std::byte> bytes, Weight weight) noexcept {
 /// How many bits are set.
 template <instruction_set Isa = native>
 std::uint64_t count_ones(std::span<const std::byte> bytes) noexcept {
-  if constexpr (dispatched<Isa>)
-    return run<Isa>([=]<class Set>(Set) { return count_ones<Set>(bytes); });
-  const std::size_t whole = bytes.size() / 8;
-  running_sum<Isa> sum;
-  for_each_vector<Isa, Isa::words::lanes>(whole, [&]<class Set>(Set, std::size_t i) {
-    sum.add(ones(Set::words::load(&bytes[8 * i])));
+  return run<Isa>([=]<class Set>(Set) {
+    const std::size_t whole = bytes.size() / 8;
+    running_sum<Set> sum;
+    for_each_vector<Set, Set::words::lanes>(whole, [&]<class Step>(Step, std::size_t i) {
+      sum.add(ones(Step::words::load(&bytes[8 * i])));
+    });
+    sum.add(ones(scalar::words{load_little_padded(bytes.subspan(8 * whole))}));
+    return sum.total();
   });
-  sum.add(ones(scalar::words{load_little_padded(bytes.subspan(8 * whole))}));
-  return sum.total();
 }
 
 /// Two sums for the price of one: of the low and of the high four bits of `weight`, which are 0 or
@@ -107,26 +107,26 @@ std::array<std::uint64_t, 2> sum_of_nibbles(std::span<const std::byte> bytes,
 /// How many bytes equal `value`.
 template <instruction_set Isa = native>
 std::size_t count(std::span<const std::byte> bytes, std::uint8_t value) noexcept {
-  if constexpr (dispatched<Isa>)
-    return run<Isa>([=]<class Set>(Set) { return count<Set>(bytes, value); });
-  using vector = typename Isa::bytes;
-  // Matches are tallied in bytes, which must be emptied before they can wrap.
-  constexpr std::size_t longest_part = 252 * vector::lanes;
-  std::size_t total = 0;
-  while (!bytes.empty()) {
-    const auto part = bytes.first(std::min<std::size_t>(bytes.size(), longest_part));
-    vector tally{std::uint8_t{0}};
-    for_each_vector<Isa, vector::lanes>(part.size(), [&]<class Set>(Set, std::size_t i) {
-      if constexpr (std::same_as<Set, scalar>) {
-        total += part[i] == std::byte{value} ? 1U : 0U;
-      } else {
-        tally = tally - equal(vector::load(&part[i]), vector{value});
-      }
-    });
-    total += static_cast<std::size_t>(sum_lanes(widening_sum(tally)));
-    bytes = bytes.subspan(part.size());
-  }
-  return total;
+  return run<Isa>([=]<class Set>(Set) {
+    using vector = typename Set::bytes;
+    // Matches are tallied in bytes, which must be emptied before they can wrap.
+    constexpr std::size_t longest_part = 252 * vector::lanes;
+    std::size_t total = 0;
+    for (std::size_t first = 0; first < bytes.size(); first += longest_part) {
+      const auto part =
+          bytes.subspan(first, std::min<std::size_t>(bytes.size() - first, longest_part));
+      vector tally{std::uint8_t{0}};
+      for_each_vector<Set, vector::lanes>(part.size(), [&]<class Step>(Step, std::size_t i) {
+        if constexpr (std::same_as<Step, scalar>) {
+          total += part[i] == std::byte{value} ? 1U : 0U;
+        } else {
+          tally = tally - equal(vector::load(&part[i]), vector{value});
+        }
+      });
+      total += static_cast<std::size_t>(sum_lanes(widening_sum(tally)));
+    }
+    return total;
+  });
 }
 
 /// The smallest and the largest of some bytes; 255 and 0 of none.
@@ -141,31 +141,31 @@ struct byte_extremes {
 /// another.
 template <instruction_set Isa = native, class Change = std::identity>
 byte_extremes extremes(std::span<const std::byte> bytes, Change change = {}) noexcept {
-  if constexpr (dispatched<Isa>)
-    return run<Isa>([=]<class Set>(Set) { return extremes<Set>(bytes, change); });
-  using vector = typename Isa::bytes;
-  byte_extremes found;
-  vector lowest{found.lowest};
-  vector highest{found.highest};
-  const auto include = [&found](std::byte low, std::byte high) {
-    found.lowest = std::min<std::uint8_t>(found.lowest, static_cast<std::uint8_t>(low));
-    found.highest = std::max<std::uint8_t>(found.highest, static_cast<std::uint8_t>(high));
-  };
-  for_each_vector<Isa, vector::lanes>(bytes.size(), [&]<class Set>(Set, std::size_t i) {
-    const typename Set::bytes value = change(Set::bytes::load(&bytes[i]));
-    if constexpr (std::same_as<Set, scalar>) {
-      include(std::byte{value.bits}, std::byte{value.bits});
-    } else {
-      lowest = smaller(lowest, value);
-      highest = larger(highest, value);
-    }
+  return run<Isa>([=]<class Set>(Set) {
+    using vector = typename Set::bytes;
+    byte_extremes found;
+    vector lowest{found.lowest};
+    vector highest{found.highest};
+    const auto include = [&found](std::byte low, std::byte high) {
+      found.lowest = std::min<std::uint8_t>(found.lowest, static_cast<std::uint8_t>(low));
+      found.highest = std::max<std::uint8_t>(found.highest, static_cast<std::uint8_t>(high));
+    };
+    for_each_vector<Set, vector::lanes>(bytes.size(), [&]<class Step>(Step, std::size_t i) {
+      const typename Step::bytes value = change(Step::bytes::load(&bytes[i]));
+      if constexpr (std::same_as<Step, scalar>) {
+        include(std::byte{value.bits}, std::byte{value.bits});
+      } else {
+        lowest = smaller(lowest, value);
+        highest = larger(highest, value);
+      }
+    });
+    std::array<std::byte, vector::lanes> lows{};
+    std::array<std::byte, vector::lanes> highs{};
+    lowest.store(lows.data());
+    highest.store(highs.data());
+    for (std::size_t lane = 0; lane < vector::lanes; ++lane) include(lows[lane], highs[lane]);
+    return found;
   });
-  std::array<std::byte, vector::lanes> lows{};
-  std::array<std::byte, vector::lanes> highs{};
-  lowest.store(lows.data());
-  highest.store(highs.data());
-  for (std::size_t lane = 0; lane < vector::lanes; ++lane) include(lows[lane], highs[lane]);
-  return found;
 }
 
 CARDINALITY_DETAIL_END_KERNELS

@@ -22,22 +22,22 @@ CARDINALITY_DETAIL_BEGIN_KERNELS
 /// Adds `bytes` to `counts`.
 template <instruction_set Isa = native>
 void tally(std::span<const std::byte> bytes, histogram& counts) noexcept {
-  if constexpr (dispatched<Isa>)
-    return run<Isa>([&]<class Set>(Set) { tally<Set>(bytes, counts); });
-  // A pass for each value that occurs wins while there are not many more of them than lanes.
-  constexpr std::size_t lanes = Isa::bytes::lanes;
-  if (lanes > 1 && bytes.size() >= 16 * lanes) {
-    const auto [lowest, highest] = extremes<Isa>(bytes);
-    if (std::size_t{highest} - lowest < 2 * lanes) {
-      for (unsigned value = lowest; value <= highest; ++value) {
-        counts[value] += static_cast<std::uint32_t>(count<Isa>(bytes, value & 0xff));
+  return run<Isa>([=, &counts]<class Set>(Set) {
+    // A pass for each value that occurs wins while there are not many more of them than lanes.
+    constexpr std::size_t lanes = Set::bytes::lanes;
+    if (lanes > 1 && bytes.size() >= 16 * lanes) {
+      const auto [lowest, highest] = extremes<Set>(bytes);
+      if (std::size_t{highest} - lowest < 2 * lanes) {
+        for (unsigned value = lowest; value <= highest; ++value) {
+          counts[value] += static_cast<std::uint32_t>(count<Set>(bytes, value & 0xff));
+        }
+        return;
       }
-      return;
     }
-  }
 
-  for_each_index(bytes.size(),
-                 [&](std::size_t i) { ++counts[static_cast<std::uint8_t>(bytes[i])]; });
+    for_each_index(bytes.size(),
+                   [&](std::size_t i) { ++counts[static_cast<std::uint8_t>(bytes[i])]; });
+  });
 }
 
 CARDINALITY_DETAIL_END_KERNELS
