@@ -2,6 +2,7 @@ option(CARDINALITY_STATISTICAL_TESTS "Build the tests that are slow under emulat
 
 set(CARDINALITY_VECTORS_DIR "" CACHE PATH "Folder of files that other implementations wrote")
 option(CARDINALITY_TEST_SINGLE_HEADER "Build the tests against the single header" OFF)
+option(CARDINALITY_QUICK_TESTS "Build the same checks into fewer programs" OFF)
 option(CARDINALITY_FUZZERS "Build the libFuzzer targets (Clang)" OFF)
 
 cardinality_require(Catch2)
@@ -18,6 +19,7 @@ else()
   target_compile_options(cardinality_test_main PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
 endif()
 include_directories(.)
+add_compile_definitions(CARDINALITY_GOLDEN_DIR="${CMAKE_CURRENT_SOURCE_DIR}/io/golden")
 # The tests use no matchers, and an exception that a check does not expect may end its test.
 add_compile_definitions(CATCH_CONFIG_DISABLE_MATCHERS CATCH_CONFIG_FAST_COMPILE)
 
@@ -55,7 +57,7 @@ function(cardinality_add_test name)
   set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
 endfunction()
 
-cardinality_add_test(core SOURCES
+set(core_sources
   adaptors/adaptor_test.cpp
   estimators/bitmap_test.cpp
   estimators/history_test.cpp
@@ -69,17 +71,25 @@ cardinality_add_test(core SOURCES
   storage/large_sketch_test.cpp
   storage/storage_test.cpp
   storage/throwing_policy_test.cpp)
-cardinality_add_test(generic SOURCES estimators/generic_test.cpp)
-cardinality_add_test(io SOURCES
+set(generic_sources estimators/generic_test.cpp)
+set(io_sources
   io/compact_test.cpp
   io/damage_test.cpp
   io/golden_test.cpp
   io/read_limit_test.cpp
   io/round_trip_test.cpp
   io/unite_test.cpp)
-target_compile_definitions(io_test PRIVATE
-                           CARDINALITY_GOLDEN_DIR="${CMAKE_CURRENT_SOURCE_DIR}/io/golden")
-cardinality_add_test(threads SOURCES adaptors/thread_test.cpp)
+set(threads_sources adaptors/thread_test.cpp)
+
+# These four use the same sketch types, so as one program they compile in two thirds of the time.
+if(CARDINALITY_QUICK_TESTS)
+  cardinality_add_test(unit SOURCES ${core_sources} ${generic_sources} ${io_sources} ${threads_sources})
+else()
+  foreach(name core generic io threads)
+    cardinality_add_test(${name} SOURCES ${${name}_sources})
+  endforeach()
+endif()
+
 if(CARDINALITY_STATISTICAL_TESTS)
   cardinality_add_test(statistics SOURCES statistics/accuracy_test.cpp statistics/hasher_matrix_test.cpp
                        OPTIONS $<$<NOT:$<BOOL:${MSVC}>>:-O2>)

@@ -1,4 +1,5 @@
-// Every kernel of the pinned instruction set, against the scalar one and against a plain loop.
+// Every kernel of each instruction set in this build, against the scalar one and against a plain
+// loop.
 
 #include <algorithm>
 #include <array>
@@ -48,6 +49,17 @@ std::vector<std::byte> random_bytes(std::size_t length, unsigned lowest, unsigne
   return bytes;
 }
 
+/// Repeats the test that calls it with each set that this build has and this machine can run.
+void with_each_set() {
+  static const std::vector<std::string_view> sets = [] {
+    std::vector<std::string_view> found{cardinality::active_instruction_set()};
+    if (simd::dispatched<simd::native> && found[0] == "avx512") found.emplace_back("avx2");
+    if (simd::dispatched<simd::native> && found[0] != "sse2") found.emplace_back("sse2");
+    return found;
+  }();
+  cardinality::use_instruction_set(GENERATE(from_range(sets)));
+}
+
 /// Drops the extra bits that the x87 unit keeps.
 double rounded(double value) {
   const volatile double stored = value;
@@ -57,6 +69,7 @@ double rounded(double value) {
 }  // namespace
 
 TEST_CASE("combine takes the larger of each pair of bytes") {
+  with_each_set();
   for (const std::size_t length : lengths()) {
     CAPTURE(length);
     const auto source = random_bytes(length, 0, 255, 1);
@@ -71,6 +84,7 @@ TEST_CASE("combine takes the larger of each pair of bytes") {
 }
 
 TEST_CASE("UltraLogLog registers unite as the sets of ranks that they stand for") {
+  with_each_set();
   const auto ranks_of = [](unsigned value) {
     return value == 0 ? 0 : std::uint64_t{4 | (value & 3)} << (value / 4 - 2);
   };
@@ -99,6 +113,7 @@ TEST_CASE("UltraLogLog registers unite as the sets of ranks that they stand for"
 }
 
 TEST_CASE("vector passes find what a histogram of UltraLogLog registers does") {
+  with_each_set();
   const auto [lowest, highest] =
       GENERATE(table<unsigned, unsigned>({{0, 0}, {0, 80}, {0, 239}, {90, 150}, {239, 239}}));
   for (int precision = 4; precision <= 18; ++precision) {
@@ -120,6 +135,7 @@ TEST_CASE("vector passes find what a histogram of UltraLogLog registers does") {
 }
 
 TEST_CASE("lookup gives the table's entry below 16 and zero from there") {
+  with_each_set();
   static constexpr simd::byte_table table{9, 8, 7, 6, 5, 4, 3, 2, 1, 200, 11, 12, 13, 14, 15, 255};
   const auto indexes = random_bytes(4096, 0, 255, 3);
   std::vector<std::byte> found(indexes.size());
@@ -142,6 +158,7 @@ TEST_CASE("zero_or_alike marks the free slots and the one with the same index") 
 }
 
 TEST_CASE("extremes finds a lone byte in any lane") {
+  with_each_set();
   for (std::size_t length = 1; length <= 330; length += 7) {
     for (std::size_t place = 0; place < length; ++place) {
       std::vector bytes(length, std::byte{100});
@@ -154,6 +171,7 @@ TEST_CASE("extremes finds a lone byte in any lane") {
 }
 
 TEST_CASE("tally and summarize agree with counting one register at a time") {
+  with_each_set();
   constexpr std::uint8_t top_rank = 61;
   const auto [lowest, highest] = GENERATE(table<unsigned, unsigned>(
       {{0, 61}, {0, 0}, {61, 61}, {3, 22}, {7, 8}, {50, 61}, {0, 29}, {0, 30}, {20, 49}}));
@@ -191,6 +209,7 @@ TEST_CASE("tally and summarize agree with counting one register at a time") {
 }
 
 TEST_CASE("count_ones agrees with counting one byte at a time") {
+  with_each_set();
   const auto lowest = GENERATE(0U, 255U);
   for (const std::size_t length : lengths()) {
     CAPTURE(lowest, length);
@@ -204,6 +223,7 @@ TEST_CASE("count_ones agrees with counting one byte at a time") {
 }
 
 TEST_CASE("xxh3 is xxHash's own at every length") {
+  with_each_set();
   for (const std::size_t length : lengths()) {
     CAPTURE(length);
     const auto bytes = random_bytes(length + 1, 0, 255, 10);
@@ -212,6 +232,7 @@ TEST_CASE("xxh3 is xxHash's own at every length") {
 }
 
 TEST_CASE("the instruction set in use has a name, and an unknown one is refused") {
+  with_each_set();
   const std::string_view active = cardinality::active_instruction_set();
   CHECK((active == cardinality::instruction_set_name) != simd::dispatched<simd::native>);
   cardinality::use_instruction_set(active);
@@ -239,6 +260,7 @@ TEST_CASE("an x86 set is chosen only if the processor and the system allow all o
 }
 
 TEST_CASE("six-bit registers pack, unpack and merge as a string of bits") {
+  with_each_set();
   const auto pack_by_bits = [](const std::vector<std::byte>& registers) {
     std::vector<std::byte> packed(registers.size() / 4 * 3);
     for (std::size_t bit = 0; bit < 6 * registers.size(); ++bit) {
@@ -264,6 +286,7 @@ TEST_CASE("six-bit registers pack, unpack and merge as a string of bits") {
 }
 
 TEST_CASE("hash_and_filter keeps exactly the hashes without a masked bit, in order") {
+  with_each_set();
   const detail::splitmix64 hash(7);
   const auto mask = GENERATE(as<std::uint64_t>(), 0, 1, std::uint64_t{1} << 63, 0x0003000000000000,
                              0x180000000, ~std::uint64_t{0});
