@@ -1,7 +1,7 @@
 # The same tests, once for each instruction set of the target's architecture.
 function(add_kernel_test name set)
-  cardinality_add_test(kernels_${name} SOURCES kernel_test.cpp OPTIONS -UCARDINALITY_SIMD
-                       -DCARDINALITY_SIMD=${set} ${ARGN})
+  cardinality_add_test(kernels_${name} SOURCES kernel_test.cpp exa_kernel_test.cpp
+                       OPTIONS -UCARDINALITY_SIMD -DCARDINALITY_SIMD=${set} ${ARGN})
 endfunction()
 
 add_kernel_test(scalar scalar)

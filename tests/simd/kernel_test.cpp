@@ -23,12 +23,14 @@
 #include <cardinality/simd/tally.hpp>
 #include <cardinality/storage/atomic_storage.hpp>
 
+#include "simd/each_set.hpp"
 #include "support/helpers.hpp"
 
 namespace {
 
 namespace detail = cardinality::detail;
 namespace simd = detail::simd;
+using testing::with_each_set;
 
 /// The register count of every precision, and every length around a few vectors.
 std::vector<std::size_t> lengths() {
@@ -47,17 +49,6 @@ std::vector<std::byte> random_bytes(std::size_t length, unsigned lowest, unsigne
                            return static_cast<std::byte>(lowest + word % (highest - lowest + 1));
                          });
   return bytes;
-}
-
-/// Repeats the test that calls it with each set that this build has and this machine can run.
-void with_each_set() {
-  static const std::vector<std::string_view> sets = [] {
-    std::vector<std::string_view> found{cardinality::active_instruction_set()};
-    if (simd::dispatched<simd::native> && found[0] == "avx512") found.emplace_back("avx2");
-    if (simd::dispatched<simd::native> && found[0] != "sse2") found.emplace_back("sse2");
-    return found;
-  }();
-  cardinality::use_instruction_set(GENERATE(from_range(sets)));
 }
 
 /// Drops the extra bits that the x87 unit keeps.

@@ -9,6 +9,7 @@
 #include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/registers/evidence.hpp>
+#include <cardinality/registers/exa_kernels.hpp>
 #include <cardinality/registers/exa_parity.hpp>
 #include <cardinality/registers/exa_rule.hpp>
 #include <cardinality/states/register_state.hpp>
@@ -64,7 +65,7 @@ class exaloglog : public detail::hashing_estimator<
   static constexpr double error_constant = detail::exa_rule::likelihood_error;
 
   [[nodiscard]] detail::evidence evidence() const {
-    return detail::evidence_of(this->state().rule(), this->state().storage());
+    return detail::exa_evidence_of(this->state().rule(), this->state().storage());
   }
 
   [[nodiscard]] std::optional<detail::parity_count> count_if_uneven() const {

@@ -16,6 +16,7 @@
 #include <cardinality/math/bounds.hpp>
 #include <cardinality/math/likelihood.hpp>
 #include <cardinality/registers/evidence.hpp>
+#include <cardinality/registers/exa_kernels.hpp>
 #include <cardinality/registers/exa_rule.hpp>
 
 namespace cardinality::detail {
@@ -74,7 +75,7 @@ std::optional<parity_count> count_if_uneven(hasher_identity hash, exa_rule rule,
   const double odd = likelihood_estimate(halves[1], m, parity_count::likelihood_bias) / 2;
   const parity_count count{even + odd, rule.precision};
   if (!clearly_more(even, odd, count.relative_error())) return std::nullopt;
-  const double usual = likelihood_estimate_of(rule, registers, evidence_of(rule, registers));
+  const double usual = likelihood_estimate_of(rule, registers, exa_evidence_of(rule, registers));
   const double usual_error = register_error(exa_rule::likelihood_error, rule.precision);
   if (!needs_correction(usual, count.estimate, usual_error)) return std::nullopt;
   return count;

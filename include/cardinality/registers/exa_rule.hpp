@@ -4,10 +4,41 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
 
+#include <cardinality/detail/targets.hpp>
 #include <cardinality/storage/traits.hpp>
 
 namespace cardinality::detail {
+
+CARDINALITY_DETAIL_BEGIN_KERNELS
+
+/// Unites two ExaLogLog registers, or two vectors of them. The lower one's rank becomes a flag of
+/// the higher one. That goes for rank 0 too, whose flag is therefore set wherever it is in reach.
+template <int FlagBits>
+struct keep_wide_history {
+  static constexpr std::uint32_t flag_mask = (1U << FlagBits) - 1;
+
+  constexpr std::uint32_t operator()(std::uint32_t a, std::uint32_t b) const noexcept {
+    const std::uint32_t higher = std::max<std::uint32_t>(a, b);
+    const std::uint32_t lower = std::min<std::uint32_t>(a, b);
+    const std::uint32_t gap = (higher >> FlagBits) - (lower >> FlagBits);
+    const std::uint32_t seen = (flag_mask + 1) | (lower & flag_mask);
+    return higher | (seen >> std::min<std::uint32_t>(gap, 31) & flag_mask);
+  }
+
+  template <class Wides>
+    requires std::is_class_v<Wides>
+  Wides operator()(Wides a, Wides b) const noexcept {
+    const Wides higher = larger(a, b);
+    const Wides lower = smaller(a, b);
+    const Wides gap = (higher >> FlagBits) - (lower >> FlagBits);
+    const Wides seen = Wides{flag_mask + 1} | (lower & Wides{flag_mask});
+    return higher | (seen >> gap & Wides{flag_mask});
+  }
+};
+
+CARDINALITY_DETAIL_END_KERNELS
 
 /// The registers of ExaLogLog with t = 2 and d = 20: the highest rank, above a flag for each of the
 /// 20 ranks below it. The low two bits of a hash refine its rank, the next `precision` choose the
@@ -25,17 +56,7 @@ struct exa_rule {
   static constexpr double hiding_chance = 0.112;
   static constexpr std::uint32_t flag_mask = (1U << flag_bits) - 1;
 
-  /// The lower register's rank becomes a flag of the higher one. That goes for rank 0 too, whose
-  /// flag is therefore set wherever it is within reach.
-  struct combine {
-    constexpr std::uint32_t operator()(std::uint32_t a, std::uint32_t b) const noexcept {
-      const std::uint32_t higher = std::max<std::uint32_t>(a, b);
-      const std::uint32_t lower = std::min<std::uint32_t>(a, b);
-      const std::uint32_t gap = (higher >> flag_bits) - (lower >> flag_bits);
-      const std::uint32_t seen = (flag_mask + 1) | (lower & flag_mask);
-      return higher | (seen >> std::min<std::uint32_t>(gap, 31) & flag_mask);
-    }
-  };
+  using combine = keep_wide_history<flag_bits>;
 
   int precision;
 

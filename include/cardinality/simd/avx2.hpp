@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cardinality/detail/targets.hpp>
+#include <cardinality/simd/avx2_wides.hpp>
 
 #if defined(__AVX2__) || defined(CARDINALITY_DETAIL_DISPATCH)
 #define CARDINALITY_DETAIL_HAS_AVX2
@@ -143,6 +144,7 @@ struct avx2 {
 
   using words = avx2_vectors::words;
   using bytes = avx2_vectors::bytes;
+  using wides = avx2_vectors::wides;
 };
 
 }  // namespace cardinality::detail::simd

@@ -109,6 +109,62 @@ struct neon {
       return vpaddlq_u32(vpaddlq_u16(vpaddlq_u8(a.bits)));
     }
   };
+
+  /// `wides.hpp` documents these.
+  struct wides {
+    static constexpr std::size_t lanes = 4;
+    uint32x4_t bits;
+
+    wides(uint32x4_t value) noexcept : bits(value) {}
+    explicit wides(std::uint32_t each) noexcept : bits(vdupq_n_u32(each)) {}
+
+    void store(std::uint32_t* to) const noexcept { vst1q_u32(to, bits); }
+
+    static wides load_28(const std::byte* from) noexcept {
+      const auto* const first = reinterpret_cast<const std::uint8_t*>(from);
+      const uint8x16_t order =
+          vcombine_u8(vcreate_u8(0x0605040303020100), vcreate_u8(0x0f0e0d0c0c0b0a09));
+      const uint8x16_t spread = vqtbl1q_u8(vcombine_u8(vld1_u8(first), vld1_u8(first + 6)), order);
+      return (wides(vreinterpretq_u32_u8(spread)) << four_in_even_lanes()) >> 4;
+    }
+
+    void store_28(std::byte* to) const noexcept {
+      auto* const first = reinterpret_cast<std::uint8_t*>(to);
+      const uint64x2_t pairs =
+          vshrq_n_u64(vreinterpretq_u64_u32((*this << four_in_even_lanes()).bits), 4);
+      const uint8x16_t order =
+          vcombine_u8(vcreate_u8(0x0806050403020100), vcreate_u8(0x0e0d0c0b0a090806));
+      const uint8x16_t ordered = vqtbl1q_u8(vreinterpretq_u8_u64(pairs), order);
+      vst1_u8(first, vget_low_u8(ordered));
+      vst1_u8(first + 6, vget_high_u8(ordered));
+    }
+
+    friend wides operator+(wides a, wides b) noexcept { return vaddq_u32(a.bits, b.bits); }
+    friend wides operator-(wides a, wides b) noexcept { return vsubq_u32(a.bits, b.bits); }
+    friend wides operator&(wides a, wides b) noexcept { return vandq_u32(a.bits, b.bits); }
+    friend wides operator|(wides a, wides b) noexcept { return vorrq_u32(a.bits, b.bits); }
+    friend wides operator^(wides a, wides b) noexcept { return veorq_u32(a.bits, b.bits); }
+    friend wides operator<<(wides a, wides by) noexcept { return vshlq_u32(a.bits, count(by)); }
+    friend wides operator>>(wides a, wides by) noexcept {
+      return vshlq_u32(a.bits, vnegq_s32(count(by)));
+    }
+    friend wides operator>>(wides a, int by) noexcept {
+      return vshlq_u32(a.bits, vdupq_n_s32(-by));
+    }
+    friend wides larger(wides a, wides b) noexcept { return vmaxq_u32(a.bits, b.bits); }
+    friend wides smaller(wides a, wides b) noexcept { return vminq_u32(a.bits, b.bits); }
+    friend wides ones_in_low_nibbles(wides a) noexcept {
+      return vreinterpretq_u32_u8(vcntq_u8(vreinterpretq_u8_u32((a & wides{0x0f0f0f0f}).bits)));
+    }
+
+   private:
+    static wides four_in_even_lanes() noexcept { return vreinterpretq_u32_u64(vdupq_n_u64(4)); }
+
+    /// The instruction takes only the low byte of a count, and that with a sign.
+    static int32x4_t count(wides by) noexcept {
+      return vreinterpretq_s32_u32(vminq_u32(by.bits, vdupq_n_u32(32)));
+    }
+  };
 };
 
 }  // namespace cardinality::detail::simd

@@ -23,6 +23,7 @@
 #include <cardinality/simd/six_bits.hpp>
 #include <cardinality/simd/tally.hpp>
 #include <cardinality/simd/walks.hpp>
+#include <cardinality/simd/wide_registers.hpp>
 #include <cardinality/storage/traits.hpp>
 
 namespace cardinality::detail {
@@ -171,15 +172,8 @@ void offer_all(Target& target, const Source& source, Combine combine) {
   if constexpr (six_bit_storage<Target> && six_bit_storage<Source>) {
     static_assert(std::same_as<Combine, keep_larger>);
     simd::merge_six_bits(target.packed_bytes(), source.packed_bytes());
-  } else if constexpr (!register_storage<Source>) {
-    // Neighbours share a byte, and a load just after a store to part of it would stall.
-    simd::run<simd::narrow>([&](auto) {
-      for (const std::size_t parity : {0U, 1U}) {
-        for (std::size_t i = parity; i < source.size(); i += 2) {
-          offer(target, i, source.get(i), combine);
-        }
-      }
-    });
+  } else if constexpr (wide_register_storage<Source>) {
+    simd::combine_28_bits(target.packed_bytes(), source.packed_bytes(), combine);
   } else {
     for_each_piece(source, [&](std::span<const std::byte> piece, std::size_t offset) {
       offer_piece(target, piece, offset, combine);
@@ -231,6 +225,8 @@ constexpr std::size_t count_occupied(const S& storage) {
       });
       return occupied;
     }
+  } else if constexpr (wide_register_storage<S>) {
+    return simd::count_nonzero_28_bits(storage.packed_bytes());
   }
   for (std::size_t i = 0; i < storage.size(); ++i) occupied += storage.get(i) != 0 ? 1U : 0U;
   return occupied;

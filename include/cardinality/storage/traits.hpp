@@ -49,6 +49,10 @@ concept bit_packed_storage = requires(S storage) { storage.packed_bytes(); };
 template <class S>
 concept six_bit_storage = register_storage<S> && bit_packed_storage<S>;
 
+/// Keeps its registers as the kernels in `wide_registers.hpp` do.
+template <class S>
+concept wide_register_storage = !register_storage<S> && bit_packed_storage<S>;
+
 /// Keeps its registers in one block of memory, in either way.
 template <class S>
 concept block_storage = contiguous_storage<S> || bit_packed_storage<S>;

@@ -5,16 +5,10 @@
 #include <span>
 
 #include <cardinality/hash/little_endian.hpp>
+#include <cardinality/simd/wide_registers.hpp>
 #include <cardinality/storage/heap_array.hpp>
 
 namespace cardinality::detail {
-
-/// Register `index` of a little-endian string of 28-bit registers. Two fill seven bytes, so each
-/// lies within four of them.
-inline std::uint32_t load_28_bits(const std::byte* packed, std::size_t index) noexcept {
-  return static_cast<std::uint32_t>(load_little(packed + 7 * index / 2, 4) >> (index % 2 * 4) &
-                                    0xfffffff);
-}
 
 /// An even number of 28-bit registers on the heap, for ExaLogLog.
 template <allocator Allocator>
@@ -26,7 +20,7 @@ class wide_storage {
   [[nodiscard]] std::size_t size() const noexcept { return bytes_.size() == 0 ? 0 : size_; }
 
   [[nodiscard]] std::uint32_t get(std::size_t index) const noexcept {
-    return load_28_bits(bytes_.data(), index);
+    return simd::load_28_bits(bytes_.data(), index);
   }
 
   void set(std::size_t index, std::uint32_t value) noexcept {

@@ -10,8 +10,8 @@
 #include <cardinality/io/coders/register_coder.hpp>
 #include <cardinality/io/coders/register_layout.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
+#include <cardinality/registers/exa_kernels.hpp>
 #include <cardinality/storage/algorithms.hpp>
-#include <cardinality/storage/wide_storage.hpp>
 
 namespace cardinality::detail {
 
@@ -49,8 +49,7 @@ class register_reader {
       for_each_unpacked_piece(
           packed, [this](auto piece, std::size_t offset) { take_piece(piece, offset); });
     } else if constexpr (Layout::register_bits == 28) {
-      for (std::size_t index = 0; index < packed.size() / 7 * 2; ++index)
-        take_one(index, load_28_bits(packed.data(), index));
+      take_wide_piece(packed, 0);
     } else {
       for (std::size_t offset = 0; offset < packed.size(); offset += piece_size) {
         take_piece(
@@ -113,6 +112,22 @@ class register_reader {
     occupied_ = occupied_ || highest != 0;
     if (in_.ok() && target_ != nullptr)
       offer_piece(*target_, piece, offset, typename Layout::combine());
+  }
+
+  void take_wide_piece(std::span<const std::byte> packed, std::size_t offset) {
+    const auto highest = highest_if_possible(layout_.rule, packed);
+    if constexpr (wide_register_storage<Storage>) {
+      if (highest) {
+        occupied_ = occupied_ || *highest != 0;
+        if (target_ == nullptr) return;
+        simd::combine_28_bits(target_->packed_bytes().subspan(offset / 2 * 7), packed,
+                              typename Layout::combine());
+        return;
+      }
+    }
+    for (std::size_t i = 0; i < packed.size() / 7 * 2 && in_.ok(); ++i) {
+      take_one(offset + i, simd::load_28_bits(packed.data(), i));
+    }
   }
 
   byte_reader& in_;

@@ -1,0 +1,170 @@
+#pragma once
+
+// What ExaLogLog registers prove, and whether they are possible, in vectors.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include <cardinality/detail/targets.hpp>
+#include <cardinality/registers/evidence.hpp>
+#include <cardinality/registers/exa_rule.hpp>
+#include <cardinality/simd/wide_registers.hpp>
+
+namespace cardinality::detail {
+
+CARDINALITY_DETAIL_BEGIN_KERNELS
+
+/// What one pass finds out about some registers.
+struct exa_survey {
+  std::uint32_t lowest = ~0U;
+  std::uint32_t highest = 0;
+  bool sound_flags = true;  ///< Each has the flag of rank 0 if that is in reach, and none below.
+};
+
+template <simd::has_wides Set>
+exa_survey survey_of(std::span<const std::byte> packed) noexcept {
+  using wides = typename Set::wides;
+  exa_survey found;
+  wides lowest{found.lowest};
+  wides highest{found.highest};
+  wides wrong{0U};
+  simd::for_each_wide<Set>(packed, [&](wides value, std::size_t) {
+    const wides rank = value >> exa_rule::flag_bits;
+    const wides rank_0 = wides{exa_rule::flag_mask + 1} >> rank;
+    const wides from_rank_0_down = wides{2 * exa_rule::flag_mask + 1} >> rank;
+    wrong = wrong | smaller(value, (value & from_rank_0_down) ^ rank_0);
+    lowest = smaller(lowest, value);
+    highest = larger(highest, value);
+  });
+  for (const auto lane : simd::lanes_of(lowest))
+    found.lowest = std::min<std::uint32_t>(found.lowest, lane);
+  for (const auto lane : simd::lanes_of(highest))
+    found.highest = std::max<std::uint32_t>(found.highest, lane);
+  for (const auto lane : simd::lanes_of(wrong)) found.sound_flags &= lane == 0;
+  return found;
+}
+
+/// Counts the set bits of many vectors, apart for each of the eight nibbles of a lane.
+template <class Wides>
+class nibble_counter {
+ public:
+  /// After so many vectors a byte could overflow.
+  static constexpr std::size_t capacity = 63;
+
+  nibble_counter() noexcept : even_{0U}, odd_{0U} {}
+
+  void add(Wides bits) noexcept {
+    even_ = even_ + ones_in_low_nibbles(bits);
+    odd_ = odd_ + ones_in_low_nibbles(bits >> 4);
+  }
+
+  void add_to(std::array<std::uint64_t, 8>& totals) const noexcept {
+    for (std::size_t nibble = 0; nibble < 4; ++nibble) {
+      const Wides bytes = (nibble % 2 == 0 ? even_ : odd_) >> (nibble < 2 ? 0 : 8);
+      std::uint32_t two_sums = 0;
+      for (const auto lane : simd::lanes_of(bytes & Wides{0x00ff00ffU})) two_sums += lane;
+      totals[nibble] += two_sums & 0xffff;
+      totals[nibble + 4] += two_sums >> 16;
+    }
+  }
+
+ private:
+  Wides even_;
+  Wides odd_;
+};
+
+/// For each four of 32 ranks, how often the registers know of one, and how often they have seen it.
+struct rank_window {
+  std::array<std::uint64_t, 8> known{};
+  std::array<std::uint64_t, 8> seen{};
+};
+
+/// The window from the rank `start` up, which is 1 or more.
+template <simd::has_wides Set>
+rank_window window_from(int start, std::span<const std::byte> packed) noexcept {
+  using wides = typename Set::wides;
+  constexpr std::size_t part = nibble_counter<wides>::capacity * wides::lanes / 2 * 7;
+  // The flags of a register with this rank begin just where the window does.
+  const wides aligned{static_cast<std::uint32_t>(start + exa_rule::flag_bits)};
+  rank_window found;
+  for (std::size_t at = 0; at < packed.size(); at += part) {
+    nibble_counter<wides> known;
+    nibble_counter<wides> seen;
+    const auto some = packed.subspan(at, std::min<std::size_t>(part, packed.size() - at));
+    simd::for_each_wide<Set>(some, [&](wides value, std::size_t) {
+      const wides rank = value >> exa_rule::flag_bits;
+      const wides middle = larger(rank, aligned);
+      const wides up = middle - aligned;
+      const wides ranks = wides{exa_rule::flag_mask + 1} | (value & wides{exa_rule::flag_mask});
+      known.add(wides{~0U} << up);
+      seen.add((ranks >> (middle - rank)) << up);
+    });
+    known.add_to(found.known);
+    seen.add_to(found.seen);
+  }
+  return found;
+}
+
+template <simd::has_wides Set>
+evidence vector_evidence(exa_rule rule, std::span<const std::byte> packed) {
+  const exa_survey survey = survey_of<Set>(packed);
+  const int weight_bits = 64 - rule.precision;
+  const std::uint64_t count = packed.size() / 7 * 2;
+  evidence found;
+  std::uint64_t weight = 0;  // It may wrap on the way, and ends below 2^64.
+  int rank = (seen_in(rule, survey.lowest).first - 1) / 4 * 4 + 1;
+  while (rank <= exa_rule::rank_of(survey.highest)) {
+    const rank_window window = window_from<Set>(rank, packed);
+    for (std::size_t four = 0; four < 8 && rank <= rule.top_rank(); ++four, rank += 4) {
+      found.seen[static_cast<std::size_t>(rule.exponent(rank))] += window.seen[four];
+      weight += (window.known[four] - window.seen[four]) << (weight_bits - rule.exponent(rank));
+    }
+  }
+  const std::uint64_t zeros =
+      survey.lowest > 0 ? 0 : count - simd::count_nonzero_28_bits<Set>(packed);
+  weight += count * rule.weight_above(rank - 1) - (zeros << weight_bits);
+  found.unseen = static_cast<double>(zeros) + std::ldexp(static_cast<double>(weight), -weight_bits);
+  return found;
+}
+
+CARDINALITY_DETAIL_END_KERNELS
+
+/// The same as `evidence_of`, in vectors where there are any.
+template <wide_register_storage Storage>
+evidence exa_evidence_of(exa_rule rule, const Storage& registers) {
+  if (registers.size() == 0) return {};
+  return simd::run<simd::narrow>([rule, &registers]<class Set>(Set) {
+    if constexpr (simd::has_wides<Set>) {
+      return vector_evidence<Set>(rule, registers.packed_bytes());
+    } else {
+      return evidence_of(rule, registers);
+    }
+  });
+}
+
+/// The highest of a multiple of eight registers, or nothing if no hashes can give one of them.
+inline std::optional<std::uint32_t> highest_if_possible(
+    exa_rule rule, std::span<const std::byte> packed) noexcept {
+  const exa_survey survey = simd::run<simd::narrow>([=]<class Set>(Set) {
+    if constexpr (simd::has_wides<Set>) {
+      return survey_of<Set>(packed);
+    } else {
+      exa_survey found;
+      for (std::size_t index = 0; index < packed.size() / 7 * 2; ++index) {
+        const std::uint32_t value = simd::load_28_bits(packed.data(), index);
+        found.highest = std::max<std::uint32_t>(found.highest, value);
+        found.sound_flags &= rule.is_possible(value);
+      }
+      return found;
+    }
+  });
+  if (!survey.sound_flags || !rule.is_possible(survey.highest)) return std::nullopt;
+  return survey.highest;
+}
+
+}  // namespace cardinality::detail

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cardinality/detail/targets.hpp>
+
+#if defined(__AVX2__) || defined(CARDINALITY_DETAIL_DISPATCH)
+
+#include <immintrin.h>
+
+#include <cstddef>
+#include <cstdint>
+
+namespace cardinality::detail::simd::avx2_vectors {
+
+CARDINALITY_DETAIL_BEGIN_TARGET(CARDINALITY_DETAIL_AVX2_FEATURES)
+
+/// `wides.hpp` documents the operations, and `avx2.hpp` the copy constructor.
+struct wides {
+  static constexpr std::size_t lanes = 8;
+  __m256i bits;
+
+  wides(__m256i value) noexcept : bits(value) {}
+  explicit wides(std::uint32_t each) noexcept : bits(_mm256_set1_epi32(static_cast<int>(each))) {}
+  wides(const wides& other) noexcept : bits(other.bits) {}  // NOLINT(modernize-use-equals-default)
+  wides& operator=(const wides&) = default;
+
+  void store(std::uint32_t* to) const noexcept {
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(to), bits);
+  }
+
+  static wides load_28(const std::byte* from) noexcept {
+    // Bytes 0 to 15 and 12 to 27, since a shuffle stays within its half.
+    const __m256i halves = _mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(from + 12),
+                                               reinterpret_cast<const __m128i*>(from));
+    const __m256i spread =
+        _mm256_shuffle_epi8(halves, _mm256_setr_epi64x(0x0605040303020100, 0x0d0c0b0a0a090807,
+                                                       0x0807060505040302, 0x0f0e0d0c0c0b0a09));
+    return _mm256_srli_epi32(_mm256_sllv_epi32(spread, _mm256_set1_epi64x(4)), 4);
+  }
+
+  void store_28(std::byte* to) const noexcept {
+    const __m256i pairs = _mm256_srli_epi64(_mm256_sllv_epi32(bits, _mm256_set1_epi64x(4)), 4);
+    // Bytes 0 to 7 and 6 to 13 in the low half, and 14 to 27 at the top of the high one.
+    const __m256i ordered =
+        _mm256_shuffle_epi8(pairs, _mm256_setr_epi64x(0x0806050403020100, 0x0e0d0c0b0a090806,
+                                                      0x0504030201000000, 0x0e0d0c0b0a090806));
+    const __m128i low = _mm256_castsi256_si128(ordered);
+    _mm_storeu_si128(reinterpret_cast<__m128i*>(to + 12), _mm256_extracti128_si256(ordered, 1));
+    _mm_storel_epi64(reinterpret_cast<__m128i*>(to), low);
+    _mm_storel_epi64(reinterpret_cast<__m128i*>(to + 6), _mm_unpackhi_epi64(low, low));
+  }
+};
+
+inline wides operator+(wides a, wides b) noexcept { return _mm256_add_epi32(a.bits, b.bits); }
+inline wides operator-(wides a, wides b) noexcept { return _mm256_sub_epi32(a.bits, b.bits); }
+inline wides operator&(wides a, wides b) noexcept { return _mm256_and_si256(a.bits, b.bits); }
+inline wides operator|(wides a, wides b) noexcept { return _mm256_or_si256(a.bits, b.bits); }
+inline wides operator^(wides a, wides b) noexcept { return _mm256_xor_si256(a.bits, b.bits); }
+inline wides operator<<(wides a, wides by) noexcept { return _mm256_sllv_epi32(a.bits, by.bits); }
+inline wides operator>>(wides a, wides by) noexcept { return _mm256_srlv_epi32(a.bits, by.bits); }
+inline wides operator>>(wides a, int by) noexcept { return _mm256_srli_epi32(a.bits, by); }
+inline wides larger(wides a, wides b) noexcept { return _mm256_max_epu32(a.bits, b.bits); }
+inline wides smaller(wides a, wides b) noexcept { return _mm256_min_epu32(a.bits, b.bits); }
+
+inline wides ones_in_low_nibbles(wides a) noexcept {
+  const __m256i of_nibble = _mm256_set_epi64x(0x0403030203020201, 0x0302020102010100,
+                                              0x0403030203020201, 0x0302020102010100);
+  return _mm256_shuffle_epi8(of_nibble, (a & wides{0x0f0f0f0f}).bits);
+}
+
+CARDINALITY_DETAIL_END_TARGET
+
+}  // namespace cardinality::detail::simd::avx2_vectors
+
+#endif

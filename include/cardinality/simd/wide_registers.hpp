@@ -1,0 +1,85 @@
+#pragma once
+
+// Kernels for registers of 28 bits, packed as one little-endian string of bits.
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <type_traits>
+
+#include <cardinality/detail/targets.hpp>
+#include <cardinality/hash/little_endian.hpp>
+#include <cardinality/simd/instruction_set.hpp>
+#include <cardinality/simd/wides.hpp>
+
+namespace cardinality::detail::simd {
+
+CARDINALITY_DETAIL_BEGIN_KERNELS
+
+/// Two registers fill seven bytes, so each lies within four of them.
+inline std::uint32_t load_28_bits(const std::byte* packed, std::size_t index) noexcept {
+  return static_cast<std::uint32_t>(load_little(packed + 7 * index / 2, 4) >> (index % 2 * 4) &
+                                    0xfffffff);
+}
+
+/// Stores register 2 * `pair` and the one after it.
+inline void store_two_of_28_bits(std::byte* packed, std::size_t pair, std::uint32_t first,
+                                 std::uint32_t second) noexcept {
+  store_little(packed + 7 * pair, first, 4);
+  store_little(packed + 7 * pair + 3, first >> 24 | second << 4, 4);
+}
+
+/// Replaces each register of `target` by `combine` of it and that of `source`, which has a multiple
+/// of eight. `combine` also takes two vectors of wides.
+template <class Combine>
+void combine_28_bits(std::span<std::byte> target, std::span<const std::byte> source,
+                     Combine combine) noexcept {
+  run<narrow>([to = target.data(), source, combine]<class Set>(Set) {
+    if constexpr (has_wides<Set>) {
+      for_each_wide<Set>(source, [=](auto theirs, std::size_t at) {
+        combine(Set::wides::load_28(to + at), theirs).store_28(to + at);
+      });
+    } else {
+      const auto united = [=](std::size_t i) {
+        return combine(load_28_bits(to, i), load_28_bits(source.data(), i));
+      };
+      for (std::size_t pair = 0; pair < source.size() / 7; ++pair) {
+        store_two_of_28_bits(to, pair, united(2 * pair), united(2 * pair + 1));
+      }
+    }
+  });
+}
+
+/// The sum of `weight`, which is below 256, over a multiple of eight registers that is at most
+/// 2^24. `weight` takes a register, or a vector of wides.
+template <instruction_set Isa = narrow, class Weight>
+std::uint64_t sum_28_bits(std::span<const std::byte> packed, Weight weight) noexcept {
+  return run<Isa>([=]<class Set>(Set) {
+    std::uint64_t sum = 0;
+    if constexpr (has_wides<Set>) {
+      typename Set::wides sums{0U};
+      for_each_wide<Set>(packed, [&](auto some, std::size_t) { sums = sums + weight(some); });
+      for (const std::uint32_t lane : lanes_of(sums)) sum += lane;
+    } else {
+      for (std::size_t pair = 0; pair < packed.size(); pair += 7) {
+        sum += weight(load_28_bits(&packed[pair], 0)) + weight(load_28_bits(&packed[pair], 1));
+      }
+    }
+    return sum;
+  });
+}
+
+template <instruction_set Isa = narrow>
+std::size_t count_nonzero_28_bits(std::span<const std::byte> packed) noexcept {
+  return static_cast<std::size_t>(sum_28_bits<Isa>(packed, []<class Value>(Value value) {
+    if constexpr (std::is_class_v<Value>) {
+      return smaller(value, Value{1U});
+    } else {
+      return value != 0 ? 1U : 0U;
+    }
+  }));
+}
+
+CARDINALITY_DETAIL_END_KERNELS
+
+}  // namespace cardinality::detail::simd
