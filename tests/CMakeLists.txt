@@ -73,11 +73,13 @@ set(core_sources
   storage/throwing_policy_test.cpp)
 set(generic_sources estimators/generic_test.cpp)
 set(io_sources
+  io/any_rule_test.cpp
   io/compact_test.cpp
   io/damage_test.cpp
   io/golden_test.cpp
   io/read_limit_test.cpp
   io/round_trip_test.cpp
+  io/sample_test.cpp
   io/unite_test.cpp)
 set(threads_sources adaptors/thread_test.cpp)
 

@@ -116,6 +116,19 @@ TEST_CASE("different nestings merge into each other, and into a part of themselv
   CHECK(serialize(*b) == serialize(*a));
 }
 
+TEST_CASE("threads that need the coder's tables at once all get them whole") {
+  std::atomic<int> wrong = 0;
+  on_threads(4, [&](unsigned) {
+    cardinality::exaloglog sketch{6};
+    for (std::uint64_t count = 10; count < 10'000; count += count / 4) {
+      sketch = testing::filled(sketch, 0, count);
+      const auto bytes = serialize(sketch, cardinality::encoding::compact);
+      if (cardinality::deserialize<cardinality::exaloglog<>>(bytes) != sketch) ++wrong;
+    }
+  });
+  CHECK(wrong == 0);
+}
+
 TEMPLATE_TEST_CASE("any number of threads read one const sketch", "",
                    cardinality::hyperloglog_plus_plus<>, cardinality::kmv<>) {
   const auto shared = testing::sketch_of<TestType>(0, 100);

@@ -68,7 +68,7 @@ TEST_CASE("every truncation and every flipped bit is refused") {
 
 TEST_CASE("a flipped bit under a new checksum is refused, or gives a sound sketch") {
   for (const auto name : cardinality::estimator_names()) {
-    for (const std::uint64_t count : {2U, 300U}) {
+    for (const std::uint64_t count : {2U, 10U, 300U}) {
       for (const auto how : testing::encodings) {
         const int size = name == "linear_counting" ? 200 : 5;
         const auto sketch = testing::filled(cardinality::make_estimator(name, size), 0, count);
@@ -79,7 +79,8 @@ TEST_CASE("a flipped bit under a new checksum is refused, or gives a sound sketc
         for (std::size_t bit = 0; bit < 8 * body.size(); ++bit) {
           CAPTURE(name, count, bit);
           body[bit / 8] ^= std::byte{1} << bit % 8;
-          REQUIRE(refused_or_sound(framed(body), sketch, refusals));
+          REQUIRE(
+              refused_or_sound(framed(body, static_cast<unsigned>(frame[3])), sketch, refusals));
           body[bit / 8] ^= std::byte{1} << bit % 8;
         }
         CHECK(refusals > 0);
@@ -97,7 +98,7 @@ TEST_CASE("damage to the frame is named") {
   CHECK_REFUSED(corrupt_data, "no data", read({}));
   CHECK_REFUSED(corrupt_data, "magic number", read(bytes_of({'H', 'Y', 'L', 'L', 0})));
   CHECK_REFUSED(corrupt_data, "cut short", read({bytes.begin(), bytes.end() - 1}));
-  CHECK_REFUSED(unsupported_version, "version 2", read(framed(bytes_of({1, 1, 0, 4, 0, 1, 0}), 2)));
+  CHECK_REFUSED(unsupported_version, "version 3", read(framed(bytes_of({1, 1, 0, 4, 0, 1, 0}), 3)));
   bytes.push_back(std::byte{0});
   CHECK_REFUSED(corrupt_data, "1 bytes follow", read(bytes));
   bytes[8] = std::byte{5};

@@ -18,18 +18,26 @@ struct golden_file {
   int size;
   int items;
   cardinality::encoding how = cardinality::encoding::plain;
+  int version = 1;
+
+  /// Compact bytes of version 1 are still read, but no longer written.
+  [[nodiscard]] bool still_written() const {
+    return how == cardinality::encoding::plain || version == 2;
+  }
 
   [[nodiscard]] std::string file_name() const {
     const bool plain = how == cardinality::encoding::plain;
     return std::string(name)
         .append("-")
         .append(std::to_string(items))
-        .append(plain ? ".v1" : "-compact.v1");
+        .append(plain ? ".v" : "-compact.v")
+        .append(std::to_string(version));
   }
 
   /// Items of every sort, since their hashes are part of the format.
   [[nodiscard]] cardinality::any_estimator sketch() const {
-    auto made = cardinality::make_estimator(name, size, golden_hasher);
+    auto made =
+        cardinality::make_estimator(name == "kmv_sample" ? "kmv" : name, size, golden_hasher);
     for (int i = 0; i < items; ++i) {
       switch (i % 4) {
         case 0: made.add(-i); break;
@@ -70,6 +78,22 @@ inline constexpr auto golden_files = std::to_array<golden_file>({
     {"ultraloglog", 8, 5000, cardinality::encoding::compact},
     {"exaloglog", 6, 300, cardinality::encoding::compact},
     {"martingale_exaloglog", 6, 50'000, cardinality::encoding::compact},
+    {"hyperloglog", 8, 20, cardinality::encoding::compact, 2},
+    {"hyperloglog", 8, 5000, cardinality::encoding::compact, 2},
+    {"hyperloglog", 13, 20'000, cardinality::encoding::compact, 2},
+    {"loglog", 8, 300, cardinality::encoding::compact, 2},
+    {"hyperloglog_plus_plus", 8, 20, cardinality::encoding::compact, 2},
+    {"hyperloglog_plus_plus", 8, 100, cardinality::encoding::compact, 2},
+    {"adaptive_counting", 8, 1000, cardinality::encoding::compact, 2},
+    {"kmv", 32, 5000, cardinality::encoding::compact, 2},
+    {"ultraloglog", 8, 5000, cardinality::encoding::compact, 2},
+    {"ultraloglog", 13, 1000, cardinality::encoding::compact, 2},
+    {"ultraloglog", 7, 50'000, cardinality::encoding::compact, 2},
+    {"exaloglog", 6, 300, cardinality::encoding::compact, 2},
+    {"exaloglog", 13, 3000, cardinality::encoding::compact, 2},
+    {"martingale_exaloglog", 6, 50'000, cardinality::encoding::compact, 2},
+    {"kmv_sample", 32, 5000, cardinality::encoding::compact, 2},
+    {"kmv_sample", 32, 20, cardinality::encoding::plain, 2},
 });
 
 }  // namespace testing

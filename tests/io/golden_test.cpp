@@ -13,6 +13,17 @@ std::string golden_path(const testing::golden_file& file) {
   return std::string(CARDINALITY_GOLDEN_DIR "/").append(file.file_name());
 }
 
+/// Calls `use` with the sketch that the file holds.
+template <class Use>
+void with_golden_sketch(const testing::golden_file& file, Use use) {
+  const auto sketch = file.sketch();
+  if (file.name == "kmv_sample") {
+    use(cardinality::kmv_sample(*sketch.get_if<cardinality::kmv<>>()));
+  } else {
+    use(sketch);
+  }
+}
+
 }  // namespace
 
 TEST_CASE("the golden files are read, and written again byte for byte") {
@@ -21,11 +32,13 @@ TEST_CASE("the golden files are read, and written again byte for byte") {
     std::ostringstream content;
     content << std::ifstream(golden_path(file), std::ios::binary).rdbuf();
     const std::string stored = content.str();
-    const auto bytes = std::as_bytes(std::span(stored));
-    const auto sketch = file.sketch();
-    CHECK(cardinality::deserialize<cardinality::any_estimator>(
-              bytes, testing::golden_file::golden_hasher) == sketch);
-    CHECK(std::ranges::equal(serialize(sketch, file.how), bytes));
+    with_golden_sketch(file, [&]<class Sketch>(const Sketch& sketch) {
+      CHECK(cardinality::deserialize<Sketch>(stored, testing::golden_file::golden_hasher) ==
+            sketch);
+      CHECK(stored.at(3) == file.version);
+      CHECK(std::ranges::equal(serialize(sketch, file.how), std::as_bytes(std::span(stored))) ==
+            file.still_written());
+    });
   }
 }
 
@@ -34,6 +47,7 @@ TEST_CASE("write the missing golden files", "[.]") {
   for (const testing::golden_file& file : testing::golden_files) {
     if (std::filesystem::exists(golden_path(file))) continue;
     std::ofstream out(golden_path(file), std::ios::binary);
-    CHECK(serialize(file.sketch(), out, file.how).flush().good());
+    with_golden_sketch(file, [&](const auto& sketch) { serialize(sketch, out, file.how); });
+    CHECK(out.flush().good());
   }
 }

@@ -146,3 +146,26 @@ TEST_CASE("the calls on bytes can be passed around") {
   CHECK(!load(serialize(b), a));
   CHECK(a.count() == 1);
 }
+
+TEMPLATE_TEST_CASE("the calls on bytes take the buffers that users have", "", std::string,
+                   std::vector<char>, std::vector<std::uint8_t>) {
+  using sketch = cardinality::hyperloglog<>;
+  const cardinality::default_hasher hash{5};
+  const auto original = testing::filled(sketch{8, hash}, 0, 900);
+  TestType buffer(300, 0);
+  buffer.resize(serialize(original, buffer, cardinality::encoding::compact));
+  const cardinality::read_limit tight{10};
+
+  CHECK(deserialize<sketch>(buffer, hash) == original);
+  CHECK(deserialize<sketch>(std::span(buffer), cardinality::read_limit{1000}, hash) == original);
+  CHECK_REFUSED(hasher_mismatch, "seed 5", deserialize<sketch>(buffer));
+  sketch target{8, hash};
+  CHECK(try_deserialize(buffer, target, tight) == errc::limit_exceeded);
+  CHECK(try_merge_serialized(target, buffer, tight) == errc::limit_exceeded);
+  merge_serialized(target,
+                   std::string_view(reinterpret_cast<const char*>(buffer.data()), buffer.size()));
+  CHECK(target == original);
+  cardinality::any_estimator any = sketch{9, hash};
+  unite_serialized(any, buffer);
+  CHECK(any == original);
+}

@@ -47,6 +47,8 @@ void print_series(std::ostream& out, std::uint64_t size) {
   some.add_range(texts);
   print(out, some);
   if constexpr (c::estimator<Sketch>) {
+    c::merge_serialized(some, c::serialize(many, c::encoding::compact));
+    print(out, some);
     many.merge(some);
     print(out, many);
   }

@@ -48,7 +48,7 @@
 // The functions from BEGIN_KERNELS to END_KERNELS take vectors of any width. They have no target of
 // their own, and are fast only once inlined into `simd::run`, which has. GCC inlines all that `run`
 // reaches, and Clang only what it calls itself, unless told here.
-#if defined(CARDINALITY_DETAIL_DISPATCH) && defined(__clang__)
+#ifdef __clang__
 #define CARDINALITY_DETAIL_BEGIN_KERNELS \
   _Pragma("clang attribute push(__attribute__((always_inline)), apply_to = function)")
 #define CARDINALITY_DETAIL_END_KERNELS _Pragma("clang attribute pop")

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string_view>
 #include <utility>
 
 #include <cardinality/concepts.hpp>
@@ -24,6 +25,9 @@ template <hasher Hasher = default_hasher, detail::allocator Allocator = std::all
 class kmv_sample {
  public:
   using hasher_type = Hasher;
+
+  /// As `describe` gives it.
+  static constexpr std::string_view name() noexcept { return "kmv_sample"; }
 
   /// The sample that a sketch holds.
   explicit kmv_sample(const kmv<Hasher, Allocator>& sketch)
@@ -55,6 +59,18 @@ class kmv_sample {
 
   /// The hasher of the sketches that the sample came from.
   [[nodiscard]] const Hasher& hash_function() const noexcept { return state_.label; }
+
+  /// The bytes of the object and of all that it owns.
+  [[nodiscard]] std::size_t memory_usage() const noexcept {
+    return sizeof(kmv_sample) + sizeof(std::uint64_t) * state_.value.hashes.capacity();
+  }
+
+  /// Whether hasher, threshold and hashes are the same.
+  [[nodiscard]] friend bool operator==(const kmv_sample& a, const kmv_sample& b) {
+    return a.hash_function().identity() == b.hash_function().identity() &&
+           a.state_.value.threshold == b.state_.value.threshold &&
+           a.state_.value.hashes == b.state_.value.hashes;
+  }
 
  private:
   friend detail::access;

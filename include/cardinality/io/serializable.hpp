@@ -1,7 +1,7 @@
 #pragma once
 
 // How a type is turned into bytes and back. A `format<Sketch>` has:
-//   size(sketch, how), write(bytes, sketch, how)      `bytes` has exactly that size
+//   size(sketch, how), write(room, sketch, how)       both give the size; `room` has at least that
 //   read(bytes, budget, result, hasher, options...)   fills the optional `result`, or gives a fault
 //   options_of(sketch)                                the options that it was made with
 //   merge(sketch, bytes, budget)                      changes nothing if it gives a fault
@@ -33,8 +33,7 @@ concept portable_hasher = hasher<H> && !requires { requires !H::portable; };
 
 /// A sketch that `serialize` and `deserialize` take.
 template <class S>
-concept serializable = distinct_counter<S> && requires(const S& sketch) {
-  detail::format<S>::size(sketch, encoding::plain);
-};
+concept serializable =
+    requires(const S& sketch) { detail::format<S>::size(sketch, encoding::plain); };
 
 }  // namespace cardinality

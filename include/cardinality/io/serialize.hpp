@@ -16,12 +16,41 @@
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/io/detail/adaptor_format.hpp>
 #include <cardinality/io/detail/any_format.hpp>
+#include <cardinality/io/detail/char_buffers.hpp>
 #include <cardinality/io/detail/own_format.hpp>
+#include <cardinality/io/detail/sample_format.hpp>
 #include <cardinality/io/encoding.hpp>
 #include <cardinality/io/read_limit.hpp>
 #include <cardinality/io/serializable.hpp>
 
 namespace cardinality {
+
+namespace detail {
+
+/// Enough bytes for the sketch, found without coding it: ours are never longer than when plain.
+template <class Sketch, encoding_choice How>
+std::size_t room_for(const Sketch& sketch, How how) {
+  if constexpr (may_be_compact<How> && !foreign_hasher<typename Sketch::hasher_type>) {
+    return format<Sketch>::size(sketch, encoding::plain);
+  } else {
+    return format<Sketch>::size(sketch, how);
+  }
+}
+
+template <class Sketch, encoding_choice How>
+std::vector<std::byte> to_vector(const Sketch& sketch, How how) {
+  return with_steady_sketch(sketch, [how]<class Inner>(const Inner& inner) {
+    std::vector<std::byte> room(detail::room_for(inner, how));
+    [[maybe_unused]] const std::size_t size = format<Inner>::write(room, inner, how);
+    if constexpr (may_be_compact<How>) {
+      // Users keep these by the million, so they get no spare capacity.
+      if (size < room.size()) return std::vector<std::byte>(room.data(), room.data() + size);
+    }
+    return room;
+  });
+}
+
+}  // namespace detail
 
 /// The number of bytes that `serialize` gives.
 template <serializable Sketch>
@@ -31,31 +60,32 @@ template <serializable Sketch>
   });
 }
 
-/// The sketch as bytes.
+/// The sketch as bytes, in the plain encoding.
 template <serializable Sketch>
-[[nodiscard]] std::vector<std::byte> serialize(const Sketch& sketch,
-                                               encoding how = encoding::plain) {
-  return detail::with_steady_sketch(sketch, [how]<class Inner>(const Inner& inner) {
-    std::vector<std::byte> bytes(detail::format<Inner>::size(inner, how));
-    detail::format<Inner>::write(bytes, inner, how);
-    return bytes;
-  });
+[[nodiscard]] std::vector<std::byte> serialize(const Sketch& sketch) {
+  return detail::to_vector(sketch, detail::always_plain());
+}
+
+/// The same in either encoding.
+template <serializable Sketch>
+[[nodiscard]] std::vector<std::byte> serialize(const Sketch& sketch, encoding how) {
+  return detail::to_vector(sketch, how);
 }
 
 /// Writes the sketch to the start of `buffer`, and returns the number of bytes. It refuses a buffer
-/// that is too small. In the library's own format it allocates nothing, except a snapshot of an
-/// `atomic_storage`.
+/// that is too small, and codes twice for one that is too small for the plain bytes. In the
+/// library's own format it allocates nothing, except a snapshot of an `atomic_storage`.
 template <serializable Sketch>
 std::size_t serialize(const Sketch& sketch, std::span<std::byte> buffer,
                       encoding how = encoding::plain) {
   return detail::with_steady_sketch(sketch, [=]<class Inner>(const Inner& inner) {
-    const std::size_t size = detail::format<Inner>::size(inner, how);
-    if (size > buffer.size()) {
-      detail::fail(errc::invalid_argument, "the sketch needs ", size, " bytes but the buffer has ",
+    std::size_t room = detail::room_for(inner, how);
+    if (room > buffer.size()) room = detail::format<Inner>::size(inner, how);
+    if (room > buffer.size()) {
+      detail::fail(errc::invalid_argument, "the sketch needs ", room, " bytes but the buffer has ",
                    buffer.size());
     }
-    detail::format<Inner>::write(buffer.first(size), inner, how);
-    return size;
+    return detail::format<Inner>::write(buffer.first(room), inner, how);
   });
 }
 
@@ -103,6 +133,9 @@ template <serializable Sketch, std::same_as<read_limit> Limit, class... Options>
   const detail::memory_budget budget{limit, sizeof(Sketch)};
   if constexpr (detail::loaded_in_place<detail::inner_sketch<Sketch>> && sizeof...(Options) == 0) {
     return detail::load_in_place<Sketch>(bytes, budget, hash);
+  } else if constexpr (detail::own_estimator<Sketch>) {
+    return detail::format<Sketch>::read_or_fail(bytes, budget, hash,
+                                                std::forward<Options>(options)...);
   } else {
     std::optional<Sketch> result;
     detail::fail_on(detail::format<Sketch>::read(bytes, budget, result, hash,
@@ -164,10 +197,53 @@ template <serializable Sketch>
   return cardinality::try_merge_serialized(sketch, bytes, read_limit::none());
 }
 
+/// All those calls also take a `std::string`, a `std::string_view`, or any other contiguous range
+/// of `char` or `uint8_t`. `serialize` does not resize it.
+template <serializable Sketch, detail::writable_char_buffer Buffer>
+std::size_t serialize(const Sketch& sketch, Buffer&& buffer, encoding how = encoding::plain) {
+  return cardinality::serialize(
+      sketch, detail::writable_bytes_at(std::ranges::data(buffer), std::ranges::size(buffer)), how);
+}
+
+template <serializable Sketch, detail::char_buffer Buffer, std::same_as<read_limit> Limit,
+          class... Options>
+[[nodiscard]] Sketch deserialize(const Buffer& bytes, Limit limit,
+                                 const typename Sketch::hasher_type& hash = {},
+                                 Options&&... options) {
+  return cardinality::deserialize<Sketch>(detail::bytes_in(bytes), limit, hash,
+                                          std::forward<Options>(options)...);
+}
+
+template <serializable Sketch, detail::char_buffer Buffer, class... Options>
+[[nodiscard]] Sketch deserialize(const Buffer& bytes, const typename Sketch::hasher_type& hash = {},
+                                 Options&&... options) {
+  return cardinality::deserialize<Sketch>(detail::bytes_in(bytes), hash,
+                                          std::forward<Options>(options)...);
+}
+
+template <serializable Sketch, detail::char_buffer Buffer>
+[[nodiscard]] std::error_code try_deserialize(const Buffer& bytes, Sketch& sketch,
+                                              read_limit limit = read_limit::none()) {
+  return cardinality::try_deserialize(detail::bytes_in(bytes), sketch, limit);
+}
+
+template <serializable Sketch, detail::char_buffer Buffer>
+  requires estimator<Sketch>
+void merge_serialized(Sketch& sketch, const Buffer& bytes, read_limit limit = read_limit::none()) {
+  cardinality::merge_serialized(sketch, detail::bytes_in(bytes), limit);
+}
+
+template <serializable Sketch, detail::char_buffer Buffer>
+  requires estimator<Sketch>
+[[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch, const Buffer& bytes,
+                                                   read_limit limit = read_limit::none()) {
+  return cardinality::try_merge_serialized(sketch, detail::bytes_in(bytes), limit);
+}
+
 /// What the header of a stored sketch says.
 struct description {
   std::string_view name;   ///< As `make_estimator` takes it.
-  std::uint64_t size = 0;  ///< The precision, k or bit count.
+  std::uint64_t size = 0;  ///< The precision, k or bit count, or a sample's hash count.
   hasher_identity hasher;  ///< What `deserialize` needs a hasher of.
   std::size_t length = 0;  ///< Its bytes; the next sketch in a row starts after them.
 };
@@ -176,7 +252,9 @@ namespace detail {
 
 inline fault describe_first(std::span<const std::byte> bytes, description& found) {
   byte_reader in(bytes);
-  const sketch_header header = read_frame(in, bytes).header;
+  stored_sketch stored;
+  read_frame(in, bytes, stored);
+  const sketch_header& header = stored.header;
   if (in.ok()) found = {header.name, header.size, header.hasher, bytes.size() - in.remaining()};
   return in.first_fault();
 }

@@ -37,7 +37,7 @@ fault merge_larger(Held& held, const stored_sketch& stored) {
     if (stored.header.name == Held::name()) {
       const auto layout = layout_in<typename state::rule_type>(stored.header);
       folding_registers<state> folding{layout.rule, &access::state(held)};
-      byte_reader in(stored.payload);
+      byte_reader in = stored.payload_reader();
       register_reader(in, layout, &folding).read();
       return in.finish();
     }
@@ -53,6 +53,12 @@ fault merge_larger(Held& held, const stored_sketch& stored) {
                           return access::merge(held, other);
                         return kind_mismatch(Held::name(), Other::name());
                       });
+}
+
+template <class Held>
+fault merge_alike(Held& held, const stored_sketch& stored, memory_budget budget) {
+  if constexpr (estimator<Held>) return format<Held>::merge(held, stored, budget);
+  return unmergeable(Held::name());
 }
 
 /// What `sketch` must become before it can take this one, if it cannot as it is.
@@ -90,16 +96,12 @@ void unite_serialized(basic_any_estimator<Hasher>& sketch, std::span<const std::
   using any = basic_any_estimator<Hasher>;
   const memory_budget budget{limit, sizeof sketch};
 
-  // Loading reads the bytes just once, and pays unless they are far fewer than the memory.
-  const bool alike = sketch.name() == theirs && stored.header.name == theirs &&
-                     stored.header.size == sketch.size();
-  if (alike && sketch.memory_usage() / 8 <= bytes.size()) {
-    std::optional<any> loaded;
-    fail_on(format<any>::load(stored, budget, loaded, sketch.hash_function()));
-    if (loaded) sketch.merge(*loaded);
+  if (sketch.name() == theirs && stored.header.name == theirs &&
+      stored.header.size == sketch.size()) {
+    fail_on(access::write(
+        sketch, [&]<class Held>(Held& held) { return merge_alike(held, stored, budget); }));
     return;
   }
-
   fail_on(format<any>::validate(stored, budget, sketch.hash_function()));
   if (theirs != stored.header.name) stored.payload = stored.payload.subspan(sizeof(double));
   stored.header.name = theirs;
@@ -110,10 +112,16 @@ void unite_serialized(basic_any_estimator<Hasher>& sketch, std::span<const std::
       if (stored.header.size > static_cast<std::uint64_t>(size_of(held)))
         return merge_larger(held, stored);
     }
-    if constexpr (estimator<Held>) return format<Held>::merge(held, stored, {});
-    return unmergeable(Held::name());
+    return merge_alike(held, stored, {});
   }));
   if (changed) sketch = *std::move(changed);
+}
+
+/// The same for a `std::string` or another range of `char` or `uint8_t`.
+template <portable_hasher Hasher, detail::char_buffer Buffer>
+void unite_serialized(basic_any_estimator<Hasher>& sketch, const Buffer& bytes,
+                      read_limit limit = read_limit::none()) {
+  cardinality::unite_serialized(sketch, detail::bytes_in(bytes), limit);
 }
 
 }  // namespace cardinality

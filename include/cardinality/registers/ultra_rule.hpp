@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include <cardinality/detail/targets.hpp>
 #include <cardinality/registers/rank_rule.hpp>
@@ -108,6 +109,20 @@ struct ultra_rule : rank_split {
   [[nodiscard]] constexpr bool is_possible(std::uint32_t value) const noexcept {
     return value == 0 || value == compose(1, 0) || value == compose(2, 0) ||
            value == compose(2, 2) || value >= compose(3, 0);
+  }
+
+  /// The same for many, in vectors.
+  template <simd::instruction_set Isa = simd::narrow>
+  [[nodiscard]] bool are_possible(std::span<const std::byte> values) const noexcept {
+    const auto last_unused = static_cast<std::uint8_t>(compose(1, 0) - 1);
+    const simd::byte_table impossible =
+        table_of([=, this](unsigned above) { return is_possible(last_unused + above) ? 0 : 1; });
+    return simd::run<Isa>([=]<class Set>(Set) {
+      return simd::sum_of<Set>(values, [=]<class Bytes>(Bytes value) {
+               return smaller(value,
+                              lookup(impossible, value - smaller(value, Bytes{last_unused})));
+             }) == 0;
+    });
   }
 
   template <register_storage Storage>

@@ -23,9 +23,10 @@ struct wides {
   wides(const wides& other) noexcept : bits(other.bits) {}  // NOLINT(modernize-use-equals-default)
   wides& operator=(const wides&) = default;
 
-  void store(std::uint32_t* to) const noexcept {
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(to), bits);
+  static wides load(const void* from) noexcept {
+    return _mm256_loadu_si256(static_cast<const __m256i*>(from));
   }
+  void store(void* to) const noexcept { _mm256_storeu_si256(static_cast<__m256i*>(to), bits); }
 
   static wides load_28(const std::byte* from) noexcept {
     // Bytes 0 to 15 and 12 to 27, since a shuffle stays within its half.

@@ -118,7 +118,10 @@ struct neon {
     wides(uint32x4_t value) noexcept : bits(value) {}
     explicit wides(std::uint32_t each) noexcept : bits(vdupq_n_u32(each)) {}
 
-    void store(std::uint32_t* to) const noexcept { vst1q_u32(to, bits); }
+    static wides load(const void* from) noexcept {
+      return vreinterpretq_u32_u64(words::load(from).bits);
+    }
+    void store(void* to) const noexcept { words(vreinterpretq_u64_u32(bits)).store(to); }
 
     static wides load_28(const std::byte* from) noexcept {
       const auto* const first = reinterpret_cast<const std::uint8_t*>(from);

@@ -29,6 +29,42 @@ inline void store_two_of_28_bits(std::byte* packed, std::size_t pair, std::uint3
   store_little(packed + 7 * pair + 3, first >> 24 | second << 4, 4);
 }
 
+/// Spreads a multiple of eight registers over four little-endian bytes each.
+template <instruction_set Isa = narrow>
+void unpack_28_bits(std::span<const std::byte> packed, std::byte* spread) noexcept {
+  run<Isa>([=]<class Set>(Set) {
+    if constexpr (has_wides<Set>) {
+      for_each_wide<Set>(packed, [next = spread](auto some, std::size_t) mutable {
+        some.store(next);
+        next += 4 * Set::wides::lanes;
+      });
+    } else {
+      for (std::size_t pair = 0; pair < packed.size() / 7; ++pair) {
+        store_little(spread + 8 * pair, load_28_bits(&packed[7 * pair], 0), 4);
+        store_little(spread + 8 * pair + 4, load_28_bits(&packed[7 * pair], 1), 4);
+      }
+    }
+  });
+}
+
+/// The reverse.
+template <instruction_set Isa = narrow>
+void pack_28_bits(std::span<const std::byte> spread, std::byte* packed) noexcept {
+  run<Isa>([=]<class Set>(Set) {
+    if constexpr (has_wides<Set>) {
+      for (std::size_t at = 0; at < spread.size(); at += 4 * Set::wides::lanes) {
+        Set::wides::load(&spread[at]).store_28(packed + at / 8 * 7);
+      }
+    } else {
+      for (std::size_t at = 0; at < spread.size(); at += 8) {
+        const std::uint64_t both = load_little(&spread[at], 8);
+        store_two_of_28_bits(packed, at / 8, static_cast<std::uint32_t>(both),
+                             static_cast<std::uint32_t>(both >> 32));
+      }
+    }
+  });
+}
+
 /// Replaces each register of `target` by `combine` of it and that of `source`, which has a multiple
 /// of eight. `combine` also takes two vectors of wides.
 template <class Combine>

@@ -13,7 +13,7 @@
 namespace cardinality::detail::simd {
 
 /// A set that can shift each lane by its own count has `wides`: unsigned lanes of 32 bits, with
-/// `+`, `-`, `&`, `|`, `^`, `larger`, `smaller` and `store`, and
+/// `+`, `-`, `&`, `|`, `^`, `larger`, `smaller`, `load` and `store`, and
 ///   load_28, store_28        which touch exactly 3.5 bytes for each lane
 ///   <<, >>                   by lanes, which give 0 from a count of 32 up; and >> by an int
 ///   ones_in_low_nibbles(a)   in each byte, how many of its low four bits are set

@@ -264,9 +264,7 @@ class smallest_hashes {
   }
 
   void update_ceiling() noexcept {
-    if (!full()) return;
-    fill_.ceiling = std::max<std::uint64_t>(fill_.settled > 0 ? settled().back() : 0,
-                                            fill_.recent > 0 ? recent().back() : 0);
+    if (full()) fill_.ceiling = runs().highest();
   }
 
   heap_array<std::uint64_t, Allocator> hashes_;

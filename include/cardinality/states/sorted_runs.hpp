@@ -27,6 +27,12 @@ struct two_runs {
 
   [[nodiscard]] std::size_t size() const noexcept { return first.size() + second.size(); }
 
+  /// 0 if there is none.
+  [[nodiscard]] std::uint64_t highest() const noexcept {
+    return std::max<std::uint64_t>(first.empty() ? 0 : first.back(),
+                                   second.empty() ? 0 : second.back());
+  }
+
   [[nodiscard]] bool holds(std::uint64_t hash) const noexcept {
     const auto within = [hash](std::span<const std::uint64_t> run) {
       const std::size_t place = rank_among(run, hash);

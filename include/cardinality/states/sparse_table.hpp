@@ -16,7 +16,8 @@ namespace cardinality::detail {
 /// One occupied register of a HyperLogLog of precision 25, as index * 64 + rank. Never 0.
 struct sparse_entry {
   static constexpr rank_rule rule{25};
-  static constexpr double register_count = 0x1p25;
+  static constexpr std::uint32_t address_count = 1U << rule.precision;
+  static constexpr double register_count = address_count;
 
   std::uint32_t bits;
 

@@ -22,9 +22,10 @@ struct foreign_format {
     return measure.size();
   }
 
-  static void write(std::span<std::byte> bytes, const Sketch& sketch, encoding how) {
+  static std::size_t write(std::span<std::byte> bytes, const Sketch& sketch, encoding how) {
     byte_writer out(bytes);
     Image::write(out, sketch, how);
+    return out.size();
   }
 
   template <class... Options>

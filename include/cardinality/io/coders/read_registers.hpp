@@ -1,16 +1,20 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/fault.hpp>
-#include <cardinality/io/coders/register_coder.hpp>
+#include <cardinality/io/coders/decode_registers.hpp>
 #include <cardinality/io/coders/register_layout.hpp>
+#include <cardinality/io/coders/version_1/decode.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
 #include <cardinality/registers/exa_kernels.hpp>
+#include <cardinality/registers/ultra_rule.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality::detail {
@@ -51,11 +55,7 @@ class register_reader {
     } else if constexpr (Layout::register_bits == 28) {
       take_wide_piece(packed, 0);
     } else {
-      for (std::size_t offset = 0; offset < packed.size(); offset += piece_size) {
-        take_piece(
-            packed.subspan(offset, std::min<std::size_t>(piece_size, packed.size() - offset)),
-            offset);
-      }
+      take_bytes(packed);
     }
     return occupied_;
   }
@@ -80,10 +80,44 @@ class register_reader {
 
   void read_coded() {
     if constexpr (Layout::has_coded_form) {
-      decode_registers(in_, layout_.rule,
-                       [this](std::size_t index, std::uint32_t value) { take_one(index, value); });
+      if (!in_.has_coded_part()) {
+        decode_version_1(in_, layout_.rule, [this](std::size_t index, std::uint32_t value) {
+          take_one(index, value);
+        });
+        return;
+      }
+      const decoded_part& part = in_.decode_once(
+          [this](decoded_part& empty) { decode_registers(in_, layout_.rule, empty); });
+      if (in_.ok()) take_decoded(part);
     } else {
       in_.refuse(errc::corrupt_data, "a bitmap has no coded form");
+    }
+  }
+
+  void take_decoded(const decoded_part& part) {
+    const auto bytes = part.bytes();
+    const auto number_at = [bytes](std::size_t at) {
+      return static_cast<std::uint32_t>(load_little(&bytes[at], 4));
+    };
+    if (part.listed) {
+      for (std::size_t at = 0; at < bytes.size(); at += 8)
+        take_one(number_at(at), number_at(at + 4));
+    } else if constexpr (Layout::register_bits == 28) {
+      std::array<std::byte, piece_size / 8 * 7> packed;
+      const std::size_t step = std::min<std::size_t>(piece_size, bytes.size());
+      for (std::size_t at = 0; at < bytes.size() && in_.ok(); at += step) {
+        simd::pack_28_bits(bytes.subspan(at, step), packed.data());
+        take_wide_piece(bytes_at(packed.data(), step / 8 * 7), at / 4);
+      }
+    } else {
+      take_bytes(bytes);
+    }
+  }
+
+  void take_bytes(std::span<const std::byte> bytes) {
+    for (std::size_t offset = 0; offset < bytes.size(); offset += piece_size) {
+      take_piece(bytes.subspan(offset, std::min<std::size_t>(piece_size, bytes.size() - offset)),
+                 offset);
     }
   }
 
@@ -105,6 +139,9 @@ class register_reader {
     bool suspect = false;
     for (std::uint32_t value = lowest; value <= highest; ++value) {
       suspect = suspect || !layout_.is_possible(offset + piece.size() - 1, value);
+    }
+    if constexpr (std::same_as<Layout, rule_layout<ultra_rule>>) {
+      suspect = suspect && !layout_.rule.are_possible(piece);
     }
     for (std::size_t i = 0; suspect && i < piece.size(); ++i) {
       if (!accepts(offset + i, static_cast<std::uint32_t>(piece[i]))) return;

@@ -2,7 +2,6 @@
 
 // An `any_estimator` is stored as the sketch that it holds.
 
-#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -18,17 +17,19 @@ namespace cardinality::detail {
 template <portable_hasher Hasher>
 struct format<basic_any_estimator<Hasher>> {
   using any = basic_any_estimator<Hasher>;
-  static_assert(std::ranges::is_permutation(stored_kinds, every_sketch<Hasher>::names, {},
-                                            &stored_kind::name));
+  static_assert(stored_kinds.size() == sketch_names.size() + 1,
+                "each is stored, and kmv_sample too");
 
-  static std::size_t size(const any& sketch, encoding how) {
+  template <encoding_choice How>
+  static std::size_t size(const any& sketch, How how) {
     return access::read(
         sketch, [how]<class Held>(const Held& held) { return format<Held>::size(held, how); });
   }
 
-  static void write(std::span<std::byte> bytes, const any& sketch, encoding how) {
-    access::read(sketch,
-                 [=]<class Held>(const Held& held) { format<Held>::write(bytes, held, how); });
+  template <encoding_choice How>
+  static std::size_t write(std::span<std::byte> room, const any& sketch, How how) {
+    return access::read(
+        sketch, [=]<class Held>(const Held& held) { return format<Held>::write(room, held, how); });
   }
 
   static fault read(std::span<const std::byte> bytes, memory_budget budget,
@@ -69,11 +70,11 @@ struct format<basic_any_estimator<Hasher>> {
   template <class Call>
   static fault for_kind_of(const stored_sketch& stored, Call call) {
     fault refusal;
-    every_sketch<Hasher>::any([&]<class Held>(std::type_identity<Held> type) {
+    const bool known = every_sketch<Hasher>::any([&]<class Held>(std::type_identity<Held> type) {
       if (Held::name() == stored.header.name) refusal = call(type);
       return Held::name() == stored.header.name;
     });
-    return refusal;
+    return known ? refusal : kind_mismatch("an estimator", stored.header.name);
   }
 };
 

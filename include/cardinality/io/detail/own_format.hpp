@@ -40,14 +40,18 @@ template <own_estimator Sketch>
 struct format<Sketch> {
   using hasher_type = typename Sketch::hasher_type;
 
-  static std::size_t size(const Sketch& sketch, encoding how) {
+  template <encoding_choice How>
+  static std::size_t size(const Sketch& sketch, How how) {
     byte_writer measure;
     write_body(measure, sketch, how);
     return frame_size(measure.size());
   }
 
-  static void write(std::span<std::byte> bytes, const Sketch& sketch, encoding how) {
-    write_frame(bytes, [&](byte_writer& out) { write_body(out, sketch, how); });
+  template <encoding_choice How>
+  static std::size_t write(std::span<std::byte> room, const Sketch& sketch, How how) {
+    byte_writer body(room.subspan(body_start_in(room.size())));
+    write_body(body, sketch, how);
+    return close_frame(room, body);
   }
 
   template <class... Options>
@@ -55,22 +59,23 @@ struct format<Sketch> {
                     std::optional<Sketch>& result, const hasher_type& hash, Options&&... options) {
     stored_sketch stored;
     if (auto refusal = read_only_frame(bytes, stored)) return refusal;
-    return load(stored, budget, result, hash, std::forward<Options>(options)...);
-  }
-
-  template <class... Options>
-  static fault load(const stored_sketch& stored, memory_budget budget,
-                    std::optional<Sketch>& result, const hasher_type& hash, Options&&... options) {
     if (auto refusal = admit(stored, budget, hash)) return refusal;
-    if constexpr (borrowing_sketch<Sketch> && sizeof...(Options) == 1) {
-      const std::span<std::byte> memory(options...);
-      const std::size_t needed = codec::register_count(stored.header);
-      if (memory.size() >= needed) std::ranges::fill(memory.first(needed), std::byte{0});
-    }
     return fill(result.emplace(empty_for(stored, hash, std::forward<Options>(options)...)), stored);
   }
 
-  /// The three steps of `load`. A small sketch is checked as it is filled. A large one is checked
+  /// The same without a `std::optional`, which is slow to compile.
+  template <class... Options>
+  static Sketch read_or_fail(std::span<const std::byte> bytes, memory_budget budget,
+                             const hasher_type& hash, Options&&... options) {
+    stored_sketch stored;
+    fail_on(read_only_frame(bytes, stored));
+    fail_on(admit(stored, budget, hash));
+    Sketch result = empty_for(stored, hash, std::forward<Options>(options)...);
+    fail_on(fill(result, stored));
+    return result;
+  }
+
+  /// The three steps of reading. A small sketch is checked as it is filled. A large one is checked
   /// before it is allocated, and one in the caller's memory before that is touched.
   static fault admit(const stored_sketch& stored, memory_budget budget, const hasher_type& hash) {
     const bool cheap = stored.header.size <= 18 && stored.header.option >> 20 == 0;
@@ -81,6 +86,11 @@ struct format<Sketch> {
   template <class... Options>
   static Sketch empty_for(const stored_sketch& stored, const hasher_type& hash,
                           Options&&... options) {
+    if constexpr (borrowing_sketch<Sketch> && sizeof...(Options) == 1) {
+      const std::span<std::byte> memory(options...);
+      const std::size_t needed = codec::register_count(stored.header);
+      if (memory.size() >= needed) std::ranges::fill(memory.first(needed), std::byte{0});
+    }
     return codec::template make<Sketch>(stored.header, hash, std::forward<Options>(options)...);
   }
 
@@ -99,7 +109,7 @@ struct format<Sketch> {
     return fill(sketch, stored);
   }
 
-  /// Why `load` would refuse it, if it would.
+  /// Why `read` would refuse it, if it would.
   static fault validate(const stored_sketch& stored, memory_budget budget,
                         const hasher_type& hash) {
     if (auto refusal = check_header(stored, budget, hash)) return refusal;
@@ -140,7 +150,8 @@ struct format<Sketch> {
  private:
   using codec = payload<state_of<Sketch>>;
 
-  static void write_body(byte_writer& out, const Sketch& sketch, encoding how) {
+  template <encoding_choice How>
+  static void write_body(byte_writer& out, const Sketch& sketch, How how) {
     write_header(
         out, {Sketch::name(), sketch.hash_function().identity(),
               static_cast<std::uint64_t>(size_of(sketch)), codec::option(access::state(sketch))});
@@ -158,12 +169,12 @@ struct format<Sketch> {
                          const hasher_type& hash) {
     if (auto refusal = hasher_mismatch(hash.identity(), stored.header.hasher)) return refusal;
     if (auto refusal = codec::check_capacity(stored.header)) return refusal;
-    return budget.refusal_of(codec::heap_bytes(stored));
+    return budget.refusal_of(codec::heap_bytes(stored.header, leading_count_of(stored)));
   }
 
   static fault read_payload(const stored_sketch& stored, state_of<Sketch>* target,
                             decltype(&codec::read) read = &codec::read) {
-    byte_reader in(stored.payload);
+    byte_reader in = stored.payload_reader();
     read(in, stored.header, target);
     return in.finish();
   }

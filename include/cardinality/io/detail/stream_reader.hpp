@@ -54,7 +54,7 @@ fault read_next_frame(Stream& stream, read_limit limit, std::vector<std::byte>& 
   if (!append_from(stream, bytes, ahead)) return {};
   const auto header_bytes = std::span(bytes).last(ahead);
   byte_reader header(header_bytes);
-  if (version != format_version) header.refuse(later_version(version));
+  check_version(header, version);
   read_header(header, body_size);
   const fault& refusal = header.first_fault();
   if (refusal && refusal->code() == errc::corrupt_data) return refusal;

@@ -8,6 +8,7 @@
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/hash/little_endian.hpp>
+#include <cardinality/io/frame/decoded_part.hpp>
 #include <cardinality/io/read_limit.hpp>
 
 namespace cardinality::detail {
@@ -24,6 +25,7 @@ class byte_reader {
       : rest_(bytes), budget_(budget), extent_(given) {}
 
   [[nodiscard]] bool ok() const noexcept { return !fault_; }
+  [[nodiscard]] std::span<const std::byte> rest() const noexcept { return rest_; }
   [[nodiscard]] std::size_t remaining() const noexcept { return rest_.size(); }
   [[nodiscard]] const fault& first_fault() const noexcept { return fault_; }
 
@@ -31,6 +33,23 @@ class byte_reader {
 
   /// Whether the fault is only that the start of a stream was too short to judge.
   [[nodiscard]] bool wants_more() const noexcept { return wants_more_; }
+
+  /// Makes these bytes a payload of version 2, whose coded part is kept in `part`.
+  void decode_into(decoded_part& part) noexcept { decoded_ = &part; }
+  [[nodiscard]] bool has_coded_part() const noexcept { return decoded_ != nullptr; }
+
+  /// Passes that part, and returns it. Only the first reader to get here calls `decode(part)`.
+  template <class Decode>
+  const decoded_part& decode_once(Decode decode) {
+    if (decoded_->coded_size != 0) {
+      take(decoded_->coded_size, "the coded part");
+    } else {
+      const std::size_t before = remaining();
+      decode(*decoded_);
+      if (ok()) decoded_->coded_size = before - remaining();
+    }
+    return *decoded_;
+  }
 
   /// Goes on with other bytes, such as those that a text stands for.
   void continue_with(std::span<const std::byte> bytes) noexcept {
@@ -126,6 +145,7 @@ class byte_reader {
   extent extent_;
   bool wants_more_ = false;
   fault fault_;
+  decoded_part* decoded_ = nullptr;
 };
 
 CARDINALITY_DETAIL_APART inline void check_range(byte_reader& in, std::string_view name,

@@ -13,25 +13,43 @@ constexpr std::size_t varint_size(std::uint64_t value) noexcept {
   return static_cast<std::size_t>(70 - std::countl_zero(value | 1)) / 7;
 }
 
-/// Writes into a buffer that is known to be large enough. Without a buffer it only counts, so that
-/// one function both measures and writes.
+/// Writes into a buffer for as long as that has room, and counts in any case. So one function both
+/// measures and writes.
 class byte_writer {
  public:
   byte_writer() = default;
-  explicit byte_writer(std::span<std::byte> buffer) noexcept : buffer_(buffer.data()) {}
+  explicit byte_writer(std::span<std::byte> buffer) noexcept
+      : buffer_(buffer.data()), room_(buffer.size()) {}
 
   [[nodiscard]] std::size_t size() const noexcept { return size_; }
+
+  /// The lowest version of the format that has all that was written.
+  [[nodiscard]] std::uint8_t version() const noexcept { return version_; }
+  void require_version_2() noexcept { version_ = 2; }
+
+  /// Keeps what `write(writer)` writes in the ways of version 2, if that is shorter than `limit`.
+  /// Returns whether it is. No byte from the limit on is touched.
+  template <class Write>
+  bool code_if_shorter(std::size_t limit, Write write) {
+    byte_writer attempt = *this;
+    if (size_ + limit < room_) attempt.room_ = size_ + limit;
+    write(attempt);
+    if (attempt.size_ - size_ >= limit) return false;
+    size_ = attempt.size_;
+    require_version_2();
+    return true;
+  }
 
   /// Appends `length` bytes, which `fill(span)` provides.
   template <class Fill>
   void block(std::size_t length, Fill fill) {
-    if (buffer_ != nullptr) fill(std::span(buffer_ + size_, length));
+    if (length > 0 && size_ + length <= room_) fill(std::span(buffer_ + size_, length));
     size_ += length;
   }
 
-  /// Appends the `length` low bytes of `value`, least significant first.
+  /// Appends the `length` low bytes of `value`, at least one, with the least significant first.
   void little(std::uint64_t value, std::size_t length) noexcept {
-    if (buffer_ != nullptr) store_little(buffer_ + size_, value, length);
+    if (size_ + length <= room_) store_little(buffer_ + size_, value, length);
     size_ += length;
   }
 
@@ -43,7 +61,9 @@ class byte_writer {
 
  private:
   std::byte* buffer_ = nullptr;
+  std::size_t room_ = 0;
   std::size_t size_ = 0;
+  std::uint8_t version_ = 1;
 };
 
 }  // namespace cardinality::detail

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <span>
 
 #include <cardinality/detail/attributes.hpp>
@@ -19,12 +20,20 @@ namespace cardinality::detail {
 inline constexpr std::uint64_t frame_magic = 0x534389;  // 0x89 'C' 'S'
 inline constexpr std::size_t magic_bytes = 3;
 inline constexpr std::size_t checksum_bytes = 4;
-inline constexpr std::uint64_t format_version = 1;
+inline constexpr std::uint64_t latest_version = 2;
 
 /// A sketch whose frame and header have been checked, and whose payload has not.
 struct stored_sketch {
   sketch_header header;
   std::span<const std::byte> payload;
+  std::uint64_t version = 0;
+  mutable decoded_part decoded;
+
+  [[nodiscard]] byte_reader payload_reader() const noexcept {
+    byte_reader in(payload);
+    if (version >= 2) in.decode_into(decoded);
+    return in;
+  }
 };
 
 CARDINALITY_DETAIL_APART inline std::uint64_t checksum_of(
@@ -36,17 +45,26 @@ constexpr std::size_t frame_size(std::size_t body_size) noexcept {
   return magic_bytes + 1 + varint_size(body_size) + body_size + checksum_bytes;
 }
 
-/// Fills `frame`, whose size is `frame_size` of what `write_body(writer)` writes.
-template <class WriteBody>
-void write_frame(std::span<std::byte> frame, WriteBody write_body) {
-  std::size_t body_size = frame.size() - frame_size(0);
-  while (frame_size(body_size) > frame.size()) --body_size;
-  byte_writer out(frame);
+/// The bytes before the body, in a frame of this size or a little less.
+constexpr std::size_t body_start_in(std::size_t size) noexcept {
+  std::size_t body_size = size - frame_size(0);
+  while (frame_size(body_size) > size) --body_size;
+  return magic_bytes + 1 + varint_size(body_size);
+}
+
+/// Puts the frame around a `body` that was written to `room` from `body_start_in` on, and returns
+/// its size.
+CARDINALITY_DETAIL_APART inline std::size_t close_frame(std::span<std::byte> room,
+                                                        const byte_writer& body) noexcept {
+  byte_writer out(room);
   out.little(frame_magic, magic_bytes);
-  out.little(format_version, 1);
-  out.varint(body_size);
-  write_body(out);
-  out.little(checksum_of(frame.first(out.size())), checksum_bytes);
+  out.little(body.version(), 1);
+  out.varint(body.size());
+  out.block(body.size(), [from = &room[body_start_in(room.size())]](std::span<std::byte> to) {
+    if (from != to.data()) std::memmove(to.data(), from, to.size());
+  });
+  out.little(checksum_of(room.first(out.size())), checksum_bytes);
+  return out.size();
 }
 
 struct frame_start {
@@ -61,32 +79,33 @@ inline frame_start read_frame_start(byte_reader& in) {
   return {in.little(1, "the version"), in.varint("the length")};
 }
 
-inline fault later_version(std::uint64_t version) {
-  return failure(errc::unsupported_version, "the format is version ", version,
-                 ", and this library reads version ", format_version);
+inline void check_version(byte_reader& in, std::uint64_t version) {
+  if (1 <= version && version <= latest_version) return;
+  in.refuse(errc::unsupported_version, "the format is version ", version,
+            ", and this library reads versions 1 to ", latest_version);
 }
 
 /// Reads the frame at the start of `bytes`, which `in` is a new reader of.
-inline stored_sketch read_frame(byte_reader& in, std::span<const std::byte> bytes) {
+inline void read_frame(byte_reader& in, std::span<const std::byte> bytes, stored_sketch& stored) {
   const auto [version, body_size] = read_frame_start(in);
   byte_reader body(in.take(body_size, "the body"));
   const auto covered = bytes.first(bytes.size() - in.remaining());
   const std::uint64_t checksum = in.little(checksum_bytes, "the checksum");
   if (!in.ok() || !in.expect(checksum == checksum_of(covered), "the checksum does not match")) {
-    return {};
+    return;
   }
-  if (version != format_version) body.refuse(later_version(version));
-  const sketch_header header = read_header(body, body_size);
-  const auto payload = body.take(body.remaining(), "the payload");
+  check_version(body, version);
+  stored.version = version;
+  stored.header = read_header(body, body_size);
+  stored.payload = body.rest();
   in.refuse(body.first_fault());
-  return {header, payload};
 }
 
 /// The same for a frame that fills `bytes`.
 CARDINALITY_DETAIL_APART inline fault read_only_frame(std::span<const std::byte> bytes,
                                                       stored_sketch& stored) {
   byte_reader in(bytes);
-  stored = read_frame(in, bytes);
+  read_frame(in, bytes, stored);
   return in.finish();
 }
 

@@ -32,7 +32,15 @@ struct sketch_header {
 inline constexpr std::size_t longest_varint = varint_size(~std::uint64_t{0});
 inline constexpr std::size_t longest_header = 5 * longest_varint;
 
-enum class payload_shape : std::uint8_t { registers, martingale, sparse, adaptive, bitmap, hashes };
+enum class payload_shape : std::uint8_t {
+  registers,
+  martingale,
+  sparse,
+  adaptive,
+  bitmap,
+  hashes,
+  sample
+};
 
 struct stored_kind {
   std::string_view name;
@@ -48,7 +56,9 @@ constexpr stored_kind kind_with(std::string_view name, payload_shape shape) noex
   return {name, shape, "precision", Rule::min_precision, Rule::max_precision, Rule::register_bits};
 }
 
-/// The estimators, in the order of their stored numbers, from 1. New ones go at the end.
+inline constexpr std::uint64_t max_sample_size = std::uint64_t{1} << 48;
+
+/// The sketches, in the order of their stored numbers, from 1. New ones go at the end.
 inline constexpr std::array stored_kinds{
     kind_with<rank_rule>("hyperloglog", payload_shape::registers),
     kind_with<rank_rule>("loglog", payload_shape::registers),
@@ -61,7 +71,8 @@ inline constexpr std::array stored_kinds{
     kind_with<exa_rule>("exaloglog", payload_shape::registers),
     kind_with<rank_rule>("martingale_hyperloglog", payload_shape::martingale),
     kind_with<ultra_rule>("martingale_ultraloglog", payload_shape::martingale),
-    kind_with<exa_rule>("martingale_exaloglog", payload_shape::martingale)};
+    kind_with<exa_rule>("martingale_exaloglog", payload_shape::martingale),
+    stored_kind{"kmv_sample", payload_shape::sample, "hash count", 0, max_sample_size}};
 
 CARDINALITY_DETAIL_APART inline void write_header(byte_writer& out,
                                                   const sketch_header& header) noexcept {
@@ -85,6 +96,7 @@ constexpr std::uint64_t longest_registers(std::uint64_t count, std::size_t bits)
 constexpr std::uint64_t longest_payload(const stored_kind& kind,
                                         const sketch_header& header) noexcept {
   if (kind.shape == payload_shape::hashes) return longest_varint + 8 * header.size;
+  if (kind.shape == payload_shape::sample) return 9 + 8 * header.size;
   if (kind.shape == payload_shape::bitmap) return longest_registers(bitmap_bytes(header.size), 8);
   const std::uint64_t registers =
       longest_registers(std::uint64_t{1} << header.size, kind.register_bits);
@@ -102,6 +114,8 @@ inline void check_sizes(byte_reader& in, const stored_kind& kind, const sketch_h
   if (!in.ok()) return;
   if (kind.shape == payload_shape::adaptive) {
     check_range(in, "bit count", header.option, min_bitmap_bits, max_bitmap_bits);
+  } else if (kind.shape == payload_shape::sample) {
+    check_range(in, "option", header.option, 0, 1);
   } else {
     const bool sparse = kind.shape == payload_shape::sparse;
     check_range(in, "option", header.option, 0, sparse ? (std::uint64_t{1} << header.size) / 8 : 0);

@@ -17,7 +17,8 @@ struct payload<adaptive_state<Storage>> {
 
   static std::uint64_t option(const state& from) noexcept { return from.bitmap.bit_count(); }
 
-  static void write(byte_writer& out, const state& from, encoding how) {
+  template <encoding_choice How>
+  static void write(byte_writer& out, const state& from, How how) {
     registers::write(out, from.registers, how);
     bitmap::write(out, from.bitmap, how);
   }
@@ -26,8 +27,9 @@ struct payload<adaptive_state<Storage>> {
     return bitmap::check_capacity(bitmap_header(header));
   }
 
-  static std::uint64_t heap_bytes(const stored_sketch& stored) noexcept {
-    return registers::heap_bytes(stored) + bitmap::heap_bytes({bitmap_header(stored.header), {}});
+  static std::uint64_t heap_bytes(const sketch_header& header,
+                                  std::uint64_t /*leading_count*/) noexcept {
+    return registers::heap_bytes(header, 0) + bitmap::heap_bytes(bitmap_header(header), 0);
   }
 
   template <class Sketch, hasher Hasher, class... Options>

@@ -14,7 +14,8 @@ template <byte_register_storage Storage>
 struct payload<bitmap_state<Storage>> : optionless_payload {
   using state = bitmap_state<Storage>;
 
-  static void write(byte_writer& out, const state& from, encoding how) {
+  template <encoding_choice How>
+  static void write(byte_writer& out, const state& from, How how) {
     write_registers(out, bitmap_layout{from.bit_count()}, from.storage(), how);
   }
 
@@ -22,8 +23,9 @@ struct payload<bitmap_state<Storage>> : optionless_payload {
     return capacity_refusal<Storage>(register_count(header));
   }
 
-  static std::uint64_t heap_bytes(const stored_sketch& stored) noexcept {
-    return heap_bytes_of<Storage>(register_count(stored.header));
+  static std::uint64_t heap_bytes(const sketch_header& header,
+                                  std::uint64_t /*leading_count*/) noexcept {
+    return heap_bytes_of<Storage>(register_count(header));
   }
 
   static std::size_t register_count(const sketch_header& header) noexcept {

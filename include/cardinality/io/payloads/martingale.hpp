@@ -12,7 +12,8 @@ template <estimator Sketch>
 struct payload<martingale_state<Sketch>> : payload<state_of<Sketch>> {
   using state = martingale_state<Sketch>;
 
-  static void write(byte_writer& out, const state& from, encoding how) {
+  template <encoding_choice How>
+  static void write(byte_writer& out, const state& from, How how) {
     out.little(std::bit_cast<std::uint64_t>(from.estimate()), 8);
     payload<state_of<Sketch>>::write(out, from.registers(), how);
   }

@@ -4,13 +4,12 @@
 //   option(state)               the header's option
 //   write(out, state, how)
 //   check_capacity(header)      refuses a sound sketch that is too large for the storage
-//   heap_bytes(stored)          what loading it would allocate
+//   heap_bytes(header, count)   what loading would allocate, if the payload starts with that count
 //   make<Sketch>(header, ...)   an empty sketch that fits a checked header
 //   restart(state, header)      the same in place, for a state whose registers lie inside it
 //   mismatch(state, header)     why the stored sketch cannot be merged into this one, if so
 //   read(in, header, target)    checks the payload, and merges it into `target` unless that is null
-//   read_related(...)           the same for the one other kind that merges into it, if there is
-//   one
+//   read_related(...)           the same for the one other kind that merges into it, if any
 
 #include <cstddef>
 #include <cstdint>
@@ -49,9 +48,14 @@ constexpr std::uint64_t heap_bytes_of(std::size_t registers) noexcept {
   return register_storage<Storage> ? registers : registers / 2 * 7;
 }
 
-/// The number with which a payload starts; 0 if it is damaged, which reading it will find.
-inline std::uint64_t leading_count(const stored_sketch& stored) {
-  return byte_reader(stored.payload).varint("");
+/// The number with which a payload starts. If that is damaged, reading the payload will find it.
+inline std::uint64_t leading_count_of(const stored_sketch& stored) noexcept {
+  std::uint64_t count = 0;
+  for (std::size_t at = 0; at < stored.payload.size() && at < longest_varint; ++at) {
+    count |= static_cast<std::uint64_t>(stored.payload[at] & std::byte{127}) << 7 * at;
+    if (stored.payload[at] < std::byte{128}) break;
+  }
+  return count;
 }
 
 template <register_rule Rule>
@@ -85,12 +89,14 @@ struct stored_numbers {
 
   [[nodiscard]] std::size_t size() const noexcept { return bytes.size() / Width; }
 
+  [[nodiscard]] Number operator[](std::size_t position) const noexcept {
+    using bits = std::conditional_t<Width == 4, std::uint32_t, std::uint64_t>;
+    return Number{static_cast<bits>(load_little(&bytes[position * Width], Width))};
+  }
+
   template <class Visit>
   void for_each(Visit visit) const {
-    using bits = std::conditional_t<Width == 4, std::uint32_t, std::uint64_t>;
-    for (std::size_t at = 0; at < bytes.size(); at += Width) {
-      visit(Number{static_cast<bits>(load_little(&bytes[at], Width))});
-    }
+    for (std::size_t position = 0; position < size(); ++position) visit((*this)[position]);
   }
 };
 

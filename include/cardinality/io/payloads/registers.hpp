@@ -16,7 +16,8 @@ template <register_rule Rule, register_array Storage, class Family>
 struct payload<register_state<Rule, Storage, Family>> : optionless_payload {
   using state = register_state<Rule, Storage, Family>;
 
-  static void write(byte_writer& out, const state& from, encoding how) {
+  template <encoding_choice How>
+  static void write(byte_writer& out, const state& from, How how) {
     write_registers(out, rule_layout<Rule>{from.rule()}, from.storage(), how);
   }
 
@@ -24,8 +25,9 @@ struct payload<register_state<Rule, Storage, Family>> : optionless_payload {
     return capacity_refusal<Storage>(register_count(header));
   }
 
-  static std::uint64_t heap_bytes(const stored_sketch& stored) noexcept {
-    return heap_bytes_of<Storage>(register_count(stored.header));
+  static std::uint64_t heap_bytes(const sketch_header& header,
+                                  std::uint64_t /*leading_count*/) noexcept {
+    return heap_bytes_of<Storage>(register_count(header));
   }
 
   static std::size_t register_count(const sketch_header& header) noexcept {

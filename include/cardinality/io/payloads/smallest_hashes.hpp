@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 
+#include <cardinality/io/payloads/hash_list.hpp>
 #include <cardinality/io/payloads/payload.hpp>
 #include <cardinality/states/smallest_hashes.hpp>
 
@@ -14,20 +15,20 @@ template <allocator Allocator>
 struct payload<smallest_hashes<Allocator>> : optionless_payload {
   using state = smallest_hashes<Allocator>;
 
-  static void write(byte_writer& out, const state& from, encoding /*how*/) {
+  template <encoding_choice How>
+  static void write(byte_writer& out, const state& from, How how) {
     out.varint(from.size());
-    out.block(8 * from.size(), [&](std::span<std::byte> bytes) {
-      byte_writer hashes(bytes);
-      from.runs().for_each([&](std::uint64_t hash) { hashes.little(hash, 8); });
-    });
+    if constexpr (may_be_compact<How>) {
+      if (how == encoding::compact && write_hash_gaps(out, from.runs())) return;
+    }
+    write_hashes(out, from.runs());
   }
 
   static fault check_capacity(const sketch_header& /*header*/) noexcept { return {}; }
 
-  static std::uint64_t heap_bytes(const stored_sketch& stored) {
-    const std::uint64_t count = std::min<std::uint64_t>(leading_count(stored), stored.header.size);
-    return state::bytes_for(static_cast<std::size_t>(stored.header.size),
-                            static_cast<std::size_t>(count));
+  static std::uint64_t heap_bytes(const sketch_header& header, std::uint64_t leading_count) {
+    const std::uint64_t count = std::min<std::uint64_t>(leading_count, header.size);
+    return state::bytes_for(static_cast<std::size_t>(header.size), static_cast<std::size_t>(count));
   }
 
   static fault mismatch(const state& ours, const sketch_header& header) {
@@ -37,14 +38,7 @@ struct payload<smallest_hashes<Allocator>> : optionless_payload {
   static void read(byte_reader& in, const sketch_header& header, state* target) {
     const std::uint64_t count = in.varint("the number of hashes");
     check_range(in, "hash count", count, 0, header.size);
-    const stored_numbers<std::uint64_t, 8> hashes{in.take(count, "the hashes", 8)};
-    std::size_t position = 0;
-    std::uint64_t previous = 0;
-    hashes.for_each([&](std::uint64_t hash) {
-      in.expect(position == 0 || hash > previous, "hash number ", position, " is out of order");
-      previous = hash;
-      ++position;
-    });
+    const stored_hashes hashes = read_hashes(in, count, in.has_coded_part());
     if (!in.ok() || target == nullptr) return;
     target->merge_sorted(hashes.size(), [&](std::span<std::uint64_t> to) {
       hashes.for_each([next = to.begin()](std::uint64_t hash) mutable { *next++ = hash; });

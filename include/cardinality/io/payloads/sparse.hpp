@@ -1,10 +1,8 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <utility>
 
@@ -25,32 +23,26 @@ struct payload<sparse_state<Storage>> {
     return state::room_in(from.size()) - from.limit();
   }
 
-  static void write(byte_writer& out, const state& from, encoding how) {
+  template <encoding_choice How>
+  static void write(byte_writer& out, const state& from, How how) {
     if (from.dense()) {
       out.varint(0);
       write_registers(out, rule_layout<rank_rule>{from.rule()}, from.storage(), how);
       return;
     }
     out.varint(from.entry_count() + 1);
-    out.block(4 * from.entry_count(), [&](std::span<std::byte> bytes) {
-      // They are sorted where they lie, since writing may not allocate.
-      using slot = std::array<std::byte, 4>;
-      slot* const first = reinterpret_cast<slot*>(bytes.data());
-      slot* last = first;
-      from.table().for_each(
-          [&](sparse_entry entry) { std::construct_at(last++, little_bytes<4>(entry.bits)); });
-      std::sort(first, last, [](const slot& a, const slot& b) {
-        return load_little(a.data(), 4) < load_little(b.data(), 4);
-      });
-    });
+    if constexpr (may_be_compact<How>) {
+      if (how == encoding::compact && write_entry_gaps(out, from.table(), from.entry_count()))
+        return;
+    }
+    write_entries(out, from.table(), from.entry_count());
   }
 
   static fault check_capacity(const sketch_header& /*header*/) noexcept { return {}; }
 
-  static std::uint64_t heap_bytes(const stored_sketch& stored) {
-    const std::size_t registers = layout_in<rank_rule>(stored.header).count();
-    const auto mode =
-        static_cast<std::size_t>(std::min<std::uint64_t>(leading_count(stored), registers));
+  static std::uint64_t heap_bytes(const sketch_header& header, std::uint64_t leading_count) {
+    const std::size_t registers = layout_in<rank_rule>(header).count();
+    const auto mode = static_cast<std::size_t>(std::min<std::uint64_t>(leading_count, registers));
     return heap_bytes_of<Storage>(mode == 0 ? registers
                                             : state::registers_for(mode - 1, registers));
   }

@@ -1,13 +1,10 @@
 #pragma once
 
-// Range asymmetric numeral systems (Duda, 2013): an entropy coder whose state is one integer. The
-// decoder gets symbols in the reverse of the order in which the encoder took them.
+// Range asymmetric numeral systems (Duda, 2013): an entropy coder whose state is one integer. Only
+// version 1 of the format has it, so only its decoder is here.
 
-#include <cstddef>
 #include <cstdint>
-#include <span>
 
-#include <cardinality/hash/little_endian.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
 
 namespace cardinality::detail {
@@ -23,37 +20,6 @@ struct slot_range {
 
 /// The state stays from this up to 2^32 times this.
 inline constexpr std::uint64_t rans_floor = std::uint64_t{1} << 31;
-
-/// Fills a buffer from its end: 32-bit words, and before them the last state. With no buffer it
-/// counts.
-class rans_encoder {
- public:
-  explicit rans_encoder(std::span<std::byte> buffer) noexcept : buffer_(buffer) {}
-
-  void put(slot_range symbol) noexcept {
-    if (state_ >> (63 - slot_range::bits) >= symbol.width) {
-      write_state(4);
-      state_ >>= 32;
-    }
-    state_ = (state_ / symbol.width << slot_range::bits) + state_ % symbol.width + symbol.start;
-  }
-
-  /// Returns the number of bytes.
-  std::size_t finish() noexcept {
-    write_state(8);
-    return size_;
-  }
-
- private:
-  void write_state(std::size_t length) noexcept {
-    size_ += length;
-    if (!buffer_.empty()) store_little(&buffer_[buffer_.size() - size_], state_, length);
-  }
-
-  std::span<std::byte> buffer_;
-  std::size_t size_ = 0;
-  std::uint64_t state_ = rans_floor;
-};
 
 class rans_decoder {
  public:

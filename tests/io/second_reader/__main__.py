@@ -1,7 +1,7 @@
 """A reader of the byte format, written from docs/format.md, to show that the page is enough.
 
-read_format.py FOLDER decodes every golden file there, and compares it with the state that the
-same page says its items should give.
+python3 second_reader FOLDER decodes every golden file there, and compares it with the state that
+the same page says its items should give.
 """
 
 import struct
@@ -9,70 +9,18 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+import version_1
+import version_2
 import xxhash
+from basics import BITS_AND_FLAGS, Reader, value_of
 
 MASK = 2**64 - 1
 FAMILY = {1: "rank", 2: "rank", 3: "rank", 5: "rank", 7: "ultra", 8: "exa"}
 FAMILY |= {9: "rank", 10: "ultra", 11: "exa"}
-BITS_AND_FLAGS = {"rank": (6, 0), "ultra": (8, 2), "exa": (28, 20), "bitmap": (8, 0)}
+SAMPLED_K = 32  # Of the kmv behind each golden kmv_sample.
 
 
-class Reader:
-    def __init__(self, data: bytes) -> None:
-        self.rest = data
-
-    def number(self, length: int) -> int:
-        assert length <= len(self.rest)
-        taken, self.rest = self.rest[:length], self.rest[length:]
-        return int.from_bytes(taken, "little")
-
-    def varint(self) -> int:
-        byte = self.number(1)
-        return byte if byte < 128 else byte - 128 + 128 * self.varint()
-
-
-def value_of(family: str, p: int, ranks: set[int]) -> int:
-    if not ranks:
-        return 0
-    u, d = max(ranks), BITS_AND_FLAGS[family][1]
-    seen = ranks | {0} if family == "exa" else ranks
-    flags = sum(1 << d - j for j in range(1, d + 1) if u - j in seen)
-    return ((u + p - 2 if family == "ultra" else u) << d) + flags
-
-
-def decode(source: Reader, family: str, p: int) -> Iterator[int]:
-    s, x = source.varint(), source.number(8)
-    n = (4 * (63 - p) if family == "exa" else 65 - p) + 1
-
-    def unseen(k: int) -> int:
-        t = s // 32 + 2 - min((k + 11) // 4 if family == "exa" else k, 64 - p)
-        q = 2**32 - max(int((32 + s % 32) * 2.0 ** min(t, 14)), 1)
-        for _ in range(t - 14):
-            q = q * q >> 32
-        return q
-
-    def symbol(starts: list[int]) -> int:
-        nonlocal x
-        slot = x % 65536
-        found = sum(start <= slot for start in starts) - 1
-        x = x // 65536 * (starts[found + 1] - starts[found]) + slot - starts[found]
-        if x < 2**31:
-            x = x << 32 | source.number(4)
-        return found
-
-    c = {n: 2**32}
-    for k in range(n - 1, 0, -1):
-        c[k] = c[k + 1] * unseen(k) >> 32
-    starts = [0] + [(c[u] * (65536 - n) >> 32) + u for u in range(1, n + 1)]
-    for _ in range(2**p):
-        u = symbol(starts)
-        lower = range(u - 1, max(1, u - BITS_AND_FLAGS[family][1]) - 1, -1)
-        seen = {k for k in lower if symbol([0, max(unseen(k) >> 16, 1), 65536])}
-        yield value_of(family, p, seen | {u} if u else set())
-    assert x == 2**31
-
-
-def read_registers(source: Reader, family: str, size: int) -> list[int]:
+def read_registers(source: Reader, version: int, family: str, size: int) -> list[int]:
     count = (size + 7) // 8 if family == "bitmap" else 2**size
     bits = BITS_AND_FLAGS[family][0]
     form = source.number(1)
@@ -80,12 +28,18 @@ def read_registers(source: Reader, family: str, size: int) -> list[int]:
         packed = source.number(count * bits // 8)
         return [packed >> i * bits & (1 << bits) - 1 for i in range(count)]
     if form == 2:
-        return list(decode(source, family, size))
+        return list((version_1 if version == 1 else version_2).decode(source, family, size))
     registers, index = [0] * count, -1
     for _ in range(source.varint()):
         index += source.varint() + 1
         registers[index] = source.number((bits + 7) // 8)
     return registers
+
+
+def read_hashes(source: Reader, count: int, coded: bool) -> list[int]:
+    if coded:
+        return version_2.read_hashes(source, count)
+    return [source.number(8) for _ in range(count)]
 
 
 def registers_for(hashes: list[int], family: str, size: int) -> dict[int, int]:
@@ -125,7 +79,8 @@ def golden_hashes(count: int, seed: int) -> Iterator[int]:
 
 def check(path: Path) -> None:
     data = path.read_bytes()
-    assert data[:4] == b"\x89CS\x01"
+    version = int(path.suffix[2:])
+    assert data[:4] == b"\x89CS" + bytes([version])
     assert Reader(data[-4:]).number(4) == xxhash.xxh3_64_intdigest(data[:-4]) % 2**32
     source = Reader(data[4:-4])
     assert source.varint() == len(source.rest)
@@ -134,18 +89,25 @@ def check(path: Path) -> None:
 
     def check_registers(family: str, its_size: int) -> None:
         found, expected = (
-            read_registers(source, family, its_size),
+            read_registers(source, version, family, its_size),
             registers_for(hashes, family, its_size),
         )
         assert found == [expected.get(i, 0) for i in range(len(found))], path
 
-    if kind >= 9:
+    if 9 <= kind <= 11:
         source.number(8)
     if kind == 6:
-        assert [source.number(8) for _ in range(source.varint())] == sorted(set(hashes))[:size]
+        assert read_hashes(source, source.varint(), version == 2) == sorted(set(hashes))[:size]
+    elif kind == 12:
+        threshold = [source.number(8)] if option else []
+        sample = read_hashes(source, size, source.number(1) == 1)
+        assert sample + threshold == sorted(set(hashes))[:SAMPLED_K]
     elif kind == 3 and (mode := source.varint()) > 0:
         entries = sorted(i * 64 + rank for i, rank in registers_for(hashes, "rank", 25).items())
-        assert [source.number(4) for _ in range(mode - 1)] == entries
+        if version == 2:
+            assert version_2.read_entries(source, mode - 1) == entries
+        else:
+            assert [source.number(4) for _ in range(mode - 1)] == entries
     else:
         check_registers(FAMILY.get(kind, "bitmap"), size)
     if kind == 5:
@@ -154,7 +116,7 @@ def check(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    files = sorted(Path(sys.argv[1]).glob("*.v1"))
+    files = sorted(Path(sys.argv[1]).glob("*.v[12]"))
     assert files
     for file in files:
         check(file)

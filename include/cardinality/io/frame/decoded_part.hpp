@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <utility>
+
+#include <cardinality/detail/attributes.hpp>
+
+namespace cardinality::detail {
+
+/// What the coded part of a payload stands for. A payload is checked in one pass and merged in a
+/// second, and this lets both share one decoding.
+class decoded_part {
+ public:
+  /// So many bytes need no heap.
+  static constexpr std::size_t local_size = 16384;
+
+  decoded_part() noexcept {}  // NOLINT(modernize-use-equals-default): that would clear the bytes.
+  decoded_part(const decoded_part&) = delete;
+  decoded_part& operator=(const decoded_part&) = delete;
+  CARDINALITY_DETAIL_APART ~decoded_part() { delete[] heap_; }
+
+  /// Makes `bytes()` so long, with any content, and returns them.
+  CARDINALITY_DETAIL_APART std::span<std::byte> allocate(std::size_t size) {
+    delete[] std::exchange(heap_, nullptr);
+    if (size > local_size) heap_ = new std::byte[size];
+    return bytes_ = {size > local_size ? heap_ : local_.data(), size};
+  }
+
+  [[nodiscard]] std::span<const std::byte> bytes() const noexcept { return bytes_; }
+
+  std::size_t coded_size = 0;  ///< The bytes that it came from; 0 until it is decoded.
+  bool listed = false;         ///< Whether registers come with their indexes.
+
+ private:
+  std::span<std::byte> bytes_;
+  std::byte* heap_ = nullptr;  ///< A `std::unique_ptr` would cost every program its compile time.
+  std::array<std::byte, local_size> local_;
+};
+
+}  // namespace cardinality::detail
