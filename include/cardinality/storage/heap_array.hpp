@@ -1,13 +1,12 @@
 #pragma once
 
-#include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <cstring>
 #include <memory>
 #include <span>
 #include <type_traits>
 #include <utility>
-#include <vector>
 
 #include <cardinality/storage/assignment.hpp>
 #include <cardinality/storage/line_allocator.hpp>
@@ -15,57 +14,88 @@
 namespace cardinality::detail {
 
 /// An array that is sized once, at run time, and starts as zeros. A failed assignment leaves it
-/// unchanged, and a move leaves the source with no elements.
+/// unchanged, and a move leaves the source with no elements. It is no `std::vector`, of which a
+/// program would compile dozens of functions for each type.
 template <class T, allocator Allocator>
+  requires std::is_trivially_destructible_v<T>
 class heap_array {
   using element_allocator =
       std::conditional_t<std::same_as<rebound<Allocator, T>, std::allocator<T>>, line_allocator<T>,
                          rebound<Allocator, T>>;
+  using pointer = typename std::allocator_traits<element_allocator>::pointer;
 
  public:
-  heap_array(std::size_t size, const Allocator& source)
-      : elements_(size, element_allocator(source)) {}
-  heap_array(const heap_array& other, const Allocator& source)
-      : elements_(other.elements_, element_allocator(source)) {}
+  heap_array(std::size_t size, const Allocator& source) : source_(source) {
+    obtain(size);
+    if constexpr (std::is_trivial_v<T>) {
+      if (size > 0) std::memset(static_cast<void*>(data()), 0, size * sizeof(T));
+    } else {
+      std::uninitialized_value_construct_n(data(), size);
+    }
+  }
 
-  heap_array(const heap_array&) = default;
-  heap_array(heap_array&&) noexcept = default;
-  ~heap_array() = default;
+  heap_array(const heap_array& other, const Allocator& source) : source_(source) {
+    obtain(other.size());
+    copy_from(other);
+  }
+
+  heap_array(const heap_array& other)
+      : heap_array(other, std::allocator_traits<Allocator>::select_on_container_copy_construction(
+                              other.get_allocator())) {}
+
+  heap_array(heap_array&& other) noexcept
+      : source_(other.source_), first_(other.first_), size_(other.size_) {
+    other.first_ = nullptr;
+    other.size_ = 0;
+  }
+
+  ~heap_array() {
+    if (size_ > 0) source_.deallocate(first_, size_);
+  }
 
   heap_array& operator=(const heap_array& other) {
     if (this == &other) return *this;
     if (size() == other.size() && get_allocator() == other.get_allocator()) {
-      std::ranges::copy(other.elements_, elements_.begin());
+      copy_from(other);
     } else {
-      assign_or_keep(elements_, other.elements_);
+      assign_or_keep(*this, other);
     }
     return *this;
   }
 
   // NOLINTNEXTLINE(performance-noexcept-move-constructor): unequal allocators force a copy.
   heap_array& operator=(heap_array&& other) noexcept(always_moves<Allocator>) {
-    assign_or_keep(elements_, std::move(other.elements_));
+    assign_or_keep(*this, std::move(other));
     return *this;
   }
 
-  [[nodiscard]] std::size_t size() const noexcept { return elements_.size(); }
-  [[nodiscard]] T& operator[](std::size_t index) noexcept { return elements_[index]; }
-  [[nodiscard]] const T& operator[](std::size_t index) const noexcept { return elements_[index]; }
-  [[nodiscard]] T* data() noexcept { return elements_.data(); }
-  [[nodiscard]] const T* data() const noexcept { return elements_.data(); }
-  [[nodiscard]] std::span<T> view() noexcept { return elements_; }
-  [[nodiscard]] std::span<const T> view() const noexcept { return elements_; }
-
-  [[nodiscard]] std::size_t allocated_bytes() const noexcept {
-    return elements_.capacity() * sizeof(T);
-  }
-
-  [[nodiscard]] Allocator get_allocator() const noexcept {
-    return Allocator(elements_.get_allocator());
-  }
+  [[nodiscard]] std::size_t size() const noexcept { return size_; }
+  [[nodiscard]] T& operator[](std::size_t index) noexcept { return data()[index]; }
+  [[nodiscard]] const T& operator[](std::size_t index) const noexcept { return data()[index]; }
+  [[nodiscard]] T* data() noexcept { return std::to_address(first_); }
+  [[nodiscard]] const T* data() const noexcept { return std::to_address(first_); }
+  [[nodiscard]] std::span<T> view() noexcept { return {data(), size()}; }
+  [[nodiscard]] std::span<const T> view() const noexcept { return {data(), size()}; }
+  [[nodiscard]] std::size_t allocated_bytes() const noexcept { return size() * sizeof(T); }
+  [[nodiscard]] Allocator get_allocator() const noexcept { return Allocator(source_); }
 
  private:
-  std::vector<T, element_allocator> elements_;
+  void obtain(std::size_t size) {
+    if (size > 0) first_ = source_.allocate(size);
+    size_ = size;
+  }
+
+  void copy_from(const heap_array& other) noexcept {
+    if constexpr (std::is_trivial_v<T>) {
+      if (size_ > 0) std::memcpy(data(), other.data(), size_ * sizeof(T));
+    } else {
+      std::uninitialized_copy_n(other.data(), size_, data());
+    }
+  }
+
+  [[no_unique_address]] element_allocator source_;
+  pointer first_ = nullptr;
+  std::size_t size_ = 0;
 };
 
 }  // namespace cardinality::detail
