@@ -52,6 +52,7 @@ void register_merge_cases() {
   compare("merge: hyperloglog_plus_plus", "memcpy", {}, merging(hyperloglog_plus_plus{14}));
   compare("merge: ultraloglog", "memcpy", {8, 16}, merging(ultraloglog{14}));
   compare("merge: exaloglog", "memcpy", {}, merging(exaloglog{14}));
+  compare("merge: exaloglog 11", "histogram", {0.2, 0.2}, merging(exaloglog{11}));
   compare("merge: linear_counting", "memcpy", {}, merging(linear_counting{mebi}));
   compare("merge: adaptive_counting", "memcpy", {}, merging(adaptive_counting{14}));
   compare("merge: kmv, set_union", "set_union", {1, 1}, kmv_union);
@@ -76,6 +77,7 @@ void register_merge_cases() {
           estimating(hyperloglog_plus_plus{14}));
   compare("estimate: ultraloglog", "its histogram", {0.5, 0.8}, estimating(ultraloglog{14}));
   compare("estimate: exaloglog", "histogram", {}, estimating(exaloglog{14}));
+  compare("estimate: exaloglog 11", "histogram", {0.5, 0.5}, estimating(exaloglog{11}));
   compare("estimate: linear_counting", "histogram", {}, estimating(linear_counting{mebi}));
   compare("estimate: adaptive_counting", "histogram", {}, estimating(adaptive_counting{14}));
   compare("estimate: kmv", "histogram", {}, estimating(kmv{4096}));

@@ -1,6 +1,8 @@
 """Reruns the measurements, and rewrites the tables and charts of docs/ from them.
 
-python3 bench/report [speed] [portable] [growth] [peers] [accuracy]; with no argument, all five.
+python3 bench/report [speed] [portable] [stored] [growth] [peers] [accuracy]
+
+With no argument, it runs all parts.
 """
 
 import sys
@@ -10,10 +12,12 @@ import growth
 import peers
 import portable
 import speed
+import stored
 
 PARTS = {
     "speed": speed.report,
     "portable": portable.report,
+    "stored": stored.report,
     "growth": growth.report,
     "peers": peers.report,
     "accuracy": accuracy.report,

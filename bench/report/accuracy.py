@@ -2,7 +2,10 @@
 
 import csv
 from collections import defaultdict
+from statistics import fmean
 
+from apache import FAMILIES
+from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 from pages import new_chart, put_chart, put_table
 from programs import built, output_of
@@ -47,6 +50,17 @@ def report_counts() -> None:
     put_table("counts", ["Estimator", "Highest error", "Largest bias", "Lowest coverage"], summary)
 
 
+def plot_apache(axes: Axes, name: str) -> None:
+    """Fewer runs than ours, since each item is a call from Python."""
+    family, count, runs = FAMILIES[name], 200_000, 300
+    sizes, errors = [], []
+    for lg_k in (6, 8, 10, 12):
+        sketches = [family.holding(lg_k, range(i * count, (i + 1) * count)) for i in range(runs)]
+        sizes.append(fmean(len(family.write(sketch)) for sketch in sketches))
+        errors.append(fmean((each.get_estimate() / count - 1) ** 2 for each in sketches) ** 0.5)
+    axes.plot(sizes, errors, marker="x", linestyle="--", label=f"DataSketches {name}")
+
+
 def report_sizes() -> None:
     axes = new_chart(
         "Error against stored bytes, at 200,000 items",
@@ -71,6 +85,8 @@ def report_sizes() -> None:
                 *(f"{8 * size * promised**2:.2f}" for size in sizes),
             ]
         )
+    plot_apache(axes, "CPC")
+    plot_apache(axes, "HLL_4")
     put_chart("error_by_bytes", axes)
     header = [
         "Estimator",

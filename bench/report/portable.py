@@ -1,7 +1,7 @@
 """Builds with no -march, with and without dispatch, as ratios to a native build."""
 
 from pages import put_table, short
-from programs import matching_cases
+from programs import taking_turns
 
 CASES = (
     "insert: hyperloglog add",
@@ -11,12 +11,16 @@ CASES = (
     "insert: exaloglog add_range",
     "merge: hyperloglog",
     "merge: ultraloglog",
+    "merge: exaloglog 11",
     "estimate: hyperloglog",
     "estimate: loglog",
     "estimate: ultraloglog",
+    "estimate: exaloglog 11",
     "estimate: linear_counting",
     "bytes: hyperloglog serialize",
     "bytes: hyperloglog deserialize",
+    "compact: exaloglog 11, 1048576 items, write",
+    "compact: exaloglog 11, 1048576 items, read",
 )
 
 # Each column's build, and the native build by the same compiler.
@@ -29,18 +33,14 @@ COLUMNS = {
 
 
 def report() -> None:
-    # The builds take turns, so that a busy neighbour does not fall on one of them alone.
-    best: dict[str, dict[str, float]] = {build: {} for pair in COLUMNS.values() for build in pair}
-    for _ in range(6):
-        for build, times in best.items():
-            for name, case in matching_cases(build, f"^({'|'.join(CASES)})/").items():
-                times[name] = min(case.ns, times.get(name, case.ns))
+    builds = (build for pair in COLUMNS.values() for build in pair)
+    best = taking_turns(builds, f"^({'|'.join(CASES)})/", passes=6)
     rows = [
         [
             name,
-            short(best["bench"][name]),
+            short(best["bench"][name].ns),
             *(
-                f"{best[build][name] / best[native][name]:.2f}"
+                f"{best[build][name].ns / best[native][name].ns:.2f}"
                 for build, native in COLUMNS.values()
             ),
         ]

@@ -3,6 +3,7 @@
 import csv
 import os
 import subprocess
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,20 +37,24 @@ class Case:
         return self.ns / self.baseline_ns
 
 
-def matching_cases(preset: str, pattern: str, passes: int = 1) -> dict[str, Case]:
-    """The cases that match, by their full names, with the best times of all the passes."""
-    program = built(preset, "bench/cardinality_bench")
-    cases: dict[str, Case] = {}
+def taking_turns(presets: Iterable[str], pattern: str, passes: int) -> dict[str, dict[str, Case]]:
+    """For each build, the cases that match by their full names, with the best times of all passes.
+
+    The builds take turns, so that a busy neighbour does not fall on one of them alone.
+    """
+    programs = {preset: built(preset, "bench/cardinality_bench") for preset in presets}
+    cases: dict[str, dict[str, Case]] = {preset: {} for preset in programs}
     for _ in range(passes):
-        lines = output_of(program, f"--benchmark_filter={pattern}").splitlines()
-        for _ratio, *figures, baseline, name in csv.reader(lines[2:], delimiter="\t"):
-            target, ns, baseline_ns, memory = map(float, figures)
-            best = cases.setdefault(name, Case(target, ns, baseline_ns, memory, baseline))
-            best.ns = min(best.ns, ns)
-            best.baseline_ns = min(best.baseline_ns, baseline_ns)
+        for preset, program in programs.items():
+            lines = output_of(program, f"--benchmark_filter={pattern}").splitlines()
+            for _ratio, *figures, baseline, name in csv.reader(lines[2:], delimiter="\t"):
+                target, ns, base_ns, memory = map(float, figures)
+                best = cases[preset].setdefault(name, Case(target, ns, base_ns, memory, baseline))
+                best.ns = min(best.ns, ns)
+                best.baseline_ns = min(best.baseline_ns, base_ns)
     return cases
 
 
 def benchmark(preset: str, *groups: str, passes: int = 1) -> dict[str, Case]:
-    """The same for whole groups."""
-    return matching_cases(preset, f"^({'|'.join(groups)}):", passes)
+    """The same for whole groups of one build."""
+    return taking_turns([preset], f"^({'|'.join(groups)}):", passes)[preset]
