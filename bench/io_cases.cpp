@@ -12,6 +12,8 @@ namespace bench {
 
 namespace {
 
+constexpr auto compact = cardinality::encoding::compact;
+
 /// The highest ratios to the histogram for writing, reading and merging compact bytes.
 struct compact_targets {
   double write = 0;
@@ -21,7 +23,6 @@ struct compact_targets {
 
 template <class Sketch>
 void compare_compact(int size, std::size_t items, compact_targets goal = {}) {
-  constexpr auto compact = cardinality::encoding::compact;
   const auto holding = [=](std::size_t part) {
     Sketch sketch(size);
     sketch.add_range(std::span(integers()).subspan(part * items, items));

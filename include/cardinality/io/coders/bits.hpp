@@ -24,7 +24,7 @@ CARDINALITY_DETAIL_APART inline std::uint64_t bytes_from(std::span<const std::by
 CARDINALITY_DETAIL_APART inline void take_bits(byte_reader& in, std::uint64_t count,
                                                const char* what) {
   const auto bytes = in.take((count + 7) / 8, what);
-  in.expect(bytes.empty() || count % 8 == 0 || bytes.back() >> count % 8 == std::byte{0}, what,
+  in.expect(bytes.empty() || count % 8 == 0 || (bytes.back() >> count % 8) == std::byte{0}, what,
             " end in bits that are not clear");
 }
 

@@ -98,8 +98,8 @@ struct register_symbols {
   }
 
   /// The register that has this head and no grouped flag.
-  static constexpr std::uint32_t with_head(Rule rule, std::uint32_t head) noexcept {
-    return groups == 0 ? head : rule.compose(static_cast<int>(head), 0);
+  static constexpr std::uint32_t with_head(Rule rule, std::uint32_t top) noexcept {
+    return groups == 0 ? top : rule.compose(static_cast<int>(top), 0);
   }
 
   /// Bit 0 of a group's symbol is its highest flag.
