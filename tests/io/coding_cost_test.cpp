@@ -1,6 +1,7 @@
 // What the compact encoding allocates. It belongs to the program that counts the global heap.
 
 #include <cstddef>
+#include <memory_resource>
 #include <vector>
 
 #include <cardinality/cardinality.hpp>
@@ -33,4 +34,31 @@ TEST_CASE("a merge decodes once, and needs the heap only beyond 16 KiB") {
     CHECK(sketch == other);
     CHECK(testing::bytes_requested_by(merge) == (precision == 14 ? 0 : sketch.register_count()));
   }
+}
+
+TEMPLATE_TEST_CASE(
+    "a sketch with its own memory reads compact bytes without the heap", "",
+    (cardinality::hyperloglog<cardinality::default_hasher, cardinality::fixed_storage<16>>),
+    (cardinality::exaloglog<cardinality::default_hasher,
+                            std::pmr::polymorphic_allocator<std::byte>>)) {
+  for (const std::uint64_t count : {20'000U, 100'000U}) {
+    const auto other = testing::filled(TestType{16}, 0, count);
+    const auto bytes = serialize(other, cardinality::encoding::compact);
+    TestType sketch{16};
+    CHECK(testing::bytes_requested_by([&] { merge_serialized(sketch, bytes); }) == 0);
+    CHECK(sketch == other);
+  }
+}
+
+TEST_CASE("decoding takes no more memory than the registers") {
+  cardinality::ultraloglog sketch{16};
+  const auto bytes = serialize(testing::filled(sketch, 0, 30'000), cardinality::encoding::compact);
+  CHECK(testing::bytes_requested_by([&] { merge_serialized(sketch, bytes); }) <= 65'536);
+}
+
+TEST_CASE("an any_estimator keeps its memory when it is assigned its like") {
+  auto sketch = cardinality::make_estimator("hyperloglog");
+  const auto other = testing::filled(sketch, 0, 100);
+  CHECK(testing::bytes_requested_by([&] { sketch = other; }) == 0);
+  CHECK(sketch == other);
 }

@@ -186,3 +186,19 @@ TEST_CASE("impossible content of version 2's coders is named") {
   CHECK_REFUSED(corrupt_data, "rank 41", load({3, 1, 0, 4, 0, 2, 1, 0, 0, 0, 0, 0, 0, 0, 4}));
   CHECK_REFUSED(corrupt_data, "0 entries cannot", load({3, 1, 0, 4, 0, 1}));
 }
+
+TEST_CASE("only registers of rank 1 may fill a batch") {
+  using namespace cardinality::detail;
+  const auto with_filler = [](unsigned filler) {
+    auto body = testing::bytes_of({1, 1, 0, 4, 0, 2, 0, 1, 1});
+    const std::size_t start = body.size();
+    body.resize(100);
+    byte_writer out{std::span(body).last(100 - start)};
+    write_batch(out, batch_encoder(rank_rule(4), {0}), testing::bytes_of({3, 1, 1, filler}).data(),
+                4);
+    body.resize(start + out.size());
+    return cardinality::deserialize<cardinality::hyperloglog<>>(testing::framed(body, 2));
+  };
+  CHECK(with_filler(1).count() == 1);
+  CHECK_REFUSED(corrupt_data, "not of rank 1", with_filler(2));
+}

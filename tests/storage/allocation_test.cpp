@@ -3,6 +3,7 @@
 #include <functional>
 #include <new>
 #include <span>
+#include <stdexcept>
 #include <tuple>
 #include <vector>
 
@@ -147,4 +148,23 @@ TEST_CASE("merging a few hashes into a full kmv allocates nothing") {
     merge_serialized(full, serialize(testing::filled(sketch(4096), item + 1, item + 4)));
   }
   CHECK(full == testing::filled(sketch(4096), 0, 6000));
+}
+
+namespace {
+
+template <class T>
+struct small_allocator : std::pmr::polymorphic_allocator<T> {
+  small_allocator() = default;
+  template <class U>
+  small_allocator(const small_allocator<U>& /*other*/) {}
+  [[nodiscard]] static std::size_t max_size() { return 1024; }
+};
+
+}  // namespace
+
+TEST_CASE("a sketch beyond its allocator's max_size is refused") {
+  using sketch = cardinality::hyperloglog<default_hasher,
+                                          cardinality::dense_storage<small_allocator<std::byte>>>;
+  CHECK(sketch{10}.empty());
+  CHECK_THROWS_AS(sketch{11}, std::length_error);
 }

@@ -10,6 +10,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <initializer_list>
+#include <stdexcept>
 #include <string_view>
 #include <system_error>
 #include <type_traits>
@@ -114,6 +115,17 @@ fault failure(errc code, Parts... parts) {
   throw error(*found);
 #else
   for (const char* text : {"cardinality: ", found->what(), "\n"}) std::fputs(text, stderr);
+  std::abort();
+#endif
+}
+
+/// As a standard container does, for more elements than its allocator's `max_size()`.
+[[noreturn]] CARDINALITY_DETAIL_RARE inline void fail_as_too_long() {
+  constexpr const char* text = "cardinality: the sketch is larger than its allocator's max_size()";
+#if defined(__cpp_exceptions) || defined(_CPPUNWIND)
+  throw std::length_error(text);
+#else
+  std::fputs(text, stderr);
   std::abort();
 #endif
 }

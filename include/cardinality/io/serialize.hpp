@@ -242,7 +242,7 @@ template <serializable Sketch, detail::char_buffer Buffer>
 
 /// What the header of a stored sketch says.
 struct description {
-  std::string_view name;   ///< As `make_estimator` takes it.
+  std::string_view name;   ///< As `make_estimator` takes it, or "kmv_sample".
   std::uint64_t size = 0;  ///< The precision, k or bit count, or a sample's hash count.
   hasher_identity hasher;  ///< What `deserialize` needs a hasher of.
   std::size_t length = 0;  ///< Its bytes; the next sketch in a row starts after them.

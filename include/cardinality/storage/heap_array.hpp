@@ -8,6 +8,7 @@
 #include <type_traits>
 #include <utility>
 
+#include <cardinality/detail/fault.hpp>
 #include <cardinality/storage/assignment.hpp>
 #include <cardinality/storage/line_allocator.hpp>
 
@@ -81,6 +82,7 @@ class heap_array {
 
  private:
   void obtain(std::size_t size) {
+    if (size > std::allocator_traits<element_allocator>::max_size(source_)) fail_as_too_long();
     if (size > 0) first_ = source_.allocate(size);
     size_ = size;
   }

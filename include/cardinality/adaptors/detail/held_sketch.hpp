@@ -32,7 +32,10 @@ class held_sketch {
   held_sketch(held_sketch&& other) noexcept { take(other); }
 
   held_sketch& operator=(const held_sketch& other) {
-    if (this != &other) *this = held_sketch(other);
+    if (this == &other) return *this;
+    if (position_ != other.position_) return *this = held_sketch(other);
+    // The sketch may then keep its memory.
+    visit(*this, [&other]<class Sketch>(Sketch& ours) { ours = *as<Sketch>(other.memory()); });
     return *this;
   }
 

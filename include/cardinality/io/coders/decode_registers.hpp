@@ -6,101 +6,16 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <span>
 
 #include <cardinality/detail/attributes.hpp>
-#include <cardinality/detail/targets.hpp>
 #include <cardinality/io/coders/bits.hpp>
-#include <cardinality/io/coders/register_symbols.hpp>
-#include <cardinality/io/coders/register_tables.hpp>
-#include <cardinality/io/coders/tans.hpp>
+#include <cardinality/io/coders/decode_batch.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
 #include <cardinality/io/frame/decoded_part.hpp>
-#include <cardinality/simd/instruction_set.hpp>
 
 namespace cardinality::detail {
-
-CARDINALITY_DETAIL_BEGIN_KERNELS
-
-/// Decodes batches of registers at one scale. It does not check that they are possible.
-template <register_rule Rule>
-class batch_decoder {
-  using symbols = register_symbols<Rule>;
-
- public:
-  batch_decoder(Rule rule, register_scale scale)
-      : rule_(rule),
-        heads_(head_table<symbols::per_level, symbols::head.flag_bits>(scale)),
-        groups_(scale) {
-    const std::uint32_t before_first = symbols::head_before_first(rule, scale);
-    value_of_.fill(too_high);
-    const std::uint32_t end = std::min<std::uint32_t>(escape_symbol, 256 - before_first);
-    for (std::uint32_t symbol = 1; symbol < end; ++symbol) {
-      value_of_[symbol] = symbols::with_head(rule, before_first + symbol);
-    }
-    value_of_[0] = 0;
-    value_of_[escape_symbol] = escaped;
-  }
-
-  /// Reads a multiple of four registers, and stores each in `register_bytes`.
-  void decode(byte_reader& in, std::byte* values, std::size_t count) const {
-    constexpr std::size_t width = register_bytes<Rule>;
-    tans_decoder decoder(in);
-    const auto update_each = [&](auto update) {
-      for (std::byte* four = values; four != values + count * width; four += tans_lanes * width) {
-        decoder.bits.refill();
-        for_each_lane([&](std::size_t lane) { update(lane, four + lane * width); });
-      }
-    };
-    bool in_range = true;
-    update_each([&, &table = heads_](std::size_t lane, std::byte* place) {
-      std::uint32_t value = value_of_[decoder.take(lane, table)];
-      if (value >= too_high) [[unlikely]] {
-        in_range = in_range && value == escaped;
-        value = symbols::with_head(rule_, static_cast<std::uint32_t>(decoder.bits.take(8)));
-        decoder.bits.refill();
-      }
-      store_little(place, value, width);
-    });
-    if constexpr (symbols::groups > 0) {
-      for (int group = 0; group < symbols::groups; ++group) {
-        update_each([&decoder, by_rank = groups_.of(group),
-                     flags = typename symbols::flag_group(group)](std::size_t lane,
-                                                                  std::byte* place) {
-          const auto value = static_cast<std::uint32_t>(load_little(place, width));
-          const std::size_t symbol = decoder.take(lane, *by_rank[value >> symbols::grouped_flags]);
-          store_little(place, value | flags.flags_of(symbol), width);
-        });
-      }
-    }
-    decoder.finish(in);
-    in.expect(in_range, "a coded register lies above the highest rank");
-  }
-
- private:
-  /// In place of a register's value.
-  static constexpr std::uint32_t too_high = ~1U;
-  static constexpr std::uint32_t escaped = ~0U;
-
-  Rule rule_;
-  const tans_table& heads_;
-  group_tables<Rule> groups_;
-  std::array<std::uint32_t, tans_table::max_symbols> value_of_;
-};
-
-CARDINALITY_DETAIL_END_KERNELS
-
-template <register_rule Rule>
-CARDINALITY_DETAIL_FLATTEN void read_batch(byte_reader& in, const batch_decoder<Rule>& decoder,
-                                           std::byte* values, std::size_t count) {
-  simd::run<simd::narrow>([=, &in, &decoder](auto) { decoder.decode(in, values, count); });
-}
-
-/// No register takes less than half a bit, so a few bytes cannot ask for much memory.
-inline bool can_hold_registers(byte_reader& in, std::uint64_t count) {
-  return in.expect(count / 32 <= in.remaining(), count, " registers cannot be coded in ",
-                   in.remaining(), " bytes");
-}
 
 /// Reads the gaps before so many registers from `next` on, and returns the index after the last.
 CARDINALITY_DETAIL_FLATTEN inline std::uint64_t read_indexes(byte_reader& in, unsigned shift,
@@ -116,63 +31,107 @@ CARDINALITY_DETAIL_FLATTEN inline std::uint64_t read_indexes(byte_reader& in, un
   return next;
 }
 
-/// Leaves in `part` all registers if that is cheap, and otherwise the occupied ones as a list.
+/// A decoded register with its index, which is the low 24 bits.
 template <register_rule Rule>
-void decode_occupied(byte_reader& in, const batch_decoder<Rule>& decoder, std::size_t size,
-                     decoded_part& part) {
-  constexpr std::size_t width = register_bytes<Rule>;
-  const std::uint64_t occupied = in.varint("the number of registers");
-  check_range(in, "register count", occupied, 1, size);
-  if (!can_hold_registers(in, occupied)) return;
-  const bool listed = part.listed = size * width > decoded_part::local_size;
-  const auto total = static_cast<std::size_t>(occupied);
-  const auto memory = part.allocate(listed ? 8 * total : size * width);
-  std::fill(memory.begin(), memory.end(), std::byte{0});
-  const unsigned shift = rice_shift(size, occupied);
-  std::array<std::uint32_t, coded_batch<Rule>> indexes;
-  std::array<std::byte, width * coded_batch<Rule>> values;
-  std::uint64_t next = 0;
-  for (std::size_t first = 0; first < total && in.ok(); first += indexes.size()) {
-    const std::size_t count = std::min<std::size_t>(indexes.size(), total - first);
-    next = read_indexes(in, shift, next, indexes.data(), count);
-    in.expect(next <= size, "a coded register lies beyond the last of ", size);
-    read_batch(in, decoder, values.data(), (count + tans_lanes - 1) / tans_lanes * tans_lanes);
+inline constexpr std::size_t listed_bytes = Rule::register_bits <= 8 ? 4 : 8;
+
+/// Decodes registers into a `decoded_part`: all at once if it can hold them, and otherwise a batch
+/// at a time. They take `register_bytes` each, or `listed_bytes` if the part says so.
+template <register_rule Rule>
+class register_decoder {
+  static constexpr std::size_t width = register_bytes<Rule>;
+  static constexpr std::size_t batch = coded_batch<Rule>;
+  static_assert(batch * listed_bytes<Rule> <= decoded_part::local_size);
+
+ public:
+  CARDINALITY_DETAIL_APART register_decoder(byte_reader& in, Rule rule, decoded_part& part)
+      : before_(in.remaining()),
+        scale_(read_scale(in, rule)),
+        batches_(rule, scale_),
+        size_(std::size_t{1} << rule.precision),
+        filler_(rule.compose(1, 0)),
+        part_(part) {
+    const std::uint64_t count = scale_.sparse() ? in.varint("the number of registers") : size_;
+    check_range(in, "register count", count, 1, size_);
+    // A gap takes a bit and a head over half of one, so a few bytes cannot ask for much memory.
+    if (!in.expect(count / (scale_.sparse() ? 8 : 16) <= in.remaining(), count,
+                   " registers cannot be coded in ", in.remaining(), " bytes")) {
+      return;
+    }
+    total_ = static_cast<std::size_t>(count);
+    const std::size_t as_list = total_ * listed_bytes<Rule>;
+    part.listed = scale_.sparse() && size_ * width > decoded_part::local_size &&
+                  (as_list < size_ * width || !part.may_allocate);
+    const std::size_t needed = part.listed ? as_list : size_ * width;
+    whole_ = needed <= decoded_part::local_size || part.may_allocate;
+    if (whole_) memory_ = part.allocate(needed);
+    if (scale_.sparse() && !part.listed) std::memset(memory_.data(), 0, needed);
+  }
+
+  /// Returns whether the part now holds further registers.
+  CARDINALITY_DETAIL_APART bool decode_more(byte_reader& in) {
+    if (done_ == total_) return false;
+    const std::size_t stride = part_.listed ? listed_bytes<Rule> : width;
+    part_.first = done_;
+    do {
+      const std::size_t count = std::min<std::size_t>(batch, total_ - done_);
+      if (!whole_) memory_ = part_.allocate(count * stride);
+      std::byte* const next = &memory_[(done_ - part_.first) * stride];
+      if (scale_.sparse()) {
+        decode_occupied(in, count, next);
+      } else {
+        read_batch(in, batches_, next, count);
+      }
+      done_ += count;
+    } while (whole_ && done_ < total_ && in.ok());
+    if (whole_ && in.ok()) part_.coded_size = before_ - in.remaining();
+    return in.ok();
+  }
+
+ private:
+  static register_scale read_scale(byte_reader& in, Rule rule) {
+    const register_scale scale{static_cast<int>(in.little(1, "the scale"))};
+    const bool sound = scale.passed_levels() < register_symbols<Rule>::level_of(rule.top_rank());
+    return in.expect(sound, "there is no scale ", scale.steps) ? scale : register_scale{0};
+  }
+
+  /// Puts so many registers into the `list`, or else each into its place.
+  void decode_occupied(byte_reader& in, std::size_t count, std::byte* list) {
+    std::array<std::uint32_t, batch> indexes;
+    std::array<std::byte, width * batch> values;
+    next_index_ = read_indexes(in, rice_shift(size_, total_), next_index_, indexes.data(), count);
+    in.expect(next_index_ <= size_, "a coded register lies beyond the last of ", size_);
+    const std::size_t filled = (count + tans_lanes - 1) / tans_lanes * tans_lanes;
+    read_batch(in, batches_, values.data(), filled);
     if (!in.ok()) return;
-    bool some_empty = false;
+    std::byte* const places = part_.listed ? nullptr : memory_.data();
+    bool sound = true;
     for (std::size_t i = 0; i < count; ++i) {
       const std::uint64_t value = load_little(&values[width * i], width);
-      some_empty |= value == 0;
-      if (listed) {
-        store_little(&memory[8 * (first + i)], value << 32 | indexes[i], 8);
+      sound &= value != 0;
+      if (places != nullptr) {
+        store_little(places + width * indexes[i], value, width);
       } else {
-        store_little(&memory[width * indexes[i]], value, width);
+        store_little(list + listed_bytes<Rule> * i, value << 24 | indexes[i], listed_bytes<Rule>);
       }
     }
-    in.expect(!some_empty, "a listed register is empty");
-  }
-}
-
-/// Leaves the registers in `part`: each in `register_bytes`, or else `listed` as pairs of a 4-byte
-/// index and a 4-byte value.
-template <register_rule Rule>
-CARDINALITY_DETAIL_APART void decode_registers(byte_reader& in, Rule rule, decoded_part& part) {
-  using symbols = register_symbols<Rule>;
-  const register_scale scale{static_cast<int>(in.little(1, "the scale"))};
-  if (!in.expect(scale.passed_levels() < symbols::level_of(rule.top_rank()), "there is no scale ",
-                 scale.steps)) {
-    return;
-  }
-  const std::size_t size = std::size_t{1} << rule.precision;
-  const batch_decoder<Rule> decoder(rule, scale);
-  if (scale.sparse()) {
-    decode_occupied(in, decoder, size, part);
-  } else if (can_hold_registers(in, size)) {
-    const auto memory = part.allocate(size * register_bytes<Rule>);
-    const std::size_t count = std::min<std::size_t>(coded_batch<Rule>, size);
-    for (std::size_t first = 0; first < size && in.ok(); first += count) {
-      read_batch(in, decoder, &memory[first * register_bytes<Rule>], count);
+    for (std::size_t i = count; i < filled; ++i) {
+      sound &= load_little(&values[width * i], width) == filler_;
     }
+    in.expect(sound, "a listed register is empty, or one that fills a batch is not of rank 1");
   }
-}
+
+  std::size_t before_;
+  register_scale scale_;
+  batch_decoder<Rule> batches_;
+  std::size_t size_;
+  std::uint32_t filler_;
+  decoded_part& part_;
+  std::span<std::byte> memory_;
+  bool whole_ = false;
+  std::size_t total_ = 0;
+  std::size_t done_ = 0;
+  std::uint64_t next_index_ = 0;
+};
 
 }  // namespace cardinality::detail

@@ -55,7 +55,7 @@ class register_reader {
     } else if constexpr (Layout::register_bits == 28) {
       take_wide_piece(packed, 0);
     } else {
-      take_bytes(packed);
+      take_bytes(packed, 0);
     }
     return occupied_;
   }
@@ -80,44 +80,46 @@ class register_reader {
 
   void read_coded() {
     if constexpr (Layout::has_coded_form) {
-      if (!in_.has_coded_part()) {
+      if (!in_.in_version_2()) {
         decode_version_1(in_, layout_.rule, [this](std::size_t index, std::uint32_t value) {
           take_one(index, value);
         });
-        return;
+      } else if (in_.skip_decoded()) {
+        take_decoded(in_.decoded());
+      } else {
+        register_decoder decoder(in_, layout_.rule, in_.decoded());
+        while (decoder.decode_more(in_)) take_decoded(in_.decoded());
       }
-      const decoded_part& part = in_.decode_once(
-          [this](decoded_part& empty) { decode_registers(in_, layout_.rule, empty); });
-      if (in_.ok()) take_decoded(part);
     } else {
       in_.refuse(errc::corrupt_data, "a bitmap has no coded form");
     }
   }
 
-  void take_decoded(const decoded_part& part) {
+  CARDINALITY_DETAIL_APART void take_decoded(const decoded_part& part) {
     const auto bytes = part.bytes();
-    const auto number_at = [bytes](std::size_t at) {
-      return static_cast<std::uint32_t>(load_little(&bytes[at], 4));
-    };
     if (part.listed) {
-      for (std::size_t at = 0; at < bytes.size(); at += 8)
-        take_one(number_at(at), number_at(at + 4));
+      constexpr std::size_t width = listed_bytes<decltype(layout_.rule)>;
+      for (std::size_t at = 0; at < bytes.size(); at += width) {
+        const std::uint64_t entry = load_little(&bytes[at], width);
+        take_one(static_cast<std::size_t>(entry & 0xffffff),
+                 static_cast<std::uint32_t>(entry >> 24));
+      }
     } else if constexpr (Layout::register_bits == 28) {
       std::array<std::byte, piece_size / 8 * 7> packed;
       const std::size_t step = std::min<std::size_t>(piece_size, bytes.size());
       for (std::size_t at = 0; at < bytes.size() && in_.ok(); at += step) {
         simd::pack_28_bits(bytes.subspan(at, step), packed.data());
-        take_wide_piece(bytes_at(packed.data(), step / 8 * 7), at / 4);
+        take_wide_piece(bytes_at(packed.data(), step / 8 * 7), part.first + at / 4);
       }
     } else {
-      take_bytes(bytes);
+      take_bytes(bytes, part.first);
     }
   }
 
-  void take_bytes(std::span<const std::byte> bytes) {
+  void take_bytes(std::span<const std::byte> bytes, std::size_t first) {
     for (std::size_t offset = 0; offset < bytes.size(); offset += piece_size) {
       take_piece(bytes.subspan(offset, std::min<std::size_t>(piece_size, bytes.size() - offset)),
-                 offset);
+                 first + offset);
     }
   }
 

@@ -35,7 +35,8 @@ struct register_scale {
   }
   [[nodiscard]] constexpr int reduced() const noexcept { return steps - 3 * passed_levels(); }
 
-  /// The scale at which the mean level of the highest ranks is about `mean` / 256.
+  /// The scale at which the mean level of the highest ranks is about `mean` / 256. Borrowed
+  /// memory may hold anything, so any mean gives a scale.
   static constexpr register_scale for_mean_level(std::uint64_t mean) noexcept {
     constexpr std::array<std::uint16_t, 18> halfway{68,  85,  106, 131, 161, 198, 240, 291, 350,
                                                     413, 485, 563, 641, 725, 811, 894, 980, 1067};

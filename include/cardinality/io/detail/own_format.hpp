@@ -3,8 +3,10 @@
 // The library's format, for each estimator.
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <tuple>
@@ -36,22 +38,28 @@ template <class Sketch>
 concept loaded_in_place =
     large_object<Sketch> && inline_storage<typename state_of<Sketch>::storage_type>;
 
+template <class T>
+concept uses_std_allocator = requires(const T& value) {
+  { value.get_allocator() } -> std::same_as<std::allocator<std::byte>>;
+};
+
+/// Takes its own memory from `new`, and so may decode there too.
+template <class Sketch>
+concept on_global_heap = uses_std_allocator<state_of<Sketch>> ||
+                         uses_std_allocator<typename state_of<Sketch>::storage_type>;
+
 template <own_estimator Sketch>
 struct format<Sketch> {
   using hasher_type = typename Sketch::hasher_type;
 
   template <encoding_choice How>
   static std::size_t size(const Sketch& sketch, How how) {
-    byte_writer measure;
-    write_body(measure, sketch, how);
-    return frame_size(measure.size());
+    return measure_frame([&](byte_writer& out) { write_body(out, sketch, how); });
   }
 
   template <encoding_choice How>
   static std::size_t write(std::span<std::byte> room, const Sketch& sketch, How how) {
-    byte_writer body(room.subspan(body_start_in(room.size())));
-    write_body(body, sketch, how);
-    return close_frame(room, body);
+    return write_frame(room, [&](byte_writer& out) { write_body(out, sketch, how); });
   }
 
   template <class... Options>
@@ -113,7 +121,7 @@ struct format<Sketch> {
   static fault validate(const stored_sketch& stored, memory_budget budget,
                         const hasher_type& hash) {
     if (auto refusal = check_header(stored, budget, hash)) return refusal;
-    return read_payload(stored, nullptr);
+    return check_payload(stored);
   }
 
   static auto options_of(const Sketch& sketch) {
@@ -143,7 +151,7 @@ struct format<Sketch> {
     if constexpr (has_related_kind<state_of<Sketch>>) {
       if (header.name != Sketch::name()) read = &codec::read_related;
     }
-    if (auto refusal = read_payload(stored, nullptr, read)) return refusal;
+    if (auto refusal = check_payload(stored, read)) return refusal;
     return read_payload(stored, &access::state(sketch), read);
   }
 
@@ -170,6 +178,13 @@ struct format<Sketch> {
     if (auto refusal = hasher_mismatch(hash.identity(), stored.header.hasher)) return refusal;
     if (auto refusal = codec::check_capacity(stored.header)) return refusal;
     return budget.refusal_of(codec::heap_bytes(stored.header, leading_count_of(stored)));
+  }
+
+  /// The first of two passes.
+  static fault check_payload(const stored_sketch& stored,
+                             decltype(&codec::read) read = &codec::read) {
+    stored.decoded.may_allocate = on_global_heap<Sketch>;
+    return read_payload(stored, nullptr, read);
   }
 
   static fault read_payload(const stored_sketch& stored, state_of<Sketch>* target,

@@ -22,15 +22,11 @@ struct format<kmv_sample<Hasher, Allocator>> {
   using sample = kmv_sample<Hasher, Allocator>;
 
   static std::size_t size(const sample& from, encoding how) {
-    byte_writer measure;
-    write_body(measure, from, how);
-    return frame_size(measure.size());
+    return measure_frame([&](byte_writer& out) { write_body(out, from, how); });
   }
 
   static std::size_t write(std::span<std::byte> room, const sample& from, encoding how) {
-    byte_writer body(room.subspan(body_start_in(room.size())));
-    write_body(body, from, how);
-    return close_frame(room, body);
+    return write_frame(room, [&](byte_writer& out) { write_body(out, from, how); });
   }
 
   static fault read(std::span<const std::byte> bytes, memory_budget budget,
@@ -44,7 +40,7 @@ struct format<kmv_sample<Hasher, Allocator>> {
     if (auto refusal = budget.refusal_of(8 * header.size)) return refusal;
 
     byte_reader in = stored.payload_reader();
-    in.expect(in.has_coded_part(), "version 1 has no ", sample::name());
+    in.expect(in.in_version_2(), "version 1 has no ", sample::name());
     std::optional<std::uint64_t> threshold;
     if (header.option == 1) threshold = in.little(8, "the threshold");
     const std::uint64_t form = in.little(1, "the form of the hashes");

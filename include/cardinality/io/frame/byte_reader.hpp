@@ -36,19 +36,25 @@ class byte_reader {
 
   /// Makes these bytes a payload of version 2, whose coded part is kept in `part`.
   void decode_into(decoded_part& part) noexcept { decoded_ = &part; }
-  [[nodiscard]] bool has_coded_part() const noexcept { return decoded_ != nullptr; }
+  [[nodiscard]] bool in_version_2() const noexcept { return decoded_ != nullptr; }
+  [[nodiscard]] decoded_part& decoded() const noexcept { return *decoded_; }
 
-  /// Passes that part, and returns it. Only the first reader to get here calls `decode(part)`.
+  /// Passes that part if an earlier reader has decoded it, and returns whether one has.
+  bool skip_decoded() {
+    take(decoded_->coded_size, "the coded part");
+    return decoded_->coded_size != 0;
+  }
+
+  /// Passes that part, and returns what `decode(part)` leaves there or has left for an earlier
+  /// reader.
   template <class Decode>
-  const decoded_part& decode_once(Decode decode) {
-    if (decoded_->coded_size != 0) {
-      take(decoded_->coded_size, "the coded part");
-    } else {
+  std::span<const std::byte> decode_once(Decode decode) {
+    if (!skip_decoded()) {
       const std::size_t before = remaining();
       decode(*decoded_);
       if (ok()) decoded_->coded_size = before - remaining();
     }
-    return *decoded_;
+    return decoded_->bytes();
   }
 
   /// Goes on with other bytes, such as those that a text stands for.

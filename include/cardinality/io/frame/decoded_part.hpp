@@ -30,8 +30,12 @@ class decoded_part {
 
   [[nodiscard]] std::span<const std::byte> bytes() const noexcept { return bytes_; }
 
-  std::size_t coded_size = 0;  ///< The bytes that it came from; 0 until it is decoded.
+  /// Whether registers may go to the heap. Where they may not, many are decoded in each pass.
+  bool may_allocate = false;
+
+  std::size_t coded_size = 0;  ///< The bytes that it came from; 0 until it holds all of them.
   bool listed = false;         ///< Whether registers come with their indexes.
+  std::size_t first = 0;       ///< If not, the index of the first.
 
  private:
   std::span<std::byte> bytes_;

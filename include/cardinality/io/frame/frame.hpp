@@ -67,6 +67,22 @@ CARDINALITY_DETAIL_APART inline std::size_t close_frame(std::span<std::byte> roo
   return out.size();
 }
 
+/// The size of the frame around what `write_body(writer)` writes.
+template <class WriteBody>
+std::size_t measure_frame(WriteBody write_body) {
+  byte_writer measure;
+  write_body(measure);
+  return frame_size(measure.size());
+}
+
+/// Writes that frame to the start of `room`, which is large enough, and returns its size.
+template <class WriteBody>
+std::size_t write_frame(std::span<std::byte> room, WriteBody write_body) {
+  byte_writer body(room.subspan(body_start_in(room.size())));
+  write_body(body);
+  return close_frame(room, body);
+}
+
 struct frame_start {
   std::uint64_t version;
   std::uint64_t body_size;

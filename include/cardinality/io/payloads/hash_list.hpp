@@ -2,6 +2,7 @@
 
 // Hashes in ascending order, as a `kmv` and a `kmv_sample` store them.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -47,8 +48,9 @@ CARDINALITY_DETAIL_FLATTEN inline void decode_hash_gaps(byte_reader& in, std::ui
                                                         decoded_part& part) {
   const auto shift = static_cast<unsigned>(in.little(1, "the shift"));
   check_range(in, "shift", shift, 0, 63);
-  if (!in.expect(count <= 8 * std::uint64_t{in.remaining()} / (shift + 1), count,
-                 " hashes cannot be coded in ", in.remaining(), " bytes")) {
+  if (!in.expect(count <= std::min<std::uint64_t>(8 * std::uint64_t{in.remaining()} / (shift + 1),
+                                                  ~std::size_t{0} / 8),
+                 count, " hashes cannot be coded in ", in.remaining(), " bytes")) {
     return;
   }
   const auto hashes = part.allocate(8 * static_cast<std::size_t>(count));
@@ -64,8 +66,7 @@ CARDINALITY_DETAIL_FLATTEN inline void decode_hash_gaps(byte_reader& in, std::ui
 /// Checks so many hashes, which are `coded` or not, and returns them.
 inline stored_hashes read_hashes(byte_reader& in, std::uint64_t count, bool coded) {
   const auto decode = [&](decoded_part& part) { decode_hash_gaps(in, count, part); };
-  const stored_hashes hashes{coded ? in.decode_once(decode).bytes()
-                                   : in.take(count, "the hashes", 8)};
+  const stored_hashes hashes{coded ? in.decode_once(decode) : in.take(count, "the hashes", 8)};
   std::size_t ascending = 1;
   while (ascending < hashes.size() && hashes[ascending - 1] < hashes[ascending]) ++ascending;
   in.expect(ascending >= hashes.size(), "hash number ", ascending, " is out of order");

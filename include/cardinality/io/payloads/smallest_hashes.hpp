@@ -38,7 +38,7 @@ struct payload<smallest_hashes<Allocator>> : optionless_payload {
   static void read(byte_reader& in, const sketch_header& header, state* target) {
     const std::uint64_t count = in.varint("the number of hashes");
     check_range(in, "hash count", count, 0, header.size);
-    const stored_hashes hashes = read_hashes(in, count, in.has_coded_part());
+    const stored_hashes hashes = read_hashes(in, count, in.in_version_2());
     if (!in.ok() || target == nullptr) return;
     target->merge_sorted(hashes.size(), [&](std::span<std::uint64_t> to) {
       hashes.for_each([next = to.begin()](std::uint64_t hash) mutable { *next++ = hash; });

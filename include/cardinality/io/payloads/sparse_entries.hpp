@@ -84,7 +84,7 @@ void read_sparse(byte_reader& in, const sketch_header& header, TakeEntries take_
     decode_entry_gaps(in, static_cast<std::size_t>(mode - 1), part);
   };
   const stored_numbers<sparse_entry, 4> entries{
-      in.has_coded_part() ? in.decode_once(decode).bytes() : in.take(mode - 1, "the entries", 4)};
+      in.in_version_2() ? in.decode_once(decode) : in.take(mode - 1, "the entries", 4)};
   std::uint32_t next = 0;
   entries.for_each([&](sparse_entry entry) {
     in.expect(entry.address() < sparse_entry::address_count && entry.rank() != 0 &&

@@ -1,6 +1,6 @@
 #pragma once
 
-// Version 1's coded form: for each, its highest rank and then its flags from the top down.
+// Version 1's coded form: for each register, its highest rank and then its flags from the top down.
 
 #include <array>
 #include <cstddef>
