@@ -24,8 +24,7 @@ template <growing_state State>
 class staged_state {
  public:
   /// Up to `expected` hashes will come.
-  staged_state(State& state, std::size_t expected) noexcept
-      : state_(state), expected_(expected), target_(state.empty() ? &state : nullptr) {}
+  staged_state(State& state, std::size_t expected) noexcept : state_(state), expected_(expected) {}
 
   void insert(std::uint64_t hash) {
     if (target_ != nullptr) {
@@ -78,19 +77,15 @@ class staged_state {
 
   State& state_;
   std::size_t expected_;
-  State* target_;  ///< Where hashes go at once, if anywhere.
+  State* target_ = nullptr;  ///< The copy, once there is one.
   std::optional<State> copy_;
   std::optional<hash_log<decltype(allocator_of(std::declval<State>()))>> kept_back_;
 };
 
 template <growing_state State, class Fill>
 CARDINALITY_DETAIL_APART void insert_staged(State& state, std::size_t expected, Fill fill) {
-  const bool was_empty = state.empty();
   staged_state<State> staged(state, expected);
-  attempt_or_undo([&] { fill(staged); },
-                  [&] {
-                    if (was_empty) state.clear();
-                  });
+  fill(staged);
   staged.commit();
 }
 
@@ -98,8 +93,11 @@ CARDINALITY_DETAIL_APART void insert_staged(State& state, std::size_t expected, 
 /// as it was.
 template <growing_state State, class Fill>
 inline void insert_all_or_none(State& state, std::size_t expected, Fill fill) {
-  if (expected <= state.room()) {
-    fill(state);
+  if (const bool fits = expected <= state.room(); fits || state.empty()) {
+    attempt_or_undo([&] { fill(state); },
+                    [&] {
+                      if (!fits) state.clear();
+                    });
   } else {
     insert_staged(state, expected, fill);
   }
