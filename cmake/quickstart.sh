@@ -28,7 +28,6 @@ case "${1:-}" in
     prepare libxxhash-dev libcli11-dev
     tool=$root/build/tool/examples/distinct/distinct
     [[ -x $tool ]] || echo "cardinality: building the distinct tool" >&2
-    jobs=$((jobs + 2)) # Its few objects are of unequal size, and would leave a core idle at the end.
     if ! log=$(build tool --target distinct 2>&1); then
       echo "$log" >&2
       exit 1

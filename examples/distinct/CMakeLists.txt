@@ -1,7 +1,7 @@
 cardinality_require(CLI11)
 
-# The tool is built at a user's first run, so it is a few objects that compile side by side. The tests
-# need no arguments.
+# The tool is built at a user's first run, so its objects are grouped for two cores: our own
+# estimators on one, and on the other the core and then the arguments. The tests need no arguments.
 add_library(distinct_estimators OBJECT sketch/own_sketch.cpp)
 add_library(distinct_scanners OBJECT input/lines.cpp input/utf16.cpp)
 add_library(distinct_core OBJECT
@@ -10,6 +10,8 @@ add_library(distinct_core OBJECT
             input/block_reader.cpp input/encoding.cpp input/file.cpp input/read_lines.cpp
             input/stored_files.cpp input/work_queue.cpp)
 add_library(distinct_arguments OBJECT main.cpp arguments.cpp)
+add_dependencies(distinct_arguments distinct_core)
+add_dependencies(distinct_scanners distinct_core)
 
 foreach(objects distinct_estimators distinct_scanners distinct_core distinct_arguments)
   target_include_directories(${objects} PUBLIC .)
