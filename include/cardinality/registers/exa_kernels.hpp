@@ -56,7 +56,7 @@ class nibble_counter {
   /// After so many vectors a byte could overflow.
   static constexpr std::size_t capacity = 63;
 
-  nibble_counter() noexcept : even_{0U}, odd_{0U} {}
+  explicit nibble_counter(Wides zero) noexcept : even_(zero), odd_(zero) {}
 
   void add(Wides bits) noexcept {
     even_ = even_ + ones_in_low_nibbles(bits);
@@ -93,8 +93,8 @@ rank_window window_from(int start, std::span<const std::byte> packed) noexcept {
   const wides aligned{static_cast<std::uint32_t>(start + exa_rule::flag_bits)};
   rank_window found;
   for (std::size_t at = 0; at < packed.size(); at += part) {
-    nibble_counter<wides> known;
-    nibble_counter<wides> seen;
+    nibble_counter known(wides{0U});
+    nibble_counter seen(wides{0U});
     const auto some = packed.subspan(at, std::min<std::size_t>(part, packed.size() - at));
     simd::for_each_wide<Set>(some, [&](wides value, std::size_t) {
       const wides rank = value >> exa_rule::flag_bits;

@@ -33,9 +33,11 @@ class held_sketch {
 
   held_sketch& operator=(const held_sketch& other) {
     if (this == &other) return *this;
-    if (position_ != other.position_) return *this = held_sketch(other);
-    // The sketch may then keep its memory.
-    visit(*this, [&other]<class Sketch>(Sketch& ours) { ours = *as<Sketch>(other.memory()); });
+    if (position_ == other.position_) {  // The sketch may then keep its memory.
+      visit(*this, [&other]<class Sketch>(Sketch& ours) { ours = *as<Sketch>(other.memory()); });
+    } else {
+      *this = held_sketch(other);
+    }
     return *this;
   }
 

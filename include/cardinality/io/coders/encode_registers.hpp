@@ -20,8 +20,8 @@ namespace cardinality::detail {
 /// The sum over all registers of the level of the highest rank.
 template <register_rule Rule, register_array Storage>
 std::uint64_t sum_of_levels(Rule rule, const Storage& storage, std::size_t occupied) {
-  std::uint64_t sum = 0;
   if constexpr (register_storage<Storage>) {
+    std::uint64_t sum = 0;
     constexpr std::uint8_t flags = (1U << Rule::flag_bits) - 1;
     for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
       sum += simd::run<simd::narrow>([piece]<class Set>(Set) {
@@ -36,6 +36,7 @@ std::uint64_t sum_of_levels(Rule rule, const Storage& storage, std::size_t occup
       return ((value >> Rule::flag_bits) + Value{3U}) >> 2;
     });
   } else {
+    std::uint64_t sum = 0;
     for (std::size_t index = 0; index < storage.size(); ++index) {
       sum +=
           static_cast<unsigned>(register_symbols<Rule>::level_of(rule.rank_of(storage.get(index))));

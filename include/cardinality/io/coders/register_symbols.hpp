@@ -41,7 +41,7 @@ struct register_scale {
     constexpr std::array<std::uint16_t, 18> halfway{68,  85,  106, 131, 161, 198, 240, 291, 350,
                                                     413, 485, 563, 641, 725, 811, 894, 980, 1067};
     if (mean >= halfway.back())
-      return {static_cast<int>((3 * std::min<std::uint64_t>(mean, 64 * 256) + 1408) / 256)};
+      return {static_cast<int>((3 * std::min<std::uint64_t>(mean, 1 << 14) + 1408) / 256)};
     int steps = 0;
     for (const std::uint16_t each : halfway) steps += mean >= each ? 1 : 0;
     return {steps};
