@@ -99,8 +99,6 @@ CARDINALITY_DETAIL_RARE inline tans_table::shares group_shares(int width, int st
   return shares_for(weights, 0, last);
 }
 
-inline std::mutex table_building;
-
 /// A table that takes no memory, only addresses, until some thread builds it.
 class lazy_table {
  public:
@@ -113,7 +111,8 @@ class lazy_table {
 
  private:
   CARDINALITY_DETAIL_RARE void build(const tans_table::shares& shares, std::size_t period) {
-    const std::lock_guard lock(table_building);
+    static std::mutex building;
+    const std::lock_guard lock(building);
     if (built_.load(std::memory_order_relaxed)) return;
     table_.build(shares, period);
     built_.store(true, std::memory_order_release);
@@ -178,7 +177,8 @@ class group_tables {
         [=] { return group_shares(width, steps); }, std::size_t{1} << width);
   }
 
-  std::array<const tans_table*, static_cast<std::size_t>(rows* levels* per_level)> tables_;
+  static constexpr std::size_t size = std::size_t{rows} * levels * per_level;
+  std::array<const tans_table*, size> tables_;
 };
 
 }  // namespace cardinality::detail
