@@ -43,8 +43,8 @@ TEST_CASE("a kmv_sample is no estimator, and its damage is named") {
   CHECK_REFUSED(kind_mismatch, "found kmv", deserialize<kmv_sample<>>(serialize(any)));
   CHECK_REFUSED(hasher_mismatch, "seed 3", deserialize<kmv_sample<>>(bytes, default_hasher{3}));
 
-  const auto load = [](std::initializer_list<unsigned> body, unsigned version = 2) {
-    return deserialize<kmv_sample<>>(testing::framed(testing::bytes_of(body), version));
+  const auto load = [](std::initializer_list<unsigned> body, unsigned its_version = 2) {
+    return deserialize<kmv_sample<>>(testing::framed(testing::bytes_of(body), its_version));
   };
   CHECK(load({12, 1, 0, 2, 1, 2, 0, 0, 0, 0, 0, 0, 0, 1, 0, 3}).hashes().size() == 2);
   CHECK_REFUSED(corrupt_data, "threshold 1",
