@@ -33,7 +33,7 @@ exa_survey survey_of(std::span<const std::byte> packed) noexcept {
   wides lowest{found.lowest};
   wides highest{found.highest};
   wides wrong{0U};
-  simd::for_each_wide<Set>(packed, [&](wides value, std::size_t) {
+  simd::for_each_wide<Set>(packed, [&](const wides& value, std::size_t) {
     const wides rank = value >> exa_rule::flag_bits;
     const wides rank_0 = wides{exa_rule::flag_mask + 1} >> rank;
     const wides from_rank_0_down = wides{2 * exa_rule::flag_mask + 1} >> rank;
@@ -96,7 +96,7 @@ rank_window window_from(int start, std::span<const std::byte> packed) noexcept {
     nibble_counter known(wides{0U});
     nibble_counter seen(wides{0U});
     const auto some = packed.subspan(at, std::min<std::size_t>(part, packed.size() - at));
-    simd::for_each_wide<Set>(some, [&](wides value, std::size_t) {
+    simd::for_each_wide<Set>(some, [&](const wides& value, std::size_t) {
       const wides rank = value >> exa_rule::flag_bits;
       const wides middle = larger(rank, aligned);
       const wides up = middle - aligned;

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <new>
 #include <span>
 #include <utility>
 
@@ -19,12 +20,12 @@ class decoded_part {
   decoded_part() noexcept {}  // NOLINT(modernize-use-equals-default): that would clear the bytes.
   decoded_part(const decoded_part&) = delete;
   decoded_part& operator=(const decoded_part&) = delete;
-  CARDINALITY_DETAIL_APART ~decoded_part() { delete[] heap_; }
+  CARDINALITY_DETAIL_APART ~decoded_part() { ::operator delete(heap_); }
 
   /// Makes `bytes()` so long, with any content, and returns them.
   CARDINALITY_DETAIL_APART std::span<std::byte> allocate(std::size_t size) {
-    delete[] std::exchange(heap_, nullptr);
-    if (size > local_size) heap_ = new std::byte[size];
+    ::operator delete(std::exchange(heap_, nullptr));
+    if (size > local_size) heap_ = static_cast<std::byte*>(::operator new(size));
     return bytes_ = {size > local_size ? heap_ : local_.data(), size};
   }
 
