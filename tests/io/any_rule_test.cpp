@@ -62,7 +62,8 @@ TEMPLATE_TEST_CASE("the coded form takes a rule with more flags", "", seven_flag
     bytes.resize(out.size());
     byte_reader in(bytes);
     decoded_part part;
-    REQUIRE(register_decoder(in, rule, part).decode_more(in));
+    in.decode_into(part);
+    REQUIRE(register_decoder(in, rule).decode_more(in));
     REQUIRE(!in.finish());
     for (std::size_t i = 0; i < registers.size(); ++i) {
       REQUIRE(load_little(&part.bytes()[4 * i], 4) == registers.get(i));

@@ -110,24 +110,23 @@ fault failure(errc code, Parts... parts) {
 }
 
 /// Throws, or prints and aborts where exceptions are turned off.
-[[noreturn]] CARDINALITY_DETAIL_RARE inline void fail(const fault& found) {
+template <std::derived_from<std::exception> Exception>
+[[noreturn]] void throw_or_abort(const Exception& cause) {
 #if defined(__cpp_exceptions) || defined(_CPPUNWIND)
-  throw error(*found);
+  throw Exception(cause);
 #else
-  for (const char* text : {"cardinality: ", found->what(), "\n"}) std::fputs(text, stderr);
+  for (const char* text : {"cardinality: ", cause.what(), "\n"}) std::fputs(text, stderr);
   std::abort();
 #endif
 }
 
+[[noreturn]] CARDINALITY_DETAIL_RARE inline void fail(const fault& found) {
+  throw_or_abort(*found);
+}
+
 /// As a standard container does, for more elements than its allocator's `max_size()`.
 [[noreturn]] CARDINALITY_DETAIL_RARE inline void fail_as_too_long() {
-  constexpr const char* text = "cardinality: the sketch is larger than its allocator's max_size()";
-#if defined(__cpp_exceptions) || defined(_CPPUNWIND)
-  throw std::length_error(text);
-#else
-  std::fputs(text, stderr);
-  std::abort();
-#endif
+  throw_or_abort(std::length_error("the sketch is larger than its allocator's max_size()"));
 }
 
 [[noreturn]] CARDINALITY_DETAIL_RARE inline void fail_with(

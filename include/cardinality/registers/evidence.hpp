@@ -10,6 +10,7 @@
 #include <cardinality/math/bounds.hpp>
 #include <cardinality/math/likelihood.hpp>
 #include <cardinality/registers/history.hpp>
+#include <cardinality/storage/occupancy.hpp>
 
 namespace cardinality::detail {
 

@@ -8,6 +8,7 @@
 
 #include <cardinality/registers/rule.hpp>
 #include <cardinality/storage/algorithms.hpp>
+#include <cardinality/storage/occupancy.hpp>
 
 namespace cardinality::detail {
 

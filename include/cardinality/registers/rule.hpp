@@ -7,6 +7,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 namespace cardinality::detail {
 
@@ -21,5 +22,10 @@ concept register_rule = requires(const R rule, std::uint64_t hash, int rank) {
   { rule.exponent(rank) } -> std::same_as<int>;
   { rule.weight_above(rank) } -> std::same_as<std::uint64_t>;
 };
+
+/// Can tell in one pass whether many registers `are_possible`.
+template <class R>
+concept checks_in_vectors =
+    requires(const R rule, std::span<const std::byte> values) { rule.are_possible(values); };
 
 }  // namespace cardinality::detail

@@ -95,11 +95,8 @@ inline words operator*(words a, words b) noexcept {
   return _mm256_add_epi64(_mm256_mul_epu32(a.bits, b.bits), _mm256_slli_epi64(cross, 32));
 }
 inline words ones(words a) noexcept {
-  const __m256i of_nibble = _mm256_set_epi64x(0x0403030203020201, 0x0302020102010100,
-                                              0x0403030203020201, 0x0302020102010100);
-  const words nibbles{0x0f0f0f0f0f0f0f0f};
-  const words low = _mm256_shuffle_epi8(of_nibble, (a & nibbles).bits);
-  const words high = _mm256_shuffle_epi8(of_nibble, (a >> 4 & nibbles).bits);
+  const wides low = ones_in_low_nibbles(a.bits);
+  const wides high = ones_in_low_nibbles((a >> 4).bits);
   return _mm256_sad_epu8((low + high).bits, _mm256_setzero_si256());
 }
 

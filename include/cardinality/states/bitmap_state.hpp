@@ -7,6 +7,7 @@
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/algorithms.hpp>
+#include <cardinality/storage/occupancy.hpp>
 
 namespace cardinality::detail {
 

@@ -11,6 +11,7 @@
 #include <cardinality/states/concepts.hpp>
 #include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/algorithms.hpp>
+#include <cardinality/storage/occupancy.hpp>
 
 namespace cardinality::detail {
 

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -17,7 +16,6 @@
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/bytes_at.hpp>
 #include <cardinality/detail/fault.hpp>
-#include <cardinality/hash/little_endian.hpp>
 #include <cardinality/simd/combine.hpp>
 #include <cardinality/simd/reduce.hpp>
 #include <cardinality/simd/six_bits.hpp>
@@ -119,66 +117,6 @@ void for_each_piece(const S& storage, Visit visit) {
   }
 }
 
-/// A bit for each of up to 64 bytes: whether it is not zero.
-CARDINALITY_DETAIL_APART inline std::uint64_t nonzero_bits(
-    std::span<const std::byte> bytes) noexcept {
-  const auto of_eight = [](std::uint64_t eight) {
-    constexpr std::uint64_t sevens = 0x7f7f7f7f7f7f7f7f;
-    const std::uint64_t top_bits = (((eight & sevens) + sevens) | eight) & ~sevens;
-    return top_bits * 0x0002040810204081 >> 56;
-  };
-  std::uint64_t bits = 0;
-  for (std::size_t at = bytes.size(); at % 8 != 0;)
-    bits = 2 * bits + (bytes[--at] != std::byte{0} ? 1 : 0);
-  for (std::size_t word = bytes.size() / 8; word-- > 0;) {
-    bits = bits << 8 | of_eight(load_little(&bytes[8 * word], 8));
-  }
-  return bits;
-}
-
-/// Calls `visit(first, occupied, value_at)` for up to 64 registers at a time, in order. Bit i of
-/// `occupied` says that `value_at(i)`, which is register `first + i`, is not zero. A branch for
-/// each register could not be predicted.
-template <register_array S, class Visit>
-void for_each_occupancy(const S& storage, Visit visit) {
-  if constexpr (sizeof(register_of<S>) == 1) {
-    for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t offset) {
-      for (std::size_t first = 0; first < piece.size(); first += 64) {
-        const auto some = piece.subspan(first, std::min<std::size_t>(64, piece.size() - first));
-        visit(offset + first, nonzero_bits(some),
-              [some](std::size_t i) { return static_cast<std::uint8_t>(some[i]); });
-      }
-    });
-  } else {
-    for (std::size_t first = 0; first < storage.size(); first += 64) {
-      std::uint64_t occupied = 0;
-      for (std::size_t pair = std::min<std::size_t>(storage.size(), first + 64) / 2;
-           pair-- > first / 2;) {
-        occupied = 4 * occupied + (storage.get(2 * pair + 1) != 0 ? 2 : 0) +
-                   (storage.get(2 * pair) != 0 ? 1 : 0);
-      }
-      visit(first, occupied, [&storage, first](std::size_t i) { return storage.get(first + i); });
-    }
-  }
-}
-
-/// Calls `visit(index, value)` with each register that is not zero, in order.
-template <register_array S, class Visit>
-constexpr void for_each_occupied(const S& storage, Visit visit) {
-  if (std::is_constant_evaluated()) {
-    for (std::size_t index = 0; index < storage.size(); ++index) {
-      if (const auto value = storage.get(index); value != 0) visit(index, value);
-    }
-    return;
-  }
-  for_each_occupancy(storage, [&](std::size_t first, std::uint64_t occupied, auto value_at) {
-    for (; occupied != 0; occupied &= occupied - 1) {
-      const auto i = static_cast<std::size_t>(std::countr_zero(occupied));
-      visit(first + i, value_at(i));
-    }
-  });
-}
-
 /// Offers each of `values` to its register, the first of them to the one at `offset`.
 template <register_array S, class Combine>
 void offer_piece(S& storage, std::span<const std::byte> values, std::size_t offset,
@@ -248,24 +186,6 @@ constexpr bool same_registers(const A& a, const B& b) {
     if (a.get(i) != b.get(i)) return false;
   }
   return true;
-}
-
-/// How many registers are not zero.
-template <register_array S>
-constexpr std::size_t count_occupied(const S& storage) {
-  std::size_t occupied = 0;
-  if constexpr (sizeof(register_of<S>) == 1) {
-    if (!std::is_constant_evaluated()) {
-      for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
-        occupied += piece.size() - simd::count<kernels_for<S>>(piece, 0);
-      });
-      return occupied;
-    }
-  } else if constexpr (wide_register_storage<S>) {
-    return simd::count_nonzero_28_bits(storage.packed_bytes());
-  }
-  for (std::size_t i = 0; i < storage.size(); ++i) occupied += storage.get(i) != 0 ? 1U : 0U;
-  return occupied;
 }
 
 template <register_array S>

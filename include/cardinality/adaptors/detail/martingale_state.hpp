@@ -10,6 +10,7 @@
 #include <cardinality/registers/history.hpp>
 #include <cardinality/states/concepts.hpp>
 #include <cardinality/storage/algorithms.hpp>
+#include <cardinality/storage/occupancy.hpp>
 
 namespace cardinality::detail {
 

@@ -14,6 +14,7 @@
 #include <cardinality/interop/detail/lazy_registers.hpp>
 #include <cardinality/states/size_checks.hpp>
 #include <cardinality/states/staged_insert.hpp>
+#include <cardinality/storage/occupancy.hpp>
 
 namespace cardinality {
 namespace datasketches {

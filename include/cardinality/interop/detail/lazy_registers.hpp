@@ -7,6 +7,7 @@
 #include <cardinality/registers/rank_sums.hpp>
 #include <cardinality/storage/algorithms.hpp>
 #include <cardinality/storage/dense_storage.hpp>
+#include <cardinality/storage/occupancy.hpp>
 
 namespace cardinality::detail {
 

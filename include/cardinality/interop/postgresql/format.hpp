@@ -16,6 +16,7 @@
 #include <cardinality/interop/detail/foreign_format.hpp>
 #include <cardinality/interop/postgresql/sketch.hpp>
 #include <cardinality/states/register_state.hpp>
+#include <cardinality/storage/occupancy.hpp>
 
 namespace cardinality::detail {
 

@@ -25,10 +25,7 @@ class batch_decoder {
   using symbols = register_symbols<Rule>;
 
  public:
-  batch_decoder(Rule rule, register_scale scale)
-      : rule_(rule),
-        heads_(head_table<symbols::per_level, symbols::head.flag_bits>(scale)),
-        groups_(scale) {
+  batch_decoder(Rule rule, register_scale scale) : rule_(rule), tables_(scale) {
     const std::uint32_t before_first = symbols::head_before_first(rule, scale);
     value_of_.fill(too_high);
     const std::uint32_t end = std::min<std::uint32_t>(escape_symbol, 256 - before_first);
@@ -50,7 +47,7 @@ class batch_decoder {
       }
     };
     bool in_range = true;
-    update_each([&, &table = heads_](std::size_t lane, std::byte* place) {
+    update_each([&, &table = tables_.heads](std::size_t lane, std::byte* place) {
       std::uint32_t value = value_of_[decoder.take(lane, table)];
       if (value >= too_high) [[unlikely]] {
         in_range = in_range && value == escaped;
@@ -61,7 +58,7 @@ class batch_decoder {
     });
     if constexpr (symbols::groups > 0) {
       for (int group = 0; group < symbols::groups; ++group) {
-        update_each([&decoder, by_rank = groups_.of(group),
+        update_each([&decoder, by_rank = tables_.groups.of(group),
                      flags = typename symbols::flag_group(group)](std::size_t lane,
                                                                   std::byte* place) {
           const auto value = static_cast<std::uint32_t>(load_little(place, width));
@@ -80,8 +77,7 @@ class batch_decoder {
   static constexpr std::uint32_t escaped = ~0U;
 
   Rule rule_;
-  const tans_table& heads_;
-  group_tables<Rule> groups_;
+  register_tables<Rule> tables_;
   std::array<std::uint32_t, tans_table::max_symbols> value_of_;
 };
 

@@ -35,8 +35,8 @@ CARDINALITY_DETAIL_FLATTEN inline std::uint64_t read_indexes(byte_reader& in, un
 template <register_rule Rule>
 inline constexpr std::size_t listed_bytes = Rule::register_bits <= 8 ? 4 : 8;
 
-/// Decodes registers into a `decoded_part`: all at once if it can hold them, and otherwise a batch
-/// at a time. They take `register_bytes` each, or `listed_bytes` if the part says so.
+/// Decodes registers into a reader's `decoded_part`: all at once if it can hold them, and otherwise
+/// a batch at a time. They take `register_bytes` each, or `listed_bytes` if the part says so.
 template <register_rule Rule>
 class register_decoder {
   static constexpr std::size_t width = register_bytes<Rule>;
@@ -44,13 +44,13 @@ class register_decoder {
   static_assert(batch * listed_bytes<Rule> <= decoded_part::local_size);
 
  public:
-  CARDINALITY_DETAIL_APART register_decoder(byte_reader& in, Rule rule, decoded_part& part)
+  CARDINALITY_DETAIL_APART register_decoder(byte_reader& in, Rule rule)
       : before_(in.remaining()),
         scale_(read_scale(in, rule)),
         batches_(rule, scale_),
         size_(std::size_t{1} << rule.precision),
         filler_(rule.compose(1, 0)),
-        part_(part) {
+        part_(in.decoded()) {
     const std::uint64_t count = scale_.sparse() ? in.varint("the number of registers") : size_;
     check_range(in, "register count", count, 1, size_);
     // A gap takes a bit and a head over half of one, so a few bytes cannot ask for much memory.
@@ -60,12 +60,12 @@ class register_decoder {
     }
     total_ = static_cast<std::size_t>(count);
     const std::size_t as_list = total_ * listed_bytes<Rule>;
-    part.listed = scale_.sparse() && size_ * width > decoded_part::local_size &&
-                  (as_list < size_ * width || !part.may_allocate);
-    const std::size_t needed = part.listed ? as_list : size_ * width;
-    whole_ = needed <= decoded_part::local_size || part.may_allocate;
-    if (whole_) memory_ = part.allocate(needed);
-    if (scale_.sparse() && !part.listed) std::memset(memory_.data(), 0, needed);
+    part_.listed = scale_.sparse() && size_ * width > decoded_part::local_size &&
+                   (as_list < size_ * width || !part_.may_allocate);
+    const std::size_t needed = part_.listed ? as_list : size_ * width;
+    whole_ = needed <= decoded_part::local_size || part_.may_allocate;
+    if (whole_) memory_ = part_.allocate(needed);
+    if (scale_.sparse() && !part_.listed) std::memset(memory_.data(), 0, needed);
   }
 
   /// Returns whether the part now holds further registers.
@@ -84,7 +84,7 @@ class register_decoder {
       }
       done_ += count;
     } while (whole_ && done_ < total_ && in.ok());
-    if (whole_ && in.ok()) part_.coded_size = before_ - in.remaining();
+    if (whole_) in.keep_decoded(before_);
     return in.ok();
   }
 

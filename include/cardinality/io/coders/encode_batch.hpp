@@ -27,12 +27,11 @@ class batch_encoder {
   using symbols = register_symbols<Rule>;
 
  public:
-  batch_encoder(Rule rule, register_scale scale)
-      : heads_(head_table<symbols::per_level, symbols::head.flag_bits>(scale)), groups_(scale) {
+  batch_encoder(Rule rule, register_scale scale) : tables_(scale) {
     const std::size_t before_first = symbols::head_before_first(rule, scale);
     const std::size_t last = std::min<std::size_t>(escape_symbol - 1, 255 - before_first);
-    head_codes_[0] = heads_.codes[0];
-    std::memcpy(head_codes_.data() + before_first + 1, &heads_.codes[1],
+    head_codes_[0] = tables_.heads.codes[0];
+    std::memcpy(head_codes_.data() + before_first + 1, &tables_.heads.codes[1],
                 last * sizeof(tans_table::code));
   }
 
@@ -53,14 +52,14 @@ class batch_encoder {
     if constexpr (symbols::groups > 0) {
       for (int group = symbols::groups; group-- > 0;) {
         put_each(
-            [&encoder, by_rank = groups_.of(group), flags = typename symbols::flag_group(group)](
-                std::size_t lane, std::uint32_t value) {
+            [&encoder, by_rank = tables_.groups.of(group),
+             flags = typename symbols::flag_group(group)](std::size_t lane, std::uint32_t value) {
               const tans_table& table = *by_rank[value >> symbols::grouped_flags];
               encoder.put(lane, table, table.codes[flags.symbol_in(value)]);
             });
       }
     }
-    put_each([&encoder, &table = heads_, this](std::size_t lane, std::uint32_t value) {
+    put_each([&encoder, &table = tables_.heads, this](std::size_t lane, std::uint32_t value) {
       const std::uint32_t head = value >> symbols::grouped_flags;
       tans_table::code code = head_codes_[head];
       if (code.to_bits == 0) [[unlikely]] {
@@ -74,8 +73,7 @@ class batch_encoder {
   }
 
  private:
-  const tans_table& heads_;
-  group_tables<Rule> groups_;
+  register_tables<Rule> tables_;
   std::array<tans_table::code, 256> head_codes_{};  ///< Zeros for those that escape.
 };
 

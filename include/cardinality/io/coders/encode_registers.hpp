@@ -14,6 +14,7 @@
 #include <cardinality/io/coders/register_symbols.hpp>
 #include <cardinality/io/frame/byte_writer.hpp>
 #include <cardinality/storage/algorithms.hpp>
+#include <cardinality/storage/occupancy.hpp>
 
 namespace cardinality::detail {
 

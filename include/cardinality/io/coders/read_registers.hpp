@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -14,7 +13,6 @@
 #include <cardinality/io/coders/version_1/decode.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
 #include <cardinality/registers/exa_kernels.hpp>
-#include <cardinality/registers/ultra_rule.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality::detail {
@@ -87,7 +85,7 @@ class register_reader {
       } else if (in_.skip_decoded()) {
         take_decoded(in_.decoded());
       } else {
-        register_decoder decoder(in_, layout_.rule, in_.decoded());
+        register_decoder decoder(in_, layout_.rule);
         while (decoder.decode_more(in_)) take_decoded(in_.decoded());
       }
     } else {
@@ -142,9 +140,7 @@ class register_reader {
     for (std::uint32_t value = lowest; value <= highest; ++value) {
       suspect = suspect || !layout_.is_possible(offset + piece.size() - 1, value);
     }
-    if constexpr (std::same_as<Layout, rule_layout<ultra_rule>>) {
-      suspect = suspect && !layout_.rule.are_possible(piece);
-    }
+    suspect = suspect && !layout_.vouches_for(piece);
     for (std::size_t i = 0; suspect && i < piece.size(); ++i) {
       if (!accepts(offset + i, static_cast<std::uint32_t>(piece[i]))) return;
     }

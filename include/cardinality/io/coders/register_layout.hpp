@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include <cardinality/simd/combine.hpp>
 #include <cardinality/states/bitmap_state.hpp>
@@ -23,6 +24,12 @@ struct rule_layout {
   [[nodiscard]] bool is_possible(std::size_t /*index*/, std::uint32_t value) const noexcept {
     return rule.is_possible(value);
   }
+
+  /// Whether it sees at once that all of these are possible. If not, they may still be.
+  [[nodiscard]] bool vouches_for(std::span<const std::byte> registers) const noexcept {
+    if constexpr (checks_in_vectors<Rule>) return rule.are_possible(registers);
+    return false;
+  }
 };
 
 struct bitmap_layout {
@@ -35,6 +42,9 @@ struct bitmap_layout {
   [[nodiscard]] std::size_t count() const noexcept { return bitmap_bytes(bits); }
   [[nodiscard]] bool is_possible(std::size_t index, std::uint32_t value) const noexcept {
     return index < bits / 8 || value >> (bits % 8) == 0;
+  }
+  [[nodiscard]] static bool vouches_for(std::span<const std::byte> /*bytes*/) noexcept {
+    return false;
   }
 };
 

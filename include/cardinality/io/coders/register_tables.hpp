@@ -181,4 +181,16 @@ class group_tables {
   std::array<const tans_table*, size> tables_;
 };
 
+/// All the tables of a rule at one scale.
+template <register_rule Rule>
+struct register_tables {
+  explicit register_tables(register_scale scale)
+      : heads(head_table<register_symbols<Rule>::per_level, register_symbols<Rule>::head.flag_bits>(
+            scale)),
+        groups(scale) {}
+
+  const tans_table& heads;
+  group_tables<Rule> groups;
+};
+
 }  // namespace cardinality::detail

@@ -12,6 +12,7 @@
 #include <cardinality/io/encoding.hpp>
 #include <cardinality/io/frame/byte_writer.hpp>
 #include <cardinality/storage/algorithms.hpp>
+#include <cardinality/storage/occupancy.hpp>
 
 namespace cardinality::detail {
 

@@ -66,8 +66,7 @@ struct format<Sketch> {
   static fault read(std::span<const std::byte> bytes, memory_budget budget,
                     std::optional<Sketch>& result, const hasher_type& hash, Options&&... options) {
     stored_sketch stored;
-    if (auto refusal = read_only_frame(bytes, stored)) return refusal;
-    if (auto refusal = admit(stored, budget, hash)) return refusal;
+    if (auto refusal = open(bytes, budget, hash, stored)) return refusal;
     return fill(result.emplace(empty_for(stored, hash, std::forward<Options>(options)...)), stored);
   }
 
@@ -76,8 +75,7 @@ struct format<Sketch> {
   static Sketch read_or_fail(std::span<const std::byte> bytes, memory_budget budget,
                              const hasher_type& hash, Options&&... options) {
     stored_sketch stored;
-    fail_on(read_only_frame(bytes, stored));
-    fail_on(admit(stored, budget, hash));
+    fail_on(open(bytes, budget, hash, stored));
     Sketch result = empty_for(stored, hash, std::forward<Options>(options)...);
     fail_on(fill(result, stored));
     return result;
@@ -158,6 +156,12 @@ struct format<Sketch> {
  private:
   using codec = payload<state_of<Sketch>>;
 
+  static fault open(std::span<const std::byte> bytes, memory_budget budget, const hasher_type& hash,
+                    stored_sketch& stored) {
+    if (auto refusal = read_only_frame(bytes, stored)) return refusal;
+    return admit(stored, budget, hash);
+  }
+
   template <encoding_choice How>
   static void write_body(byte_writer& out, const Sketch& sketch, How how) {
     write_header(
@@ -177,7 +181,7 @@ struct format<Sketch> {
                          const hasher_type& hash) {
     if (auto refusal = hasher_mismatch(hash.identity(), stored.header.hasher)) return refusal;
     if (auto refusal = codec::check_capacity(stored.header)) return refusal;
-    return budget.refusal_of(codec::heap_bytes(stored.header, leading_count_of(stored)));
+    return budget.refusal_of(codec::heap_bytes(stored));
   }
 
   /// The first of two passes.

@@ -52,9 +52,14 @@ class byte_reader {
     if (!skip_decoded()) {
       const std::size_t before = remaining();
       decode(*decoded_);
-      if (ok()) decoded_->coded_size = before - remaining();
+      keep_decoded(before);
     }
     return decoded_->bytes();
+  }
+
+  /// Lets later readers pass what this one has decoded since `before` bytes remained.
+  void keep_decoded(std::size_t before) noexcept {
+    if (ok()) decoded_->coded_size = before - remaining();
   }
 
   /// Goes on with other bytes, such as those that a text stands for.

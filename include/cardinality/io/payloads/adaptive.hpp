@@ -27,9 +27,10 @@ struct payload<adaptive_state<Storage>> {
     return bitmap::check_capacity(bitmap_header(header));
   }
 
-  static std::uint64_t heap_bytes(const sketch_header& header,
-                                  std::uint64_t /*leading_count*/) noexcept {
-    return registers::heap_bytes(header, 0) + bitmap::heap_bytes(bitmap_header(header), 0);
+  static std::uint64_t heap_bytes(const stored_sketch& stored) noexcept {
+    using bitmap_storage = typename decltype(state::bitmap)::storage_type;
+    return registers::heap_bytes(stored) +
+           heap_bytes_of<bitmap_storage>(bitmap_bytes(stored.header.option));
   }
 
   template <class Sketch, hasher Hasher, class... Options>

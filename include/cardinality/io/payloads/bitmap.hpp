@@ -23,9 +23,8 @@ struct payload<bitmap_state<Storage>> : optionless_payload {
     return capacity_refusal<Storage>(register_count(header));
   }
 
-  static std::uint64_t heap_bytes(const sketch_header& header,
-                                  std::uint64_t /*leading_count*/) noexcept {
-    return heap_bytes_of<Storage>(register_count(header));
+  static std::uint64_t heap_bytes(const stored_sketch& stored) noexcept {
+    return heap_bytes_of<Storage>(register_count(stored.header));
   }
 
   static std::size_t register_count(const sketch_header& header) noexcept {

@@ -4,7 +4,7 @@
 //   option(state)               the header's option
 //   write(out, state, how)
 //   check_capacity(header)      refuses a sound sketch that is too large for the storage
-//   heap_bytes(header, count)   what loading would allocate, if the payload starts with that count
+//   heap_bytes(stored)          what loading would allocate
 //   make<Sketch>(header, ...)   an empty sketch that fits a checked header
 //   restart(state, header)      the same in place, for a state whose registers lie inside it
 //   mismatch(state, header)     why the stored sketch cannot be merged into this one, if so
@@ -49,13 +49,8 @@ constexpr std::uint64_t heap_bytes_of(std::size_t registers) noexcept {
 }
 
 /// The number with which a payload starts. If that is damaged, reading the payload will find it.
-inline std::uint64_t leading_count_of(const stored_sketch& stored) noexcept {
-  std::uint64_t count = 0;
-  for (std::size_t at = 0; at < stored.payload.size() && at < longest_varint; ++at) {
-    count |= static_cast<std::uint64_t>(stored.payload[at] & std::byte{127}) << 7 * at;
-    if (stored.payload[at] < std::byte{128}) break;
-  }
-  return count;
+inline std::uint64_t leading_count_of(const stored_sketch& stored) {
+  return byte_reader(stored.payload).varint("the first number");
 }
 
 template <register_rule Rule>

@@ -26,9 +26,10 @@ struct payload<smallest_hashes<Allocator>> : optionless_payload {
 
   static fault check_capacity(const sketch_header& /*header*/) noexcept { return {}; }
 
-  static std::uint64_t heap_bytes(const sketch_header& header, std::uint64_t leading_count) {
-    const std::uint64_t count = std::min<std::uint64_t>(leading_count, header.size);
-    return state::bytes_for(static_cast<std::size_t>(header.size), static_cast<std::size_t>(count));
+  static std::uint64_t heap_bytes(const stored_sketch& stored) {
+    const std::uint64_t k = stored.header.size;
+    const std::uint64_t count = std::min<std::uint64_t>(leading_count_of(stored), k);
+    return state::bytes_for(static_cast<std::size_t>(k), static_cast<std::size_t>(count));
   }
 
   static fault mismatch(const state& ours, const sketch_header& header) {

@@ -40,9 +40,10 @@ struct payload<sparse_state<Storage>> {
 
   static fault check_capacity(const sketch_header& /*header*/) noexcept { return {}; }
 
-  static std::uint64_t heap_bytes(const sketch_header& header, std::uint64_t leading_count) {
-    const std::size_t registers = layout_in<rank_rule>(header).count();
-    const auto mode = static_cast<std::size_t>(std::min<std::uint64_t>(leading_count, registers));
+  static std::uint64_t heap_bytes(const stored_sketch& stored) {
+    const std::size_t registers = layout_in<rank_rule>(stored.header).count();
+    const auto mode =
+        static_cast<std::size_t>(std::min<std::uint64_t>(leading_count_of(stored), registers));
     return heap_bytes_of<Storage>(mode == 0 ? registers
                                             : state::registers_for(mode - 1, registers));
   }
