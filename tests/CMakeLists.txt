@@ -60,10 +60,14 @@ endfunction()
 set(core_sources
   adaptors/adaptor_test.cpp
   estimators/bitmap_test.cpp
+  estimators/grouped_test.cpp
   estimators/history_test.cpp
   estimators/hyperloglog_test.cpp
   estimators/kmv_test.cpp
+  estimators/overlap_test.cpp
   estimators/plus_plus_test.cpp
+  estimators/sparse_test.cpp
+  hash/column_item_test.cpp
   hash/hasher_test.cpp
   hash/item_test.cpp
   math/bounds_test.cpp
@@ -94,6 +98,7 @@ endif()
 
 if(CARDINALITY_STATISTICAL_TESTS)
   cardinality_add_test(statistics SOURCES statistics/accuracy_test.cpp statistics/hasher_matrix_test.cpp
+                       statistics/overlap_coverage_test.cpp
                        OPTIONS $<$<NOT:$<BOOL:${MSVC}>>:-O2>)
 endif()
 if(CARDINALITY_VECTORS_DIR)

@@ -16,7 +16,9 @@
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/adaptive_counting.hpp>
+#include <cardinality/estimators/add_grouped.hpp>
 #include <cardinality/estimators/exaloglog.hpp>
+#include <cardinality/estimators/hash_items.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/estimators/hyperloglog_overlap.hpp>
 #include <cardinality/estimators/hyperloglog_plus_plus.hpp>
@@ -24,8 +26,11 @@
 #include <cardinality/estimators/kmv_sets.hpp>
 #include <cardinality/estimators/linear_counting.hpp>
 #include <cardinality/estimators/loglog.hpp>
+#include <cardinality/estimators/register_overlap.hpp>
 #include <cardinality/estimators/set_union.hpp>
+#include <cardinality/estimators/sparse.hpp>
 #include <cardinality/estimators/ultraloglog.hpp>
+#include <cardinality/hash/composite_key.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/hash/fnv1a_hasher.hpp>
 #include <cardinality/hash/murmur3_hasher.hpp>

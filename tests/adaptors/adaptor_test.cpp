@@ -95,7 +95,7 @@ TEST_CASE("any_estimator names what it refuses") {
   CHECK_REFUSED(kind_mismatch, "kmv", set_union(any, make_estimator("kmv", 5)));
   CHECK_REFUSED(precision_mismatch, "11", any.merge(make_estimator("hyperloglog", 11)));
   CHECK_REFUSED(invalid_argument, "\"hll\"; there are hyperloglog", make_estimator("hll", 10));
-  CHECK_REFUSED(invalid_argument, "martingale_exaloglog: invalid argument",
+  CHECK_REFUSED(invalid_argument, "sparse_exaloglog: invalid argument",
                 make_estimator(std::string(5000, 'x'), 10));
   CHECK_REFUSED(invalid_argument, "named \"\";", make_estimator(std::string_view(), 10));
   CHECK_REFUSED(precision_out_of_range, "40", make_estimator("loglog", 40));

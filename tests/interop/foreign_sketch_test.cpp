@@ -1,10 +1,13 @@
 #include <cmath>
+#include <concepts>
 #include <cstdint>
 #include <sstream>
 #include <string>
 #include <utility>
 
 #include <cardinality/adaptors/synchronized.hpp>
+#include <cardinality/estimators/add_grouped.hpp>
+#include <cardinality/estimators/hash_items.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/io/streams.hpp>
 
@@ -142,4 +145,39 @@ TEST_CASE("Theta sketches have the set operations") {
   CHECK_REFUSED(hasher_mismatch, "seed 7", set_intersection(a, seeded));
   CHECK_REFUSED(hasher_mismatch, "seed hash",
                 cardinality::deserialize<ds::theta>(serialize(seeded)));
+}
+
+TEMPLATE_LIST_TEST_CASE("add_grouped equals the loop for another system's sketch", "",
+                        testing::foreign_sketches) {
+  std::vector<TestType> looped(50);
+  auto batched = looped;
+  const auto items = testing::random_words(6000, 1);
+  std::vector<std::size_t> groups;
+  for (const std::uint64_t item : items) {
+    groups.push_back(groups.size() < 3000 ? 7 : static_cast<std::size_t>(item % 50));
+    looped[groups.back()].add(item);
+  }
+  cardinality::add_grouped(batched, groups, items);
+  CHECK(batched == looped);
+}
+
+TEMPLATE_TEST_CASE("register_at and hash_items follow the other system", "",
+                   cardinality::redis::sketch, cardinality::postgresql::sketch,
+                   cardinality::datasketches::hll) {
+  // The low bits choose register 5 in all three, and these zeros give the rank 3.
+  const auto shift = TestType().precision() + 2;
+  TestType sketch;
+  sketch.add_hash(std::uint64_t{1} << 61 | std::uint64_t{1} << shift | 5);
+  CHECK((sketch.register_at(5) == 3 && sketch.register_at(6) == 0));
+  for (std::uint64_t rest = 0; rest < 2000; ++rest) sketch.add_hash(rest << 40 | (rest % 1000 + 8));
+  CHECK(sketch.register_at(5) == 3);
+  CHECK_REFUSED(invalid_argument, "is not between", sketch.register_at(sketch.register_count()));
+
+  if constexpr (!std::same_as<TestType, cardinality::datasketches::hll>) {
+    std::vector<std::uint64_t> hashes(2);
+    cardinality::hash_items(sketch.hash_function(), std::vector<std::uint64_t>{0, 1}, hashes);
+    sketch.clear();
+    sketch.add_hashes(hashes);
+    CHECK(sketch == testing::filled(TestType(), 0, 2));
+  }
 }

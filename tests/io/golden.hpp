@@ -94,6 +94,13 @@ inline constexpr auto golden_files = std::to_array<golden_file>({
     {"martingale_exaloglog", 6, 50'000, cardinality::encoding::compact, 2},
     {"kmv_sample", 32, 5000, cardinality::encoding::compact, 2},
     {"kmv_sample", 32, 20, cardinality::encoding::plain, 2},
+    {"sparse_ultraloglog", 8, 20, cardinality::encoding::plain, 2},
+    {"sparse_ultraloglog", 8, 5000, cardinality::encoding::plain, 2},
+    {"sparse_ultraloglog", 13, 1000, cardinality::encoding::compact, 2},
+    {"sparse_exaloglog", 6, 0, cardinality::encoding::plain, 2},
+    {"sparse_exaloglog", 6, 20, cardinality::encoding::plain, 2},
+    {"sparse_exaloglog", 6, 300, cardinality::encoding::compact, 2},
+    {"sparse_exaloglog", 16, 20'000, cardinality::encoding::compact, 2},
 });
 
 }  // namespace testing

@@ -1,5 +1,6 @@
 #include <cstdint>
 #include <string_view>
+#include <utility>
 
 #include "io/frames.hpp"
 #include "support/sketches.hpp"
@@ -41,19 +42,34 @@ TEST_CASE("unite_serialized gives the set_union of the loaded sketch") {
   }
 }
 
-TEST_CASE("unite_serialized makes a hyperloglog of the two kinds, in either order") {
-  for (const int precision : {6, 8, 10}) {
-    for (const std::uint64_t count : {5U, 3000U}) {
-      const auto plain = named_sketch("hyperloglog", 8, 0, 20);
-      const auto plus_plus = named_sketch("hyperloglog_plus_plus", precision, 20, 20 + count);
-      auto a = plain;
-      auto b = plus_plus;
-      unite_serialized(a, serialize(plus_plus));
-      unite_serialized(b, serialize(plain));
-      CHECK(a == named_sketch("hyperloglog", std::min(precision, 8), 0, 20 + count));
-      CHECK(a == b);
+TEST_CASE("unite_serialized makes the plain kind of it and its sparse one, in either order") {
+  for (const auto& [plain_name, sparse_name] : {std::pair("hyperloglog", "hyperloglog_plus_plus"),
+                                                std::pair("ultraloglog", "sparse_ultraloglog"),
+                                                std::pair("exaloglog", "sparse_exaloglog")}) {
+    for (const int precision : {6, 8, 10}) {
+      for (const std::uint64_t count : {5U, 3000U}) {
+        CAPTURE(sparse_name, precision, count);
+        const auto plain = named_sketch(plain_name, 8, 0, 20);
+        const auto sparse = named_sketch(sparse_name, precision, 20, 20 + count);
+        auto a = plain;
+        auto b = sparse;
+        unite_serialized(a, serialize(sparse));
+        unite_serialized(b, serialize(plain));
+        CHECK(a == named_sketch(plain_name, std::min(precision, 8), 0, 20 + count));
+        CHECK(a == b);
+        CHECK(a == set_union(sparse, plain));
+      }
     }
   }
+}
+
+TEST_CASE("unite_serialized refuses a larger sketch whose sparse limit is lower") {
+  const auto before = named_sketch("hyperloglog_plus_plus", 8, 0, 20);
+  auto sketch = before;
+  const cardinality::hyperloglog_plus_plus<> early{10, {}, cardinality::sparse_limit{3}};
+  CHECK_REFUSED(precision_mismatch, "sparse limit 3",
+                unite_serialized(sketch, serialize(testing::filled(early, 0, 900))));
+  CHECK(sketch == before);
 }
 
 TEST_CASE("a refused unite_serialized changes nothing") {

@@ -142,10 +142,12 @@ TEST_CASE("zero_or_alike marks the free slots and the one with the same index") 
   std::byte* const four = slots.data();
   detail::store_little(four, std::uint64_t{6 * 64 + 63} << 32 | (5 * 64 + 1), 8);
   detail::store_little(four + 12, 7, 4);
-  CHECK(simd::native::zero_or_alike(four, 5 * 64 + 9) == 0b0101);
-  CHECK(simd::native::zero_or_alike(four, 6 * 64 + 1) == 0b0110);
-  CHECK(simd::native::zero_or_alike(four, 1) == 0b1100);
-  CHECK(simd::native::zero_or_alike(four, 0x7fffffff) == 0b0100);
+  CHECK(simd::native::zero_or_alike<6>(four, 5 * 64 + 9) == 0b0101);
+  CHECK(simd::native::zero_or_alike<6>(four, 6 * 64 + 1) == 0b0110);
+  CHECK(simd::native::zero_or_alike<6>(four, 1) == 0b1100);
+  CHECK(simd::native::zero_or_alike<6>(four, 0x7fffffff) == 0b0100);
+  CHECK(simd::native::zero_or_alike<0>(four, 5 * 64 + 9) == 0b0100);
+  CHECK(simd::native::zero_or_alike<0>(four, 5 * 64 + 1) == 0b0101);
 }
 
 TEST_CASE("extremes finds a lone byte in any lane") {

@@ -224,6 +224,24 @@ TEST_CASE("exaloglog keeps its promises") {
   check_register_sketch<c::exaloglog<>, c::detail::exa_rule>();
 }
 
+// Once dense, they are the two above in all but name. So only the counts around the change are run.
+TEMPLATE_TEST_CASE("sparse sketches keep their promises", "", c::sparse<c::ultraloglog<>>,
+                   c::sparse<c::exaloglog<>>) {
+  for (const int precision : {4, 8}) {
+    CAPTURE(precision);
+    const auto make = maker<TestType>(static_cast<std::uint64_t>(precision));
+    for (const outcomes& at :
+         testing::insert_trials(make, counts_up_to(std::ldexp(2.0, precision), 1.3), many_runs)) {
+      check_promises(at, TestType(precision).relative_error());
+    }
+  }
+  const double token_error = 1 / std::sqrt(6 * 0x1p26);
+  for (const outcomes& at :
+       testing::insert_trials(maker<TestType>(19), counts_up_to(60'000, 3, 20'000), few_runs)) {
+    check_promises(at, token_error);
+  }
+}
+
 TEST_CASE("martingales keep their promises") {
   check_register_sketch<c::martingale<c::hyperloglog<>>>();
   check_register_sketch<c::martingale<c::ultraloglog<>>, c::detail::ultra_rule>();

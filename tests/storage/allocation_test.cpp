@@ -23,6 +23,7 @@ using allocating_sketches = std::tuple<
     metered_registers,
     cardinality::hyperloglog_plus_plus<default_hasher, cardinality::dense_storage<pmr_allocator>>,
     cardinality::adaptive_counting<default_hasher, cardinality::atomic_storage<pmr_allocator>>,
+    cardinality::sparse<cardinality::exaloglog<default_hasher, pmr_allocator>>,
     cardinality::kmv<default_hasher, pmr_allocator>>;
 
 }  // namespace

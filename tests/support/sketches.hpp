@@ -37,6 +37,8 @@ using estimators =
                c::kmv<>,                                                                          //
                c::ultraloglog<>,                                                                  //
                c::exaloglog<>,                                                                    //
+               c::sparse<c::ultraloglog<>>,                                                       //
+               c::sparse<c::exaloglog<>>,                                                         //
                c::synchronized<c::observed<c::kmv<c::std_hasher>, silent_observer>>>;
 
 using stored_estimators =
@@ -48,6 +50,8 @@ using stored_estimators =
                c::adaptive_counting<c::default_hasher, c::atomic_storage<>>,  //
                c::ultraloglog<>,                                              //
                c::exaloglog<>,                                                //
+               c::sparse<c::ultraloglog<>>,                                   //
+               c::sparse<c::exaloglog<>>,                                     //
                c::synchronized<c::observed<c::kmv<>, silent_observer>>>;
 
 inline constexpr std::array encodings{c::encoding::plain, c::encoding::compact};
@@ -71,7 +75,7 @@ Sketch sketch_of(std::uint64_t first, std::uint64_t last, unsigned halvings = 0)
 }
 
 /// Counts on both sides of each change of representation, at the usual test size.
-inline constexpr std::array<std::uint64_t, 10> telling_counts{0,   1,   10,  11,   100,
-                                                              128, 129, 999, 1000, 20'000};
+inline constexpr std::array<std::uint64_t, 12> telling_counts{0,   1,   10,  11,  100,  128,
+                                                              129, 448, 449, 999, 1000, 20'000};
 
 }  // namespace testing

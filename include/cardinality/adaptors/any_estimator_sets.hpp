@@ -2,8 +2,8 @@
 
 // Set operations on two `any_estimator`s.
 
-#include <array>
 #include <optional>
+#include <string_view>
 
 #include <cardinality/adaptors/basic_any_estimator.hpp>
 #include <cardinality/estimators/hyperloglog_overlap.hpp>
@@ -14,62 +14,100 @@ namespace cardinality {
 
 namespace detail {
 
-/// Both as `hyperloglog`s, if one is that already and the other a `hyperloglog_plus_plus`.
+/// The sketch as the kind of this name, if it is of the sparse kind that turns into that one.
 template <hasher Hasher>
-std::optional<std::array<hyperloglog<Hasher>, 2>> as_hyperloglogs(
-    const basic_any_estimator<Hasher>& a, const basic_any_estimator<Hasher>& b) {
-  using plain = hyperloglog<Hasher>;
-  using plus_plus = hyperloglog_plus_plus<Hasher>;
-  if (a.template get_if<plain>() && b.template get_if<plus_plus>()) {
-    return {{*a.template get_if<plain>(), b.template get_if<plus_plus>()->to_hyperloglog()}};
-  }
-  if (a.template get_if<plus_plus>() && b.template get_if<plain>()) {
-    return {{a.template get_if<plus_plus>()->to_hyperloglog(), *b.template get_if<plain>()}};
-  }
-  return std::nullopt;
+std::optional<basic_any_estimator<Hasher>> turned_into(std::string_view name,
+                                                       const basic_any_estimator<Hasher>& sketch) {
+  std::optional<basic_any_estimator<Hasher>> turned;
+  if (sketch.name() == name || dense_name(sketch.name()) != name) return turned;
+  access::read(sketch, [&turned]<class Held>(const Held& held) {
+    if constexpr (table_state<state_of<Held>>) turned = plain_copy(held, held.precision());
+  });
+  return turned;
+}
+
+/// Returns `call(a, b)`, with the two as sketches of one kind if they can be.
+template <hasher Hasher, class Call>
+auto as_one_kind(const basic_any_estimator<Hasher>& a, const basic_any_estimator<Hasher>& b,
+                 Call call) {
+  const auto like_b = turned_into(b.name(), a);
+  const auto like_a = turned_into(a.name(), b);
+  return call(like_b ? *like_b : a, like_a ? *like_a : b);
 }
 
 }  // namespace detail
 
-/// The union of two sketches of one kind and any sizes, at the smaller size. That of a
-/// `hyperloglog` and a `hyperloglog_plus_plus` is a `hyperloglog`.
+/// The union of two sketches of one kind and any sizes, at the smaller size. That of a sparse kind
+/// and the kind that it turns into is the latter.
 template <hasher Hasher>
 [[nodiscard]] basic_any_estimator<Hasher> set_union(const basic_any_estimator<Hasher>& a,
                                                     const basic_any_estimator<Hasher>& b) {
-  if (const auto pair = detail::as_hyperloglogs(a, b)) {
-    return cardinality::set_union(pair->front(), pair->back());
-  }
-  return detail::access::read(a, [&]<class Sketch>(const Sketch& ours) {
-    if constexpr (estimator<Sketch>) {
-      if (const auto* const theirs = b.template get_if<Sketch>()) {
-        return basic_any_estimator<Hasher>(cardinality::set_union(ours, *theirs));
+  using any = basic_any_estimator<Hasher>;
+  return detail::as_one_kind(a, b, [](const any& first, const any& second) {
+    return detail::access::read(first, [&]<class Sketch>(const Sketch& ours) {
+      if constexpr (estimator<Sketch>) {
+        if (const auto* const theirs = second.template get_if<Sketch>()) {
+          return any(cardinality::set_union(ours, *theirs));
+        }
       }
-    }
-    return a | b;
+      return first | second;
+    });
   });
 }
 
+namespace detail {
+
+/// Returns `by_kind` of the two held sketches if their kind has an overlap of its own. Otherwise it
+/// returns `by_union` of the two and of their union, all of one size, so that their errors largely
+/// cancel.
+template <hasher Hasher, class ByKind, class ByUnion>
+auto compare_sets(const basic_any_estimator<Hasher>& a, const basic_any_estimator<Hasher>& b,
+                  ByKind by_kind, ByUnion by_union) {
+  using any = basic_any_estimator<Hasher>;
+  return as_one_kind(a, b, [&](const any& first, const any& second) {
+    std::optional<decltype(by_union(a, a, a))> found;
+    access::read(first, [&]<class Sketch>(const Sketch& ours) {
+      if constexpr (have_overlap<Sketch, Sketch>) {
+        if (const auto* const theirs = second.template get_if<Sketch>())
+          found = by_kind(ours, *theirs);
+      }
+    });
+    if (found) return *found;
+    const any either = cardinality::set_union(first, second);
+    const auto fitted = [size = either.size()](const any& sketch) {
+      return sketch.size() == size ? sketch : sketch.reduced(size);
+    };
+    return by_union(fitted(first), fitted(second), either);
+  });
+}
+
+}  // namespace detail
+
 /// The parts of two sets, from sketches that have a union: by that kind's own `estimate_overlap` if
-/// it has one, and otherwise from the estimates of the two and of their union.
+/// it has one, and otherwise by `inclusion_exclusion`.
 template <hasher Hasher>
 [[nodiscard]] overlap estimate_overlap(const basic_any_estimator<Hasher>& a,
                                        const basic_any_estimator<Hasher>& b) {
-  if (const auto pair = detail::as_hyperloglogs(a, b)) {
-    return estimate_overlap(pair->front(), pair->back());
-  }
-  return detail::access::read(a, [&]<class Sketch>(const Sketch& ours) {
-    if constexpr (detail::have_overlap<Sketch, Sketch>) {
-      if (const auto* const theirs = b.template get_if<Sketch>())
-        return estimate_overlap(ours, *theirs);
-    }
-    // At one size, so that the errors of the three estimates largely cancel.
-    const auto either = cardinality::set_union(a, b);
-    const auto estimate = [&either](const basic_any_estimator<Hasher>& sketch) {
-      return sketch.size() == either.size() ? sketch.estimate()
-                                            : sketch.reduced(either.size()).estimate();
-    };
-    return inclusion_exclusion(estimate(a), estimate(b), either.estimate());
-  });
+  return detail::compare_sets(
+      a, b, [](const auto& first, const auto& second) { return estimate_overlap(first, second); },
+      [](const auto& first, const auto& second, const auto& either) {
+        return inclusion_exclusion(first.estimate(), second.estimate(), either.estimate());
+      });
+}
+
+/// For each of those parts, counts between which the true one lies with this probability.
+template <hasher Hasher>
+[[nodiscard]] overlap_intervals overlap_bounds(const basic_any_estimator<Hasher>& a,
+                                               const basic_any_estimator<Hasher>& b,
+                                               double confidence = 0.95) {
+  return detail::compare_sets(
+      a, b,
+      [=](const auto& first, const auto& second) {
+        return overlap_bounds(first, second, confidence);
+      },
+      [=](const auto& first, const auto& second, const auto& either) {
+        return inclusion_exclusion_bounds(first, second, either, confidence);
+      });
 }
 
 }  // namespace cardinality

@@ -88,6 +88,17 @@ class basic_any_estimator
     });
   }
 
+  /// As the held estimator's `register_at`; an error if it has none.
+  [[nodiscard]] std::uint32_t register_at(sketch_size index) const {
+    return read([index]<class Sketch>(const Sketch& sketch) -> std::uint32_t {
+      if constexpr (detail::has_registers<Sketch>) {
+        return sketch.register_at(index);
+      } else {
+        detail::fail(errc::invalid_argument, Sketch::name(), " has no registers");
+      }
+    });
+  }
+
   /// Whether both hold the same kind of sketch, in the same state.
   [[nodiscard]] friend bool operator==(const basic_any_estimator& a, const basic_any_estimator& b) {
     return a.read([&b]<class Sketch>(const Sketch& ours) {
@@ -106,6 +117,13 @@ class basic_any_estimator
   template <class Call>
   auto write(Call call) {
     return held_sketch::visit(sketch_, call);
+  }
+
+  [[nodiscard]] const void* place_of(std::uint64_t hash) const noexcept {
+    return read([hash]<class Sketch>(const Sketch& sketch) -> const void* {
+      if constexpr (detail::placing_sketch<Sketch>) return detail::access::place_of(sketch, hash);
+      return nullptr;
+    });
   }
 
   template <class Other>

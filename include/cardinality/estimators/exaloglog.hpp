@@ -2,14 +2,12 @@
 
 #include <cstddef>
 #include <memory>
-#include <optional>
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/registers/evidence.hpp>
-#include <cardinality/registers/exa_kernels.hpp>
 #include <cardinality/registers/exa_parity.hpp>
 #include <cardinality/registers/exa_rule.hpp>
 #include <cardinality/states/register_state.hpp>
@@ -42,36 +40,26 @@ class exaloglog : public detail::hashing_estimator<
 
   /// The number of distinct items.
   [[nodiscard]] double estimate() const {
-    if (const auto by_parity = count_if_uneven()) return by_parity->estimate;
-    return detail::likelihood_estimate_of(this->state().rule(), this->state().storage(),
-                                          evidence());
+    return formulas::estimate(this->hash_function().identity(), this->state().rule(),
+                              this->state().storage());
   }
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
-    if (const auto by_parity = count_if_uneven()) return by_parity->bounds(confidence);
-    return detail::likelihood_bounds_of(this->state().rule(), this->state().storage(), evidence(),
-                                        confidence);
+    return formulas::bounds(this->hash_function().identity(), this->state().rule(),
+                            this->state().storage(), confidence);
   }
 
   /// The standard error at this precision, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept {
-    const auto by_parity = count_if_uneven();
-    return by_parity ? by_parity->relative_error() : exaloglog::hashing_estimator::relative_error();
+    return formulas::relative_error(this->hash_function().identity(), this->state().rule(),
+                                    this->state().storage());
   }
 
  private:
   friend detail::access;
+  using formulas = detail::formulas<detail::exa_rule>;
   static constexpr double error_constant = detail::exa_rule::likelihood_error;
-
-  [[nodiscard]] detail::evidence evidence() const {
-    return detail::exa_evidence_of(this->state().rule(), this->state().storage());
-  }
-
-  [[nodiscard]] std::optional<detail::parity_count> count_if_uneven() const {
-    return detail::count_if_uneven(this->hash_function().identity(), this->state().rule(),
-                                   this->state().storage());
-  }
 };
 
 template <hasher Hasher = default_hasher>

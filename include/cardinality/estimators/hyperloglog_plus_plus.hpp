@@ -9,15 +9,12 @@
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/math/bias_correction.hpp>
 #include <cardinality/math/fitted_tables.hpp>
-#include <cardinality/math/linear_count.hpp>
+#include <cardinality/registers/rank_rule.hpp>
 #include <cardinality/registers/rank_sums.hpp>
 #include <cardinality/states/sparse_state.hpp>
 #include <cardinality/storage/dense_storage.hpp>
 
 namespace cardinality {
-
-template <>
-inline constexpr bool detail::related_families<detail::sparse_family, detail::rank_rule> = true;
 
 /// HyperLogLog++ (Heule, Nunkesser and Hall, 2013), for precisions 4 to 18: the type for millions
 /// of mostly small sets. It starts sparse, where it is all but exact and takes memory as items
@@ -32,7 +29,7 @@ inline constexpr bool detail::related_families<detail::sparse_family, detail::ra
 template <hasher Hasher = default_hasher, growable_storage Storage = dense_storage<>>
 class hyperloglog_plus_plus
     : public detail::hashing_estimator<hyperloglog_plus_plus<Hasher, Storage>, Hasher,
-                                       detail::sparse_state<Storage>> {
+                                       detail::sparse_state<detail::rank_rule, Storage>> {
  public:
   using hyperloglog_plus_plus::hashing_estimator::hashing_estimator;
 
@@ -59,27 +56,21 @@ class hyperloglog_plus_plus
 
   /// The number of distinct items.
   [[nodiscard]] double estimate() const {
-    if (sparse()) return detail::linear_count(detail::sparse_entry::register_count, entries());
+    if (sparse()) return entry::estimate(this->state().entry_count());
     return dense_estimate(sums());
   }
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
-    if (sparse()) {
-      return detail::linear_count_bounds(detail::sparse_entry::register_count, entries(),
-                                         confidence);
-    }
+    if (sparse()) return entry::bounds(this->state().entry_count(), confidence);
     const detail::harmonic_sums all = sums();
     return this->bounds_around(dense_estimate(all), all.registers - all.zeros, confidence);
   }
 
  private:
   friend detail::access;
+  using entry = detail::sparse_entry<detail::rank_rule>;
   static constexpr double error_constant = detail::harmonic_error;
-
-  [[nodiscard]] double entries() const noexcept {
-    return static_cast<double>(this->state().entry_count());
-  }
 
   [[nodiscard]] detail::harmonic_sums sums() const {
     return detail::harmonic_sums_of(this->state().storage(), this->state().rule().top_rank());

@@ -150,9 +150,22 @@ template <class A, class B>
           detail::items_behind(parts.both / theta)};
 }
 
-/// Values between which the true Jaccard index lies with this probability.
+/// For each part, counts between which the true one lies with this probability.
 template <class A, class B>
   requires kmv_operands<A, B>
+[[nodiscard]] overlap_intervals overlap_bounds(const A& a, const B& b, double confidence = 0.95) {
+  const detail::sample_parts parts = detail::parts_of(a, b);
+  const auto bounds_of = [=, theta = detail::theta_of(parts.threshold)](double sampled) {
+    return detail::items_behind(detail::sample_bounds(sampled, theta, confidence));
+  };
+  return detail::within_sets(
+      estimate_overlap(a, b),
+      {bounds_of(parts.only_a), bounds_of(parts.only_b), bounds_of(parts.both)}, a, b, confidence);
+}
+
+/// Values between which the true Jaccard index lies with this probability.
+template <class A, class B>
+  requires kmv_operands<A, B> && detail::have_overlap_bounds<A, B>
 [[nodiscard]] interval jaccard_bounds(const A& a, const B& b, double confidence = 0.95) {
   const detail::sample_parts parts = detail::parts_of(a, b);
   return detail::share_bounds(parts.both, parts.only_a + parts.only_b + parts.both,

@@ -1,6 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/detail/attributes.hpp>
 
 namespace cardinality {
 
@@ -9,6 +13,13 @@ struct overlap {
   double only_a = 0;
   double only_b = 0;
   double both = 0;
+};
+
+/// For each of those parts, counts between which the true one lies with some probability.
+struct overlap_intervals {
+  interval only_a;
+  interval only_b;
+  interval both;
 };
 
 /// The parts that follow from the sizes of two sets and of their union, made consistent.
@@ -24,6 +35,13 @@ struct overlap {
   return either == 0 ? 1 : parts.both / either;
 }
 
+/// Values between which the Jaccard index lies, if each part is within its bounds.
+[[nodiscard]] inline interval jaccard_bounds(const overlap_intervals& parts) noexcept {
+  const auto most = [](interval part) { return std::min<double>(part.upper, saturated_estimate); };
+  return {jaccard({most(parts.only_a), most(parts.only_b), parts.both.lower}),
+          jaccard({parts.only_a.lower, parts.only_b.lower, most(parts.both)})};
+}
+
 namespace detail {
 
 template <class A, class B>
@@ -32,10 +50,80 @@ concept have_overlap = requires(const A& a, const B& b) { estimate_overlap(a, b)
 template <class Sketch>
 concept has_bounds = requires(const Sketch& sketch) { sketch.bounds().upper; };
 
+template <class A, class B>
+concept have_overlap_bounds = requires(const A& a, const B& b) { overlap_bounds(a, b); };
+
+/// Bounds that hold their estimates, and are cut off where a part would outgrow its set.
+CARDINALITY_DETAIL_APART inline overlap_intervals within(const overlap& parts,
+                                                         const overlap_intervals& found,
+                                                         double most_in_a,
+                                                         double most_in_b) noexcept {
+  const auto fitted = [](double part, interval range, double most) {
+    return interval{std::clamp(range.lower, 0.0, part),
+                    std::max<double>(part, std::min<double>(range.upper, most))};
+  };
+  return {fitted(parts.only_a, found.only_a, most_in_a),
+          fitted(parts.only_b, found.only_b, most_in_b),
+          fitted(parts.both, found.both, std::min<double>(most_in_a, most_in_b))};
+}
+
+/// The same for the sets of two sketches. Their own bounds are taken at a tenth of the risk, so the
+/// cut costs next to no coverage.
+template <has_bounds A, has_bounds B>
+overlap_intervals within_sets(const overlap& parts, const overlap_intervals& found, const A& a,
+                              const B& b, double confidence) {
+  const double surer = std::min<double>(1 - (1 - confidence) / 10, 1 - 0x1p-53);
+  return within(parts, found, a.bounds(surer).upper, b.bounds(surer).upper);
+}
+
+struct bounded_count {
+  double estimate;
+  interval bounds;
+
+  /// How far the estimate may be too high, and how far too low.
+  [[nodiscard]] double excess() const noexcept { return estimate - bounds.lower; }
+  [[nodiscard]] double lack() const noexcept {
+    return std::min<double>(bounds.upper, 2 * saturated_estimate) - estimate;
+  }
+};
+
+/// The errors add up as independent ones would.
+CARDINALITY_DETAIL_APART inline overlap_intervals bounds_of_differences(
+    const bounded_count& a, const bounded_count& b, const bounded_count& either) noexcept {
+  const auto sum = [](double x, double y, double z = 0) {
+    return std::sqrt(x * x + y * y + z * z);
+  };
+  const auto around = [](double count, double excess, double lack) {
+    return interval{std::round(count - excess), std::round(count + lack)};
+  };
+  const auto without = [&](const bounded_count& set) {
+    return around(either.estimate - set.estimate, sum(either.excess(), set.lack()),
+                  sum(either.lack(), set.excess()));
+  };
+  return {
+      without(b), without(a),
+      around(a.estimate + b.estimate - either.estimate, sum(a.excess(), b.excess(), either.lack()),
+             sum(a.lack(), b.lack(), either.excess()))};
+}
+
 }  // namespace detail
 
-/// The same for any two sketches that `estimate_overlap` takes. A sample that has kept no hash does
-/// not prove its set empty, so where nothing shows an overlap, it gives 0.
+/// Bounds on the parts that `inclusion_exclusion` gives, from any two sketches and their union.
+/// They are wider than need be, since the errors of the three partly cancel.
+template <detail::has_bounds A, detail::has_bounds B, detail::has_bounds Either>
+[[nodiscard]] overlap_intervals inclusion_exclusion_bounds(const A& a, const B& b,
+                                                           const Either& either,
+                                                           double confidence = 0.95) {
+  const detail::bounded_count in_a{a.estimate(), a.bounds(confidence)};
+  const detail::bounded_count in_b{b.estimate(), b.bounds(confidence)};
+  const detail::bounded_count in_either{either.estimate(), either.bounds(confidence)};
+  return detail::within_sets(inclusion_exclusion(in_a.estimate, in_b.estimate, in_either.estimate),
+                             detail::bounds_of_differences(in_a, in_b, in_either), a, b,
+                             confidence);
+}
+
+/// The Jaccard index of any two sketches that `estimate_overlap` takes. A sample that has kept no
+/// hash does not prove its set empty, so where nothing shows an overlap, it gives 0.
 template <class A, class B>
   requires detail::have_overlap<A, B>
 [[nodiscard]] double jaccard(const A& a, const B& b) {
@@ -44,6 +132,13 @@ template <class A, class B>
     if (parts.both == 0) return a.bounds().upper + b.bounds().upper == 0 ? 1 : 0;
   }
   return jaccard(parts);
+}
+
+/// Values between which it lies with at least this probability.
+template <class A, class B>
+  requires detail::have_overlap_bounds<A, B>
+[[nodiscard]] interval jaccard_bounds(const A& a, const B& b, double confidence = 0.95) {
+  return jaccard_bounds(overlap_bounds(a, b, confidence));
 }
 
 }  // namespace cardinality

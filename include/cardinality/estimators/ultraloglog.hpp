@@ -39,14 +39,14 @@ class ultraloglog
 
   /// The number of distinct items.
   [[nodiscard]] double estimate() const {
-    return detail::likelihood_estimate_of(this->state().rule(), this->state().storage(),
-                                          evidence());
+    return formulas::estimate(this->hash_function().identity(), this->state().rule(),
+                              this->state().storage());
   }
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
-    return detail::likelihood_bounds_of(this->state().rule(), this->state().storage(), evidence(),
-                                        confidence);
+    return formulas::bounds(this->hash_function().identity(), this->state().rule(),
+                            this->state().storage(), confidence);
   }
 
   /// The HyperLogLog that the same items would have made, at this precision or at 18 if that is
@@ -61,11 +61,8 @@ class ultraloglog
 
  private:
   friend detail::access;
+  using formulas = detail::formulas<detail::ultra_rule>;
   static constexpr double error_constant = detail::ultra_rule::likelihood_error;
-
-  [[nodiscard]] detail::evidence evidence() const {
-    return detail::ultra_evidence_of(this->state().rule(), this->state().storage());
-  }
 };
 
 template <hasher Hasher = default_hasher>

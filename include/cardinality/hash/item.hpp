@@ -19,6 +19,7 @@
 #include <cardinality/detail/bytes_at.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/hash/little_endian.hpp>
+#include <cardinality/hash/wide_number.hpp>
 
 namespace cardinality {
 
@@ -56,8 +57,16 @@ concept bytes_item = !keyed_item<T> && (c_string_item<T> || byte_range_item<T>);
 template <class T>
 using key_of = std::remove_cvref_t<std::invoke_result_t<item_key<T>, const T&>>;
 
+/// True for the library's types that give their own `hash_with(hasher)`.
 template <class T>
-inline constexpr bool is_item = word_item<T> || bytes_item<T>;
+inline constexpr bool hashes_itself = false;
+
+template <class T>
+concept wide_item = wide_integer<T> || whole_duration<T>;
+
+template <class T>
+inline constexpr bool is_item = word_item<T> || bytes_item<T> || wide_item<T> || real_duration<T> ||
+                                time_point<T> || hashes_itself<T>;
 
 template <keyed_item T>
 inline constexpr bool is_item<T> = is_item<key_of<T>>;
@@ -130,10 +139,29 @@ constexpr std::uint64_t hash_word(const Hasher& hash, std::uint64_t word) {
   }
 }
 
+/// The hash of a tuple starts as the number of its members, and takes this step with each.
+template <hasher Hasher>
+constexpr std::uint64_t chained(const Hasher& hash, std::uint64_t so_far,
+                                std::uint64_t member_hash) {
+  return detail::hash_word(hash, so_far + member_hash);
+}
+
+/// As a word if it fits one. Otherwise as the tuple of its halves, and of its divisor unless that
+/// is 1.
+template <hasher Hasher>
+constexpr std::uint64_t hash_wide(const Hasher& hash, const wide_number& number) {
+  const std::uint64_t low = detail::hash_word(hash, number.low);
+  if (number.fits_a_word()) return low;
+  const bool whole = number.divisor == 1;
+  const std::uint64_t halves = detail::chained(hash, detail::chained(hash, whole ? 2 : 3, low),
+                                               detail::hash_word(hash, number.high));
+  return whole ? halves : detail::chained(hash, halves, detail::hash_word(hash, number.divisor));
+}
+
 }  // namespace detail
 
-/// What can be counted: a number, a text, bytes, a pair or tuple of items, or a type with an
-/// `item_key`. Pointers, other structs and wide strings have no portable bytes, so are no items.
+/// What can be counted: a number, a time, a text, bytes, a pair or tuple of items, or a type with
+/// an `item_key`. Pointers, other structs and wide strings have no portable bytes, so are no items.
 template <class T>
 concept item = detail::is_a_number_text_bytes_or_tuple_or_has_an_item_key<std::remove_cvref_t<T>>;
 
@@ -150,10 +178,18 @@ template <hasher Hasher, item Item>
     return detail::hash_word(hash, detail::word_of(value));
   } else if constexpr (detail::bytes_item<Item>) {
     return hash.hash_bytes(detail::bytes_of(value));
+  } else if constexpr (detail::wide_item<Item>) {
+    return detail::hash_wide(hash, detail::wide_number_of(value));
+  } else if constexpr (detail::real_duration<Item>) {
+    return cardinality::hash_item(hash, detail::seconds_of(value));
+  } else if constexpr (detail::time_point<Item>) {
+    return cardinality::hash_item(hash, value.time_since_epoch());
+  } else if constexpr (detail::hashes_itself<Item>) {
+    return value.hash_with(hash);
   } else {
     const auto chain = [&hash](const auto&... members) {
       std::uint64_t state = sizeof...(members);
-      ((state = detail::hash_word(hash, state + cardinality::hash_item(hash, members))), ...);
+      ((state = detail::chained(hash, state, cardinality::hash_item(hash, members))), ...);
       return state;
     };
     return std::apply(chain, value);

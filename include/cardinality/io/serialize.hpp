@@ -74,7 +74,8 @@ template <serializable Sketch>
 
 /// Writes the sketch to the start of `buffer`, and returns the number of bytes. It refuses a buffer
 /// that is too small, and codes twice for one that is too small for the plain bytes. In the
-/// library's own format it allocates nothing, except a snapshot of an `atomic_storage`.
+/// library's own format it allocates nothing, except a snapshot of an `atomic_storage` and a sorted
+/// copy of over 32,768 tokens.
 template <serializable Sketch>
 std::size_t serialize(const Sketch& sketch, std::span<std::byte> buffer,
                       encoding how = encoding::plain) {

@@ -2,6 +2,7 @@
 
 // The union of stored sketches whose kinds and sizes are not known beforehand.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -16,43 +17,69 @@ namespace cardinality {
 namespace detail {
 
 /// Looks like empty registers of a higher precision, and replays into a state what is set in them.
-template <class State>
-struct folding_registers {
-  using value_type = register_of<typename State::storage_type>;
+/// It hides the type of that state, so that a program compiles one reader for each rule.
+template <register_rule Rule>
+class folding_registers {
+ public:
+  using value_type = decltype(std::declval<Rule>().value(0));
 
-  typename State::rule_type rule;
-  State* target;
+  template <precision_state State>
+  folding_registers(Rule rule, State& target) noexcept
+      : rule_(rule), target_(&target), fold_(&fold<State>) {}
 
-  [[nodiscard]] std::size_t size() const noexcept { return std::size_t{1} << rule.precision; }
+  [[nodiscard]] std::size_t size() const noexcept { return std::size_t{1} << rule_.precision; }
   [[nodiscard]] static value_type get(std::size_t /*index*/) noexcept { return 0; }
-  void set(std::size_t index, value_type value) { replay_register(rule, index, value, *target); }
+  void set(std::size_t index, value_type value) {
+    if (value != 0) fold_(*this, index, value);
+  }
+
+ private:
+  template <precision_state State>
+  static void fold(const folding_registers& self, std::size_t index, value_type value) {
+    State& target = *static_cast<State*>(self.target_);
+    if constexpr (table_state<State>) target.turn_dense();
+    replay_register(self.rule_, index, value, target);
+  }
+
+  Rule rule_;
+  void* target_;
+  void (*fold_)(const folding_registers&, std::size_t, value_type);
 };
 
-/// Merges a checked sketch of a larger size. Registers may be far larger than their bytes, so they
-/// are folded as they are read.
-template <class Held>
-fault merge_larger(Held& held, const stored_sketch& stored) {
-  using state = state_of<Held>;
-  if constexpr (plain_register_state<state>) {
-    if (stored.header.name == Held::name()) {
-      const auto layout = layout_in<typename state::rule_type>(stored.header);
-      folding_registers<state> folding{layout.rule, &access::state(held)};
-      byte_reader in = stored.payload_reader();
-      register_reader(in, layout, &folding).read();
-      return in.finish();
-    }
+/// Merges checked registers, or a table, of a higher precision. Registers may be far larger than
+/// their bytes, so they are folded as they are read.
+template <precision_state State>
+fault fold_into(State& state, const stored_sketch& stored) {
+  using rule = typename State::rule_type;
+  const auto layout = layout_in<rule>(stored.header);
+  folding_registers<rule> folding(layout.rule, state);
+  byte_reader in = stored.payload_reader();
+  if (dense_name(stored.header.name) == stored.header.name) {
+    register_reader(in, layout, &folding).read();
+    return in.finish();
   }
-  using any = basic_any_estimator<typename Held::hasher_type>;
-  std::optional<any> loaded;
-  if (auto refusal = format<any>::load(stored, {}, loaded, held.hash_function());
-      refusal || !loaded)
-    return refusal;
-  return access::read(loaded->reduced(size_of(held)),
-                      [&]<class Other>(const Other& other) -> fault {
-                        if constexpr (directly_mergeable_into<Other, Held>)
-                          return access::merge(held, other);
-                        return kind_mismatch(Held::name(), Other::name());
-                      });
+  if constexpr (table_state<State>) {
+    const std::uint64_t theirs = std::min<std::uint64_t>(sparse_limit_in<rule>(stored.header),
+                                                         most_entries<rule>(state.size()));
+    if (auto refusal = size_mismatch("sparse limit", std::uint64_t{state.limit()}, theirs))
+      return refusal;
+  }
+  read_sparse<rule>(
+      in, stored.header, [&state](const auto& entries) { state.merge_entries(entries); },
+      [&folding] { return &folding; });
+  return in.finish();
+}
+
+/// Merges a checked sketch of a larger size.
+template <reducible Held>
+fault merge_larger(Held& held, const stored_sketch& stored) {
+  if constexpr (precision_state<state_of<Held>>) {
+    return fold_into(access::state(held), stored);
+  } else {
+    Held loaded = format<Held>::empty_for(stored, held.hash_function());
+    if (auto refusal = format<Held>::fill(loaded, stored)) return refusal;
+    return access::merge(held, loaded.reduced(size_of(held)));
+  }
 }
 
 template <class Held>
@@ -67,10 +94,7 @@ std::optional<basic_any_estimator<Hasher>> made_to_fit(const basic_any_estimator
                                                        const sketch_header& theirs) {
   std::optional<basic_any_estimator<Hasher>> changed;
   if (sketch.name() != mergeable_name(sketch.name())) changed = sketch.sketch();
-  if (const auto* const plus_plus = sketch.template get_if<hyperloglog_plus_plus<Hasher>>();
-      plus_plus != nullptr && theirs.name == "hyperloglog") {
-    changed = plus_plus->to_hyperloglog();
-  }
+  if (!changed) changed = turned_into(theirs.name, sketch);
   const auto& current = changed ? *changed : sketch;
   const bool shrinks =
       access::read(current, []<class Held>(const Held&) { return reducible<Held>; });

@@ -1,101 +1,95 @@
 #pragma once
 
-// The most likely sizes of the three parts of two sets, from pairs of HyperLogLog registers (Ertl,
-// 2017).
+// The most likely sizes of the three parts of two sets, from pairs of registers (Ertl, 2017).
 //
-// Each part, "only a", "only b" and "both", brings rank k to a register with the probability
-// 1 - exp(-rate * 2^-k). A pair of registers says two things. No part that feeds a register has
-// brought a rank above its value; that gives each rate a constant negative slope, `unseen`. And
-// some part has brought the value itself; that gives the positive `seen_slopes`. The likeliest
-// rates make the two equal, so each round multiplies every rate by their ratio, which keeps it
-// positive.
+// Each part, "only a", "only b" and "both", brings a rank of probability p to a register with the
+// chance 1 - exp(-rate * p). A pair of registers says two things. No part that feeds a register has
+// brought a rank that it knows to be unseen; that gives each rate a constant negative slope,
+// `unseen`. And some part has brought each rank that it has seen; those events give a positive
+// slope. The likeliest rates make the two equal, so each round multiplies every rate by their
+// ratio, which keeps it positive.
 
 #include <algorithm>
 #include <array>
+#include <cardinality/detail/attributes.hpp>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 
 namespace cardinality::detail {
 
-/// How many registers hold one rank, by which sketch they are in and how their partner compares.
+/// A number for each part, such as its items for each register: only a, only b, and both.
+using part_rates = std::array<double, 3>;
+
+/// No rate is lower, so that no event is impossible.
+inline constexpr double least_rate = 1e-30;
+
+/// How often ranks of one probability were seen, by which sketch, and what the other knows of them.
 struct rank_pairs {
-  std::uint32_t a_lower = 0;
-  std::uint32_t a_higher = 0;
-  std::uint32_t b_lower = 0;
-  std::uint32_t b_higher = 0;
-  std::uint32_t equal = 0;
+  std::uint32_t a_not_b = 0;
+  std::uint32_t b_not_a = 0;
+  std::uint32_t a_maybe_b = 0;  ///< The rank is below those that b's register remembers.
+  std::uint32_t b_maybe_a = 0;
+  std::uint32_t a_and_b = 0;
 };
 
-using pair_histogram = std::array<rank_pairs, 64>;
+/// What the registers of two sketches prove together.
+struct joint_evidence {
+  /// Element e is for the probability 2^-e.
+  std::array<rank_pairs, 64> seen{};
 
-inline void tally_pair(pair_histogram& pairs, std::size_t a, std::size_t b) noexcept {
-  if (a == b) {
-    ++pairs[a].equal;
-  } else {
-    ++(a < b ? pairs[a].a_lower : pairs[a].a_higher);
-    ++(a < b ? pairs[b].b_higher : pairs[b].b_lower);
-  }
-}
-
-/// A number for each part, such as its items for each register.
-struct part_rates {
-  double a = 0;
-  double b = 0;
-  double both = 0;
+  /// The total probability of the ranks that each part is known not to have brought.
+  part_rates unseen{};
 };
 
-/// The slopes of the log-likelihood that come from the ranks that were seen.
-inline part_rates seen_slopes(const pair_histogram& pairs, part_rates rate) noexcept {
-  part_rates slope;
-  double probability = 1;
-  for (std::size_t rank = 1; rank < pairs.size(); ++rank) {
-    probability /= 2;
-    const auto [a_lower, a_higher, b_lower, b_higher, equal] = pairs[rank];
-    if (a_lower + a_higher + b_lower + b_higher + equal == 0) continue;
+/// Calls `visit(times, chance, rise)` for each kind of event that was seen. `rise` is the slope of
+/// its chance by each rate.
+template <class Visit>
+void for_each_event(const joint_evidence& found, const part_rates& rate, Visit visit) {
+  double p = 2;
+  for (const auto [a_not_b, b_not_a, a_maybe_b, b_maybe_a, a_and_b] : found.seen) {
+    p /= 2;
+    if ((a_not_b | b_not_a | a_maybe_b | b_maybe_a | a_and_b) == 0) continue;
 
-    // The probabilities that each part brings this rank to a register.
-    const double a = -std::expm1(-rate.a * probability);
-    const double b = -std::expm1(-rate.b * probability);
-    const double both = -std::expm1(-rate.both * probability);
-    const auto odds_against = [probability](double brings) {
-      return probability * (1 - brings) / brings;
+    // The chances that each part brings such a rank to a register.
+    const double a = -std::expm1(-rate[0] * p);
+    const double b = -std::expm1(-rate[1] * p);
+    const double both = -std::expm1(-rate[2] * p);
+    const double not_a = p * (1 - a);
+    const double not_b = p * (1 - b);
+    const double not_both = 1 - both;
+    const auto event = [&visit](std::uint32_t times, double chance, const part_rates& rise) {
+      if (times != 0) visit(static_cast<double>(times), chance, rise);
     };
-    // The lower register of a pair can come from either of its parts, and the higher one only from
-    // its own. A tie comes from the shared part, or else from the other two at once.
-    const double from_a = a_lower * odds_against(a + both - a * both);
-    const double from_b = b_lower * odds_against(b + both - b * both);
-    const double tie = equal * probability * (1 - both) / (both + (1 - both) * a * b);
-    slope.a += from_a + a_higher * odds_against(a) + tie * (1 - a) * b;
-    slope.b += from_b + b_higher * odds_against(b) + tie * (1 - b) * a;
-    slope.both += from_a + from_b + tie * (1 - a * b);
+    // A rank that the other has not seen comes from a sketch's own part, and one that it may have
+    // seen from either of its parts. A tie comes from the shared part, or from the other two at
+    // once.
+    event(a_not_b, a, {not_a, 0, 0});
+    event(b_not_a, b, {0, not_b, 0});
+    event(a_maybe_b, both + not_both * a, {not_both * not_a, 0, not_both * not_a});
+    event(b_maybe_a, both + not_both * b, {0, not_both * not_b, not_both * not_b});
+    event(a_and_b, both + not_both * a * b,
+          {not_both * not_a * b, not_both * not_b * a, not_both * p * (1 - a * b)});
   }
-  return slope;
 }
 
-/// Improves `rate`, whose parts are positive, until it settles. No register may be saturated.
-inline part_rates joint_likelihood_rates(const pair_histogram& pairs, part_rates rate) noexcept {
-  part_rates unseen;
-  double above = 1;  // The probability of a rank above this one.
-  for (const rank_pairs& count : pairs) {
-    unseen.a += above * (count.a_lower + count.a_higher + count.equal);
-    unseen.b += above * (count.b_lower + count.b_higher + count.equal);
-    unseen.both += above * (count.a_lower + count.b_lower + count.equal);
-    above /= 2;
-  }
-
+/// Improves `rate`, whose parts are positive, until it settles. No part of `unseen` may be 0.
+CARDINALITY_DETAIL_APART inline part_rates joint_likelihood_rates(const joint_evidence& found,
+                                                                  part_rates rate) noexcept {
   for (int round = 0; round < 5000; ++round) {
-    const part_rates slope = seen_slopes(pairs, rate);
-    const double tolerance = 1e-7 * (rate.a + rate.b + rate.both);
+    part_rates slope{};
+    for_each_event(found, rate, [&slope](double times, double chance, const part_rates& rise) {
+      const double weight = times / chance;
+      for (std::size_t part = 0; part < 3; ++part) slope[part] += weight * rise[part];
+    });
+    const double tolerance = 1e-7 * (rate[0] + rate[1] + rate[2]);
     bool settled = true;
-    const auto scale = [&](double& part, double factor) {
-      const double next = std::max<double>(part * factor, 1e-30);
-      settled = settled && std::abs(next - part) <= tolerance;
-      part = next;
-    };
-    scale(rate.a, slope.a / unseen.a);
-    scale(rate.b, slope.b / unseen.b);
-    scale(rate.both, slope.both / unseen.both);
+    for (std::size_t part = 0; part < 3; ++part) {
+      const double next =
+          std::max<double>(rate[part] * slope[part] / found.unseen[part], least_rate);
+      settled = settled && std::abs(next - rate[part]) <= tolerance;
+      rate[part] = next;
+    }
     if (settled) break;
   }
   return rate;

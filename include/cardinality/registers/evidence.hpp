@@ -36,6 +36,11 @@ evidence evidence_of(Rule rule, const Storage& registers) {
   return found;
 }
 
+/// What the registers of a rule say, as the estimator of that name reads them. It has `estimate`,
+/// `bounds` and `relative_error`, each of a hasher's identity, a rule and a storage.
+template <register_rule Rule>
+struct formulas;
+
 /// The most likely count behind the evidence of these registers.
 template <register_rule Rule, register_array Storage>
 double likelihood_estimate_of(Rule /*rule*/, const Storage& registers, const evidence& found) {

@@ -131,7 +131,10 @@ struct avx512 {
   static constexpr std::string_view name = "avx512";
   static constexpr bool shuffles_bytes = true;
 
-  static constexpr auto zero_or_alike = sse2::zero_or_alike;
+  template <int Ignored>
+  static unsigned zero_or_alike(const std::byte* four, std::uint32_t key) noexcept {
+    return sse2::zero_or_alike<Ignored>(four, key);
+  }
 
   using words = avx512_vectors::words;
   using bytes = avx512_vectors::bytes;

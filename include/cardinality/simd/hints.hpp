@@ -4,7 +4,16 @@
 
 #include <cstdint>
 
+#include <cardinality/detail/attributes.hpp>
+
 namespace cardinality::detail::simd {
+
+/// Starts to load the memory at `place`, which may be null.
+CARDINALITY_DETAIL_INLINE inline void prefetch([[maybe_unused]] const void* place) noexcept {
+#ifdef __GNUC__
+  __builtin_prefetch(place);
+#endif
+}
 
 /// Starts to load what lies well after `position` in a long array. The processor's own prefetcher
 /// stops at every page, and whenever a block of hashes is being inserted.

@@ -18,9 +18,11 @@ struct neon {
   static constexpr std::string_view name = "neon";
   static constexpr bool shuffles_bytes = true;
 
+  template <int Ignored>
   static unsigned zero_or_alike(const std::byte* four, std::uint32_t key) noexcept {
     const uint32x4_t numbers = vreinterpretq_u32_u8(bytes::load(four).bits);
-    const uint32x4_t alike = vceqq_u32(vshrq_n_u32(numbers, 6), vdupq_n_u32(key >> 6));
+    const uint32x4_t alike =
+        vcltq_u32(veorq_u32(numbers, vdupq_n_u32(key)), vdupq_n_u32(1U << Ignored));
     const uint32x4_t weights = vcombine_u32(vcreate_u32(0x200000001), vcreate_u32(0x800000004));
     return vaddvq_u32(vandq_u32(vorrq_u32(alike, vceqzq_u32(numbers)), weights));
   }

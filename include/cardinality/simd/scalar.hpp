@@ -23,12 +23,13 @@ struct scalar {
   static constexpr bool shuffles_bytes = false;
 
   /// A bit for each of four little-endian 32-bit numbers: whether it is zero, or differs from `key`
-  /// only in its low six bits.
+  /// only in its `Ignored` low bits.
+  template <int Ignored>
   static unsigned zero_or_alike(const std::byte* four, std::uint32_t key) noexcept {
     unsigned bits = 0;
     for (std::size_t i = 0; i < 4; ++i) {
       const std::uint64_t number = load_little(four + 4 * i, 4);
-      bits |= (number == 0 || (number ^ key) < 64 ? 1U : 0U) << i;
+      bits |= (number == 0 || (number ^ key) >> Ignored == 0 ? 1U : 0U) << i;
     }
     return bits;
   }

@@ -19,10 +19,11 @@ struct sse2 {
   static constexpr std::string_view name = "sse2";
   static constexpr bool shuffles_bytes = false;
 
+  template <int Ignored>
   static unsigned zero_or_alike(const std::byte* four, std::uint32_t key) noexcept {
     const __m128i numbers = _mm_loadu_si128(reinterpret_cast<const __m128i*>(four));
-    const __m128i alike =
-        _mm_cmpeq_epi32(_mm_srli_epi32(numbers, 6), _mm_set1_epi32(static_cast<int>(key >> 6)));
+    const __m128i alike = _mm_cmpeq_epi32(_mm_srli_epi32(numbers, Ignored),
+                                          _mm_set1_epi32(static_cast<int>(key >> Ignored)));
     const __m128i zero = _mm_cmpeq_epi32(numbers, _mm_setzero_si128());
     return static_cast<unsigned>(_mm_movemask_ps(_mm_castsi128_ps(_mm_or_si128(alike, zero))));
   }

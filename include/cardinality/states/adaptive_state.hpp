@@ -67,6 +67,13 @@ class adaptive_state {
     return registers.idle_bits_cost() + bitmap.storage().size() / 16;
   }
 
+  [[nodiscard]] const void* place_of(std::uint64_t hash) const noexcept {
+    return registers.place_of(hash);
+  }
+  [[nodiscard]] std::uint32_t register_at(std::size_t index) const {
+    return registers.register_at(index);
+  }
+
   void clear() {
     registers.clear();
     bitmap.clear();

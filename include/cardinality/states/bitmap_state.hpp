@@ -5,6 +5,7 @@
 #include <utility>
 
 #include <cardinality/detail/fault.hpp>
+#include <cardinality/hash/wide_number.hpp>
 #include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/algorithms.hpp>
 #include <cardinality/storage/occupancy.hpp>
@@ -20,16 +21,8 @@ constexpr std::size_t bitmap_bytes(std::uint64_t bits) noexcept {
   return static_cast<std::size_t>((bits + 7) / 8);
 }
 
-/// hash * size / 2^64 for a size up to 2^32, which needs no division and no power of two.
-constexpr std::uint64_t scaled(std::uint64_t hash, std::uint64_t size) noexcept {
-#ifdef __SIZEOF_INT128__
-  return static_cast<std::uint64_t>(__uint128_t{hash} * size >> 64);
-#else
-  return ((hash >> 32) * size + ((hash & 0xffffffff) * size >> 32)) >> 32;
-#endif
-}
-
-/// Any number of bits, eight to a register, of which each hash sets one.
+/// Any number of bits, eight to a register, of which each hash sets one: hash * bits / 2^64,
+/// which needs no division and no power of two.
 template <byte_register_storage Storage>
 class bitmap_state {
  public:
@@ -63,7 +56,7 @@ class bitmap_state {
 
   constexpr void insert(std::uint64_t hash) {
     require_registers(storage_);
-    const std::uint64_t bit = scaled(hash, bits_);
+    const std::uint64_t bit = high_product(hash, bits_);
     offer(storage_, static_cast<std::size_t>(bit / 8), static_cast<std::uint8_t>(1U << bit % 8),
           keep_either());
   }
@@ -71,6 +64,10 @@ class bitmap_state {
   /// Any hash may meet a clear bit.
   [[nodiscard]] static std::uint64_t idle_bits() noexcept { return 0; }
   [[nodiscard]] static std::size_t idle_bits_cost() noexcept { return 0; }
+
+  [[nodiscard]] const void* place_of(std::uint64_t hash) const noexcept {
+    return place_of_register(storage_, static_cast<std::size_t>(high_product(hash, bits_) / 8));
+  }
 
   constexpr void clear() { reset(storage_, bitmap_bytes(bits_)); }
 

@@ -47,6 +47,13 @@ template <class S>
 concept precision_state = requires(const S& state) {
   typename S::rule_type;
   { state.precision() } -> std::same_as<int>;
+  { state.register_at(std::size_t{0}) } -> std::same_as<std::uint32_t>;
+};
+
+/// Knows the memory that inserting a hash will touch first, so that it can be fetched early.
+template <class S>
+concept placing_state = requires(const S& state, std::uint64_t hash) {
+  { state.place_of(hash) } -> std::same_as<const void*>;
 };
 
 /// Gives the state that the same hashes would have left at a smaller size.
@@ -54,6 +61,7 @@ template <class S>
 concept reducible_state = requires(const S& state, sketch_size size) { state.reduced(size); };
 
 /// Holds a `table()` of entries until it is `dense()`, and from then on registers in a `storage()`.
+/// It takes many hashes at once by `insert_all`.
 template <class S>
 concept table_state = requires(const S& state) {
   state.table();

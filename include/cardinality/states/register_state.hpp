@@ -78,6 +78,14 @@ class register_state {
   [[nodiscard]] std::uint64_t idle_bits() const { return rule_.idle_bits(storage_); }
   [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return scan_cost<Storage>(size()); }
 
+  [[nodiscard]] const void* place_of(std::uint64_t hash) const noexcept {
+    return place_of_register(storage_, rule_.index_of(hash));
+  }
+
+  [[nodiscard]] constexpr std::uint32_t register_at(std::size_t index) const {
+    return storage_.size() == 0 ? 0 : storage_.get(index);
+  }
+
   constexpr void clear() { reset(storage_, size()); }
 
   template <class Other>
@@ -97,8 +105,13 @@ class register_state {
     if (other.dense()) {
       offer_all(storage_, other.storage(), typename Rule::combine());
     } else {
-      other.table().for_each([this](auto entry) { insert(entry.witness()); });
+      merge_entries(other.table());
     }
+  }
+
+  template <class Entries>
+  void merge_entries(const Entries& entries) {
+    entries.for_each([this](auto entry) { insert(entry.witness()); });
   }
 
   template <class Other>

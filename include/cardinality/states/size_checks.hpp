@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <string_view>
 
@@ -19,6 +20,11 @@ constexpr T checked_size(std::string_view name, sketch_size size, T lowest, T hi
     fail(code, name, " ", size, " is not between ", lowest, " and ", highest);
   }
   return static_cast<T>(size.value());
+}
+
+/// The index of one of so many registers, or an error.
+constexpr std::size_t checked_register(sketch_size index, std::size_t count) {
+  return checked_size<std::size_t>("register", index, 0, count - 1, errc::invalid_argument);
 }
 
 /// The smallest size in [lowest, highest] whose `error_at`, which falls with the size, is `error`

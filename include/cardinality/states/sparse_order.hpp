@@ -1,35 +1,39 @@
 #pragma once
 
-// The entries of a sparse table in the order of their indexes, without allocating.
+// The entries of a sparse table in ascending order.
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <span>
 
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/states/sparse_table.hpp>
+#include <cardinality/storage/heap_array.hpp>
 
 namespace cardinality::detail {
 
-/// The sorted entries whose indexes lie in a range.
+/// The sorted entries whose addresses lie in a range.
 class sorted_entries {
  public:
   static constexpr std::size_t capacity = 2048;
 
-  /// Takes the `1 << bits` indexes from `first` on, or returns false if they have too many entries.
-  CARDINALITY_DETAIL_FLATTEN bool gather(sparse_table<const std::byte> table, std::uint32_t first,
+  /// Takes the `1 << bits` addresses from `first` on, or returns false if they have too many
+  /// entries.
+  CARDINALITY_DETAIL_FLATTEN bool gather(std::span<const std::byte> table, std::uint32_t first,
                                          int bits) noexcept {
     std::array<std::uint32_t, capacity + 1> found;
     std::size_t count = 0;
-    table.for_each([&](sparse_entry entry) {
-      found[std::min<std::size_t>(count, capacity)] = entry.bits - (first << 6);
-      count += (entry.address() - first) >> bits == 0 ? 1U : 0U;
+    for_each_used_slot(table, [&](std::uint32_t entry) {
+      found[std::min<std::size_t>(count, capacity)] = entry - (first << 6);
+      count += ((entry >> 6) - first) >> bits == 0 ? 1U : 0U;
     });
     if (count > capacity) return false;
 
-    // Indexes are hashes, so with a bucket for each entry, little is left for an insertion sort.
+    // Addresses are hashes, so with a bucket for each entry, little is left for an insertion sort.
     const auto bucket_bits = static_cast<int>(std::bit_width(count));
     const int shift = 6 + bits - bucket_bits;
     std::array<std::uint16_t, 2 * capacity + 1> starts;
@@ -51,23 +55,37 @@ class sorted_entries {
   }
 
   [[nodiscard]] std::size_t size() const noexcept { return size_; }
-  [[nodiscard]] sparse_entry operator[](std::size_t i) const noexcept { return {sorted_[i]}; }
+  [[nodiscard]] std::uint32_t operator[](std::size_t i) const noexcept { return sorted_[i]; }
 
  private:
   std::array<std::uint32_t, capacity> sorted_;
   std::size_t size_ = 0;
 };
 
-/// Calls `visit` with each of the `count` entries of the table, in ascending order.
-template <class Visit>
-void for_each_in_order(sparse_table<const std::byte> table, std::size_t count, Visit visit) {
-  const int widest = sparse_entry::rule.precision -
+/// Each `gather` scans the whole table. Only tokens can be so many that this is too slow.
+inline constexpr std::size_t most_entries_to_gather = 32768;
+
+/// Calls `visit` with each of the `count` entries of the table, in ascending order. It allocates
+/// only for more than `most_entries_to_gather`.
+template <register_rule Rule, class Visit>
+void for_each_in_order(sparse_table<Rule> table, std::size_t count, Visit visit) {
+  using entry = sparse_entry<Rule>;
+  if constexpr (entry::is_token) {
+    if (count > most_entries_to_gather) {
+      heap_array<std::uint32_t, std::allocator<std::byte>> all(count, {});
+      table.for_each([next = all.data()](entry each) mutable { *next++ = each.bits; });
+      std::sort(all.data(), all.data() + count);
+      for (std::size_t i = 0; i < count; ++i) visit(entry{all[i]});
+      return;
+    }
+  }
+  const int widest = entry::address_bits -
                      static_cast<int>(std::bit_width(count / (sorted_entries::capacity + 1)));
   sorted_entries some;
-  for (std::uint32_t first = 0; first < sparse_entry::address_count;) {
+  for (std::uint32_t first = 0; first < entry::address_count;) {
     int bits = std::min<int>(std::countr_zero(first), widest);
-    while (!some.gather(table, first, bits)) --bits;
-    for (std::size_t i = 0; i < some.size(); ++i) visit(some[i]);
+    while (!some.gather(table.bytes(), first, bits)) --bits;
+    for (std::size_t i = 0; i < some.size(); ++i) visit(entry{some[i]});
     first += 1U << bits;
   }
 }

@@ -7,61 +7,61 @@
 #include <cstdint>
 #include <span>
 
+#include <cardinality/detail/bytes_at.hpp>
 #include <cardinality/hash/little_endian.hpp>
-#include <cardinality/registers/rank_rule.hpp>
 #include <cardinality/simd/instruction_set.hpp>
+#include <cardinality/states/sparse_entry.hpp>
 
 namespace cardinality::detail {
 
-/// One occupied register of a HyperLogLog of precision 25, as index * 64 + rank. Never 0.
-struct sparse_entry {
-  static constexpr rank_rule rule{25};
-  static constexpr std::uint32_t address_count = 1U << rule.precision;
-  static constexpr double register_count = address_count;
+/// So many entries need no hash table.
+inline constexpr std::size_t longest_sparse_list = 10;
 
-  std::uint32_t bits;
-
-  static constexpr sparse_entry of(std::uint64_t hash) noexcept {
-    return {static_cast<std::uint32_t>(rule.index_of(hash) << 6 | rule.value(hash))};
+/// Calls `visit` with the bits of each entry in the memory of a table.
+template <class Visit>
+void for_each_used_slot(std::span<const std::byte> memory, Visit visit) {
+  // Whether a slot is used cannot be predicted, so entries are first gathered without a branch.
+  std::array<std::uint32_t, 256> used;
+  const std::size_t slots = memory.size() / 4;
+  for (std::size_t slot = 0; slot < slots;) {
+    std::size_t count = 0;
+    for (const std::size_t end = std::min<std::size_t>(slots, slot + used.size()); slot < end;
+         ++slot) {
+      const auto bits = static_cast<std::uint32_t>(load_little(&memory[4 * slot], 4));
+      used[count] = bits;
+      count += bits != 0 ? 1U : 0U;
+    }
+    for (std::size_t i = 0; i < count; ++i) visit(used[i]);
   }
+}
 
-  /// The index; X11 has a macro of that name.
-  [[nodiscard]] constexpr std::uint32_t address() const noexcept { return bits >> 6; }
-  [[nodiscard]] constexpr int rank() const noexcept { return static_cast<int>(bits & 63); }
-
-  /// A hash that gives this entry, and so acts as the original would at any lower precision.
-  [[nodiscard]] constexpr std::uint64_t witness() const noexcept {
-    return rule.witness(address(), rank());
-  }
-};
-
-/// A view of some memory as a set of entries, one for each index. Up to `longest_list` slots are a
-/// list. More are a hash table of buckets of four, which overflow into the next and are never all
-/// full. Lists and buckets fill from the front.
-template <class Byte>
+/// A view of some memory as a set of entries, one for each key. Up to `longest_sparse_list` slots
+/// are a list. More are a hash table of buckets of four, which overflow into the next and are never
+/// all full. Lists and buckets fill from the front.
+template <register_rule Rule, class Byte = const std::byte>
 class sparse_table {
  public:
-  static constexpr std::size_t longest_list = 10;
+  using entry_type = sparse_entry<Rule>;
 
   explicit sparse_table(std::span<Byte> memory) noexcept
       : memory_(memory.data()), slots_(memory.size() / 4) {}
 
   /// The entry in a slot; its bits are 0 if the slot is free.
-  [[nodiscard]] sparse_entry at(std::size_t slot) const noexcept {
+  [[nodiscard]] entry_type at(std::size_t slot) const noexcept {
     return {static_cast<std::uint32_t>(load_little(memory_ + 4 * slot, 4))};
   }
 
-  /// The entry with the same index as `entry`; its bits are 0 if there is none.
-  [[nodiscard]] sparse_entry match(sparse_entry entry) const noexcept {
+  /// The entry with the same key as `entry`; its bits are 0 if there is none.
+  [[nodiscard]] entry_type match(entry_type entry) const noexcept {
     const std::size_t slot =
-        slots_ <= longest_list ? find_in_list(entry, slots_) : find_in_buckets(entry).slot;
-    return slot < slots_ ? at(slot) : sparse_entry{0};
+        slots_ <= longest_sparse_list ? find_in_list(entry, slots_) : find_in_buckets(entry).slot;
+    return slot < slots_ ? at(slot) : entry_type{0};
   }
 
-  /// Keeps the higher rank if the index is there. Otherwise it adds the entry to the `count` that
+  /// Keeps the higher rank if the key is there. Otherwise it adds the entry to the `count` that
   /// there are, or returns false if they are `room` already.
-  bool offer(sparse_entry entry, std::uint16_t& count, std::size_t room) const noexcept {
-    if (slots_ <= longest_list) {
+  bool offer(entry_type entry, std::uint32_t& count, std::size_t room) const noexcept {
+    if (slots_ <= longest_sparse_list) {
       if (const std::size_t slot = find_in_list(entry, count); slot < count)
         return raise(slot, entry);
       if (count == room) return false;
@@ -76,8 +76,8 @@ class sparse_table {
     return true;
   }
 
-  /// Adds an entry whose index is not there, to a table with buckets.
-  void add_new(sparse_entry entry) const noexcept {
+  /// Adds an entry whose key is not there, to a table with buckets.
+  void add_new(entry_type entry) const noexcept {
     std::size_t bucket = home(entry);
     while (at(bucket + 3).bits != 0) bucket = after(bucket);
     push_front(bucket, entry);
@@ -85,18 +85,16 @@ class sparse_table {
 
   template <class Visit>
   void for_each(Visit visit) const {
-    // Whether a slot is used cannot be predicted, so entries are first gathered without a branch.
-    std::array<sparse_entry, 256> used;
-    for (std::size_t slot = 0; slot < slots_;) {
-      std::size_t count = 0;
-      for (const std::size_t end = std::min<std::size_t>(slots_, slot + used.size()); slot < end;
-           ++slot) {
-        const sparse_entry entry = at(slot);
-        used[count] = entry;
-        count += entry.bits != 0 ? 1U : 0U;
-      }
-      for (std::size_t i = 0; i < count; ++i) visit(used[i]);
-    }
+    for_each_used_slot(bytes(), [&visit](std::uint32_t bits) { visit(entry_type{bits}); });
+  }
+
+  [[nodiscard]] std::span<const std::byte> bytes() const noexcept {
+    return bytes_at(memory_, 4 * slots_);
+  }
+
+  /// Where the search for this entry starts.
+  [[nodiscard]] const std::byte* place_of(entry_type entry) const noexcept {
+    return memory_ + 4 * home(entry);
   }
 
  private:
@@ -105,8 +103,8 @@ class sparse_table {
     std::size_t slot;
   };
 
-  /// Multiplying spreads indexes that are neighbours, as those of sorted hashes are.
-  [[nodiscard]] std::size_t home(sparse_entry entry) const noexcept {
+  /// Multiplying spreads addresses that are neighbours, as those of sorted hashes are.
+  [[nodiscard]] std::size_t home(entry_type entry) const noexcept {
     const std::uint32_t scattered = entry.address() * 0x9e3779b1U;
     return static_cast<std::size_t>(std::uint64_t{scattered} * slots_ >> 32) / 4 * 4;
   }
@@ -115,33 +113,34 @@ class sparse_table {
     return bucket + 4 == slots_ ? 0 : bucket + 4;
   }
 
-  [[nodiscard]] std::size_t find_in_list(sparse_entry entry, std::size_t length) const noexcept {
+  [[nodiscard]] std::size_t find_in_list(entry_type entry, std::size_t length) const noexcept {
     std::size_t slot = 0;
-    while (slot < length && (at(slot).bits ^ entry.bits) >= 64) ++slot;
+    while (slot < length && at(slot).key() != entry.key()) ++slot;
     return slot;
   }
 
-  /// The slot that has this entry's index, or else a free one in the bucket where it belongs.
-  [[nodiscard]] place find_in_buckets(sparse_entry entry) const noexcept {
+  /// The slot that has this entry's key, or else a free one in the bucket where it belongs.
+  [[nodiscard]] place find_in_buckets(entry_type entry) const noexcept {
     for (std::size_t bucket = home(entry);; bucket = after(bucket)) {
-      const unsigned fitting = simd::native::zero_or_alike(memory_ + 4 * bucket, entry.bits);
+      const unsigned fitting =
+          simd::native::zero_or_alike<entry_type::ignored_bits>(memory_ + 4 * bucket, entry.bits);
       if (fitting != 0) [[likely]]
         return {bucket, bucket + static_cast<std::size_t>(std::countr_zero(fitting))};
     }
   }
 
-  void put(std::size_t slot, sparse_entry entry) const noexcept {
+  void put(std::size_t slot, entry_type entry) const noexcept {
     store_little(memory_ + 4 * slot, entry.bits, 4);
   }
 
-  [[nodiscard]] bool raise(std::size_t slot, sparse_entry entry) const noexcept {
-    if (at(slot).bits < entry.bits) put(slot, entry);
+  [[nodiscard]] bool raise(std::size_t slot, entry_type entry) const noexcept {
+    if (!entry_type::is_token && at(slot).bits < entry.bits) put(slot, entry);
     return true;
   }
 
   /// The address of these stores does not depend on what the bucket holds, so the next insert need
   /// not wait.
-  void push_front(std::size_t bucket, sparse_entry entry) const noexcept {
+  void push_front(std::size_t bucket, entry_type entry) const noexcept {
     std::byte* const first = memory_ + 4 * bucket;
     const std::uint64_t front = load_little(first, 8);
     store_little(first + 8, load_little(first + 8, 8) << 32 | front >> 32, 8);

@@ -54,6 +54,17 @@ auto memory_of(S& storage) noexcept {
   }
 }
 
+/// Where a register lies, if the storage tells; to be prefetched.
+template <register_array S>
+const void* place_of_register(const S& storage, std::size_t index) noexcept {
+  if constexpr (block_storage<S>) {
+    constexpr std::size_t bits = contiguous_storage<S> ? 8 : (six_bit_storage<S> ? 6 : 28);
+    return storage.size() == 0 ? nullptr : memory_of(storage).data() + index * bits / 8;
+  } else {
+    return nullptr;
+  }
+}
+
 inline fault moved_from() {
   return failure(errc::invalid_argument,
                  "the sketch was moved from; clear() it or assign to it first");

@@ -14,8 +14,13 @@ namespace cardinality::detail {
 template <allocator Allocator>
 class wide_storage {
  public:
+  using allocator_type = Allocator;
+
   explicit wide_storage(std::size_t size, const Allocator& source = Allocator())
       : bytes_(size / 2 * 7, source), size_(size) {}
+
+  wide_storage(const wide_storage& other, const Allocator& source)
+      : bytes_(other.bytes_, source), size_(other.size_) {}
 
   [[nodiscard]] std::size_t size() const noexcept { return bytes_.size() == 0 ? 0 : size_; }
 

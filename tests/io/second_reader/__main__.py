@@ -16,7 +16,7 @@ from basics import BITS_AND_FLAGS, Reader, value_of
 
 MASK = 2**64 - 1
 FAMILY = {1: "rank", 2: "rank", 3: "rank", 5: "rank", 7: "ultra", 8: "exa"}
-FAMILY |= {9: "rank", 10: "ultra", 11: "exa"}
+FAMILY |= {9: "rank", 10: "ultra", 11: "exa", 13: "ultra", 14: "exa"}
 SAMPLED_K = 32  # Of the kmv behind each golden kmv_sample.
 
 
@@ -55,6 +55,11 @@ def registers_for(hashes: list[int], family: str, size: int) -> dict[int, int]:
             index, rank = h >> 64 - size, 65 - size - (h % 2 ** (64 - size)).bit_length()
         ranks.setdefault(index, set()).add(rank)
     return {index: value_of(family, size, seen) for index, seen in ranks.items()}
+
+
+def token_for(h: int, family: str) -> int:
+    address, rest = (h % 2**26, h >> 26) if family == "exa" else (h >> 38, h % 2**38)
+    return 64 * address + 39 - rest.bit_length()
 
 
 def golden_hashes(count: int, seed: int) -> Iterator[int]:
@@ -105,9 +110,15 @@ def check(path: Path) -> None:
     elif kind == 3 and (mode := source.varint()) > 0:
         entries = sorted(i * 64 + rank for i, rank in registers_for(hashes, "rank", 25).items())
         if version == 2:
-            assert version_2.read_entries(source, mode - 1) == entries
+            assert version_2.read_entries(source, mode - 1, 25, 1) == entries
         else:
             assert [source.number(4) for _ in range(mode - 1)] == entries
+    elif kind >= 13 and (mode := source.varint()) > 0:
+        tokens = sorted({token_for(h, FAMILY[kind]) for h in hashes})
+        if source.number(1) == 1:
+            assert version_2.read_entries(source, mode - 1, 26, 0) == tokens
+        else:
+            assert [source.number(4) for _ in range(mode - 1)] == tokens
     else:
         check_registers(FAMILY.get(kind, "bitmap"), size)
     if kind == 5:

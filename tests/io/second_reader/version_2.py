@@ -125,10 +125,10 @@ def read_hashes(source: Reader, count: int) -> list[int]:
     return hashes[1:]
 
 
-def read_entries(source: Reader, count: int) -> list[int]:
-    run, index, entries = Run(source), -1, []
+def read_entries(source: Reader, count: int, address_bits: int, step: int) -> list[int]:
+    run, address, entries = Run(source), -step, []
     for _ in range(count):
-        index += run.rice(shift_for(2**25, count)) + 1
-        entries.append(64 * index + run.rice(0) + 1)
+        address += run.rice(shift_for(2**address_bits, count)) + step
+        entries.append(64 * address + run.rice(0) + 1)
     run.end()
     return entries

@@ -65,6 +65,11 @@ class adaptor : public estimator_interface<Derived, typename Sketch::hasher_type
   {
     return ask([](const auto& sketch) { return sketch.register_count(); });
   }
+  [[nodiscard]] std::uint32_t register_at(sketch_size index) const
+    requires has_registers<Sketch>
+  {
+    return ask([index](const auto& sketch) { return sketch.register_at(index); });
+  }
   [[nodiscard]] std::size_t k() const
     requires sized_by_k<Sketch>
   {

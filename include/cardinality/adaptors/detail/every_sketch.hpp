@@ -15,6 +15,7 @@
 #include <cardinality/estimators/kmv.hpp>
 #include <cardinality/estimators/linear_counting.hpp>
 #include <cardinality/estimators/loglog.hpp>
+#include <cardinality/estimators/sparse.hpp>
 #include <cardinality/estimators/ultraloglog.hpp>
 
 namespace cardinality::detail {
@@ -45,6 +46,7 @@ using every_sketch =
     sketch_list<hyperloglog_plus_plus<Hasher>, hyperloglog<Hasher>, loglog<Hasher>,
                 linear_counting<Hasher>, adaptive_counting<Hasher>, kmv<Hasher>,
                 ultraloglog<Hasher>, exaloglog<Hasher>, martingale<hyperloglog<Hasher>>,
-                martingale<ultraloglog<Hasher>>, martingale<exaloglog<Hasher>>>;
+                martingale<ultraloglog<Hasher>>, martingale<exaloglog<Hasher>>,
+                sparse<ultraloglog<Hasher>>, sparse<exaloglog<Hasher>>>;
 
 }  // namespace cardinality::detail

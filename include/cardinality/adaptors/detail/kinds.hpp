@@ -10,7 +10,7 @@
 namespace cardinality::detail {
 
 /// The names of `every_sketch`. Asking the types would instantiate all of them in every program.
-inline constexpr std::array<std::string_view, 11> sketch_names{"hyperloglog_plus_plus",
+inline constexpr std::array<std::string_view, 13> sketch_names{"hyperloglog_plus_plus",
                                                                "hyperloglog",
                                                                "loglog",
                                                                "linear_counting",
@@ -20,14 +20,20 @@ inline constexpr std::array<std::string_view, 11> sketch_names{"hyperloglog_plus
                                                                "exaloglog",
                                                                "martingale_hyperloglog",
                                                                "martingale_ultraloglog",
-                                                               "martingale_exaloglog"};
+                                                               "martingale_exaloglog",
+                                                               "sparse_ultraloglog",
+                                                               "sparse_exaloglog"};
+
+/// The name of the kind whose registers a sparse one turns into, or else the same name.
+constexpr std::string_view dense_name(std::string_view name) noexcept {
+  constexpr std::string_view prefix = "sparse_";
+  if (name == "hyperloglog_plus_plus") return "hyperloglog";
+  return name.starts_with(prefix) ? name.substr(prefix.size()) : name;
+}
 
 /// Whether a sketch of one kind can be merged into one of the other.
 constexpr bool kinds_combine(std::string_view a, std::string_view b) noexcept {
-  const auto is_hyperloglog = [](std::string_view name) {
-    return name == "hyperloglog" || name == "hyperloglog_plus_plus";
-  };
-  return a == b || (is_hyperloglog(a) && is_hyperloglog(b));
+  return a == b || dense_name(a) == dense_name(b);
 }
 
 /// The name of a martingale's sketch, or else the same name.

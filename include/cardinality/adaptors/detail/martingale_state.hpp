@@ -52,6 +52,13 @@ struct martingale_state {
     changing_hashes -= unseen_weight(rule, before) - unseen_weight(rule, after);
   }
 
+  [[nodiscard]] const void* place_of(std::uint64_t hash) const noexcept {
+    return registers().place_of(hash);
+  }
+  [[nodiscard]] std::uint32_t register_at(std::size_t index) const {
+    return registers().register_at(index);
+  }
+
   void clear() {
     sketch.clear();
     sum = 0;

@@ -62,10 +62,20 @@ struct access {
   static constexpr void take_hash(Sketch& sketch, std::uint64_t hash) {
     sketch.take_hash(hash);
   }
+
+  template <class Sketch>
+  static auto place_of(const Sketch& sketch, std::uint64_t hash) noexcept
+      -> decltype(sketch.place_of(hash)) {
+    return sketch.place_of(hash);
+  }
 };
 
 template <class Sketch>
 using state_of = std::remove_cvref_t<decltype(access::state(std::declval<Sketch&>()))>;
+
+/// Tells where a hash will go, as a `placing_state` does. Its `add` is `add_hash` of `hash_item`.
+template <class Sketch>
+concept placing_sketch = requires(const Sketch& sketch) { access::place_of(sketch, 0); };
 
 /// An adaptor that adds behaviour to a sketch, and nothing to its state.
 template <class Adaptor>

@@ -36,6 +36,9 @@ constexpr std::size_t known_length(R& range) {
 inline constexpr std::size_t block_size = 256;
 using word_block = std::array<std::uint64_t, block_size>;
 
+template <class Item, class Hasher>
+concept hashed_in_vectors = word_item<Item> && hashes_words_by_splitmix64<Hasher>;
+
 template <hasher Hasher, item Item>
 struct item_to_hash {
   Hasher hash;
@@ -75,7 +78,7 @@ class block_feeder {
   template <hasher Hasher, item_range Range>
   void add_items(const Hasher& hash, Range& items) {
     using value = std::ranges::range_value_t<Range>;
-    if constexpr (!word_item<value> || !hashes_words_by_splitmix64<Hasher>) {
+    if constexpr (!hashed_in_vectors<value, Hasher>) {
       gather(items, item_to_hash<Hasher, value>{hash}, std::identity());
     } else if constexpr (std::ranges::contiguous_range<Range> && std::ranges::sized_range<Range> &&
                          integer_item<value> && sizeof(value) == sizeof(std::uint64_t)) {

@@ -65,6 +65,14 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
     return std::size_t{1} << precision();
   }
 
+  /// The value of a register, as docs/format.md defines it. A sketch that is still sparse works it
+  /// out from all its entries. It refuses an index that is not below `register_count()`.
+  [[nodiscard]] constexpr std::uint32_t register_at(sketch_size index) const
+    requires precision_state<State>
+  {
+    return state().register_at(checked_register(index, register_count()));
+  }
+
   /// The standard error at this precision, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept
     requires precision_state<State>
@@ -158,6 +166,12 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
   }
 
   constexpr void take_hash(std::uint64_t hash) { state_.value.insert(hash); }
+
+  [[nodiscard]] const void* place_of(std::uint64_t hash) const noexcept
+    requires placing_state<State>
+  {
+    return state().place_of(hash);
+  }
 
   template <class Other, class OtherState>
     requires combinable_states<State, OtherState>

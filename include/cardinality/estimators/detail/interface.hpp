@@ -25,6 +25,15 @@ template <class T, class Hasher>
 concept foreign_item = (!keyed_item<T> && std::invocable<const Hasher&, const T&>) ||
                        (keyed_item<T> && std::invocable<const Hasher&, const key_of<T>&>);
 
+template <foreign_hasher Hasher, foreign_item<Hasher> Item>
+auto foreign_hash(const Hasher& hash, const Item& value) {
+  if constexpr (keyed_item<Item>) {
+    return hash(item_key<Item>{}(value));
+  } else {
+    return hash(value);
+  }
+}
+
 template <class T, class Hasher>
 concept hashable_by = !foreign_hasher<Hasher> || foreign_item<T, Hasher>;
 

@@ -17,6 +17,9 @@ template <class Sketch>
 concept has_bitmap = requires(const Sketch& sketch) { sketch.bit_count(); };
 
 template <class Sketch>
+concept has_registers = requires(const Sketch& sketch) { sketch.register_at(0); };
+
+template <class Sketch>
 concept reducible = requires(const Sketch& sketch, sketch_size size) { sketch.reduced(size); };
 
 /// An error alone can size it.

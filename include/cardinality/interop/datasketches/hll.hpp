@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <string_view>
 #include <utility>
 
@@ -10,6 +11,7 @@
 #include <cardinality/interop/detail/foreign_estimator.hpp>
 #include <cardinality/math/harmonic_mean.hpp>
 #include <cardinality/math/linear_count.hpp>
+#include <cardinality/math/token_count.hpp>
 #include <cardinality/registers/rank_rule.hpp>
 
 namespace cardinality::datasketches {
@@ -39,6 +41,12 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
   [[nodiscard]] int precision() const noexcept { return state().lg_k; }
   [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
 
+  /// The rank that a register holds, or would if the sketch had turned to registers. It refuses an
+  /// index that is not below `register_count()`.
+  [[nodiscard]] std::uint32_t register_at(sketch_size index) const {
+    return state().register_at(detail::checked_register(index, register_count()));
+  }
+
   /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
 
@@ -58,9 +66,8 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     if (!state().registers.started()) {
-      // Two items share a coupon as often as they would share one of 3 * 2^26 cells.
-      return detail::linear_count_bounds(3 * 0x1p26, static_cast<double>(state().coupons.size()),
-                                         confidence);
+      return detail::linear_count_bounds(detail::token_cells,
+                                         static_cast<double>(state().coupons.size()), confidence);
     }
     const double share =
         state().running ? detail::rank_rule::martingale_error / detail::harmonic_error : 1;

@@ -133,6 +133,16 @@ struct datasketches_hll_state {
     running.reset();
   }
 
+  [[nodiscard]] std::uint32_t register_at(std::size_t index) const {
+    if (registers.started()) return registers.at(index);
+    std::uint32_t rank = 0;
+    coupons.for_each([&](std::uint32_t coupon) {
+      if ((coupon & (size() - 1)) == index)
+        rank = std::max<std::uint32_t>(rank, coupon_rank(coupon));
+    });
+    return rank;
+  }
+
   [[nodiscard]] bool empty() const noexcept { return !registers.started() && coupons.size() == 0; }
 
   [[nodiscard]] bool equals(const datasketches_hll_state& other) const {

@@ -77,7 +77,7 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
 
   [[nodiscard]] double sampled() const noexcept { return static_cast<double>(retained()); }
   [[nodiscard]] double fraction() const noexcept {
-    return static_cast<double>(state().theta()) * 0x1p-63;
+    return state_type::fraction_below(state().theta());
   }
 };
 
@@ -91,6 +91,17 @@ inline datasketches::theta theta_result(set_operation operation, const datasketc
   return access::make<datasketches::theta>(access::state(a).part(operation, access::state(b)),
                                            a.hash_function());
 }
+
+/// The hashes of each part of two sets, and the fraction of all hashes that they are drawn from.
+struct theta_parts : sample_parts {
+  theta_parts(const datasketches::theta& a, const datasketches::theta& b)
+      : sample_parts(access::state(a).sample(), access::state(b).sample()),
+        fraction(theta_state::fraction_below(threshold.value_or(theta_state::whole_range))) {
+    fail_on(seed_mismatch(a.hash_function(), b.hash_function()));
+  }
+
+  double fraction;
+};
 
 }  // namespace detail
 
@@ -108,17 +119,27 @@ namespace datasketches {
 
 /// The number of items in each part of the two sets.
 [[nodiscard]] inline overlap estimate_overlap(const theta& a, const theta& b) {
-  detail::fail_on(detail::seed_mismatch(a.hash_function(), b.hash_function()));
-  const detail::sample_parts parts(detail::access::state(a).sample(),
-                                   detail::access::state(b).sample());
-  const double fraction =
-      static_cast<double>(parts.threshold.value_or(detail::theta_state::whole_range)) * 0x1p-63;
-  return {parts.only_a / fraction, parts.only_b / fraction, parts.both / fraction};
+  const detail::theta_parts parts(a, b);
+  return {parts.only_a / parts.fraction, parts.only_b / parts.fraction,
+          parts.both / parts.fraction};
+}
+
+/// For each part, counts between which the true one lies with this probability.
+[[nodiscard]] inline overlap_intervals overlap_bounds(const theta& a, const theta& b,
+                                                      double confidence = 0.95) {
+  const detail::theta_parts parts(a, b);
+  const auto bounds_of = [&](double sampled) {
+    return detail::sample_bounds(sampled, parts.fraction, confidence);
+  };
+  return detail::within_sets(
+      estimate_overlap(a, b),
+      {bounds_of(parts.only_a), bounds_of(parts.only_b), bounds_of(parts.both)}, a, b, confidence);
 }
 
 }  // namespace datasketches
 
 using datasketches::estimate_overlap;
+using datasketches::overlap_bounds;
 using datasketches::set_difference;
 using datasketches::set_intersection;
 

@@ -24,6 +24,11 @@ class theta_state {
   static constexpr int max_lg_k = 26;
   static constexpr std::uint64_t whole_range = ~std::uint64_t{0} >> 1;
 
+  /// The share of all hashes that lie below a threshold.
+  static double fraction_below(std::uint64_t threshold) noexcept {
+    return static_cast<double>(threshold) * 0x1p-63;
+  }
+
   explicit theta_state(int lg_k) : smallest_(std::in_place, kept_at(lg_k)), lg_k_(lg_k) {}
 
   /// The bytes that an empty state takes to hold so many hashes.

@@ -92,11 +92,7 @@ class foreign_estimator : public detail_lookup_base, public estimator_interface<
 
   template <class Item>
   [[nodiscard]] std::uint64_t key_for(const Item& value) const {
-    if constexpr (keyed_item<Item>) {
-      return State::key_of(hasher_(item_key<Item>{}(value)));
-    } else {
-      return State::key_of(hasher_(value));
-    }
+    return State::key_of(detail::foreign_hash(hasher_, value));
   }
 
   template <class Item>

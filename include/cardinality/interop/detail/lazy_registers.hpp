@@ -30,6 +30,10 @@ class lazy_registers {
 
   [[nodiscard]] std::size_t occupied() const { return started_ ? count_occupied(storage_) : 0; }
 
+  [[nodiscard]] std::uint32_t at(std::size_t index) const noexcept {
+    return started_ ? storage_.get(index) : 0;
+  }
+
   void offer_rank(std::size_t index, std::uint64_t rank) noexcept {
     offer(storage_, index, static_cast<std::uint8_t>(rank), keep_larger());
   }

@@ -124,6 +124,15 @@ struct postgresql_state {
     registers.clear();
   }
 
+  [[nodiscard]] std::uint32_t register_at(std::size_t index) const noexcept {
+    std::uint32_t rank = registers.at(index);
+    for (const std::int64_t value : hashes) {
+      const auto hash = static_cast<std::uint64_t>(value);
+      if (index_of(hash) == index) rank = std::max<std::uint32_t>(rank, rank_of(hash));
+    }
+    return rank;
+  }
+
   [[nodiscard]] bool empty() const { return hashes.empty() && registers.occupied() == 0; }
 
   [[nodiscard]] bool equals(const postgresql_state& other) const {
@@ -153,11 +162,19 @@ struct postgresql_state {
   lazy_registers registers;
 
  private:
-  void offer_hash(std::uint64_t hash) noexcept {
+  [[nodiscard]] std::size_t index_of(std::uint64_t hash) const noexcept {
+    return static_cast<std::size_t>(hash & (size() - 1));
+  }
+
+  [[nodiscard]] std::uint32_t rank_of(std::uint64_t hash) const noexcept {
     const std::uint64_t rest = hash >> settings.log2m;
-    const int rank = rest == 0 ? 0 : std::min<int>(std::countr_zero(rest) + 1, top_rank());
-    registers.offer_rank(static_cast<std::size_t>(hash & (size() - 1)),
-                         static_cast<std::uint64_t>(rank));
+    return rest == 0
+               ? 0
+               : static_cast<std::uint32_t>(std::min<int>(std::countr_zero(rest) + 1, top_rank()));
+  }
+
+  void offer_hash(std::uint64_t hash) noexcept {
+    registers.offer_rank(index_of(hash), rank_of(hash));
   }
 };
 

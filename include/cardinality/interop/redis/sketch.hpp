@@ -35,6 +35,9 @@ struct redis_state {
   void merge(const redis_state& other) { registers.merge(other.registers); }
   void clear() noexcept { registers.clear(); }
 
+  [[nodiscard]] std::uint32_t register_at(std::size_t index) const noexcept {
+    return registers.at(index);
+  }
   [[nodiscard]] bool empty() const noexcept { return !registers.started(); }
   [[nodiscard]] std::size_t room() const noexcept { return empty() ? 0 : endless_room; }
   [[nodiscard]] static bool holds(std::uint64_t /*hash*/) noexcept { return false; }
@@ -64,6 +67,12 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::redis_st
   [[nodiscard]] static constexpr int precision() noexcept { return detail::redis_state::precision; }
   [[nodiscard]] static constexpr std::size_t register_count() noexcept {
     return detail::redis_state::size;
+  }
+
+  /// The rank that a register holds, or would if the sketch had turned to registers. It refuses an
+  /// index that is not below `register_count()`.
+  [[nodiscard]] std::uint32_t register_at(sketch_size index) const {
+    return state().register_at(detail::checked_register(index, register_count()));
   }
 
   /// The standard error at this size, as a fraction of the count.

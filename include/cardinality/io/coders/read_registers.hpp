@@ -30,7 +30,7 @@ class register_reader {
       : in_(in), layout_(layout), target_(target) {}
 
   /// Returns whether any register is occupied.
-  bool read() {
+  CARDINALITY_DETAIL_APART bool read() {
     const std::uint64_t form = in_.little(1, "the form of the registers");
     if (form == static_cast<std::uint8_t>(register_form::packed)) {
       read_packed();

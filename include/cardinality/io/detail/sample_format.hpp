@@ -43,11 +43,9 @@ struct format<kmv_sample<Hasher, Allocator>> {
     in.expect(in.in_version_2(), "version 1 has no ", sample::name());
     std::optional<std::uint64_t> threshold;
     if (header.option == 1) threshold = in.little(8, "the threshold");
-    const std::uint64_t form = in.little(1, "the form of the hashes");
-    if (form > 1)
-      in.refuse(errc::unsupported_version, "hash form ", form, " is unknown to this version");
+    const bool coded = read_list_form(in, "hash");
     if (!in.ok()) return in.first_fault();
-    const stored_hashes hashes = read_hashes(in, header.size, form == 1);
+    const stored_hashes hashes = read_hashes(in, header.size, coded);
     if (threshold) {
       const std::uint64_t highest = hashes.size() == 0 ? 0 : hashes[hashes.size() - 1];
       in.expect(highest < *threshold, "the threshold ", *threshold, " is not above ", highest);
@@ -67,21 +65,14 @@ struct format<kmv_sample<Hasher, Allocator>> {
 
  private:
   static void write_body(byte_writer& out, const sample& from, encoding how) {
-    const auto [hashes, threshold] = access::state(from).view();
+    const sample_view view = access::state(from).view();
     out.require_version_2();
-    write_header(
-        out, {sample::name(), from.hash_function().identity(), hashes.size(), threshold ? 1U : 0U});
-    if (threshold) out.little(*threshold, 8);
-    if (how == encoding::compact) {
-      byte_writer coded = out;
-      coded.little(1, 1);
-      if (write_hash_gaps(coded, hashes)) {
-        out = coded;
-        return;
-      }
-    }
-    out.little(0, 1);
-    write_hashes(out, hashes);
+    write_header(out, {sample::name(), from.hash_function().identity(), view.hashes.size(),
+                       view.threshold ? 1U : 0U});
+    if (view.threshold) out.little(*view.threshold, 8);
+    write_list_with_form(
+        out, how, [&view](byte_writer& to) { return write_hash_gaps(to, view.hashes); },
+        [&view](byte_writer& to) { write_hashes(to, view.hashes); });
   }
 };
 

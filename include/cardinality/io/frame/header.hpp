@@ -36,6 +36,7 @@ enum class payload_shape : std::uint8_t {
   registers,
   martingale,
   sparse,
+  tokens,
   adaptive,
   bitmap,
   hashes,
@@ -72,7 +73,9 @@ inline constexpr std::array stored_kinds{
     kind_with<rank_rule>("martingale_hyperloglog", payload_shape::martingale),
     kind_with<ultra_rule>("martingale_ultraloglog", payload_shape::martingale),
     kind_with<exa_rule>("martingale_exaloglog", payload_shape::martingale),
-    stored_kind{"kmv_sample", payload_shape::sample, "hash count", 0, max_sample_size}};
+    stored_kind{"kmv_sample", payload_shape::sample, "hash count", 0, max_sample_size},
+    kind_with<ultra_rule>("sparse_ultraloglog", payload_shape::tokens),
+    kind_with<exa_rule>("sparse_exaloglog", payload_shape::tokens)};
 
 CARDINALITY_DETAIL_APART inline void write_header(byte_writer& out,
                                                   const sketch_header& header) noexcept {
@@ -102,7 +105,8 @@ constexpr std::uint64_t longest_payload(const stored_kind& kind,
       longest_registers(std::uint64_t{1} << header.size, kind.register_bits);
   switch (kind.shape) {
     case payload_shape::martingale: return 8 + registers;
-    case payload_shape::sparse: return 1 + registers;
+    case payload_shape::sparse:
+    case payload_shape::tokens: return 1 + registers;
     case payload_shape::adaptive:
       return registers + longest_registers(bitmap_bytes(header.option), 8);
     default: return registers;

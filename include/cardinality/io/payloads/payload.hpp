@@ -77,6 +77,31 @@ struct optionless_payload {
   }
 };
 
+/// Writes a list of numbers after a byte that gives its form: 1 if `write_coded(out)` finds that
+/// shorter, and otherwise 0 and `write_plain(out)`.
+template <encoding_choice How, class WriteCoded, class WritePlain>
+void write_list_with_form(byte_writer& out, How how, WriteCoded write_coded,
+                          WritePlain write_plain) {
+  if constexpr (may_be_compact<How>) {
+    byte_writer coded = out;
+    coded.little(1, 1);
+    if (how == encoding::compact && write_coded(coded)) {
+      out = coded;
+      return;
+    }
+  }
+  out.little(0, 1);
+  write_plain(out);
+}
+
+/// Reads that byte, and returns whether the list is coded.
+inline bool read_list_form(byte_reader& in, const char* what) {
+  const std::uint64_t form = in.little(1, "the form of the list");
+  if (form > 1)
+    in.refuse(errc::unsupported_version, what, " form ", form, " is unknown to this version");
+  return form == 1;
+}
+
 /// Numbers of one width in a row, as the states merge them.
 template <class Number, std::size_t Width>
 struct stored_numbers {

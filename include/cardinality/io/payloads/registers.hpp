@@ -42,15 +42,15 @@ struct payload<register_state<Rule, Storage, Family>> : optionless_payload {
     register_reader(in, layout_in<Rule>(header), target ? &target->storage() : nullptr).read();
   }
 
-  /// The payload of a HyperLogLog++.
+  /// The payload of the sparse state that turns into these registers.
   static void read_related(byte_reader& in, const sketch_header& header, state* target)
-    requires std::same_as<Family, rank_rule>
+    requires std::same_as<Family, Rule>
   {
     const auto take_entries = [target](const auto& entries) {
-      if (target) entries.for_each([&](sparse_entry entry) { target->insert(entry.witness()); });
+      if (target) target->merge_entries(entries);
     };
-    read_sparse(in, header, take_entries,
-                [target] { return target ? &target->storage() : nullptr; });
+    read_sparse<Rule>(in, header, take_entries,
+                      [target] { return target ? &target->storage() : nullptr; });
   }
 };
 

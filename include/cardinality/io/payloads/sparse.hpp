@@ -14,34 +14,44 @@
 
 namespace cardinality::detail {
 
-template <growable_storage Storage>
-struct payload<sparse_state<Storage>> {
-  using state = sparse_state<Storage>;
+template <register_rule Rule, block_storage Storage>
+struct payload<sparse_state<Rule, Storage>> {
+  using state = sparse_state<Rule, Storage>;
+  static constexpr bool has_tokens = sparse_entry<Rule>::is_token;
 
   /// The default takes one byte.
   static std::uint64_t option(const state& from) noexcept {
-    return state::room_in(from.size()) - from.limit();
+    return most_entries<Rule>(from.size()) - from.limit();
   }
 
   template <encoding_choice How>
   static void write(byte_writer& out, const state& from, How how) {
+    if (has_tokens) out.require_version_2();
     if (from.dense()) {
       out.varint(0);
-      write_registers(out, rule_layout<rank_rule>{from.rule()}, from.storage(), how);
+      write_registers(out, rule_layout<Rule>{from.rule()}, from.storage(), how);
       return;
     }
     out.varint(from.entry_count() + 1);
-    if constexpr (may_be_compact<How>) {
-      if (how == encoding::compact && write_entry_gaps(out, from.table(), from.entry_count()))
-        return;
+    const auto coded = [&from](auto& to) {
+      return write_entry_gaps(to, from.table(), from.entry_count());
+    };
+    const auto plain = [&from](byte_writer& to) {
+      write_entries(to, from.table(), from.entry_count());
+    };
+    if constexpr (has_tokens) {
+      write_list_with_form(out, how, coded, plain);
+    } else if constexpr (may_be_compact<How>) {
+      if (how != encoding::compact || !coded(out)) plain(out);
+    } else {
+      plain(out);
     }
-    write_entries(out, from.table(), from.entry_count());
   }
 
   static fault check_capacity(const sketch_header& /*header*/) noexcept { return {}; }
 
   static std::uint64_t heap_bytes(const stored_sketch& stored) {
-    const std::size_t registers = layout_in<rank_rule>(stored.header).count();
+    const std::size_t registers = layout_in<Rule>(stored.header).count();
     const auto mode =
         static_cast<std::size_t>(std::min<std::uint64_t>(leading_count_of(stored), registers));
     return heap_bytes_of<Storage>(mode == 0 ? registers
@@ -50,28 +60,33 @@ struct payload<sparse_state<Storage>> {
 
   template <class Sketch, hasher Hasher, class... Options>
   static Sketch make(const sketch_header& header, const Hasher& hash, Options&&... options) {
-    return Sketch(header.size, hash, sparse_limit{sparse_limit_in(header)},
-                  std::forward<Options>(options)...);
+    if constexpr (has_tokens) {
+      return Sketch(header.size, hash, std::forward<Options>(options)...);
+    } else {
+      return Sketch(header.size, hash, sparse_limit{sparse_limit_in<Rule>(header)},
+                    std::forward<Options>(options)...);
+    }
   }
 
   static fault mismatch(const state& ours, const sketch_header& header) {
     if (auto refusal = size_mismatch("precision", ours.precision(), static_cast<int>(header.size)))
       return refusal;
-    if (header.name == "hyperloglog") return {};
-    return size_mismatch("sparse limit", std::uint64_t{ours.limit()}, sparse_limit_in(header));
+    if (has_tokens || header.name == "hyperloglog") return {};
+    return size_mismatch("sparse limit", std::uint64_t{ours.limit()},
+                         sparse_limit_in<Rule>(header));
   }
 
   static void read(byte_reader& in, const sketch_header& header, state* target) {
     const auto take_entries = [target](const auto& entries) {
       if (target) target->merge_entries(entries);
     };
-    read_sparse(in, header, take_entries, [target] { return registers_of(target); });
+    read_sparse<Rule>(in, header, take_entries, [target] { return registers_of(target); });
   }
 
-  /// The payload of a HyperLogLog. An empty one leaves the target sparse.
+  /// The payload of plain registers. Empty ones leave the target sparse.
   static void read_related(byte_reader& in, const sketch_header& header, state* target) {
     byte_reader again = in;
-    const auto layout = layout_in<rank_rule>(header);
+    const auto layout = layout_in<Rule>(header);
     const bool occupied = register_reader(in, layout, registers_of(nullptr)).read();
     if (occupied && in.ok() && target) register_reader(again, layout, registers_of(target)).read();
   }

@@ -1,0 +1,183 @@
+#pragma once
+
+// `estimate_overlap` and `overlap_bounds`, and so `jaccard`, for HyperLogLogs, UltraLogLogs and
+// ExaLogLogs, sparse or not, of any precisions and storage.
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <type_traits>
+
+#include <cardinality/concepts.hpp>
+#include <cardinality/estimators/exaloglog.hpp>
+#include <cardinality/estimators/hyperloglog.hpp>
+#include <cardinality/estimators/overlap.hpp>
+#include <cardinality/estimators/ultraloglog.hpp>
+#include <cardinality/math/joint_bounds.hpp>
+#include <cardinality/math/joint_likelihood.hpp>
+#include <cardinality/registers/joint_evidence.hpp>
+#include <cardinality/states/sparse_state.hpp>
+
+namespace cardinality {
+namespace detail {
+
+template <class Sketch>
+using rule_of = typename state_of<Sketch>::rule_type;
+
+template <class Sketch>
+concept register_sketch =
+    one_of<typename state_of<Sketch>::family, rule_of<Sketch>, sparse_family<rule_of<Sketch>>>;
+
+template <class A, class B>
+concept register_operands =
+    register_sketch<A> && register_sketch<B> && std::same_as<rule_of<A>, rule_of<B>> &&
+    std::same_as<typename A::hasher_type, typename B::hasher_type>;
+
+/// The estimator that has only the registers of a sketch, in its default storage.
+template <register_sketch Sketch, class Hasher = typename Sketch::hasher_type>
+using plain_sketch =
+    std::conditional_t<std::same_as<rule_of<Sketch>, rank_rule>, hyperloglog<Hasher>,
+                       std::conditional_t<std::same_as<rule_of<Sketch>, ultra_rule>,
+                                          ultraloglog<Hasher>, exaloglog<Hasher>>>;
+
+/// A copy of a sketch as that estimator, at a precision no higher than its own.
+template <register_sketch Sketch>
+plain_sketch<Sketch> plain_copy(const Sketch& sketch, int precision) {
+  plain_sketch<Sketch> copy(precision, sketch.hash_function());
+  const auto& state = access::state(sketch);
+  if constexpr (table_state<state_of<Sketch>>) {
+    if (!state.dense()) {
+      access::state(copy).merge_entries(state.table());
+      return copy;
+    }
+  }
+  replay(state.rule(), state.storage(), access::state(copy));
+  return copy;
+}
+
+/// Two plain sketches of one precision, and the likeliest parts of their sets.
+template <register_sketch Plain>
+class register_pair {
+ public:
+  template <class A, class B>
+  register_pair(const A& a, const B& b)
+      : a_(plain_copy(a, std::min<int>(a.precision(), b.precision()))),
+        b_(plain_copy(b, a_.precision())),
+        either_(a_ | b_) {
+    solve();
+  }
+
+  [[nodiscard]] overlap parts() const noexcept { return parts_; }
+
+  [[nodiscard]] overlap_intervals bounds(double confidence) const {
+    if (!by_likelihood_) return inclusion_exclusion_bounds(a_, b_, either_, confidence);
+    const double z = z_score(confidence) * (1 + 2 / registers());
+    const auto rate_of = [this](double part) {
+      return std::max<double>(part / scale(), least_rate);
+    };
+    const part_rates rate{rate_of(parts_.only_a), rate_of(parts_.only_b), rate_of(parts_.both)};
+    const auto of_part = [&](std::size_t part) {
+      return joint_bounds(found_, rate, part, scale(), z);
+    };
+    return {of_part(0), of_part(1), of_part(2)};
+  }
+
+ private:
+  using rule = rule_of<Plain>;
+
+  [[nodiscard]] double registers() const noexcept {
+    return static_cast<double>(a_.register_count());
+  }
+  [[nodiscard]] double scale() const noexcept {
+    return registers() / (1 + rule::likelihood_bias / registers());
+  }
+
+  void solve() {
+    const double either = either_.estimate();
+    parts_ = inclusion_exclusion(a_.estimate(), b_.estimate(), either);
+    // The likelihood takes all ranks of a level for equally common.
+    const bool uneven =
+        rule::ranks_per_exponent > 1 && may_favour_even_hashes(a_.hash_function().identity());
+    by_likelihood_ = !a_.empty() && !b_.empty() && either < 0x1p64 && !uneven;
+    if (!by_likelihood_) return;
+    found_ = joint_evidence_of(access::state(a_).rule(), access::state(a_).storage(),
+                               access::state(b_).storage());
+    if (a_ == b_) return;
+
+    // The iteration multiplies, so no part may start at zero.
+    const auto start = [&](double part) {
+      return std::max<double>(part, either / 100) / registers();
+    };
+    const part_rates rate = joint_likelihood_rates(
+        found_, {start(parts_.only_a), start(parts_.only_b), start(parts_.both)});
+    parts_ = {rate[0] * scale(), rate[1] * scale(), rate[2] * scale()};
+  }
+
+  Plain a_;
+  Plain b_;
+  Plain either_;
+  overlap parts_;
+  joint_evidence found_;
+  bool by_likelihood_ = false;
+};
+
+/// Counts the entries that two tables have together, as a sketch of either would.
+template <register_rule Rule>
+class table_union {
+ public:
+  template <class A, class B>
+  table_union(const A& a, const B& b) {
+    fail_on(hasher_mismatch(a.hash_function().identity(), b.hash_function().identity()));
+    const auto& ours = access::state(a);
+    entries_ = ours.entry_count() + ours.count_new(access::state(b).table());
+  }
+
+  [[nodiscard]] double estimate() const noexcept { return sparse_entry<Rule>::estimate(entries_); }
+  [[nodiscard]] interval bounds(double confidence = 0.95) const {
+    return sparse_entry<Rule>::bounds(entries_, confidence);
+  }
+
+ private:
+  std::size_t entries_;
+};
+
+template <class A, class B>
+concept may_have_tables = table_state<state_of<A>> && table_state<state_of<B>>;
+
+template <class A, class B>
+bool have_tables(const A& a, const B& b) noexcept {
+  return !access::state(a).dense() && !access::state(b).dense();
+}
+
+}  // namespace detail
+
+/// The number of items in each part of the two sets, which is all but exact while both are sparse.
+/// Otherwise it is by joint maximum likelihood at the lower precision. The error of that scales
+/// with the union, so a small overlap of large sets is poorly known: see `overlap_bounds`.
+template <class A, class B>
+  requires detail::register_operands<A, B>
+[[nodiscard]] overlap estimate_overlap(const A& a, const B& b) {
+  if constexpr (detail::may_have_tables<A, B>) {
+    if (detail::have_tables(a, b)) {
+      const detail::table_union<detail::rule_of<A>> either(a, b);
+      return inclusion_exclusion(a.estimate(), b.estimate(), either.estimate());
+    }
+  }
+  return detail::register_pair<detail::plain_sketch<A>>(a, b).parts();
+}
+
+/// For each part, counts between which the true one lies with this probability.
+template <class A, class B>
+  requires detail::register_operands<A, B>
+[[nodiscard]] overlap_intervals overlap_bounds(const A& a, const B& b, double confidence = 0.95) {
+  if constexpr (detail::may_have_tables<A, B>) {
+    if (detail::have_tables(a, b)) {
+      const detail::table_union<detail::rule_of<A>> either(a, b);
+      return inclusion_exclusion_bounds(a, b, either, confidence);
+    }
+  }
+  const detail::register_pair<detail::plain_sketch<A>> pair(a, b);
+  return detail::within_sets(pair.parts(), pair.bounds(confidence), a, b, confidence);
+}
+
+}  // namespace cardinality

@@ -1,0 +1,113 @@
+#pragma once
+
+// The items that may need more than 64 bits: 128-bit integers, and spans of time. Stored sketches
+// depend on these rules, so they never change.
+
+#include <concepts>
+#include <cstdint>
+#include <ratio>
+#include <type_traits>
+#include <utility>
+
+namespace cardinality::detail {
+
+/// A number of 128 bits in two's complement, over a divisor with which it shares no factor.
+struct wide_number {
+  std::uint64_t low;
+  std::uint64_t high;
+  bool is_signed = true;
+  std::uint64_t divisor = 1;
+
+  /// Whether it is a whole number that the 64-bit type of its sign can hold.
+  [[nodiscard]] constexpr bool fits_a_word() const noexcept {
+    return divisor == 1 && high == (is_signed ? 0 - (low >> 63) : 0);
+  }
+};
+
+template <class T>
+inline constexpr bool is_wide_integer = false;
+
+#ifdef __SIZEOF_INT128__
+template <>
+inline constexpr bool is_wide_integer<__int128_t> = true;
+template <>
+inline constexpr bool is_wide_integer<__uint128_t> = true;
+#endif
+
+template <class T>
+concept wide_integer = is_wide_integer<std::remove_cv_t<T>> ||
+                       (std::is_enum_v<T> && is_wide_integer<std::underlying_type_t<T>>);
+
+template <wide_integer T>
+constexpr wide_number wide_number_of(T value) noexcept {
+  if constexpr (std::is_enum_v<T>) {
+    return wide_number_of(static_cast<std::underlying_type_t<T>>(value));
+  } else {
+    return {static_cast<std::uint64_t>(value), static_cast<std::uint64_t>(value >> 64),
+            T(-1) < T(0)};
+  }
+}
+
+/// A `std::chrono::duration`. It is known by its shape, since <chrono> is slow to compile.
+template <class T>
+concept duration = requires(const T& value) {
+  T::period::num;
+  { T::zero().count() } -> std::same_as<typename T::rep>;
+};
+
+template <class T>
+concept whole_duration =
+    duration<T> && std::integral<typename T::rep> && sizeof(typename T::rep) <= 8;
+
+template <class T>
+concept real_duration =
+    duration<T> && (std::same_as<typename T::rep, float> || std::same_as<typename T::rep, double>);
+
+template <class T>
+concept time_point = requires(const T& value) {
+  typename T::clock;
+  requires whole_duration<decltype(value.time_since_epoch())> ||
+               real_duration<decltype(value.time_since_epoch())>;
+};
+
+/// The high half of a product.
+constexpr std::uint64_t high_product(std::uint64_t a, std::uint64_t b) noexcept {
+#ifdef __SIZEOF_INT128__
+  return static_cast<std::uint64_t>(__uint128_t{a} * b >> 64);
+#else
+  constexpr std::uint64_t half = 0xffffffff;
+  const std::uint64_t first = (a >> 32) * (b & half) + ((a & half) * (b & half) >> 32);
+  const std::uint64_t second = (a & half) * (b >> 32) + (first & half);
+  return (a >> 32) * (b >> 32) + (first >> 32) + (second >> 32);
+#endif
+}
+
+/// The nanoseconds of a duration, exactly. The tick of a clock differs between platforms, so equal
+/// times must be one item whatever their unit.
+template <whole_duration T>
+constexpr wide_number wide_number_of(T time) noexcept {
+  using nanoseconds_in_tick = std::ratio_divide<typename T::period, std::nano>;
+  constexpr auto factor = static_cast<std::uint64_t>(nanoseconds_in_tick::num);
+  const bool negative = time < T::zero();
+  const auto bits = static_cast<std::uint64_t>(time.count());
+  std::uint64_t ticks = negative ? 0 - bits : bits;
+  auto divisor = static_cast<std::uint64_t>(nanoseconds_in_tick::den);
+  if constexpr (nanoseconds_in_tick::den != 1) {
+    std::uint64_t common = divisor;
+    for (std::uint64_t rest = ticks % common; rest != 0;) rest = std::exchange(common, rest) % rest;
+    ticks /= common;
+    divisor /= common;
+  }
+  const std::uint64_t low = ticks * factor;
+  const std::uint64_t high = high_product(ticks, factor);
+  if (!negative) return {low, high, true, divisor};
+  return {0 - low, ~high + (low == 0 ? 1 : 0), true, divisor};
+}
+
+template <real_duration T>
+constexpr double seconds_of(T time) noexcept {
+  return static_cast<double>(time.count()) * static_cast<double>(T::period::num) /
+         static_cast<double>(T::period::den);
+}
+
+}  // namespace cardinality::detail

@@ -1,0 +1,69 @@
+#include <cstdint>
+#include <string_view>
+#include <tuple>
+
+#include "support/sketches.hpp"
+
+namespace {
+
+bool holds(cardinality::interval range, double value) {
+  return range.lower <= value && value <= range.upper;
+}
+
+cardinality::any_estimator sketch_named(std::string_view name, std::uint64_t first,
+                                        std::uint64_t last) {
+  return testing::filled(cardinality::make_estimator(name), first, last).sketch();
+}
+
+}  // namespace
+
+TEMPLATE_TEST_CASE("the overlap of sparse sketches is all but exact, at any precisions", "",
+                   cardinality::sparse<cardinality::ultraloglog<>>,
+                   cardinality::sparse<cardinality::exaloglog<>>) {
+  const auto a = testing::filled(TestType{12}, 0, 300);
+  const auto b = testing::filled(TestType{14}, 200, 600);
+  const auto [only_a, only_b, both] = estimate_overlap(a, b);
+  // The estimates allow for n^2 / (6 * 2^26) hidden items, which is under 0.001.
+  CHECK(only_a == Approx(200).margin(0.001));
+  CHECK(only_b == Approx(300).margin(0.001));
+  CHECK(both == Approx(100).margin(0.001));
+  CHECK(jaccard(a, b) == Approx(1.0 / 6).margin(1e-5));
+  const cardinality::interval shared = overlap_bounds(a, b).both;
+  CHECK((holds(shared, 100) && shared.upper - shared.lower < 1));
+
+  CHECK(estimate_overlap(a, b.sketch()).both ==
+        estimate_overlap(a.sketch(), b.sketch().reduced(12)).both);
+  const TestType reseeded{12, cardinality::default_hasher{7}};
+  CHECK_REFUSED(hasher_mismatch, "seed 7", overlap_bounds(a, reseeded));
+  CHECK_REFUSED(hasher_mismatch, "seed 7", overlap_bounds(a.sketch(), reseeded));
+}
+
+TEST_CASE("every overlap has bounds that hold its estimate") {
+  for (const auto name : cardinality::estimator_names()) {
+    CAPTURE(name);
+    const auto empty = sketch_named(name, 0, 0);
+    const auto few = sketch_named(name, 0, 100);
+    const auto many = sketch_named(name, 100, 100'000);
+    for (const auto& [a, b] : {std::tie(empty, empty), std::tie(empty, many), std::tie(few, few),
+                               std::tie(few, many), std::tie(many, many)}) {
+      const cardinality::overlap parts = estimate_overlap(a, b);
+      const cardinality::overlap_intervals bounds = overlap_bounds(a, b);
+      CHECK((holds(bounds.only_a, parts.only_a) && holds(bounds.only_b, parts.only_b) &&
+             holds(bounds.both, parts.both)));
+      CHECK(holds(jaccard_bounds(a, b), jaccard(parts)));
+    }
+    CHECK(overlap_bounds(empty, many).both == cardinality::interval{0, 0});
+    CHECK(overlap_bounds(few, many).both.upper < 110);
+    CHECK(overlap_bounds(few, many, 0.9999).both.lower == 0);
+    CHECK_REFUSED(invalid_argument, "confidence 2", overlap_bounds(few, many, 2));
+  }
+}
+
+TEST_CASE("the overlap of saturated sketches has bounds") {
+  cardinality::hyperloglog full{4};
+  for (std::uint64_t index = 0; index < 16; ++index) full.add_hash(index << 60);
+  const auto other = testing::filled(cardinality::hyperloglog{4}, 0, 1000);
+  const cardinality::overlap_intervals bounds = overlap_bounds(full, other);
+  CHECK((holds(bounds.only_a, estimate_overlap(full, other).only_a) && bounds.both.lower == 0));
+  CHECK(holds(jaccard_bounds(full, full), 1));
+}
