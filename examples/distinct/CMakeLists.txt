@@ -2,11 +2,11 @@ cardinality_require(CLI11)
 
 # The tool is built at a user's first run, so its objects are grouped for two cores: our own
 # estimators on one, and on the other the core and then the arguments. The tests need no arguments.
-add_library(distinct_estimators OBJECT sketch/own_sketch.cpp)
+add_library(distinct_estimators OBJECT sketch/own_sketch.cpp sketch/keyed_table.cpp)
 add_library(distinct_scanners OBJECT input/lines.cpp input/utf16.cpp)
 add_library(distinct_core OBJECT
             sketch/foreign_sketch.cpp sketch/sketch.cpp
-            commands.cpp count.cpp progress.cpp report.cpp save_file.cpp
+            commands.cpp count.cpp json.cpp key_splitter.cpp progress.cpp report.cpp save_file.cpp
             input/block_reader.cpp input/encoding.cpp input/file.cpp input/read_lines.cpp
             input/stored_files.cpp input/work_queue.cpp)
 add_library(distinct_arguments OBJECT main.cpp arguments.cpp)

@@ -108,6 +108,14 @@ void add_files(CLI::App& app, const std::string& help, std::vector<std::string>&
   app.add_option("FILE", paths, help)->type_name("");
 }
 
+void add_style_options(CLI::App& app, report_style& style, const std::string& bounds_help,
+                       const std::string& json_help) {
+  // JSON holds the bounds too, so it wins where both are given.
+  app.add_flag_callback(
+      "--bounds", [&] { style = std::max(style, report_style::bounds); }, bounds_help);
+  app.add_flag_callback("--json", [&] { style = report_style::json; }, json_help);
+}
+
 void add_output_options(CLI::App& app, output_options& output) {
   CLI::Option* const save = add_value(
       app, "--save", "FILE", "Also store the sketch in FILE; - prints it in place of the count",
@@ -119,14 +127,30 @@ void add_output_options(CLI::App& app, output_options& output) {
          "--compact", [&] { output.how = cardinality::encoding::compact; },
          "Store it entropy-coded, in about half the bytes")
       ->needs(save);
-  report_style& style = output.style;
-  // JSON holds the bounds too, so it wins where both are given.
-  app.add_flag_callback(
-      "--bounds", [&] { style = std::max(style, report_style::bounds); },
-      "Print the count, then its lower and upper 95% bounds");
-  app.add_flag_callback(
-      "--json", [&] { style = report_style::json; },
-      "Print the count, its bounds and the settings as JSON");
+  add_style_options(app, output.style, "Print the count, then its lower and upper 95% bounds",
+                    "Print the count, its bounds and the settings as JSON");
+}
+
+void add_key_options(CLI::App& app, std::string& separator) {
+  CLI::Option* const by_key = app.add_flag_callback(
+                                     "--by-key", [&] { separator = "\t"; },
+                                     "Count for each key: a line is a key, a separator and an item")
+                                  ->excludes("--save");
+  // Callbacks run in the order in which their options are added, so this one replaces the tab.
+  add_value(app, "--separator", "TEXT", "What ends a key (default: a tab)",
+            [&](const std::string& text) {
+              if (text.empty()) throw usage_error("it is empty");
+              separator = text == "\\t" ? "\t" : text;
+            })
+      ->needs(by_key);
+}
+
+void check_key_options(const sketch_choice& choice, const read_options& reading) {
+  if (reading.separator.empty()) return;
+  if (choice.format != sketch_format::own)
+    throw usage_error("--by-key stores no sketch, so it takes no other --format");
+  if (reading.ends.find_in(reading.separator) != std::string::npos)
+    throw usage_error("--separator: it holds a line end");
 }
 
 void add_input_options(CLI::App& app, count_options& options) {
@@ -204,6 +228,7 @@ command parse_arguments(std::span<const char* const> arguments) {
       add_command(app, "count", "Print the number of distinct lines in all the files together");
   add_sketch_options(count, choice);
   add_output_options(count, output);
+  add_key_options(count, counting.reading.separator);
   add_input_options(count, counting);
 
   CLI::App& merge = add_command(app, "merge", "Print the count of the union of stored sketches");
@@ -211,7 +236,9 @@ command parse_arguments(std::span<const char* const> arguments) {
   add_output_options(merge, output);
   CLI::App& inspect = add_command(app, "inspect", "Describe a stored sketch");
   CLI::App& compare = add_command(app, "compare", "Print the overlap of two stored sketches");
-  for (CLI::App* const each : {&inspect, &compare}) each->add_flag("--json", json, "Print JSON");
+  inspect.add_flag("--json", json, "Print JSON");
+  add_style_options(compare, output.style, "Print each figure, then its lower and upper 95% bounds",
+                    "Print the figures and their bounds as JSON");
   for (CLI::App* const each : {&merge, &inspect, &compare}) {
     add_value(*each, "--max-memory", "BYTES", "Refuse a sketch that needs more memory, such as 10M",
               [&](const std::string& text) { loading.limit = parse_memory(text); });
@@ -234,7 +261,10 @@ command parse_arguments(std::span<const char* const> arguments) {
   } catch (const CLI::ParseError& refusal) {
     if (!app.get_subcommands().empty()) throw usage_error(refusal.what());
   }
-  if (count.parsed()) return count_command{checked_sketch(choice), counting, output};
+  if (count.parsed()) {
+    check_key_options(choice, counting.reading);
+    return count_command{checked_sketch(choice), counting, output};
+  }
   if (merge.parsed()) {
     require_files("merge", paths, 1, std::numeric_limits<std::size_t>::max(), "one file or more");
     return merge_command{loading, paths, output};
@@ -245,7 +275,7 @@ command parse_arguments(std::span<const char* const> arguments) {
   }
   if (compare.parsed()) {
     require_files("compare", paths, 2, 2, "two files");
-    return compare_command{loading, paths[0], paths[1], json};
+    return compare_command{loading, paths[0], paths[1], output.style};
   }
   throw usage_error("expected a command, as in 'distinct count FILE'; see distinct --help");
 }

@@ -46,6 +46,10 @@ void check_save_path(const std::string& save_path, const std::vector<std::string
 void run(const print_command& request) { print(request.text); }
 
 void run(const count_command& request) {
+  if (!request.options.reading.separator.empty()) {
+    print_by_key(*count_by_key(*request.initial, request.options), request.output.style);
+    return;
+  }
   if (const auto& path = request.output.save_path; path && path != standard_output) {
     check_save_path(*path, request.options.paths);
   }
@@ -64,7 +68,10 @@ void run(const compare_command& request) {
   const auto a = load(request.path_a, request.loading);
   const auto b = load(request.path_b, request.loading);
   try {
-    print(report_overlap(a->compare_with(*b), request.json));
+    const comparison found = a->compare_with(*b, report_confidence);
+    print(report_overlap(found, request.style));
+    const auto warning = overlap_warning(found);
+    if (warning && request.style == report_style::plain) print_error(*warning);
   } catch (const cardinality::error& refusal) {
     throw std::runtime_error(name_of(request.path_b) + ": " + refusal.what());
   }

@@ -46,7 +46,7 @@ struct compare_command {
   load_options loading;
   std::string path_a;
   std::string path_b;
-  bool json = false;
+  report_style style = report_style::plain;
 };
 
 /// What a command line asks for.

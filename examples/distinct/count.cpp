@@ -6,6 +6,7 @@
 #include <optional>
 #include <utility>
 
+#include "key_splitter.hpp"
 #include "progress.hpp"
 
 namespace distinct {
@@ -28,17 +29,25 @@ bool wants_progress(const std::vector<std::string>& paths) {
   return ::isatty(STDERR_FILENO) == 1 && !typed;
 }
 
-}  // namespace
-
-std::unique_ptr<sketch> count_lines(const sketch& initial, const count_options& options) {
+/// Gives the lines of the files to the sinks, and shows progress if someone is watching.
+void read_all(const count_options& options, const read_options& reading,
+              std::span<line_sink* const> sinks) {
   const std::vector<std::string> paths = paths_to_read(options.paths);
   const std::optional<std::uint64_t> total_bytes = check_files(paths);
-
   byte_counter bytes_read = 0;
   std::optional<progress_display> progress;
   if (wants_progress(paths)) progress.emplace(bytes_read, total_bytes);
+  read_lines(paths, reading, sinks, bytes_read);
+}
 
-  std::vector<std::unique_ptr<sketch>> parts(initial.depends_on_order() ? 1 : options.threads);
+std::size_t threads_for(const sketch& initial, const count_options& options) {
+  return initial.depends_on_order() ? 1 : options.threads;
+}
+
+}  // namespace
+
+std::unique_ptr<sketch> count_lines(const sketch& initial, const count_options& options) {
+  std::vector<std::unique_ptr<sketch>> parts(threads_for(initial, options));
   std::vector<line_sink*> sinks;
   for (auto& part : parts) {
     part = initial.clone();
@@ -46,10 +55,18 @@ std::unique_ptr<sketch> count_lines(const sketch& initial, const count_options& 
   }
   read_options reading = options.reading;
   reading.buffer_size = std::max(reading.buffer_size, initial.line_buffer_size());
-  read_lines(paths, reading, sinks, bytes_read);
+  read_all(options, reading, sinks);
 
   for (const auto& part : std::span(parts).subspan(1)) parts.front()->unite(*part);
   return std::move(parts.front());
+}
+
+std::unique_ptr<keyed_sketches> count_by_key(const sketch& initial, const count_options& options) {
+  const std::size_t threads = threads_for(initial, options);
+  std::unique_ptr<keyed_sketches> counts = initial.for_each_key(threads);
+  key_splitter splitter(options.reading.separator, *counts);
+  read_all(options, options.reading, std::vector<line_sink*>(threads, &splitter));
+  return counts;
 }
 
 }  // namespace distinct

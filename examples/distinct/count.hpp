@@ -19,4 +19,7 @@ struct count_options {
 /// A copy of `initial` with the lines of the files added. Shows progress if someone is watching.
 std::unique_ptr<sketch> count_lines(const sketch& initial, const count_options& options);
 
+/// The same for each key. `options.reading` has the separator, and a line without it is refused.
+std::unique_ptr<keyed_sketches> count_by_key(const sketch& initial, const count_options& options);
+
 }  // namespace distinct

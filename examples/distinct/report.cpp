@@ -1,19 +1,20 @@
 #include "report.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cmath>
 #include <cstdio>
-#include <sstream>
 #include <system_error>
 #include <vector>
+
+#include "json.hpp"
 
 namespace distinct {
 namespace {
 
-constexpr double report_confidence = 0.95;
-
 struct field {
-  std::string_view name;
+  std::string name;
   std::string value;
   bool is_text = false;
 };
@@ -25,63 +26,107 @@ std::string whole(double count) {
 }
 
 std::string fraction(double value) {
-  std::ostringstream text;
-  text << value;
-  return text.str();
+  std::array<char, 32> text{};
+  std::snprintf(text.data(), text.size(), "%g", value);
+  return text.data();
 }
 
-std::vector<field> fields_of(const sketch& seen) {
-  const sketch::summary found = seen.summarize(report_confidence);
+std::vector<field> fields_of(const sketch::summary& found) {
   return {{"count", whole(found.estimate)},
           {"lower", whole(found.bounds.lower)},
           {"upper", whole(found.bounds.upper)},
           {"confidence", fraction(report_confidence)},
           {"relative_error", fraction(found.relative_error)},
           {"algorithm", std::string(found.algorithm), true},
-          {size_name(found.algorithm), std::to_string(found.size)}};
+          {std::string(size_name(found.algorithm)), std::to_string(found.size)}};
 }
 
 std::string written(const std::vector<field>& fields, bool json) {
-  std::ostringstream text;
+  std::string text;
   for (const field& each : fields) {
     if (json) {
-      const char* const quote = each.is_text ? "\"" : "";
-      text << (&each == fields.data() ? "{\"" : ",\"") << each.name << "\":" << quote << each.value
-           << quote;
+      text.append(text.empty() ? "{\"" : ",\"").append(each.name).append("\":");
+      text.append(each.is_text ? json_string(each.value) : each.value);
     } else {
-      text << each.name << '\t' << each.value << '\n';
+      text.append(each.name).append("\t").append(each.value).append("\n");
     }
   }
-  if (json) text << "}\n";
-  return text.str();
+  return json ? text + "}\n" : text;
+}
+
+std::string line_for(std::optional<std::string_view> key, const sketch::summary& found,
+                     report_style style) {
+  if (style == report_style::json) {
+    std::vector<field> fields = fields_of(found);
+    if (key) fields.insert(fields.begin(), {"key", std::string(*key), true});
+    return written(fields, true);
+  }
+  std::string line = key ? std::string(*key) + '\t' : "";
+  line += whole(found.estimate);
+  if (style == report_style::bounds)
+    line += '\t' + whole(found.bounds.lower) + '\t' + whole(found.bounds.upper);
+  return line + '\n';
 }
 
 }  // namespace
 
 std::string report(const sketch& seen, report_style style) {
-  const std::vector<field> fields = fields_of(seen);
-  if (style == report_style::json) return written(fields, true);
-  std::string line = fields[0].value;
-  if (style == report_style::bounds) line += '\t' + fields[1].value + '\t' + fields[2].value;
-  return line + '\n';
+  return line_for(std::nullopt, seen.summarize(report_confidence), style);
+}
+
+void print_by_key(const keyed_sketches& counts, report_style style) {
+  std::optional<double> confidence;
+  if (style != report_style::plain) confidence = report_confidence;
+  std::string lines;
+  counts.for_each(confidence, [&](std::string_view key, const sketch::summary& found) {
+    lines += line_for(key, found, style);
+    if (lines.size() < 1 << 16) return;
+    print(lines);
+    lines.clear();
+  });
+  print(lines);
 }
 
 std::string report_details(const sketch& stored, bool json) {
-  std::vector<field> fields = fields_of(stored);
   const sketch::summary found = stored.summarize(report_confidence);
+  std::vector<field> fields = fields_of(found);
   fields.push_back({"seed", std::to_string(found.seed)});
   fields.push_back({"memory_bytes", std::to_string(found.memory_bytes)});
   return written(fields, json);
 }
 
-std::string report_overlap(const comparison& found, bool json) {
-  const cardinality::overlap& parts = found.parts;
-  return written({{"only_a", whole(parts.only_a)},
-                  {"only_b", whole(parts.only_b)},
-                  {"both", whole(parts.both)},
-                  {"union", whole(parts.only_a + parts.only_b + parts.both)},
-                  {"jaccard", fraction(found.jaccard)}},
-                 json);
+std::string report_overlap(const comparison& found, report_style style) {
+  std::vector<field> fields;
+  std::vector<field> bounds;
+  const auto add = [&](const std::string& name, double value, cardinality::interval range,
+                       auto text_of) {
+    const std::string lower = text_of(std::min(range.lower, value));
+    const std::string upper = text_of(std::max(range.upper, value));
+    fields.push_back({name, text_of(value)});
+    if (style == report_style::bounds) fields.back().value += '\t' + lower + '\t' + upper;
+    bounds.push_back({name + "_lower", lower});
+    bounds.push_back({name + "_upper", upper});
+  };
+  const auto& [only_a, only_b, both] = found.parts;
+  add("only_a", only_a, found.part_bounds.only_a, whole);
+  add("only_b", only_b, found.part_bounds.only_b, whole);
+  add("both", both, found.part_bounds.both, whole);
+  add("union", only_a + only_b + both, found.union_bounds, whole);
+  add("jaccard", found.jaccard, jaccard_bounds(found.part_bounds), fraction);
+  if (style != report_style::json) return written(fields, false);
+  fields.insert(fields.end(), bounds.begin(), bounds.end());
+  fields.push_back({"confidence", fraction(report_confidence)});
+  return written(fields, true);
+}
+
+std::optional<std::string> overlap_warning(const comparison& found) {
+  const auto& [only_a, only_b, both] = found.parts;
+  const auto [lower, upper] = found.part_bounds.both;
+  const double smaller_set = both + std::min(only_a, only_b);
+  const bool misleads = both >= 0.5 || (upper >= 1 && upper > smaller_set / 2);
+  if (lower >= 0.5 || !misleads) return std::nullopt;
+  return "warning: the sketches cannot tell whether the sets overlap: they share from 0 to " +
+         whole(upper) + " items; see --bounds";
 }
 
 void print(std::string_view text) {

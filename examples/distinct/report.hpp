@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -11,14 +12,23 @@ namespace distinct {
 /// The forms of the result. Scripts depend on them, and docs/distinct.md defines them.
 enum class report_style : std::uint8_t { plain, bounds, json };
 
+/// The probability with which all bounds that are printed hold.
+inline constexpr double report_confidence = 0.95;
+
 /// The result as one line, with its line end.
 std::string report(const sketch& seen, report_style style);
 
 /// What is known of a stored sketch: one JSON object, or a line for each field.
 std::string report_details(const sketch& stored, bool json);
 
-/// The parts of two sets, in the same two forms.
-std::string report_overlap(const comparison& found, bool json);
+/// Prints a line for each key.
+void print_by_key(const keyed_sketches& counts, report_style style);
+
+/// The parts of two sets: one JSON object, or a line for each.
+std::string report_overlap(const comparison& found, report_style style);
+
+/// What to say if the overlap means little without its bounds.
+std::optional<std::string> overlap_warning(const comparison& found);
 
 /// Writes to standard output, and throws if that fails.
 void print(std::string_view text);

@@ -1,4 +1,4 @@
-cardinality_add_test(distinct SOURCES input_test.cpp output_test.cpp LIBRARIES distinct_library)
+cardinality_add_test(distinct SOURCES by_key_test.cpp input_test.cpp output_test.cpp LIBRARIES distinct_library)
 
 find_program(CARDINALITY_BASH bash)
 if(CARDINALITY_BASH AND NOT CMAKE_CROSSCOMPILING)

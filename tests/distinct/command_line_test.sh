@@ -272,6 +272,38 @@ for tools in gzip:zcat bzip2:bzcat xz:xzcat zstd:zstdcat 'zip:unzip -p'; do
   "${tools%:*}" -q </dev/null | refuses 1 'standard input: is compressed' count
 done
 
+# Overlaps have bounds
+seq 100 | prints 100 count --save few.sketch
+seq 101 3000100 | "$distinct" count --save many.sketch >/dev/null
+prints $'only_a\t400\t400\t40[01]\n.*both\t200\t(199|200)\t20[01]\n.*' compare --bounds a.sketch b.sketch
+prints $'.*\nboth\t[0-9]+\t0\t10[01]\n.*' compare --bounds few.sketch many.sketch
+prints '.*"both_lower":0,"both_upper":10[01],.*"confidence":0.95}' compare --json few.sketch many.sketch
+fails 0 'warning: the sketches cannot tell whether the sets overlap' compare few.sketch many.sketch >/dev/null
+
+# Keys
+printf 'b\t1\r\n\na\tx\ty\nb\t2\nb\t1\na\tx\n\t\nc\t' >keyed
+prints $'\t1\na\t2\nb\t2\nc\t1' count --by-key keyed
+prints $'\t1\t1\t1\na\t2\t2\t2\n.*' count --by-key --bounds --algorithm sparse_exaloglog keyed
+prints '' count --by-key
+printf 'a"b,1\n' | prints '\{"key":"a\\"b","count":1,"lower":1,.*}' count --separator , --by-key --json
+printf 'a\t1\n2\0a\t3' | prints $'a\t2' count --by-key -z --separator '\t'
+printf '\377\376a\0\t\0b\0\n\0' | prints $'a\t1' count --by-key
+awk '{ print NR % 3 "\t" $0 }' large >large.keyed
+expected=$(for key in 0 1 2; do printf '%s\t' $key && grep "^$key" large.keyed | cut -f2 | "$distinct" count; done)
+for threads in 1 5; do
+  prints "$expected" count --by-key --threads $threads large.keyed
+  prints "$expected" count --by-key --threads $threads < <(cat large.keyed)
+done
+cat large.keyed small >broken.keyed
+refuses 1 "broken.keyed: line $(($(wc -l <large) + 1)) has no separator (a tab)" \
+  count --by-key --threads 5 keyed broken.keyed small
+refuses 1 'standard input: line 2 has no separator' count --by-key --keep-empty <keyed
+refuses 2 '--by-key' count --separator , keyed
+refuses 2 '--save' count --by-key --save keys.sketch keyed
+refuses 2 '--format' count --by-key --format redis keyed
+refuses 2 '--separator: it is empty' count --by-key --separator '' keyed
+refuses 2 '--separator: it holds a line end' count --by-key --separator $'\n' keyed
+
 # Failed writes
 fails 1 'cannot write to standard output' count small >&-
 if [[ -c /dev/full ]]; then

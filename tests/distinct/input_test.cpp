@@ -4,9 +4,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
-#include <cstdlib>
 #include <filesystem>
-#include <fstream>
 #include <memory>
 #include <random>
 #include <stdexcept>
@@ -17,6 +15,7 @@
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/hash/item.hpp>
 
+#include "distinct/scratch_file.hpp"
 #include "input/read_lines.hpp"
 #include "support/catch.hpp"
 
@@ -24,24 +23,8 @@ namespace {
 
 using namespace std::string_literals;
 using distinct::empty_lines;
+using testing::scratch_file;
 using line_hashes = std::vector<std::uint64_t>;
-
-class scratch_file {
- public:
-  explicit scratch_file(std::string_view bytes)
-      : path_(std::filesystem::temp_directory_path() / "distinct-XXXXXX") {
-    ::close(::mkstemp(path_.data()));
-    std::ofstream(path_, std::ios::binary) << bytes;
-  }
-  scratch_file(const scratch_file&) = delete;
-  scratch_file& operator=(const scratch_file&) = delete;
-  ~scratch_file() { ::unlink(path_.c_str()); }
-
-  [[nodiscard]] const std::string& path() const { return path_; }
-
- private:
-  std::string path_;
-};
 
 std::uint64_t hash_of_line(std::string_view line) {
   return cardinality::hash_item(cardinality::default_hasher{}, line);
@@ -52,7 +35,7 @@ struct recording_sink final : distinct::line_sink {
   void add_lines(std::span<const std::string_view> lines) override {
     for (const std::string_view line : lines) hashes.push_back(hash_of_line(line));
   }
-  void add_long_line(std::uint64_t hash) override { hashes.push_back(hash); }
+  void add_long_line(const distinct::long_line& line) override { hashes.push_back(line.hash); }
 
   line_hashes hashes;
 };

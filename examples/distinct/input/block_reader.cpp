@@ -1,20 +1,67 @@
 #include "input/block_reader.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include <cardinality/hash/xxhash.hpp>
 
 namespace distinct {
+namespace {
 
-block_reader::block_reader(std::shared_ptr<source> text, line_ends ends)
-    : text_(std::move(text)), ends_(ends) {}
+/// Takes a line in pieces. XXH3 gives the same hash in pieces as at once, so the size of the buffer
+/// cannot change a count.
+class long_line_builder {
+ public:
+  explicit long_line_builder(std::string_view separator)
+      : separator_(separator), in_key_(!separator.empty()) {
+    XXH3_64bits_reset(&item_);
+  }
+
+  void append(std::string_view piece) {
+    if (in_key_) piece = after_key(piece);
+    XXH3_64bits_update(&item_, piece.data(), piece.size());
+  }
+
+  long_line finish() {
+    if (separator_.empty() || in_key_) return {XXH3_64bits_digest(&item_), std::nullopt};
+    return {XXH3_64bits_digest(&item_), std::move(key_)};
+  }
+
+ private:
+  /// Adds to the key, and returns what of the piece belongs to the item.
+  std::string_view after_key(std::string_view piece) {
+    const std::size_t before = key_.size();
+    if (before >= longest_key + separator_.size()) return {};
+    key_ += piece;
+    const std::size_t found = key_.find(separator_, before - std::min(before, separator_.size()));
+    if (found > longest_key) return {};
+    in_key_ = false;
+    key_.resize(found);
+    return piece.substr(found + separator_.size() - before);
+  }
+
+  XXH3_state_t item_{};
+  std::string_view separator_;
+  std::string key_;
+  bool in_key_;
+};
+
+}  // namespace
+
+block_reader::block_reader(std::shared_ptr<source> text, const read_options& options)
+    : text_(std::move(text)), ends_(options.ends), separator_(options.separator) {}
 
 std::optional<block> block_reader::next(std::span<char> buffer) {
   const std::scoped_lock lock(mutex_);
   if (failure_) std::rethrow_exception(failure_);
   if (finished_) return std::nullopt;
   try {
-    return read_block(buffer);
+    block found = read_block(buffer);
+    if (!separator_.empty()) {
+      found.lines_before = lines_read_;
+      lines_read_ += found.too_long ? 1 : ends_.count_in(found.lines);
+    }
+    return found;
   } catch (...) {
     failure_ = std::current_exception();
     throw;
@@ -24,6 +71,11 @@ std::optional<block> block_reader::next(std::span<char> buffer) {
 bool block_reader::finished() const {
   const std::scoped_lock lock(mutex_);
   return finished_;
+}
+
+std::uint64_t block_reader::lines_read() const {
+  const std::scoped_lock lock(mutex_);
+  return lines_read_;
 }
 
 block block_reader::read_block(std::span<char> buffer) {
@@ -36,19 +88,16 @@ block block_reader::read_block(std::span<char> buffer) {
   if (finished_) return {text, std::nullopt};
 
   const std::size_t line_end = ends_.rfind_in(text);
-  if (line_end == std::string_view::npos) return {{}, hash_long_line(text, buffer)};
+  if (line_end == std::string_view::npos) return {{}, read_long_line(text, buffer)};
   carry_after(text, line_end);
   return {text.substr(0, line_end + 1), std::nullopt};
 }
 
-// XXH3 gives the same hash in pieces as at once, so the size of the buffer cannot change a count.
-std::uint64_t block_reader::hash_long_line(std::string_view text, std::span<char> buffer) {
-  XXH3_state_t state{};
-  XXH3_64bits_reset(&state);
+long_line block_reader::read_long_line(std::string_view text, std::span<char> buffer) {
+  long_line_builder line(separator_);
   while (!text.empty()) {
     const std::size_t line_end = ends_.find_in(text);
-    const std::string_view piece = text.substr(0, line_end);
-    XXH3_64bits_update(&state, piece.data(), piece.size());
+    line.append(text.substr(0, line_end));
     if (line_end != std::string_view::npos) {
       carry_after(text, line_end);
       break;
@@ -56,7 +105,7 @@ std::uint64_t block_reader::hash_long_line(std::string_view text, std::span<char
     text = {buffer.data(), text_->fill(buffer)};
   }
   finished_ = text.empty();
-  return XXH3_64bits_digest(&state);
+  return line.finish();
 }
 
 void block_reader::carry_after(std::string_view text, std::size_t line_end) {

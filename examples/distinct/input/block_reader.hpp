@@ -11,20 +11,22 @@
 #include <string_view>
 
 #include "input/lines.hpp"
+#include "input/read_options.hpp"
 #include "input/source.hpp"
 
 namespace distinct {
 
 /// A part of a text that can be counted without the rest.
 struct block {
-  std::string_view lines;                  ///< Whole lines.
-  std::optional<std::uint64_t> long_line;  ///< The hash of a line that did not fit in the buffer.
+  std::string_view lines;             ///< Whole lines.
+  std::optional<long_line> too_long;  ///< Or one that did not fit in the buffer.
+  std::uint64_t lines_before = 0;     ///< In this text, if lines are numbered.
 };
 
 /// Cuts a text into blocks. Threads may share one: they read in turn, and count side by side.
 class block_reader {
  public:
-  block_reader(std::shared_ptr<source> text, line_ends ends);
+  block_reader(std::shared_ptr<source> text, const read_options& options);
 
   /// Reads the next block, if there is one. Every caller's buffer has the same size, 2 or more.
   /// Once a call has thrown, all later ones throw the same.
@@ -33,14 +35,19 @@ class block_reader {
   /// Whether the last block has been read.
   [[nodiscard]] bool finished() const;
 
+  /// How many line ends have been read, if lines are numbered.
+  [[nodiscard]] std::uint64_t lines_read() const;
+
  private:
   block read_block(std::span<char> buffer);
-  std::uint64_t hash_long_line(std::string_view text, std::span<char> buffer);
+  long_line read_long_line(std::string_view text, std::span<char> buffer);
   void carry_after(std::string_view text, std::size_t line_end);
 
   mutable std::mutex mutex_;
   std::shared_ptr<source> text_;
   line_ends ends_;
+  std::string separator_;
+  std::uint64_t lines_read_ = 0;
   std::string carried_;    // read, but part of the next block
   bool after_cr_ = false;  // so an LF that starts the next block ends no line
   bool finished_ = false;

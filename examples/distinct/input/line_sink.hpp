@@ -1,12 +1,38 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
+#include <stdexcept>
+#include <string>
 #include <string_view>
 
 namespace distinct {
 
-/// Receives lines, without their line ends and in no set order. Only one thread calls each sink.
+/// A line that is too long to hold.
+struct long_line {
+  /// What `default_hasher{}` gives its item: the part after the separator, or else all of it.
+  std::uint64_t hash = 0;
+
+  /// The part before the separator, if there is one within `longest_key` bytes.
+  std::optional<std::string> key;
+};
+
+/// A key must be held whole, so a text without line ends cannot be allowed to be one.
+inline constexpr std::size_t longest_key = std::size_t{64} << 20;
+
+/// What a sink throws to refuse a line. The message goes on from "line 7 ".
+class refused_line : public std::runtime_error {
+ public:
+  /// `first` is where the line starts, or null for a long line.
+  refused_line(const std::string& reason, const char* first)
+      : runtime_error(reason), start(first) {}
+
+  const char* start;
+};
+
+/// Receives lines, without their line ends and in no set order. Each thread is given a sink.
 class line_sink {
  public:
   virtual ~line_sink() = default;
@@ -14,8 +40,7 @@ class line_sink {
   /// Takes lines that are valid until the call returns.
   virtual void add_lines(std::span<const std::string_view> lines) = 0;
 
-  /// Takes a line that is too long to hold, as the hash that `default_hasher{}` gives it.
-  virtual void add_long_line(std::uint64_t hash) = 0;
+  virtual void add_long_line(const long_line& line) = 0;
 };
 
 }  // namespace distinct

@@ -84,6 +84,18 @@ std::size_t line_ends::rfind_in(std::string_view text) const {
   return std::string_view::npos;
 }
 
+std::uint64_t line_ends::count_in(std::string_view text) const {
+  std::uint64_t count = 0;
+  for (std::size_t at = 0; at < text.size(); at += stride) {
+    count += static_cast<std::uint64_t>(std::popcount(line_end_mask(text, at, *this)));
+  }
+  if (*this != newlines) return count;
+  for (auto pair = text.find("\r\n"); pair != std::string_view::npos;
+       pair = text.find("\r\n", pair + 2))
+    --count;
+  return count;
+}
+
 line_splitter::line_splitter(line_ends ends, empty_lines empties, line_sink& sink)
     : ends_(ends), empties_(empties), sink_(sink) {}
 

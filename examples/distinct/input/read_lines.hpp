@@ -13,7 +13,8 @@ namespace distinct {
 unsigned available_processors();
 
 /// Gives each line of the files to one of the sinks, with a thread for each of the one or more
-/// sinks. `standard_input` may be among the paths once. Throws the first failure of any thread.
+/// sinks. `standard_input` may be among the paths once. Throws the failure that comes first in the
+/// files.
 void read_lines(std::span<const std::string> paths, const read_options& options,
                 std::span<line_sink* const> sinks, byte_counter& bytes_read);
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 #include "input/lines.hpp"
@@ -19,6 +20,9 @@ struct read_options {
   std::uint64_t slice_size = std::uint64_t{2} << 20;
 
   line_ends ends = newlines;
+
+  /// What parts a key from its item, if lines have keys. Only then are lines numbered.
+  std::string separator = {};
 
   /// Hears of a file that is read as asked, though that looks like a slip. One call at a time.
   void (*warn)(std::string_view message) = nullptr;

@@ -37,9 +37,9 @@ work_queue::work_queue(std::span<const std::string> paths, const read_options& o
                        byte_counter& bytes_read)
     : unopened_(paths), options_(options), bytes_read_(bytes_read) {}
 
-std::shared_ptr<block_reader> work_queue::next() {
+task work_queue::next() {
   const std::scoped_lock lock(mutex_);
-  if (failed_) return nullptr;
+  if (failed_) return {};
   try {
     return deal();
   } catch (...) {
@@ -49,13 +49,16 @@ std::shared_ptr<block_reader> work_queue::next() {
   }
 }
 
-std::shared_ptr<block_reader> work_queue::deal() {
+task work_queue::deal() {
   if (being_shared_ && being_shared_->finished()) being_shared_.reset();
   if (!being_shared_ && !being_sliced_ && !unopened_.empty()) {
     open(unopened_.front());
     unopened_ = unopened_.subspan(1);
   }
-  return being_sliced_ ? std::make_shared<block_reader>(cut_slice(), options_.ends) : being_shared_;
+  if (!being_sliced_) return {being_shared_, dealt_, file_name_, nullptr};
+  auto before = std::make_shared<file_slice>(being_sliced_, text_start_, being_sliced_->position());
+  return {std::make_shared<block_reader>(cut_slice(), options_), ++dealt_, file_name_,
+          std::move(before)};
 }
 
 void work_queue::open(const std::string& path) {
@@ -69,13 +72,16 @@ void work_queue::open(const std::string& path) {
         ": warning: it starts with NULs and no line end; if NULs end its records, give -z");
   }
   opened->skip(mark_size);
+  file_name_ = opened->name();
+  text_start_ = opened->position();
+  ++dealt_;
   if (utf16) {
     being_shared_ = std::make_shared<block_reader>(
-        std::make_shared<utf16_decoder>(opened, *utf16, opened->name()), options_.ends);
+        std::make_shared<utf16_decoder>(opened, *utf16, opened->name()), options_);
   } else if (opened->size()) {
     being_sliced_ = opened;
   } else {
-    being_shared_ = std::make_shared<block_reader>(opened, options_.ends);
+    being_shared_ = std::make_shared<block_reader>(opened, options_);
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <mutex>
 #include <span>
@@ -11,6 +12,14 @@
 
 namespace distinct {
 
+/// A reader to be read to its end, and where its text comes from.
+struct task {
+  std::shared_ptr<block_reader> reader;
+  std::uint64_t position = 0;  ///< Among all tasks. Threads that share a reader get the same.
+  std::string file_name;
+  std::shared_ptr<source> text_before;  ///< In the same file, if any.
+};
+
 /// Opens files in order and deals them out to threads. A regular file is cut at line ends into
 /// slices, one thread each. A pipe or UTF-16 is read from front to back, by one reader that all
 /// share.
@@ -20,11 +29,11 @@ class work_queue {
   work_queue(std::span<const std::string> paths, const read_options& options,
              byte_counter& bytes_read);
 
-  /// A reader to be read to its end, or null when no work is left or a call has thrown.
-  std::shared_ptr<block_reader> next();
+  /// The next task, which has no reader when no work is left or a call has thrown.
+  task next();
 
  private:
-  std::shared_ptr<block_reader> deal();
+  task deal();
   void open(const std::string& path);
   std::shared_ptr<source> cut_slice();
 
@@ -34,6 +43,9 @@ class work_queue {
   byte_counter& bytes_read_;
   std::shared_ptr<file> being_sliced_;
   std::shared_ptr<block_reader> being_shared_;
+  std::string file_name_;
+  std::uint64_t text_start_ = 0;
+  std::uint64_t dealt_ = 0;
   bool failed_ = false;
 };
 

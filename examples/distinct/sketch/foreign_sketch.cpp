@@ -25,7 +25,7 @@ class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator
  public:
   using system_sketch::sketch_of::sketch_of;
 
-  void add_long_line(std::uint64_t /*hash*/) override {
+  void add_long_line(const long_line& /*line*/) override {
     throw std::runtime_error(
         "a line is longer than 1 MiB, which only the default --format can count");
   }
@@ -33,20 +33,28 @@ class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator
   [[nodiscard]] bool depends_on_order() const override { return std::same_as<Estimator, hll>; }
   [[nodiscard]] std::size_t line_buffer_size() const override { return (std::size_t{1} << 20) + 2; }
 
-  [[nodiscard]] comparison compare_with(const sketch& other) const override {
+  [[nodiscard]] comparison compare_with(const sketch& other, double confidence) const override {
     const Estimator& a = this->held;
     const Estimator& b = this->held_by(other);
     if constexpr (std::same_as<Estimator, theta>) {
-      return {estimate_overlap(a, b), cardinality::jaccard(a, b)};
+      return comparison_of(a, b, confidence);
     } else {
-      const cardinality::overlap parts = cardinality::inclusion_exclusion(
-          a.estimate(), b.estimate(), cardinality::set_union(a, b).estimate());
-      return {parts, jaccard(parts)};
+      const Estimator either = cardinality::set_union(a, b);
+      const cardinality::overlap parts =
+          cardinality::inclusion_exclusion(a.estimate(), b.estimate(), either.estimate());
+      return {parts, jaccard(parts),
+              cardinality::inclusion_exclusion_bounds(a, b, either, confidence),
+              either.bounds(confidence)};
     }
   }
 
   [[nodiscard]] sketch::summary summarize(double confidence) const override {
-    return this->summary_with(static_cast<std::uint64_t>(this->held.precision()), confidence);
+    return summary_of(this->held, static_cast<std::uint64_t>(this->held.precision()), confidence);
+  }
+
+  [[nodiscard]] std::unique_ptr<keyed_sketches> for_each_key(
+      std::size_t /*threads*/) const override {
+    throw std::logic_error("only the default format counts by key");
   }
 };
 

@@ -8,6 +8,7 @@
 #include <cardinality/adaptors/make_estimator.hpp>
 #include <cardinality/io/unite_serialized.hpp>
 
+#include "sketch/keyed_table.hpp"
 #include "sketch/sketch_of.hpp"
 
 namespace distinct {
@@ -19,24 +20,25 @@ class own_sketch final : public sketch_of<own_sketch, any_estimator> {
  public:
   using sketch_of::sketch_of;
 
-  void add_long_line(std::uint64_t hash) override { held.add_hash(hash); }
+  void add_long_line(const long_line& line) override { held.add_hash(line.hash); }
 
   [[nodiscard]] bool depends_on_order() const override {
     return held.name().starts_with("martingale");
   }
   [[nodiscard]] std::size_t line_buffer_size() const override { return 0; }
 
-  [[nodiscard]] comparison compare_with(const sketch& other) const override {
-    const auto compare = [](const any_estimator& a, const any_estimator& b) {
-      return comparison{estimate_overlap(a, b), jaccard(a, b)};
-    };
+  [[nodiscard]] comparison compare_with(const sketch& other, double confidence) const override {
     if (depends_on_order() || other.depends_on_order())
-      return compare(held.sketch(), held_by(other).sketch());
-    return compare(held, held_by(other));
+      return comparison_of(held.sketch(), held_by(other).sketch(), confidence);
+    return comparison_of(held, held_by(other), confidence);
   }
 
   [[nodiscard]] summary summarize(double confidence) const override {
-    return summary_with(held.size(), confidence);
+    return summary_of(held, held.size(), confidence);
+  }
+
+  [[nodiscard]] std::unique_ptr<keyed_sketches> for_each_key(std::size_t threads) const override {
+    return make_keyed_sketches(held, threads);
   }
 };
 

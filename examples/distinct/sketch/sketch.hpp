@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -41,7 +42,11 @@ struct load_options {
 struct comparison {
   cardinality::overlap parts;
   double jaccard;
+  cardinality::overlap_intervals part_bounds;
+  cardinality::interval union_bounds;
 };
+
+class keyed_sketches;
 
 /// All that the tool does with the library. Two sketches that meet are of one format.
 class sketch : public line_sink {
@@ -64,12 +69,39 @@ class sketch : public line_sink {
   /// The buffer that lines must fit in, or 0 if longer ones can be given as hashes.
   [[nodiscard]] virtual std::size_t line_buffer_size() const = 0;
 
+  /// No keys yet, each of which will start as a copy of this sketch. So many threads may add to
+  /// them.
+  [[nodiscard]] virtual std::unique_ptr<keyed_sketches> for_each_key(std::size_t threads) const = 0;
+
   /// Adds all that `other` has seen. The two are clones of one sketch.
   virtual void unite(const sketch& other) = 0;
 
-  [[nodiscard]] virtual comparison compare_with(const sketch& other) const = 0;
+  [[nodiscard]] virtual comparison compare_with(const sketch& other, double confidence) const = 0;
   [[nodiscard]] virtual summary summarize(double confidence) const = 0;
   [[nodiscard]] virtual std::string to_bytes(cardinality::encoding how) const = 0;
+};
+
+struct keyed_item {
+  std::string_view key;
+  std::string_view item;
+};
+
+/// A sketch for each key.
+class keyed_sketches {
+ public:
+  using visitor = std::function<void(std::string_view key, const sketch::summary& found)>;
+
+  virtual ~keyed_sketches() = default;
+
+  /// Any thread may call it. The items of one call reach each key in their order.
+  virtual void add(std::span<const keyed_item> items) = 0;
+
+  /// The same for one item, given as the hash that `default_hasher{}` has for it.
+  virtual void add_hash(std::string_view key, std::uint64_t hash) = 0;
+
+  /// Visits the keys in the order of their bytes. With no confidence, a summary has only its
+  /// estimate.
+  virtual void for_each(std::optional<double> confidence, const visitor& visit) const = 0;
 };
 
 /// An empty sketch. An error names the option at fault.

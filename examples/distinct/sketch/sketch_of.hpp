@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include <cardinality/estimators/set_union.hpp>
 #include <cardinality/io/streams.hpp>
 
 #include "input/stored_files.hpp"
@@ -36,6 +37,24 @@ inline void check_union(std::size_t memory, cardinality::read_limit limit) {
                                std::to_string(limit.bytes()));
 }
 
+template <cardinality::distinct_counter Estimator>
+sketch::summary summary_of(const Estimator& held, std::uint64_t size, double confidence) {
+  return {held.estimate(),
+          held.bounds(confidence),
+          held.relative_error(),
+          held.name(),
+          size,
+          held.hash_function().seed(),
+          held.memory_usage()};
+}
+
+/// For estimators that have an `estimate_overlap`.
+template <cardinality::estimator Estimator>
+comparison comparison_of(const Estimator& a, const Estimator& b, double confidence) {
+  return {estimate_overlap(a, b), cardinality::jaccard(a, b), overlap_bounds(a, b, confidence),
+          cardinality::set_union(a, b).bounds(confidence)};
+}
+
 /// The calls that are the same for every estimator.
 template <class Derived, cardinality::serializable Estimator>
 class sketch_of : public sketch {
@@ -58,16 +77,6 @@ class sketch_of : public sketch {
  protected:
   static const Estimator& held_by(const sketch& other) {
     return dynamic_cast<const Derived&>(other).held;
-  }
-
-  [[nodiscard]] summary summary_with(std::uint64_t size, double confidence) const {
-    return {held.estimate(),
-            held.bounds(confidence),
-            held.relative_error(),
-            held.name(),
-            size,
-            held.hash_function().seed(),
-            held.memory_usage()};
   }
 
   Estimator held;
