@@ -71,16 +71,16 @@ void print_sizes() {
   }
 }
 
-/// The error of an intersection by three methods, with 4 KiB for each sketch.
+/// The error of an intersection by four methods, with up to 4 KiB for each sketch.
 void print_overlap() {
-  std::puts("only_a,only_b,both,inclusion_exclusion,joint_likelihood,kmv");
+  std::puts("only_a,only_b,both,inclusion_exclusion,joint_likelihood,exaloglog,kmv");
   for (const auto [only_a, only_b, both] : {std::array<std::uint64_t, 3>{50'000, 50'000, 50'000},
                                             {90'000, 90'000, 10'000},
                                             {99'000, 99'000, 1000},
                                             {98'000, 2000, 2000},
                                             {200, 200, 20}}) {
     const outcomes none(static_cast<double>(both));
-    std::array methods{none, none, none};
+    std::array methods{none, none, none, none};
     for (unsigned run = 0; run < 1000; ++run) {
       const auto sets = [run, a = only_a, b = only_b, shared = both](auto empty, int size) {
         empty = decltype(empty)(size, c::default_hasher{run});
@@ -91,11 +91,13 @@ void print_overlap() {
       methods[0].record(c::inclusion_exclusion(a.estimate(), b.estimate(), (a | b).estimate()).both,
                         {});
       methods[1].record(estimate_overlap(a, b).both, {});
-      methods[2].record(estimate_overlap(sample_a, sample_b).both, {});
+      const auto [exa_a, exa_b] = sets(c::exaloglog(), 10);
+      methods[2].record(estimate_overlap(exa_a, exa_b).both, {});
+      methods[3].record(estimate_overlap(sample_a, sample_b).both, {});
     }
-    std::printf("%s,%s,%s,%.4f,%.4f,%.4f\n", std::to_string(only_a).c_str(),
+    std::printf("%s,%s,%s,%.4f,%.4f,%.4f,%.4f\n", std::to_string(only_a).c_str(),
                 std::to_string(only_b).c_str(), std::to_string(both).c_str(), methods[0].error(),
-                methods[1].error(), methods[2].error());
+                methods[1].error(), methods[2].error(), methods[3].error());
   }
 }
 

@@ -31,6 +31,7 @@ class stopwatch {
 
   [[nodiscard]] double best_nanoseconds() const { return best_ * 1e9; }
   [[nodiscard]] std::size_t bytes() const { return work_.bytes ? work_.bytes() : 0; }
+  [[nodiscard]] double error() const { return work_.error ? work_.error() : 0; }
 
  private:
   work work_;
@@ -72,11 +73,12 @@ void measure(benchmark::State& state, const comparison* each) {
   state.counters["ratio"] = ours.best_nanoseconds() / theirs.best_nanoseconds();
   state.counters["target"] = target_here(each->goal);
   state.counters["bytes"] = static_cast<double>(ours.bytes());
+  state.counters["error"] = ours.error();
 }
 
 class ratio_reporter final : public benchmark::BenchmarkReporter {
   bool ReportContext(const Context& /*context*/) override {
-    std::printf("# %s\nratio\ttarget\tns\tbaseline_ns\tbytes\tbaseline\tcase\n",
+    std::printf("# %s\nratio\ttarget\tns\tbaseline_ns\tbytes\terror\tbaseline\tcase\n",
                 std::string(cardinality::active_instruction_set()).c_str());
     return true;
   }
@@ -84,9 +86,9 @@ class ratio_reporter final : public benchmark::BenchmarkReporter {
   void ReportRuns(const std::vector<Run>& runs) override {
     for (const Run& run : runs) {
       const auto figure = [&run](const char* name) { return run.counters.at(name).value; };
-      std::printf("%.3f\t%g\t%.3f\t%.3f\t%.0f\t%s\t%s\n", figure("ratio"), figure("target"),
-                  figure("ns"), figure("baseline_ns"), figure("bytes"), run.report_label.c_str(),
-                  run.run_name.function_name.c_str());
+      std::printf("%.3f\t%g\t%.3f\t%.3f\t%.0f\t%g\t%s\t%s\n", figure("ratio"), figure("target"),
+                  figure("ns"), figure("baseline_ns"), figure("bytes"), figure("error"),
+                  run.report_label.c_str(), run.run_name.function_name.c_str());
     }
     std::fflush(stdout);
   }

@@ -15,6 +15,9 @@ struct work {
 
   /// The bytes of memory in use after a call, where that is of interest.
   std::function<std::size_t()> bytes = nullptr;
+
+  /// The relative error of the result, likewise.
+  std::function<double()> error = nullptr;
 };
 
 /// Makes the data that a piece of work needs. It is called once, and only if the case is selected.
@@ -50,5 +53,6 @@ void register_merge_cases();
 void register_io_cases();
 void register_textbook_cases();
 void register_growth_cases();
+void register_grouped_cases();
 
 }  // namespace bench

@@ -32,7 +32,8 @@ void compare_compact(int size, std::size_t items, compact_targets goal = {}) {
                            ", " + std::to_string(items) + " items, ";
   compare(name + "write", "histogram", {goal.write, goal.write}, [=] {
     return work{1, [sketch = holding(0)] { keep(serialize(sketch, compact)); },
-                [size = serialized_size(holding(0), compact)] { return size; }};
+                [size = serialized_size(holding(0), compact)] { return size; },
+                [error = holding(0).relative_error()] { return error; }};
   });
   compare(name + "read", "histogram", {goal.read, goal.read}, [=] {
     return work{1, [bytes = serialize(holding(0), compact)] {

@@ -11,6 +11,7 @@ int main(int argc, char** argv) {
   bench::register_io_cases();
   bench::register_textbook_cases();
   bench::register_growth_cases();
+  bench::register_grouped_cases();
   bench::run_and_report();
   benchmark::Shutdown();
 }

@@ -1,6 +1,6 @@
 """Reruns the measurements, and rewrites the tables and charts of docs/ from them.
 
-python3 bench/report [speed] [portable] [stored] [growth] [peers] [accuracy]
+python3 bench/report [speed] [portable] [stored] [growth] [groups] [peers] [accuracy]
 
 With no argument, it runs all parts.
 """
@@ -8,6 +8,7 @@ With no argument, it runs all parts.
 import sys
 
 import accuracy
+import groups
 import growth
 import peers
 import portable
@@ -19,6 +20,7 @@ PARTS = {
     "portable": portable.report,
     "stored": stored.report,
     "growth": growth.report,
+    "groups": groups.report,
     "peers": peers.report,
     "accuracy": accuracy.report,
 }

@@ -105,9 +105,10 @@ def report() -> None:
     report_counts()
     report_sizes()
     rows = [list(row.values()) for row in simulate("overlap")]
+    methods = ["Inclusion-exclusion", "`hyperloglog`", "`exaloglog`", "`kmv`"]
     put_table(
         "overlap",
-        ["Only in A", "Only in B", "In both", "Inclusion-exclusion", "Joint likelihood", "`kmv`"],
+        ["Only in A", "Only in B", "In both", *methods],
         [
             [*(f"{int(n):,}" for n in row[:3]), *(f"{float(e):.1%}" for e in row[3:])]
             for row in rows

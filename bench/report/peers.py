@@ -2,8 +2,6 @@
 
 import os
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 os.environ["POLARS_MAX_THREADS"] = "1"  # It is read on import.
@@ -13,20 +11,10 @@ import duckdb
 import numpy
 import polars
 from pages import put_table, short
-from programs import built, output_of
+from programs import best_of, built, output_of
 
 LINES = 50_000_000
 COLUMN_LENGTH = 64 * 2**20
-
-
-def timed(count: Callable[[], int], runs: int = 3) -> tuple[float, int]:
-    """The best time in seconds, and the count."""
-    results = []
-    for _ in range(runs):
-        start = time.perf_counter()
-        found = count()
-        results.append((time.perf_counter() - start, found))
-    return min(results)
 
 
 def put_results(name: str, results: dict[str, tuple[float, int]], truth: int) -> None:
@@ -39,15 +27,15 @@ def put_results(name: str, results: dict[str, tuple[float, int]], truth: int) ->
 
 
 def ask_duckdb(connection: duckdb.DuckDBPyConnection, query: str) -> tuple[float, int]:
-    return timed(lambda: int(connection.execute(query).fetchall()[0][0]))
+    return best_of(3, lambda: int(connection.execute(query).fetchall()[0][0]))
 
 
 def ask_clickhouse(session: chdb.session.Session, query: str) -> tuple[float, int]:
-    return timed(lambda: int(str(session.query(query, "CSV"))))
+    return best_of(3, lambda: int(str(session.query(query, "CSV"))))
 
 
 def ask_shell(command: str, path: Path, runs: int) -> tuple[float, int]:
-    return timed(lambda: int(output_of("env", "LC_ALL=C", "sh", "-c", command, "sh", path)), runs)
+    return best_of(runs, lambda: int(output_of("env", "LC_ALL=C", "sh", "-c", command, "sh", path)))
 
 
 def compare_on_text(folder: Path, session: chdb.session.Session) -> None:
@@ -58,7 +46,7 @@ def compare_on_text(folder: Path, session: chdb.session.Session) -> None:
     tool = built("tool", "examples/distinct/distinct")
     table = f"read_csv('{path}', header = false, columns = {{'line': 'VARCHAR'}})"
     results = {
-        "`distinct count`": timed(lambda: int(output_of(tool, "count", path))),
+        "`distinct count`": best_of(3, lambda: int(output_of(tool, "count", path))),
         f"DuckDB {duckdb.__version__}, `approx_count_distinct`": ask_duckdb(
             duckdb.connect(), f"SELECT approx_count_distinct(line) FROM {table}"
         ),
@@ -93,8 +81,8 @@ def compare_on_column(folder: Path, session: chdb.session.Session) -> None:
         "ClickHouse, `uniq`": ask_clickhouse(
             session, "SELECT uniq(id) FROM ids SETTINGS max_threads = 1"
         ),
-        f"Polars {polars.__version__}, `approx_n_unique`": timed(
-            lambda: int(frame.select(polars.col("id").approx_n_unique()).item())
+        f"Polars {polars.__version__}, `approx_n_unique`": best_of(
+            3, lambda: int(frame.select(polars.col("id").approx_n_unique()).item())
         ),
     }
     put_results("column", results, truth=int(numpy.count_nonzero(numpy.bincount(ids))))

@@ -3,15 +3,28 @@
 import csv
 import os
 import subprocess
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 ROOT = Path(__file__).resolve().parents[2]
+Result = TypeVar("Result")
 
 
 def output_of(*command: str | Path) -> str:
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, cwd=ROOT).stdout
+
+
+def best_of(runs: int, call: Callable[[], Result]) -> tuple[float, Result]:
+    """The best time in seconds, and the result."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        found = call()
+        times.append(time.perf_counter() - start)
+    return min(times), found
 
 
 def built(preset: str, program: str) -> Path:
@@ -30,6 +43,7 @@ class Case:
     ns: float
     baseline_ns: float
     memory: float
+    error: float
     baseline: str
 
     @property
@@ -48,8 +62,9 @@ def taking_turns(presets: Iterable[str], pattern: str, passes: int) -> dict[str,
         for preset, program in programs.items():
             lines = output_of(program, f"--benchmark_filter={pattern}").splitlines()
             for _ratio, *figures, baseline, name in csv.reader(lines[2:], delimiter="\t"):
-                target, ns, base_ns, memory = map(float, figures)
-                best = cases[preset].setdefault(name, Case(target, ns, base_ns, memory, baseline))
+                target, ns, base_ns, memory, error = map(float, figures)
+                found = Case(target, ns, base_ns, memory, error, baseline)
+                best = cases[preset].setdefault(name, found)
                 best.ns = min(best.ns, ns)
                 best.baseline_ns = min(best.baseline_ns, base_ns)
     return cases

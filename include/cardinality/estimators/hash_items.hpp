@@ -18,7 +18,7 @@ namespace cardinality {
 template <hasher Hasher, detail::item_column Items>
 void hash_items(const Hasher& hash, Items&& items, std::span<std::uint64_t> hashes) {
   detail::common_length(items, hashes, "hashes");
-  detail::hash_next(hash, std::ranges::begin(items), hashes);
+  detail::hash_next<detail::simd::native>(hash, std::ranges::begin(items), hashes);
 }
 
 /// The same with the hasher of another system, if its hashes have 64 bits.

@@ -61,7 +61,7 @@ CARDINALITY_DETAIL_FLATTEN Iterator write_words(Iterator next, ToWord to_word,
 }
 
 /// `hash_items` for so many items as there are hashes. It returns the position after them.
-template <hasher Hasher, std::input_iterator Iterator>
+template <simd::instruction_set Isa, hasher Hasher, std::input_iterator Iterator>
 Iterator hash_next(const Hasher& hash, Iterator next, std::span<std::uint64_t> hashes) {
   using value = std::iter_value_t<Iterator>;
   if constexpr (hashed_in_vectors<value, Hasher>) {
@@ -69,15 +69,15 @@ Iterator hash_next(const Hasher& hash, Iterator next, std::span<std::uint64_t> h
       const splitmix64 mix(hash.seed());
       if constexpr (std::contiguous_iterator<Iterator> && integer_item<value> &&
                     sizeof(value) == 8) {
-        simd::hash_and_filter(std::span<const value>(std::to_address(next), hashes.size()), mix, 0,
-                              hashes.data());
+        simd::hash_and_filter<Isa>(std::span<const value>(std::to_address(next), hashes.size()),
+                                   mix, 0, hashes.data());
         return next + static_cast<std::ptrdiff_t>(hashes.size());
       } else {
         for (std::size_t done = 0; done < hashes.size(); done += block_size) {
           const auto block =
               hashes.subspan(done, std::min<std::size_t>(block_size, hashes.size() - done));
           next = write_words(std::move(next), item_to_word<value>(), block);
-          simd::hash_and_filter(std::span<const std::uint64_t>(block), mix, 0, block.data());
+          simd::hash_and_filter<Isa>(std::span<const std::uint64_t>(block), mix, 0, block.data());
         }
         return next;
       }

@@ -69,7 +69,8 @@ class row_feeder {
         const std::size_t count = pass_run(12, std::min<std::size_t>(rows, rows_in_block));
         if (count == 0) return 0;
         std::array<std::uint64_t, rows_in_block> hashes;
-        item_ = hash_next(sketch.hash_function(), std::move(item_), std::span(hashes).first(count));
+        item_ = hash_next<simd::narrow>(sketch.hash_function(), std::move(item_),
+                                        std::span(hashes).first(count));
         state.insert_all(std::span(hashes).first(count));
         return count;
       }
@@ -165,7 +166,7 @@ class row_feeder {
       if (!simd::has_wide_vectors()) return 0;
       const auto hash = sketch_at_(*group_)->hash_function();
       for (std::array<std::uint64_t, 128> hashes; count - done >= hashes.size();) {
-        hash_next(hash, item_, hashes);
+        hash_next<simd::narrow>(hash, item_, hashes);
         const std::size_t taken = insert_hashed(hashes, hash.seed());
         item_ += static_cast<std::iter_difference_t<Item>>(taken);
         done += taken;
