@@ -111,7 +111,7 @@ std::string report_overlap(const comparison& found, report_style style) {
   add("only_a", only_a, found.part_bounds.only_a, whole);
   add("only_b", only_b, found.part_bounds.only_b, whole);
   add("both", both, found.part_bounds.both, whole);
-  add("union", only_a + only_b + both, found.union_bounds, whole);
+  add("union", only_a + only_b + both, found.part_bounds.either, whole);
   add("jaccard", found.jaccard, jaccard_bounds(found.part_bounds), fraction);
   if (style != report_style::json) return written(fields, false);
   fields.insert(fields.end(), bounds.begin(), bounds.end());

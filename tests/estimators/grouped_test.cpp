@@ -97,6 +97,16 @@ TEST_CASE("add_grouped takes other ranges, items and pointers") {
   CHECK(batched == looped);
 }
 
+TEST_CASE("add_grouped takes iterators to a user's own counters") {
+  struct summing {
+    void add(int item) { sum += item; }
+    int sum = 0;
+  };
+  std::vector<summing> counters(2);
+  cardinality::add_grouped(std::vector(500, counters.begin() + 1), std::vector(500, 3));
+  CHECK((counters[0].sum == 0 && counters[1].sum == 1500));
+}
+
 TEST_CASE("add_grouped refuses bad rows before it adds any") {
   std::vector sketches(3, small_exaloglog{8});
   std::vector<int> items(100);

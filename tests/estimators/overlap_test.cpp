@@ -1,3 +1,4 @@
+#include <cmath>
 #include <cstdint>
 #include <string_view>
 #include <tuple>
@@ -50,6 +51,7 @@ TEST_CASE("every overlap has bounds that hold its estimate") {
       const cardinality::overlap_intervals bounds = overlap_bounds(a, b);
       CHECK((holds(bounds.only_a, parts.only_a) && holds(bounds.only_b, parts.only_b) &&
              holds(bounds.both, parts.both)));
+      CHECK(holds(bounds.either, parts.only_a + parts.only_b + parts.both));
       CHECK(holds(jaccard_bounds(a, b), jaccard(parts)));
     }
     CHECK(overlap_bounds(empty, many).both == cardinality::interval{0, 0});
@@ -57,6 +59,21 @@ TEST_CASE("every overlap has bounds that hold its estimate") {
     CHECK(overlap_bounds(few, many, 0.9999).both.lower == 0);
     CHECK_REFUSED(invalid_argument, "confidence 2", overlap_bounds(few, many, 2));
   }
+}
+
+TEST_CASE("an overlap of none is exactly zero") {
+  const auto a = sketch_named("sparse_exaloglog", 0, 100);
+  const auto b = sketch_named("sparse_exaloglog", 100, 200);
+  CHECK(!std::signbit(overlap_bounds(a, b).both.lower));
+  CHECK(jaccard(sketch_named("exaloglog", 0, 100), b) == 0);
+}
+
+TEST_CASE("sketches with different sparse limits have an overlap") {
+  const auto a = testing::filled(cardinality::hyperloglog_plus_plus<>{12}, 0, 50);
+  const auto b = testing::filled(
+      cardinality::hyperloglog_plus_plus<>{12, {}, cardinality::sparse_limit{100}}, 25, 75);
+  const auto [lower, upper] = overlap_bounds(a, b).either;
+  CHECK((lower == 75 && upper < 76));
 }
 
 TEST_CASE("the overlap of saturated sketches has bounds") {

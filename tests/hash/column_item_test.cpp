@@ -35,6 +35,7 @@ TEST_CASE("a 128-bit integer is the 64-bit one of its sign if it fits, and else 
   CHECK(column_hash(~__uint128_t{0}) == column_hash(std::pair(all_ones, all_ones)));
   CHECK(column_hash(__uint128_t{3} << 64 | 4) == column_hash(std::pair(4, 3)));
   CHECK(column_hash(-(__int128_t{1} << 64)) == column_hash(std::pair(0, -1)));
+  CHECK(column_hash(std::chrono::duration<__int128_t, std::nano>{-5}) == column_hash(-5));
 }
 #endif
 
@@ -47,7 +48,8 @@ TEST_CASE("equal times are one item, whatever their unit") {
         column_hash(std::tuple(-3, -1, 2)));
   CHECK(column_hash(duration<int, std::ratio<1, 3>>{2}) ==
         column_hash(duration<int, std::ratio<1, 6>>{4}));
-  CHECK(column_hash(duration<float, std::milli>{250}) == column_hash(0.25));
+  CHECK(column_hash(duration<float, std::milli>{250}) == column_hash(std::tuple(250.0, 1, 1000)));
+  CHECK(column_hash(1.5s) == column_hash(duration<double>{1.5}));
   CHECK(column_hash(time_point<system_clock, minutes>{minutes{7}}) == column_hash(seconds{420}));
 
   // 10^12 seconds are 54 * 2^64 + 3875820019684212736 nanoseconds.
@@ -64,7 +66,7 @@ TEST_CASE("a user's item_key for a time wins") {
 TEST_CASE("a composite key is the tuple of its columns") {
   using cardinality::composite_key;
   using null = std::tuple<>;
-  const std::vector<std::variant<null, int, std::string_view>> row{7, "seven", null()};
+  const std::vector<std::variant<std::monostate, int, std::string_view>> row{7, "seven", {}};
   const std::uint64_t expected = column_hash(std::tuple(7, "seven", null()));
   CHECK(column_hash(composite_key(row)) == expected);
 

@@ -62,3 +62,13 @@ TEST_CASE("an any_estimator keeps its memory when it is assigned its like") {
   CHECK(testing::bytes_requested_by([&] { sketch = other; }) == 0);
   CHECK(sketch == other);
 }
+
+TEST_CASE("a sparse sketch that meets small registers never builds its own large ones") {
+  const auto sparse = testing::filled(cardinality::make_estimator("sparse_exaloglog", 24), 0, 5);
+  const auto plain = testing::filled(cardinality::make_estimator("exaloglog", 4), 5, 9);
+  auto united = sparse;
+  CHECK(testing::bytes_requested_by([&] {
+          unite_serialized(united, serialize(plain));
+          CHECK(set_union(sparse, plain) == united);
+        }) < 10'000);
+}

@@ -42,10 +42,10 @@ struct by_union : cardinality::loglog<> {
   }
 };
 
-/// The outcomes of the three parts and of the Jaccard index, and the mean width of the bounds on
-/// `both`.
+/// The outcomes of the three parts, the Jaccard index and the union, and the mean width of the
+/// bounds on `both`.
 struct overlap_outcomes {
-  std::array<testing::outcomes, 4> figures;
+  std::array<testing::outcomes, 5> figures;
   double width = 0;
 };
 
@@ -56,7 +56,8 @@ overlap_outcomes overlap_trials(const Sketch& empty, true_parts truth) {
     return testing::outcomes(static_cast<double>(count) / static_cast<double>(whole));
   };
   overlap_outcomes found{{outcomes_of(truth.only_a), outcomes_of(truth.only_b),
-                          outcomes_of(truth.both), outcomes_of(truth.both, items.size())}};
+                          outcomes_of(truth.both), outcomes_of(truth.both, items.size()),
+                          outcomes_of(items.size())}};
   for (unsigned run = 0; run < overlap_runs; ++run) {
     std::iota(items.begin(), items.end(), std::uint64_t{run} << 32);
     Sketch a = empty;
@@ -69,6 +70,7 @@ overlap_outcomes overlap_trials(const Sketch& empty, true_parts truth) {
     found.figures[1].record(parts.only_b, bounds.only_b);
     found.figures[2].record(parts.both, bounds.both);
     found.figures[3].record(jaccard(parts), jaccard_bounds(bounds));
+    found.figures[4].record(parts.only_a + parts.only_b + parts.both, bounds.either);
     found.width += (bounds.both.upper - bounds.both.lower) / overlap_runs;
   }
   return found;

@@ -43,8 +43,7 @@ class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator
       const cardinality::overlap parts =
           cardinality::inclusion_exclusion(a.estimate(), b.estimate(), either.estimate());
       return {parts, jaccard(parts),
-              cardinality::inclusion_exclusion_bounds(a, b, either, confidence),
-              either.bounds(confidence)};
+              cardinality::inclusion_exclusion_bounds(a, b, either, confidence)};
     }
   }
 

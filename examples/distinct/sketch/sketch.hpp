@@ -43,7 +43,6 @@ struct comparison {
   cardinality::overlap parts;
   double jaccard;
   cardinality::overlap_intervals part_bounds;
-  cardinality::interval union_bounds;
 };
 
 class keyed_sketches;

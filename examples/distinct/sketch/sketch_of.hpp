@@ -10,7 +10,6 @@
 #include <utility>
 #include <vector>
 
-#include <cardinality/estimators/set_union.hpp>
 #include <cardinality/io/streams.hpp>
 
 #include "input/stored_files.hpp"
@@ -51,8 +50,7 @@ sketch::summary summary_of(const Estimator& held, std::uint64_t size, double con
 /// For estimators that have an `estimate_overlap`.
 template <cardinality::estimator Estimator>
 comparison comparison_of(const Estimator& a, const Estimator& b, double confidence) {
-  return {estimate_overlap(a, b), cardinality::jaccard(a, b), overlap_bounds(a, b, confidence),
-          cardinality::set_union(a, b).bounds(confidence)};
+  return {estimate_overlap(a, b), cardinality::jaccard(a, b), overlap_bounds(a, b, confidence)};
 }
 
 /// The calls that are the same for every estimator.

@@ -2,6 +2,8 @@
 
 // Set operations on two `any_estimator`s.
 
+#include <algorithm>
+#include <cstdint>
 #include <optional>
 #include <string_view>
 
@@ -14,14 +16,17 @@ namespace cardinality {
 
 namespace detail {
 
-/// The sketch as the kind of this name, if it is of the sparse kind that turns into that one.
+/// The sketch as the kind of this name, if it is of the sparse kind that turns into that one. It
+/// takes no higher a precision than that of its partner, since its own registers may be huge.
 template <hasher Hasher>
 std::optional<basic_any_estimator<Hasher>> turned_into(std::string_view name,
+                                                       std::uint64_t precision,
                                                        const basic_any_estimator<Hasher>& sketch) {
   std::optional<basic_any_estimator<Hasher>> turned;
   if (sketch.name() == name || dense_name(sketch.name()) != name) return turned;
-  access::read(sketch, [&turned]<class Held>(const Held& held) {
-    if constexpr (table_state<state_of<Held>>) turned = plain_copy(held, held.precision());
+  const auto lower = static_cast<int>(std::min<std::uint64_t>(sketch.size(), precision));
+  access::read(sketch, [&]<class Held>(const Held& held) {
+    if constexpr (table_state<state_of<Held>>) turned = plain_copy(held, lower);
   });
   return turned;
 }
@@ -30,8 +35,8 @@ std::optional<basic_any_estimator<Hasher>> turned_into(std::string_view name,
 template <hasher Hasher, class Call>
 auto as_one_kind(const basic_any_estimator<Hasher>& a, const basic_any_estimator<Hasher>& b,
                  Call call) {
-  const auto like_b = turned_into(b.name(), a);
-  const auto like_a = turned_into(a.name(), b);
+  const auto like_b = turned_into(b.name(), b.size(), a);
+  const auto like_a = turned_into(a.name(), a.size(), b);
   return call(like_b ? *like_b : a, like_a ? *like_a : b);
 }
 

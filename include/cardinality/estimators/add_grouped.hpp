@@ -31,6 +31,9 @@ template <class R>
 concept index_column =
     std::ranges::forward_range<R> && std::integral<std::ranges::range_value_t<R>>;
 
+template <class Pointer>
+concept nullable = requires(const Pointer& pointer) { pointer != nullptr; };
+
 /// Refuses the first of the indexes of so many rows that is not below `count`.
 template <std::forward_iterator Iterator>
 void check_indexes(Iterator first, std::size_t rows, std::size_t count) {
@@ -67,15 +70,17 @@ void add_grouped(Sketches&& sketches, Groups&& groups, Items&& items) {
 }
 
 /// The same for `pointers[i]->add(items[i])`, where the sketches are in a table of your own. It
-/// refuses a null pointer.
+/// takes iterators too, and refuses a null pointer.
 template <std::ranges::forward_range Pointers, detail::item_column Items>
   requires detail::takes_items_of<
       decltype(*std::declval<std::ranges::range_reference_t<Pointers>>()), Items>
 void add_grouped(Pointers&& pointers, Items&& items) {
   const std::size_t rows = detail::common_length(items, pointers, "pointers");
-  const std::size_t row = detail::count_while(
-      std::ranges::begin(pointers), rows, [](const auto& pointer) { return pointer != nullptr; });
-  if (row < rows) detail::fail(errc::invalid_argument, "row ", row, " has a null pointer");
+  if constexpr (detail::nullable<std::ranges::range_value_t<Pointers>>) {
+    const std::size_t row = detail::count_while(
+        std::ranges::begin(pointers), rows, [](const auto& pointer) { return pointer != nullptr; });
+    if (row < rows) detail::fail(errc::invalid_argument, "row ", row, " has a null pointer");
+  }
   const auto sketch_at = [](const auto& pointer) { return std::addressof(*pointer); };
   detail::row_feeder(std::ranges::begin(pointers), std::ranges::begin(items), sketch_at).add(rows);
 }

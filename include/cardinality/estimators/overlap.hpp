@@ -15,11 +15,13 @@ struct overlap {
   double both = 0;
 };
 
-/// For each of those parts, counts between which the true one lies with some probability.
+/// For each of those parts and for their sum, counts between which the true one lies with some
+/// probability.
 struct overlap_intervals {
   interval only_a;
   interval only_b;
   interval both;
+  interval either;
 };
 
 /// The parts that follow from the sizes of two sets and of their union, made consistent.
@@ -59,12 +61,13 @@ CARDINALITY_DETAIL_APART inline overlap_intervals within(const overlap& parts,
                                                          double most_in_a,
                                                          double most_in_b) noexcept {
   const auto fitted = [](double part, interval range, double most) {
-    return interval{std::clamp(range.lower, 0.0, part),
+    return interval{range.lower > 0 ? std::min<double>(range.lower, part) : 0,
                     std::max<double>(part, std::min<double>(range.upper, most))};
   };
   return {fitted(parts.only_a, found.only_a, most_in_a),
           fitted(parts.only_b, found.only_b, most_in_b),
-          fitted(parts.both, found.both, std::min<double>(most_in_a, most_in_b))};
+          fitted(parts.both, found.both, std::min<double>(most_in_a, most_in_b)),
+          fitted(parts.only_a + parts.only_b + parts.both, found.either, found.either.upper)};
 }
 
 /// The same for the sets of two sketches. Their own bounds are taken at a tenth of the risk, so the
@@ -103,7 +106,8 @@ CARDINALITY_DETAIL_APART inline overlap_intervals bounds_of_differences(
   return {
       without(b), without(a),
       around(a.estimate + b.estimate - either.estimate, sum(a.excess(), b.excess(), either.lack()),
-             sum(a.lack(), b.lack(), either.excess()))};
+             sum(a.lack(), b.lack(), either.excess())),
+      either.bounds};
 }
 
 }  // namespace detail

@@ -79,7 +79,7 @@ class register_pair {
     const auto of_part = [&](std::size_t part) {
       return joint_bounds(found_, rate, part, scale(), z);
     };
-    return {of_part(0), of_part(1), of_part(2)};
+    return {of_part(0), of_part(1), of_part(2), either_.bounds(confidence)};
   }
 
  private:
@@ -110,7 +110,9 @@ class register_pair {
     };
     const part_rates rate = joint_likelihood_rates(
         found_, {start(parts_.only_a), start(parts_.only_b), start(parts_.both)});
-    parts_ = {rate[0] * scale(), rate[1] * scale(), rate[2] * scale()};
+    // A part that is 0 has only been approached.
+    const auto items = [this](double part) { return part * scale() < 1e-6 ? 0 : part * scale(); };
+    parts_ = {items(rate[0]), items(rate[1]), items(rate[2])};
   }
 
   Plain a_;

@@ -2,9 +2,11 @@
 
 // Items for a database, whose columns are known only at run time.
 
+#include <concepts>
 #include <cstdint>
 #include <iterator>
 #include <span>
+#include <tuple>
 #include <variant>
 
 #include <cardinality/concepts.hpp>
@@ -33,7 +35,7 @@ inline constexpr bool is_variant_of_items = false;
 
 template <class... Alternatives>
 inline constexpr bool is_variant_of_items<std::variant<Alternatives...>> =
-    are_items<Alternatives...>;
+    ((item<Alternatives> || std::same_as<Alternatives, std::monostate>) && ...);
 
 template <class T>
 concept key_column = item<T> || is_variant_of_items<T>;
@@ -41,7 +43,7 @@ concept key_column = item<T> || is_variant_of_items<T>;
 }  // namespace detail
 
 /// A view of some values as one item, which is the same as the tuple of them. Each is an item, or a
-/// `std::variant` of items.
+/// `std::variant` of items. There `std::monostate` may stand for NULL, and is the empty tuple.
 template <detail::key_column Column>
 class composite_key {
  public:
@@ -50,7 +52,13 @@ class composite_key {
   /// The same as `hash_item(hash, *this)`.
   template <hasher Hasher>
   [[nodiscard]] constexpr std::uint64_t hash_with(const Hasher& hash) const {
-    const auto hash_of = [&hash](const auto& value) { return cardinality::hash_item(hash, value); };
+    const auto hash_of = [&hash]<class Value>(const Value& value) {
+      if constexpr (item<Value>) {
+        return cardinality::hash_item(hash, value);
+      } else {
+        return cardinality::hash_item(hash, std::tuple<>());
+      }
+    };
     std::uint64_t state = columns_.size();
     for (const Column& column : columns_) {
       if constexpr (item<Column>) {

@@ -62,7 +62,7 @@ template <class T>
 inline constexpr bool hashes_itself = false;
 
 template <class T>
-concept wide_item = wide_integer<T> || whole_duration<T>;
+concept wide_item = wide_integer<T> || whole_duration<T> || wide_nanoseconds<T>;
 
 template <class T>
 inline constexpr bool is_item = word_item<T> || bytes_item<T> || wide_item<T> || real_duration<T> ||
@@ -181,7 +181,10 @@ template <hasher Hasher, item Item>
   } else if constexpr (detail::wide_item<Item>) {
     return detail::hash_wide(hash, detail::wide_number_of(value));
   } else if constexpr (detail::real_duration<Item>) {
-    return cardinality::hash_item(hash, detail::seconds_of(value));
+    // Converting it to another unit would round, and differently under -ffast-math.
+    using period = typename Item::period;
+    return cardinality::hash_item(
+        hash, std::tuple(static_cast<double>(value.count()), period::num, period::den));
   } else if constexpr (detail::time_point<Item>) {
     return cardinality::hash_item(hash, value.time_since_epoch());
   } else if constexpr (detail::hashes_itself<Item>) {

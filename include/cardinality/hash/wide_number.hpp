@@ -59,15 +59,21 @@ template <class T>
 concept whole_duration =
     duration<T> && std::integral<typename T::rep> && sizeof(typename T::rep) <= 8;
 
+/// The file clock of libc++ has such a one.
 template <class T>
-concept real_duration =
-    duration<T> && (std::same_as<typename T::rep, float> || std::same_as<typename T::rep, double>);
+concept wide_nanoseconds = duration<T> && wide_integer<typename T::rep> &&
+                           std::ratio_equal_v<typename T::period, std::nano>;
+
+template <class T>
+concept real_duration = duration<T> && std::floating_point<typename T::rep>;
+
+template <class T>
+concept duration_item = whole_duration<T> || wide_nanoseconds<T> || real_duration<T>;
 
 template <class T>
 concept time_point = requires(const T& value) {
   typename T::clock;
-  requires whole_duration<decltype(value.time_since_epoch())> ||
-               real_duration<decltype(value.time_since_epoch())>;
+  { value.time_since_epoch() } -> duration_item;
 };
 
 /// The high half of a product.
@@ -104,10 +110,9 @@ constexpr wide_number wide_number_of(T time) noexcept {
   return {0 - low, ~high + (low == 0 ? 1 : 0), true, divisor};
 }
 
-template <real_duration T>
-constexpr double seconds_of(T time) noexcept {
-  return static_cast<double>(time.count()) * static_cast<double>(T::period::num) /
-         static_cast<double>(T::period::den);
+template <wide_nanoseconds T>
+constexpr wide_number wide_number_of(T time) noexcept {
+  return wide_number_of(time.count());
 }
 
 }  // namespace cardinality::detail

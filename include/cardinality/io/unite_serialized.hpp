@@ -94,7 +94,7 @@ std::optional<basic_any_estimator<Hasher>> made_to_fit(const basic_any_estimator
                                                        const sketch_header& theirs) {
   std::optional<basic_any_estimator<Hasher>> changed;
   if (sketch.name() != mergeable_name(sketch.name())) changed = sketch.sketch();
-  if (!changed) changed = turned_into(theirs.name, sketch);
+  if (!changed) changed = turned_into(theirs.name, theirs.size, sketch);
   const auto& current = changed ? *changed : sketch;
   const bool shrinks =
       access::read(current, []<class Held>(const Held&) { return reducible<Held>; });

@@ -23,6 +23,25 @@ namespace cardinality::detail {
 template <class Sketch>
 concept table_sketch = table_state<state_of<Sketch>>;
 
+template <class Sketch, class Value>
+concept takes_vector_hashes =
+    placing_sketch<Sketch> && hashed_in_vectors<Value, typename Sketch::hasher_type>;
+
+/// The rows from `first` on, as a range of the type that a program is likeliest to have compiled.
+template <std::forward_iterator Item>
+auto run_of(Item first, std::size_t count) {
+  if constexpr (std::contiguous_iterator<Item>) {
+    return std::span<const std::iter_value_t<Item>>(std::to_address(first), count);
+  } else {
+    return std::ranges::subrange(
+        first, std::ranges::next(first, static_cast<std::iter_difference_t<Item>>(count)), count);
+  }
+}
+
+template <class Sketch, class Item>
+concept takes_runs =
+    requires(Sketch& sketch, Item first) { sketch.add_range(detail::run_of(first, 0)); };
+
 /// Adds rows to their sketches, in order. It looks at the next rows, and takes one way for a run of
 /// one group, one for scattered groups, and one for groups that are likely to be in a cache.
 template <std::forward_iterator Group, std::input_iterator Item, class SketchAt>
@@ -75,16 +94,10 @@ class row_feeder {
         return count;
       }
     }
-    if constexpr (std::forward_iterator<Item>) {
+    if constexpr (takes_runs<sketch_type, Item>) {
       const std::size_t count = pass_run(256, rows);
-      if (count == 0) return 0;
-      const auto length = static_cast<std::iter_difference_t<Item>>(count);
-      if constexpr (std::contiguous_iterator<Item>) {
-        sketch.add_range(std::span<const value>(std::to_address(item_), count));
-      } else {
-        sketch.add_range(std::ranges::subrange(item_, std::ranges::next(item_, length), count));
-      }
-      std::ranges::advance(item_, length);
+      if (count > 0) sketch.add_range(detail::run_of(item_, count));
+      std::ranges::advance(item_, static_cast<std::iter_difference_t<Item>>(count));
       return count;
     }
     return 0;
@@ -161,8 +174,7 @@ class row_feeder {
   /// sketches have the seed of the first, and returns the number of those rows.
   std::size_t add_nearby([[maybe_unused]] std::size_t count) {
     std::size_t done = 0;
-    if constexpr (placing_sketch<sketch_type> && std::random_access_iterator<Item> &&
-                  hashed_in_vectors<value, typename sketch_type::hasher_type>) {
+    if constexpr (takes_vector_hashes<sketch_type, value> && std::random_access_iterator<Item>) {
       if (!simd::has_wide_vectors()) return 0;
       const auto hash = sketch_at_(*group_)->hash_function();
       for (std::array<std::uint64_t, 128> hashes; count - done >= hashes.size();) {

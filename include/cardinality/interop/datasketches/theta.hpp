@@ -133,7 +133,9 @@ namespace datasketches {
   };
   return detail::within_sets(
       estimate_overlap(a, b),
-      {bounds_of(parts.only_a), bounds_of(parts.only_b), bounds_of(parts.both)}, a, b, confidence);
+      {bounds_of(parts.only_a), bounds_of(parts.only_b), bounds_of(parts.both),
+       bounds_of(parts.only_a + parts.only_b + parts.both)},
+      a, b, confidence);
 }
 
 }  // namespace datasketches
