@@ -145,10 +145,8 @@ TEST_CASE("register_at gives the registers that the sketch has, or would have") 
     auto sketch = cardinality::make_estimator(name, 8);
     sketch.add_hash(exa ? 0x0400000000000015 : 0x0520000000000000);
     sketch.add_hash(exa ? 0x0400000000000014 : 0x0540000000000000);
-    const std::uint32_t ultra = 4 * (3 + 8 - 2) + 2;
-    CHECK(sketch.register_at(5) == (exa                             ? 22U << 20 | 1U << 19
-                                    : name.ends_with("ultraloglog") ? ultra
-                                                                    : 3));
+    const std::uint32_t in_a_byte = name.ends_with("ultraloglog") ? 4 * (3 + 8 - 2) + 2 : 3;
+    CHECK(sketch.register_at(5) == (exa ? 22U << 20 | 1U << 19 : in_a_byte));
     CHECK(sketch.register_at(255) == 0);
     CHECK_REFUSED(invalid_argument, "register 256 is not between 0 and 255",
                   sketch.register_at(256));

@@ -191,7 +191,7 @@ template <hasher Hasher, item Item>
     return value.hash_with(hash);
   } else {
     const auto chain = [&hash](const auto&... members) {
-      std::uint64_t state = sizeof...(members);
+      std::uint64_t state = sizeof...(members);  // NOLINT(misc-const-correctness): if it has any.
       ((state = detail::chained(hash, state, cardinality::hash_item(hash, members))), ...);
       return state;
     };

@@ -58,7 +58,8 @@ auto memory_of(S& storage) noexcept {
 template <register_array S>
 const void* place_of_register(const S& storage, std::size_t index) noexcept {
   if constexpr (block_storage<S>) {
-    constexpr std::size_t bits = contiguous_storage<S> ? 8 : (six_bit_storage<S> ? 6 : 28);
+    constexpr std::size_t packed_bits = six_bit_storage<S> ? 6 : 28;
+    constexpr std::size_t bits = contiguous_storage<S> ? 8 : packed_bits;
     return storage.size() == 0 ? nullptr : memory_of(storage).data() + index * bits / 8;
   } else {
     return nullptr;

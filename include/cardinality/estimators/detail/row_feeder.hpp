@@ -118,8 +118,8 @@ class row_feeder {
     std::uint64_t met = 0;
     Group group = group_;
     for (std::size_t row = 0; row < 2 * lead; ++row, ++group) {
-      const std::uint64_t address = reinterpret_cast<std::uintptr_t>(sketch_at_(*group));
-      met |= std::uint64_t{1} << (splitmix64_finalize(address) >> 58);
+      const auto address = reinterpret_cast<std::uintptr_t>(sketch_at_(*group));
+      met |= std::uint64_t{1} << (splitmix64_finalize(std::uint64_t{address}) >> 58);
     }
     return std::popcount(met) > 20;
   }
@@ -131,6 +131,7 @@ class row_feeder {
     Group group = group_;
     Item item = std::move(item_);
     std::array<pointer, rows_in_block> sketches;
+    // NOLINTNEXTLINE(misc-const-correctness): only some sketches use it.
     [[maybe_unused]] std::array<std::uint64_t, rows_in_block> hashes;
     const auto ask_for_sketches = [&](std::size_t first) {
       for (std::size_t row = first; row < first + step; ++row, ++group) {
@@ -173,9 +174,9 @@ class row_feeder {
   /// Where nothing waits for memory, only hashing in vectors gains. This does so for as long as the
   /// sketches have the seed of the first, and returns the number of those rows.
   std::size_t add_nearby([[maybe_unused]] std::size_t count) {
-    std::size_t done = 0;
     if constexpr (takes_vector_hashes<sketch_type, value> && std::random_access_iterator<Item>) {
       if (!simd::has_wide_vectors()) return 0;
+      std::size_t done = 0;
       const auto hash = sketch_at_(*group_)->hash_function();
       for (std::array<std::uint64_t, 128> hashes; count - done >= hashes.size();) {
         hash_next<simd::narrow>(hash, item_, hashes);
@@ -184,8 +185,9 @@ class row_feeder {
         done += taken;
         if (taken < hashes.size()) break;
       }
+      return done;
     }
-    return done;
+    return 0;
   }
 
   CARDINALITY_DETAIL_FLATTEN std::size_t insert_hashed(std::span<const std::uint64_t> hashes,
