@@ -49,7 +49,6 @@ tidy() {
 test_systems() {
   step "$*"
   build_preset interop interop_programs
-  [[ $* != *spark* ]] || build_preset interop distinct
   run_tests interop "${@/#/system_}"
 }
 

@@ -28,9 +28,10 @@ install_packages() {
   "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" </dev/null >&2
 }
 
-# Puts a python3 that has these requirements first on the PATH. It lives in build/venv.
+# Puts a python3 that has these requirements first on the PATH. It lives in $venv, or in build/venv.
 use_python_packages() {
-  [[ -x build/venv/bin/pip ]] || python3 -m venv build/venv
-  build/venv/bin/pip install --quiet --no-compile --disable-pip-version-check --requirement "$1"
-  PATH=$PWD/build/venv/bin:$PATH
+  local home=${venv:-build/venv}
+  [[ -x $home/bin/pip ]] || python3 -m venv "$home"
+  "$home/bin/pip" install --quiet --no-compile --disable-pip-version-check --requirement "$1"
+  PATH=$PWD/$home/bin:$PATH
 }

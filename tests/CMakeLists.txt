@@ -103,7 +103,7 @@ if(CARDINALITY_STATISTICAL_TESTS)
 endif()
 if(CARDINALITY_VECTORS_DIR)
   cardinality_add_test(reference SOURCES estimators/reference_states_test.cpp
-                       interop/reference_images_test.cpp)
+                       interop/reference_images_test.cpp interop/warehouse_images_test.cpp)
   target_compile_definitions(reference_test PRIVATE
                              CARDINALITY_VECTORS_DIR="${CARDINALITY_VECTORS_DIR}")
 else()

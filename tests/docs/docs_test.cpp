@@ -11,9 +11,11 @@
 #include <vector>
 
 #include <cardinality/cardinality.hpp>
+#include <cardinality/interop/bigquery.hpp>
 #include <cardinality/interop/datasketches.hpp>
 #include <cardinality/interop/postgresql.hpp>
 #include <cardinality/interop/redis.hpp>
+#include <cardinality/interop/trino.hpp>
 
 #include "support/catch.hpp"
 

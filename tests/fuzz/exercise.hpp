@@ -51,7 +51,8 @@ void exercise(Sketch sketch, cardinality::encoding how = cardinality::encoding::
   };
   check();
   const Sketch before = sketch;
-  for (int item = 0; item < 40; ++item) sketch.add(item);
+  // As hashes, since a BigQuery sketch takes only items of its own type.
+  for (int item = 0; item < 40; ++item) sketch.add_hash(cardinality::default_hasher()(item));
   if (!sketch.try_merge(before)) {
     const Sketch merged = sketch;
     cardinality::merge_serialized(sketch, cardinality::serialize(before));

@@ -4,9 +4,11 @@
 #include <cstdint>
 #include <span>
 
+#include <cardinality/interop/bigquery.hpp>
 #include <cardinality/interop/datasketches.hpp>
 #include <cardinality/interop/postgresql.hpp>
 #include <cardinality/interop/redis.hpp>
+#include <cardinality/interop/trino.hpp>
 
 #include "fuzz/exercise.hpp"
 

@@ -1,9 +1,10 @@
 // interop_driver SYSTEM SEED STEP...: lets the tests against real systems work on one of our
 // sketches.
 //
-//   new A B C D      PostgreSQL's four parameters; or lgK and the HLL type; or Theta's lgK
+//   new A B C D      PostgreSQL's four parameters; or lgK and the HLL type; or Theta's lgK;
+//                    or BigQuery's two precisions; or Trino's
 //   load FILE, merge FILE, intersect FILE, subtract FILE, save FILE, compact FILE
-//   add TYPE FIRST LAST      integers, or "item-" and the number if TYPE is text
+//   add TYPE FIRST LAST      integers, or their halves, or texts that end in them
 //   estimate         prints it
 
 #include <cstdint>
@@ -15,9 +16,11 @@
 #include <string>
 #include <string_view>
 
+#include <cardinality/interop/bigquery.hpp>
 #include <cardinality/interop/datasketches.hpp>
 #include <cardinality/interop/postgresql.hpp>
 #include <cardinality/interop/redis.hpp>
+#include <cardinality/interop/trino.hpp>
 #include <cardinality/io/streams.hpp>
 
 namespace {
@@ -54,12 +57,25 @@ void renew(ds::theta& sketch, words& in) {
   sketch = ds::theta(in.number(), sketch.hash_function());
 }
 
+void renew(cardinality::bigquery::sketch& sketch, words& in) {
+  sketch =
+      cardinality::bigquery::sketch(cardinality::bigquery::parameters{in.number(), in.number()});
+}
+void renew(cardinality::trino::sketch& sketch, words& in) {
+  sketch = cardinality::trino::sketch(in.number());
+}
+
 template <class Sketch>
 void add_items(Sketch& sketch, words& in) {
   const std::string type = in.text();
   const int first = in.number();
   for (int i = first, last = in.number(); i < last; ++i) {
     if (type == "text") sketch.add(std::string("item-").append(std::to_string(i)));
+    if (type == "long")
+      sketch.add(std::string(static_cast<std::size_t>(i % 300), 'x').append(std::to_string(i)));
+    if constexpr (requires { sketch.add(0.5); }) {
+      if (type == "double") sketch.add(i / 2.0);
+    }
     if (type == "smallint") sketch.add(static_cast<std::int16_t>(i));
     if (type == "integer") sketch.add(std::int32_t{i});
     if (type == "bigint") sketch.add(std::int64_t{i});
@@ -99,6 +115,8 @@ int main(int argc, char** argv) try {
   const auto seed = static_cast<std::uint32_t>(in.number());
   if (system == "redis") run(cardinality::redis::sketch(), in);
   if (system == "postgresql") run(pg::sketch(pg::parameters(), pg::hasher(seed)), in);
+  if (system == "bigquery") run(cardinality::bigquery::sketch(), in);
+  if (system == "trino") run(cardinality::trino::sketch(), in);
   if (system == "hll") run(ds::hll(), in);
   if (system == "theta") run(ds::theta(12, ds::hasher(seed)), in);
 } catch (const std::exception& failure) {

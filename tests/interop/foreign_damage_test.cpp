@@ -2,9 +2,11 @@
 #include <initializer_list>
 #include <span>
 
+#include <cardinality/interop/bigquery.hpp>
 #include <cardinality/interop/datasketches.hpp>
 #include <cardinality/interop/postgresql.hpp>
 #include <cardinality/interop/redis.hpp>
+#include <cardinality/interop/trino.hpp>
 
 #include <cardinality/io/streams.hpp>
 #include "io/frames.hpp"
@@ -46,6 +48,8 @@ TEST_CASE("truncations are refused wherever the format has a length") {
   check_truncations(postgresql::sketch(postgresql::parameters{.expthresh = 0, .sparseon = false}));
   check_truncations(datasketches::hll(8, datasketches::hll_type::hll_4));
   check_truncations(datasketches::theta(5));
+  check_truncations(bigquery::sketch(10));
+  check_truncations(trino::sketch(8));
 }
 
 TEMPLATE_TEST_CASE("padding may follow a DataSketches image, but no second image", "",

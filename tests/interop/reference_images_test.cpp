@@ -14,14 +14,6 @@
 
 namespace {
 
-testing::row settings_in(const std::string& text, char separator) {
-  testing::row settings;
-  for (const std::string& pair : testing::split(text, separator)) {
-    settings[pair.substr(0, pair.find('='))] = pair.substr(pair.find('=') + 1);
-  }
-  return settings;
-}
-
 /// `sketch` with the items that a row of an index describes.
 template <class Sketch>
 Sketch with_items(Sketch sketch, const testing::row& row) {
@@ -65,7 +57,7 @@ TEST_CASE("PostgreSQL's values") {
   namespace pg = cardinality::postgresql;
   for (const auto& row : testing::reference_table("postgresql/index.tsv")) {
     CAPTURE(row.at("file"));
-    const auto settings = settings_in(row.at("parameters"), ',');
+    const auto settings = testing::settings_in(row.at("parameters"), ',');
     const auto number = [&](const char* name) { return std::stoi(settings.at(name)); };
     const pg::hasher hash(static_cast<std::uint32_t>(number("seed")));
     const std::string image = testing::reference_text("postgresql/" + row.at("file"));
@@ -87,7 +79,7 @@ TEST_CASE("DataSketches' images") {
   namespace ds = cardinality::datasketches;
   for (const auto& row : testing::reference_table("datasketches/index.tsv")) {
     CAPTURE(row.at("file"));
-    auto settings = settings_in(row.at("parameters"), ';');
+    auto settings = testing::settings_in(row.at("parameters"), ';');
     const std::string image = testing::reference_text("datasketches/" + row.at("file"));
     const double estimate = std::stod(row.at("estimate"));
     if (row.at("family") == "theta") {

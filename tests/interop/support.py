@@ -28,6 +28,10 @@ def ours(system, *steps, seed=0, write="save"):
         return result.read_bytes(), float(estimate)
 
 
+def distinct(*arguments, stdin=b""):
+    return run(os.environ["DISTINCT"], *arguments, stdin=stdin)
+
+
 def start_server(test_class, command, ready, **options):
     """Starts a server, waits until `ready()` works, and stops it after the class's tests."""
     server = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, **options)

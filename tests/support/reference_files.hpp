@@ -32,6 +32,15 @@ inline std::string reference_text(const std::string& name) {
 
 using row = std::map<std::string, std::string>;
 
+/// The pairs NAME=VALUE of a cell.
+inline row settings_in(const std::string& text, char separator) {
+  row settings;
+  for (const std::string& pair : split(text, separator)) {
+    settings[pair.substr(0, pair.find('='))] = pair.substr(pair.find('=') + 1);
+  }
+  return settings;
+}
+
 /// The rows of a tab-separated table, by the names in its first line.
 inline std::vector<row> reference_table(const std::string& name) {
   std::vector<std::string> columns;

@@ -13,6 +13,7 @@
 #include <cardinality/interop/datasketches/hll_format.hpp>
 #include <cardinality/interop/datasketches/theta.hpp>
 #include <cardinality/interop/datasketches/theta_format.hpp>
+#include <cardinality/interop/text.hpp>
 #include <cardinality/io/serialize.hpp>
 
 #pragma pop_macro("min")

@@ -10,6 +10,7 @@
 
 #include <cardinality/interop/redis/format.hpp>
 #include <cardinality/interop/redis/sketch.hpp>
+#include <cardinality/interop/text.hpp>
 #include <cardinality/io/serialize.hpp>
 
 #pragma pop_macro("min")

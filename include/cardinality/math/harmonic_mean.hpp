@@ -46,6 +46,11 @@ inline double harmonic_alpha(double m) noexcept {
   return 1 / (2 * std::numbers::ln2 * (1 + (3 * std::numbers::ln2 - 1) / m));
 }
 
+/// The same as the paper rounds it, which other systems follow.
+inline double published_alpha(double m) noexcept {
+  return m > 64 ? 0.7213 / (1 + 1.079 / m) : std::round(harmonic_alpha(m) * 1000) / 1000;
+}
+
 /// Right for large counts only: it gives 0.7 m for an empty sketch. A 64-bit hash needs none of the
 /// correction near 2^32 that the original paper has.
 inline double harmonic_raw_estimate(const harmonic_sums& sums) noexcept {

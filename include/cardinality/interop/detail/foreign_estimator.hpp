@@ -87,6 +87,26 @@ class foreign_estimator : public detail_lookup_base, public estimator_interface<
 
   [[nodiscard]] const State& state() const noexcept { return state_.value; }
 
+  template <class Item>
+  void take_item(const Item& value) {
+    state_.value.insert(key_for(value));
+  }
+
+  /// Returns the number of items.
+  template <class Range>
+  std::uint64_t take_range(Range& items) {
+    std::uint64_t count = 0;
+    insert_all_or_none(state_.value, known_length(items), [&](auto& sink) {
+      for (auto&& value : items) {
+        sink.insert(key_for<std::ranges::range_value_t<Range>>(value));
+        ++count;
+      }
+    });
+    return count;
+  }
+
+  void take_hash(std::uint64_t hash) { state_.value.insert(State::key_of(hash)); }
+
  private:
   friend access;
 
@@ -94,20 +114,6 @@ class foreign_estimator : public detail_lookup_base, public estimator_interface<
   [[nodiscard]] std::uint64_t key_for(const Item& value) const {
     return State::key_of(detail::foreign_hash(hasher_, value));
   }
-
-  template <class Item>
-  void take_item(const Item& value) {
-    state_.value.insert(key_for(value));
-  }
-
-  template <class Range>
-  void take_range(Range& items) {
-    insert_all_or_none(state_.value, known_length(items), [&](auto& sink) {
-      for (auto&& value : items) sink.insert(key_for<std::ranges::range_value_t<Range>>(value));
-    });
-  }
-
-  void take_hash(std::uint64_t hash) { state_.value.insert(State::key_of(hash)); }
 
   fault merge_or_refuse(const Derived& other) {
     if (auto refusal = state_.value.mismatch(access::state(other))) return refusal;

@@ -4,7 +4,6 @@
 // list of registers or all of them. The reader also takes these bytes as "\x" and hexadecimal
 // digits.
 
-#include <charconv>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -15,6 +14,7 @@
 #include <cardinality/interop/detail/bit_fields.hpp>
 #include <cardinality/interop/detail/foreign_format.hpp>
 #include <cardinality/interop/postgresql/sketch.hpp>
+#include <cardinality/interop/text/digits.hpp>
 #include <cardinality/states/register_state.hpp>
 #include <cardinality/storage/occupancy.hpp>
 
@@ -84,13 +84,7 @@ class postgresql_image {
     in.expect(text.starts_with("\\x") && text.size() % 2 == 0,
               "the text is not \\x and pairs of hexadecimal digits");
     std::vector<std::byte> decoded;
-    for (std::size_t at = 2; at < text.size() && in.ok(); at += 2) {
-      std::uint8_t value = 0;
-      const char* const pair = &text[at];
-      in.expect(std::from_chars(pair, pair + 2, value, 16).ptr == pair + 2,
-                "the text is not hexadecimal at offset ", at);
-      decoded.push_back(std::byte{value});
-    }
+    if (in.ok()) in.refuse(decode_digits(hexadecimal, text, decoded, 2));
     return decoded;
   }
 

@@ -139,9 +139,7 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
       const detail::harmonic_sums& all) const noexcept {
     const double m = all.registers;
     if (m < 16) return {};
-    const double alpha =
-        m > 64 ? 0.7213 / (1 + 1.079 / m) : std::round(detail::harmonic_alpha(m) * 1000) / 1000;
-    const double raw = alpha * m * m / all.total();
+    const double raw = detail::published_alpha(m) * m * m / all.total();
     if (all.zeros > 0 && raw < 2.5 * m) return m * std::log(m / all.zeros);
     // The server's shift overflows from six bits on, which is one way to its NaN.
     const double range = std::ldexp(1.0, ((1 << state().settings.regwidth) - 2 + precision()) % 64);

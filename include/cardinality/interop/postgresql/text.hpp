@@ -1,25 +1,19 @@
 #pragma once
 
-#include <cstddef>
 #include <span>
 #include <string>
 #include <string_view>
 #include <system_error>
 
 #include <cardinality/interop/postgresql/format.hpp>
+#include <cardinality/interop/text.hpp>
 #include <cardinality/io/serialize.hpp>
 
 namespace cardinality::postgresql {
 
 /// The text that the server prints and casts to `hll`: "\x" and hexadecimal digits.
 [[nodiscard]] inline std::string to_text(const sketch& value) {
-  constexpr std::string_view digits = "0123456789abcdef";
-  std::string text = "\\x";
-  for (const std::byte each : cardinality::serialize(value)) {
-    text += digits[static_cast<std::size_t>(each) / 16];
-    text += digits[static_cast<std::size_t>(each) % 16];
-  }
-  return text;
+  return std::string("\\x").append(cardinality::to_hex(cardinality::serialize(value)));
 }
 
 /// The sketch of such a text. White space may follow it.

@@ -2,13 +2,12 @@
 
 #include <array>
 #include <charconv>
-#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <type_traits>
 
 #include <cardinality/hash/item.hpp>
-#include <cardinality/hash/little_endian.hpp>
+#include <cardinality/interop/detail/murmur2.hpp>
 
 namespace cardinality::redis {
 
@@ -22,15 +21,7 @@ struct hasher {
   /// The hash of a text or of bytes.
   template <detail::bytes_item Text>
   [[nodiscard]] std::uint64_t operator()(const Text& text) const {
-    constexpr std::uint64_t factor = 0xc6a4a7935bd1e995;
-    const auto fold = [](std::uint64_t x) { return x ^ (x >> 47); };
-    std::span<const std::byte> rest = detail::bytes_of(text);
-    std::uint64_t hash = seed() ^ (rest.size() * factor);
-    for (; rest.size() >= 8; rest = rest.subspan(8)) {
-      hash = (hash ^ (fold(detail::load_little(rest.data(), 8) * factor) * factor)) * factor;
-    }
-    if (!rest.empty()) hash = (hash ^ detail::load_little_padded(rest)) * factor;
-    return fold(fold(hash) * factor);
+    return detail::murmur2_64(detail::bytes_of(text), seed());
   }
 
   /// An integer is its decimal text, as a client sends it.

@@ -1,0 +1,47 @@
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+#include <cardinality/interop/text.hpp>
+
+#include "io/frames.hpp"
+#include "support/helpers.hpp"
+
+TEST_CASE("bytes become hexadecimal and base64, and back") {
+  const auto bytes = testing::bytes_of({0x02, 0x0c, 0xfb, 0xff, 0xa0});
+  CHECK(cardinality::to_hex(bytes) == "020cfbffa0");
+  CHECK(cardinality::to_base64(bytes) == "Agz7/6A=");
+  testing::byte_string growing;
+  for (unsigned next = 0; next < 300; ++next) {
+    REQUIRE(cardinality::from_hex(cardinality::to_hex(growing)) == growing);
+    REQUIRE(cardinality::from_base64(cardinality::to_base64(growing)) == growing);
+    growing.push_back(static_cast<std::byte>(next * 37 % 256));
+  }
+}
+
+TEST_CASE("a cell is read as any client prints it") {
+  const auto bytes = testing::bytes_of({0x02, 0x0c, 0xfb, 0xff});
+  for (const std::string_view cell :
+       {"020CFBFF", " \\x020cfbff", "\\\\x020cfbff", "0x020cfbff", "\"02 0c\nfb ff\"\r\n",
+        "\xef\xbb\xbf"
+        "Agz7/w==",
+        "\"Agz7\n/w==\""}) {
+    CAPTURE(cell);
+    CHECK(cardinality::from_cell(cell) == bytes);
+  }
+  for (const std::string_view null : {"", " \r\n", "NULL", "null", "\\N", "\"\""})
+    CHECK(cardinality::from_cell(null).empty());
+  CHECK(cardinality::from_cell("EaaB") == testing::bytes_of({0x11, 0xa6, 0x81}));
+}
+
+TEST_CASE("other text is refused, and changes nothing") {
+  auto bytes = testing::bytes_of({7});
+  for (const std::string_view cell : {"sketch", "(1 row)", "020", "0 20c 1", "Agz7/w",
+                                      "Agz7/w=", "Ag=7", "Agz7====", "\"020c", "a,b", "\\x0"}) {
+    CAPTURE(cell);
+    CHECK(cardinality::try_from_cell(cell, bytes) == cardinality::errc::corrupt_data);
+  }
+  CHECK(bytes == testing::bytes_of({7}));
+  CHECK_REFUSED(corrupt_data, "not hexadecimal at offset 3", cardinality::from_hex("020g"));
+  CHECK_REFUSED(corrupt_data, "base64 text is cut short", cardinality::from_base64("Agz"));
+}
