@@ -8,7 +8,7 @@ add_library(distinct_core OBJECT
             sketch/foreign_sketch.cpp sketch/sketch.cpp
             commands.cpp count.cpp json.cpp key_splitter.cpp progress.cpp report.cpp save_file.cpp
             input/block_reader.cpp input/encoding.cpp input/file.cpp input/read_lines.cpp
-            input/stored_files.cpp input/work_queue.cpp)
+            input/row_reader.cpp input/stored_files.cpp input/work_queue.cpp)
 add_library(distinct_arguments OBJECT main.cpp arguments.cpp)
 add_dependencies(distinct_arguments distinct_core)
 add_dependencies(distinct_scanners distinct_core)

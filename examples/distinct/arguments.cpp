@@ -127,6 +127,14 @@ void add_output_options(CLI::App& app, output_options& output) {
          "--compact", [&] { output.how = cardinality::encoding::compact; },
          "Store it entropy-coded, in about half the bytes")
       ->needs(save);
+  CLI::Option* const base64 =
+      app.add_flag_callback(
+             "--base64", [&] { output.form = saved_as::base64; }, "Store it as a line of base64")
+          ->needs(save);
+  app.add_flag_callback(
+         "--hex", [&] { output.form = saved_as::hexadecimal; }, "Store it as a line of hexadecimal")
+      ->needs(save)
+      ->excludes(base64);
   add_style_options(app, output.style, "Print the count, then its lower and upper 95% bounds",
                     "Print the count, its bounds and the settings as JSON");
 }
@@ -242,7 +250,9 @@ command parse_arguments(std::span<const char* const> arguments) {
   for (CLI::App* const each : {&merge, &inspect, &compare}) {
     add_value(*each, "--max-memory", "BYTES", "Refuse a sketch that needs more memory, such as 10M",
               [&](const std::string& text) { loading.limit = parse_memory(text); });
-    add_files(*each, "Files that --save wrote; - is standard input", paths);
+    add_files(*each,
+              "Stored sketches, as bytes or as lines of hexadecimal or base64; - is standard input",
+              paths);
   }
 
   for (CLI::App* const each : {&count, &merge, &inspect, &compare}) {

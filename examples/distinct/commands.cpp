@@ -6,6 +6,7 @@
 #include <system_error>
 
 #include <cardinality/error.hpp>
+#include <cardinality/interop/text.hpp>
 
 #include "input/file.hpp"
 #include "save_file.hpp"
@@ -17,12 +18,20 @@ std::unique_ptr<sketch> load(const std::string& path, const load_options& option
   return read_sketches(std::span(&path, 1), options);
 }
 
+std::string stored(const sketch& result, const output_options& output) {
+  std::string bytes = result.to_bytes(output.how);
+  if (output.form == saved_as::bytes) return bytes;
+  const auto to_text =
+      output.form == saved_as::base64 ? cardinality::to_base64 : cardinality::to_hex;
+  return to_text(std::as_bytes(std::span(bytes))) + '\n';
+}
+
 void deliver(const sketch& result, const output_options& output) {
   if (output.save_path == standard_output) {
-    print(result.to_bytes(output.how));
+    print(stored(result, output));
     return;
   }
-  if (output.save_path) save_file(*output.save_path, result.to_bytes(output.how));
+  if (output.save_path) save_file(*output.save_path, stored(result, output));
   print(report(result, output.style));
 }
 

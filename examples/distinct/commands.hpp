@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
@@ -12,11 +13,15 @@
 
 namespace distinct {
 
+/// How a saved sketch is written.
+enum class saved_as : std::uint8_t { bytes, base64, hexadecimal };
+
 /// What becomes of a finished sketch.
 struct output_options {
   report_style style = report_style::plain;
   std::optional<std::string> save_path;
   cardinality::encoding how = cardinality::encoding::plain;
+  saved_as form = saved_as::bytes;
 };
 
 /// `--help` or `--version`.

@@ -176,7 +176,7 @@ cmp both.sketch whole.sketch || fail 'a failed save harmed the file'
 [[ -z $(find . -name '*.partial*') ]] || fail 'a failed save left a file behind'
 
 # Other systems' formats
-for format in redis postgresql datasketches theta; do
+for format in redis postgresql datasketches theta bigquery trino; do
   seq 1 30 | prints 30 count --format "$format" --save a.foreign
   seq 21 50 | prints 30 count --format "$format" --compact --save b.foreign
   prints 50 merge --format "$format" a.foreign b.foreign
@@ -230,7 +230,7 @@ if (ulimit -v 50000 && "$distinct" --version) >output 2>&1; then
     done
     refuses 1 'huge.sketch: there is not enough memory' inspect huge.sketch
     prints "$expected" merge many.sketch
-    for format in cardinality redis postgresql datasketches theta; do
+    for format in cardinality redis postgresql datasketches theta bigquery trino; do
       refuses 1 'other.bytes: ' inspect --format "$format" other.bytes
       ! grep --quiet memory errors || fail "$format read all of another format's file"
     done
@@ -270,6 +270,41 @@ for tools in gzip:zcat bzip2:bzcat xz:xzcat zstd:zstdcat 'zip:unzip -p'; do
   "${tools%:*}" -q <small >packed
   refuses 1 "pipe it through ${tools#*:}" count small packed
   "${tools%:*}" -q </dev/null | refuses 1 'standard input: is compressed' count
+done
+
+# Sketches as text, and as redis-cli prints them
+formats=(cardinality redis postgresql datasketches theta bigquery trino)
+for format in "${formats[@]}"; do
+  seq 30 | prints 30 count --format "$format" --save a.base64 --base64
+  seq 21 50 | prints 30 count --format "$format" --save b.hex --hex
+  base64 --decode a.base64 >a.bytes
+  { printf '\357\273\277"%s"\r\n\r\nNULL\r\n' "$(<a.base64)" && sed 's/^/ \\x/' b.hex; } >rows
+  prints 50 merge --format "$format" rows
+  prints 50 merge --format "$format" a.bytes - < <(sed 's/../& /g' b.hex)
+  prints $'count\t50\n.*' inspect --format "$format" <(tail -c +4 rows | iconv -t UTF-16)
+  prints '.*"both":10,.*' compare --json --format "$format" a.base64 b.hex
+  prints 30 merge --format "$format" - < <(cat a.bytes && echo)
+  refuses 1 'line 5 is neither' merge --format "$format" - < <(cat rows && echo '(2 rows)')
+  refuses 1 'input: line 2: ' merge --format "$format" - < <(cat b.hex && head -c 4 b.hex)
+  "$distinct" count --format "$format" --save large.bytes large >/dev/null
+  for other in "${formats[@]}"; do
+    [[ $other != "$format" ]] || continue
+    for stored in a.bytes b.hex large.bytes; do
+      refuses 1 "--format $format would read it" inspect --format "$other" "$stored"
+    done
+  done
+done
+printf '\n\\N\n' >nulls
+prints 30 merge --format trino nulls b.hex
+refuses 1 'nulls: there is no sketch' merge nulls
+refuses 1 'line 1 is too long' merge --max-memory 100 - < <(head -c 100000 /dev/zero | tr '\0' A)
+refuses 2 '--save' count --hex
+refuses 2 '--hex' count --save x --hex --base64
+for format in bigquery trino; do
+  seq 5000 | "$distinct" count --format "$format" --precision 10 --save coarse.bytes >/dev/null
+  seq 2500 | "$distinct" count --format "$format" --precision 10 --save - --hex >halves
+  seq 2501 5000 | "$distinct" count --format "$format" --precision 16 --save - --base64 >>halves
+  "$distinct" merge --format "$format" halves --save - | cmp - coarse.bytes || fail "another $format union"
 done
 
 # Overlaps have bounds

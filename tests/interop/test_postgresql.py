@@ -4,7 +4,7 @@ import shutil
 import unittest
 from pathlib import Path
 
-from support import ours, run, scratch_folder, start_server
+from support import distinct, ours, run, scratch_folder, start_server
 
 # log2m, regwidth, expthresh, sparseon: the defaults, and each limit.
 PARAMETERS = [
@@ -114,3 +114,31 @@ class PostgreSQL(unittest.TestCase):
         own, estimate = ours("postgresql", "new", 12, 6, -1, 1, "add", "bigint", 0, 100_000)
         self.assertEqual(self.value(f"hll_cardinality('\\x{own.hex()}')"), "NaN")
         self.assertAlmostEqual(estimate / 100_000, 1, delta=4 * 1.04 / 64)
+
+    def test_the_tool_reads_what_the_client_prints(self):
+        parts = [
+            self.aggregate("text", first, last, PARAMETERS[0])
+            for first, last in ((0, 5), (3, 400), (300, 9000))
+        ]
+        rows = ", ".join(f"({value})" for value in (parts[0], "NULL", *parts[1:]))
+        run(*self.client, stdin=f"CREATE TABLE days (h) AS VALUES {rows}".encode())
+        whole = self.image("hll_union_agg(h) FROM days")
+        base64 = "SELECT encode(decode(substr(h::text, 3), 'hex'), 'base64') FROM days"
+        for script in (
+            "SELECT h FROM days",
+            "\\pset format aligned\nSELECT h FROM days",
+            "\\pset null NULL\n\\pset format csv\nSELECT h FROM days",
+            "COPY days TO STDOUT",
+            "COPY days TO STDOUT (FORMAT csv, FORCE_QUOTE *)",
+            f"COPY ({base64}) TO STDOUT (FORMAT csv)",
+        ):
+            with self.subTest(script):
+                printed = run(*self.client, stdin=script.encode())
+                self.assertEqual(
+                    distinct("merge", "--format", "postgresql", "--save", "-", "-", stdin=printed),
+                    whole,
+                )
+
+        with_header = run(*self.client, stdin=b"\\t off\nSELECT h AS sketch FROM days")
+        with self.assertRaisesRegex(AssertionError, "line 1 "):
+            distinct("merge", "--format", "postgresql", "-", stdin=with_header)

@@ -1,6 +1,6 @@
 import unittest
 
-from support import ours, run, scratch_folder, start_server
+from support import distinct, ours, run, scratch_folder, start_server
 
 COUNTS = (0, 1, 100, 1600, 1700, 30_000)
 
@@ -49,4 +49,26 @@ class Redis(unittest.TestCase):
                 self.assertEqual(
                     ours("redis", "load", self.call("GET", "ours")),
                     ours("redis", "add", "text", 0, count + 2000),
+                )
+
+    def test_the_tool_reads_what_the_client_prints(self):
+        for count in COUNTS:
+            with self.subTest(count):
+                self.call("DEL", "theirs")
+                self.add("theirs", 0, count)
+                printed = run(*self.client[:-1], "GET", "theirs")
+                self.assertEqual(
+                    distinct("merge", "--format", "redis", "-", stdin=printed),
+                    run(*self.client, "PFCOUNT", "theirs"),
+                )
+
+    def test_a_sketch_of_any_format_comes_back_from_a_key(self):
+        lines = "".join(f"{i}\n" for i in range(3000)).encode()
+        for name in ("cardinality", "postgresql", "datasketches", "theta", "bigquery", "trino"):
+            with self.subTest(name):
+                image = distinct("count", "--format", name, "--save", "-", stdin=lines)
+                self.put("stored", image)
+                printed = run(*self.client[:-1], "GET", "stored")
+                self.assertEqual(
+                    distinct("merge", "--format", name, "--save", "-", "-", stdin=printed), image
                 )

@@ -8,9 +8,11 @@
 #include <utility>
 
 #include <cardinality/estimators/set_union.hpp>
+#include <cardinality/interop/bigquery.hpp>
 #include <cardinality/interop/datasketches.hpp>
 #include <cardinality/interop/postgresql.hpp>
 #include <cardinality/interop/redis.hpp>
+#include <cardinality/interop/trino.hpp>
 
 #include "sketch/sketch_of.hpp"
 
@@ -19,6 +21,9 @@ namespace {
 
 using cardinality::datasketches::hll;
 using cardinality::datasketches::theta;
+
+template <class Estimator>
+concept has_smaller_sizes = requires(const Estimator& sketch) { sketch.reduced(0); };
 
 template <cardinality::estimator Estimator>
 class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator> {
@@ -66,7 +71,7 @@ Estimator start_of_union(Estimator first, std::optional<std::int64_t> cap) {
       return theta(std::min<std::int64_t>(cap.value_or(theta::max_lg_k), theta::max_lg_k)) | first;
     } else if (!cap || *cap >= first.precision()) {
       return std::move(first);
-    } else if constexpr (std::same_as<Estimator, hll>) {
+    } else if constexpr (has_smaller_sizes<Estimator>) {
       return first.reduced(*cap);
     } else {
       throw std::runtime_error(std::string(Estimator::name()) + " cannot be reduced");
@@ -82,28 +87,44 @@ theta fitted(const theta& all) {
 }
 
 template <class Estimator>
-Estimator read_union(std::span<const std::string> paths, const load_options& options) {
-  const std::string name(Estimator::name());
-  if (options.size) throw std::runtime_error("--size: " + name + " is sized by --precision");
-  const bool as_stored = paths.size() == 1 && !options.precision;
-  std::optional<Estimator> all;
-  for_each_stream(paths, [&](std::istream& stream) {
-    auto next = cardinality::deserialize<Estimator>(stream, options.limit);
-    if (!all) {
-      all = as_stored ? std::move(next) : start_of_union(std::move(next), options.precision);
-    } else if (std::same_as<Estimator, hll> && all->precision() != next.precision()) {
-      all = cardinality::set_union(*all, next);
-    } else {
-      all->merge(next);
-    }
-    check_union(all->memory_usage(), options.limit);
-  });
-  if (!all) throw std::invalid_argument("there is no file to read");
-  if constexpr (std::same_as<Estimator, theta>) {
-    if (!as_stored) return fitted(*all);
+class system_union final : public sketch_union {
+ public:
+  explicit system_union(const load_options& options) : options_(options) {
+    if (options.size)
+      throw std::runtime_error("--size: " + std::string(Estimator::name()) +
+                               " is sized by --precision");
   }
-  return *std::move(all);
-}
+
+  void read(std::istream& stream) override {
+    auto next = cardinality::deserialize<Estimator>(stream, options_.limit);
+    if (!all_) {
+      as_stored_ = !options_.precision;
+      all_ = as_stored_ ? std::move(next) : start_of_union(std::move(next), options_.precision);
+    } else {
+      if (std::exchange(as_stored_, false)) all_ = start_of_union(*std::move(all_), std::nullopt);
+      add(*all_, next);
+    }
+    check_union(all_->memory_usage(), options_.limit);
+  }
+
+  [[nodiscard]] std::unique_ptr<sketch> finish() override {
+    if (!all_) return nullptr;
+    if constexpr (std::same_as<Estimator, theta>) {
+      if (!as_stored_) all_ = fitted(*all_);
+    }
+    return std::make_unique<system_sketch<Estimator>>(*std::move(all_));
+  }
+
+ private:
+  /// Only sketches of different sizes need the copies that `set_union` makes.
+  static void add(Estimator& all, const Estimator& next) {
+    if (all.try_merge(next)) all = cardinality::set_union(all, next);
+  }
+
+  load_options options_;
+  std::optional<Estimator> all_;
+  bool as_stored_ = false;  ///< Whether it is just one sketch, with no cap.
+};
 
 template <class Estimator>
 Estimator chosen_foreign(const sketch_choice& choice) {
@@ -122,35 +143,36 @@ Estimator chosen_foreign(const sketch_choice& choice) {
   });
 }
 
-/// The sketch that `make(std::type_identity<Estimator>())` gives for the estimator of this format.
+/// Returns `make(std::type_identity<Estimator>())` for the estimator of this format.
 template <class Make>
-std::unique_ptr<sketch> in_format(sketch_format format, Make make) {
-  const auto wrap =
-      [&]<class Estimator>(std::type_identity<Estimator> type) -> std::unique_ptr<sketch> {
-    return std::make_unique<system_sketch<Estimator>>(make(type));
-  };
+auto in_format(sketch_format format, Make make) {
   switch (format) {
-    case sketch_format::redis: return wrap(std::type_identity<cardinality::redis::sketch>());
+    case sketch_format::redis: return make(std::type_identity<cardinality::redis::sketch>());
     case sketch_format::postgresql:
-      return wrap(std::type_identity<cardinality::postgresql::sketch>());
-    case sketch_format::datasketches: return wrap(std::type_identity<hll>());
-    default: return wrap(std::type_identity<theta>());
+      return make(std::type_identity<cardinality::postgresql::sketch>());
+    case sketch_format::datasketches: return make(std::type_identity<hll>());
+    case sketch_format::bigquery: return make(std::type_identity<cardinality::bigquery::sketch>());
+    case sketch_format::trino: return make(std::type_identity<cardinality::trino::sketch>());
+    default: return make(std::type_identity<theta>());
   }
 }
 
 }  // namespace
 
 std::unique_ptr<sketch> make_foreign_sketch(const sketch_choice& choice) {
-  return in_format(choice.format, [&]<class Estimator>(std::type_identity<Estimator>) {
-    return chosen_foreign<Estimator>(choice);
-  });
+  return in_format(
+      choice.format,
+      [&]<class Estimator>(std::type_identity<Estimator>) -> std::unique_ptr<sketch> {
+        return std::make_unique<system_sketch<Estimator>>(chosen_foreign<Estimator>(choice));
+      });
 }
 
-std::unique_ptr<sketch> read_foreign_sketches(std::span<const std::string> paths,
-                                              const load_options& options) {
-  return in_format(options.format, [&]<class Estimator>(std::type_identity<Estimator>) {
-    return read_union<Estimator>(paths, options);
-  });
+std::unique_ptr<sketch_union> make_foreign_union(const load_options& options) {
+  return in_format(
+      options.format,
+      [&]<class Estimator>(std::type_identity<Estimator>) -> std::unique_ptr<sketch_union> {
+        return std::make_unique<system_union<Estimator>>(options);
+      });
 }
 
 }  // namespace distinct

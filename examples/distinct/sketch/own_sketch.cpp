@@ -73,6 +73,36 @@ any_estimator chosen_estimator(const sketch_choice& choice) {
                [&](std::int64_t size) { return cardinality::make_estimator(name, size); });
 }
 
+class own_union final : public sketch_union {
+ public:
+  explicit own_union(const load_options& options) : options_(options) {}
+
+  void read(std::istream& stream) override {
+    do {
+      add(cardinality::read_serialized(stream, options_.limit));
+      while (stream.peek() == '\n') stream.ignore();  // redis-cli puts one after each value.
+    } while (stream.peek() != std::istream::traits_type::eof());
+  }
+
+  [[nodiscard]] std::unique_ptr<sketch> finish() override {
+    return all_ ? std::make_unique<own_sketch>(*std::move(all_)) : nullptr;
+  }
+
+ private:
+  void add(std::span<const std::byte> bytes) {
+    if (all_) {
+      unite_serialized(*all_, bytes, options_.limit);
+      check_union(all_->memory_usage(), options_.limit);
+    } else {
+      const cardinality::default_hasher hash(cardinality::describe(bytes).hasher.seed);
+      all_ = capped(cardinality::deserialize<any_estimator>(bytes, options_.limit, hash), options_);
+    }
+  }
+
+  load_options options_;
+  std::optional<any_estimator> all_;
+};
+
 }  // namespace
 
 std::span<const std::string_view> own_algorithms() { return cardinality::estimator_names(); }
@@ -81,23 +111,8 @@ std::unique_ptr<sketch> make_own_sketch(const sketch_choice& choice) {
   return std::make_unique<own_sketch>(chosen_estimator(choice));
 }
 
-std::unique_ptr<sketch> read_own_sketches(std::span<const std::string> paths,
-                                          const load_options& options) {
-  std::optional<any_estimator> all;
-  for_each_stream(paths, [&](std::istream& stream) {
-    do {
-      const std::vector<std::byte> bytes = cardinality::read_serialized(stream, options.limit);
-      if (all) {
-        unite_serialized(*all, bytes, options.limit);
-        check_union(all->memory_usage(), options.limit);
-      } else {
-        const cardinality::default_hasher hash(cardinality::describe(bytes).hasher.seed);
-        all = capped(cardinality::deserialize<any_estimator>(bytes, options.limit, hash), options);
-      }
-    } while (stream.peek() != std::istream::traits_type::eof());
-  });
-  if (!all) throw std::invalid_argument("there is no file to read");
-  return std::make_unique<own_sketch>(*std::move(all));
+std::unique_ptr<sketch_union> make_own_union(const load_options& options) {
+  return std::make_unique<own_union>(options);
 }
 
 }  // namespace distinct

@@ -19,7 +19,15 @@
 namespace distinct {
 
 /// Whose hash function and bytes a sketch has.
-enum class sketch_format : std::uint8_t { own, redis, postgresql, datasketches, theta };
+enum class sketch_format : std::uint8_t {
+  own,
+  redis,
+  postgresql,
+  datasketches,
+  theta,
+  bigquery,
+  trino
+};
 
 /// The sketch that the options ask for. At most one of the three sizes is given.
 struct sketch_choice {
@@ -107,7 +115,7 @@ class keyed_sketches {
 std::unique_ptr<sketch> make_sketch(const sketch_choice& choice);
 
 /// The union of the sketches in one or more files, each of which may hold several in our own
-/// format. It holds that union and one stored sketch at a time.
+/// format, or as text. It holds that union and one stored sketch at a time.
 std::unique_ptr<sketch> read_sketches(std::span<const std::string> paths,
                                       const load_options& options);
 

@@ -12,7 +12,6 @@
 
 #include <cardinality/io/streams.hpp>
 
-#include "input/stored_files.hpp"
 #include "sketch/backends.hpp"
 
 namespace distinct {
