@@ -284,6 +284,9 @@ for format in "${formats[@]}"; do
   prints $'count\t50\n.*' inspect --format "$format" <(tail -c +4 rows | iconv -t UTF-16)
   prints '.*"both":10,.*' compare --json --format "$format" a.base64 b.hex
   prints 30 merge --format "$format" - < <(cat a.bytes && echo)
+  [[ $format == cardinality ]] ||
+    refuses 1 'input: ' merge --format "$format" - < <(cat a.bytes && echo && cat a.bytes && echo)
+  refuses 1 'line 2 is neither' merge --format "$format" - < <(cat b.hex && printf '\033[0m')
   refuses 1 'line 5 is neither' merge --format "$format" - < <(cat rows && echo '(2 rows)')
   refuses 1 'input: line 2: ' merge --format "$format" - < <(cat b.hex && head -c 4 b.hex)
   "$distinct" count --format "$format" --save large.bytes large >/dev/null
@@ -294,6 +297,8 @@ for format in "${formats[@]}"; do
     done
   done
 done
+seq 100 | prints 100 count --format postgresql --precision 10 --save listed.bytes
+prints 100 merge --format postgresql - < <(cat listed.bytes && echo)
 printf '\n\\N\n' >nulls
 prints 30 merge --format trino nulls b.hex
 refuses 1 'nulls: there is no sketch' merge nulls

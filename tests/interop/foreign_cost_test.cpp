@@ -106,3 +106,13 @@ TEMPLATE_LIST_TEST_CASE("a long stream of something else is refused from its sta
   CHECK(try_deserialize(stream, sketch) == cardinality::errc::corrupt_data);
   CHECK((stream.good() && stream.tellg() <= 4096));
 }
+
+TEST_CASE("running out of memory leaves an empty BigQuery sketch its type") {
+  namespace bq = cardinality::bigquery;
+  const auto bytes = serialize(bq::sketch(bq::parameters{.type = bq::value_type::int64}));
+  auto sketch = cardinality::deserialize<bq::sketch>(bytes);
+  const std::vector items{1, 2, 3};
+  CHECK(testing::fail_each_allocation(
+            testing::heap().allocations_left, [&] { sketch.add_range(items); },
+            [&] { REQUIRE(serialize(sketch) == bytes); }) == 1);
+}

@@ -50,3 +50,16 @@ def scratch_folder(test_class):
     folder = tempfile.TemporaryDirectory()
     test_class.addClassCleanup(folder.cleanup)
     return Path(folder.name)
+
+
+def largest_difference(system, precision, items, their_count):
+    """How far our count is from theirs, over 200 sketches of so many items for each register."""
+    differences = []
+    for run_number in range(200):
+        count = round(2**precision * (items[0] + (items[1] - items[0]) * run_number / 199))
+        first = run_number * 1_000_000
+        image, estimate = ours(system, "add", "bigint", first, first + count)
+        differences.append(abs(estimate / their_count(image) - 1))
+    typical = (sum(each**2 for each in differences) / len(differences)) ** 0.5
+    print(f"{system} differs by {typical:.2%} (rms), and by {max(differences):.2%} at most")
+    return max(differences)

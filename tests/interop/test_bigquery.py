@@ -2,7 +2,7 @@
 
 import unittest
 
-from support import ours
+from support import largest_difference, ours
 from zetasketch_py import HyperLogLogPlusPlus
 
 ITEMS = {
@@ -67,3 +67,11 @@ class BigQuery(unittest.TestCase):
                     b = theirs("text", large, 100, 100 + counts[1])
                     self.assertEqual(ours("bigquery", "load", a, "merge", b)[0], united(a, b))
                     self.assertEqual(ours("bigquery", "load", b, "merge", a)[0], united(a, b))
+
+    def test_counts_from_their_tables_are_near_ours(self):
+        def their_count(image):
+            return HyperLogLogPlusPlus.from_bytes(image).result()
+
+        self.assertLess(
+            largest_difference("bigquery", 15, (0.62, 5), their_count), 2 * 1.04 / 2 ** (15 / 2)
+        )

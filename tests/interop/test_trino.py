@@ -6,7 +6,7 @@ import pyarrow
 from pyvelox.arrow import to_arrow, to_velox
 from pyvelox.plan_builder import PlanBuilder
 from pyvelox.runner import LocalRunner
-from support import ours
+from support import largest_difference, ours
 
 ITEMS = {"bigint": lambda i: i, "double": lambda i: i / 2, "text": lambda i: f"item-{i}"}
 ERRORS = {4: 0.26, 8: 0.065, 12: 0.01625, 16: 0.0040625}
@@ -57,3 +57,11 @@ class Trino(unittest.TestCase):
                 self.assertEqual(ours("trino", "load", half, "add", "bigint", 0, count)[0], whole)
                 own, _ = ours("trino", "add", "bigint", 0, count)
                 self.assertEqual(united(own, half)[0], whole)
+
+    def test_counts_from_their_tables_are_near_ours(self):
+        def their_count(image):
+            return united(image)[1]
+
+        self.assertLess(
+            largest_difference("trino", 12, (0.92, 5.1), their_count), 2 * 1.04 / 2 ** (12 / 2)
+        )

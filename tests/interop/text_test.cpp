@@ -36,8 +36,8 @@ TEST_CASE("a cell is read as any client prints it") {
 
 TEST_CASE("other text is refused, and changes nothing") {
   auto bytes = testing::bytes_of({7});
-  for (const std::string_view cell : {"sketch", "(1 row)", "020", "0 20c 1", "Agz7/w",
-                                      "Agz7/w=", "Ag=7", "Agz7====", "\"020c", "a,b", "\\x0"}) {
+  for (const std::string_view cell : {"sketch", "(1 row)", "020", "0 20c 1", "Agz7/w", "Agz7/w=",
+                                      "Ag=7", "Agz7====", "\"020c", "a,b", "\\x", "\\x0"}) {
     CAPTURE(cell);
     CHECK(cardinality::try_from_cell(cell, bytes) == cardinality::errc::corrupt_data);
   }

@@ -113,6 +113,11 @@ TEST_CASE("damaged BigQuery sketches are refused") {
   CHECK_REFUSED(corrupt_data, "aggregator is 111", load("086f 1802 8207 02 180f"));
   CHECK_REFUSED(corrupt_data, "version is 1", load("0870 8207 02 180f"));
   CHECK_REFUSED(unsupported_version, "version is 3", load("0870 1803 8207 02 180f"));
+  CHECK_REFUSED(corrupt_data, "second sketch",
+                load("0870 1802 8207 02 180f 0870 1802 8207 02 180f"));
+  CHECK_REFUSED(limit_exceeded, "limit is 999",
+                cardinality::deserialize<bq::sketch>(
+                    cardinality::from_hex("0870 1802 8207 02 1818"), cardinality::read_limit{999}));
   CHECK_REFUSED(corrupt_data, "no state", load("0870 1802"));
   CHECK_REFUSED(corrupt_data, "field 0", load("0870 1802 8207 02 180f 00"));
   CHECK_REFUSED(corrupt_data, "negative", load("0870 10ffffffffffffffffff01 1802 8207 02 180f"));

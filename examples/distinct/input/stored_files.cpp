@@ -127,13 +127,16 @@ void read_rows(source& text, const std::string& name, const stored_reader& reade
   }
 }
 
-/// A sketch of any format has a control character in its first 4 KiB.
+/// A sketch has a control character in its first line, or is BigQuery's, which has \a and \b.
 bool is_text(std::string_view head) {
   if (head.starts_with("\xff\xfe") || head.starts_with("\xfe\xff")) return true;
   const auto is_control = [](char each) {
-    return static_cast<unsigned char>(each) < ' ' && each != '\t' && each != '\n' && each != '\r';
+    return static_cast<unsigned char>(each) < ' ' && each != '\t';
   };
-  return !head.empty() && std::ranges::none_of(head, is_control);
+  std::string_view line = head.substr(std::min(head.find_first_not_of(" \t\r\n"), head.size()));
+  line = line.substr(0, newlines.find_in(line));
+  return !head.empty() && std::ranges::none_of(line, is_control) &&
+         head.find_first_of("\a\b") == std::string_view::npos;
 }
 
 }  // namespace

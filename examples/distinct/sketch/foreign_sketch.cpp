@@ -2,8 +2,10 @@
 #include <concepts>
 #include <memory>
 #include <optional>
+#include <span>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <type_traits>
 #include <utility>
 
@@ -86,6 +88,29 @@ theta fitted(const theta& all) {
   return all.reduced(lg_k);
 }
 
+/// Whether a server would write these bytes of a PostgreSQL value.
+bool is_as_written(std::string_view bytes, cardinality::read_limit limit) {
+  cardinality::postgresql::sketch value;
+  return !try_deserialize(bytes, value, limit) &&
+         std::ranges::equal(serialize(value), std::as_bytes(std::span(bytes)));
+}
+
+template <class Estimator>
+Estimator next_in(std::istream& stream, cardinality::read_limit limit) {
+  if constexpr (std::same_as<Estimator, cardinality::postgresql::sketch>) {
+    // Its list of registers has no length, so the newline of redis-cli can pass for one more.
+    constexpr std::size_t longest = std::size_t{1} << 20;
+    std::string bytes;
+    for (char next = 0; bytes.size() <= longest && stream.get(next);) bytes += next;
+    const std::string_view shorter(bytes.data(), bytes.size() - (bytes.ends_with('\n') ? 1 : 0));
+    const bool added = shorter.size() < bytes.size() && !is_as_written(bytes, limit) &&
+                       is_as_written(shorter, limit);
+    return cardinality::deserialize<Estimator>(added ? shorter : bytes, limit);
+  } else {
+    return cardinality::deserialize<Estimator>(stream, limit);
+  }
+}
+
 template <class Estimator>
 class system_union final : public sketch_union {
  public:
@@ -96,7 +121,7 @@ class system_union final : public sketch_union {
   }
 
   void read(std::istream& stream) override {
-    auto next = cardinality::deserialize<Estimator>(stream, options_.limit);
+    auto next = next_in<Estimator>(stream, options_.limit);
     if (!all_) {
       as_stored_ = !options_.precision;
       all_ = as_stored_ ? std::move(next) : start_of_union(std::move(next), options_.precision);

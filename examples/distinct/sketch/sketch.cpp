@@ -70,9 +70,11 @@ std::string other_format_of(std::string_view start, bool whole, sketch_format gi
   for (std::size_t position = 0; position < formats.size(); ++position) {
     const auto format = static_cast<sketch_format>(position);
     if (format == given || !starts_like(format, start)) continue;
-    if (!whole || is_sound_in(format, start) ||
+    const std::string option = "--format " + std::string(formats[position]);
+    if (!whole) return "; it starts like what " + option + " reads";
+    if (is_sound_in(format, start) ||
         (start.ends_with('\n') && is_sound_in(format, start.substr(0, start.size() - 1)))) {
-      return "; --format " + std::string(formats[position]) + " would read it";
+      return "; " + option + " would read it";
     }
   }
   return "";

@@ -41,6 +41,7 @@ inline fault decode_cell(std::string_view cell, std::vector<std::byte>& bytes) {
     if (cell == null) return {};
   }
   const std::string_view digits = without_hex_prefix(cell);
+  if (digits.empty()) return failure(errc::corrupt_data, "the text has no digits");
   if (digits.size() < cell.size()) return decode_digits(hexadecimal, digits, bytes);
   // Some short base64 has only hexadecimal digits. It is of PostgreSQL's sketches, and starts with
   // E or F, as the hexadecimal of no sketch does.

@@ -121,18 +121,29 @@ class bigquery_image {
     std::uint64_t aggregator = 0;
     std::uint64_t its_version = 1;
     std::size_t other_bytes = 0;
+    int aggregators = 0;
+    int states = 0;
     while (in.remaining() > 0 && (aggregator != 0 || other_bytes <= longest_preamble)) {
       const std::size_t before = in.remaining();
       switch (const field next(in); next.id()) {
-        case aggregator_field: aggregator = next.number(); break;
+        case aggregator_field:
+          aggregator = next.number();
+          ++aggregators;
+          break;
         case values_field: found.values = next.number(); break;
         case version_field: its_version = next.number(); break;
         case type_field: found.type = next.number(); break;
-        case state_field: found.state = next.bytes(); continue;
+        case state_field:
+          found.state = next.bytes();
+          ++states;
+          continue;
         default: break;
       }
       other_bytes += before - in.remaining();
     }
+    // The last of a repeated field wins, so the first of two sketches would be lost without a word.
+    in.expect(aggregators < 2 || states < 2,
+              "a second sketch follows the first; this format holds one");
     if (aggregator != 0 || other_bytes <= longest_preamble) in.expect_whole();
     in.expect(aggregator == plus_plus_aggregator,
               "this is not an HLL++ sketch of BigQuery: its aggregator is ", aggregator);
@@ -205,7 +216,10 @@ class bigquery_image {
 
   static void read_entries(byte_reader& in, const stored_state& stored, bigquery_state& state) {
     const auto count = static_cast<std::size_t>(stored.size);
-    if (!in.expect_memory(entry_set::bytes_for(count))) return;
+    // One that is never sparse takes its registers with the first item or merge.
+    if (!in.expect_memory(stored.sparse_precision == 0 ? state.size()
+                                                       : entry_set::bytes_for(count)))
+      return;
     state.entries.reserve(count);
     byte_reader gaps(stored.sparse);
     std::uint64_t code = 0;

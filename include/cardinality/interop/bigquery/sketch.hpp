@@ -72,8 +72,10 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::bigquery
 
   /// Counts hashes that Fingerprint2011 gave. They leave the type as it is.
   void add_hashes(std::span<const std::uint64_t> hashes) {
-    foreign_estimator::add_hashes(hashes);
-    note(hashes.size(), value_type::unknown);
+    add_many(value_type::unknown, [&] {
+      foreign_estimator::add_hashes(hashes);
+      return hashes.size();
+    });
   }
 
   /// The whole number that HLL_COUNT.EXTRACT gives. Where that comes from tables, at up to 5 items
@@ -108,6 +110,21 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::bigquery
     if (items > 0) detail::access::state(*this).note(items, type);
   }
 
+  /// `add()` returns its number of items. If it fails in an empty sketch it clears that, which must
+  /// not forget the type; and if a range throws, the items before that have given it one.
+  template <class Add>
+  void add_many(value_type type, Add add) {
+    state_type& held = detail::access::state(*this);
+    const value_type before = held.type;
+    const std::uint64_t values = held.values;
+    const bool untouched = before == value_type::unknown && empty();
+    detail::attempt_or_undo([&] { note(add(), type); },
+                            [&] {
+                              held.type = untouched && !empty() ? type : before;
+                              held.values = values;
+                            });
+  }
+
   template <class Item>
   void take_item(const Item& value) {
     detail::fail_on(state().type_mismatch(type_of<Item>(), errc::invalid_argument));
@@ -119,7 +136,7 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::bigquery
   void take_range(Range& items) {
     constexpr value_type type = type_of<std::ranges::range_value_t<Range>>();
     detail::fail_on(state().type_mismatch(type, errc::invalid_argument));
-    note(foreign_estimator::take_range(items), type);
+    add_many(type, [&] { return foreign_estimator::take_range(items); });
   }
 
   void take_hash(std::uint64_t hash) {

@@ -18,9 +18,14 @@ void refuse_second_image(byte_reader& in, ReadPreamble read_preamble) {
   const auto start =
       std::ranges::find_if(rest, [](std::byte each) { return each != std::byte{0}; });
   if (start == rest.end()) return;
-  byte_reader next({start, rest.end()});  // NOLINT(misc-const-correctness): reading changes it.
-  read_preamble(next);
-  in.expect(!next.ok(), "a second sketch follows the first; this format holds one");
+  const auto starts_an_image = [&](auto first) {
+    byte_reader next({first, rest.end()});  // NOLINT(misc-const-correctness): reading changes it.
+    read_preamble(next);
+    return next.ok();
+  };
+  // redis-cli puts a newline after each value.
+  in.expect(!starts_an_image(start) && !(*start == std::byte{'\n'} && starts_an_image(start + 1)),
+            "a second sketch follows the first; this format holds one");
 }
 
 }  // namespace cardinality::detail
