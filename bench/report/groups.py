@@ -26,7 +26,7 @@ Column = NDArray[numpy.int64]
 
 
 def compare_with_loop() -> None:
-    cases = taking_turns(["bench"], "^grouped:", passes=1)["bench"]
+    cases = taking_turns(["bench"], "^grouped:", passes=2)["bench"]
     lines = []
     for shape in dict.fromkeys(name.split(": ")[-1] for name in cases):
         line = [shape]

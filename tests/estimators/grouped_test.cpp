@@ -59,6 +59,7 @@ TEMPLATE_TEST_CASE("add_grouped equals the loop, with one seed or several", "", 
     for (const int precision : {4, 10, 13}) {
       CAPTURE(seeds, precision);
       std::vector<TestType> sketches;
+      sketches.reserve(200);
       for (unsigned i = 0; i < 200; ++i)
         sketches.emplace_back(precision, cardinality::default_hasher{5 + i % seeds});
       check_equals_loop(sketches, groups, items);
@@ -140,7 +141,7 @@ TEST_CASE("where memory runs out, add_grouped has added the rows before some row
   std::vector<std::uint32_t> groups = mixed_groups(60);
   groups.erase(groups.begin() + 900, groups.begin() + 8000);
   groups.resize(1200);
-  std::rotate(groups.begin(), groups.begin() + 900, groups.end());
+  std::ranges::rotate(groups, groups.begin() + 900);
   const auto items = testing::random_words(groups.size(), 4);
   testing::metered_resource resource;
   std::vector<metered> sketches;
@@ -164,6 +165,7 @@ TEST_CASE("where memory runs out, add_grouped has added the rows before some row
 TEST_CASE("hash_items gives the hash of each item") {
   const auto check = [](const auto& hash, const auto& items) {
     std::vector<std::uint64_t> expected;
+    expected.reserve(items.size() + 1);
     for (const auto& item : items) expected.push_back(cardinality::hash_item(hash, item));
     std::vector<std::uint64_t> hashes(expected.size() + 1, 7);
     CHECK_REFUSED(invalid_argument, "hashes", cardinality::hash_items(hash, items, hashes));

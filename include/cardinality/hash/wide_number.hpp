@@ -96,7 +96,7 @@ constexpr wide_number wide_number_of(T time) noexcept {
   constexpr auto factor = static_cast<std::uint64_t>(nanoseconds_in_tick::num);
   const bool negative = time < T::zero();
   const auto bits = static_cast<std::uint64_t>(time.count());
-  std::uint64_t ticks = negative ? 0 - bits : bits;
+  std::uint64_t ticks = negative ? 0 - bits : bits;  // NOLINT(misc-const-correctness): see below.
   auto divisor = static_cast<std::uint64_t>(nanoseconds_in_tick::den);
   if constexpr (nanoseconds_in_tick::den != 1) {
     std::uint64_t common = divisor;
