@@ -9,6 +9,9 @@ jobs=$(getconf _NPROCESSORS_ONLN)
 # shellcheck disable=SC2034 # The scripts that source this one use it.
 system_packages=(redis-server postgresql-15-hll libopenmpi-dev openmpi-bin iproute2 python3-venv)
 
+# shellcheck disable=SC2034 # Likewise.
+released_commit=196644d # 1.0.0
+
 # Files that other implementations wrote. Without them, the tests that read them are skipped.
 if [[ -z ${CARDINALITY_VECTORS_DIR:-} && -d ../shared/vectors ]]; then
   CARDINALITY_VECTORS_DIR=$(realpath ../shared/vectors)
