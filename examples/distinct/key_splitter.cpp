@@ -13,7 +13,7 @@ void key_splitter::add_lines(std::span<const std::string_view> lines) {
   items.reserve(lines.size());
   for (const std::string_view line : lines) {
     const std::size_t end = line.find(separator_);
-    if (end == std::string_view::npos) throw refused_line(lack_of_separator(), line.data());
+    if (end == std::string_view::npos) throw refused_line(lack_of_separator(), line);
     items.push_back({line.substr(0, end), line.substr(end + separator_.size())});
   }
   sketches_.add(items);
@@ -23,7 +23,7 @@ void key_splitter::add_long_line(const long_line& line) {
   if (!line.key) {
     throw refused_line(lack_of_separator() + ", which may have up to " +
                            std::to_string(longest_key >> 20) + " MiB",
-                       nullptr);
+                       {});
   }
   sketches_.add_hash(*line.key, line.hash);
 }

@@ -47,16 +47,18 @@ TEST_CASE("keys and the place of a bad line do not depend on where the text is c
     const std::string item = std::string(random() % 4, ':') + std::string(random() % 9, 'i');
     const bool empty = random() % 10 == 0;
     if (!empty) items[key].insert(item);
-    text += (empty ? "" : key + "::" + item) + (random() % 2 == 0 ? "\r\n" : "\n");
+    if (!empty) text.append(key).append("::").append(item);
+    text += random() % 2 == 0 ? "\r\n" : "\n";
   }
   counts_by_key expected;
   for (const auto& [key, its_items] : items) expected[key] = static_cast<long>(its_items.size());
 
+  const std::string broken = text + "one colon: too few\nnone\n" + text + "none";
   for (const std::size_t buffer_size : {2U, 3U, 17U, 100U, 65'536U}) {
     CAPTURE(buffer_size);
     CHECK(counted_by_key(text, buffer_size) == expected);
     try {
-      counted_by_key(text + "one colon: too few\nnone\n" + text + "none", buffer_size);
+      counted_by_key(broken, buffer_size);
       FAIL_CHECK("nothing was thrown");
     } catch (const std::runtime_error& refusal) {
       INFO(refusal.what());

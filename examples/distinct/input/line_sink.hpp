@@ -25,11 +25,11 @@ inline constexpr std::size_t longest_key = std::size_t{64} << 20;
 /// What a sink throws to refuse a line. The message goes on from "line 7 ".
 class refused_line : public std::runtime_error {
  public:
-  /// `first` is where the line starts, or null for a long line.
-  refused_line(const std::string& reason, const char* first)
-      : runtime_error(reason), start(first) {}
+  /// `text` is as the sink was given it, or empty for a long line.
+  refused_line(const std::string& reason, std::string_view text)
+      : runtime_error(reason), line(text) {}
 
-  const char* start;
+  std::string_view line;
 };
 
 /// Receives lines, without their line ends and in no set order. Each thread is given a sink.

@@ -52,8 +52,10 @@ class earliest_failure {
 std::runtime_error located(const refused_line& refusal, const task& work, const block& found,
                            const read_options& options) {
   std::uint64_t number = 1 + found.lines_before;
-  if (refusal.start != nullptr)
-    number += options.ends.count_in({found.lines.data(), refusal.start});
+  if (!found.too_long) {
+    const auto offset = static_cast<std::size_t>(refusal.line.data() - found.lines.data());
+    number += options.ends.count_in(found.lines.substr(0, offset));
+  }
   if (work.text_before) {
     block_reader before(work.text_before, options);
     for (std::vector<char> buffer(options.buffer_size); before.next(buffer);) continue;

@@ -22,8 +22,8 @@ struct read_options {
   line_ends ends = newlines;
 
   /// What parts a key from its item, if lines have keys. Only then are lines numbered.
-  std::string separator =
-      {};  // NOLINT(readability-redundant-member-init): callers may leave it out.
+  // NOLINTNEXTLINE(readability-redundant-member-init): it lets an initializer leave this out.
+  std::string separator{};
 
   /// Hears of a file that is read as asked, though that looks like a slip. One call at a time.
   void (*warn)(std::string_view message) = nullptr;

@@ -33,9 +33,9 @@ std::optional<std::uint64_t> next_line_start(const file& text, std::uint64_t off
 
 }  // namespace
 
-work_queue::work_queue(std::span<const std::string> paths, const read_options& options,
+work_queue::work_queue(std::span<const std::string> paths, read_options options,
                        byte_counter& bytes_read)
-    : unopened_(paths), options_(options), bytes_read_(bytes_read) {}
+    : unopened_(paths), options_(std::move(options)), bytes_read_(bytes_read) {}
 
 task work_queue::next() {
   const std::scoped_lock lock(mutex_);

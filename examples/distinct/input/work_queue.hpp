@@ -26,8 +26,7 @@ struct task {
 class work_queue {
  public:
   /// A slice ends with the first line that takes it past `options.slice_size` bytes.
-  work_queue(std::span<const std::string> paths, const read_options& options,
-             byte_counter& bytes_read);
+  work_queue(std::span<const std::string> paths, read_options options, byte_counter& bytes_read);
 
   /// The next task, which has no reader when no work is left or a call has thrown.
   task next();

@@ -57,9 +57,9 @@ class bigquery_image {
   using field = protobuf_field;
   enum outer_field : std::uint8_t {
     aggregator_field = 1,
-    values_field,
-    version_field,
-    type_field,
+    values_field = 2,
+    version_field = 3,
+    type_field = 4,
     state_field = 112
   };
   enum inner_field : std::uint8_t {
