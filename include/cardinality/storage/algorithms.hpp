@@ -8,6 +8,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <functional>
 #include <span>
 #include <type_traits>
@@ -189,9 +190,10 @@ constexpr void reset(S& storage, std::size_t size) {
 template <register_array A, register_array B>
 constexpr bool same_registers(const A& a, const B& b) {
   if (a.size() != b.size()) return false;
-  if constexpr (contiguous_storage<A> && contiguous_storage<B>) {
-    if (!std::is_constant_evaluated()) {
-      return std::equal(a.bytes().begin(), a.bytes().end(), b.bytes().begin());
+  if constexpr ((contiguous_storage<A> && contiguous_storage<B>) ||
+                (bit_packed_storage<A> && bit_packed_storage<B>)) {
+    if (!std::is_constant_evaluated() && a.size() > 0) {
+      return std::memcmp(memory_of(a).data(), memory_of(b).data(), memory_of(a).size()) == 0;
     }
   }
   for (std::size_t i = 0; i < a.size(); ++i) {
