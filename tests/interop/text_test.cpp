@@ -23,9 +23,7 @@ TEST_CASE("a cell is read as any client prints it") {
   const auto bytes = testing::bytes_of({0x02, 0x0c, 0xfb, 0xff});
   for (const std::string_view cell :
        {"020CFBFF", " \\x020cfbff", "\\\\x020cfbff", "0x020cfbff", "\"02 0c\nfb ff\"\r\n",
-        "\xef\xbb\xbf"
-        "Agz7/w==",
-        "\"Agz7\n/w==\""}) {
+        "\357\273\277Agz7/w==", "\"Agz7\n/w==\""}) {
     CAPTURE(cell);
     CHECK(cardinality::from_cell(cell) == bytes);
   }

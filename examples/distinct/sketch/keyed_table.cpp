@@ -5,6 +5,7 @@
 #include <atomic>
 #include <cstdint>
 #include <cstring>
+#include <functional>
 #include <mutex>
 #include <span>
 #include <string_view>
@@ -101,7 +102,7 @@ class keyed_table final : public keyed_sketches {
     for (const shard& each : shards_) {
       for (const keyed_sketch& keyed : each.sketches.entries()) sorted.emplace_back(keyed);
     }
-    std::sort(sorted.begin(), sorted.end());
+    std::ranges::sort(sorted, std::less());
     for (std::size_t i = 0; i < sorted.size(); ++i) {
       if (i + lead < sorted.size()) {
         __builtin_prefetch(&sorted[i + lead].entry->key);

@@ -82,7 +82,7 @@ class row_feeder {
 
   /// Adds the rows of the first sketch, if they are enough to gain from it, and returns how many.
   std::size_t add_run(std::size_t rows) {
-    sketch_type& sketch = *sketch_at_(*group_);
+    [[maybe_unused]] auto& sketch = *sketch_at_(*group_);
     if constexpr (table_sketch<sketch_type>) {
       if (auto& state = access::state(sketch); !state.dense()) {
         const std::size_t count = pass_run(12, std::min<std::size_t>(rows, rows_in_block));

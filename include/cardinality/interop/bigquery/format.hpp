@@ -188,7 +188,7 @@ class bigquery_image {
 
   static void read_registers(byte_reader& in, std::span<const std::byte> ranks,
                              bigquery_state& state) {
-    const auto highest = std::max_element(ranks.begin(), ranks.end());
+    const auto highest = std::ranges::max_element(ranks);
     if (const auto rank = static_cast<std::uint32_t>(*highest); !state.rule.is_possible(rank)) {
       in.refuse(impossible_register(static_cast<std::size_t>(highest - ranks.begin()), rank));
     }

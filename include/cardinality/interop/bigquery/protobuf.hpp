@@ -32,7 +32,7 @@ class protobuf_field {
 
   /// Its bytes are what `write(out)` writes.
   template <class Write>
-  static void write_bytes(byte_writer& out, std::uint64_t field, Write write) {
+  static void write_bytes(byte_writer& out, std::uint64_t field, const Write& write) {
     byte_writer measure;
     write(measure);
     out.varint(8 * field + bytes_type);

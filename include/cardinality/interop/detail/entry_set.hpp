@@ -44,7 +44,7 @@ class entry_set {
   }
 
   void clear() noexcept {
-    std::fill(memory_.begin(), memory_.end(), std::byte{0});
+    std::ranges::fill(memory_, std::byte{0});
     count_ = 0;
   }
 
@@ -59,7 +59,7 @@ class entry_set {
     std::vector<std::uint32_t> codes;
     codes.reserve(size());
     for_each([&](entry each) { codes.push_back(code_of(each)); });
-    std::sort(codes.begin(), codes.end());
+    std::ranges::sort(codes);
     return codes;
   }
 
