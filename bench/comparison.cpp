@@ -42,18 +42,12 @@ class stopwatch {
 struct comparison {
   std::string name;
   std::string baseline_name;
-  targets goal;
   setup prepare;
 };
 
 std::map<std::string, setup>& baselines() {
   static std::map<std::string, setup> all;
   return all;
-}
-
-double target_here(targets goal) {
-  if (cardinality::active_instruction_set() == "avx512") return goal.avx512;
-  return cardinality::active_instruction_set() == "avx2" ? goal.avx2 : goal.others;
 }
 
 /// The case and its baseline take turns, so that both meet the same clock speed and neighbours.
@@ -71,14 +65,13 @@ void measure(benchmark::State& state, const comparison* each) {
   state.counters["ns"] = ours.best_nanoseconds();
   state.counters["baseline_ns"] = theirs.best_nanoseconds();
   state.counters["ratio"] = ours.best_nanoseconds() / theirs.best_nanoseconds();
-  state.counters["target"] = target_here(each->goal);
   state.counters["bytes"] = static_cast<double>(ours.bytes());
   state.counters["error"] = ours.error();
 }
 
 class ratio_reporter final : public benchmark::BenchmarkReporter {
   bool ReportContext(const Context& /*context*/) override {
-    std::printf("# %s\nratio\ttarget\tns\tbaseline_ns\tbytes\terror\tbaseline\tcase\n",
+    std::printf("# %s\nratio\tns\tbaseline_ns\tbytes\terror\tbaseline\tcase\n",
                 std::string(cardinality::active_instruction_set()).c_str());
     return true;
   }
@@ -86,9 +79,9 @@ class ratio_reporter final : public benchmark::BenchmarkReporter {
   void ReportRuns(const std::vector<Run>& runs) override {
     for (const Run& run : runs) {
       const auto figure = [&run](const char* name) { return run.counters.at(name).value; };
-      std::printf("%.3f\t%g\t%.3f\t%.3f\t%.0f\t%g\t%s\t%s\n", figure("ratio"), figure("target"),
-                  figure("ns"), figure("baseline_ns"), figure("bytes"), figure("error"),
-                  run.report_label.c_str(), run.run_name.function_name.c_str());
+      std::printf("%.3f\t%.3f\t%.3f\t%.0f\t%g\t%s\t%s\n", figure("ratio"), figure("ns"),
+                  figure("baseline_ns"), figure("bytes"), figure("error"), run.report_label.c_str(),
+                  run.run_name.function_name.c_str());
     }
     std::fflush(stdout);
   }
@@ -98,10 +91,9 @@ class ratio_reporter final : public benchmark::BenchmarkReporter {
 
 void baseline(const std::string& name, setup prepare) { baselines()[name] = std::move(prepare); }
 
-void compare(const std::string& name, const std::string& baseline_name, targets goal,
-             setup prepare) {
+void compare(const std::string& name, const std::string& baseline_name, setup prepare) {
   static std::deque<comparison> all;
-  all.push_back({name, baseline_name, goal, std::move(prepare)});
+  all.push_back({name, baseline_name, std::move(prepare)});
   benchmark::RegisterBenchmark(name.c_str(), measure, &all.back())->UseManualTime()->Iterations(1);
 }
 

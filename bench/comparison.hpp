@@ -23,19 +23,11 @@ struct work {
 /// Makes the data that a piece of work needs. It is called once, and only if the case is selected.
 using setup = std::function<work()>;
 
-/// The highest ratio that a case should reach with each instruction set; 0 for none.
-struct targets {
-  double avx512 = 0;
-  double avx2 = 0;
-  double others = 0;
-};
-
 /// Defines a baseline, which runs beside each case that names it.
 void baseline(const std::string& name, setup prepare);
 
 /// Registers a case, to be reported as a ratio to the named baseline.
-void compare(const std::string& name, const std::string& baseline_name, targets goal,
-             setup prepare);
+void compare(const std::string& name, const std::string& baseline_name, setup prepare);
 
 /// Runs the selected cases and prints a line of tab-separated figures for each.
 void run_and_report();
@@ -54,5 +46,6 @@ void register_io_cases();
 void register_textbook_cases();
 void register_growth_cases();
 void register_grouped_cases();
+void register_choice_cases();
 
 }  // namespace bench

@@ -21,7 +21,6 @@ struct shape {
   std::string name;
   std::size_t groups;
   bool sorted;
-  double goal;
 };
 
 /// A group for each of the `integers()`.
@@ -60,16 +59,14 @@ void compare_grouped(const Sketch& empty) {
     add_grouped(sketches, groups, items);
   };
   for (const shape& rows :
-       {shape{"one group", 1, false, 1}, shape{"10 groups", 10, false, 1},
-        shape{"1,000 groups", 1000, false, 0.45}, shape{"100,000 groups", 100'000, false, 0.6},
-        shape{"a million groups", 1'000'000, false, 0.45},
-        shape{"1,000 groups, sorted", 1000, true, 1},
-        shape{"100,000 groups, sorted", 100'000, true, 1},
-        shape{"a million groups, sorted", 1'000'000, true, 1}}) {
+       {shape{"one group", 1, false}, shape{"10 groups", 10, false},
+        shape{"1,000 groups", 1000, false}, shape{"100,000 groups", 100'000, false},
+        shape{"a million groups", 1'000'000, false}, shape{"1,000 groups, sorted", 1000, true},
+        shape{"100,000 groups, sorted", 100'000, true},
+        shape{"a million groups, sorted", 1'000'000, true}}) {
     const std::string name = std::string(Sketch::name()) + ": " + rows.name;
     baseline(name, grouping(empty, rows, loop));
-    compare("grouped: " + name, name, {rows.goal, rows.goal, rows.goal},
-            grouping(empty, rows, batch));
+    compare("grouped: " + name, name, grouping(empty, rows, batch));
   }
 }
 

@@ -123,16 +123,16 @@ void register_hard_inputs() {
 
   for (const std::size_t count : {std::size_t{10'000}, std::size_t{1'000'000}}) {
     const std::string length = std::to_string(count);
-    compare("hard: kmv, descending hashes, " + length, "loop", {},
+    compare("hard: kmv, descending hashes, " + length, "loop",
             chosen_hashes<cardinality::kmv<>>(count, [](std::uint64_t i) { return ~i; }));
-    compare("hard: hyperloglog_plus_plus, colliding hashes, " + length, "loop", {},
+    compare("hard: hyperloglog_plus_plus, colliding hashes, " + length, "loop",
             chosen_hashes<hyperloglog_plus_plus<>>(count, colliding));
   }
-  compare("hard: hyperloglog, 1,000 values repeated", "loop", {},
+  compare("hard: hyperloglog, 1,000 values repeated", "loop",
           adding_range(cardinality::hyperloglog{14}, &mostly_duplicates));
-  compare("hard: hyperloglog_plus_plus, 1,000 values repeated", "loop", {},
+  compare("hard: hyperloglog_plus_plus, 1,000 values repeated", "loop",
           adding_range(hyperloglog_plus_plus{14}, &mostly_duplicates));
-  compare("hard: kmv, 1,000 values repeated", "loop", {},
+  compare("hard: kmv, 1,000 values repeated", "loop",
           adding_range(cardinality::kmv{4096}, &mostly_duplicates));
 }
 
@@ -141,27 +141,26 @@ void register_hard_inputs() {
 void register_growth_cases() {
   for (std::uint64_t items = 1; items <= 1'000'000'000; items *= 10) {
     const std::string count = std::to_string(items);
-    compare("items: hyperloglog " + count, "loop", {},
-            whole_life<cardinality::hyperloglog<>>(items));
-    compare("items: hyperloglog_plus_plus " + count, "loop", {},
+    compare("items: hyperloglog " + count, "loop", whole_life<cardinality::hyperloglog<>>(items));
+    compare("items: hyperloglog_plus_plus " + count, "loop",
             whole_life<hyperloglog_plus_plus<>>(items));
     if (items <= 1'000'000)
-      compare("items: std::unordered_set " + count, "loop", {},
+      compare("items: std::unordered_set " + count, "loop",
               exact_life(static_cast<std::size_t>(items)));
   }
   for (int precision = 4; precision <= 18; precision += 2) {
-    compare("precision: " + std::to_string(precision), "loop", {},
+    compare("precision: " + std::to_string(precision), "loop",
             adding_range(cardinality::hyperloglog{precision}));
   }
   register_hard_inputs();
 
-  compare("many: rollup of 10,000, plain", "memcpy", {}, rollup(cardinality::encoding::plain));
-  compare("many: rollup of 10,000, compact", "memcpy", {}, rollup(cardinality::encoding::compact));
+  compare("many: rollup of 10,000, plain", "memcpy", rollup(cardinality::encoding::plain));
+  compare("many: rollup of 10,000, compact", "memcpy", rollup(cardinality::encoding::compact));
   compare(
-      "many: a million groups, hyperloglog_plus_plus", "loop", {},
+      "many: a million groups, hyperloglog_plus_plus", "loop",
       group_by<hyperloglog_plus_plus<>>([](auto& group, std::uint64_t id) { group.add(id); },
                                         [](const auto& group) { return group.memory_usage(); }));
-  compare("many: a million groups, std::unordered_set", "loop", {},
+  compare("many: a million groups, std::unordered_set", "loop",
           group_by<std::unordered_set<std::uint64_t>>(
               [](auto& group, std::uint64_t id) { group.insert(id); },
               [](const auto& group) {

@@ -51,36 +51,34 @@ work two_threads() {
 }
 
 template <class Sketch>
-void compare_inserts(const std::string& name, const Sketch& empty, targets one_by_one,
-                     targets range) {
-  compare("insert: " + name + " add", "loop", one_by_one, adding(empty));
-  compare("insert: " + name + " add_range", "loop", range, adding_range(empty));
+void compare_inserts(const std::string& name, const Sketch& empty) {
+  compare("insert: " + name + " add", "loop", adding(empty));
+  compare("insert: " + name + " add_range", "loop", adding_range(empty));
 }
 
 }  // namespace
 
 void register_insert_cases() {
   using namespace cardinality;
-  compare_inserts("hyperloglog", hyperloglog{14}, {1.1, 1.1}, {0.35, 0.7});
-  compare("insert: hyperloglog add_range, strings", "XXH3", {1.3, 1.3},
+  compare_inserts("hyperloglog", hyperloglog{14});
+  compare("insert: hyperloglog add_range, strings", "XXH3",
           adding_range(hyperloglog{14}, &strings));
-  compare("insert: hyperloglog add_range, calls of 1,024", "loop", {0.5, 0.8}, in_batches);
-  compare_inserts("hyperloglog, packed", hyperloglog_in<packed_storage<>>{14}, {}, {});
-  compare_inserts("hyperloglog, fixed", hyperloglog_in<fixed_storage<14>>{14}, {}, {});
-  compare_inserts("hyperloglog, borrowed", hyperloglog_in<borrowed_storage>{14}, {}, {});
-  compare_inserts("hyperloglog, atomic", hyperloglog_in<atomic_storage<>>{14}, {}, {});
-  compare("insert: hyperloglog, atomic add, two threads", "loop", {0.8, 0.8}, two_threads);
-  compare_inserts("loglog", loglog{14}, {}, {0.4, 0.75});
-  compare_inserts("hyperloglog_plus_plus", hyperloglog_plus_plus{14}, {}, {0.4, 0.75});
-  compare("insert: hyperloglog_plus_plus, a life of 10 items", "loop", {4, 4}, short_lives(10));
-  compare("insert: hyperloglog_plus_plus, a life of 1,000 items", "loop", {4, 4},
-          short_lives(1000));
-  compare_inserts("kmv", kmv{4096}, {}, {0.45, 0.8});
-  compare_inserts("ultraloglog", ultraloglog{14}, {}, {0.6, 1.0});
-  compare_inserts("exaloglog", exaloglog{14}, {}, {1.5, 1.5});
-  compare_inserts("linear_counting", linear_counting{mebi}, {}, {1.5, 1.5});
-  compare_inserts("adaptive_counting", adaptive_counting{14}, {}, {1.5, 1.5});
-  compare_inserts("martingale", martingale<hyperloglog<>>{14}, {}, {});
+  compare("insert: hyperloglog add_range, calls of 1,024", "loop", in_batches);
+  compare_inserts("hyperloglog, packed", hyperloglog_in<packed_storage<>>{14});
+  compare_inserts("hyperloglog, fixed", hyperloglog_in<fixed_storage<14>>{14});
+  compare_inserts("hyperloglog, borrowed", hyperloglog_in<borrowed_storage>{14});
+  compare_inserts("hyperloglog, atomic", hyperloglog_in<atomic_storage<>>{14});
+  compare("insert: hyperloglog, atomic add, two threads", "loop", two_threads);
+  compare_inserts("loglog", loglog{14});
+  compare_inserts("hyperloglog_plus_plus", hyperloglog_plus_plus{14});
+  compare("insert: hyperloglog_plus_plus, a life of 10 items", "loop", short_lives(10));
+  compare("insert: hyperloglog_plus_plus, a life of 1,000 items", "loop", short_lives(1000));
+  compare_inserts("kmv", kmv{4096});
+  compare_inserts("ultraloglog", ultraloglog{14});
+  compare_inserts("exaloglog", exaloglog{14});
+  compare_inserts("linear_counting", linear_counting{mebi});
+  compare_inserts("adaptive_counting", adaptive_counting{14});
+  compare_inserts("martingale", martingale<hyperloglog<>>{14});
 }
 
 }  // namespace bench

@@ -45,17 +45,17 @@ void register_merge_cases() {
   using namespace cardinality;
   using packed = hyperloglog<default_hasher, packed_storage<>>;
   using atomic = hyperloglog<default_hasher, atomic_storage<>>;
-  compare("merge: hyperloglog", "memcpy", {1.1, 1.5}, merging(hyperloglog{14}));
-  compare("merge: hyperloglog, then estimate", "memcpy", {6, 13}, merge_then_estimate);
-  compare("merge: hyperloglog, packed", "memcpy", {4, 8}, merging(packed{14}));
-  compare("merge: hyperloglog, atomic", "memcpy", {}, merging(atomic{14}));
-  compare("merge: hyperloglog_plus_plus", "memcpy", {}, merging(hyperloglog_plus_plus{14}));
-  compare("merge: ultraloglog", "memcpy", {8, 16}, merging(ultraloglog{14}));
-  compare("merge: exaloglog", "memcpy", {}, merging(exaloglog{14}));
-  compare("merge: exaloglog 11", "histogram", {0.2, 0.2}, merging(exaloglog{11}));
-  compare("merge: linear_counting", "memcpy", {}, merging(linear_counting{mebi}));
-  compare("merge: adaptive_counting", "memcpy", {}, merging(adaptive_counting{14}));
-  compare("merge: kmv, set_union", "set_union", {1, 1}, kmv_union);
+  compare("merge: hyperloglog", "memcpy", merging(hyperloglog{14}));
+  compare("merge: hyperloglog, then estimate", "memcpy", merge_then_estimate);
+  compare("merge: hyperloglog, packed", "memcpy", merging(packed{14}));
+  compare("merge: hyperloglog, atomic", "memcpy", merging(atomic{14}));
+  compare("merge: hyperloglog_plus_plus", "memcpy", merging(hyperloglog_plus_plus{14}));
+  compare("merge: ultraloglog", "memcpy", merging(ultraloglog{14}));
+  compare("merge: exaloglog", "memcpy", merging(exaloglog{14}));
+  compare("merge: exaloglog 11", "histogram", merging(exaloglog{11}));
+  compare("merge: linear_counting", "memcpy", merging(linear_counting{mebi}));
+  compare("merge: adaptive_counting", "memcpy", merging(adaptive_counting{14}));
+  compare("merge: kmv, set_union", "set_union", kmv_union);
   baseline("set_union of those",
            kmv_unions_in_turn(
                [](const kmv<>& sketch) { return kmv_sample(sketch); },
@@ -63,25 +63,24 @@ void register_merge_cases() {
                  keep(std::set_union(a.hashes().begin(), a.hashes().end(), b.hashes().begin(),
                                      b.hashes().end(), out.begin()));
                }));
-  compare("merge: kmv, set_union of 63 different pairs", "set_union of those", {1, 1},
+  compare("merge: kmv, set_union of 63 different pairs", "set_union of those",
           kmv_unions_in_turn(std::identity(),
                              [](const auto& a, const auto& b) { keep(set_union(a, b)); }));
 
-  compare("estimate: hyperloglog", "histogram", {}, estimating(hyperloglog{14}));
-  compare("estimate: hyperloglog, maximum likelihood", "histogram", {},
+  compare("estimate: hyperloglog", "histogram", estimating(hyperloglog{14}));
+  compare("estimate: hyperloglog, maximum likelihood", "histogram",
           estimating(hyperloglog{14}, formula::maximum_likelihood));
-  compare("estimate: hyperloglog, packed", "histogram", {}, estimating(packed{14}));
-  compare("estimate: hyperloglog, atomic", "histogram", {}, estimating(atomic{14}));
-  compare("estimate: loglog", "histogram", {}, estimating(loglog{14}));
-  compare("estimate: hyperloglog_plus_plus", "histogram", {},
-          estimating(hyperloglog_plus_plus{14}));
-  compare("estimate: ultraloglog", "its histogram", {0.5, 0.8}, estimating(ultraloglog{14}));
-  compare("estimate: exaloglog", "histogram", {}, estimating(exaloglog{14}));
-  compare("estimate: exaloglog 11", "histogram", {0.5, 0.5}, estimating(exaloglog{11}));
-  compare("estimate: linear_counting", "histogram", {}, estimating(linear_counting{mebi}));
-  compare("estimate: adaptive_counting", "histogram", {}, estimating(adaptive_counting{14}));
-  compare("estimate: kmv", "histogram", {}, estimating(kmv{4096}));
-  compare("estimate: martingale", "histogram", {}, estimating(martingale<hyperloglog<>>{14}));
+  compare("estimate: hyperloglog, packed", "histogram", estimating(packed{14}));
+  compare("estimate: hyperloglog, atomic", "histogram", estimating(atomic{14}));
+  compare("estimate: loglog", "histogram", estimating(loglog{14}));
+  compare("estimate: hyperloglog_plus_plus", "histogram", estimating(hyperloglog_plus_plus{14}));
+  compare("estimate: ultraloglog", "its histogram", estimating(ultraloglog{14}));
+  compare("estimate: exaloglog", "histogram", estimating(exaloglog{14}));
+  compare("estimate: exaloglog 11", "histogram", estimating(exaloglog{11}));
+  compare("estimate: linear_counting", "histogram", estimating(linear_counting{mebi}));
+  compare("estimate: adaptive_counting", "histogram", estimating(adaptive_counting{14}));
+  compare("estimate: kmv", "histogram", estimating(kmv{4096}));
+  compare("estimate: martingale", "histogram", estimating(martingale<hyperloglog<>>{14}));
 }
 
 }  // namespace bench

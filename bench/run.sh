@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# run.sh [speed] [portable] [stored] [growth] [groups] [peers] [accuracy]: reruns the measurements,
-# all parts by default, and rewrites the tables and charts of docs/. Run it on an idle machine.
+# run.sh [speed] [choice] [portable] [stored] [growth] [groups] [peers] [accuracy]: reruns the
+# measurements, all parts by default, and rewrites the tables and charts of the README and docs/.
+# Run it on an idle machine.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=cmake/apt.sh

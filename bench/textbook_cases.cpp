@@ -1,5 +1,4 @@
-// Each operation beside the textbook code for the same operation, which it should never be slower
-// than.
+// Each operation beside the textbook code for the same operation.
 
 #include <algorithm>
 #include <bitset>
@@ -13,8 +12,6 @@
 
 namespace bench {
 namespace {
-
-constexpr targets no_slower{1, 1, 1};
 
 /// `add(state, hash)` for each integer, starting from an empty `State`.
 template <class State, class Add>
@@ -52,13 +49,13 @@ template <class Sketch>
 void against_textbook_inserts(const Sketch& empty, const setup& theirs) {
   const std::string name(Sketch::name());
   baseline("textbook " + name, theirs);
-  compare("textbook: " + name + " add", "textbook " + name, no_slower, adding(empty));
-  compare("textbook: " + name + " add_range", "textbook " + name, no_slower, adding_range(empty));
+  compare("textbook: " + name + " add", "textbook " + name, adding(empty));
+  compare("textbook: " + name + " add_range", "textbook " + name, adding_range(empty));
 }
 
 void against_textbook(const std::string& name, const setup& ours, const setup& theirs) {
   baseline("textbook " + name, theirs);
-  compare("textbook: " + name, "textbook " + name, no_slower, ours);
+  compare("textbook: " + name, "textbook " + name, ours);
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
-"""Reruns the measurements, and rewrites the tables and charts of docs/ from them.
+"""Reruns the measurements, and rewrites the tables and charts of the README and docs/ from them.
 
-python3 bench/report [speed] [portable] [stored] [growth] [groups] [peers] [accuracy]
+python3 bench/report [speed] [choice] [portable] [stored] [growth] [groups] [peers] [accuracy]
 
 With no argument, it runs all parts.
 """
@@ -8,15 +8,18 @@ With no argument, it runs all parts.
 import sys
 
 import accuracy
+import choice
 import groups
 import growth
 import peers
 import portable
+import readme
 import speed
 import stored
 
 PARTS = {
     "speed": speed.report,
+    "choice": choice.report,
     "portable": portable.report,
     "stored": stored.report,
     "growth": growth.report,
@@ -30,3 +33,4 @@ if unknown := set(sys.argv[1:]) - set(PARTS):
 for name in sys.argv[1:] or PARTS:
     print(f"measuring {name}", file=sys.stderr)
     PARTS[name]()
+readme.report()

@@ -5,6 +5,7 @@ python3 group_by.py SYSTEM AGGREGATE FILE
 Each query has a process of its own, so that its peak memory can be measured.
 """
 
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +14,10 @@ import numpy
 import pyarrow
 from programs import best_of
 
+# Gives the columns g and n for an aggregate.
 Query = Callable[[str], pyarrow.Table]
+SQL = "SELECT g, {} AS n FROM rows GROUP BY g"
+WARM_UP = "SELECT max(g), max(x) FROM rows"
 
 
 def duckdb_with(rows: pyarrow.Table) -> Query:
@@ -21,7 +25,8 @@ def duckdb_with(rows: pyarrow.Table) -> Query:
 
     connection = duckdb.connect(config={"threads": 1})
     connection.register("rows", rows)
-    return lambda query: pyarrow.table(connection.sql(query))
+    connection.sql(WARM_UP).fetchall()
+    return lambda aggregate: pyarrow.table(connection.sql(SQL.format(aggregate)))
 
 
 def clickhouse_with(rows: pyarrow.Table) -> Query:
@@ -30,7 +35,17 @@ def clickhouse_with(rows: pyarrow.Table) -> Query:
     session = chdb.session.Session()
     session.query("SET max_threads = 1")
     session.query("CREATE TABLE rows ENGINE = Memory AS SELECT * FROM Python(rows)")
-    return lambda query: session.query(query, "ArrowTable")
+    session.query(WARM_UP, "ArrowTable")
+    return lambda aggregate: session.query(SQL.format(aggregate), "ArrowTable")
+
+
+def polars_with(rows: pyarrow.Table) -> Query:
+    os.environ["POLARS_MAX_THREADS"] = "1"  # It is read on import.
+    import polars
+
+    frame = polars.DataFrame(rows)
+    frame.max()
+    return lambda method: frame.group_by("g").agg(n=getattr(polars.col("x"), method)()).to_arrow()
 
 
 def peak_bytes() -> int:
@@ -40,13 +55,11 @@ def peak_bytes() -> int:
 
 def main(system: str, aggregate: str, path: str) -> None:
     keys, items = numpy.fromfile(path, dtype=numpy.uint64).reshape(2, -1)
-    ask = {"DuckDB": duckdb_with, "ClickHouse": clickhouse_with}[system](
-        pyarrow.table({"g": keys, "x": items})
-    )
-    ask("SELECT max(g), max(x) FROM rows")
+    systems = {"DuckDB": duckdb_with, "ClickHouse": clickhouse_with, "Polars": polars_with}
+    ask = systems[system](pyarrow.table({"g": keys, "x": items}))
     Path("/proc/self/clear_refs").write_text("5")  # The peak starts again from here.
     before = peak_bytes()
-    seconds, found = best_of(3, lambda: ask(f"SELECT g, {aggregate} AS n FROM rows GROUP BY g"))
+    seconds, found = best_of(3, lambda: ask(aggregate))
     print(seconds, peak_bytes() - before)
     numpy.savetxt(sys.stdout, numpy.column_stack([found["g"], found["n"]]), fmt="%d")
 

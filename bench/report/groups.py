@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy
 import polars
 from numpy.typing import NDArray
-from pages import put_table, short, size_text
-from programs import ROOT, built, output_of, taking_turns
+from pages import put_table, short, size_text, sketch_label
+from programs import PORTABLE, ROOT, built, output_of, taking_turns
 
 ROWS = 8 * 2**20
 SKETCHES = {
-    "hyperloglog_plus_plus": "`hyperloglog_plus_plus{14}`",
-    "sparse_exaloglog": "`sparse<exaloglog<>>{11}`",
+    name: sketch_label(name, size)
+    for name, size in (("sparse_exaloglog", 11), ("hyperloglog_plus_plus", 14))
 }
 AGGREGATES = [
     ("DuckDB", "approx_count_distinct(x)"),
@@ -21,6 +21,7 @@ AGGREGATES = [
     ("ClickHouse", "uniq(x)"),
     ("ClickHouse", "uniqCombined(14)(x)"),
     ("ClickHouse", "uniqExact(x)"),
+    ("Polars", "approx_n_unique"),
 ]
 Column = NDArray[numpy.int64]
 
@@ -52,7 +53,7 @@ def error_of(keys: Column, counts: Column, truth: Column) -> str:
 
 def compare_with_databases(path: Path) -> None:
     commands: dict[str, list[str | Path]] = {
-        label: [built("bench", "bench/group_rows"), name] for name, label in SKETCHES.items()
+        label: [built(PORTABLE, "bench/group_rows"), name] for name, label in SKETCHES.items()
     }
     for system, aggregate in AGGREGATES:
         script = ROOT / "bench/report/group_by.py"

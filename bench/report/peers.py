@@ -10,20 +10,25 @@ import chdb.session
 import duckdb
 import numpy
 import polars
-from pages import put_table, short
-from programs import best_of, built, output_of
+from pages import put_table, short, sketch_label
+from programs import PORTABLE, best_of, built, output_of
 
 LINES = 50_000_000
 COLUMN_LENGTH = 64 * 2**20
 
 
-def put_results(name: str, results: dict[str, tuple[float, int]], truth: int) -> None:
+def put_results(name: str, results: dict[str, tuple[float, int]], items: int, truth: int) -> None:
     ours = next(iter(results.values()))[0]
     rows = [
-        [label, short(seconds), f"{seconds / ours:.1f}", f"{count / truth - 1:+.2%}"]
+        [label, short(seconds / items * 1e9), f"{seconds / ours:.1f}", f"{count / truth - 1:+.2%}"]
         for label, (seconds, count) in results.items()
     ]
-    put_table(name, ["Counter", "Seconds", "Times ours", "Error"], rows)
+    put_table(name, ["Counter", "ns each", "Times the first", "Error"], rows)
+
+
+def ask_library(name: str, path: Path) -> tuple[float, int]:
+    seconds, count = output_of(built(PORTABLE, "bench/count_column"), name, path).split()
+    return float(seconds), int(count)
 
 
 def ask_duckdb(connection: duckdb.DuckDBPyConnection, query: str) -> tuple[float, int]:
@@ -58,14 +63,17 @@ def compare_on_text(folder: Path, session: chdb.session.Session) -> None:
             "awk '!seen[$0]++' \"$1\" | wc -l", path, runs=1
         ),
     }
-    put_results("text", results, truth=int(numpy.count_nonzero(numpy.bincount(ids))))
+    put_results("text", results, LINES, truth=int(numpy.count_nonzero(numpy.bincount(ids))))
 
 
 def compare_on_column(folder: Path, session: chdb.session.Session) -> None:
     path = folder / "column.bin"
     ids = numpy.random.default_rng(2).integers(50_000_000, size=COLUMN_LENGTH)
     ids.tofile(path)
-    seconds, count = output_of(built("bench", "bench/count_column"), path).split()
+    results = {
+        sketch_label(name, size): ask_library(name, path)
+        for name, size in (("sparse_exaloglog", 11), ("hyperloglog", 14))
+    }
 
     frame = polars.DataFrame({"id": ids})
     connection = duckdb.connect(config={"threads": 1})
@@ -73,8 +81,7 @@ def compare_on_column(folder: Path, session: chdb.session.Session) -> None:
     session.query(
         f"CREATE TABLE ids ENGINE = Memory AS SELECT * FROM file('{path}', RowBinary, 'id Int64')"
     )
-    results = {
-        "`hyperloglog::add_range`": (float(seconds), int(count)),
+    results |= {
         "DuckDB, `approx_count_distinct`": ask_duckdb(
             connection, "SELECT approx_count_distinct(id) FROM ids"
         ),
@@ -85,7 +92,9 @@ def compare_on_column(folder: Path, session: chdb.session.Session) -> None:
             3, lambda: int(frame.select(polars.col("id").approx_n_unique()).item())
         ),
     }
-    put_results("column", results, truth=int(numpy.count_nonzero(numpy.bincount(ids))))
+    put_results(
+        "column", results, COLUMN_LENGTH, truth=int(numpy.count_nonzero(numpy.bincount(ids)))
+    )
 
 
 def report() -> None:

@@ -37,7 +37,7 @@ def report() -> None:
     best = taking_turns(builds, f"^({'|'.join(CASES)})/", passes=6)
     rows = [
         [
-            name,
+            name.replace(" 1048576 items,", ""),
             short(best["bench"][name].ns),
             *(
                 f"{best[build][name].ns / best[native][name].ns:.2f}"

@@ -12,6 +12,9 @@ from typing import TypeVar
 ROOT = Path(__file__).resolve().parents[2]
 Result = TypeVar("Result")
 
+# The build that runs on any x86-64 processor, as the peers' packages do.
+PORTABLE = "bench-dispatch"
+
 
 def output_of(*command: str | Path) -> str:
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, cwd=ROOT).stdout
@@ -39,7 +42,6 @@ def built(preset: str, program: str) -> Path:
 class Case:
     """One benchmark beside its baseline."""
 
-    target: float
     ns: float
     baseline_ns: float
     memory: float
@@ -62,8 +64,8 @@ def taking_turns(presets: Iterable[str], pattern: str, passes: int) -> dict[str,
         for preset, program in programs.items():
             lines = output_of(program, f"--benchmark_filter={pattern}").splitlines()
             for _ratio, *figures, baseline, name in csv.reader(lines[2:], delimiter="\t"):
-                target, ns, base_ns, memory, error = map(float, figures)
-                found = Case(target, ns, base_ns, memory, error, baseline)
+                ns, base_ns, memory, error = map(float, figures)
+                found = Case(ns, base_ns, memory, error, baseline)
                 best = cases[preset].setdefault(name, found)
                 best.ns = min(best.ns, ns)
                 best.baseline_ns = min(best.baseline_ns, base_ns)

@@ -1,9 +1,13 @@
 """Each operation as a ratio to its baseline, with and without flags."""
 
 from pages import put_table, short
-from programs import Case, benchmark
+from programs import Case, taking_turns
 
-GROUPS = ("insert", "merge", "estimate", "bytes", "textbook")
+GROUPS = ("insert", "merge", "estimate", "bytes", "compact", "textbook")
+CASES = (
+    "^((insert|merge|estimate|bytes|textbook):"
+    "|compact: (exaloglog 11|ultraloglog 13|hyperloglog 14), 1048576 )"
+)
 PRESETS = {
     "Native": "bench",
     "AVX2": "bench-avx2",
@@ -13,31 +17,22 @@ PRESETS = {
 
 
 def ratio(case: Case) -> str:
-    """In bold if it misses its target."""
     text = f"{case.ratio:.2f}" if case.ratio < 10 else short(case.ratio)
-    text = "< 0.01" if text == "0.00" else text
-    return f"**{text}**" if 0 < case.target < round(case.ratio, 2) else text
-
-
-def targets(*cases: Case) -> str:
-    """Those of each build, or just one if they agree."""
-    texts = dict.fromkeys(f"{case.target:g}" if case.target else "none" for case in cases)
-    return " / ".join(texts) if any(case.target for case in cases) else ""
+    return "< 0.01" if text == "0.00" else text
 
 
 def report() -> None:
     # A busy neighbour can outlast one case, but seldom meets it in every pass.
-    builds = {title: benchmark(preset, *GROUPS, passes=4) for title, preset in PRESETS.items()}
+    builds = taking_turns(PRESETS.values(), CASES, passes=4)
     for group in GROUPS:
         rows = [
             [
-                name.removeprefix(f"{group}: "),
+                name.removeprefix(f"{group}: ").replace(" 1048576 items,", ""),
                 short(case.ns),
                 case.baseline.split()[0] if group == "textbook" else case.baseline,
-                targets(case, builds["AVX2"][name]),
                 *(ratio(build[name]) for build in builds.values()),
             ]
-            for name, case in builds["Native"].items()
+            for name, case in builds["bench"].items()
             if name.startswith(group)
         ]
-        put_table(group, ["Case", "ns", "Baseline", "Target", *builds], rows)
+        put_table(group, ["Case", "ns", "Baseline", *PRESETS], rows)

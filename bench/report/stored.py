@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import cache
 
 from apache import FAMILIES, best_ns
-from pages import put_table, short
-from programs import benchmark
+from pages import put_table, short, sketch_label
+from programs import PORTABLE, benchmark
 
 PASSES = 4
 OPERATIONS = ("write", "read", "merge")
@@ -13,9 +13,11 @@ LARGE = [("exaloglog", 11), ("ultraloglog", 13), ("hyperloglog", 14), ("CPC", 13
 SAMPLES = [("kmv", 16384), ("Theta", 14)]
 SMALL = [("exaloglog", 8), ("CPC", 10), ("ultraloglog", 8), ("CPC", 8)]
 SMALL += [("hyperloglog", 8), ("CPC", 7), ("HLL_4", 8)]
+TINY = [("sparse_exaloglog", 11), ("exaloglog", 11), ("CPC", 13), ("HLL_4", 14)]
 TABLES = {
-    "stored, large": [(*row, 2**20) for row in LARGE + SAMPLES],
-    "stored, few": [(*row, 1000) for row in [("hyperloglog_plus_plus", 14), *LARGE, *SAMPLES]],
+    "stored, large": [(*row, 2**20) for row in [("sparse_exaloglog", 11), *LARGE, *SAMPLES]],
+    "stored, few": [(*row, 100) for row in TINY]
+    + [(*row, 1000) for row in [("hyperloglog_plus_plus", 14), *LARGE, *SAMPLES]],
     "stored, small": [(*row, items) for items in (2**20, 1000) for row in SMALL],
 }
 Row = tuple[str, int, int]
@@ -33,10 +35,9 @@ def their_calls(name: str, lg_k: int, items: int) -> tuple[int, list[Callable[[]
     return len(stored), calls
 
 
-def measure_all(histograms: list[float]) -> dict[Row, list[float]]:
+def measure_all() -> dict[Row, list[float]]:
     """For each row its error, its bytes, and the nanoseconds of each operation."""
-    ours = benchmark("bench", "compact")
-    histograms.extend(case.baseline_ns for case in ours.values())
+    ours = benchmark(PORTABLE, "compact")
 
     def measure(name: str, size: int, items: int) -> list[float]:
         if name in FAMILIES:
@@ -49,20 +50,16 @@ def measure_all(histograms: list[float]) -> dict[Row, list[float]]:
 
 
 def label(name: str, size: int) -> str:
-    return f"{name}, lgK {size}" if name in FAMILIES else f"`{name}{{{size}}}`"
+    return f"{name}, lgK {size}" if name in FAMILIES else sketch_label(name, size)
 
 
 def report() -> None:
-    histograms: list[float] = []
-    passes = [measure_all(histograms) for _ in range(PASSES)]
+    passes = [measure_all() for _ in range(PASSES)]
     for table, rows in TABLES.items():
         lines = []
         for row in rows:
             error, size, *times = map(min, *(each[row] for each in passes))
             line = [label(*row[:2]), f"{error:.2%}", f"{row[2]:,}", f"{size:,.0f}"]
-            line += [short(ns / 1000) for ns in times]
-            if table == "stored, large":
-                line.append(", ".join(f"{ns / min(histograms):.1f}" for ns in times))
-            lines.append(line)
+            lines.append(line + [short(ns / 1000) for ns in times])
         header = ["Sketch", "Error", "Items", "Bytes", "Write, µs", "Read, µs", "Merge, µs"]
-        put_table(table, [*header, "In histograms"][: len(lines[0])], lines)
+        put_table(table, header, lines)
