@@ -8,7 +8,7 @@
 #include <map>
 #include <utility>
 
-#include <cardinality/simd/instruction_set.hpp>
+#include <cardinality/instruction_set.hpp>
 
 namespace bench {
 namespace {

@@ -21,9 +21,8 @@ std::unique_ptr<sketch> load(const std::string& path, const load_options& option
 std::string stored(const sketch& result, const output_options& output) {
   std::string bytes = result.to_bytes(output.how);
   if (output.form == saved_as::bytes) return bytes;
-  const auto to_text =
-      output.form == saved_as::base64 ? cardinality::to_base64 : cardinality::to_hex;
-  return to_text(std::as_bytes(std::span(bytes))) + '\n';
+  const bool base64 = output.form == saved_as::base64;
+  return (base64 ? cardinality::to_base64(bytes) : cardinality::to_hex(bytes)) + '\n';
 }
 
 void deliver(const sketch& result, const output_options& output) {

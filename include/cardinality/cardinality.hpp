@@ -33,10 +33,12 @@
 #include <cardinality/hash/composite_key.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/hash/fnv1a_hasher.hpp>
+#include <cardinality/hash/hashed_item.hpp>
 #include <cardinality/hash/murmur3_hasher.hpp>
 #include <cardinality/hash/splitmix64_hasher.hpp>
 #include <cardinality/hash/std_hasher.hpp>
 #include <cardinality/hash/xxh3_hasher.hpp>
+#include <cardinality/instruction_set.hpp>
 #include <cardinality/io/serialize.hpp>
 #include <cardinality/io/streams.hpp>
 #include <cardinality/io/unite_serialized.hpp>

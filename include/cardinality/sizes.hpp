@@ -5,12 +5,10 @@
 #include <concepts>
 #include <cstdint>
 
-#include <cardinality/detail/fault.hpp>
-
 namespace cardinality {
 
-/// A precision, k or bit count as an argument. Any integer converts to it without narrowing, so a
-/// negative or huge one is refused instead of wrapping into range.
+/// A precision, k, bit count or register index as an argument. Any integer converts to it without
+/// narrowing, so a negative or huge one is refused instead of wrapping into range.
 class sketch_size {
  public:
   /// Implicit, so that callers write a plain number.
@@ -26,12 +24,6 @@ class sketch_size {
 
   /// The size, if it is not negative.
   [[nodiscard]] constexpr std::uint64_t value() const noexcept { return bits_; }
-
-  /// Lets an error message name the size.
-  constexpr explicit operator detail::message_part() const noexcept {
-    if (negative_) return detail::message_part(static_cast<std::int64_t>(bits_));
-    return detail::message_part(bits_);
-  }
 
  private:
   std::uint64_t bits_;

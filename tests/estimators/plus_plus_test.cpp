@@ -14,7 +14,7 @@ TEST_CASE("a small hyperloglog_plus_plus is small, and all but exact") {
     // 2,000 items collide 0.06 times among 2^25 entries.
     if (count <= 2000) REQUIRE((sketch.sparse() && std::abs(sketch.estimate() - count) < 3));
   }
-  CHECK(!sketch.sparse());
+  CHECK((!sketch.sparse() && sketch.dense()));
 }
 
 TEST_CASE("sparse merges stay sparse until they outgrow the limit") {

@@ -9,6 +9,7 @@
 
 #include <cardinality/hash/composite_key.hpp>
 #include <cardinality/hash/default_hasher.hpp>
+#include <cardinality/hash/hashed_item.hpp>
 
 #include "support/helpers.hpp"
 

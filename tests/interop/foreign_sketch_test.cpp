@@ -9,6 +9,7 @@
 #include <cardinality/estimators/add_grouped.hpp>
 #include <cardinality/estimators/hash_items.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
+#include <cardinality/hash/hashed_item.hpp>
 #include <cardinality/io/streams.hpp>
 
 #include "interop/foreign_sketches.hpp"
@@ -159,6 +160,16 @@ TEMPLATE_LIST_TEST_CASE("add_grouped equals the loop for another system's sketch
   }
   cardinality::add_grouped(batched, groups, items);
   CHECK(batched == looped);
+}
+
+TEMPLATE_LIST_TEST_CASE("a hashed_item is add_hash in another system's sketch", "",
+                        testing::foreign_sketches) {
+  const std::vector<cardinality::hashed_item> hashed{{0x9e3779b97f4a7c15}, {0xbf58476d1ce4e5b9}};
+  TestType by_hash;
+  for (const auto each : hashed) by_hash.add_hash(each.hash);
+  std::vector<TestType> grouped(1);
+  cardinality::add_grouped(grouped, std::vector{0, 0}, hashed);
+  CHECK((by_hash.count() == 2 && grouped[0] == by_hash));
 }
 
 TEMPLATE_TEST_CASE("register_at and hash_items follow the other system", "",

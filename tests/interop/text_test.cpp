@@ -11,6 +11,11 @@ TEST_CASE("bytes become hexadecimal and base64, and back") {
   const auto bytes = testing::bytes_of({0x02, 0x0c, 0xfb, 0xff, 0xa0});
   CHECK(cardinality::to_hex(bytes) == "020cfbffa0");
   CHECK(cardinality::to_base64(bytes) == "Agz7/6A=");
+  CHECK(cardinality::to_hex(std::string("Az")) == "417a");
+  CHECK(cardinality::to_base64(std::string("Az")) == "QXo=");
+  testing::byte_string read;
+  CHECK((!cardinality::try_from_hex("020cfbffa0", read) && read == bytes));
+  CHECK((!cardinality::try_from_base64("Bw==", read) && read == testing::bytes_of({7})));
   testing::byte_string growing;
   for (unsigned next = 0; next < 300; ++next) {
     REQUIRE(cardinality::from_hex(cardinality::to_hex(growing)) == growing);
@@ -39,6 +44,8 @@ TEST_CASE("other text is refused, and changes nothing") {
     CAPTURE(cell);
     CHECK(cardinality::try_from_cell(cell, bytes) == cardinality::errc::corrupt_data);
   }
+  CHECK(cardinality::try_from_hex("020g", bytes) == cardinality::errc::corrupt_data);
+  CHECK(cardinality::try_from_base64("Agz7/", bytes) == cardinality::errc::corrupt_data);
   CHECK(bytes == testing::bytes_of({7}));
   CHECK_REFUSED(corrupt_data, "not hexadecimal at offset 3", cardinality::from_hex("020g"));
   CHECK_REFUSED(corrupt_data, "base64 text is cut short", cardinality::from_base64("Agz"));

@@ -96,9 +96,9 @@ TEST_CASE("sparse data beyond the limit counts as it is, until it changes") {
 
   auto two = from_hex_image<trino::sketch>("02 04 0200 01000000 00000080");
   two.merge(trino::sketch(two));
-  CHECK(two.sparse());
+  CHECK((two.sparse() && !two.dense()));
   two.add(1);
-  CHECK(!two.sparse());
+  CHECK((!two.sparse() && two.dense()));
 }
 
 TEST_CASE("a BigQuery message is read in any order, and unknown fields are skipped") {

@@ -18,6 +18,7 @@ using testing::framed;
 }  // namespace
 
 TEST_CASE("the limit is on the memory of the loaded sketch, to the byte") {
+  STATIC_REQUIRE_FALSE(std::constructible_from<cardinality::read_limit, bool>);
   for (const auto name : cardinality::estimator_names()) {
     const int size = name == "kmv" || name == "linear_counting" ? 1000 : 10;
     for (const std::uint64_t count : testing::telling_counts) {
@@ -102,6 +103,9 @@ TEST_CASE("read_serialized takes one sketch at a time from a stream") {
   std::stringstream stream;
   serialize(second, serialize(first, stream));
   CHECK(cardinality::read_serialized(stream) == serialize(first));
-  CHECK(cardinality::read_serialized(stream) == serialize(second));
+  std::vector<std::byte> bytes;
+  CHECK_FALSE(cardinality::try_read_serialized(stream, bytes));
+  CHECK(cardinality::try_read_serialized(stream, bytes) == cardinality::errc::corrupt_data);
+  CHECK(bytes == serialize(second));
   CHECK_REFUSED(corrupt_data, "no data", cardinality::read_serialized(stream));
 }

@@ -85,5 +85,9 @@ TEST_CASE("a refused unite_serialized changes nothing") {
   CHECK_REFUSED(limit_exceeded, "limit is 999",
                 unite_serialized(sketch, serialize(cardinality::hyperloglog{12}),
                                  cardinality::read_limit{999}));
+  CHECK(try_unite_serialized(sketch, late_fault) == cardinality::errc::corrupt_data);
+  CHECK(try_unite_serialized(sketch, std::string("junk")) == cardinality::errc::corrupt_data);
   CHECK(sketch == before);
+  CHECK_FALSE(try_unite_serialized(sketch, serialize(cardinality::hyperloglog{8})));
+  CHECK(sketch == before.sketch());
 }

@@ -3,6 +3,7 @@
 #include <string_view>
 #include <vector>
 
+#include <cardinality/instruction_set.hpp>
 #include <cardinality/simd/instruction_set.hpp>
 
 #include "support/catch.hpp"

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include <cardinality/hash/splitmix64.hpp>
+#include <cardinality/instruction_set.hpp>
 #include <cardinality/registers/history.hpp>
 #include <cardinality/registers/ultra_evidence.hpp>
 #include <cardinality/simd/combine.hpp>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <string_view>
@@ -85,6 +86,14 @@ class basic_any_estimator
       } else {
         detail::fail(errc::invalid_argument, Sketch::name(), " cannot be reduced");
       }
+    });
+  }
+
+  /// As the held estimator's `register_count`; 0 if it has none.
+  [[nodiscard]] std::size_t register_count() const {
+    return read([]<class Sketch>(const Sketch& sketch) -> std::size_t {
+      if constexpr (detail::has_registers<Sketch>) return sketch.register_count();
+      return 0;
     });
   }
 

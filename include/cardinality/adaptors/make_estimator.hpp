@@ -1,10 +1,8 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <string_view>
 #include <type_traits>
-#include <utility>
 
 #include <cardinality/adaptors/any_estimator.hpp>
 #include <cardinality/detail/fault.hpp>

@@ -79,7 +79,8 @@ class martingale
                                         registers / running::rule_type::hiding_chance, confidence);
   }
 
-  /// The standard error at this precision, as a fraction of the count.
+  /// The standard error at this precision, as a fraction of the count. For an `exaloglog` with a
+  /// weak seed of MurmurHash3 it is larger, and is read from the registers.
   [[nodiscard]] double relative_error() const noexcept {
     const auto by_parity = count_if_uneven();
     return by_parity ? by_parity->relative_error()

@@ -18,6 +18,7 @@
 
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/error.hpp>
+#include <cardinality/sizes.hpp>
 
 namespace cardinality::detail {
 
@@ -37,6 +38,9 @@ class message_part {
   constexpr explicit message_part(Integer number) noexcept
       : bits_(static_cast<std::uint64_t>(number)),
         holds_(std::is_signed_v<Integer> ? type::integer : type::natural) {}
+  constexpr explicit message_part(sketch_size size) noexcept
+      : bits_(size.value()),
+        holds_(size.within(0, ~std::uint64_t{0}) ? type::natural : type::integer) {}
 
   /// Continues the text in `message`, as far as there is room.
   void append_to(message_buffer& message) const noexcept {
@@ -147,6 +151,15 @@ inline void fail_on(const fault& found) {
 
 inline std::error_code code_of(const fault& found) noexcept {
   return found ? found->code() : std::error_code();
+}
+
+/// Lets `fill` make a new value, which replaces `target` unless `fill` returns a fault.
+template <class Value, std::invocable<Value&> Fill>
+std::error_code replace_unless_refused(Value& target, Fill fill) {
+  Value fresh;
+  const fault refusal = fill(fresh);
+  if (!refusal) target = std::move(fresh);
+  return code_of(refusal);
 }
 
 }  // namespace cardinality::detail

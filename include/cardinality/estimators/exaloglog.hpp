@@ -50,7 +50,8 @@ class exaloglog : public detail::hashing_estimator<
                             this->state().storage(), confidence);
   }
 
-  /// The standard error at this precision, as a fraction of the count.
+  /// The standard error at this precision, as a fraction of the count. With a weak seed of
+  /// MurmurHash3 it is larger, and is read from the registers.
   [[nodiscard]] double relative_error() const noexcept {
     return formulas::relative_error(this->hash_function().identity(), this->state().rule(),
                                     this->state().storage());

@@ -44,6 +44,9 @@ class hyperloglog_plus_plus
   /// Whether the sketch has not yet turned dense.
   [[nodiscard]] bool sparse() const noexcept { return !this->state().dense(); }
 
+  /// The opposite, as `sparse<E>` is asked.
+  [[nodiscard]] bool dense() const noexcept { return !sparse(); }
+
   /// The most entries that the sketch keeps before it turns dense.
   [[nodiscard]] std::size_t max_sparse_entries() const noexcept { return this->state().limit(); }
 

@@ -1,33 +1,19 @@
 #pragma once
 
-// Items for a database, whose columns are known only at run time.
+// A key for a database, whose columns are known only at run time.
 
 #include <concepts>
 #include <cstdint>
 #include <iterator>
 #include <span>
 #include <tuple>
+#include <type_traits>
 #include <variant>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/hash/item.hpp>
 
 namespace cardinality {
-
-/// Stands for the item that has this hash, as `hash_item` or `hash_items` gave it with the hasher
-/// of the sketch. Adding it is `add_hash`.
-struct hashed_item {
-  std::uint64_t hash;
-
-  template <hasher Hasher>
-  [[nodiscard]] constexpr std::uint64_t hash_with(const Hasher& /*unused*/) const noexcept {
-    return hash;
-  }
-};
-
-template <>
-inline constexpr bool detail::hashes_itself<hashed_item> = true;
-
 namespace detail {
 
 template <class T>
@@ -49,18 +35,28 @@ class composite_key {
  public:
   constexpr explicit composite_key(std::span<const Column> columns) noexcept : columns_(columns) {}
 
-  /// The same as `hash_item(hash, *this)`.
+ private:
+  friend detail::own_hash<composite_key>;
+
+  std::span<const Column> columns_;
+};
+
+template <std::ranges::contiguous_range Columns>
+composite_key(const Columns&) -> composite_key<std::ranges::range_value_t<Columns>>;
+
+template <class Column>
+struct detail::own_hash<composite_key<Column>> : std::true_type {
   template <hasher Hasher>
-  [[nodiscard]] constexpr std::uint64_t hash_with(const Hasher& hash) const {
-    const auto hash_of = [&hash]<class Value>(const Value& value) {
+  static constexpr std::uint64_t of(const Hasher& hash, composite_key<Column> key) {
+    const auto hash_of = [&hash]<class Value>(const Value& one) {
       if constexpr (item<Value>) {
-        return cardinality::hash_item(hash, value);
+        return cardinality::hash_item(hash, one);
       } else {
         return cardinality::hash_item(hash, std::tuple<>());
       }
     };
-    std::uint64_t state = columns_.size();
-    for (const Column& column : columns_) {
+    std::uint64_t state = key.columns_.size();
+    for (const Column& column : key.columns_) {
       if constexpr (item<Column>) {
         state = detail::chained(hash, state, hash_of(column));
       } else {
@@ -69,15 +65,6 @@ class composite_key {
     }
     return state;
   }
-
- private:
-  std::span<const Column> columns_;
 };
-
-template <std::ranges::contiguous_range Columns>
-composite_key(const Columns&) -> composite_key<std::ranges::range_value_t<Columns>>;
-
-template <class Column>
-inline constexpr bool detail::hashes_itself<composite_key<Column>> = true;
 
 }  // namespace cardinality

@@ -57,16 +57,16 @@ concept bytes_item = !keyed_item<T> && (c_string_item<T> || byte_range_item<T>);
 template <class T>
 using key_of = std::remove_cvref_t<std::invoke_result_t<item_key<T>, const T&>>;
 
-/// True for the library's types that give their own `hash_with(hasher)`.
+/// The library's own item types specialise this, with a static `of(hasher, item)`.
 template <class T>
-inline constexpr bool hashes_itself = false;
+struct own_hash : std::false_type {};
 
 template <class T>
 concept wide_item = wide_integer<T> || whole_duration<T> || wide_nanoseconds<T>;
 
 template <class T>
 inline constexpr bool is_item = word_item<T> || bytes_item<T> || wide_item<T> || real_duration<T> ||
-                                time_point<T> || hashes_itself<T>;
+                                time_point<T> || own_hash<T>::value;
 
 template <keyed_item T>
 inline constexpr bool is_item<T> = is_item<key_of<T>>;
@@ -187,8 +187,8 @@ template <hasher Hasher, item Item>
         hash, std::tuple(static_cast<double>(value.count()), period::num, period::den));
   } else if constexpr (detail::time_point<Item>) {
     return cardinality::hash_item(hash, value.time_since_epoch());
-  } else if constexpr (detail::hashes_itself<Item>) {
-    return value.hash_with(hash);
+  } else if constexpr (detail::own_hash<Item>::value) {
+    return detail::own_hash<Item>::of(hash, value);
   } else {
     const auto chain = [&hash](const auto&... members) {
       std::uint64_t state = sizeof...(members);  // NOLINT(misc-const-correctness): if it has any.

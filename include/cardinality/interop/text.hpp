@@ -7,11 +7,11 @@
 #include <string>
 #include <string_view>
 #include <system_error>
-#include <utility>
 #include <vector>
 
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/interop/text/digits.hpp>
+#include <cardinality/io/detail/char_buffers.hpp>
 
 namespace cardinality {
 namespace detail {
@@ -51,6 +51,27 @@ inline fault decode_cell(std::string_view cell, std::vector<std::byte>& bytes) {
   return failure(errc::corrupt_data, "the text is neither hexadecimal nor base64");
 }
 
+inline fault decode_hex(std::string_view text, std::vector<std::byte>& bytes) {
+  return decode_digits(hexadecimal, without_hex_prefix(bare_cell(text)), bytes);
+}
+
+inline fault decode_base64(std::string_view text, std::vector<std::byte>& bytes) {
+  return decode_digits(base64, bare_cell(text), bytes);
+}
+
+using text_decoder = fault(std::string_view text, std::vector<std::byte>& bytes);
+
+inline std::vector<std::byte> decoded(text_decoder& decode, std::string_view text) {
+  std::vector<std::byte> bytes;
+  fail_on(decode(text, bytes));
+  return bytes;
+}
+
+inline std::error_code try_decode(text_decoder& decode, std::string_view text,
+                                  std::vector<std::byte>& bytes) {
+  return replace_unless_refused(bytes, [&](auto& fresh) { return decode(text, fresh); });
+}
+
 }  // namespace detail
 
 /// Two lower-case digits for each byte.
@@ -65,37 +86,45 @@ inline fault decode_cell(std::string_view cell, std::vector<std::byte>& bytes) {
   return text;
 }
 
+/// The same two for a `std::string` or another range of `char` or `uint8_t`.
+template <detail::char_buffer Buffer>
+[[nodiscard]] std::string to_hex(const Buffer& bytes) {
+  return cardinality::to_hex(detail::bytes_in(bytes));
+}
+template <detail::char_buffer Buffer>
+[[nodiscard]] std::string to_base64(const Buffer& bytes) {
+  return cardinality::to_base64(detail::bytes_in(bytes));
+}
+
 /// The bytes of hexadecimal digits in either case, which may start with "\x" or "0x" and have white
 /// space between their pairs.
 [[nodiscard]] inline std::vector<std::byte> from_hex(std::string_view text) {
-  std::vector<std::byte> bytes;
-  detail::fail_on(detail::decode_digits(
-      detail::hexadecimal, detail::without_hex_prefix(detail::bare_cell(text)), bytes));
-  return bytes;
+  return detail::decoded(detail::decode_hex, text);
 }
 
 /// The bytes of standard base64, which may be broken into lines.
 [[nodiscard]] inline std::vector<std::byte> from_base64(std::string_view text) {
-  std::vector<std::byte> bytes;
-  detail::fail_on(detail::decode_digits(detail::base64, detail::bare_cell(text), bytes));
-  return bytes;
+  return detail::decoded(detail::decode_base64, text);
 }
 
 /// The bytes of a sketch, from a cell that a database's client has printed in either way. It may be
 /// in quotes, with white space around it. A NULL gives no bytes.
 [[nodiscard]] inline std::vector<std::byte> from_cell(std::string_view cell) {
-  std::vector<std::byte> bytes;
-  detail::fail_on(detail::decode_cell(cell, bytes));
-  return bytes;
+  return detail::decoded(detail::decode_cell, cell);
 }
 
-/// As `from_cell`, but replaces `bytes`, or else leaves them and returns the reason.
+/// As those three, but they replace `bytes`, or else leave them and return the reason.
+[[nodiscard]] inline std::error_code try_from_hex(std::string_view text,
+                                                  std::vector<std::byte>& bytes) {
+  return detail::try_decode(detail::decode_hex, text, bytes);
+}
+[[nodiscard]] inline std::error_code try_from_base64(std::string_view text,
+                                                     std::vector<std::byte>& bytes) {
+  return detail::try_decode(detail::decode_base64, text, bytes);
+}
 [[nodiscard]] inline std::error_code try_from_cell(std::string_view cell,
                                                    std::vector<std::byte>& bytes) {
-  std::vector<std::byte> decoded;
-  const detail::fault refusal = detail::decode_cell(cell, decoded);
-  if (!refusal) bytes = std::move(decoded);
-  return detail::code_of(refusal);
+  return detail::try_decode(detail::decode_cell, cell, bytes);
 }
 
 }  // namespace cardinality

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include <cardinality/detail/fault.hpp>
+#include <cardinality/sizes.hpp>
 
 namespace cardinality {
 
@@ -14,6 +15,7 @@ class read_limit {
  public:
   /// So many bytes. It refuses a negative number.
   template <std::integral Integer>
+    requires std::convertible_to<Integer, sketch_size>
   constexpr explicit read_limit(Integer bytes) : bytes_(static_cast<std::uint64_t>(bytes)) {
     if (bytes < Integer{1} && bytes != 0) {
       detail::fail(errc::invalid_argument, "the read limit ", bytes, " is negative");
@@ -23,7 +25,10 @@ class read_limit {
   /// The limit that every sketch is within.
   [[nodiscard]] static constexpr read_limit none() { return read_limit(~std::uint64_t{0}); }
 
+  /// The number that it was made from.
   [[nodiscard]] constexpr std::uint64_t bytes() const noexcept { return bytes_; }
+
+  friend constexpr bool operator==(read_limit, read_limit) = default;
 
  private:
   std::uint64_t bytes_;

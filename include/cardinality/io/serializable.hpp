@@ -6,13 +6,6 @@
 //   options_of(sketch)                                the options that it was made with
 //   merge(sketch, bytes, budget)                      changes nothing if it gives a fault
 
-#include <cstddef>
-#include <cstdint>
-#include <optional>
-#include <span>
-#include <type_traits>
-#include <utility>
-
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/estimators/detail/interface.hpp>

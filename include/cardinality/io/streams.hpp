@@ -7,7 +7,6 @@
 #include <istream>
 #include <ostream>
 #include <system_error>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -62,12 +61,20 @@ template <serializable Sketch>
 
 /// The bytes of the next sketch in the library's own format, for `describe`, `merge_serialized` or
 /// `unite_serialized`, which check them. It refuses one that is plainly too long.
-template <std::same_as<std::istream> Stream = std::istream>
-[[nodiscard]] std::vector<std::byte> read_serialized(std::type_identity_t<Stream>& stream,
+template <std::derived_from<std::istream> Stream>
+[[nodiscard]] std::vector<std::byte> read_serialized(Stream& stream,
                                                      read_limit limit = read_limit::none()) {
   std::vector<std::byte> bytes;
   detail::fail_on(detail::read_next_frame(stream, limit, bytes));
   return bytes;
+}
+
+/// As `read_serialized`, but replaces `bytes`, or else leaves them and returns the reason.
+template <std::derived_from<std::istream> Stream>
+[[nodiscard]] std::error_code try_read_serialized(Stream& stream, std::vector<std::byte>& bytes,
+                                                  read_limit limit = read_limit::none()) {
+  return detail::replace_unless_refused(
+      bytes, [&](auto& fresh) { return detail::read_next_frame(stream, limit, fresh); });
 }
 
 }  // namespace cardinality

@@ -8,6 +8,7 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <system_error>
 #include <utility>
 
 #include <cardinality/adaptors/any_estimator.hpp>
@@ -102,6 +103,38 @@ std::optional<basic_any_estimator<Hasher>> made_to_fit(const basic_any_estimator
   return changed;
 }
 
+template <hasher Hasher>
+fault unite(basic_any_estimator<Hasher>& sketch, std::span<const std::byte> bytes,
+            read_limit limit) {
+  stored_sketch stored;
+  if (auto refusal = read_only_frame(bytes, stored)) return refusal;
+  const std::string_view ours = mergeable_name(sketch.name());
+  const std::string_view theirs = mergeable_name(stored.header.name);
+  if (!kinds_combine(ours, theirs)) return kind_mismatch(ours, theirs);
+  using any = basic_any_estimator<Hasher>;
+  const memory_budget budget{limit, sizeof sketch};
+
+  if (sketch.name() == theirs && stored.header.name == theirs &&
+      stored.header.size == sketch.size()) {
+    return access::write(sketch,
+                         [&]<class Held>(Held& held) { return merge_alike(held, stored, budget); });
+  }
+  if (auto refusal = format<any>::validate(stored, budget, sketch.hash_function())) return refusal;
+  if (theirs != stored.header.name) stored.payload = stored.payload.subspan(sizeof(double));
+  stored.header.name = theirs;
+
+  auto changed = made_to_fit(sketch, stored.header);
+  fault refusal = access::write(changed ? *changed : sketch, [&]<class Held>(Held& held) -> fault {
+    if constexpr (reducible<Held>) {
+      if (stored.header.size > static_cast<std::uint64_t>(size_of(held)))
+        return merge_larger(held, stored);
+    }
+    return merge_alike(held, stored, {});
+  });
+  if (changed && !refusal) sketch = *std::move(changed);
+  return refusal;
+}
+
 }  // namespace detail
 
 /// Makes `sketch` the `set_union` of itself and a stored sketch, which `deserialize` would load
@@ -111,41 +144,28 @@ std::optional<basic_any_estimator<Hasher>> made_to_fit(const basic_any_estimator
 template <portable_hasher Hasher>
 void unite_serialized(basic_any_estimator<Hasher>& sketch, std::span<const std::byte> bytes,
                       read_limit limit = read_limit::none()) {
-  using namespace detail;
-  stored_sketch stored;
-  fail_on(read_only_frame(bytes, stored));
-  const std::string_view ours = mergeable_name(sketch.name());
-  const std::string_view theirs = mergeable_name(stored.header.name);
-  if (!kinds_combine(ours, theirs)) fail(kind_mismatch(ours, theirs));
-  using any = basic_any_estimator<Hasher>;
-  const memory_budget budget{limit, sizeof sketch};
-
-  if (sketch.name() == theirs && stored.header.name == theirs &&
-      stored.header.size == sketch.size()) {
-    fail_on(access::write(
-        sketch, [&]<class Held>(Held& held) { return merge_alike(held, stored, budget); }));
-    return;
-  }
-  fail_on(format<any>::validate(stored, budget, sketch.hash_function()));
-  if (theirs != stored.header.name) stored.payload = stored.payload.subspan(sizeof(double));
-  stored.header.name = theirs;
-
-  auto changed = made_to_fit(sketch, stored.header);
-  fail_on(access::write(changed ? *changed : sketch, [&]<class Held>(Held& held) -> fault {
-    if constexpr (reducible<Held>) {
-      if (stored.header.size > static_cast<std::uint64_t>(size_of(held)))
-        return merge_larger(held, stored);
-    }
-    return merge_alike(held, stored, {});
-  }));
-  if (changed) sketch = *std::move(changed);
+  detail::fail_on(detail::unite(sketch, bytes, limit));
 }
 
-/// The same for a `std::string` or another range of `char` or `uint8_t`.
+/// As `unite_serialized`, but returns the reason for a refusal.
+template <portable_hasher Hasher>
+[[nodiscard]] std::error_code try_unite_serialized(basic_any_estimator<Hasher>& sketch,
+                                                   std::span<const std::byte> bytes,
+                                                   read_limit limit = read_limit::none()) {
+  return detail::code_of(detail::unite(sketch, bytes, limit));
+}
+
+/// The same two for a `std::string` or another range of `char` or `uint8_t`.
 template <portable_hasher Hasher, detail::char_buffer Buffer>
 void unite_serialized(basic_any_estimator<Hasher>& sketch, const Buffer& bytes,
                       read_limit limit = read_limit::none()) {
   cardinality::unite_serialized(sketch, detail::bytes_in(bytes), limit);
+}
+template <portable_hasher Hasher, detail::char_buffer Buffer>
+[[nodiscard]] std::error_code try_unite_serialized(basic_any_estimator<Hasher>& sketch,
+                                                   const Buffer& bytes,
+                                                   read_limit limit = read_limit::none()) {
+  return cardinality::try_unite_serialized(sketch, detail::bytes_in(bytes), limit);
 }
 
 }  // namespace cardinality

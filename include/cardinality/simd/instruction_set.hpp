@@ -7,7 +7,6 @@
 #include <string_view>
 #include <type_traits>
 
-#include <cardinality/detail/fault.hpp>
 #include <cardinality/detail/targets.hpp>
 #include <cardinality/simd/avx2.hpp>
 #include <cardinality/simd/avx512.hpp>
@@ -85,44 +84,5 @@ inline bool has_wide_vectors() noexcept {
 
 /// What this file is compiled for: "scalar", "sse2", "avx2", "avx512", "neon" or "dispatch".
 constexpr std::string_view instruction_set_name = detail::simd::native::name;
-
-#ifdef CARDINALITY_DETAIL_DISPATCH
-
-/// The set that the kernels use: "sse2", "avx2" or "avx512".
-[[nodiscard]] inline std::string_view active_instruction_set() noexcept {
-  return detail::simd::level_names[static_cast<std::size_t>(detail::simd::chosen_level::get())];
-}
-
-/// Makes the kernels use this set from now on, in all threads, which changes only their speed. It
-/// refuses one that this machine cannot run.
-inline void use_instruction_set(std::string_view name) {
-  using namespace detail::simd;
-  const auto widest = static_cast<std::size_t>(processor_features().level());
-  for (std::size_t level = 0; level <= widest; ++level) {
-    if (level_names[level] != name) continue;
-    chosen_level::set(static_cast<x86_level>(level));
-    return;
-  }
-  detail::fail(errc::invalid_argument, "cannot use the instruction set \"", name,
-               "\"; this machine has those from sse2 to ", level_names[widest]);
-}
-
-#else
-
-// These are static, since the files of a program may have different flags.
-
-/// The set that the kernels use, which without dispatch is `instruction_set_name`.
-[[nodiscard]] static constexpr std::string_view active_instruction_set() noexcept {
-  return instruction_set_name;
-}
-
-/// Without dispatch, it refuses all but that set.
-[[maybe_unused]] static inline void use_instruction_set(std::string_view name) {
-  if (name == instruction_set_name) return;
-  detail::fail(errc::invalid_argument, "cannot use the instruction set \"", name,
-               "\"; this build has only ", instruction_set_name);
-}
-
-#endif
 
 }  // namespace cardinality

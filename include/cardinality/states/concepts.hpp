@@ -69,13 +69,6 @@ concept table_state = requires(const S& state) {
   { state.dense() } -> std::same_as<bool>;
 };
 
-/// Holds the registers of its `rule()` in a `storage()` from the start, and nothing else.
-template <class S>
-concept plain_register_state = !table_state<S> && requires(const S& state) {
-  state.rule();
-  state.storage();
-};
-
 /// States of one family merge and compare, whatever their storage.
 template <class A, class B>
 concept same_family = std::same_as<typename A::family, typename B::family>;

@@ -2,11 +2,8 @@
 
 // Set operations on samples of hashes. Each costs what its result or its smaller operand does.
 
-#include <algorithm>
-#include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include <cardinality/math/sampling.hpp>

@@ -11,6 +11,7 @@
 #include <cardinality/estimators/detail/access.hpp>
 #include <cardinality/estimators/detail/sketch_traits.hpp>
 #include <cardinality/estimators/detail/slips.hpp>
+#include <cardinality/hash/hashed_item.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/math/bounds.hpp>
 #include <cardinality/storage/large_objects.hpp>
@@ -20,14 +21,17 @@ namespace cardinality::detail {
 template <class H>
 concept foreign_hasher = H::foreign;
 
-/// An item that another system's hasher takes, directly or through its `item_key`.
+/// An item that another system's hasher takes, directly or through its `item_key`, or has taken.
 template <class T, class Hasher>
-concept foreign_item = (!keyed_item<T> && std::invocable<const Hasher&, const T&>) ||
-                       (keyed_item<T> && std::invocable<const Hasher&, const key_of<T>&>);
+concept foreign_item =
+    std::same_as<T, hashed_item> || (!keyed_item<T> && std::invocable<const Hasher&, const T&>) ||
+    (keyed_item<T> && std::invocable<const Hasher&, const key_of<T>&>);
 
 template <foreign_hasher Hasher, foreign_item<Hasher> Item>
 auto foreign_hash(const Hasher& hash, const Item& value) {
-  if constexpr (keyed_item<Item>) {
+  if constexpr (std::same_as<Item, hashed_item>) {
+    return value.hash;
+  } else if constexpr (keyed_item<Item>) {
     return hash(item_key<Item>{}(value));
   } else {
     return hash(value);

@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <optional>
 #include <span>
 #include <vector>
@@ -101,12 +100,9 @@ class bigquery_image {
     field::write_number(out, precision_field, static_cast<std::uint64_t>(state.rule.precision));
     if (sparse_precision != 0) field::write_number(out, sparse_precision_field, sparse_precision);
     if (state.dense()) {
-      field::write_bytes(out, normal_field,
-                         [ranks = state.registers.storage().bytes()](byte_writer& data) {
-                           data.block(ranks.size(), [ranks](std::span<std::byte> to) {
-                             std::memcpy(to.data(), ranks.data(), to.size());
-                           });
-                         });
+      field::write_bytes(out, normal_field, [&state](byte_writer& data) {
+        data.bytes(state.registers.storage().bytes());
+      });
     } else if (sparse_precision != 0) {
       field::write_bytes(out, sparse_field,
                          [&codes](byte_writer& data) { bigquery_state::write_gaps(data, codes); });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
@@ -53,12 +54,6 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::bigquery
   [[nodiscard]] int precision() const noexcept { return state().rule.precision; }
   [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
 
-  /// The rank that a register holds, or would if the sketch had turned to registers. It refuses an
-  /// index that is not below `register_count()`.
-  [[nodiscard]] std::uint32_t register_at(sketch_size index) const {
-    return state().register_at(detail::checked_register(index, register_count()));
-  }
-
   /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
 
@@ -66,6 +61,9 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::bigquery
   [[nodiscard]] bool sparse() const {
     return get_parameters().sparse_precision != 0 && !state().dense() && !state().overdue();
   }
+
+  /// The opposite, as `sparse<E>` is asked.
+  [[nodiscard]] bool dense() const { return !sparse(); }
 
   /// How many items were added, with repeats.
   [[nodiscard]] std::uint64_t num_values() const noexcept { return state().values; }
@@ -99,7 +97,9 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::bigquery
 
   template <class Item>
   static constexpr value_type type_of() noexcept {
-    if constexpr (detail::keyed_item<Item>) {
+    if constexpr (std::same_as<Item, hashed_item>) {
+      return value_type::unknown;
+    } else if constexpr (detail::keyed_item<Item>) {
       return type_of<detail::key_of<Item>>();
     } else {
       return detail::bytes_item<Item> ? value_type::string_or_bytes : value_type::int64;

@@ -29,7 +29,8 @@ enum class value_type : std::uint32_t {  // NOLINT(performance-enum-size): priva
 struct parameters {
   /// 4 to 24, of which BigQuery takes 10 and up.
   int precision = 15;
-  /// From the precision up to 25, or 0 for a sketch that is never sparse.
+  /// From the precision up to 25, or 0 for a sketch that is never sparse. The default follows the
+  /// precision in the same braces, and not one that is assigned later.
   int sparse_precision = std::min<int>(precision + 5, 25);
   value_type type = value_type::unknown;
 

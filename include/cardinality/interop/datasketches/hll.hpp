@@ -24,8 +24,13 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
   /// The name of the type, for messages.
   static constexpr std::string_view name() noexcept { return "datasketches_hll"; }
 
+  /// The limits of lgK, and its default.
+  static constexpr int min_lg_k = state_type::min_lg_k;
+  static constexpr int max_lg_k = state_type::max_lg_k;
+  static constexpr int default_lg_k = 12;
+
   /// As Spark's `hll_sketch_agg` makes it: lgK 12 and HLL_8.
-  hll() : hll(12) {}
+  hll() : hll(default_lg_k) {}
 
   /// An empty sketch with 2^lg_k registers, to be written as `type`.
   explicit hll(sketch_size lg_k, hll_type type = hll_type::hll_8)
@@ -33,19 +38,12 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
 
   /// The smallest sketch whose standard error is `error` or less.
   [[nodiscard]] static hll for_error(double error, hll_type type = hll_type::hll_8) {
-    return hll(detail::size_for_error(error, state_type::min_lg_k, state_type::max_lg_k, error_at),
-               type);
+    return hll(detail::size_for_error(error, min_lg_k, max_lg_k, error_at), type);
   }
 
   /// lgK.
   [[nodiscard]] int precision() const noexcept { return state().lg_k; }
   [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
-
-  /// The rank that a register holds, or would if the sketch had turned to registers. It refuses an
-  /// index that is not below `register_count()`.
-  [[nodiscard]] std::uint32_t register_at(sketch_size index) const {
-    return state().register_at(detail::checked_register(index, register_count()));
-  }
 
   /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
@@ -95,7 +93,7 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
   explicit hll(state_type initial) noexcept : foreign_estimator(std::move(initial), {}) {}
 
   static int checked(sketch_size lg_k, int highest = state_type::max_lg_k) {
-    return detail::checked_size("lgK", lg_k, state_type::min_lg_k, highest);
+    return detail::checked_size("lgK", lg_k, min_lg_k, highest);
   }
 
   static double error_at(int lg_k) noexcept {

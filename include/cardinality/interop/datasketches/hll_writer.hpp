@@ -95,8 +95,7 @@ class writer {
                  [ranks](std::span<std::byte> packed) { simd::pack_six_bits(ranks, packed); });
       out_.little(0, 1);
     } else {
-      out_.block(ranks.size(),
-                 [ranks](std::span<std::byte> copy) { std::ranges::copy(ranks, copy.begin()); });
+      out_.bytes(ranks);
     }
   }
 

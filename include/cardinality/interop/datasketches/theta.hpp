@@ -33,14 +33,12 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
   theta() : theta(default_lg_k) {}
 
   explicit theta(sketch_size lg_k, hasher hash = {})
-      : foreign_estimator(state_type(detail::checked_size("lgK", lg_k, state_type::min_lg_k,
-                                                          state_type::max_lg_k)),
-                          hash) {}
+      : foreign_estimator(state_type(detail::checked_size("lgK", lg_k, min_lg_k, max_lg_k)), hash) {
+  }
 
   /// The smallest sketch whose standard error is `error` or less.
   [[nodiscard]] static theta for_error(double error, hasher hash = {}) {
-    return theta(
-        detail::size_for_error(error, state_type::min_lg_k, state_type::max_lg_k, error_at), hash);
+    return theta(detail::size_for_error(error, min_lg_k, max_lg_k, error_at), hash);
   }
 
   /// lgK.
@@ -63,9 +61,7 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
 
   /// The same items at an lgK no higher than this one's.
   [[nodiscard]] theta reduced(sketch_size lg_k) const {
-    return theta(detail::checked_size("lgK", lg_k, state_type::min_lg_k, precision()),
-                 hash_function()) |
-           *this;
+    return theta(detail::checked_size("lgK", lg_k, min_lg_k, precision()), hash_function()) | *this;
   }
 
  private:

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 #include <vector>
 
@@ -29,7 +28,9 @@ class entry_set {
   [[nodiscard]] std::size_t allocated_bytes() const noexcept { return memory_.capacity(); }
 
   /// The entry that has this one's address; its bits are 0 if there is none.
-  [[nodiscard]] entry match(entry wanted) const noexcept { return table().match(wanted); }
+  [[nodiscard]] entry match(entry wanted) const noexcept {
+    return count_ == 0 ? entry{} : table().match(wanted);
+  }
 
   void reserve(std::size_t count) {
     if (count <= capacity()) return;

@@ -74,6 +74,14 @@ class foreign_estimator : public detail_lookup_base, public estimator_interface<
     return sizeof(Derived) + state_.value.allocated_bytes();
   }
 
+  /// The rank that a register holds, or would if the sketch had turned to registers. It refuses an
+  /// index that is not below `register_count()`.
+  [[nodiscard]] std::uint32_t register_at(sketch_size index) const
+    requires has_registers<State>
+  {
+    return state().register_at(checked_register(index, this->self().register_count()));
+  }
+
   /// The hasher that the sketch was constructed with.
   [[nodiscard]] const Hasher& hash_function() const noexcept { return hasher_; }
 

@@ -60,21 +60,14 @@ struct plus_plus_state {
   }
 
   [[nodiscard]] bool holds(std::uint64_t hash) const noexcept {
-    return entries.size() > 0 && entries.match(entry_of(hash)).bits >= entry_of(hash).bits;
+    const entry wanted = entry_of(hash);
+    return entries.match(wanted).bits >= wanted.bits;
   }
 
   /// A loaded sketch may have more entries than the limit, until it changes.
   void insert(std::uint64_t hash) {
     if (!dense()) {
-      if (entries.size() < limit) {
-        entries.offer(entry_of(hash));
-        return;
-      }
-      if (holds(hash)) return;
-      if (entries.size() == limit && limit > 0 && entries.match(entry_of(hash)).bits != 0) {
-        entries.offer(entry_of(hash));
-        return;
-      }
+      if (insert_entry(entry_of(hash))) return;
       turn_dense();
     }
     registers.offer_rank(rule.index_of(hash), rule.value(hash));
@@ -165,14 +158,26 @@ struct plus_plus_state {
     return std::ldexp(1.0, sparse_split.precision);
   }
 
+  /// Returns false if the entry calls for registers.
+  bool insert_entry(entry added) {
+    if (entries.size() >= limit) {
+      const entry held = entries.match(added);
+      if (held.bits >= added.bits) return true;
+      if (held.bits == 0 || entries.size() > limit) return false;
+    }
+    entries.offer(added);
+    return true;
+  }
+
   /// Where the other has longer addresses, several may become one, so this state must be new.
   void make_room_for(const plus_plus_state& other) {
     std::size_t total = entries.size();
     bool changes = false;
     other.entries.for_each([&](entry each) {
-      const std::uint64_t hash = other.witness(each);
-      changes = changes || !holds(hash);
-      total += entries.size() == 0 || entries.match(entry_of(hash)).bits == 0 ? 1U : 0U;
+      const entry added = entry_of(other.witness(each));
+      const entry held = entries.match(added);
+      changes = changes || held.bits < added.bits;
+      total += held.bits == 0 ? 1U : 0U;
     });
     if (changes && total > limit && other.sparse_split.precision == sparse_split.precision) {
       turn_dense();

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -53,12 +52,6 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
   [[nodiscard]] const parameters& get_parameters() const noexcept { return state().settings; }
   [[nodiscard]] int precision() const noexcept { return state().settings.log2m; }
   [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
-
-  /// The rank that a register holds, or would if the sketch had turned to registers. It refuses an
-  /// index that is not below `register_count()`.
-  [[nodiscard]] std::uint32_t register_at(sketch_size index) const {
-    return state().register_at(detail::checked_register(index, register_count()));
-  }
 
   /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }

@@ -69,12 +69,6 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::redis_st
     return detail::redis_state::size;
   }
 
-  /// The rank that a register holds, or would if the sketch had turned to registers. It refuses an
-  /// index that is not below `register_count()`.
-  [[nodiscard]] std::uint32_t register_at(sketch_size index) const {
-    return state().register_at(detail::checked_register(index, register_count()));
-  }
-
   /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] static constexpr double relative_error() noexcept {
     return detail::harmonic_error / 128;

@@ -61,17 +61,14 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::trino_st
   [[nodiscard]] int precision() const noexcept { return state().rule.precision; }
   [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
 
-  /// The rank that a register holds, or would if the sketch had turned to registers. It refuses an
-  /// index that is not below `register_count()`.
-  [[nodiscard]] std::uint32_t register_at(sketch_size index) const {
-    return state().register_at(detail::checked_register(index, register_count()));
-  }
-
   /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
 
   /// Whether the sketch has not yet turned dense.
   [[nodiscard]] bool sparse() const noexcept { return !state().dense(); }
+
+  /// The opposite, as `sparse<E>` is asked.
+  [[nodiscard]] bool dense() const noexcept { return !sparse(); }
 
   /// The whole number that `cardinality()` gives. From about 0.9 to 5.1 items for each register
   /// that comes from tables, and this is Ertl's improved estimate instead.

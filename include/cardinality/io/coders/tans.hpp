@@ -8,7 +8,6 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/targets.hpp>

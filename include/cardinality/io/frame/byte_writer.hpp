@@ -3,6 +3,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <span>
 
 #include <cardinality/hash/little_endian.hpp>
@@ -45,6 +46,11 @@ class byte_writer {
   void block(std::size_t length, Fill fill) {
     if (length > 0 && size_ + length <= room_) fill(std::span(buffer_ + size_, length));
     size_ += length;
+  }
+
+  void bytes(std::span<const std::byte> from) noexcept {
+    block(from.size(),
+          [from](std::span<std::byte> to) { std::memcpy(to.data(), from.data(), to.size()); });
   }
 
   /// Appends the `length` low bytes of `value`, at least one, with the least significant first.

@@ -2,7 +2,6 @@
 
 // The five numbers at the start of a frame's body, and what each kind of sketch allows of them.
 
-#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
