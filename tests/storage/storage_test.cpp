@@ -89,6 +89,23 @@ TEST_CASE("borrowed_storage works in the caller's bytes, and carries on from the
   CHECK_REFUSED(corrupt_data, "beyond", bitmap{65, {}, memory});
 }
 
+TEST_CASE("a move or a swap hands borrowed bytes over") {
+  using borrowing = sketch_in<cardinality::borrowed_storage>;
+  const auto held_in = [](std::vector<std::byte>& bytes) {
+    return borrowing{8, {}, bytes}.count();
+  };
+  std::vector<std::byte> first(256);
+  std::vector<std::byte> second(256);
+  borrowing a{8, {}, first};
+  borrowing b{8, {}, second};
+  swap(a, b);
+  a.add(1);
+  CHECK((held_in(first) == 0 && held_in(second) == 1));
+  a = std::move(b);
+  a.add_range(std::vector{2, 3});
+  CHECK((held_in(first) == 2 && held_in(second) == 1));
+}
+
 TEST_CASE("a sketch that was moved from is empty, and says so if it is fed") {
   auto source = testing::filled(cardinality::hyperloglog{8}, 0, 100);
   auto target = std::move(source);
