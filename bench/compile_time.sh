@@ -41,19 +41,24 @@ time_header() {
   compare "hyperloglog.hpp, beside the headers that it needs" 9 processor "${compile[@]}"
 }
 
+# write_example FOLDER SIDE: makes a program for that side from the example of the folder's README.
 write_example() {
   awk '/^```/ && inside { print "}"; exit }
        inside { print } inside && /^#include/ { print "#include <cassert>\nint main() {" }
-       /^```cpp/ { inside = 1 }' "$work/theirs/README.md" | tee "$work/ours/main.cpp" >"$work/theirs/main.cpp"
+       /^```cpp/ { inside = 1 }' "$work/$1/README.md" >"$work/$2/main.cpp"
 }
 
 time_example() {
-  write_example
-  compare "the README's example, beside 1.0.0" 9 processor "${compile[@]}"
+  write_example theirs theirs
+  write_example theirs ours
+  compare "the example of 1.0.0, beside 1.0.0" 9 processor "${compile[@]}"
+  write_example ours ours
+  compare "the README's example, beside that of 1.0.0" 9 processor "${compile[@]}"
 }
 
 time_dispatch() {
-  write_example
+  write_example ours theirs
+  write_example ours ours
   sed --in-place '1i #define CARDINALITY_SIMD dispatch' "$work/ours/main.cpp"
   compare "the README's example with dispatch, beside none" 5 processor "${compile[@]/-Iinclude/-I$PWD/include}"
   size "$work"/{ours,theirs}/main.o | awk 'NR == 2 { ours = $1 } NR == 3 { print "its code:", ours, "bytes against", $1 }'

@@ -10,7 +10,7 @@ CASES = (
 )
 PRESETS = {
     "Native": "bench",
-    "AVX2": "bench-avx2",
+    "Dispatch": "bench-dispatch",
     "GCC -O2": "bench-plain",
     "Clang -O2": "bench-clang",
 }
