@@ -39,7 +39,7 @@ if grep --quiet avx2 /proc/cpuinfo; then
   echo "each file knows its own instruction set"
   knows='(){ cardinality::use_instruction_set(cardinality::instruction_set_name);
     auto active = cardinality::active_instruction_set; return active() != cardinality::instruction_set_name; }'
-  header=(-include cardinality/simd/instruction_set.hpp -x c++ -)
+  header=(-include cardinality/instruction_set.hpp -x c++ -)
   g++ "${strict[@]}" -mavx2 -c -o wide.o "${header[@]}" <<<"int wide$knows"
   g++ "${strict[@]}" wide.o -o program "${header[@]}" <<<"int wide(), plain(); int plain$knows
     int main() { return wide() + plain(); }"
