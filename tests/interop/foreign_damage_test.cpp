@@ -9,6 +9,9 @@
 #include <cardinality/interop/trino.hpp>
 
 #include <cardinality/io/streams.hpp>
+
+#include "interop/foreign_sketches.hpp"
+#include "io/broken_stream.hpp"
 #include "io/frames.hpp"
 #include "support/helpers.hpp"
 
@@ -150,4 +153,10 @@ TEST_CASE("damaged Theta images are refused") {
   CHECK_REFUSED(corrupt_data, "hash count",
                 load<theta>({2, 3, 3, 0, 0, 0x1a, 0xcc, 0x93, 255, 255, 255, 255, 0, 0, 0, 0}));
   CHECK_REFUSED(corrupt_data, "repeated", load<theta>({1, 4, 3, 8, 1, 0x1a, 0xcc, 0x93, 2, 5, 0}));
+}
+
+TEMPLATE_LIST_TEST_CASE("a stream that breaks does not give a shorter foreign sketch", "",
+                        testing::foreign_sketches) {
+  for (const unsigned count : {100U, 100'000U})
+    testing::check_broken_streams(testing::filled(TestType(), 0, count));
 }

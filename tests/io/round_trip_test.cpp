@@ -1,9 +1,10 @@
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <sstream>
 #include <vector>
 
-#include <functional>
+#include "io/broken_stream.hpp"
 #include "io/frames.hpp"
 #include "support/allocations.hpp"
 #include "support/sketches.hpp"
@@ -131,6 +132,13 @@ TEST_CASE("sketches follow one another in a stream or a buffer") {
   CHECK(rest.empty());
   CHECK(stream.peek() == std::stringstream::traits_type::eof());
   CHECK_REFUSED(corrupt_data, "no data", deserialize<any_estimator>(stream));
+}
+
+TEST_CASE("a broken stream is not taken for damaged bytes") {
+  testing::check_broken_streams(testing::filled(cardinality::hyperloglog{10}, 0, 3000));
+  std::stringstream unopened;
+  unopened.setstate(std::ios::failbit);
+  CHECK_REFUSED(corrupt_data, "not open", cardinality::read_serialized(unopened));
 }
 
 TEST_CASE("the calls on bytes can be passed around") {

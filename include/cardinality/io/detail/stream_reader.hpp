@@ -38,9 +38,17 @@ bool append_from(Stream& stream, std::vector<std::byte>& bytes, std::uint64_t wa
   return true;
 }
 
+/// The verdict on a stream's bytes, unless the stream failed before its end. Then that is the
+/// cause, even if the bytes so far would pass for a sketch.
+template <input_stream Stream>
+fault unless_broken(const Stream& stream, fault verdict) {
+  if (!stream.bad() && (!stream.fail() || stream.eof())) return verdict;
+  return failure(errc::corrupt_data, "the stream is not open, or a read from it failed");
+}
+
 /// Puts the next frame into `bytes`, or as much of it as there is, unless its start refuses it.
 template <input_stream Stream>
-fault read_next_frame(Stream& stream, read_limit limit, std::vector<std::byte>& bytes) {
+fault append_frame(Stream& stream, read_limit limit, std::vector<std::byte>& bytes) {
   constexpr std::size_t longest_start = magic_bytes + 1 + longest_varint;
   bool more = append_from(stream, bytes, magic_bytes + 2);
   while (more && bytes.back() >= std::byte{128} && bytes.size() < longest_start) {
@@ -68,6 +76,11 @@ fault read_next_frame(Stream& stream, read_limit limit, std::vector<std::byte>& 
   // Only its checksum can tell a later version from damage, so that is read whole too.
   append_from(stream, bytes, left + checksum_bytes);
   return {};
+}
+
+template <input_stream Stream>
+fault read_next_frame(Stream& stream, read_limit limit, std::vector<std::byte>& bytes) {
+  return unless_broken(stream, append_frame(stream, limit, bytes));
 }
 
 /// Reads to the end of the stream, and keeps what may show another sketch: where the zeros end.
@@ -102,7 +115,8 @@ template <serializable Sketch>
 fault read_next_sketch(std::istream& stream, read_limit limit,
                        const typename Sketch::hasher_type& hash, std::vector<std::byte>& bytes) {
   if constexpr (foreign_hasher<typename Sketch::hasher_type>) {
-    return read_next_image<inner_sketch<Sketch>>(stream, {limit, sizeof(Sketch)}, hash, bytes);
+    return unless_broken(stream, read_next_image<inner_sketch<Sketch>>(
+                                     stream, {limit, sizeof(Sketch)}, hash, bytes));
   } else {
     return read_next_frame(stream, limit, bytes);
   }
