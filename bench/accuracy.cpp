@@ -33,7 +33,8 @@ void print_counts() {
                                                       {"linear_counting", 8192},
                                                       {"kmv", 128},
                                                       {"ultraloglog", 10},
-                                                      {"exaloglog", 8}};
+                                                      {"exaloglog", 8},
+                                                      {"sparse_exaloglog", 8}};
   std::puts("estimator,count,error,bias,coverage");
   for (const auto& sketch : sketches) {
     const auto make = [&](c::default_hasher hash) {
@@ -91,7 +92,7 @@ void print_overlap() {
       methods[0].record(c::inclusion_exclusion(a.estimate(), b.estimate(), (a | b).estimate()).both,
                         {});
       methods[1].record(estimate_overlap(a, b).both, {});
-      const auto [exa_a, exa_b] = sets(c::exaloglog(), 10);
+      const auto [exa_a, exa_b] = sets(c::sparse<c::exaloglog<>>(), 10);
       methods[2].record(estimate_overlap(exa_a, exa_b).both, {});
       methods[3].record(estimate_overlap(sample_a, sample_b).both, {});
     }

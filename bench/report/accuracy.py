@@ -105,7 +105,7 @@ def report() -> None:
     report_counts()
     report_sizes()
     rows = [list(row.values()) for row in simulate("overlap")]
-    methods = ["Inclusion-exclusion", "`hyperloglog`", "`exaloglog`", "`kmv`"]
+    methods = ["Inclusion-exclusion", "`hyperloglog`", "`sparse<exaloglog<>>`", "`kmv`"]
     put_table(
         "overlap",
         ["Only in A", "Only in B", "In both", *methods],
