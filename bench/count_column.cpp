@@ -30,10 +30,10 @@ void count_column(const Sketch& empty, const std::vector<std::uint64_t>& column)
 
 int main(int argc, char** argv) {
   const auto column = argc == 3 ? bench::integers_in(argv[2]) : std::nullopt;
-  const std::string_view name = column ? argv[1] : "";
-  if (name == "hyperloglog") {
+  const std::string_view name = argc == 3 ? argv[1] : "";
+  if (column && name == "hyperloglog") {
     count_column(cardinality::hyperloglog{14}, *column);
-  } else if (name == "sparse_exaloglog") {
+  } else if (column && name == "sparse_exaloglog") {
     count_column(cardinality::sparse<cardinality::exaloglog<>>{11}, *column);
   } else {
     std::cerr << "usage: count_column hyperloglog|sparse_exaloglog FILE\n";

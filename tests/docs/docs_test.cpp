@@ -1,11 +1,8 @@
 // Compiles and runs every code block of the README and of docs/. An assert there is a check here.
 
 #include <array>
-#include <cassert>
 #include <cstddef>
 #include <cstdint>
-#include <filesystem>
-#include <fstream>
 #include <map>
 #include <memory_resource>
 #include <sstream>

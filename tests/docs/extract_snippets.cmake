@@ -1,6 +1,7 @@
 # Turns the code blocks of PAGES into tests, in OUTPUT. A block fenced as "c++" holds declarations. One
 # fenced as "cpp" holds statements: those of a page run in order, in one test.
 
+set(headers "")
 set(source "")
 foreach(page IN LISTS PAGES)
   file(READ ${page} text)
@@ -13,7 +14,7 @@ foreach(page IN LISTS PAGES)
     if(language STREQUAL "cpp")
       string(REGEX MATCHALL "#include <[^>]*>\n" includes "${block}")
       string(REGEX REPLACE "#include <[^>]*>\n" "" block "${block}")
-      string(APPEND source ${includes})
+      list(APPEND headers ${includes})
       string(APPEND statements "${block}")
     else()
       string(APPEND source "${block}")
@@ -25,4 +26,5 @@ foreach(page IN LISTS PAGES)
     string(APPEND source "TEST_CASE(\"${name}\") {\n${statements}}\n")
   endif()
 endforeach()
-file(WRITE ${OUTPUT} "${source}")
+list(REMOVE_DUPLICATES headers)
+file(WRITE ${OUTPUT} ${headers} "${source}")
