@@ -22,10 +22,10 @@ template <class Visit>
 void for_each_used_slot(std::span<const std::byte> memory, Visit visit) {
   // Whether a slot is used cannot be predicted, so entries are first gathered without a branch.
   std::array<std::uint32_t, 256> used;
-  const std::size_t slots = memory.size() / 4;
-  for (std::size_t slot = 0; slot < slots;) {
+  const std::size_t slot_count = memory.size() / 4;
+  for (std::size_t slot = 0; slot < slot_count;) {
     std::size_t count = 0;
-    for (const std::size_t end = std::min<std::size_t>(slots, slot + used.size()); slot < end;
+    for (const std::size_t end = std::min<std::size_t>(slot_count, slot + used.size()); slot < end;
          ++slot) {
       const auto bits = static_cast<std::uint32_t>(load_little(&memory[4 * slot], 4));
       used[count] = bits;
