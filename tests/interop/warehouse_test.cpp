@@ -86,6 +86,24 @@ TEMPLATE_TEST_CASE("a warehouse's sketch reduces and merges without loss", "", b
   CHECK_REFUSED(precision_out_of_range, "precision 25", TestType(25));
 }
 
+TEST_CASE("a BigQuery sketch that is never sparse has the registers of one that is") {
+  const bq::sketch never(bq::parameters{.precision = 10, .sparse_precision = 0});
+  const std::vector items{1, 2, 3, 4, 5};
+  bq::sketch usual{10};
+  usual.add_range(items);
+
+  bq::sketch one_by_one = never;
+  for (const int item : items) one_by_one.add(item);
+  for (std::size_t index = 0; index < usual.register_count(); ++index)
+    REQUIRE(one_by_one.register_at(index) == usual.register_at(index));
+
+  bq::sketch at_once = never;
+  at_once.add_range(items);
+  CHECK(at_once == one_by_one);
+  CHECK(set_union(never, usual) == one_by_one);
+  CHECK((one_by_one.dense() && usual.sparse()));
+}
+
 TEST_CASE("sparse data beyond the limit counts as it is, until it changes") {
   // 12 entries of a byte each, where 11 is the limit.
   auto sketch = with_state("100c 1804 2008 320c 010101010101010101010101");

@@ -38,6 +38,9 @@ struct plus_plus_state {
 
   static std::uint64_t key_of(std::uint64_t hash) noexcept { return hash; }
 
+  /// If not, it has no sparse precision, and a hash has no entry.
+  [[nodiscard]] bool takes_entries() const noexcept { return limit > 0; }
+
   [[nodiscard]] entry entry_of(std::uint64_t hash) const noexcept {
     const auto address = static_cast<std::uint32_t>(sparse_split.index_of(hash));
     const bool ranked = ranks_every_address || !tells_its_rank(address);
@@ -60,6 +63,7 @@ struct plus_plus_state {
   }
 
   [[nodiscard]] bool holds(std::uint64_t hash) const noexcept {
+    if (!takes_entries()) return false;
     const entry wanted = entry_of(hash);
     return entries.match(wanted).bits >= wanted.bits;
   }
@@ -67,7 +71,7 @@ struct plus_plus_state {
   /// A loaded sketch may have more entries than the limit, until it changes.
   void insert(std::uint64_t hash) {
     if (!dense()) {
-      if (insert_entry(entry_of(hash))) return;
+      if (takes_entries() && insert_entry(entry_of(hash))) return;
       turn_dense();
     }
     registers.offer_rank(rule.index_of(hash), rule.value(hash));
@@ -93,7 +97,7 @@ struct plus_plus_state {
       }
       return;
     }
-    if (!dense() && other.entries.size() > 0) make_room_for(other);
+    if (!dense() && takes_entries() && other.entries.size() > 0) make_room_for(other);
     other.entries.for_each([&](entry each) { insert(other.witness(each)); });
   }
 
