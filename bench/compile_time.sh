@@ -44,7 +44,8 @@ time_header() {
 # write_example FOLDER SIDE: makes a program for that side from the example of the folder's README.
 write_example() {
   awk '/^```/ && inside { print "}"; exit }
-       inside { print } inside && /^#include/ { print "#include <cassert>\nint main() {" }
+       inside && !/^#include/ && !opened++ { print "#include <cassert>\nint main() {" }
+       inside { print }
        /^```cpp/ { inside = 1 }' "$work/$1/README.md" >"$work/$2/main.cpp"
 }
 
