@@ -70,7 +70,7 @@ class keeping_buffer final : public std::streambuf {
 /// Returns the reason, if the reader takes the bytes for corrupt.
 std::optional<std::string> corruption_in(keeping_buffer& bytes, const stored_reader& reader) {
   std::istream stream(&bytes);
-  stream.exceptions(std::ios::badbit);  // Or a failed read would pass for the end of the file.
+  stream.exceptions(std::ios::badbit);  // So that a failed read keeps its own error.
   try {
     reader.read(stream);
     return std::nullopt;
