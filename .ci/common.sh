@@ -10,7 +10,7 @@ jobs=$(getconf _NPROCESSORS_ONLN)
 system_packages=(redis-server postgresql-15-hll libopenmpi-dev openmpi-bin iproute2 python3-venv)
 
 # shellcheck disable=SC2034 # Likewise.
-released_commit=196644d # 1.0.0
+released_commits=(196644d 868e22a) # 1.0.0 and 1.1.0
 
 # Files that other implementations wrote. Without them, the tests that read them are skipped.
 if [[ -z ${CARDINALITY_VECTORS_DIR:-} && -d ../shared/vectors ]]; then

@@ -112,7 +112,8 @@ else()
 endif()
 # Scripts build these programs. The target only tells the linter how.
 add_library(scripted_programs OBJECT EXCLUDE_FROM_ALL
-  packaging/hidden_library.cpp packaging/hidden_user.cpp packaging/print_estimates.cpp
+  packaging/every_call.cpp packaging/hidden_library.cpp packaging/hidden_user.cpp
+  packaging/print_estimates.cpp released/print_abilities.cpp
   released/read_sketches.cpp released/write_sketches.cpp simd/print_states.cpp)
 set_target_properties(scripted_programs PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(scripted_programs PRIVATE cardinality::cardinality cardinality_warnings)

@@ -18,6 +18,7 @@ namespace {
 constexpr cardinality::default_hasher column_hash{11};
 constexpr std::uint64_t all_ones = ~std::uint64_t{0};
 
+struct unit {};
 struct stopped_clock {};
 using stopped_time = std::chrono::time_point<stopped_clock, std::chrono::seconds>;
 
@@ -26,6 +27,11 @@ using stopped_time = std::chrono::time_point<stopped_clock, std::chrono::seconds
 template <>
 struct cardinality::item_key<stopped_time> {
   std::string_view operator()(stopped_time /*time*/) const { return "noon"; }
+};
+
+template <>
+struct cardinality::item_key<unit> {
+  std::tuple<> operator()(unit /*value*/) const { return {}; }
 };
 
 #ifdef __SIZEOF_INT128__
@@ -77,4 +83,21 @@ TEST_CASE("a composite key is the tuple of its columns") {
   CHECK(column_hash(composite_key(std::vector{1, 2})) == column_hash(std::pair(1, 2)));
   CHECK(column_hash(composite_key(std::vector{1, 2})) !=
         column_hash(composite_key(std::vector{2, 1})));
+}
+
+TEST_CASE("the tuple of nothing has a mixed hash as an item, and is 0 inside another") {
+  using cardinality::composite_key;
+  using null = std::tuple<>;
+  const std::vector<int> none;
+  CHECK(column_hash(null()) == column_hash(0xb5e3a7c41d960f27));
+  CHECK(column_hash(null()) != cardinality::default_hasher{12}(null()));
+  CHECK(column_hash(composite_key(none)) == column_hash(null()));
+  CHECK(column_hash(unit()) == column_hash(null()));
+
+  const std::uint64_t expected = column_hash(column_hash(2 + column_hash(7)) + 0);
+  CHECK(column_hash(std::pair(7, null())) == expected);
+  CHECK(column_hash(std::pair(7, unit())) == expected);
+  CHECK(column_hash(std::pair(7, composite_key(none))) == expected);
+  CHECK(column_hash(std::pair(7, cardinality::hashed_item{column_hash(null())})) == expected);
+  CHECK(column_hash(std::pair(7, cardinality::hashed_item{0})) == expected);
 }

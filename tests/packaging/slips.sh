@@ -27,7 +27,7 @@ cat >cases <<'CASES'
 pass the value to add|hyperloglog().add_hash(narrow)
 pass the value to add|kmv().add_hash(narrow + 1)
 pass the value to add|exaloglog().add_hash(narrow_signed)
-pass the value to add|loglog().add_hash(0.5)
+pass the value to add|loglog().add_hash(wide & 0xffff)
 pass the value to add|any_estimator().add_hash(narrow)
 pass the value to add|synchronized<kmv<>>().add_hash(narrow)
 pass the value to add|observed<kmv<>, silent>().add_hash(narrow)
@@ -39,6 +39,8 @@ use add(text)|loglog().add_range("text")
 use add(text)|any_estimator().add_range(text)
 use add(text)|synchronized<kmv<>>().add_range(text)
 use add(text)|datasketches::theta().add_range(text)
+use add(text)|observed<kmv<>, silent>().add_range(text)
+128 or more|observed<kmv<derived_hasher>, silent>().add(1)
 128 or more|hyperloglog<derived_hasher>().add(1)
 128 or more|kmv<claiming_hasher>().add_range(std::vector<int>())
 |hyperloglog().add_hash(42)
@@ -46,6 +48,9 @@ use add(text)|datasketches::theta().add_range(text)
 |hyperloglog().add_hash(wide)
 |hyperloglog().add_hash(wide_signed)
 |hyperloglog().add_hash(42ULL)
+|hyperloglog().add_hash(wide bitor 1ULL << 63)
+|hyperloglog().add_hash(std::uint64_t{narrow} << 32 bitor narrow)
+|hyperloglog().add(hashed_item{wide})
 |hyperloglog().add(narrow)
 |hyperloglog().add(text)
 |hyperloglog().add_range(std::span(text))
@@ -53,16 +58,19 @@ use add(text)|datasketches::theta().add_range(text)
 |hyperloglog().add_range(std::vector{text})
 |hyperloglog<honest_hasher>().add(1)
 CASES
-awk -F '|' '{ print "void use_" NR "() { " $2 "; }" }' cases >slips.cpp
 
-# An installed library is a system header, inside which compilers hold their warnings back.
-for compiler in g++ clang++-19; do
-  $compiler -std=c++20 -isystem "$root/include" -include prelude.hpp -fsyntax-only slips.cpp 2>warnings ||
+# An installed library is a system header, inside which compilers hold their warnings back. Only the
+# optimiser sees a narrow hash, and only GCC then says where the call is.
+awk -F '|' '{ print "void use_" NR "() { " $2 "; }" }' cases >slips.cpp
+for compiler in "g++ -O1" "g++ -O2" "clang++-19 -O2"; do
+  $compiler -std=c++20 -isystem "$root/include" -include prelude.hpp -c slips.cpp 2>warnings ||
     fail "$(<warnings)"
   line=0
   while IFS='|' read -r mend statement; do
     ((++line))
-    said=$(grep "^slips.cpp:$line:.*warning" warnings || true)
+    [[ $compiler == clang* && $mend == pass* ]] && grep --quiet "$mend" warnings && continue
+    said=$(awk -v place="slips.cpp:$line:" 'index($0, place) { here = 1 }
+      /warning:/ { if (here) print; here = 0 } /^In function/ && !index($0, place) { here = 0 }' warnings)
     [[ $said == *"$mend"* && ($mend || ! $said) ]] || fail "$compiler said '$said' of $statement"
   done <cases
   echo "$compiler: $line calls"

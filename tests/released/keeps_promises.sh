@@ -1,39 +1,58 @@
 #!/usr/bin/env bash
-# keeps_promises.sh COMMIT DISTINCT: the programs of the release at that commit work with today's
-# headers and today's tool, and today's code reads what the release stores.
-commit=$1
-distinct=$(realpath "$2")
+# keeps_promises.sh DISTINCT COMMIT...: for the release at each commit, today's code reads all that
+# it stores, today's headers can do all that its headers can, and today's tool passes its test.
+distinct=$(realpath "$1")
 # shellcheck source=tests/packaging/common.sh
 source "$(dirname "$0")/../packaging/common.sh"
+# shellcheck source=tests/released/releases.sh
+source "$root/tests/released/releases.sh"
 
-mkdir release stored
-git -C "$root" archive "$commit" | tar -x -C release
+# build COMPILER PROGRAM TREE [OPTION...]: leaves the program in the current folder.
+build() {
+  quietly "$1" -std=c++20 -w -I"$3/include" "$root/tests/released/$2.cpp" -o "$2" "${@:4}"
+}
 
-echo "today's code reads what the release writes"
-g++ -std=c++20 -Irelease/include "$root/tests/released/write_sketches.cpp" -o write_sketches &
-g++ -std=c++20 -I"$root/include" "$root/tests/released/read_sketches.cpp" -o read_sketches
-wait $!
-./write_sketches stored
-./read_sketches stored
+# Each compiler has broken spellings that the other took.
+compilers=(g++ clang++-16)
 
-echo "the release's snippets, examples and tool, with today's headers"
-rm -r release/include
-cp -r "$root/include" release/include
-# fit_tables is no user's program: it makes part of the library, from the library's own insides.
-programs=(docs_test first_count ipv4_addresses visitors_per_page audience_overlap many_threads
-  custom_item_and_hasher distinct)
-quietly cmake -S release -B build -G Ninja -DCMAKE_BUILD_TYPE=None -DCARDINALITY_BUILD_TESTS=ON \
-  -DCARDINALITY_BUILD_EXAMPLES=ON -DCARDINALITY_INTEROP_TESTS=ON
-! grep --quiet prometheus_metrics build/build.ninja || programs+=(prometheus_metrics)
-quietly cmake --build build --target "${programs[@]}" mpi_count
-quietly ctest --test-dir build --no-tests=error --output-on-failure --tests-regex '^(docs|example_.*)$'
+# print_abilities TREE [OPTION...]
+print_abilities() {
+  for compiler in "${compilers[@]}"; do
+    build "$compiler" print_abilities "$@"
+    ./print_abilities | sed "s/^/$compiler: /"
+  done | sort
+}
 
-# A refusal that has become a success is no break, so the script's check of those is softened.
-# shellcheck disable=SC2016 # The dollar signs are the other script's.
-sed -e 's/^  ((status == \$1)) || fail/  ((status != 0)) || return 0\n&/' \
-  -e 's/^  fails "\$@" >output$/  fails "$@" >output\n  [[ -s errors ]] || return 0/' \
-  release/tests/distinct/command_line_test.sh >command_line_test.sh
-for tool in "$distinct" "$PWD/build/examples/distinct/distinct"; do
-  echo "the release's command-line test, with $tool"
-  bash command_line_test.sh "$tool"
+# print_includes TREE: each public header of the release, with every other that it brings.
+print_includes() {
+  local header
+  public_headers release >headers
+  while read -r header; do
+    g++ -std=c++20 -I"$1/include" -MM -x c++ "$1/include/$header" |
+      grep --only-matching --fixed-strings --file headers | sed "s#^#$header brings #"
+  done <headers | sort --unique
+}
+
+build clang++-16 read_sketches "$root"
+print_abilities "$root" >abilities
+
+for commit in "${@:2}"; do
+  unpack_release "$commit"
+  minor=$(cut -d . -f 2 <<<"$version")
+
+  echo "$version: today's code reads what it writes"
+  build clang++-16 write_sketches release -DRELEASED_MINOR="$minor"
+  mkdir release/stored
+  ./write_sketches release/stored
+  ./read_sketches release/stored "$version"
+
+  print_abilities release -DRELEASED_MINOR="$minor" >release/abilities
+  print_includes release >release/includes
+  echo "$version: today's headers have its $(wc -l <release/abilities) abilities, and include as much"
+  [[ -s release/abilities && -s release/includes ]] || fail "nothing was found"
+  lost=$(comm -23 release/abilities abilities && print_includes "$root" | comm -23 release/includes -)
+  [[ -z $lost ]] || fail "these are lost:"$'\n'"$lost"
+
+  echo "$version: today's tool passes its command-line test"
+  test_command_line "$distinct"
 done

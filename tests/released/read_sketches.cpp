@@ -1,9 +1,12 @@
-// read_sketches FOLDER: succeeds if today's code reads all that `write_sketches.cpp` stored there.
+// read_sketches FOLDER RELEASE: succeeds if today's code reads all that `write_sketches.cpp` stored
+// there with that release.
 
 #include <cmath>
+#include <cstddef>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
+#include <iterator>
 #include <sstream>
 #include <string>
 
@@ -14,12 +17,16 @@ namespace {
 /// What is wrong with the stored form of `sketch`, if anything.
 template <class Sketch>
 std::string flaw_in(const std::filesystem::path& path, const Sketch& sketch,
-                    cardinality::encoding how) {
+                    cardinality::encoding how, bool same_bytes) {
   std::ostringstream stored;
   stored << std::ifstream(path, std::ios::binary).rdbuf();
   std::istringstream stream(stored.str());
   Sketch loaded = sketch;
-  loaded.clear();
+  if constexpr (cardinality::distinct_counter<Sketch>) {
+    loaded.clear();
+  } else {
+    loaded = set_difference(sketch, sketch);
+  }
   if (const auto refusal = cardinality::try_deserialize(stream, loaded)) return refusal.message();
   if (loaded != sketch) return "the same items make another sketch today";
 
@@ -27,26 +34,32 @@ std::string flaw_in(const std::filesystem::path& path, const Sketch& sketch,
   std::ifstream(path.string() + ".count") >> count;
   if (std::abs(loaded.estimate() - count) > 1e-12 * count) return "its estimate has changed";
 
-  // Only plain bytes must stay as they are, so that old and new programs can run side by side.
   std::ostringstream written;
-  cardinality::serialize(sketch, written);
-  return how == cardinality::encoding::plain && written.str() != stored.str()
-             ? "its bytes have changed"
-             : "";
+  cardinality::serialize(sketch, written, how);
+  return same_bytes && written.str() != stored.str() ? "its bytes have changed" : "";
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc != 2) return 2;
+  if (argc != 3) return 2;
   const std::filesystem::path folder = argv[1];
-  int sound = 0;
-  int flawed = 0;
+  // Bytes stay as they are, so that old and new programs can run side by side. Only the compact
+  // ones of the first release are no longer written.
+  const bool first_release = std::string(argv[2]) == "1.0.0";
+  std::ptrdiff_t sound = 0;
   released::for_each_sample([&](const std::string& name, const auto& sketch, auto how) {
-    const std::string flaw = flaw_in(folder / name, sketch, how);
-    if (!flaw.empty()) std::cerr << name << ": " << flaw << '\n';
-    ++(flaw.empty() ? sound : flawed);
+    if (!exists(folder / name)) return;
+    const std::string flaw =
+        flaw_in(folder / name, sketch, how, how == cardinality::encoding::plain || !first_release);
+    if (flaw.empty()) {
+      ++sound;
+    } else {
+      std::cerr << name << ": " << flaw << '\n';
+    }
   });
+  const auto files = std::distance(std::filesystem::directory_iterator(folder), {});
+  const auto flawed = files / 2 - sound;
   std::cout << sound << " sketches were read, and " << flawed << " were not\n";
   return sound > 0 && flawed == 0 ? 0 : 1;
 }

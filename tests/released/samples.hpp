@@ -2,15 +2,36 @@
 
 // A sketch of every kind, hasher and form, made only with what the release offers.
 
+#include <chrono>
+#include <span>
 #include <string>
+#include <tuple>
 #include <utility>
+#include <variant>
+#include <vector>
 
 #include <cardinality/cardinality.hpp>
 #include <cardinality/interop/datasketches.hpp>
 #include <cardinality/interop/postgresql.hpp>
 #include <cardinality/interop/redis.hpp>
 
+// A program is built for the release 1.RELEASED_MINOR.0, or else for today's headers.
+#ifndef RELEASED_MINOR
+#define RELEASED_MINOR 99
+#endif
+
+#if RELEASED_MINOR >= 1
+#include <cardinality/interop/bigquery.hpp>
+#include <cardinality/interop/trino.hpp>
+#endif
+
 namespace released {
+
+template <class Sketch, class Visit>
+void for_each_encoding(const std::string& name, const Sketch& sketch, Visit& visit) {
+  visit(name + "-plain", sketch, cardinality::encoding::plain);
+  visit(name + "-compact", sketch, cardinality::encoding::compact);
+}
 
 /// Calls `visit(name, sketch, encoding)` as `sketch` fills: empty, listed or sparse, and then
 /// packed or coded.
@@ -19,15 +40,13 @@ void for_each_stage(const std::string& name, Sketch sketch, Visit& visit) {
   int added = 0;
   for (const int count : {0, 1, 5, 20, 100, 300, 3000, 30'000}) {
     for (; added < count; ++added) {
-      if (added % 2 == 0) {
+      if (added % 2 == 0 || sketch.name() == "bigquery") {  // That one takes one sort of item.
         sketch.add(-added);
       } else {
         sketch.add("item " + std::to_string(added));
       }
     }
-    const std::string stage = name + '-' + std::to_string(count);
-    visit(stage + "-plain", sketch, cardinality::encoding::plain);
-    visit(stage + "-compact", sketch, cardinality::encoding::compact);
+    for_each_encoding(name + '-' + std::to_string(count), sketch, visit);
   }
 }
 
@@ -60,6 +79,34 @@ void for_each_sample(Visit visit) {
   stages("hll_4", datasketches::hll(10, datasketches::hll_type::hll_4));
   stages("hll_6", datasketches::hll(10, datasketches::hll_type::hll_6));
   stages("hll_8", datasketches::hll(10, datasketches::hll_type::hll_8));
+
+  // An item's hash is part of the format, and that of a tuple depends on its empty members.
+  kmv<> keys{50};
+  keys.add(std::tuple(1.5, "text", std::tuple<>()));
+  keys.add(std::tuple<std::tuple<>, std::pair<int, bool>>());
+  for_each_encoding("tuples", keys, visit);
+
+#if RELEASED_MINOR >= 1
+  for (const std::string name : {"sparse_ultraloglog", "sparse_exaloglog"}) {
+    for (const int precision : {4, 11, 18}) {
+      stages(name + std::to_string(precision), make_estimator(name, precision, default_hasher{7}));
+    }
+  }
+  stages("bigquery", bigquery::sketch());
+  stages("trino", trino::sketch());
+
+  const std::vector<std::variant<std::monostate, std::chrono::seconds>> row{{},
+                                                                            std::chrono::hours(1)};
+  keys.add(composite_key(row));
+  keys.add(std::pair(hashed_item{hash_item(default_hasher(), std::tuple<>())}, 7));
+  keys.add(std::pair(composite_key(std::span(row).first(0)), 8));
+  for_each_encoding("columns", keys, visit);
+
+  kmv<> many{50};
+  for (int item = 0; item < 1000; ++item) many.add(item);
+  for_each_encoding("whole_sample", kmv_sample(keys), visit);
+  for_each_encoding("sample", set_difference(many, keys), visit);
+#endif
 }
 
 }  // namespace released

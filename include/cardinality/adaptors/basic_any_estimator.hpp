@@ -8,7 +8,6 @@
 #include <utility>
 
 #include <cardinality/adaptors/detail/adaptor.hpp>
-#include <cardinality/adaptors/detail/every_sketch.hpp>
 #include <cardinality/adaptors/detail/kinds.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
@@ -34,7 +33,7 @@ class basic_any_estimator
     : public detail::adaptor<basic_any_estimator<Hasher>, detail::common_calls<Hasher>> {
   using sketches = detail::every_sketch<Hasher>;
   using held_sketch = typename sketches::held;
-  static_assert(sketches::names == detail::sketch_names);
+  static_assert(sketches::names == detail::kinds.estimator_names);
 
  public:
   basic_any_estimator() = default;
@@ -161,7 +160,7 @@ using any_estimator = basic_any_estimator<default_hasher>;
 
 /// The names that `make_estimator` takes.
 [[nodiscard]] inline std::span<const std::string_view> estimator_names() noexcept {
-  return {detail::sketch_names.data(), detail::sketch_names.size()};
+  return {detail::kinds.estimator_names.data(), detail::kinds.estimator_names.size()};
 }
 
 }  // namespace cardinality

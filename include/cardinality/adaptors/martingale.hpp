@@ -44,8 +44,10 @@ class martingale
 
   /// As `make_estimator` takes it.
   static constexpr std::string_view name() noexcept {
-    if (Sketch::name() == "hyperloglog") return "martingale_hyperloglog";
-    return Sketch::name() == "ultraloglog" ? "martingale_ultraloglog" : "martingale_exaloglog";
+    using rule = typename running::rule_type;
+    if (std::same_as<rule, detail::exa_rule>) return "martingale_exaloglog";
+    return std::same_as<rule, detail::ultra_rule> ? "martingale_ultraloglog"
+                                                  : "martingale_hyperloglog";
   }
 
   /// An empty sketch of the default precision.

@@ -10,7 +10,7 @@
 #include <cardinality/adaptors/detail/adaptor.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
-#include <cardinality/storage/labelled.hpp>
+#include <cardinality/storage/assignment.hpp>
 
 namespace cardinality {
 
@@ -45,12 +45,6 @@ struct counting_sentinel {
   }
 };
 
-/// An observer hears of `const` calls too.
-template <class T>
-struct always_mutable {
-  [[no_unique_address]] mutable T value;
-};
-
 }  // namespace detail
 
 /// Is told of each call on an `observed` sketch, after it has succeeded. Threads that share the
@@ -69,27 +63,64 @@ template <distinct_counter Sketch, observer Observer>
 class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
  public:
   using wrapped_type = Sketch;
+  using hasher_type = typename Sketch::hasher_type;
 
-  observed()
-    requires std::default_initializable<Sketch> && std::default_initializable<Observer>
-      : parts_({Observer()}, std::in_place) {}
+  /// A template, so that an observer which is nested in an unfinished class is not yet judged.
+  template <std::default_initializable = Sketch, std::default_initializable = Observer>
+  constexpr observed() {}  // NOLINT(modernize-use-equals-default): a template cannot.
 
   /// Wraps this sketch.
   explicit observed(Sketch sketch, Observer watcher = Observer())
-      : parts_({std::move(watcher)}, std::in_place, std::move(sketch)) {}
+      : parts_(std::move(watcher), std::in_place, std::move(sketch)) {}
 
   /// Wraps an empty sketch of this size.
   explicit observed(sketch_size size, Observer watcher = Observer())
-      : parts_({std::move(watcher)}, std::in_place, size) {}
+      : parts_(std::move(watcher), std::in_place, size) {}
 
   /// Constructs the sketch from the same arguments, and the observer from none.
   template <class... Options>
-  observed(sketch_size size, typename Sketch::hasher_type hash, Options&&... options)
-      : parts_({Observer()}, std::in_place, size, std::move(hash),
+  observed(sketch_size size, hasher_type hash, Options&&... options)
+      : parts_(Observer(), std::in_place, size, std::move(hash),
                std::forward<Options>(options)...) {}
 
-  /// These three, like `add`, `add_range` and `add_hash`, are the sketch's own calls, each followed
-  /// by its report.
+  /// These are the sketch's own calls, each followed by its report. The base has the first six too,
+  /// but programs rely on a pointer to one of them having this class in its type.
+  template <detail::item_for<hasher_type> Item>
+    requires(!detail::claims_library_kind<hasher_type>)
+  void add(const Item& value) {
+    take_item(value);
+  }
+
+  template <detail::item_for<hasher_type> Item>
+    requires detail::claims_library_kind<hasher_type>
+  CARDINALITY_DETAIL_CLAIMED_KIND void add(const Item& value) {
+    take_item(value);
+  }
+
+  template <detail::range_for<hasher_type> Range>
+    requires(!detail::claims_library_kind<hasher_type> && !detail::text_range<Range>)
+  void add_range(Range&& items) {
+    take_range(items);
+  }
+
+  template <detail::range_for<hasher_type> Range>
+    requires detail::claims_library_kind<hasher_type> && (!detail::text_range<Range>)
+  CARDINALITY_DETAIL_CLAIMED_KIND void add_range(Range&& items) {
+    take_range(items);
+  }
+
+  template <detail::range_for<hasher_type> Range>
+    requires detail::text_range<Range>
+  CARDINALITY_DETAIL_TEXT_AS_RANGE void add_range(Range&& text) {
+    auto characters = detail::characters_of(text);
+    take_range(characters);
+  }
+
+  void add_hash(std::uint64_t hash) {
+    parts_.value.add_hash(hash);
+    listener().on_add(std::size_t{1});
+  }
+
   void add_hashes(std::span<const std::uint64_t> hashes) {
     parts_.value.add_hashes(hashes);
     listener().on_add(hashes.size());
@@ -137,9 +168,9 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
 
   template <std::invocable Make>
   observed(detail::from_call_t tag, Make make, Observer watcher = Observer())
-      : parts_({std::move(watcher)}, tag, make) {}
+      : parts_(std::move(watcher), tag, make) {}
 
-  [[nodiscard]] Observer& listener() const noexcept { return parts_.label.value; }
+  [[nodiscard]] Observer& listener() const noexcept { return parts_.label; }
 
   template <class Item>
   void take_item(const Item& value) {
@@ -160,11 +191,6 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
           detail::counting_sentinel<std::ranges::sentinel_t<Range>>{std::ranges::end(items)}));
     }
     listener().on_add(length);
-  }
-
-  void take_hash(std::uint64_t hash) {
-    parts_.value.add_hash(hash);
-    listener().on_add(std::size_t{1});
   }
 
   template <class Call>
@@ -189,7 +215,7 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
     return merge_by([&](Sketch& inner) { return detail::merge_into(inner, other); });
   }
 
-  detail::labelled<Sketch, detail::always_mutable<Observer>> parts_;
+  mutable detail::labelled<Sketch, Observer> parts_;  ///< An observer hears of `const` calls too.
 };
 
 }  // namespace cardinality

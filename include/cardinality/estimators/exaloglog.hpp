@@ -7,8 +7,6 @@
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/hash/default_hasher.hpp>
-#include <cardinality/registers/evidence.hpp>
-#include <cardinality/registers/exa_parity.hpp>
 #include <cardinality/registers/exa_rule.hpp>
 #include <cardinality/states/register_state.hpp>
 #include <cardinality/storage/wide_storage.hpp>
@@ -39,27 +37,21 @@ class exaloglog : public detail::hashing_estimator<
   static constexpr std::string_view name() noexcept { return "exaloglog"; }
 
   /// The number of distinct items.
-  [[nodiscard]] double estimate() const {
-    return formulas::estimate(this->hash_function().identity(), this->state().rule(),
-                              this->state().storage());
-  }
+  [[nodiscard]] double estimate() const { return this->likelihood().estimate(); }
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
-    return formulas::bounds(this->hash_function().identity(), this->state().rule(),
-                            this->state().storage(), confidence);
+    return this->likelihood().bounds(confidence);
   }
 
   /// The standard error at this precision, as a fraction of the count. With a weak seed of
   /// MurmurHash3 it is larger, and is read from the registers.
   [[nodiscard]] double relative_error() const noexcept {
-    return formulas::relative_error(this->hash_function().identity(), this->state().rule(),
-                                    this->state().storage());
+    return this->likelihood().relative_error();
   }
 
  private:
   friend detail::access;
-  using formulas = detail::formulas<detail::exa_rule>;
   static constexpr double error_constant = detail::exa_rule::likelihood_error;
 };
 

@@ -92,6 +92,10 @@ concept kmv_operands = requires(const A& a, const B& b) {
 
 namespace detail {
 
+template <class Sketch>
+  requires kmv_operands<Sketch, Sketch>
+inline constexpr bool is_sample<Sketch> = true;
+
 template <hasher Hasher, allocator Allocator>
 sample_view view_of(const kmv<Hasher, Allocator>& sketch) noexcept {
   return sample_view::of(access::state(sketch));
@@ -167,7 +171,7 @@ template <class A, class B>
 
 /// Values between which the true Jaccard index lies with this probability.
 template <class A, class B>
-  requires kmv_operands<A, B> && detail::have_overlap_bounds<A, B>
+  requires kmv_operands<A, B>
 [[nodiscard]] interval jaccard_bounds(const A& a, const B& b, double confidence = 0.95) {
   const detail::sample_parts parts = detail::parts_of(a, b);
   return detail::share_bounds(parts.both, parts.only_a + parts.only_b + parts.both,

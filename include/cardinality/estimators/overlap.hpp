@@ -55,6 +55,10 @@ concept has_bounds = requires(const Sketch& sketch) { sketch.bounds().upper; };
 template <class A, class B>
 concept have_overlap_bounds = requires(const A& a, const B& b) { overlap_bounds(a, b); };
 
+/// True for the sketches that are samples of hashes, whose shares have bounds of their own.
+template <class Sketch>
+inline constexpr bool is_sample = false;
+
 /// Bounds that hold their estimates, and are cut off where a part would outgrow its set.
 CARDINALITY_DETAIL_APART inline overlap_intervals within(const overlap& parts,
                                                          const overlap_intervals& found,
@@ -140,7 +144,7 @@ template <class A, class B>
 
 /// Values between which it lies with at least this probability.
 template <class A, class B>
-  requires detail::have_overlap_bounds<A, B>
+  requires detail::have_overlap_bounds<A, B> && (!detail::is_sample<A>)
 [[nodiscard]] interval jaccard_bounds(const A& a, const B& b, double confidence = 0.95) {
   return jaccard_bounds(overlap_bounds(a, b, confidence));
 }

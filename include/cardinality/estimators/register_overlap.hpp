@@ -151,6 +151,18 @@ bool have_tables(const A& a, const B& b) noexcept {
   return !access::state(a).dense() && !access::state(b).dense();
 }
 
+template <class A, class B>
+  requires register_operands<A, B>
+overlap register_overlap(const A& a, const B& b) {
+  if constexpr (may_have_tables<A, B>) {
+    if (have_tables(a, b)) {
+      const table_union<rule_of<A>> either(a, b);
+      return inclusion_exclusion(a.estimate(), b.estimate(), either.estimate());
+    }
+  }
+  return register_pair<plain_sketch<A>>(a, b).parts();
+}
+
 }  // namespace detail
 
 /// The number of items in each part of the two sets, which is all but exact while both are sparse.
@@ -159,13 +171,7 @@ bool have_tables(const A& a, const B& b) noexcept {
 template <class A, class B>
   requires detail::register_operands<A, B>
 [[nodiscard]] overlap estimate_overlap(const A& a, const B& b) {
-  if constexpr (detail::may_have_tables<A, B>) {
-    if (detail::have_tables(a, b)) {
-      const detail::table_union<detail::rule_of<A>> either(a, b);
-      return inclusion_exclusion(a.estimate(), b.estimate(), either.estimate());
-    }
-  }
-  return detail::register_pair<detail::plain_sketch<A>>(a, b).parts();
+  return detail::register_overlap(a, b);
 }
 
 /// For each part, counts between which the true one lies with this probability.

@@ -3,7 +3,7 @@
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/estimators/detail/sketch_traits.hpp>
-#include <cardinality/storage/large_objects.hpp>
+#include <cardinality/storage/assignment.hpp>
 
 namespace cardinality {
 namespace detail {

@@ -59,28 +59,24 @@ class sparse : public detail::hashing_estimator<
   /// The number of distinct items.
   [[nodiscard]] double estimate() const {
     if (!dense()) return token::estimate(this->state().entry_count());
-    return formulas::estimate(this->hash_function().identity(), this->state().rule(),
-                              this->state().storage());
+    return this->likelihood().estimate();
   }
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     if (!dense()) return token::bounds(this->state().entry_count(), confidence);
-    return formulas::bounds(this->hash_function().identity(), this->state().rule(),
-                            this->state().storage(), confidence);
+    return this->likelihood().bounds(confidence);
   }
 
   /// The standard error at this precision once the sketch is dense, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept {
     if (!dense()) return sparse::hashing_estimator::relative_error();
-    return formulas::relative_error(this->hash_function().identity(), this->state().rule(),
-                                    this->state().storage());
+    return this->likelihood().relative_error();
   }
 
  private:
   friend detail::access;
   using token = detail::sparse_entry<rule>;
-  using formulas = detail::formulas<rule>;
   static constexpr double error_constant = rule::likelihood_error;
 };
 

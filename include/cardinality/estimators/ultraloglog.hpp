@@ -7,7 +7,6 @@
 #include <cardinality/estimators/detail/hashing_estimator.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/hash/default_hasher.hpp>
-#include <cardinality/registers/ultra_evidence.hpp>
 #include <cardinality/registers/ultra_rule.hpp>
 #include <cardinality/states/register_state.hpp>
 #include <cardinality/storage/dense_storage.hpp>
@@ -38,15 +37,11 @@ class ultraloglog
   static constexpr std::string_view name() noexcept { return "ultraloglog"; }
 
   /// The number of distinct items.
-  [[nodiscard]] double estimate() const {
-    return formulas::estimate(this->hash_function().identity(), this->state().rule(),
-                              this->state().storage());
-  }
+  [[nodiscard]] double estimate() const { return this->likelihood().estimate(); }
 
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
-    return formulas::bounds(this->hash_function().identity(), this->state().rule(),
-                            this->state().storage(), confidence);
+    return this->likelihood().bounds(confidence);
   }
 
   /// The HyperLogLog that the same items would have made, at this precision or at 18 if that is
@@ -61,7 +56,6 @@ class ultraloglog
 
  private:
   friend detail::access;
-  using formulas = detail::formulas<detail::ultra_rule>;
   static constexpr double error_constant = detail::ultra_rule::likelihood_error;
 };
 

@@ -48,11 +48,12 @@ template <class Column>
 struct detail::own_hash<composite_key<Column>> : std::true_type {
   template <hasher Hasher>
   static constexpr std::uint64_t of(const Hasher& hash, composite_key<Column> key) {
-    const auto hash_of = [&hash]<class Value>(const Value& one) {
+    if (key.columns_.empty()) return detail::hash_of_nothing(hash);
+    const auto hash_of = [&]<class Value>(const Value& one) -> std::uint64_t {
       if constexpr (item<Value>) {
-        return cardinality::hash_item(hash, one);
+        return detail::as_member<Value>(hash, cardinality::hash_item(hash, one));
       } else {
-        return cardinality::hash_item(hash, std::tuple<>());
+        return 0;
       }
     };
     std::uint64_t state = key.columns_.size();

@@ -139,7 +139,28 @@ constexpr std::uint64_t hash_word(const Hasher& hash, std::uint64_t word) {
   }
 }
 
-/// The hash of a tuple starts as the number of its members, and takes this step with each.
+/// The hash of the tuple of nothing, as a whole item. The word is arbitrary.
+template <hasher Hasher>
+constexpr std::uint64_t hash_of_nothing(const Hasher& hash) {
+  return detail::hash_word(hash, 0xb5e3a7c41d960f27);
+}
+
+template <class T>
+inline constexpr bool may_be_nothing = one_of<T, std::tuple<>> || own_hash<T>::value;
+
+template <keyed_item T>
+inline constexpr bool may_be_nothing<T> = may_be_nothing<key_of<T>>;
+
+/// What the hash of a `Member` counts for inside a tuple. There the tuple of nothing is 0.
+template <class Member, hasher Hasher>
+constexpr std::uint64_t as_member(const Hasher& hash, std::uint64_t member_hash) {
+  if constexpr (may_be_nothing<Member>) {
+    if (member_hash == detail::hash_of_nothing(hash)) return 0;
+  }
+  return member_hash;
+}
+
+/// The hash of any other tuple starts as the number of its members, and takes this step with each.
 template <hasher Hasher>
 constexpr std::uint64_t chained(const Hasher& hash, std::uint64_t so_far,
                                 std::uint64_t member_hash) {
@@ -189,10 +210,14 @@ template <hasher Hasher, item Item>
     return cardinality::hash_item(hash, value.time_since_epoch());
   } else if constexpr (detail::own_hash<Item>::value) {
     return detail::own_hash<Item>::of(hash, value);
+  } else if constexpr (std::tuple_size_v<Item> == 0) {
+    return detail::hash_of_nothing(hash);
   } else {
-    const auto chain = [&hash](const auto&... members) {
-      std::uint64_t state = sizeof...(members);  // NOLINT(misc-const-correctness): if it has any.
-      ((state = detail::chained(hash, state, cardinality::hash_item(hash, members))), ...);
+    const auto chain = [&hash]<class... Members>(const Members&... members) {
+      std::uint64_t state = sizeof...(members);
+      ((state = detail::chained(
+            hash, state, detail::as_member<Members>(hash, cardinality::hash_item(hash, members)))),
+       ...);
       return state;
     };
     return std::apply(chain, value);

@@ -36,28 +36,10 @@ evidence evidence_of(Rule rule, const Storage& registers) {
   return found;
 }
 
-/// What the registers of a rule say, as the estimator of that name reads them. It has `estimate`,
-/// `bounds` and `relative_error`, each of a hasher's identity, a rule and a storage.
-template <register_rule Rule>
-struct formulas;
-
 /// The most likely count behind the evidence of these registers.
 template <register_rule Rule, register_array Storage>
 double likelihood_estimate_of(Rule /*rule*/, const Storage& registers, const evidence& found) {
   return likelihood_estimate(found, static_cast<double>(registers.size()), Rule::likelihood_bias);
-}
-
-/// The bounds around that count.
-template <register_rule Rule, register_array Storage>
-interval likelihood_bounds_of(Rule rule, const Storage& registers, const evidence& found,
-                              double confidence) {
-  const double count = likelihood_estimate_of(rule, registers, found);
-  const double m = std::ldexp(1.0, rule.precision);
-  const interval usual =
-      occupied_bounds(count, register_error(Rule::likelihood_error, rule.precision), m,
-                      static_cast<double>(count_occupied(registers)), confidence);
-  return narrowed_while_exact(usual, count, found.seen_count(), m / Rule::hiding_chance,
-                              confidence);
 }
 
 }  // namespace cardinality::detail

@@ -81,29 +81,4 @@ std::optional<parity_count> count_if_uneven(hasher_identity hash, exa_rule rule,
   return count;
 }
 
-template <>
-struct formulas<exa_rule> {
-  template <wide_register_storage Storage>
-  static double estimate(hasher_identity hash, exa_rule rule, const Storage& registers) {
-    if (const auto by_parity = count_if_uneven(hash, rule, registers)) return by_parity->estimate;
-    return likelihood_estimate_of(rule, registers, exa_evidence_of(rule, registers));
-  }
-
-  template <wide_register_storage Storage>
-  static interval bounds(hasher_identity hash, exa_rule rule, const Storage& registers,
-                         double confidence) {
-    if (const auto by_parity = count_if_uneven(hash, rule, registers))
-      return by_parity->bounds(confidence);
-    return likelihood_bounds_of(rule, registers, exa_evidence_of(rule, registers), confidence);
-  }
-
-  template <wide_register_storage Storage>
-  static double relative_error(hasher_identity hash, exa_rule rule,
-                               const Storage& registers) noexcept {
-    const auto by_parity = count_if_uneven(hash, rule, registers);
-    return by_parity ? by_parity->relative_error()
-                     : register_error(exa_rule::likelihood_error, rule.precision);
-  }
-};
-
 }  // namespace cardinality::detail

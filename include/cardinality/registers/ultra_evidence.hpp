@@ -90,24 +90,4 @@ evidence ultra_evidence_of(ultra_rule rule, const Storage& registers) {
   return evidence_of(rule, registers);
 }
 
-template <>
-struct formulas<ultra_rule> {
-  template <register_storage Storage>
-  static double estimate(hasher_identity /*hash*/, ultra_rule rule, const Storage& registers) {
-    return likelihood_estimate_of(rule, registers, ultra_evidence_of(rule, registers));
-  }
-
-  template <register_storage Storage>
-  static interval bounds(hasher_identity /*hash*/, ultra_rule rule, const Storage& registers,
-                         double confidence) {
-    return likelihood_bounds_of(rule, registers, ultra_evidence_of(rule, registers), confidence);
-  }
-
-  template <register_storage Storage>
-  static double relative_error(hasher_identity /*hash*/, ultra_rule rule,
-                               const Storage& /*registers*/) noexcept {
-    return register_error(ultra_rule::likelihood_error, rule.precision);
-  }
-};
-
 }  // namespace cardinality::detail

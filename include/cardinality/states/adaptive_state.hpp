@@ -42,7 +42,7 @@ class adaptive_state {
   adaptive_state(const adaptive_state&) = default;
   adaptive_state(adaptive_state&&) noexcept = default;
 
-  // Assigning one part at a time could fail halfway, so assignment comes from `assignable`.
+  // Assigning one part at a time could fail halfway, so assignment comes from `labelled`.
   adaptive_state& operator=(const adaptive_state&) = delete;
   adaptive_state& operator=(adaptive_state&&) = delete;
   ~adaptive_state() = default;

@@ -40,7 +40,7 @@ class smallest_hashes {
   smallest_hashes(smallest_hashes&& other) noexcept
       : hashes_(std::move(other.hashes_)), k_(other.k_), fill_(std::exchange(other.fill_, {})) {}
 
-  // Assignment must mind the allocators, and comes from `assignable`.
+  // Assignment must mind the allocators, and comes from `labelled`.
   smallest_hashes& operator=(const smallest_hashes&) = delete;
   smallest_hashes& operator=(smallest_hashes&&) = delete;
   ~smallest_hashes() = default;

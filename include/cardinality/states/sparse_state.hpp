@@ -95,7 +95,7 @@ class sparse_state {
         chosen_limit_(other.chosen_limit_),
         count_(std::exchange(other.count_, 0)) {}
 
-  // Assignment must mind the allocators, and comes from `assignable`.
+  // Assignment must mind the allocators, and comes from `labelled`.
   sparse_state& operator=(const sparse_state&) = delete;
   sparse_state& operator=(sparse_state&&) = delete;
   ~sparse_state() = default;

@@ -1,7 +1,9 @@
 #pragma once
 
-// Assignment that treats allocators as standard containers do, and changes nothing if it throws.
+// How the parts of a sketch are assigned and swapped. Allocators are treated as standard containers
+// treat them, and a call that throws changes nothing.
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <memory>
@@ -51,50 +53,6 @@ void assign_or_keep(T& target, Source&& source) {
   reconstruct(target, std::move(fresh));
 }
 
-/// Selects the constructor that holds what a function returns. Nothing is moved, so nothing as
-/// large as a `fixed_storage` passes through the stack.
-inline constexpr struct from_call_t {
-} from_call;
-
-/// Holds a `T`, and gives it `assign_or_keep` as its assignment if it has none of its own.
-template <class T>
-struct assignable {
-  template <class... Arguments>
-  constexpr explicit assignable(std::in_place_t /*unused*/, Arguments&&... arguments)
-      : value(std::forward<Arguments>(arguments)...) {}
-  template <std::invocable Make>
-  constexpr assignable(from_call_t /*unused*/, Make make) : value(make()) {}
-
-  T value;
-};
-
-template <allocator_aware T>
-  requires(!std::is_copy_assignable_v<T>)
-struct assignable<T> {
-  template <class... Arguments>
-  explicit assignable(std::in_place_t /*unused*/, Arguments&&... arguments)
-      : value(std::forward<Arguments>(arguments)...) {}
-  template <std::invocable Make>
-  assignable(from_call_t /*unused*/, Make make) : value(make()) {}
-  assignable(const assignable&) = default;
-  assignable(assignable&&) noexcept = default;
-  ~assignable() = default;
-
-  assignable& operator=(const assignable& other) {
-    if (this != &other) assign_or_keep(value, other.value);
-    return *this;
-  }
-
-  // NOLINTNEXTLINE(performance-noexcept-move-constructor): unequal allocators force a copy.
-  assignable& operator=(assignable&& other) noexcept(
-      always_moves<decltype(std::declval<T>().get_allocator())>) {
-    assign_or_keep(value, std::move(other.value));
-    return *this;
-  }
-
-  T value;
-};
-
 /// Calls `undo` if `attempt` throws. It needs no `catch`, so it compiles without exceptions.
 template <std::invocable Attempt, std::invocable Undo>
 constexpr void attempt_or_undo(Attempt attempt, Undo undo) {
@@ -107,6 +65,139 @@ constexpr void attempt_or_undo(Attempt attempt, Undo undo) {
   guard unless_done{&undo};
   attempt();
   unless_done.pending = nullptr;
+}
+
+/// Selects the constructor that holds what a function returns. Nothing is moved, so nothing as
+/// large as a `fixed_storage` passes through the stack.
+inline constexpr struct from_call_t {
+} from_call;
+
+/// A `value` and a `label` that belongs to it, such as a state and its hasher. An assignment or a
+/// move changes both or neither. Here the label cannot throw, so it simply comes second.
+template <class T, std::copyable Label>
+struct labelled {
+  constexpr labelled() : value(), label() {}
+
+  template <class... Arguments>
+  constexpr labelled(Label initial, std::in_place_t /*unused*/, Arguments&&... arguments)
+      : value(std::forward<Arguments>(arguments)...), label(std::move(initial)) {}
+
+  template <std::invocable Make>
+  constexpr labelled(Label initial, from_call_t /*unused*/, Make make)
+      : value(make()), label(std::move(initial)) {}
+
+  T value;
+  [[no_unique_address]] Label label;
+};
+
+template <class Label>
+concept throwing_label =
+    !std::is_nothrow_copy_assignable_v<Label> || !std::is_nothrow_move_assignable_v<Label> ||
+    !std::is_nothrow_move_constructible_v<Label>;
+
+/// Has no assignment of its own, and gets `assign_or_keep` from `labelled`.
+template <class T>
+concept assigned_by_owner = !std::is_copy_assignable_v<T> && allocator_aware<T>;
+
+template <class T>
+inline constexpr bool moves_quietly = std::is_nothrow_move_assignable_v<T>;
+
+template <assigned_by_owner T>
+inline constexpr bool moves_quietly<T> = always_moves<decltype(std::declval<T>().get_allocator())>;
+
+/// Otherwise the label goes first, and is put back if the value then fails.
+template <class T, std::copyable Label>
+  requires throwing_label<Label> || assigned_by_owner<T>
+struct labelled<T, Label> {
+  constexpr labelled() : label(), value() {}
+
+  template <class... Arguments>
+  constexpr labelled(Label initial, std::in_place_t /*unused*/, Arguments&&... arguments)
+      : label(std::move(initial)), value(std::forward<Arguments>(arguments)...) {}
+
+  template <std::invocable Make>
+  constexpr labelled(Label initial, from_call_t /*unused*/, Make make)
+      : label(std::move(initial)), value(make()) {}
+
+  labelled(const labelled&) = default;
+  labelled(labelled&&) = default;  // NOLINT(performance-noexcept-move-constructor): as the label's.
+  ~labelled() = default;
+
+  constexpr labelled& operator=(const labelled& other) {
+    if (this != &other) assign(other.label, other.value);
+    return *this;
+  }
+
+  // NOLINTNEXTLINE(performance-noexcept-move-constructor): it throws where either part does.
+  constexpr labelled& operator=(labelled&& other) noexcept(moves_quietly<Label> &&
+                                                           moves_quietly<T>) {
+    if constexpr (moves_quietly<Label> && moves_quietly<T>) {
+      assign(std::move(other.label), std::move(other.value));
+    } else {
+      assign(other.label, std::move(other.value));
+    }
+    return *this;
+  }
+
+  [[no_unique_address]] Label label;
+  T value;
+
+ private:
+  template <class Value>
+  constexpr void assign(Label next_label, Value&& next_value) {
+    Label previous = std::move(label);
+    label = std::move(next_label);
+    attempt_or_undo(
+        [&] {
+          if constexpr (assigned_by_owner<T>) {
+            assign_or_keep(value, std::forward<Value>(next_value));
+          } else {
+            value = std::forward<Value>(next_value);
+          }
+        },
+        [&] { label = std::move(previous); });
+  }
+};
+
+/// A sketch in `fixed_storage` may be larger than the stack, so it must never be a temporary there.
+template <class T>
+concept large_object = sizeof(T) > 4096;
+
+template <class T>
+concept has_own_swap = requires(T& a, T& b) { a.swap(b); };
+
+/// Exchanges the two by moves that carry their allocators along, so that nothing is copied.
+template <std::move_constructible T>
+constexpr void swap_by_moves(T& a, T& b) noexcept {
+  if (&a == &b) return;
+  T kept(std::move(a));
+  reconstruct(a, std::move(b));
+  reconstruct(b, std::move(kept));
+}
+
+/// Exchanges the two by their own `swap`, byte by byte if they are large, or else by moves.
+template <std::move_constructible T>
+constexpr void swap_parts(T& a, T& b) noexcept {
+  if constexpr (has_own_swap<T>) {
+    a.swap(b);
+  } else if (large_object<T> && std::is_trivially_copyable_v<T> && !std::is_constant_evaluated()) {
+    auto* const first = reinterpret_cast<std::byte*>(&a);
+    if (&a != &b) std::swap_ranges(first, first + sizeof(T), reinterpret_cast<std::byte*>(&b));
+  } else {
+    swap_by_moves(a, b);
+  }
+}
+
+/// Calls `use(make())`. What `make` returns lives on the heap if it is too large for a stack.
+template <std::invocable Make, class Use>
+void with_temporary(Make make, Use use) {
+  using made = std::invoke_result_t<Make>;
+  if constexpr (sizeof(made) > 65536) {
+    // NOLINTNEXTLINE(modernize-make-unique): that would pass it through the stack.
+    use(*std::unique_ptr<made>(new made(make())));
+  } else {
+    use(make());
+  }
 }
 
 }  // namespace cardinality::detail

@@ -28,7 +28,7 @@ class heap_array {
  public:
   heap_array(std::size_t size, const Allocator& source) : source_(source) {
     obtain(size);
-    if constexpr (std::is_trivial_v<T>) {
+    if constexpr (std::is_trivially_copyable_v<T>) {
       if (size > 0) std::memset(static_cast<void*>(data()), 0, size * sizeof(T));
     } else {
       std::uninitialized_value_construct_n(data(), size);
@@ -88,7 +88,7 @@ class heap_array {
   }
 
   void copy_from(const heap_array& other) noexcept {
-    if constexpr (std::is_trivial_v<T>) {
+    if constexpr (std::is_trivially_copyable_v<T>) {
       if (size_ > 0) std::memcpy(data(), other.data(), size_ * sizeof(T));
     } else {
       std::uninitialized_copy_n(other.data(), size_, data());

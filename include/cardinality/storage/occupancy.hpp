@@ -80,19 +80,21 @@ constexpr void for_each_occupied(const S& storage, Visit visit) {
 /// How many registers are not zero.
 template <register_array S>
 constexpr std::size_t count_occupied(const S& storage) {
-  std::size_t occupied = 0;
-  if constexpr (sizeof(register_of<S>) == 1) {
-    if (!std::is_constant_evaluated()) {
-      for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
-        occupied += piece.size() - simd::count<kernels_for<S>>(piece, 0);
-      });
-      return occupied;
-    }
-  } else if constexpr (wide_register_storage<S>) {
+  if constexpr (wide_register_storage<S>) {
     return simd::count_nonzero_28_bits(storage.packed_bytes());
+  } else {
+    std::size_t occupied = 0;
+    if constexpr (sizeof(register_of<S>) == 1) {
+      if (!std::is_constant_evaluated()) {
+        for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
+          occupied += piece.size() - simd::count<kernels_for<S>>(piece, 0);
+        });
+        return occupied;
+      }
+    }
+    for (std::size_t i = 0; i < storage.size(); ++i) occupied += storage.get(i) != 0 ? 1U : 0U;
+    return occupied;
   }
-  for (std::size_t i = 0; i < storage.size(); ++i) occupied += storage.get(i) != 0 ? 1U : 0U;
-  return occupied;
 }
 
 }  // namespace cardinality::detail

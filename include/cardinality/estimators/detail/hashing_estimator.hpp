@@ -12,10 +12,11 @@
 #include <cardinality/estimators/detail/block_feeder.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/hash/item.hpp>
+#include <cardinality/registers/likelihood_count.hpp>
 #include <cardinality/states/concepts.hpp>
 #include <cardinality/states/size_checks.hpp>
 #include <cardinality/states/staged_insert.hpp>
-#include <cardinality/storage/labelled.hpp>
+#include <cardinality/storage/assignment.hpp>
 
 namespace cardinality::detail {
 
@@ -135,11 +136,14 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
   [[nodiscard]] constexpr const State& state() const noexcept { return state_.value; }
 
   /// Bounds around an estimate from registers, of which so many are `occupied`.
-  [[nodiscard]] interval bounds_around(double estimate, double occupied, double confidence) const
-    requires precision_state<State>
-  {
+  [[nodiscard]] interval bounds_around(double estimate, double occupied, double confidence) const {
     return occupied_bounds(estimate, relative_error(), static_cast<double>(register_count()),
                            occupied, confidence);
+  }
+
+  /// The registers as maximum likelihood reads them.
+  [[nodiscard]] auto likelihood() const noexcept {
+    return likelihood_count(hash_function().identity(), state().rule(), state().storage());
   }
 
  private:

@@ -14,7 +14,7 @@
 #include <cardinality/hash/hashed_item.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/math/bounds.hpp>
-#include <cardinality/storage/large_objects.hpp>
+#include <cardinality/storage/assignment.hpp>
 
 namespace cardinality::detail {
 
@@ -41,6 +41,12 @@ auto foreign_hash(const Hasher& hash, const Item& value) {
 template <class T, class Hasher>
 concept hashable_by = !foreign_hasher<Hasher> || foreign_item<T, Hasher>;
 
+template <class T, class Hasher>
+concept item_for = item<T> && hashable_by<T, Hasher>;
+
+template <class R, class Hasher>
+concept range_for = item_range<R> && hashable_by<std::ranges::range_value_t<R>, Hasher>;
+
 /// `Derived` has `take_item`, `take_range`, `take_hash`, `estimate()` and, if it can be merged
 /// into, `fault merge_or_refuse(other)`.
 template <class Derived, class Hasher>
@@ -49,58 +55,42 @@ class estimator_interface {
   using hasher_type = Hasher;
 
   /// Counts one item.
-  template <item Item>
-    requires hashable_by<Item, Hasher>
+  template <item_for<Hasher> Item>
+    requires(!claims_library_kind<Hasher>)
   constexpr void add(const Item& value) {
     access::take_item(self(), value);
   }
 
   /// Counts each item of a range, with the same result as `add` in a loop, only sooner.
-  template <item_range Range>
-    requires hashable_by<std::ranges::range_value_t<Range>, Hasher>
+  template <range_for<Hasher> Range>
+    requires(!claims_library_kind<Hasher> && !text_range<Range>)
   constexpr void add_range(Range&& items) {
     access::take_range(self(), items);
   }
 
   /// Counts a ready-made hash, all 64 bits of which must be uniformly distributed.
-  constexpr void add_hash(std::uint64_t hash) { access::take_hash(self(), hash); }
-
-  /// The same for a literal such as 42, which only a test would write.
-  template <one_of<int, long> Literal>
-  constexpr void add_hash(Literal&& hash) {
-    add_hash(static_cast<std::uint64_t>(hash));
+  constexpr void add_hash(std::uint64_t hash) {
+    warn_if_narrow(hash);
+    access::take_hash(self(), hash);
   }
 
-  /// The same calls with the arguments of `slips.hpp`, and a warning where they are made. The
-  /// empty pack lets the overload above win a tie.
-  template <narrow_hash Number, class... Nothing>
-    requires(sizeof...(Nothing) == 0)
-  [[deprecated(
-      "add_hash needs 64 uniformly distributed bits, and this type has fewer; pass the value to "
-      "add(), or use a 64-bit hash")]]
-  constexpr void add_hash(Number hash, Nothing... /*nothing*/) {
-    add_hash(static_cast<std::uint64_t>(hash));
-  }
-
-  template <item_range Range>
-    requires hashable_by<std::ranges::range_value_t<Range>, Hasher> && text_range<Range>
-  [[deprecated(
-      "add_range counts the characters of a text; use add(text) to count it as one item, or "
-      "add_range(std::span(text)) for its characters")]]
-  constexpr void add_range(Range&& text) {
-    std::ranges::subrange characters(std::ranges::begin(text), std::ranges::end(text));
+  /// The same calls with the arguments of `slips.hpp`, and a warning where they are made. No
+  /// arguments fit two overloads, so that `&E::add_range<R>` names one function.
+  template <range_for<Hasher> Range>
+    requires text_range<Range>
+  CARDINALITY_DETAIL_TEXT_AS_RANGE constexpr void add_range(Range&& text) {
+    auto characters = characters_of(text);
     access::take_range(self(), characters);
   }
 
-  template <item Item>
-    requires hashable_by<Item, Hasher> && claims_library_kind<Hasher>
+  template <item_for<Hasher> Item>
+    requires claims_library_kind<Hasher>
   CARDINALITY_DETAIL_CLAIMED_KIND constexpr void add(const Item& value) {
     access::take_item(self(), value);
   }
 
-  template <item_range Range>
-    requires hashable_by<std::ranges::range_value_t<Range>, Hasher> &&
-             claims_library_kind<Hasher> && (!text_range<Range>)
+  template <range_for<Hasher> Range>
+    requires claims_library_kind<Hasher> && (!text_range<Range>)
   CARDINALITY_DETAIL_CLAIMED_KIND constexpr void add_range(Range&& items) {
     access::take_range(self(), items);
   }

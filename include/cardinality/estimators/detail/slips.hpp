@@ -1,6 +1,6 @@
 #pragma once
 
-// Calls that compile, and nearly always miscount. Each has an overload with a warning.
+// Calls that compile, and nearly always miscount. Each gives a warning.
 
 #include <concepts>
 #include <cstdint>
@@ -8,16 +8,39 @@
 #include <type_traits>
 
 #include <cardinality/concepts.hpp>
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/hash/seeded_hasher.hpp>
 
 namespace cardinality::detail {
 
-/// A number that cannot hold 64 uniformly distributed bits.
-template <class T>
-concept narrow_hash =
-    std::convertible_to<T, std::uint64_t> &&
-    (std::floating_point<T> || (integer_item<T> && sizeof(T) < sizeof(std::uint64_t)));
+#if defined(__OPTIMIZE__) && __has_cpp_attribute(gnu::warning)
+
+[[gnu::warning(
+    "add_hash needs 64 uniformly distributed bits, and this value has fewer; pass the value to "
+    "add(), or use a 64-bit hash")]]
+CARDINALITY_DETAIL_APART inline void narrow_hash_given() noexcept {
+  asm("");  // Or the call would be optimised away before it could warn.
+}
+
+/// Warns where the optimiser can prove that a hash, which is no literal, fits 32 bits. An overload
+/// for narrow types would see more, but then `&E::add_hash` would not name one function. Nor
+/// may `add_hash` be always inlined, which GCC refuses for a caller with a `target` of its own.
+CARDINALITY_DETAIL_INLINE constexpr void warn_if_narrow(std::uint64_t hash) noexcept {
+  if (std::is_constant_evaluated() || __builtin_constant_p(hash) != 0) return;
+  const bool was_unsigned = hash >> 32 == 0;
+  const bool was_signed = hash == static_cast<std::uint64_t>(static_cast<std::int32_t>(hash));
+  if ((__builtin_constant_p(was_unsigned) != 0 && was_unsigned) ||
+      (__builtin_constant_p(was_signed) != 0 && was_signed)) {
+    narrow_hash_given();
+  }
+}
+
+#else
+
+constexpr void warn_if_narrow(std::uint64_t /*hash*/) noexcept {}
+
+#endif
 
 /// A string, a view of one or an array of characters, which is one item and not many.
 template <class R>
@@ -25,6 +48,17 @@ concept text_range =
     one_of<std::ranges::range_value_t<R>, char, wchar_t, char8_t, char16_t, char32_t> &&
     (std::is_array_v<std::remove_reference_t<R>> ||
      requires { typename std::remove_cvref_t<R>::traits_type; });
+
+#define CARDINALITY_DETAIL_TEXT_AS_RANGE                                                      \
+  [[deprecated(                                                                               \
+      "add_range counts the characters of a text; use add(text) to count it as one item, or " \
+      "add_range(std::span(text)) for its characters")]]
+
+/// A range that gives no second warning further in.
+template <text_range Text>
+constexpr auto characters_of(Text& text) {
+  return std::ranges::subrange(std::ranges::begin(text), std::ranges::end(text));
+}
 
 template <class Derived, hasher_kind Kind>
 Derived* owner_of(hasher_identity (seeded_hasher<Derived, Kind>::*identity)() const noexcept);

@@ -29,14 +29,14 @@ class theta_state {
     return static_cast<double>(threshold) * 0x1p-63;
   }
 
-  explicit theta_state(int lg_k) : smallest_(std::in_place, kept_at(lg_k)), lg_k_(lg_k) {}
+  explicit theta_state(int lg_k) : smallest_(lg_k, std::in_place, kept_at(lg_k)) {}
 
   /// The bytes that an empty state takes to hold so many hashes.
   static std::uint64_t bytes_for(int lg_k, std::size_t count) noexcept {
     return store::bytes_for(kept_at(lg_k), count);
   }
 
-  [[nodiscard]] int lg_k() const noexcept { return lg_k_; }
+  [[nodiscard]] int lg_k() const noexcept { return smallest_.label; }
   [[nodiscard]] std::uint64_t theta() const noexcept {
     return std::min<std::uint64_t>(limit_, smallest_.value.ceiling());
   }
@@ -85,7 +85,7 @@ class theta_state {
 
   /// The state of the items in both, or in this one only.
   [[nodiscard]] theta_state part(set_operation operation, const theta_state& other) const {
-    theta_state result(lg_k_);
+    theta_state result(lg_k());
     const hash_sample kept(operation, sample(), other.sample(), std::allocator<std::byte>());
     result.load(kept.threshold.value_or(whole_range), kept.hashes.size(),
                 [&](std::span<std::uint64_t> to) { std::ranges::copy(kept.hashes, to.begin()); });
@@ -108,9 +108,8 @@ class theta_state {
 
   [[nodiscard]] bool wanted(std::uint64_t key) const noexcept { return key != 0 && key < limit_; }
 
-  assignable<store> smallest_;
+  labelled<store, int> smallest_;  ///< Its label is lg_k.
   std::uint64_t limit_ = whole_range;
-  int lg_k_;
 };
 
 }  // namespace cardinality::detail

@@ -87,7 +87,7 @@ CARDINALITY_DETAIL_FLATTEN void encode_occupied(byte_writer& out,
   std::size_t count = 0;
   const auto end_batch = [&] {
     out = gaps.finish();
-    for (; count % tans_lanes != 0; ++count) {
+    for (; count < coded_batch<Rule> && count % tans_lanes != 0; ++count) {
       store_little(&values[width * count], rule.compose(1, 0), width);
     }
     write_batch(out, encoder, values.data(), count);

@@ -10,7 +10,7 @@
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/io/coders/decode_registers.hpp>
 #include <cardinality/io/coders/register_layout.hpp>
-#include <cardinality/io/coders/version_1/decode.hpp>
+#include <cardinality/io/coders/version_1.hpp>
 #include <cardinality/io/frame/byte_reader.hpp>
 #include <cardinality/registers/exa_kernels.hpp>
 #include <cardinality/storage/algorithms.hpp>

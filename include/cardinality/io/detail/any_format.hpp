@@ -17,8 +17,6 @@ namespace cardinality::detail {
 template <portable_hasher Hasher>
 struct format<basic_any_estimator<Hasher>> {
   using any = basic_any_estimator<Hasher>;
-  static_assert(stored_kinds.size() == sketch_names.size() + 1,
-                "each is stored, and kmv_sample too");
 
   template <encoding_choice How>
   static std::size_t size(const any& sketch, How how) {

@@ -70,7 +70,7 @@ struct payload<sparse_state<Rule, Storage>> {
   static fault mismatch(const state& ours, const sketch_header& header) {
     if (auto refusal = size_mismatch("precision", ours.precision(), static_cast<int>(header.size)))
       return refusal;
-    if (has_tokens || header.name == "hyperloglog") return {};
+    if (has_tokens || kind_named(header.name).holds != shape::entries) return {};
     return size_mismatch("sparse limit", std::uint64_t{ours.limit()},
                          sparse_limit_in<Rule>(header));
   }

@@ -1,0 +1,56 @@
+// Makes the usual calls on every type, for compilers that find fault only with what is instantiated
+// or optimised.
+
+#include <cstdint>
+#include <numeric>
+#include <sstream>
+#include <vector>
+
+#include "consumer/consumer.hpp"
+
+namespace {
+
+namespace c = cardinality;
+
+template <class Sketch>
+bool works(Sketch sketch = Sketch()) {
+  std::vector<std::int64_t> items(30'000);
+  std::iota(items.begin(), items.end(), 0);
+  sketch.add(1);
+  sketch.add_range(items);
+  const c::interval bounds = sketch.bounds();
+  bool sound = bounds.lower <= sketch.estimate() && sketch.estimate() <= bounds.upper &&
+               sketch.relative_error() > 0 && !sketch.empty();
+
+  std::stringstream stream;
+  c::serialize(sketch, stream, c::encoding::compact);
+  sound = sound && c::deserialize<Sketch>(stream).count() == sketch.count();
+  if constexpr (c::estimator<Sketch>) {
+    std::vector<Sketch> groups(2, sketch);
+    c::add_grouped(groups, std::vector<int>(items.size()), items);
+    c::merge_serialized(groups[1], c::serialize(groups[0]));
+    sound = sound && (groups[0] | groups[1]).count() > 0;
+  }
+  return sound;
+}
+
+template <class Sketch>
+bool overlaps() {
+  Sketch sketch;
+  sketch.add("one");
+  return c::jaccard(sketch, sketch) == 1 && c::jaccard_bounds(sketch, sketch).upper == 1;
+}
+
+}  // namespace
+
+int main() {
+  bool sound = works<c::hyperloglog<c::xxh3_hasher, c::packed_storage<>>>() &&
+               works<c::loglog<c::fnv1a_hasher, c::fixed_storage<10>>>() &&
+               works<c::synchronized<c::kmv<>>>() && works<c::redis::sketch>() &&
+               works<c::postgresql::sketch>() && works<c::datasketches::hll>() &&
+               works<c::datasketches::theta>() && works<c::bigquery::sketch>() &&
+               works<c::trino::sketch>() && overlaps<c::any_estimator>();
+  for (const auto name : c::estimator_names())
+    sound = sound && works(c::make_estimator(name).sketch());
+  return sound ? 0 : 1;
+}
