@@ -66,12 +66,13 @@ void measure(benchmark::State& state, const comparison* each) {
   state.counters["baseline_ns"] = theirs.best_nanoseconds();
   state.counters["ratio"] = ours.best_nanoseconds() / theirs.best_nanoseconds();
   state.counters["bytes"] = static_cast<double>(ours.bytes());
+  state.counters["baseline_bytes"] = static_cast<double>(theirs.bytes());
   state.counters["error"] = ours.error();
 }
 
 class ratio_reporter final : public benchmark::BenchmarkReporter {
   bool ReportContext(const Context& /*context*/) override {
-    std::printf("# %s\nratio\tns\tbaseline_ns\tbytes\terror\tbaseline\tcase\n",
+    std::printf("# %s\nratio\tns\tbaseline_ns\tbytes\tbaseline_bytes\terror\tbaseline\tcase\n",
                 std::string(cardinality::active_instruction_set()).c_str());
     return true;
   }
@@ -79,9 +80,9 @@ class ratio_reporter final : public benchmark::BenchmarkReporter {
   void ReportRuns(const std::vector<Run>& runs) override {
     for (const Run& run : runs) {
       const auto figure = [&run](const char* name) { return run.counters.at(name).value; };
-      std::printf("%.3f\t%.3f\t%.3f\t%.0f\t%g\t%s\t%s\n", figure("ratio"), figure("ns"),
-                  figure("baseline_ns"), figure("bytes"), figure("error"), run.report_label.c_str(),
-                  run.run_name.function_name.c_str());
+      std::printf("%.3f\t%.3f\t%.3f\t%.0f\t%.0f\t%g\t%s\t%s\n", figure("ratio"), figure("ns"),
+                  figure("baseline_ns"), figure("bytes"), figure("baseline_bytes"), figure("error"),
+                  run.report_label.c_str(), run.run_name.function_name.c_str());
     }
     std::fflush(stdout);
   }

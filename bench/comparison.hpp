@@ -46,6 +46,7 @@ void register_io_cases();
 void register_textbook_cases();
 void register_growth_cases();
 void register_grouped_cases();
+void register_map_cases();
 void register_choice_cases();
 
 }  // namespace bench

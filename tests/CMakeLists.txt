@@ -96,6 +96,9 @@ else()
   endforeach()
 endif()
 
+cardinality_add_test(map SOURCES collections/map_test.cpp collections/stored_map_test.cpp
+                     support/counted_heap.cpp)
+
 if(CARDINALITY_STATISTICAL_TESTS)
   cardinality_add_test(statistics SOURCES statistics/accuracy_test.cpp statistics/hasher_matrix_test.cpp
                        statistics/overlap_coverage_test.cpp

@@ -45,6 +45,7 @@ class Case:
     ns: float
     baseline_ns: float
     memory: float
+    baseline_memory: float
     error: float
     baseline: str
 
@@ -64,8 +65,8 @@ def taking_turns(presets: Iterable[str], pattern: str, passes: int) -> dict[str,
         for preset, program in programs.items():
             lines = output_of(program, f"--benchmark_filter={pattern}").splitlines()
             for _ratio, *figures, baseline, name in csv.reader(lines[2:], delimiter="\t"):
-                ns, base_ns, memory, error = map(float, figures)
-                found = Case(ns, base_ns, memory, error, baseline)
+                ns, base_ns, memory, base_memory, error = map(float, figures)
+                found = Case(ns, base_ns, memory, base_memory, error, baseline)
                 best = cases[preset].setdefault(name, found)
                 best.ns = min(best.ns, ns)
                 best.baseline_ns = min(best.baseline_ns, base_ns)

@@ -13,6 +13,7 @@
 #include <cardinality/adaptors/martingale.hpp>
 #include <cardinality/adaptors/observed.hpp>
 #include <cardinality/adaptors/synchronized.hpp>
+#include <cardinality/collections/sketch_map.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/adaptive_counting.hpp>

@@ -110,7 +110,8 @@ constexpr std::uint64_t word_of(T value) noexcept {
 }
 
 /// The bytes that stand for a text or a block of bytes.
-template <bytes_item T>
+template <class T>
+  requires c_string_item<T> || byte_range_item<T>
 std::span<const std::byte> bytes_of(const T& value) {
   if constexpr (c_string_item<T> && std::is_bounded_array_v<T>) {
     std::size_t length = 0;

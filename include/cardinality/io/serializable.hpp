@@ -5,6 +5,8 @@
 //   read(bytes, budget, result, hasher, options...)   fills the optional `result`, or gives a fault
 //   options_of(sketch)                                the options that it was made with
 //   merge(sketch, bytes, budget)                      changes nothing if it gives a fault
+// One that is `streamed` also has `to_vector(sketch, how)` and `write_to(stream, sketch, how)`, and
+// takes a stream in place of the bytes.
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
@@ -17,6 +19,14 @@ namespace detail {
 
 template <class Sketch>
 struct format {};
+
+/// May be as large as memory, and so is never copied whole on its way to or from a stream.
+template <class Sketch>
+concept streamed = format<Sketch>::streamed;
+
+/// An estimator or a map.
+template <class Sketch>
+concept merges_its_like = estimator<Sketch> || streamed<Sketch>;
 
 }  // namespace detail
 

@@ -17,6 +17,7 @@
 #include <cardinality/io/detail/adaptor_format.hpp>
 #include <cardinality/io/detail/any_format.hpp>
 #include <cardinality/io/detail/char_buffers.hpp>
+#include <cardinality/io/detail/map_format.hpp>
 #include <cardinality/io/detail/own_format.hpp>
 #include <cardinality/io/detail/sample_format.hpp>
 #include <cardinality/io/encoding.hpp>
@@ -50,6 +51,11 @@ std::vector<std::byte> to_vector(const Sketch& sketch, How how) {
   });
 }
 
+template <streamed Sketch, encoding_choice How>
+std::vector<std::byte> to_vector(const Sketch& sketch, How how) {
+  return format<Sketch>::to_vector(sketch, how);
+}
+
 }  // namespace detail
 
 /// The number of bytes that `serialize` gives.
@@ -74,8 +80,8 @@ template <serializable Sketch>
 
 /// Writes the sketch to the start of `buffer`, and returns the number of bytes. It refuses a buffer
 /// that is too small, and codes twice for one that is too small for the plain bytes. In the
-/// library's own format it allocates nothing, except a snapshot of an `atomic_storage` and a sorted
-/// copy of over 32,768 tokens.
+/// library's own format it allocates nothing, except a snapshot of an `atomic_storage`, a sorted
+/// copy of over 32,768 tokens, and the order of a map's keys.
 template <serializable Sketch>
 std::size_t serialize(const Sketch& sketch, std::span<std::byte> buffer,
                       encoding how = encoding::plain) {
@@ -92,11 +98,12 @@ std::size_t serialize(const Sketch& sketch, std::span<std::byte> buffer,
 
 namespace detail {
 
-template <class Sketch>
-fault replace(Sketch& sketch, std::span<const std::byte> bytes, memory_budget budget) {
+/// `bytes` are a span, or for a `streamed` type a stream.
+template <class Sketch, class Bytes>
+fault replace(Sketch& sketch, Bytes& bytes, memory_budget budget) {
   if constexpr (wrapper<Sketch>) {
     return access::write(sketch,
-                         [=](auto& inner) { return detail::replace(inner, bytes, budget); });
+                         [&](auto& inner) { return detail::replace(inner, bytes, budget); });
   } else if constexpr (loaded_in_place<Sketch>) {
     return format<Sketch>::overwrite(sketch, bytes, budget);
   } else {
@@ -113,6 +120,13 @@ fault replace(Sketch& sketch, std::span<const std::byte> bytes, memory_budget bu
     sketch = *std::move(result);
     return refusal;
   }
+}
+
+template <class Sketch, class Bytes, class... Arguments>
+Sketch read_or_fail(Bytes& bytes, memory_budget budget, Arguments&&... arguments) {
+  std::optional<Sketch> result;
+  fail_on(format<Sketch>::read(bytes, budget, result, std::forward<Arguments>(arguments)...));
+  return *std::move(result);  // NOLINT(bugprone-unchecked-optional-access): there was no fault.
 }
 
 template <class Sketch>
@@ -138,10 +152,7 @@ template <serializable Sketch, std::same_as<read_limit> Limit, class... Options>
     return detail::format<Sketch>::read_or_fail(bytes, budget, hash,
                                                 std::forward<Options>(options)...);
   } else {
-    std::optional<Sketch> result;
-    detail::fail_on(detail::format<Sketch>::read(bytes, budget, result, hash,
-                                                 std::forward<Options>(options)...));
-    return *std::move(result);  // NOLINT(bugprone-unchecked-optional-access): there was no fault.
+    return detail::read_or_fail<Sketch>(bytes, budget, hash, std::forward<Options>(options)...);
   }
 }
 
@@ -165,14 +176,14 @@ template <serializable Sketch, std::same_as<read_limit> Limit>
 /// Merges a stored sketch, which `deserialize` would load within the limit. All of it is checked
 /// before `sketch` changes. In the library's own format it is not built.
 template <serializable Sketch, std::same_as<read_limit> Limit>
-  requires estimator<Sketch>
+  requires detail::merges_its_like<Sketch>
 void merge_serialized(Sketch& sketch, std::span<const std::byte> bytes, Limit limit) {
   detail::fail_on(detail::format<Sketch>::merge(sketch, bytes, {limit, sizeof(Sketch)}));
 }
 
 /// As `merge_serialized`, but returns the reason for a refusal.
 template <serializable Sketch, std::same_as<read_limit> Limit>
-  requires estimator<Sketch>
+  requires detail::merges_its_like<Sketch>
 [[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch, std::span<const std::byte> bytes,
                                                    Limit limit) {
   return detail::code_of(detail::format<Sketch>::merge(sketch, bytes, {limit, sizeof(Sketch)}));
@@ -186,13 +197,13 @@ template <serializable Sketch>
 }
 
 template <serializable Sketch>
-  requires estimator<Sketch>
+  requires detail::merges_its_like<Sketch>
 void merge_serialized(Sketch& sketch, std::span<const std::byte> bytes) {
   cardinality::merge_serialized(sketch, bytes, read_limit::none());
 }
 
 template <serializable Sketch>
-  requires estimator<Sketch>
+  requires detail::merges_its_like<Sketch>
 [[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch,
                                                    std::span<const std::byte> bytes) {
   return cardinality::try_merge_serialized(sketch, bytes, read_limit::none());
@@ -229,13 +240,13 @@ template <serializable Sketch, detail::char_buffer Buffer>
 }
 
 template <serializable Sketch, detail::char_buffer Buffer>
-  requires estimator<Sketch>
+  requires detail::merges_its_like<Sketch>
 void merge_serialized(Sketch& sketch, const Buffer& bytes, read_limit limit = read_limit::none()) {
   cardinality::merge_serialized(sketch, detail::bytes_in(bytes), limit);
 }
 
 template <serializable Sketch, detail::char_buffer Buffer>
-  requires estimator<Sketch>
+  requires detail::merges_its_like<Sketch>
 [[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch, const Buffer& bytes,
                                                    read_limit limit = read_limit::none()) {
   return cardinality::try_merge_serialized(sketch, detail::bytes_in(bytes), limit);
@@ -243,8 +254,8 @@ template <serializable Sketch, detail::char_buffer Buffer>
 
 /// What the header of a stored sketch says.
 struct description {
-  std::string_view name;   ///< As `make_estimator` takes it, or "kmv_sample".
-  std::uint64_t size = 0;  ///< The precision, k or bit count, or a sample's hash count.
+  std::string_view name;   ///< As `make_estimator` takes it, "kmv_sample" or "sketch_map".
+  std::uint64_t size = 0;  ///< The precision, k or bit count; a sample's hashes; a map's keys.
   hasher_identity hasher;  ///< What `deserialize` needs a hasher of.
   std::size_t length = 0;  ///< Its bytes; the next sketch in a row starts after them.
 };

@@ -14,14 +14,43 @@
 #include <cardinality/io/serialize.hpp>
 
 namespace cardinality {
+namespace detail {
+
+/// Returns `use` of the bytes of the next sketch like this one, or of the stream if that will do.
+template <serializable Sketch, class Use>
+fault use_next_sketch(std::istream& stream, const Sketch& sketch, read_limit limit, Use use) {
+  if constexpr (streamed<Sketch>) {
+    return use(stream);
+  } else {
+    std::vector<std::byte> bytes;
+    if (auto refusal = read_next_sketch<Sketch>(stream, limit, sketch.hash_function(), bytes))
+      return refusal;
+    const std::span<const std::byte> all(bytes);
+    return use(all);
+  }
+}
+
+template <serializable Sketch>
+fault merge_next_sketch(Sketch& sketch, std::istream& stream, read_limit limit) {
+  return use_next_sketch(stream, sketch, limit, [&](auto& source) {
+    return format<Sketch>::merge(sketch, source, {limit, sizeof(Sketch)});
+  });
+}
+
+}  // namespace detail
 
 /// Writes the sketch to a stream. A failure shows in the stream's state, as for any other output.
 template <serializable Sketch>
 std::ostream& serialize(const Sketch& sketch, std::ostream& stream,
                         encoding how = encoding::plain) {
-  const std::vector<std::byte> bytes = cardinality::serialize(sketch, how);
-  return stream.write(reinterpret_cast<const char*>(bytes.data()),
-                      static_cast<std::streamsize>(bytes.size()));
+  if constexpr (detail::streamed<Sketch>) {
+    detail::format<Sketch>::write_to(stream, sketch, how);
+    return stream;
+  } else {
+    const std::vector<std::byte> bytes = cardinality::serialize(sketch, how);
+    return stream.write(reinterpret_cast<const char*>(bytes.data()),
+                        static_cast<std::streamsize>(bytes.size()));
+  }
 }
 
 /// Reads the next sketch, and no byte beyond it. `stream.peek()` tells whether there is one. A
@@ -30,9 +59,14 @@ template <serializable Sketch, std::same_as<read_limit> Limit, class... Options>
 [[nodiscard]] Sketch deserialize(std::istream& stream, Limit limit,
                                  const typename Sketch::hasher_type& hash = {},
                                  Options&&... options) {
-  std::vector<std::byte> bytes;
-  detail::fail_on(detail::read_next_sketch<Sketch>(stream, limit, hash, bytes));
-  return cardinality::deserialize<Sketch>(bytes, limit, hash, std::forward<Options>(options)...);
+  if constexpr (detail::streamed<Sketch>) {
+    return detail::read_or_fail<Sketch>(stream, {limit, sizeof(Sketch)}, hash,
+                                        std::forward<Options>(options)...);
+  } else {
+    std::vector<std::byte> bytes;
+    detail::fail_on(detail::read_next_sketch<Sketch>(stream, limit, hash, bytes));
+    return cardinality::deserialize<Sketch>(bytes, limit, hash, std::forward<Options>(options)...);
+  }
 }
 
 /// The same, with no limit.
@@ -47,16 +81,31 @@ template <serializable Sketch, class... Options>
 /// Replaces `sketch` by the next one, or else leaves it and returns the reason.
 template <serializable Sketch, std::same_as<read_limit> Limit>
 [[nodiscard]] std::error_code try_deserialize(std::istream& stream, Sketch& sketch, Limit limit) {
-  std::vector<std::byte> bytes;
-  const auto refusal =
-      detail::read_next_sketch<Sketch>(stream, limit, sketch.hash_function(), bytes);
-  return refusal ? detail::code_of(refusal) : cardinality::try_deserialize(bytes, sketch, limit);
+  return detail::code_of(detail::use_next_sketch(stream, sketch, limit, [&](auto& source) {
+    return detail::replace(sketch, source, {limit, sizeof(Sketch)});
+  }));
 }
 
 /// The same, with no limit.
 template <serializable Sketch>
 [[nodiscard]] std::error_code try_deserialize(std::istream& stream, Sketch& sketch) {
   return cardinality::try_deserialize(stream, sketch, read_limit::none());
+}
+
+/// Merges the next sketch or map. A map is read twice from a stream that can seek, and so takes
+/// next to no memory; from any other, its bytes are held until they have been checked.
+template <serializable Sketch, std::derived_from<std::istream> Stream>
+  requires detail::merges_its_like<Sketch>
+void merge_serialized(Sketch& sketch, Stream& stream, read_limit limit = read_limit::none()) {
+  detail::fail_on(detail::merge_next_sketch(sketch, stream, limit));
+}
+
+/// As `merge_serialized`, but returns the reason for a refusal.
+template <serializable Sketch, std::derived_from<std::istream> Stream>
+  requires detail::merges_its_like<Sketch>
+[[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch, Stream& stream,
+                                                   read_limit limit = read_limit::none()) {
+  return detail::code_of(detail::merge_next_sketch(sketch, stream, limit));
 }
 
 /// The bytes of the next sketch in the library's own format, for `describe`, `merge_serialized` or

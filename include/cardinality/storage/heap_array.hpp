@@ -20,9 +20,7 @@ namespace cardinality::detail {
 template <class T, allocator Allocator>
   requires std::is_trivially_destructible_v<T>
 class heap_array {
-  using element_allocator =
-      std::conditional_t<std::same_as<rebound<Allocator, T>, std::allocator<T>>, line_allocator<T>,
-                         rebound<Allocator, T>>;
+  using element_allocator = line_allocator_for<Allocator, T>;
   using pointer = typename std::allocator_traits<element_allocator>::pointer;
 
  public:

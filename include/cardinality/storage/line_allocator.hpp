@@ -1,8 +1,12 @@
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <memory>
 #include <new>
+#include <type_traits>
+
+#include <cardinality/storage/assignment.hpp>
 
 namespace cardinality::detail {
 
@@ -42,5 +46,11 @@ struct line_allocator {
   static constexpr std::size_t long_array = 4096 / sizeof(T);
   static constexpr std::align_val_t line{64};
 };
+
+/// An allocator for `T`, which is that one in place of the standard one.
+template <allocator Allocator, class T>
+using line_allocator_for =
+    std::conditional_t<std::same_as<rebound<Allocator, T>, std::allocator<T>>, line_allocator<T>,
+                       rebound<Allocator, T>>;
 
 }  // namespace cardinality::detail

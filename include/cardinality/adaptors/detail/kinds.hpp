@@ -32,7 +32,8 @@ enum class shape : std::uint8_t {
   adaptive,
   bitmap,
   hashes,
-  sample
+  sample,
+  keyed
 };
 
 /// What sizes a kind, and the limits of that.
@@ -104,7 +105,8 @@ struct kind_table {
 /// First what is stored but is no estimator, and then the estimators, from the one that a new
 /// `any_estimator` holds.
 inline constexpr kind_table kinds{
-    std::array{sketch_kind{12, "kmv_sample", shape::sample, {"hash count", 0, std::uint64_t{1} << 48}}},
+    std::array{sketch_kind{12, "kmv_sample", shape::sample, {"hash count", 0, std::uint64_t{1} << 48}},
+               sketch_kind{15, "sketch_map", shape::keyed, {"key count", 0, std::uint64_t{1} << 31}}},
     kind_of<hyperloglog_plus_plus>{{3, "hyperloglog_plus_plus", shape::entries, precision_of<rank_rule>, "hyperloglog"}},
     kind_of<hyperloglog>{{1, "hyperloglog", shape::registers, precision_of<rank_rule>}},
     kind_of<loglog>{{2, "loglog", shape::registers, precision_of<rank_rule>}},

@@ -66,7 +66,7 @@ struct format<kmv_sample<Hasher, Allocator>> {
  private:
   static void write_body(byte_writer& out, const sample& from, encoding how) {
     const sample_view view = access::state(from).view();
-    out.require_version_2();
+    out.require_version(2);
     write_header(out, {sample::name(), from.hash_function().identity(), view.hashes.size(),
                        view.threshold ? 1U : 0U});
     if (view.threshold) out.little(*view.threshold, 8);

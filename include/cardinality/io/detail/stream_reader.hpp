@@ -46,35 +46,41 @@ fault unless_broken(const Stream& stream, fault verdict) {
   return failure(errc::corrupt_data, "the stream is not open, or a read from it failed");
 }
 
-/// Puts the next frame into `bytes`, or as much of it as there is, unless its start refuses it.
+/// Puts the start and the header of the next frame into `bytes`, or as much of them as there is,
+/// and refuses a frame that they show to be damaged or too long.
 template <input_stream Stream>
-fault append_frame(Stream& stream, read_limit limit, std::vector<std::byte>& bytes) {
-  constexpr std::size_t longest_start = magic_bytes + 1 + longest_varint;
+fault append_frame_head(Stream& stream, read_limit limit, std::vector<std::byte>& bytes,
+                        frame_start& start) {
   bool more = append_from(stream, bytes, magic_bytes + 2);
-  while (more && bytes.back() >= std::byte{128} && bytes.size() < longest_start) {
+  while (more && bytes.back() >= std::byte{128} && bytes.size() < longest_frame_start) {
     more = append_from(stream, bytes, 1);
   }
-  byte_reader start(bytes);
-  const auto [version, body_size] = read_frame_start(start);
-  if (!start.ok()) return start.first_fault();
+  byte_reader in(bytes);
+  start = read_frame_start(in);
+  if (!in.ok()) return in.first_fault();
 
-  const auto ahead = static_cast<std::size_t>(std::min<std::uint64_t>(body_size, longest_header));
+  const auto ahead =
+      static_cast<std::size_t>(std::min<std::uint64_t>(start.body_size, longest_header));
   if (!append_from(stream, bytes, ahead)) return {};
-  const auto header_bytes = std::span(bytes).last(ahead);
-  byte_reader header(header_bytes);
-  check_version(header, version);
-  read_header(header, body_size);
+  byte_reader header{std::span(bytes).last(ahead)};
+  read_header(header, start);
+  // Only its checksum can tell a later version from damage, so that is read whole too.
   const fault& refusal = header.first_fault();
   if (refusal && refusal->code() == errc::corrupt_data) return refusal;
 
   // No payload that a writer makes is longer than its sketch's memory.
-  const std::uint64_t left = body_size - ahead;
-  if (left > limit.bytes()) {
-    return failure(errc::limit_exceeded, "the stored sketch has ", body_size,
-                   " bytes, and the limit is ", limit.bytes());
-  }
-  // Only its checksum can tell a later version from damage, so that is read whole too.
-  append_from(stream, bytes, left + checksum_bytes);
+  if (start.body_size - ahead <= limit.bytes()) return {};
+  return failure(errc::limit_exceeded, "the stored sketch has ", start.body_size,
+                 " bytes, and the limit is ", limit.bytes());
+}
+
+/// Puts the next frame into `bytes`, or as much of it as there is, unless its start refuses it.
+template <input_stream Stream>
+fault append_frame(Stream& stream, read_limit limit, std::vector<std::byte>& bytes) {
+  frame_start start{};
+  if (auto refusal = append_frame_head(stream, limit, bytes, start)) return refusal;
+  const std::size_t ahead = bytes.size() - frame_start_size(start.body_size);
+  if (stream.good()) append_from(stream, bytes, start.body_size - ahead + checksum_bytes);
   return {};
 }
 

@@ -113,11 +113,16 @@ class byte_reader {
     return load_little_padded(take(length, what));
   }
 
+  std::uint64_t byte(std::string_view what) {
+    const auto one = take(1, what);
+    return one.empty() ? 0 : static_cast<std::uint64_t>(one[0]);
+  }
+
   /// An unsigned LEB128 number, in its shortest form.
   CARDINALITY_DETAIL_APART std::uint64_t varint(std::string_view what) {
     std::uint64_t value = 0;
     for (int shift = 0;; shift += 7) {
-      const std::uint64_t next = little(1, what);
+      const std::uint64_t next = byte(what);
       if (!expect(shift == 0 || (next != 0 && (shift < 63 || next == 1)), what, " is malformed")) {
         return 0;
       }

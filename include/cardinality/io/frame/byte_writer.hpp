@@ -14,6 +14,8 @@ constexpr std::size_t varint_size(std::uint64_t value) noexcept {
   return static_cast<std::size_t>(70 - std::countl_zero(value | 1)) / 7;
 }
 
+inline constexpr std::size_t longest_varint = varint_size(~std::uint64_t{0});
+
 /// Writes into a buffer for as long as that has room, and counts in any case. So one function both
 /// measures and writes.
 class byte_writer {
@@ -26,7 +28,7 @@ class byte_writer {
 
   /// The lowest version of the format that has all that was written.
   [[nodiscard]] std::uint8_t version() const noexcept { return version_; }
-  void require_version_2() noexcept { version_ = 2; }
+  void require_version(std::uint8_t version) noexcept { version_ = version; }
 
   /// Keeps what `write(writer)` writes in the ways of version 2, if that is shorter than `limit`.
   /// Returns whether it is. No byte from the limit on is touched.
@@ -37,7 +39,7 @@ class byte_writer {
     write(attempt);
     if (attempt.size_ - size_ >= limit) return false;
     size_ = attempt.size_;
-    require_version_2();
+    require_version(2);
     return true;
   }
 

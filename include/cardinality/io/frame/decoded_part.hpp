@@ -31,6 +31,13 @@ class decoded_part {
 
   [[nodiscard]] std::span<const std::byte> bytes() const noexcept { return bytes_; }
 
+  /// Makes it ready for another payload.
+  void forget() noexcept {
+    coded_size = 0;
+    listed = false;
+    first = 0;
+  }
+
   /// Whether registers may go to the heap. Where they may not, many are decoded in each pass.
   bool may_allocate = false;
 

@@ -20,7 +20,7 @@ namespace cardinality::detail {
 inline constexpr std::uint64_t frame_magic = 0x534389;  // 0x89 'C' 'S'
 inline constexpr std::size_t magic_bytes = 3;
 inline constexpr std::size_t checksum_bytes = 4;
-inline constexpr std::uint64_t latest_version = 2;
+inline constexpr std::size_t longest_frame_start = magic_bytes + 1 + longest_varint;
 
 /// A sketch whose frame and header have been checked, and whose payload has not.
 struct stored_sketch {
@@ -41,15 +41,29 @@ CARDINALITY_DETAIL_APART inline std::uint64_t checksum_of(
   return simd::xxh3(bytes) & 0xffffffff;
 }
 
+inline fault checksum_mismatch() {
+  return failure(errc::corrupt_data, "the checksum does not match");
+}
+
+constexpr std::size_t frame_start_size(std::uint64_t body_size) noexcept {
+  return magic_bytes + 1 + varint_size(body_size);
+}
+
 constexpr std::size_t frame_size(std::size_t body_size) noexcept {
-  return magic_bytes + 1 + varint_size(body_size) + body_size + checksum_bytes;
+  return frame_start_size(body_size) + body_size + checksum_bytes;
+}
+
+inline void write_frame_start(byte_writer& out, frame_start start) noexcept {
+  out.little(frame_magic, magic_bytes);
+  out.little(start.version, 1);
+  out.varint(start.body_size);
 }
 
 /// The bytes before the body, in a frame of this size or a little less.
 constexpr std::size_t body_start_in(std::size_t size) noexcept {
   std::size_t body_size = size - frame_size(0);
   while (frame_size(body_size) > size) --body_size;
-  return magic_bytes + 1 + varint_size(body_size);
+  return frame_start_size(body_size);
 }
 
 /// Puts the frame around a `body` that was written to `room` from `body_start_in` on, and returns
@@ -57,9 +71,7 @@ constexpr std::size_t body_start_in(std::size_t size) noexcept {
 CARDINALITY_DETAIL_APART inline std::size_t close_frame(std::span<std::byte> room,
                                                         const byte_writer& body) noexcept {
   byte_writer out(room);
-  out.little(frame_magic, magic_bytes);
-  out.little(body.version(), 1);
-  out.varint(body.size());
+  write_frame_start(out, {body.version(), body.size()});
   out.block(body.size(), [from = &room[body_start_in(room.size())]](std::span<std::byte> to) {
     if (from != to.data()) std::memmove(to.data(), from, to.size());
   });
@@ -83,11 +95,6 @@ std::size_t write_frame(std::span<std::byte> room, WriteBody write_body) {
   return close_frame(room, body);
 }
 
-struct frame_start {
-  std::uint64_t version;
-  std::uint64_t body_size;
-};
-
 inline frame_start read_frame_start(byte_reader& in) {
   in.expect(in.remaining() > 0, "there is no data");
   in.expect(in.little(magic_bytes, "the magic number") == frame_magic,
@@ -95,24 +102,16 @@ inline frame_start read_frame_start(byte_reader& in) {
   return {in.little(1, "the version"), in.varint("the length")};
 }
 
-inline void check_version(byte_reader& in, std::uint64_t version) {
-  if (1 <= version && version <= latest_version) return;
-  in.refuse(errc::unsupported_version, "the format is version ", version,
-            ", and this library reads versions 1 to ", latest_version);
-}
-
 /// Reads the frame at the start of `bytes`, which `in` is a new reader of.
 inline void read_frame(byte_reader& in, std::span<const std::byte> bytes, stored_sketch& stored) {
-  const auto [version, body_size] = read_frame_start(in);
-  byte_reader body(in.take(body_size, "the body"));
+  const frame_start start = read_frame_start(in);
+  byte_reader body(in.take(start.body_size, "the body"));
   const auto covered = bytes.first(bytes.size() - in.remaining());
   const std::uint64_t checksum = in.little(checksum_bytes, "the checksum");
-  if (!in.ok() || !in.expect(checksum == checksum_of(covered), "the checksum does not match")) {
-    return;
-  }
-  check_version(body, version);
-  stored.version = version;
-  stored.header = read_header(body, body_size);
+  if (in.ok() && checksum != checksum_of(covered)) in.refuse(checksum_mismatch());
+  if (!in.ok()) return;
+  stored.version = start.version;
+  stored.header = read_header(body, start);
   stored.payload = body.rest();
   in.refuse(body.first_fault());
 }

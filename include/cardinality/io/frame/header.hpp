@@ -25,8 +25,18 @@ struct sketch_header {
   std::uint64_t option = 0;
 };
 
-inline constexpr std::size_t longest_varint = varint_size(~std::uint64_t{0});
 inline constexpr std::size_t longest_header = 5 * longest_varint;
+
+/// What a frame says before its body.
+struct frame_start {
+  std::uint64_t version;
+  std::uint64_t body_size;
+};
+
+inline constexpr std::uint8_t latest_version = 3;
+
+/// The version that has the kinds from `sketch_map` on, and no others.
+inline constexpr std::uint8_t keyed_version = 3;
 
 CARDINALITY_DETAIL_APART inline void write_header(byte_writer& out,
                                                   const sketch_header& header) noexcept {
@@ -57,6 +67,7 @@ constexpr std::uint64_t longest_payload(const sketch_kind& kind,
     case shape::bitmap: return longest_registers(bitmap_bytes(header.size), 8);
     case shape::hashes: return longest_varint + 8 * header.size;
     case shape::sample: return 9 + 8 * header.size;
+    case shape::keyed: return ~std::uint64_t{0};
   }
   return 0;
 }
@@ -68,22 +79,28 @@ inline void check_sizes(byte_reader& in, const sketch_kind& kind, const sketch_h
     check_range(in, "bit count", header.option, min_bitmap_bits, max_bitmap_bits);
   } else if (kind.holds == shape::entries) {
     check_range(in, "option", header.option, 0, (std::uint64_t{1} << header.size) / 8);
-  } else {
+  } else if (kind.holds != shape::keyed) {
     check_range(in, "option", header.option, 0, kind.holds == shape::sample ? 1 : 0);
   }
 }
 
-/// Reads the header of a body of `body_size` bytes, and refuses one that no sketch has. `in` is a
-/// new reader of that body, or of its first `longest_header` bytes.
-inline sketch_header read_header(byte_reader& in, std::uint64_t body_size) {
+/// Reads the header of a frame's body, and refuses one that no sketch has. `in` is a new reader of
+/// that body, or of its first `longest_header` bytes.
+inline sketch_header read_header(byte_reader& in, frame_start start) {
+  const auto [version, body_size] = start;
+  if (version < 1 || version > latest_version) {
+    in.refuse(errc::unsupported_version, "the format is version ", version,
+              ", and this library reads versions 1 to ", latest_version);
+  }
   const std::size_t available = in.remaining();
   const std::uint64_t number = in.varint("the kind");
   const std::uint64_t hasher_kind = in.varint("the hasher");
   in.expect(number != 0, "there is no sketch kind 0");
   in.expect(hasher_kind >> 32 == 0, "there is no hasher ", hasher_kind);
   const sketch_kind* const known = kind_numbered(number);
-  if (known == nullptr) {
-    in.refuse(errc::unsupported_version, "sketch kind ", number, " is unknown to this version");
+  if (known == nullptr || (known->holds == shape::keyed) != (version == keyed_version)) {
+    in.refuse(errc::unsupported_version, "sketch kind ", number, " of version ", version,
+              " is unknown to this library");
     return {};
   }
   if (!in.ok()) return {};

@@ -25,26 +25,10 @@ struct payload<sparse_state<Rule, Storage>> {
 
   template <encoding_choice How>
   static void write(byte_writer& out, const state& from, How how) {
-    if (has_tokens) out.require_version_2();
-    if (from.dense()) {
-      out.varint(0);
-      write_registers(out, rule_layout<Rule>{from.rule()}, from.storage(), how);
-      return;
-    }
-    out.varint(from.entry_count() + 1);
-    const auto coded = [&from](auto& to) {
-      return write_entry_gaps(to, from.table(), from.entry_count());
-    };
-    const auto plain = [&from](byte_writer& to) {
-      write_entries(to, from.table(), from.entry_count());
-    };
-    if constexpr (has_tokens) {
-      write_list_with_form(out, how, coded, plain);
-    } else if constexpr (may_be_compact<How>) {
-      if (how != encoding::compact || !coded(out)) plain(out);
-    } else {
-      plain(out);
-    }
+    if (!from.dense()) return write_table(out, from.table(), from.entry_count(), how);
+    if (has_tokens) out.require_version(2);
+    out.varint(0);
+    write_registers(out, rule_layout<Rule>{from.rule()}, from.storage(), how);
   }
 
   static fault check_capacity(const sketch_header& /*header*/) noexcept { return {}; }

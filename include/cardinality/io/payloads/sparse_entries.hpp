@@ -75,21 +75,31 @@ CARDINALITY_DETAIL_FLATTEN inline void decode_entry_gaps(byte_reader& in, std::s
   in.expect(next - step < address_count, "no hash gives entry ", next - step);
 }
 
-/// Checks so many entries, and returns them.
+/// Writes the payload of a state that is still sparse.
+template <register_rule Rule, encoding_choice How>
+void write_table(byte_writer& out, sparse_table<Rule> table, std::size_t count, How how) {
+  out.varint(count + 1);
+  const auto coded = [=](auto& to) { return write_entry_gaps(to, table, count); };
+  const auto plain = [=](byte_writer& to) { write_entries(to, table, count); };
+  if constexpr (sparse_entry<Rule>::is_token) {
+    out.require_version(2);
+    write_list_with_form(out, how, coded, plain);
+  } else if constexpr (may_be_compact<How>) {
+    if (how != encoding::compact || !coded(out)) plain(out);
+  } else {
+    plain(out);
+  }
+}
+
 template <register_rule Rule>
-CARDINALITY_DETAIL_APART stored_numbers<sparse_entry<Rule>, 4> read_entries(
-    byte_reader& in, const sketch_header& header, std::uint64_t count) {
-  using entry_type = sparse_entry<Rule>;
-  check_range(in, "entry count", count, 0, sparse_limit_in<Rule>(header));
-  const bool coded = entry_type::is_token ? read_list_form(in, "token") : in.in_version_2();
-  const auto decode = [&](decoded_part& part) {
-    decode_entry_gaps(in, static_cast<std::size_t>(count), entry_type::address_count,
-                      least_address_step<Rule>, part);
-  };
-  const stored_numbers<entry_type, 4> entries{coded ? in.decode_once(decode)
-                                                    : in.take(count, "the entries", 4)};
+using stored_entries = stored_numbers<sparse_entry<Rule>, 4>;
+
+/// Checks the entries in these bytes, and returns them.
+template <register_rule Rule>
+stored_entries<Rule> checked_entries(byte_reader& in, std::span<const std::byte> bytes) {
+  const stored_entries<Rule> entries{bytes};
   std::uint64_t next = 0;
-  entries.for_each([&](entry_type entry) {
+  entries.for_each([&](sparse_entry<Rule> entry) {
     in.expect(entry.is_possible(), "no hash gives entry ", entry.address(), " with rank ",
               entry.rank());
     in.expect(entry.key() >= next, "entry ", entry.address(), " is out of order");
@@ -98,13 +108,36 @@ CARDINALITY_DETAIL_APART stored_numbers<sparse_entry<Rule>, 4> read_entries(
   return entries;
 }
 
+/// Reads the number that starts the payload of a sparse state: 1 + its entries, or 0 if it is
+/// dense.
+template <register_rule Rule>
+std::uint64_t read_sparse_mode(byte_reader& in, const sketch_header& header) {
+  in.expect(!sparse_entry<Rule>::is_token || in.in_version_2(), "version 1 has no ", header.name);
+  return in.varint("the number of entries");
+}
+
+/// Checks so many entries, which follow that number, and returns them.
+template <register_rule Rule>
+CARDINALITY_DETAIL_APART stored_entries<Rule> read_entries(byte_reader& in,
+                                                           const sketch_header& header,
+                                                           std::uint64_t count) {
+  using entry_type = sparse_entry<Rule>;
+  check_range(in, "entry count", count, 0, sparse_limit_in<Rule>(header));
+  const bool coded = entry_type::is_token ? read_list_form(in, "token") : in.in_version_2();
+  const auto decode = [&](decoded_part& part) {
+    decode_entry_gaps(in, static_cast<std::size_t>(count), entry_type::address_count,
+                      least_address_step<Rule>, part);
+  };
+  return checked_entries<Rule>(in,
+                               coded ? in.decode_once(decode) : in.take(count, "the entries", 4));
+}
+
 /// Checks the payload of a sparse state. It calls `take_entries(entries)` if that has a table, and
 /// otherwise merges its registers into `*registers()` unless that is null.
 template <register_rule Rule, class TakeEntries, class Registers>
 void read_sparse(byte_reader& in, const sketch_header& header, TakeEntries take_entries,
                  Registers registers) {
-  in.expect(!sparse_entry<Rule>::is_token || in.in_version_2(), "version 1 has no ", header.name);
-  const std::uint64_t mode = in.varint("the number of entries");
+  const std::uint64_t mode = read_sparse_mode<Rule>(in, header);
   if (!in.ok()) return;
   if (mode == 0) {
     in.expect(register_reader(in, layout_in<Rule>(header), registers()).read(),

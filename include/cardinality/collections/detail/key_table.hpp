@@ -1,0 +1,272 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <ctime>
+#include <memory>
+#include <span>
+#include <utility>
+
+#include <cardinality/collections/map_key.hpp>
+#include <cardinality/detail/attributes.hpp>
+#include <cardinality/detail/fault.hpp>
+#include <cardinality/simd/hints.hpp>
+#include <cardinality/simd/instruction_set.hpp>
+#include <cardinality/storage/chunked_array.hpp>
+#include <cardinality/storage/heap_array.hpp>
+
+namespace cardinality::detail {
+
+/// Keys are numbered from 0, with no gaps.
+using key_number = std::uint32_t;
+
+inline constexpr key_number no_key = ~key_number{0};
+inline constexpr std::size_t most_keys = std::size_t{1} << (sizeof(std::size_t) > 4 ? 31 : 27);
+
+/// So many rows take each step together, so that their waits for memory overlap.
+inline constexpr std::size_t batch_size = 256;
+
+/// An array of more bytes is unlikely to be in a near cache, and so is worth fetching early.
+inline constexpr std::size_t cached_bytes = std::size_t{1} << 17;
+
+/// A number that a stranger cannot know, and so cannot choose colliding keys for. It comes from the
+/// time, and from where the system has put the program, its stack and the table.
+inline std::uint64_t secret_salt(const void* table) noexcept {
+  const auto mixed = [](auto... parts) {
+    std::uint64_t all = 0;
+    ((all = splitmix64_finalize(all + static_cast<std::uint64_t>(parts))), ...);
+    return all;
+  };
+  static const std::uint64_t of_process =
+      mixed(std::time(nullptr), std::clock(), reinterpret_cast<std::uintptr_t>(&of_process),
+            reinterpret_cast<std::uintptr_t>(&table));
+  return mixed(of_process, reinterpret_cast<std::uintptr_t>(table));
+}
+
+/// The keys of a map in the order of their numbers, and an index from a key to its number. The
+/// index is probed linearly. A used slot holds 1 + a number, below as many bits of its key's hash
+/// as fit.
+template <map_key Key, allocator Allocator>
+class key_table {
+  using rules = key_rules<Key>;
+
+ public:
+  using packed = typename rules::packed;
+
+  /// What `allocated_bytes()` is after an empty table has taken so many keys, but for long texts.
+  static constexpr std::uint64_t bytes_for(std::size_t keys) noexcept {
+    return chunked_array<packed, Allocator>::bytes_for(keys) + 4 * std::uint64_t{length_for(keys)};
+  }
+
+  /// What a key adds to that.
+  static std::size_t far_bytes_of([[maybe_unused]] const packed& key) noexcept {
+    if constexpr (text_key<Key>) return key.far_bytes().size();
+    return 0;
+  }
+
+  explicit key_table(const Allocator& source)
+      : keys_(source), index_(0, source), salt_(secret_salt(this)) {}
+
+  key_table(const key_table& other, const Allocator& source) : key_table(source) {
+    for (key_number number = 0; number < other.size(); ++number) append(other[number]);
+    reconstruct(index_, {other.index_, source});
+    salt_ = other.salt_;
+  }
+
+  key_table(key_table&& other) noexcept
+      : keys_(std::move(other.keys_)),
+        index_(std::move(other.index_)),
+        salt_(other.salt_),
+        far_bytes_(std::exchange(other.far_bytes_, 0)) {}
+
+  key_table(const key_table&) = delete;
+  key_table& operator=(const key_table&) = delete;
+  key_table& operator=(key_table&&) = delete;
+
+  ~key_table() {
+    for (key_number number = 0; far_bytes_ > 0; ++number) release(keys_[number]);
+  }
+
+  [[nodiscard]] key_number size() const noexcept { return static_cast<key_number>(keys_.size()); }
+  [[nodiscard]] const packed& operator[](key_number number) const noexcept { return keys_[number]; }
+
+  [[nodiscard]] std::size_t allocated_bytes() const noexcept {
+    return keys_.allocated_bytes() + index_.allocated_bytes() + far_bytes_;
+  }
+
+  /// Whether one key comes before another.
+  [[nodiscard]] bool before(key_number a, key_number b) const noexcept {
+    return sorts_before(rules::bytes(keys_[a]), rules::bytes(keys_[b]));
+  }
+
+  /// The number of a key, or else `no_key`.
+  [[nodiscard]] key_number find(const packed& key) const noexcept {
+    return size() == 0 ? no_key : number_in(index_[slot_for(key, rules::hash(key, salt_))]);
+  }
+
+  /// The number of a key, which is the next if it is new.
+  key_number insert(const packed& key) { return insert(key, rules::hash(key, salt_)); }
+
+  /// The same for a batch of keys.
+  CARDINALITY_DETAIL_FLATTEN void insert_all(std::span<const packed> keys, key_number* numbers) {
+    if (size() == 0 && !keys.empty()) insert_apart(keys[0], rules::hash(keys[0], salt_));
+    const bool far = index_.allocated_bytes() > cached_bytes;
+    std::array<std::uint64_t, batch_size> hashes;
+    for (std::size_t row = 0; row < keys.size(); ++row) {
+      hashes[row] = rules::hash(keys[row], salt_);
+      if (far) simd::prefetch(&index_[home(hashes[row])]);
+    }
+    for (std::size_t row = 0; row < keys.size(); ++row) {
+      numbers[row] = likely_number(hashes[row]);
+      if (far) simd::prefetch(&keys_[numbers[row]]);
+    }
+    for (std::size_t row = 0; row < keys.size(); ++row) {
+      if (keys_[numbers[row]] != keys[row]) numbers[row] = insert_apart(keys[row], hashes[row]);
+    }
+  }
+
+  /// Removes a key. The last one takes its number.
+  void erase(key_number number) noexcept {
+    vacate(slot_of(number));
+    if (const key_number last = size() - 1; number != last) index_[slot_of(last)] -= last - number;
+    release(keys_[number]);
+    keys_.replace_by_last(number);
+  }
+
+  void shrink_to_fit() {
+    keys_.shrink_to_fit();
+    if (length_for(size()) < index_.size()) rebuild_index(length_for(size()));
+  }
+
+ private:
+  using byte_allocator = rebound<Allocator, std::byte>;
+
+  /// `likely_number` looks at four slots, so three that stay free follow the last.
+  static constexpr std::size_t padding = 3;
+
+  /// The index for so many keys. A small one is kept emptier, which costs little and spares probes.
+  static constexpr std::size_t length_for(std::size_t keys) noexcept {
+    const std::size_t roomy = std::min<std::size_t>(4 * keys, 4096);
+    return keys == 0 ? 0
+                     : std::bit_ceil(std::max<std::size_t>(roomy, keys + keys * 3 / 5)) + padding;
+  }
+
+  [[nodiscard]] std::uint32_t mask() const noexcept {
+    return static_cast<std::uint32_t>(index_.size() - padding - 1);
+  }
+  [[nodiscard]] std::size_t home(std::uint64_t hash) const noexcept {
+    return static_cast<std::uint32_t>(hash) & mask();
+  }
+  [[nodiscard]] std::uint32_t tag(std::uint64_t hash) const noexcept {
+    return static_cast<std::uint32_t>(hash >> 32) & ~mask();
+  }
+  [[nodiscard]] key_number number_in(std::uint32_t slot) const noexcept {
+    return (slot & mask()) - 1;
+  }
+
+  /// The slot of a key, or else the free one where it belongs.
+  [[nodiscard]] std::size_t slot_for(const packed& key, std::uint64_t hash) const noexcept {
+    for (std::size_t at = home(hash);; at = (at + 1) & mask()) {
+      const std::uint32_t slot = index_[at];
+      if (slot == 0 || ((slot & ~mask()) == tag(hash) && keys_[number_in(slot)] == key)) return at;
+    }
+  }
+
+  [[nodiscard]] std::size_t slot_of(key_number number) const noexcept {
+    return slot_for(keys_[number], rules::hash(keys_[number], salt_));
+  }
+
+  /// The number of some key, and nearly always of the one with this hash if that is there. It has
+  /// no branch to mispredict.
+  [[nodiscard]] key_number likely_number(std::uint64_t hash) const noexcept {
+    const std::uint32_t* const four = &index_[home(hash)];
+    const unsigned fitting =
+        simd::native::zero_or_alike<26>(reinterpret_cast<const std::byte*>(four), tag(hash));
+    return std::max<std::uint32_t>(four[std::countr_zero(fitting | 8)] & mask(), 1) - 1;
+  }
+
+  key_number insert(const packed& key, std::uint64_t hash) {
+    std::size_t at = 0;
+    if (index_.size() > 0) {
+      at = slot_for(key, hash);
+      if (index_[at] != 0) return number_in(index_[at]);
+    }
+    if (const std::size_t length = length_for(size() + std::size_t{1}); length > index_.size()) {
+      rebuild_index(length);
+      at = slot_for(key, hash);
+    }
+    append(key);
+    index_[at] = tag(hash) | size();
+    return size() - 1;
+  }
+
+  CARDINALITY_DETAIL_FLATTEN key_number insert_apart(const packed& key, std::uint64_t hash) {
+    return insert(key, hash);
+  }
+
+  void append(packed key) {
+    if (size() == most_keys) fail(errc::limit_exceeded, "a map holds at most ", most_keys, " keys");
+    keys_.make_room(1);
+    if constexpr (text_key<Key>) {
+      if (const auto text = key.far_bytes(); !text.empty()) {
+        std::byte* const copy =
+            std::to_address(byte_allocator(keys_.get_allocator()).allocate(text.size()));
+        std::memcpy(copy, text.data(), text.size());
+        key = packed({copy, text.size()});
+        far_bytes_ += text.size();
+      }
+    }
+    keys_.emplace_back(key);
+  }
+
+  void release([[maybe_unused]] const packed& key) noexcept {
+    if constexpr (text_key<Key>) {
+      const auto text = key.far_bytes();
+      if (text.empty()) return;
+      using pointer = typename std::allocator_traits<byte_allocator>::pointer;
+      byte_allocator(keys_.get_allocator())
+          .deallocate(std::pointer_traits<pointer>::pointer_to(const_cast<std::byte&>(text[0])),
+                      text.size());
+      far_bytes_ -= text.size();
+    }
+  }
+
+  /// Frees a slot, and moves back the later ones that could not be found beyond a free one.
+  void vacate(std::size_t hole) noexcept {
+    for (std::size_t at = (hole + 1) & mask(); index_[at] != 0; at = (at + 1) & mask()) {
+      const std::size_t wanted = home(rules::hash(keys_[number_in(index_[at])], salt_));
+      if (((at - wanted) & mask()) >= ((at - hole) & mask()))
+        index_[std::exchange(hole, at)] = index_[at];
+    }
+    index_[hole] = 0;
+  }
+
+  CARDINALITY_DETAIL_APART void rebuild_index(std::size_t length) {
+    reconstruct(index_, {length, keys_.get_allocator()});
+    std::array<std::uint64_t, batch_size> hashes;
+    for (key_number first = 0; first < size(); first += batch_size) {
+      const key_number count = std::min<key_number>(size() - first, batch_size);
+      for (key_number i = 0; i < count; ++i) {
+        hashes[i] = rules::hash(keys_[first + i], salt_);
+        simd::prefetch(&index_[home(hashes[i])]);
+      }
+      for (key_number i = 0; i < count; ++i) {
+        std::size_t at = home(hashes[i]);
+        while (index_[at] != 0) at = (at + 1) & mask();
+        index_[at] = tag(hashes[i]) | (first + i + 1);
+      }
+    }
+  }
+
+  chunked_array<packed, Allocator> keys_;
+  heap_array<std::uint32_t, Allocator> index_;
+  std::uint64_t salt_;
+  std::size_t far_bytes_ = 0;
+};
+
+}  // namespace cardinality::detail

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <utility>
+
+#include <cardinality/collections/detail/key_table.hpp>
+#include <cardinality/storage/assignment.hpp>
+
+namespace cardinality::detail {
+
+/// Keys, and for each of them a set that is not empty. `Sets` is like `held_sketches`.
+template <map_key Key, class Sets>
+class map_state {
+ public:
+  using allocator_type = typename Sets::allocator_type;
+  using table_type = key_table<Key, allocator_type>;
+  using packed_key = typename table_type::packed;
+
+  explicit map_state(Sets empty) : sets(std::move(empty)), keys(get_allocator()) {}
+
+  map_state(const map_state& other, const allocator_type& source)
+      : sets(other.sets, source), keys(other.keys, source) {}
+  map_state(const map_state& other)
+      : map_state(other,
+                  std::allocator_traits<allocator_type>::select_on_container_copy_construction(
+                      other.get_allocator())) {}
+  map_state(map_state&&) noexcept = default;
+
+  // Assignment must mind the allocators, and comes from `labelled`.
+  map_state& operator=(const map_state&) = delete;
+  map_state& operator=(map_state&&) = delete;
+  ~map_state() = default;
+
+  [[nodiscard]] allocator_type get_allocator() const noexcept { return sets.get_allocator(); }
+  [[nodiscard]] std::size_t allocated_bytes() const {
+    return keys.allocated_bytes() + sets.allocated_bytes();
+  }
+
+  /// Calls `fill(number)`, which puts something into the set of this key.
+  template <class Fill>
+  void fill_one(const packed_key& key, Fill fill) {
+    const key_number before = keys.size();
+    const key_number number = keys.insert(key);
+    if (number < before) [[likely]]
+      return fill(number);
+    attempt_or_undo(
+        [&] {
+          sets.resize(keys.size());
+          fill(number);
+        },
+        [&] { drop_empty_from(before); });
+  }
+
+  /// The same with `fill(numbers)` for a batch of keys.
+  template <class Fill>
+  void fill_batch(std::span<const packed_key> batch, Fill fill) {
+    const key_number before = keys.size();
+    attempt_or_undo(
+        [&] {
+          std::array<key_number, batch_size> numbers;
+          keys.insert_all(batch, numbers.data());
+          sets.resize(keys.size());
+          fill(std::span<const key_number>(numbers.data(), batch.size()));
+        },
+        [&] { drop_empty_from(before); });
+  }
+
+  /// Calls `fill(number, theirs)` with our number and theirs for each key of another map.
+  template <class Fill>
+  void fill_from(const map_state& other, Fill fill) {
+    std::array<packed_key, batch_size> batch;
+    for (key_number first = 0; first < other.keys.size(); first += batch_size) {
+      const key_number count = std::min<key_number>(other.keys.size() - first, batch_size);
+      for (key_number i = 0; i < count; ++i) batch[i] = other.keys[first + i];
+      fill_batch({batch.data(), count}, [&](std::span<const key_number> numbers) {
+        sets.prefetch(numbers);
+        for (key_number i = 0; i < count; ++i) fill(numbers[i], first + i);
+      });
+    }
+  }
+
+  /// Removes a key. The last one takes its number.
+  void erase(key_number number) noexcept {
+    sets.erase(number);
+    keys.erase(number);
+  }
+
+  /// Removes those keys from this number on that have got nothing.
+  void drop_empty_from(key_number first) noexcept {
+    while (keys.size() > sets.size()) keys.erase(keys.size() - 1);
+    for (key_number number = keys.size(); number-- > first;) {
+      if (sets.read(number, [](const auto& set) { return set.empty(); })) erase(number);
+    }
+  }
+
+  Sets sets;
+  table_type keys;
+};
+
+}  // namespace cardinality::detail

@@ -1,0 +1,396 @@
+#pragma once
+
+// The sketches of a map whose estimator starts sparse. Most keys of most maps have few items, and
+// need no more than their entries.
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+#include <cardinality/collections/detail/held_sketches.hpp>
+#include <cardinality/collections/detail/key_table.hpp>
+#include <cardinality/detail/attributes.hpp>
+#include <cardinality/simd/hints.hpp>
+#include <cardinality/states/sparse_table.hpp>
+#include <cardinality/storage/chunked_array.hpp>
+
+namespace cardinality::detail {
+
+/// A view of a few entries, which answers as a sparse sketch of them would.
+template <register_rule Rule>
+struct small_set {
+  sparse_table<Rule> table;
+  std::size_t count;
+
+  [[nodiscard]] bool empty() const noexcept { return count == 0; }
+  [[nodiscard]] double estimate() const noexcept { return sparse_entry<Rule>::estimate(count); }
+  [[nodiscard]] interval bounds(double confidence) const {
+    return sparse_entry<Rule>::bounds(count, confidence);
+  }
+
+  friend bool operator==(const small_set& a, const small_set& b) noexcept {
+    bool same = a.count == b.count;
+    a.table.for_each([&](auto entry) { same = same && b.table.match(entry).bits == entry.bits; });
+    return same;
+  }
+};
+
+/// Sixteen bytes for each key. They are a list of up to four entries, or else say where the set is.
+/// Its tier tells which: the lowest six bits of an entry are never all zero.
+class alignas(16) set_cell {
+ public:
+  /// A table of tier t is as large as 2^t cells. The cell itself is tier 0.
+  static constexpr unsigned table_tiers = 4;
+  static constexpr unsigned sketch_tier = table_tiers + 1;
+
+  [[nodiscard]] unsigned tier() const noexcept { return (word(0) & 63) == 0 ? word(0) >> 6 : 0; }
+  [[nodiscard]] std::uint32_t position() const noexcept { return word(1); }
+  [[nodiscard]] std::uint32_t count() const noexcept {
+    if (tier() != 0) return word(2);
+    return (word(0) != 0 ? 1U : 0U) + (word(1) != 0 ? 1U : 0U) + (word(2) != 0 ? 1U : 0U) +
+           (word(3) != 0 ? 1U : 0U);
+  }
+
+  void point_to(unsigned tier, std::uint32_t position) noexcept {
+    set_count(count());
+    store_little(bytes.data(), tier << 6, 4);
+    set_position(position);
+  }
+  void set_position(std::uint32_t position) noexcept { store_little(&bytes[4], position, 4); }
+  void set_count(std::uint32_t count) noexcept { store_little(&bytes[8], count, 4); }
+
+  std::array<std::byte, 16> bytes;
+
+ private:
+  [[nodiscard]] std::uint32_t word(std::size_t i) const noexcept {
+    return static_cast<std::uint32_t>(load_little(&bytes[4 * i], 4));
+  }
+};
+
+/// A set moves from its cell through ever larger tables, and then becomes a real sketch. It is
+/// always in the lowest tier that it fits. The sets of a tier lie side by side, and the last one
+/// fills the place of any that leaves, so no memory is left behind. `held_sketches` documents the
+/// calls.
+template <estimator Sketch>
+  requires table_sketch<Sketch>
+class small_sets {
+  using rule = typename state_of<Sketch>::rule_type;
+  using entry = sparse_entry<rule>;
+
+  static constexpr unsigned sketch_tier = set_cell::sketch_tier;
+
+  /// The most entries in each tier of tables. No set stays in them that would have turned dense.
+  using tier_rooms = std::array<std::uint8_t, sketch_tier>;
+
+  static tier_rooms rooms_for(const Sketch& model) noexcept {
+    tier_rooms rooms{4, 8, 14, 28, 56};
+    for (auto& room : rooms) {
+      room = static_cast<std::uint8_t>(std::min<std::size_t>(room, access::state(model).limit()));
+    }
+    return rooms;
+  }
+
+  static unsigned tier_for(const tier_rooms& rooms, std::size_t entries) noexcept {
+    unsigned tier = 0;
+    while (tier < sketch_tier && rooms[tier] < entries) ++tier;
+    return tier;
+  }
+
+ public:
+  using allocator_type = allocator_for<Sketch>;
+
+  class footprint {
+   public:
+    explicit footprint(const Sketch& model) noexcept : rooms_(rooms_for(model)), large_(model) {}
+
+    void add(std::uint64_t heap_bytes, std::size_t entries) noexcept {
+      const unsigned tier = tier_for(rooms_, entries);
+      if (tier == sketch_tier) large_.add(heap_bytes, entries);
+      if (tier != 0) ++sets_[tier];
+      ++sets_[0];
+    }
+
+    [[nodiscard]] std::uint64_t bytes() const noexcept {
+      std::uint64_t bytes = large_.bytes();
+      for (unsigned tier = 0; tier <= sketch_tier; ++tier) {
+        if (tier != sketch_tier) bytes += cell_array::bytes_for(sets_[tier] << tier);
+        if (tier != 0) bytes += owner_array::bytes_for(sets_[tier]);
+      }
+      return bytes;
+    }
+
+   private:
+    tier_rooms rooms_;
+    std::array<std::uint64_t, sketch_tier + 1> sets_{};
+    typename held_sketches<Sketch>::footprint large_;
+  };
+
+  explicit small_sets(Sketch model)
+      : large_(std::move(model)),
+        cells_(for_each_tier([this](unsigned) { return cell_array(get_allocator()); })),
+        owners_(for_each_tier([this](unsigned) { return owner_array(get_allocator()); })),
+        rooms_(rooms_for(large_.model())) {}
+
+  small_sets(const small_sets& other, const allocator_type& source)
+      : large_(other.large_, source),
+        cells_(for_each_tier([&](unsigned i) { return cell_array(other.cells_[i], source); })),
+        owners_(for_each_tier([&](unsigned i) { return owner_array(other.owners_[i], source); })),
+        rooms_(other.rooms_) {}
+
+  [[nodiscard]] const Sketch& model() const noexcept { return large_.model(); }
+  [[nodiscard]] Sketch new_sketch() const { return large_.new_sketch(); }
+  [[nodiscard]] allocator_type get_allocator() const noexcept { return large_.get_allocator(); }
+  [[nodiscard]] key_number size() const noexcept {
+    return static_cast<key_number>(cells_[0].size());
+  }
+
+  [[nodiscard]] std::size_t allocated_bytes() const {
+    std::size_t bytes = large_.allocated_bytes();
+    for (const auto& cells : cells_) bytes += cells.allocated_bytes();
+    for (const auto& owners : owners_) bytes += owners.allocated_bytes();
+    return bytes;
+  }
+
+  /// The set is a `small_set` or a sketch.
+  template <class Call>
+  auto read(key_number number, Call call) const {
+    const set_cell& cell = cells_[0][number];
+    if (cell.tier() == sketch_tier) return call(large_[cell.position()]);
+    return call(small_set<rule>{table_of(cell), cell.count()});
+  }
+
+  void resize(key_number count) {
+    while (size() < count) {
+      cells_[0].extend(std::min<std::size_t>(
+          count - size(), cell_array::chunk_size - size() % cell_array::chunk_size));
+    }
+  }
+
+  void erase(key_number number) noexcept {
+    leave_tier(cells_[0][number]);
+    if (const set_cell& last = cells_[0].back(); number + 1 != size() && last.tier() != 0) {
+      owners_of(last.tier())[last.position()] = number;
+    }
+    cells_[0].replace_by_last(number);
+  }
+
+  void shrink_to_fit() {
+    large_.shrink_to_fit();
+    for (auto& cells : cells_) cells.shrink_to_fit();
+    for (auto& owners : owners_) owners.shrink_to_fit();
+  }
+
+  void prefetch(std::span<const key_number> numbers) const noexcept {
+    if (sizeof(set_cell) * size() <= cached_bytes) return;
+    for (const key_number number : numbers) simd::prefetch(&cells_[0][number]);
+  }
+
+  CARDINALITY_DETAIL_INLINE void add(key_number number, std::uint64_t hash) {
+    set_cell& cell = cells_[0][number];
+    if (cell.tier() == sketch_tier) {
+      access::state(large_[cell.position()]).insert(hash);
+    } else if (!offer(cell, entry::of(hash))) [[unlikely]] {
+      grow_and_add(number, hash);
+    }
+  }
+
+  void add(std::span<const key_number> numbers, const std::uint64_t* hashes) {
+    prefetch(numbers);
+    simd::run<simd::narrow>([this, numbers, hashes](auto) {
+      if (size() > 32) prefetch_places(numbers, hashes);
+      for (std::size_t row = 0; row < numbers.size(); ++row) add(numbers[row], hashes[row]);
+    });
+  }
+
+  void merge(key_number number, const small_set<rule>& other) {
+    merge_entries(number, other.table);
+  }
+
+  void merge(key_number number, const Sketch& other) {
+    if (!other.dense()) return merge_entries(number, access::state(other).table());
+    write(number, [&other](Sketch& ours) { ours.merge(other); });
+  }
+
+  /// Inserts entries with distinct keys.
+  template <class Entries>
+  void merge_entries(key_number number, const Entries& entries) {
+    set_cell& cell = cells_[0][number];
+    unsigned tier = cell.tier();
+    if (tier != sketch_tier) {
+      std::size_t total = cell.count();
+      entries.for_each([&, ours = table_of(cell)](entry each) {
+        total += ours.match(each).bits == 0 ? 1U : 0U;
+      });
+      tier = tier_for(rooms_, total);
+    }
+    if (tier == sketch_tier) {
+      return write(number,
+                   [&entries](Sketch& ours) { access::state(ours).merge_entries(entries); });
+    }
+    if (tier != cell.tier()) move_to_table(number, tier);
+    entries.for_each([&](entry each) { offer(cell, each); });
+  }
+
+  /// `call` must leave more than a table has room for.
+  template <class Call>
+  void write(key_number number, Call call) {
+    set_cell& cell = cells_[0][number];
+    if (cell.tier() == sketch_tier) return call(large_[cell.position()]);
+    Sketch sketch = new_sketch();
+    access::state(sketch).merge_entries(table_of(cell));
+    call(sketch);
+    owners_of(sketch_tier).make_room(1);
+    large_.push_back(std::move(sketch));
+    enter_tier(number, sketch_tier);
+  }
+
+ private:
+  using cell_array = chunked_array<set_cell, allocator_type>;
+  using owner_array = chunked_array<key_number, allocator_type>;
+
+  template <class Make>
+  static auto for_each_tier(Make make) {
+    return std::array{make(0), make(1), make(2), make(3), make(4)};
+  }
+
+  [[nodiscard]] owner_array& owners_of(unsigned tier) noexcept { return owners_[tier - 1]; }
+
+  [[nodiscard]] const set_cell& first_cell_of(const set_cell& cell) const noexcept {
+    const unsigned tier = cell.tier();
+    return tier == 0 ? cell : cells_[tier][std::size_t{cell.position()} << tier];
+  }
+
+  [[nodiscard]] sparse_table<rule> table_of(const set_cell& cell) const noexcept {
+    return sparse_table<rule>(bytes_at(&first_cell_of(cell), sizeof cell << cell.tier()));
+  }
+
+  /// Inserts an entry, unless it is new and the set's tier has no room for it.
+  CARDINALITY_DETAIL_INLINE bool offer(set_cell& cell, entry each) noexcept {
+    const unsigned tier = cell.tier();
+    if (tier == 0) return offer_to_list<1>(&cell, each, rooms_[0]) != 0;
+    set_cell* const first = &cells_[tier][std::size_t{cell.position()} << tier];
+    std::uint32_t count = cell.count();
+    if (tier == 1) {
+      const unsigned length = offer_to_list<2>(first, each, rooms_[1]);
+      cell.set_count(std::max<std::uint32_t>(count, length));
+      return length != 0;
+    }
+    const sparse_table<rule, std::byte> table(writable_bytes_at(first, sizeof cell << tier));
+    const bool taken = table.offer(each, count, rooms_[tier]);
+    cell.set_count(count);
+    return taken;
+  }
+
+  /// Returns 1 + the slot of the entry, or 0 if that would be beyond `room`. Whether the entry is
+  /// new cannot be predicted, so that takes no branch.
+  template <unsigned Cells>
+  CARDINALITY_DETAIL_INLINE static unsigned offer_to_list(set_cell* first, entry each,
+                                                          unsigned room) noexcept {
+    auto* const list = reinterpret_cast<std::byte*>(first);
+    unsigned fitting = 1U << 4 * Cells;
+    for (std::size_t i = 0; i < Cells; ++i) {
+      fitting |= simd::native::zero_or_alike<entry::ignored_bits>(list + 16 * i, each.bits)
+                 << 4 * i;
+    }
+    const auto slot = static_cast<unsigned>(std::countr_zero(fitting));
+    if (slot >= room) return 0;
+    std::byte* const place = list + std::size_t{4} * slot;
+    store_little(
+        place, std::max<std::uint64_t>(entry::is_token ? 0 : load_little(place, 4), each.bits), 4);
+    return slot + 1;
+  }
+
+  CARDINALITY_DETAIL_APART void grow_and_add(key_number number, std::uint64_t hash) {
+    const unsigned tier = tier_for(rooms_, cells_[0][number].count() + std::size_t{1});
+    if (tier == sketch_tier) return write(number, [hash](Sketch& ours) { ours.add_hash(hash); });
+    move_to_table(number, tier);
+    offer(cells_[0][number], entry::of(hash));
+  }
+
+  void move_to_table(key_number number, unsigned tier) {
+    owners_of(tier).make_room(1);
+    cells_[tier].extend(std::size_t{1} << tier);
+    const auto memory =
+        writable_bytes_at(&cells_[tier][owners_of(tier).size() << tier], sizeof(set_cell) << tier);
+    const set_cell& cell = cells_[0][number];
+    if (tier == 1) {
+      std::memcpy(memory.data(), &cell, sizeof cell);
+    } else {
+      table_of(cell).for_each(
+          [grown = sparse_table<rule, std::byte>(memory)](entry each) { grown.add_new(each); });
+    }
+    enter_tier(number, tier);
+  }
+
+  /// Gives a key the last set of this tier, for whose owner there is room.
+  void enter_tier(key_number number, unsigned tier) noexcept {
+    set_cell& cell = cells_[0][number];
+    leave_tier(cell);
+    cell.point_to(tier, static_cast<std::uint32_t>(owners_of(tier).size()));
+    owners_of(tier).emplace_back(number);
+  }
+
+  void leave_tier(const set_cell& cell) noexcept {
+    const unsigned tier = cell.tier();
+    if (tier == 0) return;
+    const std::uint32_t position = cell.position();
+    if (tier == sketch_tier) {
+      large_.erase(position);
+    } else {
+      for (std::size_t i = std::size_t{1} << tier; i-- > 0;) {
+        cells_[tier].replace_by_last((std::size_t{position} << tier) + i);
+      }
+    }
+    cells_[0][owners_of(tier).back()].set_position(position);
+    owners_of(tier).replace_by_last(position);
+  }
+
+  /// Starts to fetch the memory that each row will change.
+  CARDINALITY_DETAIL_INLINE void prefetch_places(std::span<const key_number> numbers,
+                                                 const std::uint64_t* hashes) const noexcept {
+    // The tier of a row cannot be predicted, so the rows are first sorted with no branch.
+    std::array<std::uint16_t, batch_size> in_tables;
+    std::array<std::uint16_t, batch_size> in_sketches;
+    std::size_t tables = 0;
+    std::size_t sketches = 0;
+    for (std::size_t row = 0; row < numbers.size(); ++row) {
+      const unsigned tier = cells_[0][numbers[row]].tier();
+      in_tables[tables] = in_sketches[sketches] = static_cast<std::uint16_t>(row);
+      tables += tier - 1 < set_cell::table_tiers ? 1U : 0U;
+      sketches += tier == sketch_tier ? 1U : 0U;
+    }
+    const auto sketch_of = [&](std::size_t row) {
+      return &large_[cells_[0][numbers[row]].position()];
+    };
+    if (sizeof(Sketch) * large_.size() > cached_bytes) {
+      for (const std::size_t row : std::span(in_sketches).first(sketches))
+        simd::prefetch(sketch_of(row));
+    }
+    for (const std::size_t row : std::span(in_tables).first(tables)) {
+      simd::prefetch(table_of(cells_[0][numbers[row]]).place_of(entry::of(hashes[row])));
+    }
+    for (const std::size_t row : std::span(in_sketches).first(sketches)) {
+      simd::prefetch(access::place_of(*sketch_of(row), hashes[row]));
+    }
+  }
+
+  held_sketches<Sketch> large_;
+  std::array<cell_array, sketch_tier> cells_;  ///< Those of the keys, and the tables of each tier.
+  std::array<owner_array, sketch_tier> owners_;  ///< The key of each set, for the tiers from 1.
+  tier_rooms rooms_;
+};
+
+/// How a map holds the sketches of this type.
+template <class Sketch>
+struct sets_for : std::type_identity<held_sketches<Sketch>> {};
+
+template <table_sketch Sketch>
+struct sets_for<Sketch> : std::type_identity<small_sets<Sketch>> {};
+
+}  // namespace cardinality::detail
