@@ -32,7 +32,16 @@ TEST_CASE("a cell is read as any client prints it") {
     CAPTURE(cell);
     CHECK(cardinality::from_cell(cell) == bytes);
   }
-  for (const std::string_view null : {"", " \r\n", "NULL", "null", "\\N", "\"\""})
+  for (const std::string_view cell :
+       {"[02 0C FB FF]", R"("[02 0C FB FF]")", R"("""Agz7/w==""")", R"("\"Agz7/w==\"")",
+        R"("Agz7\r\n\/w==")", R"(Agz7\n/w==)", R"("\x02\x0c\xfb\xff")"}) {
+    CAPTURE(cell);
+    CHECK(cardinality::from_cell(cell) == bytes);
+  }
+  CHECK(cardinality::from_hex("[02 0C FB FF]") == bytes);
+  constexpr std::string_view from_redis = R"("H\x01\x00\"\\\a\b\n\r\t ")";
+  CHECK(cardinality::to_hex(cardinality::from_cell(from_redis)) == "480100225c07080a0d0920");
+  for (const std::string_view null : {"", " \r\n", "NULL", "null", "\\N", "\"\"", "(nil)"})
     CHECK(cardinality::from_cell(null).empty());
   CHECK(cardinality::from_cell("EaaB") == testing::bytes_of({0x11, 0xa6, 0x81}));
 }
@@ -41,6 +50,13 @@ TEST_CASE("other text is refused, and changes nothing") {
   auto bytes = testing::bytes_of({7});
   for (const std::string_view cell : {"sketch", "(1 row)", "020", "0 20c 1", "Agz7/w", "Agz7/w=",
                                       "Ag=7", "Agz7====", "\"020c", "a,b", "\\x", "\\x0"}) {
+    CAPTURE(cell);
+    CHECK(cardinality::try_from_cell(cell, bytes) == cardinality::errc::corrupt_data);
+  }
+  for (const std::string_view cell :
+       {"[]", "[02 0C", "[Agz7]", R"("""Agz7")", R"("\x13ab7g")", R"("\x13ab7f,\x13ab7f")",
+        R"("\x02\x0c","\x02\x0c")", R"(\x02\x0c)", R"("\x02\x0c\q")", R"("\x02\x0c\x0")",
+        R"("\x02\x0c\")", R"(\x41gz7)"}) {
     CAPTURE(cell);
     CHECK(cardinality::try_from_cell(cell, bytes) == cardinality::errc::corrupt_data);
   }

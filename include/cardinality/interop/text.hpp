@@ -3,6 +3,7 @@
 // Bytes as hexadecimal or base64 text, which is how they get into and out of a database.
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -11,36 +12,51 @@
 
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/interop/text/digits.hpp>
+#include <cardinality/interop/text/escapes.hpp>
 #include <cardinality/io/detail/char_buffers.hpp>
 
 namespace cardinality {
 namespace detail {
 
-/// A cell without a byte-order mark, the white space around it and its quotes.
-inline std::string_view bare_cell(std::string_view cell) noexcept {
-  const auto trimmed = [](std::string_view text) {
-    text = text.substr(0, text.find_last_not_of(white_space) + 1);
-    return text.empty() ? text : text.substr(text.find_first_not_of(white_space));
-  };
-  if (cell.starts_with("\xef\xbb\xbf")) cell.remove_prefix(3);
-  cell = trimmed(cell);
-  const bool quoted = cell.size() >= 2 && cell.front() == '"' && cell.back() == '"';
-  return quoted ? trimmed(cell.substr(1, cell.size() - 2)) : cell;
+inline std::string_view without_white_space(std::string_view text) noexcept {
+  text = text.substr(0, text.find_last_not_of(white_space) + 1);
+  return text.empty() ? text : text.substr(text.find_first_not_of(white_space));
 }
 
-inline std::string_view without_hex_prefix(std::string_view text) noexcept {
+/// A cell without a byte-order mark and the white space around it.
+inline std::string_view trimmed_cell(std::string_view cell) noexcept {
+  if (cell.starts_with("\xef\xbb\xbf")) cell.remove_prefix(3);
+  return without_white_space(cell);
+}
+
+/// What stands between these two characters, or all of the text if it is not between them.
+inline std::string_view between(char opening, char closing, std::string_view text) noexcept {
+  const bool enclosed = text.size() >= 2 && text.front() == opening && text.back() == closing;
+  return enclosed ? text.substr(1, text.size() - 2) : text;
+}
+
+/// A trimmed cell without its quotes, of which a JSON string in CSV has three on each side.
+inline std::string_view bare_cell(std::string_view cell) noexcept {
+  cell = trimmed_cell(cell);
+  for (int depth = 0; depth < 3; ++depth) cell = without_white_space(between('"', '"', cell));
+  return cell;
+}
+
+/// The text without what marks it as hexadecimal: a prefix, or Spark's brackets.
+inline std::string_view without_hex_marks(std::string_view text) noexcept {
   for (const std::string_view prefix : {"\\\\x", "\\x", "0x"}) {
     if (text.starts_with(prefix)) return text.substr(prefix.size());
   }
-  return text;
+  return without_white_space(between('[', ']', text));
 }
 
-inline fault decode_cell(std::string_view cell, std::vector<std::byte>& bytes) {
+inline fault decode_plain_cell(std::string_view cell, std::vector<std::byte>& bytes) {
+  bytes.clear();
   cell = bare_cell(cell);
-  for (const std::string_view null : {"", "NULL", "null", "\\N"}) {
+  for (const std::string_view null : {"", "NULL", "null", "\\N", "(nil)"}) {
     if (cell == null) return {};
   }
-  const std::string_view digits = without_hex_prefix(cell);
+  const std::string_view digits = without_hex_marks(cell);
   if (digits.empty()) return failure(errc::corrupt_data, "the text has no digits");
   if (digits.size() < cell.size()) return decode_digits(hexadecimal, digits, bytes);
   // Some short base64 has only hexadecimal digits. It is of PostgreSQL's sketches, and starts with
@@ -51,8 +67,30 @@ inline fault decode_cell(std::string_view cell, std::vector<std::byte>& bytes) {
   return failure(errc::corrupt_data, "the text is neither hexadecimal nor base64");
 }
 
+/// Whether a cell is bytes as redis-cli quotes them. Damaged hexadecimal must not pass for those.
+inline bool quotes_bytes(std::string_view cell) noexcept {
+  const bool like_hex =
+      cell.starts_with("\"\\x") && starts_with_digits(hexadecimal, cell.substr(3), 4);
+  return between('"', '"', cell) != cell && !like_hex && cell.find("\\x") != cell.rfind("\\x");
+}
+
+inline fault decode_cell(std::string_view cell, std::vector<std::byte>& bytes) {
+  fault refusal = decode_plain_cell(cell, bytes);
+  if (!refusal) return {};
+  cell = trimmed_cell(cell);
+  const std::optional<std::string> plain = unescaped(between('"', '"', cell));
+  if (!plain) return refusal;
+  if (quotes_bytes(cell)) {
+    const std::span<const std::byte> quoted = bytes_in(*plain);
+    bytes.assign(quoted.begin(), quoted.end());
+    return {};
+  }
+  if (cell.find("\\x") != std::string_view::npos) return refusal;
+  return decode_plain_cell(*plain, bytes);
+}
+
 inline fault decode_hex(std::string_view text, std::vector<std::byte>& bytes) {
-  return decode_digits(hexadecimal, without_hex_prefix(bare_cell(text)), bytes);
+  return decode_digits(hexadecimal, without_hex_marks(bare_cell(text)), bytes);
 }
 
 inline fault decode_base64(std::string_view text, std::vector<std::byte>& bytes) {
@@ -96,8 +134,8 @@ template <detail::char_buffer Buffer>
   return cardinality::to_base64(detail::bytes_in(bytes));
 }
 
-/// The bytes of hexadecimal digits in either case, which may start with "\x" or "0x" and have white
-/// space between their pairs.
+/// The bytes of hexadecimal digits in either case, which may start with "\x" or "0x" or stand in
+/// square brackets, and have white space between their pairs.
 [[nodiscard]] inline std::vector<std::byte> from_hex(std::string_view text) {
   return detail::decoded(detail::decode_hex, text);
 }
@@ -107,8 +145,9 @@ template <detail::char_buffer Buffer>
   return detail::decoded(detail::decode_base64, text);
 }
 
-/// The bytes of a sketch, from a cell that a database's client has printed in either way. It may be
-/// in quotes, with white space around it. A NULL gives no bytes.
+/// The bytes of a sketch, from a cell that a database's client has printed in either way, or that
+/// redis-cli has quoted. It may be in quotes, also twice, with white space around it and with
+/// backslash escapes. A NULL gives no bytes.
 [[nodiscard]] inline std::vector<std::byte> from_cell(std::string_view cell) {
   return detail::decoded(detail::decode_cell, cell);
 }

@@ -28,6 +28,10 @@ struct digit_code {
     }
   }
 
+  [[nodiscard]] constexpr std::uint8_t value_of(char digit) const noexcept {
+    return values[static_cast<unsigned char>(digit)];
+  }
+
   const char* name;
   std::string_view digits;  ///< In order, and again for another case.
   unsigned bits;
@@ -39,6 +43,12 @@ inline constexpr digit_code hexadecimal{"hexadecimal", "0123456789abcdef01234567
                                         white_space};
 inline constexpr digit_code base64{
     "base64", "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/", 6, "\r\n"};
+
+inline bool starts_with_digits(const digit_code& code, std::string_view text,
+                               std::size_t count) noexcept {
+  return text.size() >= count &&
+         text.substr(0, count).find_first_not_of(code.digits) == std::string_view::npos;
+}
 
 inline std::string encode_digits(const digit_code& code, std::span<const std::byte> bytes) {
   std::string text;
@@ -63,7 +73,7 @@ inline fault decode_digits(const digit_code& code, std::string_view text,
   unsigned pending = 0;
   unsigned count = 0;
   for (; at < text.size(); ++at) {
-    const std::uint8_t value = code.values[static_cast<unsigned char>(text[at])];
+    const std::uint8_t value = code.value_of(text[at]);
     if (value == digit_code::no_digit) {
       if (count == 0 && code.spaces.find(text[at]) != std::string_view::npos) continue;
       break;
