@@ -5,8 +5,11 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <charconv>
 #include <cstdio>
 #include <filesystem>
+#include <optional>
+#include <stdexcept>
 #include <system_error>
 
 #include "input/file.hpp"
@@ -16,18 +19,46 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Where the links from `path` end, even if no file is there yet.
+/// The number of the descriptor that a path such as /dev/fd/3 stands for, in some process.
+std::optional<int> descriptor_named(const fs::path& path) {
+  std::error_code ignored;
+  const fs::path folder = fs::canonical(path.parent_path() / ".", ignored);
+  const bool lists_descriptors =
+      folder == "/dev/fd" || (folder.string().starts_with("/proc/") && folder.filename() == "fd");
+  const std::string name = path.filename().string();
+  int number = 0;
+  const auto [stop, failure] = std::from_chars(name.data(), name.data() + name.size(), number);
+  if (!lists_descriptors || failure != std::errc() || *stop != '\0') return std::nullopt;
+  return number;
+}
+
+/// Where the links from `path` end, even if no file is there yet, or the descriptor they lead to.
 fs::path final_target(fs::path path) {
   std::error_code ignored;
-  for (int hops = 0; hops < 40 && fs::is_symlink(path, ignored); ++hops) {
+  for (int hops = 0; hops < 40 && fs::is_symlink(path, ignored) && !descriptor_named(path);
+       ++hops) {
     path = path.parent_path() / fs::read_symlink(path, ignored);
   }
   return path;
 }
 
-bool is_device_or_pipe(const std::string& path) {
+bool is_open_as(const std::string& path, int descriptor) {
+  struct stat named{};
+  struct stat opened{};
+  return ::stat(path.c_str(), &named) == 0 && ::fstat(descriptor, &opened) == 0 &&
+         named.st_dev == opened.st_dev && named.st_ino == opened.st_ino;
+}
+
+/// The descriptor of this process that a path leads to.
+std::optional<int> own_descriptor(const std::string& path) {
+  const std::optional<int> number = descriptor_named(final_target(path));
+  return number && is_open_as(path, *number) ? number : std::nullopt;
+}
+
+/// Whether someone holds it open, or it is a pipe or device, so that it must not be replaced.
+bool is_stream(const std::string& path) {
   std::error_code ignored;
-  return fs::is_other(path, ignored);
+  return fs::is_other(path, ignored) || descriptor_named(final_target(path));
 }
 
 /// Writes all of `content` and closes the descriptor. On failure it leaves the cause in `errno`.
@@ -54,20 +85,32 @@ mode_t mode_for(const fs::path& target) {
 
 }  // namespace
 
+bool is_standard_output(const std::string& path) {
+  return path == standard_output || is_open_as(path, STDOUT_FILENO);
+}
+
 void check_can_save(const std::string& path) {
   std::error_code ignored;
   if (fs::is_directory(path, ignored)) {
     throw std::system_error(std::make_error_code(std::errc::is_a_directory), path);
   }
-  if (::access(path.c_str(), W_OK) != 0 && errno != ENOENT) throw_errno(path);
+  if (const auto descriptor = own_descriptor(path)) {
+    if ((::fcntl(*descriptor, F_GETFL) & O_ACCMODE) != O_RDONLY) return;
+    throw std::runtime_error(path + ": is not open for writing");
+  }
+  const bool stream = is_stream(path);
+  if (::access(path.c_str(), W_OK) != 0 && (errno != ENOENT || stream)) throw_errno(path);
   const fs::path folder = final_target(path).parent_path() / ".";
-  if (!is_device_or_pipe(path) && ::access(folder.c_str(), W_OK) != 0) throw_errno(path);
+  if (!stream && ::access(folder.c_str(), W_OK) != 0) throw_errno(path);
 }
 
 void save_file(const std::string& path, std::string_view content) {
   check_can_save(path);
-  if (is_device_or_pipe(path)) {
-    const int descriptor = ::open(path.c_str(), O_WRONLY | O_CLOEXEC);
+  if (is_stream(path)) {
+    // A copy of a descriptor shares its position, so that later writes come after these bytes.
+    const std::optional<int> own = own_descriptor(path);
+    const int descriptor =
+        own ? ::dup(*own) : ::open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC);
     if (descriptor < 0 || !write_and_close(descriptor, content, false)) throw_errno(path);
     return;
   }
