@@ -5,10 +5,11 @@ cardinality_require(CLI11)
 add_library(distinct_estimators OBJECT sketch/own_sketch.cpp sketch/keyed_table.cpp)
 add_library(distinct_scanners OBJECT input/lines.cpp input/utf16.cpp)
 add_library(distinct_core OBJECT
-            sketch/foreign_sketch.cpp sketch/sketch.cpp
+            sketch/foreign_sketch.cpp sketch/formats.cpp sketch/recognition.cpp sketch/sketch.cpp
+            sketch/stored_files.cpp sketch/wrapping.cpp
             commands.cpp count.cpp json.cpp key_splitter.cpp progress.cpp report.cpp save_file.cpp
-            input/block_reader.cpp input/encoding.cpp input/file.cpp input/read_lines.cpp
-            input/row_reader.cpp input/stored_files.cpp input/work_queue.cpp)
+            input/block_reader.cpp input/cell_text.cpp input/encoding.cpp input/file.cpp
+            input/read_cells.cpp input/read_lines.cpp input/row_reader.cpp input/work_queue.cpp)
 add_library(distinct_arguments OBJECT main.cpp arguments.cpp)
 add_dependencies(distinct_arguments distinct_core)
 add_dependencies(distinct_scanners distinct_core)

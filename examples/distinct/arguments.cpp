@@ -12,6 +12,8 @@
 #include <CLI/CLI.hpp>
 #include <cardinality/version.hpp>
 
+#include "sketch/recognition.hpp"
+
 namespace distinct {
 namespace {
 
@@ -178,6 +180,7 @@ void add_input_options(CLI::App& app, count_options& options) {
       "-z,--zero-terminated", [&] { options.reading.ends = zero_bytes; },
       "Lines end in NUL, and may hold CR and LF");
   options.reading.warn = print_error;
+  options.reading.doubt = warning_if_sketch;
   add_files(app, "Text files; none, or -, is standard input", options.paths);
 }
 

@@ -4,12 +4,14 @@
 #include <span>
 #include <stdexcept>
 #include <system_error>
+#include <utility>
 
 #include <cardinality/error.hpp>
 #include <cardinality/interop/text.hpp>
 
 #include "input/file.hpp"
 #include "save_file.hpp"
+#include "sketch/stored_files.hpp"
 
 namespace distinct {
 namespace {
@@ -18,15 +20,22 @@ std::unique_ptr<sketch> load(const std::string& path, const load_options& option
   return read_sketches(std::span(&path, 1), options);
 }
 
+std::unique_ptr<sketch> or_empty(std::unique_ptr<sketch> loaded, const load_options& options) {
+  return loaded ? std::move(loaded) : make_empty_union(options);
+}
+
 std::string stored(const sketch& result, const output_options& output) {
   std::string bytes = result.to_bytes(output.how);
-  if (output.form == saved_as::bytes) return bytes;
-  const bool base64 = output.form == saved_as::base64;
-  return (base64 ? cardinality::to_base64(bytes) : cardinality::to_hex(bytes)) + '\n';
+  switch (output.form) {
+    case saved_as::base64: return cardinality::to_base64(bytes) + '\n';
+    case saved_as::hexadecimal: return cardinality::to_hex(bytes) + '\n';
+    case saved_as::bytes: break;
+  }
+  return bytes;
 }
 
 void deliver(const sketch& result, const output_options& output) {
-  if (output.save_path == standard_output) {
+  if (output.save_path && is_standard_output(*output.save_path)) {
     print(stored(result, output));
     return;
   }
@@ -36,7 +45,6 @@ void deliver(const sketch& result, const output_options& output) {
 
 /// Finds a slip in `--save` before a long count, and one that would overwrite the text.
 void check_save_path(const std::string& save_path, const std::vector<std::string>& inputs) {
-  check_can_save(save_path);
   const auto refuse_if_same = [&](const std::string& input) {
     std::error_code ignored;
     if (std::filesystem::is_regular_file(save_path, ignored) &&
@@ -47,6 +55,7 @@ void check_save_path(const std::string& save_path, const std::vector<std::string
   };
   if (inputs.empty()) refuse_if_same(std::string(standard_input));
   for (const std::string& input : inputs) refuse_if_same(input);
+  if (!is_standard_output(save_path)) check_can_save(save_path);
 }
 
 }  // namespace
@@ -65,16 +74,21 @@ void run(const count_command& request) {
 }
 
 void run(const merge_command& request) {
-  deliver(*read_sketches(request.paths, request.loading), request.output);
+  deliver(*or_empty(read_sketches(request.paths, request.loading), request.loading),
+          request.output);
 }
 
 void run(const inspect_command& request) {
-  print(report_details(*load(request.path, request.loading), request.json));
+  const auto loaded = or_empty(load(request.path, request.loading), request.loading);
+  print(report_details(*loaded, request.json));
 }
 
 void run(const compare_command& request) {
-  const auto a = load(request.path_a, request.loading);
-  const auto b = load(request.path_b, request.loading);
+  auto a = load(request.path_a, request.loading);
+  auto b = load(request.path_b, request.loading);
+  // NULLs are of no kind or size, and so fit any sketch.
+  if (!a) a = b ? b->emptied() : make_empty_union(request.loading);
+  if (!b) b = a->emptied();
   try {
     const comparison found = a->compare_with(*b, report_confidence);
     print(report_overlap(found, request.style));

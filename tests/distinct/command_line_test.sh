@@ -235,6 +235,20 @@ if (ulimit -v 50000 && "$distinct" --version) >output 2>&1; then
       ! grep --quiet memory errors || fail "$format read all of another format's file"
     done
   )
+  endless() { printf %s "$1" && yes "$2" | tr -d "$3"; }
+  for format in cardinality redis postgresql datasketches theta bigquery trino; do
+    (
+      ulimit -v 50000
+      refuses 1 'line 1 is neither' merge --format "$format" - < <(endless '' '{"a":1},' '\n')
+      refuses 1 'line 1 is neither' merge --format "$format" - < <(endless '"' 'a, b' '')
+      for start in '' '"""' '['; do
+        refuses 1 'input: line 1: ' inspect --format "$format" - < <(endless "$start" 77 '\n')
+        ! grep --quiet memory errors || fail "$format read all of a long line"
+      done
+      refuses 1 'input: line 1: ' merge --format "$format" - < <(endless '' Zz '\n' | base64)
+      ! grep --quiet memory errors || fail "$format read all of a long wrapped cell"
+    )
+  done
   (ulimit -v 600000 && prints 0 merge fifty.sketch)
 else
   echo "skipped the checks under ulimit -v"
@@ -284,7 +298,7 @@ for format in "${formats[@]}"; do
   prints $'count\t50\n.*' inspect --format "$format" <(tail -c +4 rows | iconv -t UTF-16)
   prints '.*"both":10,.*' compare --json --format "$format" a.base64 b.hex
   prints 30 merge --format "$format" - < <(cat a.bytes && echo)
-  [[ $format == cardinality ]] ||
+  [[ $format == cardinality || $format == redis ]] ||
     refuses 1 'input: ' merge --format "$format" - < <(cat a.bytes && echo && cat a.bytes && echo)
   refuses 1 'line 2 is neither' merge --format "$format" - < <(cat b.hex && printf '\033[0m')
   refuses 1 'line 5 is neither' merge --format "$format" - < <(cat rows && echo '(2 rows)')
@@ -301,7 +315,6 @@ seq 100 | prints 100 count --format postgresql --precision 10 --save listed.byte
 prints 100 merge --format postgresql - < <(cat listed.bytes && echo)
 printf '\n\\N\n' >nulls
 prints 30 merge --format trino nulls b.hex
-refuses 1 'nulls: there is no sketch' merge nulls
 refuses 1 'line 1 is too long' merge --max-memory 100 - < <(head -c 100000 /dev/zero | tr '\0' A)
 refuses 2 '--save' count --hex
 refuses 2 '--hex' count --save x --hex --base64
@@ -311,6 +324,139 @@ for format in bigquery trino; do
   seq 2501 5000 | "$distinct" count --format "$format" --precision 16 --save - --base64 >>halves
   "$distinct" merge --format "$format" halves --save - | cmp - coarse.bytes || fail "another $format union"
 done
+
+# sketch_of FIRST LAST OPTION...: the bytes of a sketch of those numbers.
+sketch_of() {
+  seq "$1" "$2" | "$distinct" count --save - "${@:3}"
+}
+
+# Cells as clients print them
+hex() { od -An -v -tx1 | tr -d ' \n' && echo; }
+wrapped_for_mime() { base64 -w 76 | sed 's/$/\r/'; }
+wrapped_for_pem() { base64 -w 64; }
+wrapped_hex() { hex | fold -w 60; }
+wrapped_upper_hex() { hex | tr a-f A-F | fold -w 32; }
+wrapped_in_csv() { printf '"%s"\r\n' "$(base64 -w 60)"; }
+wrapped_by_psql() { base64 -w 76 | sed 's/^/ /; $!s/$/+/'; }
+from_druid() { printf '"""%s"""\n' "$(base64 -w 0)"; }
+from_spark() { printf '[%s]\n' "$(hex | tr a-f A-F | sed 's/../& /g; s/ $//')"; }
+from_redis_cli() { printf ' 1) "%s"\n 2) (nil)\n' "$(hex | sed 's/../\\x&/g; s/\\x22/\\"/g')"; }
+for format in "${formats[@]}"; do
+  # Among so many lengths, some fill their last line exactly.
+  parts=()
+  for size in {1..20} 300 20000; do
+    parts+=("part.$size")
+    sketch_of $((size * 100)) $((size * 101 - 1)) --format "$format" >"part.$size"
+  done
+  "$distinct" merge --format "$format" "${parts[@]}" --save - >united
+  for client in wrapped_{for_mime,for_pem,hex,upper_hex,in_csv,by_psql} from_{druid,spark,redis_cli}; do
+    for part in "${parts[@]}"; do "$client" <"$part"; done >cells
+    "$distinct" merge --format "$format" cells --save - | cmp - united || fail "$format, $client"
+  done
+  for first in 1 11 21; do sketch_of $first $((first + 4)) --format "$format" --hex; done >equal
+  prints 15 merge --format "$format" equal
+  refuses 1 'line 1: ' merge --format "$format" <(base64 part.20000 | sed '$d' && base64 part.300)
+  refuses 1 'line 1: ' merge --format "$format" <(hex <part.20 | head -c 36 && echo && hex <part.1)
+done
+for options in 'datasketches --precision 17' 'trino --precision 16' 'postgresql --precision 14'; do
+  read -ra words <<<"--format $options"
+  for last in 3000 60000; do
+    sketch_of 1 $last "${words[@]}" >long.bytes
+    for client in wrapped_for_mime from_druid from_spark from_redis_cli; do
+      prints "$("$distinct" merge "${words[@]}" long.bytes)" merge "${words[@]}" <("$client" <long.bytes)
+    done
+  done
+done
+refuses 1 'line 2: cannot combine log2m 11' merge --format postgresql \
+  <(printf '%s\n' 138b7f00210041006100810fa10fc10fe1 138a7f00210041006100810fa10fc10fe1)
+hll_text=$(sketch_of 1 60000 --format datasketches --precision 17 --base64)
+prints "$("$distinct" merge --format datasketches - <<<"$hll_text")" \
+  merge --format datasketches <(printf '\357\273\277"%s"\n' "$hll_text" "$hll_text")
+prints 0 merge --format datasketches <(printf '0201070c03040008%064d\n' 0 | fold -w 60)
+
+# Several values from redis-cli, where a missing key gives an empty line
+for format in cardinality redis; do
+  sketch_of 1 20000 --format "$format" >dense.value
+  sketch_of 19991 20010 --format "$format" >sparse.value
+  for missing in 1 9000; do
+    { seq $missing | tr -d 0-9 && cat sparse.value && echo && echo && cat dense.value && echo; } >values
+    prints "$(seq 20010 | "$distinct" count --format "$format")" merge --format "$format" values
+  done
+  refuses 1 'input: ' merge --format "$format" - < <(cat values && echo 'some other value')
+done
+refuses 1 'what --format redis reads' merge <(cat sparse.value && echo && cat sparse.value)
+
+# Only NULLs
+for format in "${formats[@]}"; do
+  prints 0 merge --format "$format" nulls --save none.bytes
+  prints $'count\t0\n.*' inspect --format "$format" none.bytes
+  echo | prints $'count\t0\n.*' inspect --format "$format" -
+  refuses 1 'there is no data' merge --format "$format" -
+done
+refuses 1 'there is no sketch' merge <(printf '\357\273\277')
+prints '.*"precision":9}' merge --json --precision 9 nulls
+prints '.*"k":50}' merge --json --size 50 nulls
+prints '\{"only_a":0,"only_b":3,"both":0,.*' compare --json nulls kmv.sketch
+prints '\{"only_a":3,"only_b":0,"both":0,.*' compare --json kmv.sketch nulls
+
+# In DataSketches, only a sketch that has registers lowers a union.
+hll_of() { sketch_of "$1" "$2" --format datasketches --precision "$3"; }
+hll_of 1 0 4 >empty.hll
+hll_of 1 7 4 >tiny.hll
+hll_of 8 14 4 >other.hll
+hll_of 1 3000 16 >coupons.hll
+hll_of 1 30000 16 >fine.hll
+hll_of 1 30000 10 >coarse.hll
+for order in 'empty tiny other X' 'X other tiny empty' 'tiny X empty other'; do
+  read -ra files <<<"${order// /.hll }.hll"
+  prints '\{"count":3000,.*"precision":16}' merge --json --format datasketches "${files[@]/X/coupons}"
+  prints "$("$distinct" merge --json --format datasketches fine.hll | tr '{' .)" \
+    merge --json --format datasketches "${files[@]/X/fine}"
+  prints '.*"precision":13}' merge --json --format datasketches --precision 13 "${files[@]/X/fine}"
+  prints '.*"precision":10}' merge --json --format datasketches "${files[@]/X/coarse}" fine.hll
+done
+prints '\{"only_a":0,"only_b":2993,"both":7,.*' compare --json --format datasketches tiny.hll coupons.hll
+sketch_of 1 0 --format trino >empty.trino
+sketch_of 1 9000 --format trino --precision 16 >fine.trino
+prints '.*"precision":16}' merge --json --format trino empty.trino fine.trino empty.trino
+prints 2500 merge --format theta <(echo 01030300001e1234) 0.theta
+prints '.*"only_b":2500,.*' compare --json --format theta <(echo 01030300001e1234) 0.theta
+
+# Counting a sketch is a slip for merging it.
+for format in "${formats[@]}"; do
+  remedy="'distinct merge --format $format'"
+  [[ $format != cardinality ]] || remedy="'distinct merge'"
+  for last in 30 30000; do
+    for form in --compact --hex --base64; do
+      sketch_of 1 $last --format "$format" $form >slip
+      fails 0 "$remedy" count slip >output
+    done
+  done
+done
+fails 0 "'distinct merge'" count -z < <(cat a.sketch) >output
+"$distinct" count --by-key a.sketch 2>errors >output
+grep --quiet "a.sketch: warning: .*'distinct merge'" errors || fail '--by-key gave no warning'
+for text in HYLL HYLLAND 0103030000121212 138c4a0f5e1b2c3d4e5f60718293a4b5 020c0000 CHAQ $'\001\tkey'; do
+  printf '%s\nb\n' "$text" | prints 2 count
+done
+
+# Saving to a descriptor adds to what is there.
+line=$(sketch_of 1 3 --hex)
+ln -s /dev/stdout output.link
+ln -s /dev/fd/3 third.link
+for path in /dev/stdout /dev/fd/1 output.link week; do
+  echo earlier >week
+  seq 3 | "$distinct" count --hex --save $path >>week
+  [[ $(<week) == earlier$'\n'$line ]] || fail "--save $path left '$(<week)'"
+done
+seq 3 | prints "$line" count --hex --save /dev/stdout
+for path in /dev/stderr /dev/fd/3 /proc/self/fd/3 third.link; do
+  [[ $path != /proc/* || -d /proc/self/fd ]] || continue
+  { echo earlier >&3 && seq 3 | "$distinct" count --hex --save $path >output && echo later >&3; } 3>week 2>&3
+  [[ $(<week) == earlier$'\n'$line$'\n'later && $(<output) == 3 ]] || fail "--save $path left '$(<week)'"
+done
+refuses 1 'is not open for writing' count --save /dev/fd/3 small 3<week
+refuses 1 '/dev/fd/9: No such file' count --save /dev/fd/9 small 9>&-
 
 # Overlaps have bounds
 seq 100 | prints 100 count --save few.sketch

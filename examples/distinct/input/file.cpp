@@ -99,7 +99,7 @@ file::~file() {
 }
 
 std::string_view file::peek() {
-  std::array<char, 4096> head;
+  std::array<char, head_size> head;
   while (peeked_.size() < head.size() && !ended_) {
     peeked_.append(head.data(),
                    read_descriptor(std::span(head).first(head.size() - peeked_.size())));

@@ -32,13 +32,15 @@ std::optional<std::uint64_t> check_files(std::span<const std::string> paths);
 /// An open file, pipe or device. A failed call throws an error that names it.
 class file final : public source {
  public:
+  static constexpr std::size_t head_size = 4096;
+
   file(const std::string& path, byte_counter& bytes_read);
   ~file() override;
 
   /// What messages call it.
   [[nodiscard]] const std::string& name() const { return name_; }
 
-  /// The first 4 KiB, or all if there is less, without consuming them. Call it before all else.
+  /// The next `head_size` bytes, or all if there are fewer, without consuming them.
   std::string_view peek();
 
   /// Passes over bytes. Only a regular file can pass more than `peek` gave.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
@@ -34,6 +35,10 @@ struct line_ends {
 /// LF and CR each end a line, and so does the pair.
 inline constexpr line_ends newlines{'\n', '\r'};
 inline constexpr line_ends zero_bytes{'\0', '\0'};
+
+inline std::string_view without_leading(std::string_view these, std::string_view text) {
+  return text.substr(std::min(text.find_first_not_of(these), text.size()));
+}
 
 /// Cuts texts into lines and gives them to a sink, in batches.
 class line_splitter {

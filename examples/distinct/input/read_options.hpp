@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -27,6 +28,9 @@ struct read_options {
 
   /// Hears of a file that is read as asked, though that looks like a slip. One call at a time.
   void (*warn)(std::string_view message) = nullptr;
+
+  /// Says why counting a file that starts so, and is `whole` or goes on, looks like a slip.
+  std::optional<std::string> (*doubt)(std::string_view head, bool whole) = nullptr;
 };
 
 }  // namespace distinct

@@ -2,31 +2,31 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <stdexcept>
-#include <utility>
 
 #include "input/lines.hpp"
 
 namespace distinct {
 
-row_reader::row_reader(source& text, std::string name, std::uint64_t longest)
-    : text_(text), name_(std::move(name)), longest_(longest), buffer_(std::size_t{1} << 16) {}
+row_reader::row_reader(source& text, std::uint64_t lines_before)
+    : text_(text), buffer_(std::size_t{1} << 16), line_number_(lines_before) {}
 
-std::optional<std::string_view> row_reader::next() {
+std::optional<std::string_view> row_reader::next(const watcher& watch) {
   if (row_.ends_with('\r') && fill() && unread_.starts_with('\n')) unread_.remove_prefix(1);
   line_number_ += std::max<std::uint64_t>(newlines.count_in(row_), 1);
   row_.clear();
-  for (bool quoted = false; fill();) {
+  bool quoted = false;
+  bool has_escapes = false;
+  while (fill()) {
     const std::size_t end = newlines.find_in(unread_);
     const std::string_view piece = unread_.substr(0, end == std::string_view::npos ? end : end + 1);
     unread_.remove_prefix(piece.size());
     row_ += piece;
-    if (row_.size() > longest_) {
-      throw std::runtime_error(name_ + ": line " + std::to_string(line_number_) +
-                               " is too long for a sketch within the limit");
-    }
+    watch(row_);
     if (std::ranges::count(piece, '"') % 2 == 1) quoted = !quoted;
-    if (end != std::string_view::npos && !quoted) break;
+    has_escapes = has_escapes || piece.find('\\') != std::string_view::npos;
+    if (end == std::string_view::npos) continue;
+    // Quotes that are escaped need not come in pairs.
+    if (!quoted || (has_escapes && row_[row_.size() - 2] == '"')) break;
   }
   if (row_.empty()) return std::nullopt;
   return row_;

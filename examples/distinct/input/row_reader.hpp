@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -13,11 +14,14 @@ namespace distinct {
 /// Cuts a text into its lines, in order. As in CSV, a line end between double quotes ends none.
 class row_reader {
  public:
-  /// It refuses a row of over `longest` bytes, as one of the file called `name`.
-  row_reader(source& text, std::string name, std::uint64_t longest);
+  /// Sees a row whenever more of it has been read, and may throw to refuse it.
+  using watcher = std::function<void(std::string_view start)>;
+
+  /// The text starts after so many lines of its file.
+  row_reader(source& text, std::uint64_t lines_before);
 
   /// The next row, which is valid until the next call.
-  std::optional<std::string_view> next();
+  std::optional<std::string_view> next(const watcher& watch);
 
   /// Of the line on which that row starts, from 1.
   [[nodiscard]] std::uint64_t line_number() const { return line_number_; }
@@ -26,12 +30,10 @@ class row_reader {
   bool fill();
 
   source& text_;
-  std::string name_;
-  std::uint64_t longest_;
   std::vector<char> buffer_;
   std::string_view unread_;
   std::string row_;
-  std::uint64_t line_number_ = 0;
+  std::uint64_t line_number_;
 };
 
 }  // namespace distinct

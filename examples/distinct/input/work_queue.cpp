@@ -31,6 +31,15 @@ std::optional<std::uint64_t> next_line_start(const file& text, std::uint64_t off
   return std::nullopt;
 }
 
+std::optional<std::string> doubt_about(std::string_view head, const read_options& options) {
+  if (options.doubt != nullptr) {
+    if (auto doubt = options.doubt(head, head.size() < file::head_size)) return doubt;
+  }
+  if (options.ends == newlines && looks_zero_terminated(head))
+    return "it starts with NULs and no line end; if NULs end its records, give -z";
+  return std::nullopt;
+}
+
 }  // namespace
 
 work_queue::work_queue(std::span<const std::string> paths, read_options options,
@@ -65,11 +74,9 @@ void work_queue::open(const std::string& path) {
   const auto opened = std::make_shared<file>(path, bytes_read_);
   const std::string_view head = opened->peek();
   const auto [mark_size, utf16] = detect_encoding(head, opened->name(), options_.ends);
-  if (!utf16 && options_.warn != nullptr && options_.ends == newlines &&
-      looks_zero_terminated(head)) {
-    options_.warn(
-        opened->name() +
-        ": warning: it starts with NULs and no line end; if NULs end its records, give -z");
+  if (!utf16 && options_.warn != nullptr) {
+    if (const auto doubt = doubt_about(head, options_))
+      options_.warn(opened->name() + ": warning: " + *doubt);
   }
   opened->skip(mark_size);
   file_name_ = opened->name();

@@ -23,10 +23,29 @@ class sketch_union {
   [[nodiscard]] virtual std::unique_ptr<sketch> finish() = 0;
 };
 
+/// What the tool does in its own way for each format.
+class backend {
+ public:
+  virtual ~backend() = default;
+
+  [[nodiscard]] virtual std::unique_ptr<sketch> make_sketch(const sketch_choice& choice) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<sketch_union> make_union(
+      const load_options& options) const = 0;
+
+  /// Whether the bytes are other than one sound sketch. One that is over the limit counts as sound.
+  [[nodiscard]] virtual bool is_corrupt(std::string_view bytes,
+                                        cardinality::read_limit limit) const = 0;
+};
+
+const backend& backend_of(sketch_format format);
+const backend& own_backend();
 std::span<const std::string_view> own_algorithms();
-std::unique_ptr<sketch> make_own_sketch(const sketch_choice& choice);
-std::unique_ptr<sketch_union> make_own_union(const load_options& options);
-std::unique_ptr<sketch> make_foreign_sketch(const sketch_choice& choice);
-std::unique_ptr<sketch_union> make_foreign_union(const load_options& options);
+
+/// Passes the newline that redis-cli puts after each value, and for each missing key. Returns
+/// whether anything follows.
+inline bool skip_newlines(std::istream& stream) {
+  while (stream.peek() == '\n') stream.ignore();
+  return !stream.eof();
+}
 
 }  // namespace distinct

@@ -1,21 +1,18 @@
-#include <algorithm>
 #include <concepts>
 #include <memory>
-#include <optional>
-#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
-#include <type_traits>
 #include <utility>
 
-#include <cardinality/estimators/set_union.hpp>
 #include <cardinality/interop/bigquery.hpp>
 #include <cardinality/interop/datasketches.hpp>
 #include <cardinality/interop/postgresql.hpp>
 #include <cardinality/interop/redis.hpp>
 #include <cardinality/interop/trino.hpp>
 
+#include "sketch/foreign_union.hpp"
+#include "sketch/foreign_values.hpp"
 #include "sketch/sketch_of.hpp"
 
 namespace distinct {
@@ -23,9 +20,6 @@ namespace {
 
 using cardinality::datasketches::hll;
 using cardinality::datasketches::theta;
-
-template <class Estimator>
-concept has_smaller_sizes = requires(const Estimator& sketch) { sketch.reduced(0); };
 
 template <cardinality::estimator Estimator>
 class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator> {
@@ -46,7 +40,7 @@ class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator
     if constexpr (std::same_as<Estimator, theta>) {
       return comparison_of(a, b, confidence);
     } else {
-      const Estimator either = cardinality::set_union(a, b);
+      const Estimator either = union_of_two(a, b);
       const cardinality::overlap parts =
           cardinality::inclusion_exclusion(a.estimate(), b.estimate(), either.estimate());
       return {parts, jaccard(parts),
@@ -64,91 +58,30 @@ class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator
   }
 };
 
-/// The first sketch of a union, at the size that the union is to have.
-template <class Estimator>
-Estimator start_of_union(Estimator first, std::optional<std::int64_t> cap) {
-  return for_option("--precision", [&] {
-    if constexpr (std::same_as<Estimator, theta>) {
-      // The size of a loaded Theta sketch says only how many hashes it happens to hold.
-      return theta(std::min<std::int64_t>(cap.value_or(theta::max_lg_k), theta::max_lg_k)) | first;
-    } else if (!cap || *cap >= first.precision()) {
-      return std::move(first);
-    } else if constexpr (has_smaller_sizes<Estimator>) {
-      return first.reduced(*cap);
-    } else {
-      throw std::runtime_error(std::string(Estimator::name()) + " cannot be reduced");
-    }
-  });
-}
-
-/// A Theta union at the size that loading its bytes would give, unless it was capped below that.
-theta fitted(const theta& all) {
-  int lg_k = std::min(theta::default_lg_k, all.precision());
-  while (std::size_t{1} << lg_k < all.retained()) ++lg_k;
-  return all.reduced(lg_k);
-}
-
-/// Whether a server would write these bytes of a PostgreSQL value.
-bool is_as_written(std::string_view bytes, cardinality::read_limit limit) {
-  cardinality::postgresql::sketch value;
-  return !try_deserialize(bytes, value, limit) &&
-         std::ranges::equal(serialize(value), std::as_bytes(std::span(bytes)));
-}
-
-template <class Estimator>
-Estimator next_in(std::istream& stream, cardinality::read_limit limit) {
-  if constexpr (std::same_as<Estimator, cardinality::postgresql::sketch>) {
-    // Its list of registers has no length, so the newline of redis-cli can pass for one more.
-    constexpr std::size_t longest = std::size_t{1} << 20;
-    std::string bytes;
-    for (char next = 0; bytes.size() <= longest && stream.get(next);) bytes += next;
-    const std::string_view shorter(bytes.data(), bytes.size() - (bytes.ends_with('\n') ? 1 : 0));
-    const bool added = shorter.size() < bytes.size() && !is_as_written(bytes, limit) &&
-                       is_as_written(shorter, limit);
-    return cardinality::deserialize<Estimator>(added ? shorter : bytes, limit);
-  } else {
-    return cardinality::deserialize<Estimator>(stream, limit);
-  }
-}
-
 template <class Estimator>
 class system_union final : public sketch_union {
  public:
-  explicit system_union(const load_options& options) : options_(options) {
+  explicit system_union(const load_options& options) : options_(options), all_(options.precision) {
     if (options.size)
       throw std::runtime_error("--size: " + std::string(Estimator::name()) +
                                " is sized by --precision");
   }
 
   void read(std::istream& stream) override {
-    auto next = next_in<Estimator>(stream, options_.limit);
-    if (!all_) {
-      as_stored_ = !options_.precision;
-      all_ = as_stored_ ? std::move(next) : start_of_union(std::move(next), options_.precision);
-    } else {
-      if (std::exchange(as_stored_, false)) all_ = start_of_union(*std::move(all_), std::nullopt);
-      add(*all_, next);
-    }
-    check_union(all_->memory_usage(), options_.limit);
+    for_each_value<Estimator>(stream, options_.limit, [this](Estimator next) {
+      all_.add(std::move(next));
+      check_union(all_.memory_usage(), options_.limit);
+    });
   }
 
   [[nodiscard]] std::unique_ptr<sketch> finish() override {
-    if (!all_) return nullptr;
-    if constexpr (std::same_as<Estimator, theta>) {
-      if (!as_stored_) all_ = fitted(*all_);
-    }
-    return std::make_unique<system_sketch<Estimator>>(*std::move(all_));
+    auto all = std::move(all_).result();
+    return all ? std::make_unique<system_sketch<Estimator>>(*std::move(all)) : nullptr;
   }
 
  private:
-  /// Only sketches of different sizes need the copies that `set_union` makes.
-  static void add(Estimator& all, const Estimator& next) {
-    if (all.try_merge(next)) all = cardinality::set_union(all, next);
-  }
-
   load_options options_;
-  std::optional<Estimator> all_;
-  bool as_stored_ = false;  ///< Whether it is just one sketch, with no cap.
+  foreign_union<Estimator> all_;
 };
 
 template <class Estimator>
@@ -168,36 +101,44 @@ Estimator chosen_foreign(const sketch_choice& choice) {
   });
 }
 
-/// Returns `make(std::type_identity<Estimator>())` for the estimator of this format.
-template <class Make>
-auto in_format(sketch_format format, Make make) {
-  switch (format) {
-    case sketch_format::redis: return make(std::type_identity<cardinality::redis::sketch>());
-    case sketch_format::postgresql:
-      return make(std::type_identity<cardinality::postgresql::sketch>());
-    case sketch_format::datasketches: return make(std::type_identity<hll>());
-    case sketch_format::bigquery: return make(std::type_identity<cardinality::bigquery::sketch>());
-    case sketch_format::trino: return make(std::type_identity<cardinality::trino::sketch>());
-    default: return make(std::type_identity<theta>());
+template <class Estimator>
+class system_backend final : public backend {
+ public:
+  static const backend& instance() {
+    static const system_backend only;
+    return only;
   }
-}
+
+  [[nodiscard]] std::unique_ptr<sketch> make_sketch(const sketch_choice& choice) const override {
+    return std::make_unique<system_sketch<Estimator>>(chosen_foreign<Estimator>(choice));
+  }
+
+  [[nodiscard]] std::unique_ptr<sketch_union> make_union(
+      const load_options& options) const override {
+    return std::make_unique<system_union<Estimator>>(options);
+  }
+
+  [[nodiscard]] bool is_corrupt(std::string_view bytes,
+                                cardinality::read_limit limit) const override {
+    Estimator unused;
+    return cardinality::try_deserialize(bytes, unused, limit) == cardinality::errc::corrupt_data;
+  }
+};
 
 }  // namespace
 
-std::unique_ptr<sketch> make_foreign_sketch(const sketch_choice& choice) {
-  return in_format(
-      choice.format,
-      [&]<class Estimator>(std::type_identity<Estimator>) -> std::unique_ptr<sketch> {
-        return std::make_unique<system_sketch<Estimator>>(chosen_foreign<Estimator>(choice));
-      });
-}
-
-std::unique_ptr<sketch_union> make_foreign_union(const load_options& options) {
-  return in_format(
-      options.format,
-      [&]<class Estimator>(std::type_identity<Estimator>) -> std::unique_ptr<sketch_union> {
-        return std::make_unique<system_union<Estimator>>(options);
-      });
+const backend& backend_of(sketch_format format) {
+  switch (format) {
+    case sketch_format::own: return own_backend();
+    case sketch_format::redis: return system_backend<cardinality::redis::sketch>::instance();
+    case sketch_format::postgresql:
+      return system_backend<cardinality::postgresql::sketch>::instance();
+    case sketch_format::datasketches: return system_backend<hll>::instance();
+    case sketch_format::theta: return system_backend<theta>::instance();
+    case sketch_format::bigquery: return system_backend<cardinality::bigquery::sketch>::instance();
+    case sketch_format::trino: return system_backend<cardinality::trino::sketch>::instance();
+  }
+  throw std::logic_error("there is no such format");
 }
 
 }  // namespace distinct

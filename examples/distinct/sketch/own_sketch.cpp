@@ -78,10 +78,10 @@ class own_union final : public sketch_union {
   explicit own_union(const load_options& options) : options_(options) {}
 
   void read(std::istream& stream) override {
+    skip_newlines(stream);
     do {
       add(cardinality::read_serialized(stream, options_.limit));
-      while (stream.peek() == '\n') stream.ignore();  // redis-cli puts one after each value.
-    } while (stream.peek() != std::istream::traits_type::eof());
+    } while (skip_newlines(stream));
   }
 
   [[nodiscard]] std::unique_ptr<sketch> finish() override {
@@ -103,16 +103,32 @@ class own_union final : public sketch_union {
   std::optional<any_estimator> all_;
 };
 
+class own_format_backend final : public backend {
+ public:
+  [[nodiscard]] std::unique_ptr<sketch> make_sketch(const sketch_choice& choice) const override {
+    return std::make_unique<own_sketch>(chosen_estimator(choice));
+  }
+
+  [[nodiscard]] std::unique_ptr<sketch_union> make_union(
+      const load_options& options) const override {
+    return std::make_unique<own_union>(options);
+  }
+
+  [[nodiscard]] bool is_corrupt(std::string_view bytes,
+                                cardinality::read_limit /*limit*/) const override {
+    cardinality::description found;
+    const std::error_code refusal = try_describe(std::as_bytes(std::span(bytes)), found);
+    return refusal ? refusal == cardinality::errc::corrupt_data : found.length != bytes.size();
+  }
+};
+
 }  // namespace
 
+const backend& own_backend() {
+  static const own_format_backend instance;
+  return instance;
+}
+
 std::span<const std::string_view> own_algorithms() { return cardinality::estimator_names(); }
-
-std::unique_ptr<sketch> make_own_sketch(const sketch_choice& choice) {
-  return std::make_unique<own_sketch>(chosen_estimator(choice));
-}
-
-std::unique_ptr<sketch_union> make_own_union(const load_options& options) {
-  return std::make_unique<own_union>(options);
-}
 
 }  // namespace distinct

@@ -15,19 +15,9 @@
 #include <cardinality/io/read_limit.hpp>
 
 #include "input/line_sink.hpp"
+#include "sketch/formats.hpp"
 
 namespace distinct {
-
-/// Whose hash function and bytes a sketch has.
-enum class sketch_format : std::uint8_t {
-  own,
-  redis,
-  postgresql,
-  datasketches,
-  theta,
-  bigquery,
-  trino
-};
 
 /// The sketch that the options ask for. At most one of the three sizes is given.
 struct sketch_choice {
@@ -69,6 +59,9 @@ class sketch : public line_sink {
   };
 
   [[nodiscard]] virtual std::unique_ptr<sketch> clone() const = 0;
+
+  /// An empty sketch of the same kind, size and seed.
+  [[nodiscard]] virtual std::unique_ptr<sketch> emptied() const = 0;
 
   /// Whether the estimate depends on the order of the lines, so that one thread must read them all.
   [[nodiscard]] virtual bool depends_on_order() const = 0;
@@ -114,17 +107,11 @@ class keyed_sketches {
 /// An empty sketch. An error names the option at fault.
 std::unique_ptr<sketch> make_sketch(const sketch_choice& choice);
 
-/// The union of the sketches in one or more files, each of which may hold several in our own
-/// format, or as text. It holds that union and one stored sketch at a time.
-std::unique_ptr<sketch> read_sketches(std::span<const std::string> paths,
-                                      const load_options& options);
+/// The union of no sketches: the format's usual one, empty and within the cap.
+std::unique_ptr<sketch> make_empty_union(load_options options);
 
-/// The names that `--algorithm` and `--format` take, as lists for people.
+/// The names that `--algorithm` takes, as a list for people.
 std::string algorithm_names();
-std::string format_names();
-
-/// The format of this name, or an error that lists them.
-sketch_format format_named(const std::string& name);
 
 /// What the size of this algorithm is called: "precision", "k" or "bits".
 std::string_view size_name(std::string_view algorithm);

@@ -66,6 +66,12 @@ class sketch_of : public sketch {
     return std::make_unique<Derived>(held);
   }
 
+  [[nodiscard]] std::unique_ptr<sketch> emptied() const override {
+    Estimator empty = held;
+    empty.clear();
+    return std::make_unique<Derived>(std::move(empty));
+  }
+
   [[nodiscard]] std::string to_bytes(cardinality::encoding how) const override {
     const std::vector<std::byte> bytes = cardinality::serialize(held, how);
     return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};

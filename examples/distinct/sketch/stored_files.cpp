@@ -1,0 +1,192 @@
+#include "sketch/stored_files.hpp"
+
+#include <cstddef>
+#include <cstdint>
+#include <istream>
+#include <new>
+#include <optional>
+#include <stdexcept>
+#include <string_view>
+#include <utility>
+
+#include <cardinality/error.hpp>
+
+#include "input/encoding.hpp"
+#include "input/file.hpp"
+#include "input/keeping_buffer.hpp"
+#include "input/read_cells.hpp"
+#include "input/utf16.hpp"
+#include "sketch/backends.hpp"
+#include "sketch/recognition.hpp"
+#include "sketch/wrapping.hpp"
+
+namespace distinct {
+namespace {
+
+/// A refusal that does not yet name its file.
+class refused_bytes : public std::runtime_error {
+ public:
+  using runtime_error::runtime_error;
+};
+
+/// Stands for the rest of a cell that has not been read yet.
+class unread_rest final : public source {
+ public:
+  struct wanted : std::exception {};
+
+  std::size_t read(std::span<char> /*buffer*/) override { throw wanted(); }
+};
+
+/// Returns the reason, if the union takes the bytes for corrupt.
+std::optional<std::string> corruption_in(keeping_buffer& bytes, sketch_union& all) {
+  std::istream stream(&bytes);
+  stream.exceptions(std::ios::badbit);  // So that a failed read keeps its own error.
+  try {
+    all.read(stream);
+    return std::nullopt;
+  } catch (const cardinality::error& refusal) {
+    if (refusal.code() != cardinality::errc::corrupt_data) throw;
+    return refusal.what();
+  }
+}
+
+/// Calls `read`, and puts `place` before any refusal.
+template <class Read>
+void at_place(const std::string& place, Read read) {
+  try {
+    read();
+  } catch (const refused_bytes& refusal) {
+    throw std::runtime_error(place + ": " + refusal.what());
+  } catch (const cardinality::error& refusal) {
+    throw std::runtime_error(place + ": " + refusal.what());
+  } catch (const std::bad_alloc&) {
+    throw std::runtime_error(place + ": there is not enough memory for its sketch");
+  }
+}
+
+/// Passes newlines until the head of a file shows what follows them, and returns their number.
+std::uint64_t skip_blank_heads(file& stored) {
+  std::uint64_t skipped = 0;
+  while (stored.peek().size() == file::head_size &&
+         stored.peek().find_first_not_of('\n') >= file::head_size / 2) {
+    stored.skip(file::head_size / 4);
+    skipped += file::head_size / 4;
+  }
+  return skipped;
+}
+
+class stored_reader final : private cell_sink {
+ public:
+  explicit stored_reader(const load_options& options) : options_(options), all_(make_union()) {}
+
+  void read_file(const std::string& path) {
+    byte_counter unused = 0;
+    const auto stored = std::make_shared<file>(path, unused);
+    name_ = stored->name();
+    const std::uint64_t blank_lines = skip_blank_heads(*stored);
+    const std::string_view head = stored->peek();
+    if (!is_text(head)) {
+      at_place(name_, [&] { read_value("", stored.get()); });
+      return;
+    }
+    const auto [mark_size, utf16] = detect_encoding(head, name_, newlines);
+    stored->skip(mark_size);
+    std::shared_ptr<source> text = stored;
+    if (utf16) text = std::make_shared<utf16_decoder>(stored, *utf16, name_);
+    read_cells(*text, name_, blank_lines, options_.limit.bytes(), *this);
+  }
+
+  std::unique_ptr<sketch> finish() {
+    auto united = all_->finish();
+    if (!united && !has_nulls_)
+      throw std::runtime_error(name_ + ": there is no sketch, and no row");
+    return united;
+  }
+
+ private:
+  void add(const cell& whole) override {
+    const std::string& bytes = bytes_in(whole);
+    if (bytes.empty()) {
+      has_nulls_ = true;
+    } else {
+      at_place(place_of(whole), [&] { read_value(bytes, nullptr); });
+    }
+  }
+
+  void check_start(const cell& start) override {
+    unread_rest rest;
+    keeping_buffer bytes(bytes_in(start), &rest, 0);
+    try {
+      at_place(place_of(start), [&] {
+        if (const auto reason = corruption_in(bytes, *make_union()))
+          throw refused_bytes(*reason + advice_on_format(bytes.kept(), false, options_.format));
+      });
+    } catch (const unread_rest::wanted&) {
+      return;
+    }
+  }
+
+  [[nodiscard]] bool continues(std::string_view bytes, std::uint64_t lines,
+                               std::string_view more) const override {
+    return continues_sketch(options_, bytes, lines, more);
+  }
+
+  /// Reads bytes as they stand, or else without the newline that redis-cli puts after a value.
+  void read_value(std::string start, source* rest) {
+    keeping_buffer bytes(std::move(start), rest, most_kept());
+    const std::optional<std::string> reason = corruption_in(bytes, *all_);
+    if (!reason) return;
+    const std::string_view kept = bytes.kept();
+    const bool whole = bytes.at_end();
+    if (whole && kept.ends_with('\n')) {
+      keeping_buffer shorter(std::string(kept.substr(0, kept.size() - 1)), nullptr, 0);
+      if (!corruption_in(shorter, *all_)) return;
+    }
+    throw refused_bytes(*reason + advice_on_format(kept, whole, options_.format));
+  }
+
+  /// Enough to read a sketch again without its newline, or else to give advice.
+  [[nodiscard]] std::size_t most_kept() const {
+    switch (options_.format) {
+      case sketch_format::own:
+      case sketch_format::redis: return std::size_t{1} << 16;  // They pass newlines themselves.
+      case sketch_format::postgresql:
+      case sketch_format::datasketches:
+      case sketch_format::theta:
+      case sketch_format::bigquery:
+      case sketch_format::trino: break;
+    }
+    return std::size_t{17} << 20;
+  }
+
+  [[nodiscard]] std::unique_ptr<sketch_union> make_union() const {
+    return backend_of(options_.format).make_union(options_);
+  }
+
+  [[nodiscard]] const std::string& bytes_in(const cell& found) const {
+    if (found.bytes) return *found.bytes;
+    throw std::runtime_error(name_ + ": this is not a sketch: line " + std::to_string(found.line) +
+                             " is neither hexadecimal nor base64");
+  }
+
+  [[nodiscard]] std::string place_of(const cell& found) const {
+    return name_ + ": line " + std::to_string(found.line);
+  }
+
+  load_options options_;
+  std::unique_ptr<sketch_union> all_;
+  std::string name_;  ///< Of the file that is being read.
+  bool has_nulls_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<sketch> read_sketches(std::span<const std::string> paths,
+                                      const load_options& options) {
+  stored_reader reader(options);
+  check_files(paths);
+  for (const std::string& path : paths) reader.read_file(path);
+  return reader.finish();
+}
+
+}  // namespace distinct
