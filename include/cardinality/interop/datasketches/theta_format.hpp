@@ -18,7 +18,6 @@
 #include <vector>
 
 #include <cardinality/interop/datasketches/theta.hpp>
-#include <cardinality/interop/datasketches/trailing_bytes.hpp>
 #include <cardinality/interop/detail/bit_fields.hpp>
 #include <cardinality/interop/detail/foreign_format.hpp>
 
