@@ -39,6 +39,10 @@ concept keyed_item = requires(const T& value) { item_key<T>{}(value); };
 template <class T>
 concept integer_item = (std::integral<T> || std::is_enum_v<T>) && sizeof(T) <= 8;
 
+/// What SQL widens to a 64-bit integer. It has no such cast for a boolean.
+template <class T>
+concept sql_integer = integer_item<T> && !one_of<T, bool>;
+
 template <class T>
 concept word_item = !keyed_item<T> && (integer_item<T> || one_of<T, float, double>);
 

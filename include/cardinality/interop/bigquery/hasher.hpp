@@ -5,7 +5,6 @@
 #include <cardinality/hash/item.hpp>
 #include <cardinality/hash/little_endian.hpp>
 #include <cardinality/interop/bigquery/fingerprint.hpp>
-#include <cardinality/interop/detail/sql_items.hpp>
 
 namespace cardinality::bigquery {
 

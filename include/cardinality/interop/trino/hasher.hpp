@@ -6,7 +6,6 @@
 #include <cardinality/hash/item.hpp>
 #include <cardinality/hash/little_endian.hpp>
 #include <cardinality/hash/murmur3_hasher.hpp>
-#include <cardinality/interop/detail/sql_items.hpp>
 
 namespace cardinality::trino {
 
