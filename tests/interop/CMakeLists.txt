@@ -1,5 +1,5 @@
 cardinality_add_test(foreign SOURCES foreign_cost_test.cpp foreign_damage_test.cpp foreign_sketch_test.cpp
-                     odd_images_test.cpp text_test.cpp warehouse_test.cpp
+                     odd_images_test.cpp text_test.cpp theta_images_test.cpp warehouse_test.cpp
                      ../io/coding_cost_test.cpp ../support/counted_heap.cpp)
 set_source_files_properties(../support/counted_heap.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
