@@ -148,6 +148,42 @@ TEST_CASE("Theta sketches have the set operations") {
                 cardinality::deserialize<ds::theta>(serialize(seeded)));
 }
 
+TEST_CASE("an empty Theta sketch combines with any seed, and the result has that of the items") {
+  const ds::theta none;
+  const ds::theta seeded(5, ds::hasher(7));
+  for (const std::uint64_t count : {5U, 1000U}) {
+    CAPTURE(count);
+    const auto some = filled(seeded, 0, count);
+    for (const ds::theta& same : {some | none, none | some, cardinality::set_union(some, none),
+                                  cardinality::set_union(none, some), set_difference(some, none)}) {
+      CHECK(same == some);
+      CHECK(filled(same, 0, count) == some);
+    }
+    CHECK((none | some).precision() == none.precision());
+    CHECK(set_intersection(some, none) == seeded);
+    CHECK(set_intersection(none, some) == seeded);
+    CHECK(set_difference(none, some) == seeded);
+    CHECK(estimate_overlap(some, none).only_a == some.estimate());
+    CHECK(estimate_overlap(none, some).only_b == some.estimate());
+    CHECK(overlap_bounds(none, some).both.upper == 0);
+    CHECK(cardinality::jaccard(some, none) == 0);
+
+    auto merged = some;
+    merge_serialized(merged, serialize(none));
+    merge_serialized(merged, testing::from_hex("020203000000cc930000000000000000"));
+    CHECK(merged == some);
+    // Bytes have only a hash of their seed, so the sketch could not go on with that seed.
+    merged = none;
+    CHECK_REFUSED(hasher_mismatch, "seed hash", merge_serialized(merged, serialize(some)));
+  }
+  CHECK((none | seeded) == none);
+
+  // A sample without hashes is not empty.
+  const auto unseen = set_difference(filled(seeded, 0, 1000), filled(seeded, 0, 1000));
+  CHECK_REFUSED(hasher_mismatch, "seed 7", filled(none, 0, 5) | unseen);
+  CHECK_REFUSED(hasher_mismatch, "seed 7", estimate_overlap(unseen, filled(none, 0, 5)));
+}
+
 TEMPLATE_LIST_TEST_CASE("add_grouped equals the loop for another system's sketch", "",
                         testing::foreign_sketches) {
   std::vector<TestType> looped(50);

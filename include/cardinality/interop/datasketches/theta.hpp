@@ -16,7 +16,8 @@ namespace cardinality {
 namespace datasketches {
 
 /// The Theta sketch of Apache DataSketches, which keeps 2^lgK hashes, for lgK from 4 to 26. Its
-/// bytes do not record lgK, so `merge` takes any, and `==` ignores it.
+/// bytes do not record lgK, so `merge` takes any, and `==` ignores it. An empty sketch combines
+/// with one of any seed, and the result has the seed of the one that is not empty.
 class theta : public detail::foreign_estimator<theta, hasher, detail::theta_state> {
   using state_type = detail::theta_state;
 
@@ -71,6 +72,17 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
 
   static double error_at(int lg_k) noexcept { return 1 / std::sqrt(std::ldexp(1.0, lg_k) - 1); }
 
+  detail::fault merge_or_refuse(const theta& other) {
+    if (other.empty()) return {};
+    if (!empty() || hash_function() == other.hash_function())
+      return foreign_estimator::merge_or_refuse(other);
+    // Later items must be hashed as those that it takes were.
+    state_type taken(precision());
+    taken.merge(other.state());
+    *this = theta(std::move(taken), other.hash_function());
+    return {};
+  }
+
   [[nodiscard]] double sampled() const noexcept { return static_cast<double>(retained()); }
   [[nodiscard]] double fraction() const noexcept {
     return state_type::fraction_below(state().theta());
@@ -81,11 +93,16 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
 
 namespace detail {
 
+/// An empty sketch has no hashes, so its seed does not matter.
+inline fault theta_mismatch(const datasketches::theta& a, const datasketches::theta& b) {
+  return a.empty() || b.empty() ? fault() : seed_mismatch(a.hash_function(), b.hash_function());
+}
+
 inline datasketches::theta theta_result(set_operation operation, const datasketches::theta& a,
                                         const datasketches::theta& b) {
-  fail_on(seed_mismatch(a.hash_function(), b.hash_function()));
+  fail_on(theta_mismatch(a, b));
   return access::make<datasketches::theta>(access::state(a).part(operation, access::state(b)),
-                                           a.hash_function());
+                                           (b.empty() ? a : b).hash_function());
 }
 
 /// The hashes of each part of two sets, and the fraction of all hashes that they are drawn from.
@@ -93,7 +110,7 @@ struct theta_parts : sample_parts {
   theta_parts(const datasketches::theta& a, const datasketches::theta& b)
       : sample_parts(access::state(a).sample(), access::state(b).sample()),
         fraction(theta_state::fraction_below(threshold.value_or(theta_state::whole_range))) {
-    fail_on(seed_mismatch(a.hash_function(), b.hash_function()));
+    fail_on(theta_mismatch(a, b));
   }
 
   double fraction;

@@ -82,7 +82,7 @@ class foreign_estimator : public detail_lookup_base, public estimator_interface<
     return state().register_at(checked_register(index, this->self().register_count()));
   }
 
-  /// The hasher that the sketch was constructed with.
+  /// The hasher of its items.
   [[nodiscard]] const Hasher& hash_function() const noexcept { return hasher_; }
 
   [[nodiscard]] friend bool operator==(const Derived& a, const Derived& b) {
@@ -115,19 +115,19 @@ class foreign_estimator : public detail_lookup_base, public estimator_interface<
 
   void take_hash(std::uint64_t hash) { state_.value.insert(State::key_of(hash)); }
 
+  fault merge_or_refuse(const Derived& other) {
+    if (auto refusal = state_.value.mismatch(access::state(other))) return refusal;
+    if (auto refusal = seed_mismatch(hasher_, other.hash_function())) return refusal;
+    if (this != &other) state_.value.merge(access::state(other));
+    return {};
+  }
+
  private:
   friend access;
 
   template <class Item>
   [[nodiscard]] std::uint64_t key_for(const Item& value) const {
     return State::key_of(detail::foreign_hash(hasher_, value));
-  }
-
-  fault merge_or_refuse(const Derived& other) {
-    if (auto refusal = state_.value.mismatch(access::state(other))) return refusal;
-    if (auto refusal = seed_mismatch(hasher_, other.hash_function())) return refusal;
-    if (this != &other) state_.value.merge(access::state(other));
-    return {};
   }
 
   whole_state<State> state_;
