@@ -100,7 +100,6 @@ TEST_CASE("damaged PostgreSQL values are refused") {
   CHECK_REFUSED(corrupt_data, "UNDEFINED", from_text("\\x108b7f"));
   CHECK_REFUSED(corrupt_data, "type 5", from_text("\\x158b7f"));
   CHECK_REFUSED(corrupt_data, "log2m 31", from_text("\\x149f7f"));
-  CHECK_REFUSED(corrupt_data, "expthresh", from_text("\\x118b60"));
   CHECK_REFUSED(corrupt_data, "follow the end", from_text("\\x118b7f00"));
   CHECK_REFUSED(corrupt_data, "follow the end", from_text("\\x138b7f002100"));
   CHECK_REFUSED(corrupt_data, "cut short", from_text("\\x128b7f00"));

@@ -55,11 +55,24 @@ TEST_CASE("an untrimmed Theta image keeps all its hashes, and so its writer's es
   CHECK(testing::filled(theta(26), 0, 9).count() == 9);
 }
 
+TEST_CASE("a dense sketch of Velox's may have no register at its base") {
+  using cardinality::trino::sketch;
+  const auto low = from_image<sketch>("0304032f222222222222250100010004");
+  CHECK((low.register_at(0) == 3 + 2 && low.register_at(1) == 3 + 15 + 4));
+  CHECK(cardinality::to_hex(serialize(low)) == "0304050f000000000000030100010002");
+}
+
 TEST_CASE("PostgreSQL values may have a threshold of old releases, or lie beyond theirs") {
   namespace pg = cardinality::postgresql;
   const auto old = pg::from_text("\\x138b4f0001");
   CHECK(old.estimate() == Approx(1.00024422).margin(1e-8));
   CHECK(pg::to_text(old) == "\\x138b4f0001");
+
+  // A threshold of 2^32, before there are registers.
+  auto roomy = pg::from_text("\\x118b61");
+  roomy.add_hash(0xf0001);
+  CHECK(pg::to_text(roomy) == "\\x128b6100000000000f0001");
+  CHECK(pg::from_text(pg::to_text(roomy)) == roomy);
 
   // Two hashes, under a threshold of one.
   const std::string text =

@@ -169,7 +169,6 @@ TEST_CASE("damaged Trino sketches are refused") {
   CHECK_REFUSED(corrupt_data, "39 zeros", load("02 0c 0100 27000000"));
   CHECK_REFUSED(corrupt_data, "out of order", load("02 0c 0200 01000000 02000000"));
   CHECK_REFUSED(corrupt_data, "holds 62", load("03 04 01 0f00000000000000 0100 0100 2e"));
-  CHECK_REFUSED(corrupt_data, "the base", load("03 04 00 1111111111111111 0000"));
   for (const char* const list :
        {"0100 0000 01", "0100 1000 01", "0100 0100 00", "0200 0100 0100 0101"}) {
     CHECK_REFUSED(corrupt_data, "cannot have an excess",

@@ -97,13 +97,8 @@ class postgresql_image {
     in.expect(found != undefined, "the hll is UNDEFINED, and so has no count");
     in.expect(found <= full, "hll has no type ", found);
     check_range(in, "log2m", static_cast<unsigned>(log2m), 0, postgresql_state::max_log2m);
-    // Releases up to 2.14 allowed any threshold. Once there are registers it no longer matters.
-    if (!in.expect(
-            cutoff == postgresql_state::automatic_threshold || cutoff < 32 || found >= sparse,
-            "expthresh code ", cutoff, " is out of range"))
-      return;
     state.settings = {log2m, (header >> 13 & 7) + 1, 0, (header >> 22 & 1) != 0};
-    state.set_threshold_code(cutoff);
+    state.set_threshold_code(cutoff);  // Releases up to 2.14 allowed any threshold.
 
     if (found == explicit_hashes) read_hashes(in, state);
     if (found >= sparse) read_registers(in, static_cast<type>(found), state);

@@ -94,6 +94,7 @@ class trino_image {
     }
   }
 
+  /// No register need be at the base, which Velox's merge can leave too low.
   static void read_registers(byte_reader& in, bool old, trino_state& state) {
     in.expect_memory(state.size());
     const auto base = static_cast<unsigned>(in.little(1, "the base"));
@@ -109,7 +110,6 @@ class trino_image {
       set(index, base + (static_cast<unsigned>(nibbles[index / 2]) >> (index % 2 == 0 ? 4 : 0) &
                          full_nibble));
     }
-    in.expect(old || lowest_register(ranks) == base, "no register holds the base ", base);
 
     const std::uint64_t count = old ? 1 : in.little(2, "the number of excesses");
     const auto indexes = in.take(count, "the indexes of the excesses", 2);
