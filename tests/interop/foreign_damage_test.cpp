@@ -1,6 +1,8 @@
 #include <cstddef>
 #include <initializer_list>
 #include <span>
+#include <string>
+#include <string_view>
 
 #include <cardinality/interop/bigquery.hpp>
 #include <cardinality/interop/datasketches.hpp>
@@ -97,9 +99,7 @@ TEST_CASE("damaged Redis strings are refused") {
 TEST_CASE("damaged PostgreSQL values are refused") {
   using cardinality::postgresql::from_text;
   CHECK_REFUSED(corrupt_data, "version", from_text("\\x218b7f"));
-  CHECK_REFUSED(corrupt_data, "UNDEFINED", from_text("\\x108b7f"));
   CHECK_REFUSED(corrupt_data, "type 5", from_text("\\x158b7f"));
-  CHECK_REFUSED(corrupt_data, "log2m 31", from_text("\\x149f7f"));
   CHECK_REFUSED(corrupt_data, "follow the end", from_text("\\x118b7f00"));
   CHECK_REFUSED(corrupt_data, "follow the end", from_text("\\x138b7f002100"));
   CHECK_REFUSED(corrupt_data, "cut short", from_text("\\x128b7f00"));
@@ -108,6 +108,30 @@ TEST_CASE("damaged PostgreSQL values are refused") {
   CHECK_REFUSED(corrupt_data, "holds 63", from_text("\\x13aa7f003f"));
   CHECK_REFUSED(corrupt_data, "offset 4", from_text("\\x11zz7f"));
   CHECK_REFUSED(corrupt_data, "pairs", from_text("\\x118b7"));
+}
+
+TEST_CASE("a PostgreSQL value that is beyond a limit is not called corrupt") {
+  using cardinality::postgresql::from_text;
+  using cardinality::postgresql::sketch;
+  CHECK_REFUSED(invalid_argument, "UNDEFINED", from_text("\\x108b7f"));
+  CHECK_REFUSED(precision_out_of_range, "log2m 18 is above the limit of 17",
+                from_text("\\x11927f"));
+
+  const auto check_long = [](std::string_view header, std::size_t length, cardinality::errc code,
+                             std::string_view words) {
+    auto bytes = testing::from_hex(header);
+    bytes.resize(bytes.size() + length);
+    auto stream = testing::stream_of(bytes);
+    testing::check_refused(code, words, [&] { return cardinality::deserialize<sketch>(bytes); });
+    testing::check_refused(code, words, [&] { return cardinality::deserialize<sketch>(stream); });
+  };
+  constexpr auto out_of_range = cardinality::errc::precision_out_of_range;
+  check_long("14957f", 5 << 18, out_of_range, "log2m 21");
+  check_long("128b52", 8 << 14, out_of_range, "limit of 16383");
+  check_long("128b52", 8 << 17, out_of_range, "limit of 16383");
+  check_long("138b7f", 1 << 20, cardinality::errc::corrupt_data, "too long");
+  CHECK_REFUSED(precision_out_of_range, "log2m 20",
+                from_text("\\x14947f" + std::string(5 << 18, '0')));
 }
 
 TEST_CASE("damaged DataSketches HLL images are refused") {

@@ -126,10 +126,29 @@ TEST_CASE("a BigQuery message is read in any order, and unknown fields are skipp
         expected);
 }
 
+TEST_CASE("a warehouse's sketch that is beyond a limit is not called corrupt") {
+  const auto load = from_hex_image<trino::sketch>;
+  CHECK_REFUSED(unsupported_version, "tag is 0", load("00 0c 0000"));
+  CHECK_REFUSED(unsupported_version, "tag is 4", load("04 0c 0000"));
+  CHECK_REFUSED(precision_out_of_range, "limit of 4", load("02 03 0100 01000000"));
+  CHECK_REFUSED(precision_out_of_range, "limit of 4", load("03 01 00 12 0000"));
+  CHECK_REFUSED(corrupt_data, "cut short", load("02 01 070c 03080108 2bf2fb06"));
+
+  // An unknown field of 4,096 bytes.
+  const std::string unknown = "4a8020" + std::string(std::size_t{2} * 4096, '0');
+  CHECK_REFUSED(unsupported_version, "limit of 2048",
+                from_hex_image<bq::sketch>(unknown + "0870 1802 8207 02 180f"));
+  CHECK_REFUSED(corrupt_data, "no aggregator", from_hex_image<bq::sketch>(unknown));
+  auto huge = cardinality::from_hex("0870 1802 8207 02 180f 4a80808010");
+  huge.resize(huge.size() + (std::size_t{32} << 20));
+  CHECK_REFUSED(unsupported_version, "limit of 33554432",
+                cardinality::deserialize<bq::sketch>(huge));
+}
+
 TEST_CASE("damaged BigQuery sketches are refused") {
   const auto load = from_hex_image<bq::sketch>;
   CHECK_REFUSED(corrupt_data, "aggregator is 111", load("086f 1802 8207 02 180f"));
-  CHECK_REFUSED(corrupt_data, "version is 1", load("0870 8207 02 180f"));
+  CHECK_REFUSED(unsupported_version, "version is 1", load("0870 8207 02 180f"));
   CHECK_REFUSED(unsupported_version, "version is 3", load("0870 1803 8207 02 180f"));
   CHECK_REFUSED(corrupt_data, "second sketch",
                 load("0870 1802 8207 02 180f 0870 1802 8207 02 180f"));
@@ -162,7 +181,8 @@ TEST_CASE("damaged Trino sketches are refused") {
   const auto load = from_hex_image<trino::sketch>;
   CHECK(load("03 04 01 0f00000000000000 0100 0100 2d").register_at(1) == 61);
   CHECK(load("01 04 01 0f00000000000000 ffff 00").register_at(1) == 16);
-  CHECK_REFUSED(corrupt_data, "tag is 4", load("04 0c 0000"));
+  CHECK_REFUSED(corrupt_data, "tag is 5", load("05 0c 0000"));
+  CHECK_REFUSED(corrupt_data, "precision 0", load("00 00 0000"));
   CHECK_REFUSED(corrupt_data, "precision 17", load("02 11 0000"));
   CHECK_REFUSED(corrupt_data, "entry count 32768", load("02 0c 0080"));
   CHECK_REFUSED(corrupt_data, "follow the end", load("02 0c 0000 00"));

@@ -109,8 +109,20 @@ class bigquery_image {
     }
   }
 
+  /// The code for fields that are beyond a limit: they are sound if they name our aggregator.
+  static errc beyond_limit(std::span<const std::byte> fields) {
+    for (byte_reader in(fields); in.remaining() > 0;) {
+      if (const field next(in);
+          next.id() == aggregator_field && next.number() == plus_plus_aggregator)
+        return errc::unsupported_version;
+    }
+    return errc::corrupt_data;
+  }
+
   static aggregate read_aggregate(byte_reader& in) {
-    in.expect(in.remaining() <= longest, "this is too long for a BigQuery sketch");
+    if (in.remaining() > longest)
+      in.refuse(beyond_limit(in.rest()), "the data is longer than the limit of ", longest,
+                " bytes");
     // No sketch is longer than its memory, so a stream need not be read on.
     if (!in.whole()) in.expect_memory(in.remaining() - std::min<std::size_t>(in.remaining(), 64));
     aggregate found;
@@ -140,12 +152,18 @@ class bigquery_image {
     // The last of a repeated field wins, so the first of two sketches would be lost without a word.
     in.expect(aggregators < 2 || states < 2,
               "a second sketch follows the first; this format holds one");
-    if (aggregator != 0 || other_bytes <= longest_preamble) in.expect_whole();
+    if (aggregator == 0 && other_bytes > longest_preamble) {
+      in.refuse(beyond_limit(in.rest()), "no aggregator comes within the limit of ",
+                longest_preamble, " bytes of other fields");
+    }
+    in.expect_whole();
     in.expect(aggregator == plus_plus_aggregator,
               "this is not an HLL++ sketch of BigQuery: its aggregator is ", aggregator);
     if (its_version != version) {
-      in.refuse(its_version > version ? errc::unsupported_version : errc::corrupt_data,
-                "the encoding version is ", its_version, ", and not 2");
+      // No version means 1, but with no state either, the data is just cut short.
+      const bool sound = its_version > version || (its_version == 1 && states > 0);
+      in.refuse(sound ? errc::unsupported_version : errc::corrupt_data, "the encoding version is ",
+                its_version, ", and only 2 can be read");
     }
     in.expect(found.values <= bigquery_state::most_values, "the number of values is negative");
     check_range(in, "value type", found.type, 0, 0x7fffffff);

@@ -4,6 +4,7 @@
 // list of registers or all of them. The reader also takes these bytes as "\x" and hexadecimal
 // digits.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -45,12 +46,21 @@ class postgresql_image {
 
   static void read(byte_reader& in, std::optional<postgresql::sketch>& result,
                    postgresql::hasher hash) {
-    if (!in.expect(in.remaining() <= longest, "this is too long for an hll")) return;
-    const auto all = in.take(in.remaining(), "the sketch");
-    const std::vector<std::byte> decoded =
-        all.front() == std::byte{'\\'} ? from_hex(in, all) : std::vector<std::byte>();
-    in.continue_with(all.front() == std::byte{'\\'} ? decoded : all);
-    read_binary(in, access::state(result.emplace(postgresql::parameters(), hash)));
+    const std::size_t length = in.remaining();
+    // The start of a value that is too long may still tell which limit it is beyond.
+    const auto start = in.take(std::min<std::size_t>(length, longest), "the sketch");
+    const bool is_text = start.front() == std::byte{'\\'};
+    const std::vector<std::byte> decoded = is_text ? from_hex(in, start) : std::vector<std::byte>();
+    in.continue_with(is_text ? decoded : start);
+    postgresql_state& state = access::state(result.emplace(postgresql::parameters(), hash));
+    const type found = read_header(in, state);
+    if (!in.expect(length <= longest, "this is too long for an hll")) return;
+
+    if (found == explicit_hashes) read_hashes(in, state);
+    if (found >= sparse) read_registers(in, found, state);
+    in.finish();
+    if (found == undefined)
+      in.refuse(errc::invalid_argument, "the hll is UNDEFINED, and so has no count");
   }
 
  private:
@@ -88,27 +98,30 @@ class postgresql_image {
     return decoded;
   }
 
-  static void read_binary(byte_reader& in, postgresql_state& state) {
+  /// The format allows more than the server does, and other writers make use of that.
+  static type read_header(byte_reader& in, postgresql_state& state) {
     const auto header = static_cast<int>(in.little(3, "the header"));
     const int found = header & 15;
-    const int cutoff = header >> 16 & 63;
     const int log2m = header >> 8 & 31;
     in.expect((header >> 4 & 15) == 1, "this is not an hll of storage version 1");
-    in.expect(found != undefined, "the hll is UNDEFINED, and so has no count");
     in.expect(found <= full, "hll has no type ", found);
-    check_range(in, "log2m", static_cast<unsigned>(log2m), 0, postgresql_state::max_log2m);
+    if (log2m > postgresql_state::max_log2m) {
+      in.refuse(errc::precision_out_of_range, "log2m ", log2m, " is above the limit of ",
+                postgresql_state::max_log2m);
+    }
+    if (found == explicit_hashes && in.remaining() / 8 > postgresql_state::most_hashes) {
+      in.refuse(errc::precision_out_of_range, "the hash count is above the limit of ",
+                postgresql_state::most_hashes, " for an EXPLICIT value");
+    }
+    if (!in.ok()) return undefined;
     state.settings = {log2m, (header >> 13 & 7) + 1, 0, (header >> 22 & 1) != 0};
-    state.set_threshold_code(cutoff);  // Releases up to 2.14 allowed any threshold.
-
-    if (found == explicit_hashes) read_hashes(in, state);
-    if (found >= sparse) read_registers(in, static_cast<type>(found), state);
-    in.finish();
+    state.set_threshold_code(header >> 16 & 63);  // Releases up to 2.14 allowed any threshold.
+    return static_cast<type>(found);
   }
 
   /// They may be more than the threshold. The server leaves them so until the value changes.
   static void read_hashes(byte_reader& in, postgresql_state& state) {
     const std::size_t count = (in.remaining() + 7) / 8;
-    check_range(in, "hash count", count, 0, postgresql_state::most_hashes);
     in.expect_memory(8 * count);
     in.expect_whole();
     const auto body = in.take(count, "the hashes", 8);

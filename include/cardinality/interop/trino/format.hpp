@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <utility>
 
 #include <cardinality/interop/detail/foreign_format.hpp>
 #include <cardinality/interop/trino/sketch.hpp>
@@ -33,24 +34,30 @@ class trino_image {
   }
 
   static void read(byte_reader& in, std::optional<trino::sketch>& result, trino::hasher /*hash*/) {
-    const std::uint64_t form = in.little(1, "the tag");
-    in.expect(old_dense <= form && form <= dense, "this is not a Trino HyperLogLog: its tag is ",
-              form);
-    const std::uint64_t precision = in.little(1, "the precision");
-    check_range(in, "precision", precision, trino::sketch::min_precision,
-                trino::sketch::max_precision);
+    const auto [form, precision] = read_header(in);
     if (!in.ok()) return;
-    trino_state& state = access::state(result.emplace(precision));
+    trino_state state(precision);
     if (form == sparse) {
       read_entries(in, state);
     } else {
       read_registers(in, form == old_dense, state);
     }
     in.finish();
+    // Airlift's classes can write these. Only the body tells them from a DataSketches image.
+    if (precision < trino::sketch::min_precision) {
+      in.refuse(errc::precision_out_of_range, "precision ", precision, " is below the limit of ",
+                trino::sketch::min_precision);
+    }
+    if (in.ok()) access::state(result.emplace(precision)) = std::move(state);
   }
 
  private:
-  enum tag : std::uint8_t { old_dense = 1, sparse, dense };
+  enum tag : std::uint8_t { old_sparse, old_dense, sparse, dense, presto_private };
+
+  struct header {
+    std::uint64_t form;
+    int precision;
+  };
 
   static constexpr unsigned full_nibble = 15;
 
@@ -74,6 +81,20 @@ class trino_image {
     if (excesses == 0) return;
     for_each_excess([&](std::size_t index) { out.little(index, 2); });
     for_each_excess([&](std::size_t index) { out.little(above(index) - full_nibble, 1); });
+  }
+
+  static header read_header(byte_reader& in) {
+    const std::uint64_t form = in.little(1, "the tag");
+    in.expect(form <= presto_private, "this is not a Trino HyperLogLog: its tag is ", form);
+    const bool readable = old_dense <= form && form <= dense;
+    const std::uint64_t precision = in.little(1, "the precision");
+    if (!readable || precision == 0 || precision > trino::sketch::max_precision) {
+      check_range(in, "precision", precision, trino::sketch::min_precision,
+                  trino::sketch::max_precision);
+    }
+    if (!readable)
+      in.refuse(errc::unsupported_version, "the tag is ", form, ", and only 1 to 3 can be read");
+    return {form, static_cast<int>(precision)};
   }
 
   static void read_entries(byte_reader& in, trino_state& state) {
