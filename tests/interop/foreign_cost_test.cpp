@@ -1,10 +1,12 @@
 // What other systems' sketches allocate.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <cardinality/estimators/kmv_sets.hpp>
@@ -48,6 +50,25 @@ TEMPLATE_LIST_TEST_CASE("running out of memory changes no foreign sketch", "",
     }
   }
   CHECK(failures > 0);
+}
+
+TEST_CASE("a Redis sketch grows with its set") {
+  using cardinality::redis::sketch;
+  for (const std::uint64_t count : {1U, 12U, 13U, 100U, 1500U, 1650U, 5000U}) {
+    CAPTURE(count);
+    // A table of 4-byte entries is at least 3/8 full, and has 64 bytes or more.
+    const std::uint64_t most =
+        sizeof(sketch) + std::clamp<std::uint64_t>(11 * count, 64, sketch::register_count());
+    const auto added = testing::filled(sketch(), 0, count);
+    const auto merged = testing::filled(sketch(), 0, count / 2) | added;
+    CHECK((added.memory_usage() <= most && merged.memory_usage() <= most));
+    CHECK(cardinality::deserialize<sketch>(serialize(added), cardinality::read_limit{most}) ==
+          added);
+
+    auto reused = added;
+    reused.clear();
+    CHECK(bytes_requested_by([&] { reused = testing::filled(std::move(reused), 0, count); }) == 0);
+  }
 }
 
 TEST_CASE("merging one item into a full theta allocates nothing") {

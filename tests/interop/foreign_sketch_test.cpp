@@ -85,6 +85,31 @@ TEST_CASE("each system has its own idea of an item") {
         testing::bytes_of({2, 1, 7, 12, 3, 8, 1, 8, 0x2b, 0xf2, 0xfb, 6}));
 }
 
+TEST_CASE("only its memory shows whether a Redis sketch has all its registers yet") {
+  using cardinality::redis::sketch;
+  auto roomy = filled(sketch(), 0, 5000);
+  roomy.clear();
+  for (const std::uint64_t count : {1U, 100U, 1500U}) {
+    // These hashes have the ranks 1, 33 and 51, and a run holds only the first.
+    for (const std::uint64_t hash : {1ULL << 14, 1ULL << 46, 0ULL}) {
+      CAPTURE(count, hash);
+      auto few = filled(sketch(), 0, count);
+      auto all = filled(roomy, 0, count);
+      few.add_hash(hash);
+      all.add_hash(hash);
+      REQUIRE(few.memory_usage() < all.memory_usage());
+      CHECK((few == all && all == few && (few | all) == few && (all | few) == few));
+      CHECK(serialize(few) == serialize(all));
+      CHECK(cardinality::deserialize<sketch>(serialize(few)) == few);
+      CHECK((few.estimate() == all.estimate() && few.bounds().lower == all.bounds().lower));
+      CHECK(few != filled(all, count, count + 9));
+      few.add_hash(1ULL << 50 | 9);
+      all.add_hash(1ULL << 51 | 9);
+      CHECK(few != all);
+    }
+  }
+}
+
 TEST_CASE("PostgreSQL's parameters are checked, and must agree") {
   CHECK(pg::to_text(pg::sketch()) == "\\x118b7f");
   CHECK(pg::from_text("\\x118B7F\n") == pg::sketch());

@@ -1,6 +1,7 @@
 #pragma once
 
-// What the sketches of BigQuery and Trino share: both follow the HyperLogLog++ paper.
+// What the sketches of BigQuery and Trino share: both follow the HyperLogLog++ paper. Redis's
+// grows in the same way.
 
 #include <algorithm>
 #include <cmath>
