@@ -88,10 +88,8 @@ class trino_image {
     in.expect(form <= presto_private, "this is not a Trino HyperLogLog: its tag is ", form);
     const bool readable = old_dense <= form && form <= dense;
     const std::uint64_t precision = in.little(1, "the precision");
-    if (!readable || precision == 0 || precision > trino::sketch::max_precision) {
-      check_range(in, "precision", precision, trino::sketch::min_precision,
-                  trino::sketch::max_precision);
-    }
+    check_range(in, "precision", precision, readable ? 1 : trino::sketch::min_precision,
+                trino::sketch::max_precision);
     if (!readable)
       in.refuse(errc::unsupported_version, "the tag is ", form, ", and only 1 to 3 can be read");
     return {form, static_cast<int>(precision)};
