@@ -253,3 +253,10 @@ TEMPLATE_TEST_CASE("register_at and hash_items follow the other system", "",
     CHECK(sketch == testing::filled(TestType(), 0, 2));
   }
 }
+
+TEST_CASE("coupons that overflow a lower lgK keep their count") {
+  using cardinality::datasketches::hll;
+  const hll coupons = testing::filled(hll{21}, 0, 45'000);
+  CHECK(coupons.reduced(16).estimate() == coupons.estimate());
+  CHECK(hll::union_of(coupons, hll{21}, 16).estimate() == coupons.estimate());
+}

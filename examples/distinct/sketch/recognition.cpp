@@ -38,7 +38,7 @@ likeness likeness_to(sketch_format format, std::string_view bytes) {
     case sketch_format::datasketches:
       return graded(within(1, 1, 1) && within(2, 7, 7), within(0, 2, 10), likeness::rare);
     case sketch_format::theta:
-      return graded(within(1, 1, 4) && within(2, 3, 3), within(0, 1, 3), likeness::rare);
+      return graded(within(1, 1, 4) && within(2, 1, 4), within(0, 1, 3) && within(2, 3, 3), likeness::rare);
     case sketch_format::bigquery:
       return graded(bytes.starts_with("\x08\x70"), within(2, 0x10, 0x10), likeness::rare);
     case sketch_format::trino:

@@ -122,6 +122,9 @@ struct datasketches_hll_state {
         result.offer_coupon(make_coupon(index, rank));
       });
       result.resume(running);
+    } else if (result.registers.started()) {
+      // Coupons come in the order of their addresses, which would mislead a running estimate.
+      result.resume(coupon_estimate(coupons.size()));
     }
     return result;
   }
