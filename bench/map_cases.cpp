@@ -181,7 +181,7 @@ auto stored_rows(const standard_map<std::uint64_t>& map) {
 }
 
 void compare_storing() {
-  constexpr auto compact = cardinality::encoding::compact;
+  static constexpr auto compact = cardinality::encoding::compact;
   compare_on_days(
       "store a map, compact",
       [](const auto& day, const auto&) {

@@ -98,6 +98,12 @@ TEST_CASE("a map of any_estimator has the bytes of the map of its kind") {
 
   const cardinality::description found = cardinality::describe(bytes);
   CHECK((found.name == "sketch_map" && found.size == 76 && found.length == bytes.size()));
+  const auto map =
+      cardinality::describe_map(std::span(bytes).first(cardinality::map_description::start_length));
+  CHECK((map.key_type == "int16" && map.key_count == 76 && map.estimator == "sparse_ultraloglog" &&
+         map.size == 9));
+  CHECK_REFUSED(kind_mismatch, "found sparse_ultraloglog",
+                cardinality::describe_map(serialize(model)));
 }
 
 TEST_CASE("a key of eight bytes with one item takes at most 14 bytes") {

@@ -14,6 +14,7 @@
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
+#include <cardinality/io/describe.hpp>
 #include <cardinality/io/detail/adaptor_format.hpp>
 #include <cardinality/io/detail/any_format.hpp>
 #include <cardinality/io/detail/char_buffers.hpp>
@@ -250,41 +251,6 @@ template <serializable Sketch, detail::char_buffer Buffer>
 [[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch, const Buffer& bytes,
                                                    read_limit limit = read_limit::none()) {
   return cardinality::try_merge_serialized(sketch, detail::bytes_in(bytes), limit);
-}
-
-/// What the header of a stored sketch says.
-struct description {
-  std::string_view name;   ///< As `make_estimator` takes it, "kmv_sample" or "sketch_map".
-  std::uint64_t size = 0;  ///< The precision, k or bit count; a sample's hashes; a map's keys.
-  hasher_identity hasher;  ///< What `deserialize` needs a hasher of.
-  std::size_t length = 0;  ///< Its bytes; the next sketch in a row starts after them.
-};
-
-namespace detail {
-
-inline fault describe_first(std::span<const std::byte> bytes, description& found) {
-  byte_reader in(bytes);
-  stored_sketch stored;
-  read_frame(in, bytes, stored);
-  const sketch_header& header = stored.header;
-  if (in.ok()) found = {header.name, header.size, header.hasher, bytes.size() - in.remaining()};
-  return in.first_fault();
-}
-
-}  // namespace detail
-
-/// Describes the sketch, in the library's own format, at the start of `bytes`. It checks the frame
-/// and the sizes, and not the payload.
-[[nodiscard]] inline description describe(std::span<const std::byte> bytes) {
-  description found;
-  detail::fail_on(detail::describe_first(bytes, found));
-  return found;
-}
-
-/// As `describe`, but returns the reason for a refusal.
-[[nodiscard]] inline std::error_code try_describe(std::span<const std::byte> bytes,
-                                                  description& found) {
-  return detail::code_of(detail::describe_first(bytes, found));
 }
 
 }  // namespace cardinality
