@@ -29,6 +29,7 @@ namespace {
 
 using key_sketch = cardinality::sparse<cardinality::exaloglog<>>;
 constexpr int key_precision = 11;
+constexpr auto compact = cardinality::encoding::compact;
 
 template <class Key>
 using standard_map = std::unordered_map<Key, key_sketch>;
@@ -175,13 +176,11 @@ void compare_merge() {
 auto stored_rows(const standard_map<std::uint64_t>& map) {
   std::vector<std::pair<std::uint64_t, std::vector<std::byte>>> rows;
   rows.reserve(map.size());
-  for (const auto& [key, sketch] : map)
-    rows.emplace_back(key, serialize(sketch, cardinality::encoding::compact));
+  for (const auto& [key, sketch] : map) rows.emplace_back(key, serialize(sketch, compact));
   return rows;
 }
 
 void compare_storing() {
-  static constexpr auto compact = cardinality::encoding::compact;
   compare_on_days(
       "store a map, compact",
       [](const auto& day, const auto&) {

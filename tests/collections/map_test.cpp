@@ -199,9 +199,11 @@ TEMPLATE_TEST_CASE("all memory of a map comes from its allocator, which may fail
                                              cardinality::dense_storage<testing::pmr_allocator>>)) {
   using map_type = sketch_map<std::string, TestType>;
   testing::keyed_rows<std::string> rows(5, 20);
-  for (std::uint64_t item = 0; item < 150; ++item) {
-    rows.keys.emplace_back("large");
+  // One key is dense while later ones still need memory.
+  for (std::uint64_t item = 0; item < 600; ++item) {
+    rows.keys.emplace_back(item > 300 && item % 50 == 0 ? std::string(item, 'k') : "large");
     rows.items.push_back(item);
+    if (item > 500 && item % 3 == 0) rows.keys.back() = "growing";
   }
   const auto whole = rows.in_map(TestType{8});
   testing::metered_resource memory;

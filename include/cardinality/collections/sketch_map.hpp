@@ -5,6 +5,8 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
+#include <memory>
 #include <ranges>
 #include <span>
 #include <string_view>
@@ -124,8 +126,12 @@ class sketch_map {
       std::array<std::uint64_t, detail::batch_size> hashes;
       for (std::size_t count = 0; rows > 0; rows -= count) {
         count = std::min<std::size_t>(rows, detail::batch_size);
-        for (std::size_t row = 0; row < count; ++row, ++key)
+        for (std::size_t row = 0; row < count; ++row, ++key) {
+          if constexpr (std::contiguous_iterator<decltype(key)>) {
+            detail::simd::prefetch_ahead(std::to_address(key));
+          }
           batch[row] = rules::pack(static_cast<const like&>(*key));
+        }
         value = detail::hash_next<detail::simd::narrow>(hash_function(), std::move(value),
                                                         {hashes.data(), count});
         state().fill_batch({batch.data(), count},

@@ -20,8 +20,11 @@ struct keep_wide_history {
   static constexpr std::uint32_t flag_mask = (1U << FlagBits) - 1;
 
   constexpr std::uint32_t operator()(std::uint32_t a, std::uint32_t b) const noexcept {
-    const std::uint32_t higher = std::max<std::uint32_t>(a, b);
-    const std::uint32_t lower = std::min<std::uint32_t>(a, b);
+    // By a mask, since GCC makes a branch of `max` and `min`, which mispredicts while registers
+    // fill.
+    const std::uint32_t swapped = (a ^ b) & (0U - static_cast<std::uint32_t>(a < b));
+    const std::uint32_t higher = a ^ swapped;
+    const std::uint32_t lower = b ^ swapped;
     const std::uint32_t gap = (higher >> FlagBits) - (lower >> FlagBits);
     const std::uint32_t seen = (flag_mask + 1) | (lower & flag_mask);
     return higher | (seen >> std::min<std::uint32_t>(gap, 31) & flag_mask);

@@ -12,6 +12,7 @@ namespace cardinality::detail::simd {
 CARDINALITY_DETAIL_INLINE inline void prefetch([[maybe_unused]] const void* place) noexcept {
 #ifdef __GNUC__
   __builtin_prefetch(place);
+  __asm__ volatile("");  // GCC drops the calls of a function that does nothing but prefetch.
 #endif
 }
 

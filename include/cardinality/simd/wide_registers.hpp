@@ -22,6 +22,13 @@ inline std::uint32_t load_28_bits(const std::byte* packed, std::size_t index) no
                                     0xfffffff);
 }
 
+inline void store_28_bits(std::byte* packed, std::size_t index, std::uint32_t value) noexcept {
+  std::byte* const first = packed + 7 * index / 2;
+  const std::uint64_t change = std::uint64_t{load_28_bits(packed, index) ^ value}
+                               << (index % 2 * 4);
+  store_little(first, load_little(first, 4) ^ change, 4);
+}
+
 /// Stores register 2 * `pair` and the one after it.
 inline void store_two_of_28_bits(std::byte* packed, std::size_t pair, std::uint32_t first,
                                  std::uint32_t second) noexcept {

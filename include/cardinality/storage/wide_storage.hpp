@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <span>
 
-#include <cardinality/hash/little_endian.hpp>
 #include <cardinality/simd/wide_registers.hpp>
 #include <cardinality/storage/heap_array.hpp>
 
@@ -29,9 +28,7 @@ class wide_storage {
   }
 
   void set(std::size_t index, std::uint32_t value) noexcept {
-    std::byte* const first = &bytes_[7 * index / 2];
-    const std::uint64_t change = std::uint64_t{get(index) ^ value} << (index % 2 * 4);
-    store_little(first, load_little(first, 4) ^ change, 4);
+    simd::store_28_bits(bytes_.data(), index, value);
   }
 
   [[nodiscard]] std::span<std::byte> packed_bytes() noexcept { return bytes_.view(); }

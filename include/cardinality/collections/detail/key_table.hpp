@@ -115,15 +115,22 @@ class key_table {
   /// The same for a batch of keys.
   CARDINALITY_DETAIL_FLATTEN void insert_all(std::span<const packed> keys, key_number* numbers) {
     if (size() == 0 && !keys.empty()) insert_apart(keys[0], rules::hash(keys[0], salt_));
-    const bool far = index_.allocated_bytes() > cached_bytes;
+    if (index_.allocated_bytes() <= cached_bytes) {
+      for (std::size_t row = 0; row < keys.size(); ++row) {
+        const std::uint64_t hash = rules::hash(keys[row], salt_);
+        const key_number likely = likely_number(hash);
+        numbers[row] = keys_[likely] == keys[row] ? likely : insert_apart(keys[row], hash);
+      }
+      return;
+    }
     std::array<std::uint64_t, batch_size> hashes;
     for (std::size_t row = 0; row < keys.size(); ++row) {
       hashes[row] = rules::hash(keys[row], salt_);
-      if (far) simd::prefetch(&index_[home(hashes[row])]);
+      simd::prefetch(&index_[home(hashes[row])]);
     }
     for (std::size_t row = 0; row < keys.size(); ++row) {
       numbers[row] = likely_number(hashes[row]);
-      if (far) simd::prefetch(&keys_[numbers[row]]);
+      simd::prefetch(&keys_[numbers[row]]);
     }
     for (std::size_t row = 0; row < keys.size(); ++row) {
       if (keys_[numbers[row]] != keys[row]) numbers[row] = insert_apart(keys[row], hashes[row]);

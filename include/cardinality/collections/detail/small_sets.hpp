@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -15,10 +14,13 @@
 
 #include <cardinality/collections/detail/held_sketches.hpp>
 #include <cardinality/collections/detail/key_table.hpp>
+#include <cardinality/collections/detail/set_cell.hpp>
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/simd/hints.hpp>
 #include <cardinality/states/sparse_table.hpp>
 #include <cardinality/storage/chunked_array.hpp>
+#include <cardinality/storage/dense_storage.hpp>
+#include <cardinality/storage/wide_storage.hpp>
 
 namespace cardinality::detail {
 
@@ -41,37 +43,13 @@ struct small_set {
   }
 };
 
-/// Sixteen bytes for each key. They are a list of up to four entries, or else say where the set is.
-/// Its tier tells which: the lowest six bits of an entry are never all zero.
-class alignas(16) set_cell {
- public:
-  /// A table of tier t is as large as 2^t cells. The cell itself is tier 0.
-  static constexpr unsigned table_tiers = 4;
-  static constexpr unsigned sketch_tier = table_tiers + 1;
-
-  [[nodiscard]] unsigned tier() const noexcept { return (word(0) & 63) == 0 ? word(0) >> 6 : 0; }
-  [[nodiscard]] std::uint32_t position() const noexcept { return word(1); }
-  [[nodiscard]] std::uint32_t count() const noexcept {
-    if (tier() != 0) return word(2);
-    return (word(0) != 0 ? 1U : 0U) + (word(1) != 0 ? 1U : 0U) + (word(2) != 0 ? 1U : 0U) +
-           (word(3) != 0 ? 1U : 0U);
-  }
-
-  void point_to(unsigned tier, std::uint32_t position) noexcept {
-    set_count(count());
-    store_little(bytes.data(), tier << 6, 4);
-    set_position(position);
-  }
-  void set_position(std::uint32_t position) noexcept { store_little(&bytes[4], position, 4); }
-  void set_count(std::uint32_t count) noexcept { store_little(&bytes[8], count, 4); }
-
-  std::array<std::byte, 16> bytes;
-
- private:
-  [[nodiscard]] std::uint32_t word(std::size_t i) const noexcept {
-    return static_cast<std::uint32_t>(load_little(&bytes[4 * i], 4));
-  }
-};
+/// Whether the registers of this storage stay where they are when it is moved.
+template <class Storage>
+inline constexpr bool steady_storage = false;
+template <class Allocator>
+inline constexpr bool steady_storage<dense_storage<Allocator>> = true;
+template <class Allocator>
+inline constexpr bool steady_storage<wide_storage<Allocator>> = true;
 
 /// A set moves from its cell through ever larger tables, and then becomes a real sketch. It is
 /// always in the lowest tier that it fits. The sets of a tier lie side by side, and the last one
@@ -141,7 +119,10 @@ class small_sets {
       : large_(other.large_, source),
         cells_(for_each_tier([&](unsigned i) { return cell_array(other.cells_[i], source); })),
         owners_(for_each_tier([&](unsigned i) { return owner_array(other.owners_[i], source); })),
-        rooms_(other.rooms_) {}
+        rooms_(other.rooms_) {
+    for (key_number i = 0; i < large_.size(); ++i)
+      note_registers(cells_[0][owners_of(sketch_tier)[i]]);
+  }
 
   [[nodiscard]] const Sketch& model() const noexcept { return large_.model(); }
   [[nodiscard]] Sketch new_sketch() const { return large_.new_sketch(); }
@@ -193,19 +174,20 @@ class small_sets {
 
   CARDINALITY_DETAIL_INLINE void add(key_number number, std::uint64_t hash) {
     set_cell& cell = cells_[0][number];
-    if (cell.tier() == sketch_tier) {
+    const unsigned stage = cell.stage();
+    if (stage < sketch_tier) {
+      if (!offer(cell, stage, entry::of(hash))) [[unlikely]]
+        grow_and_add(number, hash);
+    } else if (stage == sketch_tier) {
       access::state(large_[cell.position()]).insert(hash);
-    } else if (!offer(cell, entry::of(hash))) [[unlikely]] {
-      grow_and_add(number, hash);
+      note_registers(cell);
+    } else {
+      offer_to_registers(cell.registers(), access::state(model()).rule(), hash);
     }
   }
 
   void add(std::span<const key_number> numbers, const std::uint64_t* hashes) {
-    prefetch(numbers);
-    simd::run<simd::narrow>([this, numbers, hashes](auto) {
-      if (size() > 32) prefetch_places(numbers, hashes);
-      for (std::size_t row = 0; row < numbers.size(); ++row) add(numbers[row], hashes[row]);
-    });
+    simd::run<simd::narrow>([this, numbers, hashes](auto) { add_batch(numbers, hashes); });
   }
 
   void merge(key_number number, const small_set<rule>& other) {
@@ -234,25 +216,32 @@ class small_sets {
                    [&entries](Sketch& ours) { access::state(ours).merge_entries(entries); });
     }
     if (tier != cell.tier()) move_to_table(number, tier);
-    entries.for_each([&](entry each) { offer(cell, each); });
+    entries.for_each([&](entry each) { offer(cell, tier, each); });
   }
 
   /// `call` must leave more than a table has room for.
   template <class Call>
   void write(key_number number, Call call) {
     set_cell& cell = cells_[0][number];
-    if (cell.tier() == sketch_tier) return call(large_[cell.position()]);
-    Sketch sketch = new_sketch();
-    access::state(sketch).merge_entries(table_of(cell));
-    call(sketch);
-    owners_of(sketch_tier).make_room(1);
-    large_.push_back(std::move(sketch));
-    enter_tier(number, sketch_tier);
+    if (cell.tier() == sketch_tier) {
+      call(large_[cell.position()]);
+    } else {
+      Sketch sketch = new_sketch();
+      access::state(sketch).merge_entries(table_of(cell));
+      call(sketch);
+      owners_of(sketch_tier).make_room(1);
+      large_.push_back(std::move(sketch));
+      enter_tier(number, sketch_tier);
+    }
+    note_registers(cell);
   }
 
  private:
   using cell_array = chunked_array<set_cell, allocator_type>;
   using owner_array = chunked_array<key_number, allocator_type>;
+
+  /// So many sets are likely to be in a near cache.
+  static constexpr key_number cached_sets = 32;
 
   template <class Make>
   static auto for_each_tier(Make make) {
@@ -271,19 +260,18 @@ class small_sets {
   }
 
   /// Inserts an entry, unless it is new and the set's tier has no room for it.
-  CARDINALITY_DETAIL_INLINE bool offer(set_cell& cell, entry each) noexcept {
-    const unsigned tier = cell.tier();
+  CARDINALITY_DETAIL_INLINE bool offer(set_cell& cell, unsigned tier, entry each) noexcept {
     if (tier == 0) return offer_to_list<1>(&cell, each, rooms_[0]) != 0;
     set_cell* const first = &cells_[tier][std::size_t{cell.position()} << tier];
-    std::uint32_t count = cell.count();
+    std::uint32_t count = cell.table_count();
     if (tier == 1) {
       const unsigned length = offer_to_list<2>(first, each, rooms_[1]);
-      cell.set_count(std::max<std::uint32_t>(count, length));
+      cell.set_table_count(std::max<std::uint32_t>(count, length));
       return length != 0;
     }
     const sparse_table<rule, std::byte> table(writable_bytes_at(first, sizeof cell << tier));
     const bool taken = table.offer(each, count, rooms_[tier]);
-    cell.set_count(count);
+    cell.set_table_count(count);
     return taken;
   }
 
@@ -310,7 +298,7 @@ class small_sets {
     const unsigned tier = tier_for(rooms_, cells_[0][number].count() + std::size_t{1});
     if (tier == sketch_tier) return write(number, [hash](Sketch& ours) { ours.add_hash(hash); });
     move_to_table(number, tier);
-    offer(cells_[0][number], entry::of(hash));
+    offer(cells_[0][number], tier, entry::of(hash));
   }
 
   void move_to_table(key_number number, unsigned tier) {
@@ -351,33 +339,68 @@ class small_sets {
     owners_of(tier).replace_by_last(position);
   }
 
-  /// Starts to fetch the memory that each row will change.
-  CARDINALITY_DETAIL_INLINE void prefetch_places(std::span<const key_number> numbers,
-                                                 const std::uint64_t* hashes) const noexcept {
-    // The tier of a row cannot be predicted, so the rows are first sorted with no branch.
-    std::array<std::uint16_t, batch_size> in_tables;
-    std::array<std::uint16_t, batch_size> in_sketches;
-    std::size_t tables = 0;
-    std::size_t sketches = 0;
-    for (std::size_t row = 0; row < numbers.size(); ++row) {
-      const unsigned tier = cells_[0][numbers[row]].tier();
-      in_tables[tables] = in_sketches[sketches] = static_cast<std::uint16_t>(row);
-      tables += tier - 1 < set_cell::table_tiers ? 1U : 0U;
-      sketches += tier == sketch_tier ? 1U : 0U;
+  void note_registers([[maybe_unused]] set_cell& cell) noexcept {
+    // A vector copies what it cannot be sure to move.
+    using storage = std::remove_reference_t<decltype(access::state(large_[0]).storage())>;
+    if constexpr (steady_storage<storage> && std::is_nothrow_move_constructible_v<Sketch>) {
+      auto& state = access::state(large_[cell.position()]);
+      if (state.dense()) cell.set_registers(memory_of(state.storage()).data());
     }
-    const auto sketch_of = [&](std::size_t row) {
-      return &large_[cells_[0][numbers[row]].position()];
+  }
+
+  /// As the storage of these registers would.
+  CARDINALITY_DETAIL_INLINE static void offer_to_registers(std::byte* registers, rule by,
+                                                           std::uint64_t hash) noexcept {
+    const std::size_t index = by.index_of(hash);
+    const typename rule::combine combine;
+    if constexpr (rule::register_bits <= 8) {
+      registers[index] =
+          std::byte{combine(static_cast<std::uint8_t>(registers[index]), by.value(hash))};
+    } else {
+      simd::store_28_bits(registers, index,
+                          combine(simd::load_28_bits(registers, index), by.value(hash)));
+    }
+  }
+
+  CARDINALITY_DETAIL_INLINE void add_batch(std::span<const key_number> numbers,
+                                           const std::uint64_t* hashes) {
+    const cell_batch cells(cells_[0], numbers);
+    const row_set dense = cells.rows(set_cell::dense_stage, set_cell::dense_stage);
+    if (size() > cached_sets) prefetch_places(cells, dense, hashes);
+
+    // Registers need no memory, so their rows can wait until it is known how far the others get.
+    const auto add_dense_before = [&, by = access::state(model()).rule()](std::size_t end) {
+      dense.for_each([&](std::size_t row) {
+        if (row < end) offer_to_registers(cells[row].registers(), by, hashes[row]);
+      });
     };
-    if (sizeof(Sketch) * large_.size() > cached_bytes) {
-      for (const std::size_t row : std::span(in_sketches).first(sketches))
-        simd::prefetch(sketch_of(row));
-    }
-    for (const std::size_t row : std::span(in_tables).first(tables)) {
-      simd::prefetch(table_of(cells_[0][numbers[row]]).place_of(entry::of(hashes[row])));
-    }
-    for (const std::size_t row : std::span(in_sketches).first(sketches)) {
-      simd::prefetch(access::place_of(*sketch_of(row), hashes[row]));
-    }
+    std::size_t reached = 0;
+    attempt_or_undo(
+        [&] {
+          cells.rows(0, sketch_tier).for_each([&](std::size_t row) {
+            reached = row;
+            add(numbers[row], hashes[row]);
+          });
+        },
+        [&] { add_dense_before(reached); });
+    add_dense_before(numbers.size());
+  }
+
+  /// Starts to fetch the memory that each row will change.
+  CARDINALITY_DETAIL_INLINE void prefetch_places(const cell_batch& cells, const row_set& dense,
+                                                 const std::uint64_t* hashes) const noexcept {
+    const row_set sketches = cells.rows(sketch_tier, sketch_tier);
+    sketches.for_each([&](std::size_t row) { simd::prefetch(&large_[cells[row].position()]); });
+    cells.rows(1, set_cell::table_tiers).for_each([&](std::size_t row) {
+      simd::prefetch(table_of(cells[row]).place_of(entry::of(hashes[row])));
+    });
+    sketches.for_each([&](std::size_t row) {
+      simd::prefetch(access::place_of(large_[cells[row].position()], hashes[row]));
+    });
+    dense.for_each([&, by = access::state(model()).rule()](std::size_t row) {
+      constexpr std::size_t bits = std::max<std::size_t>(rule::register_bits, 8);
+      simd::prefetch(cells[row].registers() + by.index_of(hashes[row]) * bits / 8);
+    });
   }
 
   held_sketches<Sketch> large_;
