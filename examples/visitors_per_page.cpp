@@ -1,25 +1,28 @@
-// GROUP BY page, COUNT(DISTINCT user). A page with few visitors takes 64 bytes.
+// GROUP BY page, COUNT(DISTINCT user), for each day and then for the whole week.
 
 #include <iostream>
-#include <map>
+#include <sstream>
 #include <string>
 
-#include <cardinality/estimators/hyperloglog_plus_plus.hpp>
+#include <cardinality/cardinality.hpp>
 
 int main() {
-  std::map<std::string, cardinality::hyperloglog_plus_plus<>> visitors;
-  for (int user = 0; user < 100'000; ++user) {
-    visitors["/home"].add(user);
-    if (user % 200 == 0) visitors["/pricing"].add(user);
-    if (user % 25'000 == 0) visitors["/legal"].add(user);
+  std::stringstream archive;  // stands for a file
+  for (int day = 0; day < 7; ++day) {
+    cardinality::sketch_map<std::string> visitors{11};
+    for (int user = 10'000 * day; user < 10'000 * day + 40'000; ++user) {
+      visitors.add("/home", user);
+      if (user % 200 == 0) visitors.add("/pricing", user);
+      if (user % 25'000 == 0) visitors.add("/legal", user);
+    }
+    cardinality::serialize(visitors, archive, cardinality::encoding::compact);
   }
 
-  cardinality::hyperloglog_plus_plus site;
-  for (const auto& [page, sketch] : visitors) {
-    const auto [lower, upper] = sketch.bounds(0.999);
-    std::cout << page << ": " << sketch.count() << " (" << lower << " to " << upper << ") in "
-              << sketch.memory_usage() << " bytes\n";
-    site |= sketch;
+  cardinality::sketch_map<std::string> week{11};
+  for (int day = 0; day < 7; ++day) cardinality::merge_serialized(week, archive);
+  for (const auto& [page, estimate] : week.top(10)) {
+    const auto [lower, upper] = week.bounds(page, 0.999);
+    std::cout << page << ": " << week.count(page) << " (" << lower << " to " << upper << ")\n";
   }
-  std::cout << "whole site: " << site.count() << '\n';
+  std::cout << "whole site: " << week.total().count() << '\n';
 }

@@ -39,6 +39,15 @@ def clickhouse_with(rows: pyarrow.Table) -> Query:
     return lambda aggregate: session.query(SQL.format(aggregate), "ArrowTable")
 
 
+def datafusion_with(rows: pyarrow.Table) -> Query:
+    import datafusion
+
+    context = datafusion.SessionContext(datafusion.SessionConfig().with_target_partitions(1))
+    context.register_record_batches("rows", [rows.to_batches(max_chunksize=8192)])
+    context.sql(WARM_UP).collect()
+    return lambda aggregate: context.sql(SQL.format(aggregate)).to_arrow_table()
+
+
 def polars_with(rows: pyarrow.Table) -> Query:
     os.environ["POLARS_MAX_THREADS"] = "1"  # It is read on import.
     import polars
@@ -55,7 +64,12 @@ def peak_bytes() -> int:
 
 def main(system: str, aggregate: str, path: str) -> None:
     keys, items = numpy.fromfile(path, dtype=numpy.uint64).reshape(2, -1)
-    systems = {"DuckDB": duckdb_with, "ClickHouse": clickhouse_with, "Polars": polars_with}
+    systems = {
+        "DuckDB": duckdb_with,
+        "ClickHouse": clickhouse_with,
+        "DataFusion": datafusion_with,
+        "Polars": polars_with,
+    }
     ask = systems[system](pyarrow.table({"g": keys, "x": items}))
     Path("/proc/self/clear_refs").write_text("5")  # The peak starts again from here.
     before = peak_bytes()

@@ -1,4 +1,4 @@
-"""Counts for each group: add_grouped beside its loop and databases, and the tool beside sort."""
+"""Counts for each group: sketch_map and add_grouped beside loops, databases and sort."""
 
 import sys
 import tempfile
@@ -21,8 +21,11 @@ AGGREGATES = [
     ("ClickHouse", "uniq(x)"),
     ("ClickHouse", "uniqCombined(14)(x)"),
     ("ClickHouse", "uniqExact(x)"),
+    ("DataFusion", "approx_distinct(x)"),
     ("Polars", "approx_n_unique"),
 ]
+# The last has about the error of DuckDB's sketch, which is several times that of the others.
+MAPS = [("sparse_exaloglog", 11), ("hyperloglog_plus_plus", 14), ("sparse_ultraloglog", 10)]
 Column = NDArray[numpy.int64]
 
 
@@ -39,6 +42,24 @@ def compare_with_loop() -> None:
     put_table("grouped", ["Rows in", *header], lines)
 
 
+def compare_with_standard_map() -> None:
+    cases = taking_turns([PORTABLE], "^map:", passes=3)[PORTABLE]
+    rows: dict[str, list[str]] = {}
+    whole = []
+    for name, case in cases.items():
+        _, call, keys = name.split(": ")
+        if call == "whole":
+            whole.append([keys, short(case.ns), f"{case.ratio:.2f}"])
+            continue
+        cell = f"{short(case.ns)} ns, {case.ratio:.2f}"
+        if call != "add":
+            cell += f", {case.memory / case.baseline_memory:.2f}"
+        rows.setdefault(keys, []).append(cell)
+    header = ["Keys", "`add_range`", "`add_range`, texts", "`add`"]
+    put_table("map", header, ([keys, *cells, "", ""][:4] for keys, cells in rows.items()))
+    put_table("whole map", ["Work", "ns", "Ratio"], whole)
+
+
 def random_rows(groups: int) -> tuple[Column, Column, Column]:
     """Keys and items, and the true count of each key. About half the rows repeat an earlier one."""
     pairs = numpy.random.default_rng(groups).integers(ROWS * 5 // 8, size=ROWS)
@@ -53,7 +74,8 @@ def error_of(keys: Column, counts: Column, truth: Column) -> str:
 
 def compare_with_databases(path: Path) -> None:
     commands: dict[str, list[str | Path]] = {
-        label: [built(PORTABLE, "bench/group_rows"), name] for name, label in SKETCHES.items()
+        sketch_label(name, size): [built(PORTABLE, "bench/group_rows"), name, str(size)]
+        for name, size in MAPS
     }
     for system, aggregate in AGGREGATES:
         script = ROOT / "bench/report/group_by.py"
@@ -103,6 +125,7 @@ def compare_with_sort(path: Path) -> None:
 
 
 def report() -> None:
+    compare_with_standard_map()
     compare_with_loop()
     with tempfile.TemporaryDirectory() as folder:
         compare_with_databases(Path(folder) / "rows.bin")

@@ -1,11 +1,12 @@
 // These also run under ThreadSanitizer.
 
 #include <atomic>
+#include <bit>
 #include <cstdint>
+#include <memory>
 #include <thread>
 #include <vector>
 
-#include <memory>
 #include "support/sketches.hpp"
 
 namespace {
@@ -140,4 +141,19 @@ TEMPLATE_TEST_CASE("any number of threads read one const sketch", "",
       ++agreeing;
   });
   CHECK(agreeing == 8);
+}
+
+TEST_CASE("any number of threads read one const map") {
+  using map_type = cardinality::sketch_map<int, cardinality::hyperloglog_plus_plus<>>;
+  map_type filled{10};
+  for (int item = 1; item < 2000; ++item) filled.add(std::countr_zero(unsigned(item)), item);
+  const map_type& shared = filled;
+  std::atomic<int> agreeing = 0;
+  on_threads(4, [&](unsigned) {
+    const map_type own = map_type{10} | shared;
+    if (own == shared && serialize(own) == serialize(shared) && own.top(3) == shared.top(3) &&
+        own.total() == shared.total() && shared.count(99) == 0)
+      ++agreeing;
+  });
+  CHECK(agreeing == 4);
 }

@@ -8,6 +8,7 @@ function(add_fuzzer name source)
 endfunction()
 
 add_fuzzer(own_format own_format_fuzzer.cpp)
+add_fuzzer(map map_fuzzer.cpp)
 add_fuzzer(redis foreign_format_fuzzer.cpp FUZZED_SKETCH=redis::sketch)
 add_fuzzer(postgresql foreign_format_fuzzer.cpp FUZZED_SKETCH=postgresql::sketch)
 add_fuzzer(hll foreign_format_fuzzer.cpp FUZZED_SKETCH=datasketches::hll)

@@ -69,7 +69,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try_to_read(input);
 
   // Again with the length and the checksum repaired, or no mutation would reach the parser.
-  for (const unsigned version : {1U, 2U})
+  for (const unsigned version : {1U, 2U, 3U})
     try_to_read(testing::framed(testing::body_of(input), version));
   return 0;
 }

@@ -4,6 +4,7 @@
 // read them, so nothing here may change. A new kind or encoding adds files.
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -101,6 +102,61 @@ inline constexpr auto golden_files = std::to_array<golden_file>({
     {"sparse_exaloglog", 6, 20, cardinality::encoding::plain, 2},
     {"sparse_exaloglog", 6, 300, cardinality::encoding::compact, 2},
     {"sparse_exaloglog", 16, 20'000, cardinality::encoding::compact, 2},
+});
+
+/// A `sketch_map` whose seven keys have ever more of the same items, so that it has every form.
+struct golden_map {
+  std::string_view name;
+  int size;
+  std::string_view key_type;
+  cardinality::encoding how = cardinality::encoding::plain;
+
+  [[nodiscard]] std::string file_name() const {
+    return std::string("sketch_map-")
+        .append(name)
+        .append("-")
+        .append(key_type)
+        .append(how == cardinality::encoding::plain ? ".v3" : "-compact.v3");
+  }
+
+  /// Calls `use` with the map.
+  template <class Use>
+  void visit(Use use) const {
+    if (key_type == "text") {
+      const std::string long_key(200, 'x');
+      use(with_keys<std::string>({"", "/", "/home", "/h\xc3\xa9", long_key, long_key + 'y', "z"}));
+    } else if (key_type == "int16") {
+      use(with_keys<std::int16_t>({-32768, -1, 0, 1, 255, 256, 32767}));
+    } else if (key_type == "uint64") {
+      use(with_keys<std::uint64_t>({0, 1, 2, 256, 1ULL << 32, 1ULL << 63, ~0ULL}));
+    } else {
+      use(with_keys<std::array<std::uint8_t, 2>>(
+          {{{0, 0}, {0, 1}, {0, 255}, {1, 0}, {1, 1}, {128, 0}, {255, 255}}}));
+    }
+  }
+
+ private:
+  template <class Key>
+  [[nodiscard]] cardinality::sketch_map<Key, cardinality::any_estimator> with_keys(
+      const std::array<Key, 7>& keys) const {
+    constexpr std::array items{1, 2, 4, 5, 20, 300, 5000};
+    cardinality::sketch_map<Key, cardinality::any_estimator> map(
+        golden_file{name, size, 0}.sketch());
+    for (std::size_t i = 0; i < keys.size(); ++i) {
+      map.merge(keys[i], golden_file{name, size, items[i]}.sketch());
+    }
+    return map;
+  }
+};
+
+inline constexpr auto golden_maps = std::to_array<golden_map>({
+    {"sparse_exaloglog", 6, "text"},
+    {"sparse_exaloglog", 6, "uint64", cardinality::encoding::compact},
+    {"sparse_ultraloglog", 8, "int16", cardinality::encoding::compact},
+    {"hyperloglog_plus_plus", 8, "bytes2"},
+    {"hyperloglog_plus_plus", 8, "text", cardinality::encoding::compact},
+    {"adaptive_counting", 6, "uint64"},
+    {"kmv", 32, "int16", cardinality::encoding::compact},
 });
 
 }  // namespace testing

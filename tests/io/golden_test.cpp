@@ -9,8 +9,21 @@
 
 namespace {
 
-std::string golden_path(const testing::golden_file& file) {
+std::string golden_path(const auto& file) {
   return std::string(CARDINALITY_GOLDEN_DIR "/").append(file.file_name());
+}
+
+std::string golden_bytes(const auto& file) {
+  std::ostringstream content;
+  content << std::ifstream(golden_path(file), std::ios::binary).rdbuf();
+  return content.str();
+}
+
+void write_if_missing(const auto& file, const auto& stored) {
+  if (std::filesystem::exists(golden_path(file))) return;
+  std::ofstream out(golden_path(file), std::ios::binary);
+  serialize(stored, out, file.how);
+  CHECK(out.flush().good());
 }
 
 /// Calls `use` with the sketch that the file holds.
@@ -29,9 +42,7 @@ void with_golden_sketch(const testing::golden_file& file, Use use) {
 TEST_CASE("the golden files are read, and written again byte for byte") {
   for (const testing::golden_file& file : testing::golden_files) {
     CAPTURE(file.file_name());
-    std::ostringstream content;
-    content << std::ifstream(golden_path(file), std::ios::binary).rdbuf();
-    const std::string stored = content.str();
+    const std::string stored = golden_bytes(file);
     with_golden_sketch(file, [&]<class Sketch>(const Sketch& sketch) {
       CHECK(cardinality::deserialize<Sketch>(stored, testing::golden_file::golden_hasher) ==
             sketch);
@@ -42,12 +53,23 @@ TEST_CASE("the golden files are read, and written again byte for byte") {
   }
 }
 
-// Hidden, so it runs only by name. It leaves existing files alone.
+TEST_CASE("so are the golden maps") {
+  for (const testing::golden_map& file : testing::golden_maps) {
+    CAPTURE(file.file_name());
+    const std::string stored = golden_bytes(file);
+    file.visit([&]<class Map>(const Map& map) {
+      CHECK(cardinality::deserialize<Map>(stored, testing::golden_file::golden_hasher) == map);
+      CHECK(std::ranges::equal(serialize(map, file.how), std::as_bytes(std::span(stored))));
+    });
+  }
+}
+
+// Hidden, so it runs only by name.
 TEST_CASE("write the missing golden files", "[.]") {
   for (const testing::golden_file& file : testing::golden_files) {
-    if (std::filesystem::exists(golden_path(file))) continue;
-    std::ofstream out(golden_path(file), std::ios::binary);
-    with_golden_sketch(file, [&](const auto& sketch) { serialize(sketch, out, file.how); });
-    CHECK(out.flush().good());
+    with_golden_sketch(file, [&](const auto& sketch) { write_if_missing(file, sketch); });
+  }
+  for (const testing::golden_map& file : testing::golden_maps) {
+    file.visit([&](const auto& map) { write_if_missing(file, map); });
   }
 }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <numeric>
 #include <sstream>
+#include <string>
 #include <vector>
 
 #include "consumer/consumer.hpp"
@@ -41,6 +42,23 @@ bool overlaps() {
   return c::jaccard(sketch, sketch) == 1 && c::jaccard_bounds(sketch, sketch).upper == 1;
 }
 
+template <class Key, class Sketch>
+bool maps(const Key& key) {
+  c::sketch_map<Key, Sketch> map{8};
+  std::vector<int> items(1000);
+  std::iota(items.begin(), items.end(), 0);
+  map.add(key, 1);
+  map.add_range(std::vector(items.size(), key), items);
+  map.merge(Key(), map.total());
+
+  std::stringstream stream;
+  c::serialize(map, stream, c::encoding::compact);
+  auto copy = c::deserialize<decltype(map)>(c::serialize(map)) | map;
+  c::merge_serialized(copy, stream);
+  return copy == map && map.top(1)[0].second <= map.bounds(key).upper &&
+         erase_if(copy, [](const Key&, double) { return true; }) == 2;
+}
+
 }  // namespace
 
 int main() {
@@ -49,7 +67,9 @@ int main() {
                works<c::synchronized<c::kmv<>>>() && works<c::redis::sketch>() &&
                works<c::postgresql::sketch>() && works<c::datasketches::hll>() &&
                works<c::datasketches::theta>() && works<c::bigquery::sketch>() &&
-               works<c::trino::sketch>() && overlaps<c::any_estimator>();
+               works<c::trino::sketch>() && overlaps<c::any_estimator>() &&
+               maps<std::string, c::sparse<c::exaloglog<>>>("key") &&
+               maps<int, c::hyperloglog<>>(1);
   for (const auto name : c::estimator_names())
     sound = sound && works(c::make_estimator(name).sketch());
   return sound ? 0 : 1;

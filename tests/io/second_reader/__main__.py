@@ -8,6 +8,7 @@ import struct
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import version_1
 import version_2
@@ -18,6 +19,15 @@ MASK = 2**64 - 1
 FAMILY = {1: "rank", 2: "rank", 3: "rank", 5: "rank", 7: "ultra", 8: "exa"}
 FAMILY |= {9: "rank", 10: "ultra", 11: "exa", 13: "ultra", 14: "exa"}
 SAMPLED_K = 32  # Of the kmv behind each golden kmv_sample.
+
+# The keys of the golden maps, and how many items each has.
+MAP_KEYS: dict[str, list[bytes] | list[int]] = {
+    "text": [b"", b"/", b"/home", "/hé".encode(), b"x" * 200, b"x" * 200 + b"y", b"z"],
+    "int16": [-32768, -1, 0, 1, 255, 256, 32767],
+    "uint64": [0, 1, 2, 256, 2**32, 2**63, MASK],
+    "bytes2": [b"\0\0", b"\0\1", b"\0\xff", b"\1\0", b"\1\1", b"\x80\0", b"\xff\xff"],
+}
+MAP_ITEMS = [1, 2, 4, 5, 20, 300, 5000]
 
 
 def read_registers(source: Reader, version: int, family: str, size: int) -> list[int]:
@@ -82,22 +92,41 @@ def golden_hashes(count: int, seed: int) -> Iterator[int]:
         yield (word(-i), text(f"é-{i}"), word(double), pair)[i % 4]
 
 
-def check(path: Path) -> None:
-    data = path.read_bytes()
-    version = int(path.suffix[2:])
-    assert data[:4] == b"\x89CS" + bytes([version])
-    assert Reader(data[-4:]).number(4) == xxhash.xxh3_64_intdigest(data[:-4]) % 2**32
-    source = Reader(data[4:-4])
-    assert source.varint() == len(source.rest)
-    kind, _, seed, size, option = (source.varint() for _ in range(5))
-    hashes = list(golden_hashes(int(path.stem.split("-")[1]), seed))
+def entries_for(hashes: list[int], kind: int) -> list[int]:
+    if kind == 3:
+        return sorted(i * 64 + rank for i, rank in registers_for(hashes, "rank", 25).items())
+    return sorted({token_for(h, FAMILY[kind]) for h in hashes})
+
+
+class Header(NamedTuple):
+    kind: int
+    hasher: int
+    seed: int
+    size: int
+    option: int
+
+
+def read_frame(source: Reader) -> tuple[int, Header, Reader]:
+    """The version, the header and the payload."""
+    start = source.rest
+    assert source.take(3) == b"\x89CS"
+    version = source.number(1)
+    body = Reader(source.take(source.varint()))
+    checked = start[: len(start) - len(source.rest)]
+    assert source.number(4) == xxhash.xxh3_64_intdigest(checked) % 2**32
+    return version, Header(*(body.varint() for _ in range(5))), body
+
+
+def check_payload(source: Reader, version: int, header: Header, items: int) -> None:
+    kind, _, seed, size, option = header
+    hashes = list(golden_hashes(items, seed))
 
     def check_registers(family: str, its_size: int) -> None:
         found, expected = (
             read_registers(source, version, family, its_size),
             registers_for(hashes, family, its_size),
         )
-        assert found == [expected.get(i, 0) for i in range(len(found))], path
+        assert found == [expected.get(i, 0) for i in range(len(found))]
 
     if 9 <= kind <= 11:
         source.number(8)
@@ -108,13 +137,13 @@ def check(path: Path) -> None:
         sample = read_hashes(source, size, source.number(1) == 1)
         assert sample + threshold == sorted(set(hashes))[:SAMPLED_K]
     elif kind == 3 and (mode := source.varint()) > 0:
-        entries = sorted(i * 64 + rank for i, rank in registers_for(hashes, "rank", 25).items())
+        entries = entries_for(hashes, kind)
         if version == 2:
             assert version_2.read_entries(source, mode - 1, 25, 1) == entries
         else:
             assert [source.number(4) for _ in range(mode - 1)] == entries
     elif kind >= 13 and (mode := source.varint()) > 0:
-        tokens = sorted({token_for(h, FAMILY[kind]) for h in hashes})
+        tokens = entries_for(hashes, kind)
         if source.number(1) == 1:
             assert version_2.read_entries(source, mode - 1, 26, 0) == tokens
         else:
@@ -126,9 +155,46 @@ def check(path: Path) -> None:
     assert not source.rest
 
 
+def check_map(source: Reader, header: Header, key_type: str) -> None:
+    _, model, empty = read_frame(source)
+    assert (model.hasher, model.seed) == (header.hasher, header.seed)
+    check_payload(empty, 1, model, 0)
+    width, sort = divmod(header.option, 4)
+    key, length = b"", width
+    assert header.size == len(MAP_ITEMS)
+    for expected, items in zip(MAP_KEYS[key_type], MAP_ITEMS, strict=True):
+        has_length, shared = divmod(source.number(1), 128)
+        length = source.varint() if has_length else length
+        key = key[:shared] + source.take(length - shared)
+        number = int.from_bytes(key, "big")
+        assert expected == (key, number, number - 256**width // 2)[sort]
+
+        value_length, form = divmod(source.varint(), 4)
+        value = Reader(source.take(value_length))
+        if form == 0:
+            entries = entries_for(list(golden_hashes(items, model.seed)), model.kind)
+            assert [value.number(4) for _ in range(value_length // 4)] == entries
+        else:
+            check_payload(value, form, model, items)
+    assert not source.rest
+
+
+def check(path: Path) -> None:
+    source = Reader(path.read_bytes())
+    version, header, payload = read_frame(source)
+    assert version == int(path.suffix[2:]) and not source.rest
+    if header.kind == 15:
+        check_map(payload, header, path.stem.split("-")[2])
+    else:
+        check_payload(payload, version, header, int(path.stem.split("-")[1]))
+
+
 if __name__ == "__main__":
-    files = sorted(Path(sys.argv[1]).glob("*.v[12]"))
+    files = sorted(Path(sys.argv[1]).glob("*.v[123]"))
     assert files
     for file in files:
-        check(file)
+        try:
+            check(file)
+        except AssertionError as fault:
+            raise AssertionError(f"in {file.name}") from fault
     print(f"{len(files)} files read")

@@ -7,10 +7,13 @@ class Reader:
     def __init__(self, data: bytes) -> None:
         self.rest = data
 
-    def number(self, length: int) -> int:
+    def take(self, length: int) -> bytes:
         assert length <= len(self.rest)
         taken, self.rest = self.rest[:length], self.rest[length:]
-        return int.from_bytes(taken, "little")
+        return taken
+
+    def number(self, length: int) -> int:
+        return int.from_bytes(self.take(length), "little")
 
     def varint(self) -> int:
         byte = self.number(1)
