@@ -9,7 +9,8 @@ add_library(distinct_core OBJECT
             sketch/stored_files.cpp sketch/wrapping.cpp
             commands.cpp count.cpp json.cpp key_splitter.cpp progress.cpp report.cpp save_file.cpp
             input/block_reader.cpp input/cell_text.cpp input/encoding.cpp input/file.cpp
-            input/read_cells.cpp input/read_lines.cpp input/row_reader.cpp input/work_queue.cpp)
+            input/read_cells.cpp input/read_lines.cpp input/row_reader.cpp input/text_file.cpp
+            input/threads.cpp input/work_queue.cpp)
 add_library(distinct_arguments OBJECT main.cpp arguments.cpp)
 add_dependencies(distinct_arguments distinct_core)
 add_dependencies(distinct_scanners distinct_core)

@@ -12,6 +12,7 @@
 #include <CLI/CLI.hpp>
 #include <cardinality/version.hpp>
 
+#include "input/threads.hpp"
 #include "sketch/recognition.hpp"
 
 namespace distinct {

@@ -1,43 +1,19 @@
 #include "input/lines.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <span>
+
+#include "input/byte_masks.hpp"
 
 namespace distinct {
 namespace {
 
-// Text is searched a stride at a time, for a mask with one bit a byte.
-constexpr std::size_t stride = 64;
-
 // A sketch skips most of its work on a long range, and this many views still fit in the cache.
 constexpr std::size_t batch_size = 2048;
 
-// Bit i tells whether byte i is a line end. Compilers vectorise the first loop.
-std::uint64_t line_end_mask(std::span<const char, stride> bytes, line_ends ends) {
-  std::array<std::uint8_t, stride> flags;
-  for (std::size_t i = 0; i < stride; ++i) flags[i] = ends.include(bytes[i]) ? 1 : 0;
-
-  // Multiplying by this moves the eight flags in a word into its top byte, in memory order.
-  constexpr std::uint64_t gather =
-      std::endian::native == std::endian::little ? 0x0102040810204080 : 0x8040201008040201;
-  const auto words = std::bit_cast<std::array<std::uint64_t, stride / 8>>(flags);
-  std::uint64_t mask = 0;
-  for (std::size_t i = 0; i < words.size(); ++i) mask |= (words[i] * gather >> 56) << (8 * i);
-  return mask;
-}
-
-// The mask of the stride that starts at `at`, which may run past the end of the text.
 inline std::uint64_t line_end_mask(std::string_view text, std::size_t at, line_ends ends) {
-  std::array<char, stride> padded;
-  const char* bytes = &text[at];
-  if (text.size() - at < stride) [[unlikely]] {
-    padded.fill(' ');
-    text.copy(padded.data(), stride, at);
-    bytes = padded.data();
-  }
-  return line_end_mask(std::span<const char, stride>(bytes, stride), ends);
+  return mask_of(text, at, [ends](char byte) { return ends.include(byte); });
 }
 
 template <empty_lines Empties>

@@ -9,9 +9,6 @@
 
 namespace distinct {
 
-/// The number of processors that this process may run on.
-unsigned available_processors();
-
 /// Gives each line of the files to one of the sinks, with a thread for each of the one or more
 /// sinks. `standard_input` may be among the paths once. Throws the failure that comes first in the
 /// files.

@@ -5,9 +5,8 @@
 #include <string_view>
 #include <utility>
 
-#include "input/encoding.hpp"
 #include "input/lines.hpp"
-#include "input/utf16.hpp"
+#include "input/text_file.hpp"
 
 namespace distinct {
 namespace {
@@ -28,15 +27,6 @@ std::optional<std::uint64_t> next_line_start(const file& text, std::uint64_t off
         buffer[line_end] == '\r' && text.read_at(start, {&next, 1}) == 1 && next == '\n';
     return crlf ? start + 1 : start;
   }
-  return std::nullopt;
-}
-
-std::optional<std::string> doubt_about(std::string_view head, const read_options& options) {
-  if (options.doubt != nullptr) {
-    if (auto doubt = options.doubt(head, head.size() < file::head_size)) return doubt;
-  }
-  if (options.ends == newlines && looks_zero_terminated(head))
-    return "it starts with NULs and no line end; if NULs end its records, give -z";
   return std::nullopt;
 }
 
@@ -72,23 +62,14 @@ task work_queue::deal() {
 
 void work_queue::open(const std::string& path) {
   const auto opened = std::make_shared<file>(path, bytes_read_);
-  const std::string_view head = opened->peek();
-  const auto [mark_size, utf16] = detect_encoding(head, opened->name(), options_.ends);
-  if (!utf16 && options_.warn != nullptr) {
-    if (const auto doubt = doubt_about(head, options_))
-      options_.warn(opened->name() + ": warning: " + *doubt);
-  }
-  opened->skip(mark_size);
+  const std::shared_ptr<source> text = text_of(opened, options_);
   file_name_ = opened->name();
   text_start_ = opened->position();
   ++dealt_;
-  if (utf16) {
-    being_shared_ = std::make_shared<block_reader>(
-        std::make_shared<utf16_decoder>(opened, *utf16, opened->name()), options_);
-  } else if (opened->size()) {
+  if (text == opened && opened->size()) {
     being_sliced_ = opened;
   } else {
-    being_shared_ = std::make_shared<block_reader>(opened, options_);
+    being_shared_ = std::make_shared<block_reader>(text, options_);
   }
 }
 
