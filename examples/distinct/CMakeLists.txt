@@ -2,15 +2,20 @@ cardinality_require(CLI11)
 
 # The tool is built at a user's first run, so its objects are grouped for two cores: our own
 # estimators on one, and on the other the core and then the arguments. The tests need no arguments.
-add_library(distinct_estimators OBJECT sketch/own_sketch.cpp sketch/keyed_table.cpp)
-add_library(distinct_scanners OBJECT input/lines.cpp input/utf16.cpp)
+add_library(distinct_estimators OBJECT
+            sketch/key_map.cpp sketch/keyed_sketches.cpp sketch/own_sketch.cpp)
+add_library(distinct_scanners OBJECT
+            items.cpp key_splitter.cpp row_counters.cpp
+            input/csv/marked_text.cpp input/csv/row_splitter.cpp input/lines.cpp input/utf16.cpp)
 add_library(distinct_core OBJECT
             sketch/foreign_sketch.cpp sketch/formats.cpp sketch/recognition.cpp sketch/sketch.cpp
             sketch/stored_files.cpp sketch/wrapping.cpp
-            commands.cpp count.cpp json.cpp key_splitter.cpp progress.cpp report.cpp save_file.cpp
+            commands.cpp count.cpp json.cpp progress.cpp report.cpp save_file.cpp
             input/block_reader.cpp input/cell_text.cpp input/encoding.cpp input/file.cpp
             input/read_cells.cpp input/read_lines.cpp input/row_reader.cpp input/text_file.cpp
-            input/threads.cpp input/work_queue.cpp)
+            input/threads.cpp input/work_queue.cpp
+            input/csv/header.cpp input/csv/layout.cpp input/csv/read_tables.cpp
+            input/csv/table_reader.cpp)
 add_library(distinct_arguments OBJECT main.cpp arguments.cpp)
 add_dependencies(distinct_arguments distinct_core)
 add_dependencies(distinct_scanners distinct_core)

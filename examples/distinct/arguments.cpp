@@ -2,16 +2,20 @@
 
 #include <algorithm>
 #include <charconv>
+#include <concepts>
 #include <cstdlib>
 #include <functional>
 #include <limits>
 #include <span>
 #include <system_error>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 #include <CLI/CLI.hpp>
 #include <cardinality/version.hpp>
 
+#include "input/file.hpp"
 #include "input/threads.hpp"
 #include "sketch/recognition.hpp"
 
@@ -20,14 +24,19 @@ namespace {
 
 constexpr int max_threads = 1024;
 
+// The sketch that the README recommends.
+constexpr const char* csv_algorithm = "sparse_exaloglog";
+constexpr int csv_precision = 11;
+
 // CLI11's own conversions take "010" for 8 and "" for 0, and its range check lets NaN through.
-std::int64_t parse_integer(const std::string& text) {
-  std::int64_t value = 0;
+template <std::integral Integer = std::int64_t>
+Integer parse_integer(const std::string& text) {
+  Integer value = 0;
   const char* const end = text.data() + text.size();
   const auto [stop, failure] = std::from_chars(text.data(), end, value);
   if (failure == std::errc::result_out_of_range) throw usage_error(text + " is out of range");
   if (failure != std::errc() || stop != end)
-    throw usage_error("'" + text + "' is not a whole number");
+    throw usage_error("'" + text + "' is not a whole number" + (std::is_signed_v<Integer> ? "" : " from 0 up"));
   return value;
 }
 
@@ -68,12 +77,19 @@ CLI::Option* add_value(CLI::App& app, const std::string& name, const std::string
   return app.add_option_function<std::string>(name, take_or_refuse, help)->type_name(placeholder);
 }
 
-void add_sketch_options(CLI::App& app, sketch_choice& choice) {
+// The same for an option that may be given several times.
+CLI::Option* add_values(CLI::App& app, const std::string& name, const std::string& placeholder,
+                        const std::string& help, std::vector<std::string>& values) {
+  return app.add_option(name, values, help)->type_name(placeholder)->allow_extra_args(false);
+}
+
+void add_sketch_options(CLI::App& app, sketch_choice& choice, const std::string& usual_algorithm,
+                        const std::string& usual_precision) {
   add_value(app, "--algorithm", "NAME",
-            "One of " + algorithm_names() + "; the first is the default",
+            "One of " + algorithm_names() + "; the default is " + usual_algorithm,
             [&](const std::string& text) { choice.algorithm = text; });
   CLI::Option* const precision =
-      add_value(app, "--precision", "P", "Use 2^P registers (default 14)",
+      add_value(app, "--precision", "P", "Use 2^P registers (default " + usual_precision + ")",
                 [&](const std::string& text) { choice.precision = parse_integer(text); });
   CLI::Option* const size =
       add_value(app, "--size", "N", "Keep N hashes (kmv) or N bits (linear_counting)",
@@ -140,31 +156,92 @@ void add_output_options(CLI::App& app, output_options& output) {
       ->excludes(base64);
   add_style_options(app, output.style, "Print the count, then its lower and upper 95% bounds",
                     "Print the count, its bounds and the settings as JSON");
+  add_value(app, "--top", "N", "Print only the N keys with the largest counts, largest first",
+            [&](const std::string& text) {
+              output.keys.top = parse_integer<std::size_t>(text);
+              if (output.keys.top == 0) throw usage_error("it must be 1 or more");
+            });
+}
+
+std::string parse_separator(const std::string& text) {
+  if (text.empty()) throw usage_error("it is empty");
+  return text == "\\t" ? "\t" : text;
 }
 
 void add_key_options(CLI::App& app, std::string& separator) {
   CLI::Option* const by_key = app.add_flag_callback(
                                      "--by-key", [&] { separator = "\t"; },
-                                     "Count for each key: a line is a key, a separator and an item")
-                                  ->excludes("--save");
+                                     "Count for each key: a line is a key, a separator and an item");
+  app.get_option("--top")->needs(by_key);
   // Callbacks run in the order in which their options are added, so this one replaces the tab.
   add_value(app, "--separator", "TEXT", "What ends a key (default: a tab)",
-            [&](const std::string& text) {
-              if (text.empty()) throw usage_error("it is empty");
-              separator = text == "\\t" ? "\t" : text;
-            })
+            [&](const std::string& text) { separator = parse_separator(text); })
       ->needs(by_key);
 }
 
-void check_key_options(const sketch_choice& choice, const read_options& reading) {
-  if (reading.separator.empty()) return;
-  if (choice.format != sketch_format::own)
-    throw usage_error("--by-key stores no sketch, so it takes no other --format");
-  if (reading.ends.find_in(reading.separator) != std::string::npos)
+void add_table_options(CLI::App& app, csv_command& request) {
+  table_options& table = request.csv.table;
+  CLI::Option* const column = add_values(app, "--column", "NAME",
+      "Count this column; if given several times, their combinations", table.columns);
+  CLI::Option* const by = add_value(app, "--by", "NAME", "Count for each value of this column",
+                                    [&](const std::string& text) { request.key = text; });
+  by->needs(column);
+  app.get_option("--save")->needs(column);
+  app.get_option("--top")->needs(by);
+  add_value(app, "--separator", "CHAR", "What parts cells (default: found among , ; tab and |)",
+            [&](const std::string& text) {
+              const std::string separator = parse_separator(text);
+              if (separator.size() > 1 || separator == "\"")
+                throw usage_error("it must be one byte, or \\t, and no quote");
+              table.separator = separator.front();
+            });
+  app.add_flag_callback("--no-header", [&] { table.has_header = false; },
+                        "The first row is data, and columns are numbered from 1");
+  add_values(app, "--null", "TEXT", "Skip this value too; may be given several times",
+             request.csv.nulls.texts);
+}
+
+void check_separator(std::string_view separator, line_ends ends) {
+  if (ends.find_in(separator) != std::string::npos)
     throw usage_error("--separator: it holds a line end");
 }
 
-void add_input_options(CLI::App& app, count_options& options) {
+void require_own_format(const std::string& what, const sketch_choice& choice) {
+  if (choice.format != sketch_format::own) throw usage_error(what + " takes no other --format");
+}
+
+/// Other systems have no integers above those of SQL.
+count_options fitted_to(sketch_format format, count_options options) {
+  if (format != sketch_format::own && options.items == item_type::integer)
+    options.items = item_type::signed_integer;
+  return options;
+}
+
+count_command checked_count(const sketch_choice& choice, const count_options& options, output_options output) {
+  if (!options.reading.separator.empty()) require_own_format("--by-key", choice);
+  check_separator(options.reading.separator, options.reading.ends);
+  output.keys.escaped = false;  // Scripts read its keys as they were given.
+  return {checked_sketch(choice), fitted_to(choice.format, options), output};
+}
+
+csv_command checked_csv(csv_command request, sketch_choice choice, const count_options& options,
+                        const output_options& output) {
+  auto& [table, nulls] = request.csv;
+  if (request.key) require_own_format("--by", choice);
+  if (table.columns.size() > 1) require_own_format("more than one --column", choice);
+  if (table.separator) check_separator({&*table.separator, 1}, options.reading.ends);
+  if (choice.format == sketch_format::own && !choice.algorithm) {
+    choice.algorithm = csv_algorithm;
+    if (!choice.precision && !choice.size && !choice.error) choice.precision = csv_precision;
+  }
+  nulls.empty = options.reading.empties == empty_lines::skip || std::ranges::count(nulls.texts, "") > 0;
+  request.initial = checked_sketch(choice);
+  request.options = fitted_to(choice.format, options);
+  request.output = output;
+  return request;
+}
+
+void add_input_options(CLI::App& app, count_options& options, const std::string& unit) {
   options.threads = std::min<unsigned>(available_processors(), max_threads);
   add_value(app, "--threads", "N", "Use N threads (default: one for each processor)",
             [&](const std::string& text) {
@@ -176,7 +253,12 @@ void add_input_options(CLI::App& app, count_options& options) {
             });
   app.add_flag_callback(
       "--keep-empty", [&] { options.reading.empties = empty_lines::keep; },
-      "Count the empty line as an item");
+      "Count the empty " + unit + " as an item");
+  app.add_flag_callback(
+      "--integers", [&] { options.items = item_type::integer; },
+      "Hash each item as a program hashes a 64-bit integer, and refuse any other");
+  add_value(app, "--max-memory", "BYTES", "Refuse to go on if the keys need more, such as 500M",
+            [&](const std::string& text) { options.limit = parse_memory(text); });
   app.add_flag_callback(
       "-z,--zero-terminated", [&] { options.reading.ends = zero_bytes; },
       "Lines end in NUL, and may hold CR and LF");
@@ -205,19 +287,31 @@ void require_files(const std::string& name, const std::vector<std::string>& path
 }
 
 // CLI11 takes "[a,b]" for a list and "++" for the end of a command, and it refuses files on both
-// sides of "--". With "./" in front, such a name is the same file and plainly a file.
+// sides of "--". With "./" in front, such a name is the same file and plainly a file. It also takes
+// "--null=" for an option whose value is still to come.
 std::vector<std::string> with_plain_file_names(std::span<const char* const> arguments) {
+  const auto takes_any_text = [](std::string_view name) {
+    return name == "--column" || name == "--by" || name == "--null" || name == "--separator";
+  };
   std::vector<std::string> plain;
   bool only_files = false;
+  bool is_text = false;
   for (const std::string argument : arguments) {
-    if (argument == "--" && !only_files) {
+    if (std::exchange(is_text, false)) {
+      plain.push_back(argument);
+    } else if (argument == "--" && !only_files) {
       only_files = true;
-      continue;
+    } else if (const std::string name = argument.substr(0, argument.find('='));
+               !only_files && takes_any_text(name)) {
+      plain.push_back(name);
+      is_text = name == argument;
+      if (!is_text) plain.push_back(argument.substr(name.size() + 1));
+    } else {
+      const bool like_option = argument.starts_with('-') && argument != standard_input;
+      const bool misread =
+          argument.starts_with('[') || argument == "++" || (only_files && like_option);
+      plain.push_back(misread ? "./" + argument : argument);
     }
-    const bool like_option = argument.starts_with('-') && argument != standard_input;
-    const bool misread =
-        argument.starts_with('[') || argument == "++" || (only_files && like_option);
-    plain.push_back(misread ? "./" + argument : argument);
   }
   return plain;
 }
@@ -225,7 +319,7 @@ std::vector<std::string> with_plain_file_names(std::span<const char* const> argu
 }  // namespace
 
 command parse_arguments(std::span<const char* const> arguments) {
-  CLI::App app("Estimates how many distinct lines a text has, in constant memory.", "distinct");
+  CLI::App app("Estimates how many distinct lines a text has, or values a table.", "distinct");
   app.require_subcommand(0, 1);
   add_version_flag(app);
 
@@ -238,10 +332,17 @@ command parse_arguments(std::span<const char* const> arguments) {
 
   CLI::App& count =
       add_command(app, "count", "Print the number of distinct lines in all the files together");
-  add_sketch_options(count, choice);
+  add_sketch_options(count, choice, "the first", "14");
   add_output_options(count, output);
   add_key_options(count, counting.reading.separator);
-  add_input_options(count, counting);
+  add_input_options(count, counting, "line");
+
+  csv_command tables;
+  CLI::App& csv = add_command(app, "csv", "Print the number of distinct values in columns of CSV");
+  add_sketch_options(csv, choice, csv_algorithm, std::to_string(csv_precision) + " for the default algorithm");
+  add_output_options(csv, output);
+  add_table_options(csv, tables);
+  add_input_options(csv, counting, "cell");
 
   CLI::App& merge = add_command(app, "merge", "Print the count of the union of stored sketches");
   add_caps(merge, loading);
@@ -259,10 +360,13 @@ command parse_arguments(std::span<const char* const> arguments) {
               paths);
   }
 
-  for (CLI::App* const each : {&count, &merge, &inspect, &compare}) {
+  for (CLI::App* const each : {&count, &csv, &merge, &inspect, &compare}) {
     add_value(
         *each, "--format", "NAME", "One of " + format_names() + "; the first is the default",
         [&](const std::string& text) { choice.format = loading.format = format_named(text); });
+    add_value(*each, "--seed", "N", "The seed of the hash function", [&](const std::string& text) {
+      choice.seed = loading.seed = parse_integer<std::uint64_t>(text);
+    });
   }
 
   try {
@@ -275,10 +379,9 @@ command parse_arguments(std::span<const char* const> arguments) {
   } catch (const CLI::ParseError& refusal) {
     if (!app.get_subcommands().empty()) throw usage_error(refusal.what());
   }
-  if (count.parsed()) {
-    check_key_options(choice, counting.reading);
-    return count_command{checked_sketch(choice), counting, output};
-  }
+  if (count.parsed()) return checked_count(choice, counting, output);
+  if (csv.parsed()) return checked_csv(tables, choice, counting, output);
+  if (choice.seed) checked_sketch(choice);  // The format may have no such seed.
   if (merge.parsed()) {
     require_files("merge", paths, 1, std::numeric_limits<std::size_t>::max(), "one file or more");
     return merge_command{loading, paths, output};

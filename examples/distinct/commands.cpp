@@ -16,17 +16,18 @@
 namespace distinct {
 namespace {
 
-std::unique_ptr<sketch> load(const std::string& path, const load_options& options) {
-  return read_sketches(std::span(&path, 1), options);
+std::unique_ptr<sketch> load_to_compare(const std::string& path, const load_options& options) {
+  stored_union loaded = read_sketches(std::span(&path, 1), options);
+  if (loaded.by_key) throw std::runtime_error(name_of(path) + ": has keys, and only sketches without them can be compared");
+  return std::move(loaded.whole);
 }
 
 std::unique_ptr<sketch> or_empty(std::unique_ptr<sketch> loaded, const load_options& options) {
   return loaded ? std::move(loaded) : make_empty_union(options);
 }
 
-std::string stored(const sketch& result, const output_options& output) {
-  std::string bytes = result.to_bytes(output.how);
-  switch (output.form) {
+std::string in_form(saved_as form, std::string bytes) {
+  switch (form) {
     case saved_as::base64: return cardinality::to_base64(bytes) + '\n';
     case saved_as::hexadecimal: return cardinality::to_hex(bytes) + '\n';
     case saved_as::bytes: break;
@@ -34,17 +35,31 @@ std::string stored(const sketch& result, const output_options& output) {
   return bytes;
 }
 
-void deliver(const sketch& result, const output_options& output) {
-  if (output.save_path && is_standard_output(*output.save_path)) {
-    print(stored(result, output));
-    return;
+/// Saves the result if that is asked for, and returns whether its count is still to be printed.
+template <class Result>
+bool save(Result& result, const output_options& output) {
+  if (!output.save_path) return true;
+  const std::string stored = in_form(output.form, result.to_bytes(output.how));
+  if (is_standard_output(*output.save_path)) {
+    print(stored);
+    return false;
   }
-  if (output.save_path) save_file(*output.save_path, stored(result, output));
-  print(report(result, output.style));
+  save_file(*output.save_path, stored);
+  return true;
+}
+
+void deliver(const sketch& result, const output_options& output) {
+  if (save(result, output)) print(report(result, output.style));
+}
+
+void deliver(keyed_sketches& result, const output_options& output) {
+  if (save(result, output)) print_by_key(result, output.style, output.keys);
 }
 
 /// Finds a slip in `--save` before a long count, and one that would overwrite the text.
-void check_save_path(const std::string& save_path, const std::vector<std::string>& inputs) {
+void check_save_path(const output_options& output, const std::vector<std::string>& inputs) {
+  if (!output.save_path || output.save_path == standard_output) return;
+  const std::string& save_path = *output.save_path;
   const auto refuse_if_same = [&](const std::string& input) {
     std::error_code ignored;
     if (std::filesystem::is_regular_file(save_path, ignored) &&
@@ -63,29 +78,50 @@ void check_save_path(const std::string& save_path, const std::vector<std::string
 void run(const print_command& request) { print(request.text); }
 
 void run(const count_command& request) {
-  if (!request.options.reading.separator.empty()) {
-    print_by_key(*count_by_key(*request.initial, request.options), request.output.style);
-    return;
+  const auto& [initial, options, output] = request;
+  check_save_path(output, options.paths);
+  if (options.reading.separator.empty()) {
+    deliver(*count_lines(*initial, options), output);
+  } else {
+    deliver(*count_by_key(*initial, options), output);
   }
-  if (const auto& path = request.output.save_path; path && path != standard_output) {
-    check_save_path(*path, request.options.paths);
+}
+
+void run(const csv_command& request) {
+  const auto& [initial, options, csv, key, output] = request;
+  check_save_path(output, options.paths);
+  if (key) {
+    deliver(*count_rows_by(*key, *initial, options, csv), output);
+  } else if (!csv.table.columns.empty()) {
+    deliver(*count_rows(*initial, options, csv), output);
+  } else {
+    std::string lines;
+    for (const auto& [name, values] : count_columns(*initial, options, csv))
+      lines += report_column(name, *values, output.style);
+    print(lines);
   }
-  deliver(*count_lines(*request.initial, request.options), request.output);
 }
 
 void run(const merge_command& request) {
-  deliver(*or_empty(read_sketches(request.paths, request.loading), request.loading),
-          request.output);
+  auto [whole, by_key] = read_sketches(request.paths, request.loading);
+  if (by_key) {
+    deliver(*by_key, request.output);
+  } else if (request.output.keys.top) {
+    throw std::runtime_error("--top: the stored sketches have no keys");
+  } else {
+    deliver(*or_empty(std::move(whole), request.loading), request.output);
+  }
 }
 
 void run(const inspect_command& request) {
-  const auto loaded = or_empty(load(request.path, request.loading), request.loading);
-  print(report_details(*loaded, request.json));
+  auto [whole, by_key] = read_sketches(std::span(&request.path, 1), request.loading);
+  print(by_key ? report_details(*by_key, request.json)
+               : report_details(*or_empty(std::move(whole), request.loading), request.json));
 }
 
 void run(const compare_command& request) {
-  auto a = load(request.path_a, request.loading);
-  auto b = load(request.path_b, request.loading);
+  auto a = load_to_compare(request.path_a, request.loading);
+  auto b = load_to_compare(request.path_b, request.loading);
   // NULLs are of no kind or size, and so fit any sketch.
   if (!a) a = b ? b->emptied() : make_empty_union(request.loading);
   if (!b) b = a->emptied();

@@ -22,6 +22,7 @@ struct output_options {
   std::optional<std::string> save_path;
   cardinality::encoding how = cardinality::encoding::plain;
   saved_as form = saved_as::bytes;
+  key_listing keys;
 };
 
 /// `--help` or `--version`.
@@ -32,6 +33,14 @@ struct print_command {
 struct count_command {
   std::shared_ptr<const sketch> initial;
   count_options options;
+  output_options output;
+};
+
+struct csv_command {
+  std::shared_ptr<const sketch> initial;
+  count_options options;
+  csv_options csv;
+  std::optional<std::string> key;  ///< The name of its column.
   output_options output;
 };
 
@@ -56,11 +65,12 @@ struct compare_command {
 
 /// What a command line asks for.
 using command =
-    std::variant<print_command, count_command, merge_command, inspect_command, compare_command>;
+    std::variant<print_command, count_command, csv_command, merge_command, inspect_command, compare_command>;
 
 /// Each carries out its command, or throws an error that names the file at fault.
 void run(const print_command& request);
 void run(const count_command& request);
+void run(const csv_command& request);
 void run(const merge_command& request);
 void run(const inspect_command& request);
 void run(const compare_command& request);

@@ -3,9 +3,13 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <concepts>
 #include <optional>
+#include <stdexcept>
 #include <utility>
 
+#include "input/csv/read_tables.hpp"
+#include "input/read_lines.hpp"
 #include "key_splitter.hpp"
 #include "progress.hpp"
 
@@ -29,43 +33,148 @@ bool wants_progress(const std::vector<std::string>& paths) {
   return ::isatty(STDERR_FILENO) == 1 && !typed;
 }
 
-/// Gives the lines of the files to the sinks, and shows progress if someone is watching.
-void read_all(const count_options& options, const read_options& reading,
-              std::span<line_sink* const> sinks) {
+/// Returns `read(paths, bytes_read)`, and shows its progress if someone is watching.
+template <std::invocable<std::span<const std::string>, byte_counter&> Read>
+auto with_progress(const count_options& options, Read read) {
   const std::vector<std::string> paths = paths_to_read(options.paths);
   const std::optional<std::uint64_t> total_bytes = check_files(paths);
   byte_counter bytes_read = 0;
   std::optional<progress_display> progress;
   if (wants_progress(paths)) progress.emplace(bytes_read, total_bytes);
-  read_lines(paths, reading, sinks, bytes_read);
+  return read(paths, bytes_read);
+}
+
+template <class Sink, std::derived_from<Sink> Each>
+std::vector<Sink*> pointers_to(std::vector<Each>& all) {
+  std::vector<Sink*> pointers;
+  pointers.reserve(all.size());
+  for (Each& each : all) pointers.push_back(&each);
+  return pointers;
+}
+
+void feed_lines(const sketch& initial, const count_options& options,
+                std::span<line_sink* const> sinks) {
+  read_options reading = options.reading;
+  reading.buffer_size = std::max(reading.buffer_size, initial.line_buffer_size());
+  reading.numbered = !reading.separator.empty() || options.items != item_type::text;
+  reading.seed = initial.seed();
+  with_progress(options, [&](std::span<const std::string> paths, byte_counter& bytes_read) {
+    read_lines(paths, reading, sinks, bytes_read);
+  });
+}
+
+/// Returns the names of the columns.
+template <std::derived_from<row_sink> Counter>
+std::vector<std::string> feed_rows(const count_options& options, const table_options& table,
+                                   std::vector<Counter>& counters) {
+  return with_progress(options, [&](std::span<const std::string> paths, byte_counter& bytes_read) {
+    return read_tables(paths, options.reading, table, pointers_to<row_sink>(counters), bytes_read);
+  });
 }
 
 std::size_t threads_for(const sketch& initial, const count_options& options) {
   return initial.depends_on_order() ? 1 : options.threads;
 }
 
+void check_memory(std::size_t bytes, const count_options& options) {
+  if (bytes <= options.limit.bytes()) return;
+  throw std::runtime_error("the count needs " + std::to_string(bytes) +
+                           " bytes of memory, and --max-memory is " +
+                           std::to_string(options.limit.bytes()));
+}
+
+/// A sketch for each thread.
+class thread_sketches {
+ public:
+  thread_sketches(const sketch& initial, const count_options& options)
+      : parts(threads_for(initial, options)), options_(options) {
+    check_memory(initial.memory_usage(), options);
+    for (auto& part : parts) part = initial.clone();
+  }
+
+  std::unique_ptr<sketch> united() && {
+    for (const auto& part : std::span(parts).subspan(1)) parts.front()->unite(*part);
+    check_memory(parts.front()->memory_usage(), options_);
+    return std::move(parts.front());
+  }
+
+  std::vector<std::unique_ptr<sketch>> parts;
+
+ private:
+  const count_options& options_;
+};
+
 }  // namespace
 
 std::unique_ptr<sketch> count_lines(const sketch& initial, const count_options& options) {
-  std::vector<std::unique_ptr<sketch>> parts(threads_for(initial, options));
-  std::vector<line_sink*> sinks;
-  for (auto& part : parts) {
-    part = initial.clone();
-    sinks.push_back(part.get());
-  }
-  read_options reading = options.reading;
-  reading.buffer_size = std::max(reading.buffer_size, initial.line_buffer_size());
-  read_all(options, reading, sinks);
-
-  for (const auto& part : std::span(parts).subspan(1)) parts.front()->unite(*part);
-  return std::move(parts.front());
+  thread_sketches counts(initial, options);
+  std::vector<item_sink> sinks;
+  sinks.reserve(counts.parts.size());
+  for (const auto& part : counts.parts) sinks.emplace_back(options.items, *part);
+  feed_lines(initial, options, pointers_to<line_sink>(sinks));
+  return std::move(counts).united();
 }
 
 std::unique_ptr<keyed_sketches> count_by_key(const sketch& initial, const count_options& options) {
   const std::size_t threads = threads_for(initial, options);
-  std::unique_ptr<keyed_sketches> counts = initial.for_each_key(threads);
-  key_splitter splitter(options.reading.separator, *counts);
-  read_all(options, options.reading, std::vector<line_sink*>(threads, &splitter));
+  std::unique_ptr<keyed_sketches> counts = initial.for_each_key(threads, options.limit);
+  key_splitter splitter(options.reading.separator, {options.items, initial.seed()}, *counts);
+  feed_lines(initial, options, std::vector<line_sink*>(threads, &splitter));
+  counts->check_limit();
+  if (splitter.saw_quoted_key() && options.reading.warn != nullptr) {
+    options.reading.warn(
+        "warning: some keys start with a quote, which --by-key takes for a byte like any other; "
+        "for quoted CSV, use 'distinct csv'");
+  }
+  return counts;
+}
+
+std::vector<column_count> count_columns(const sketch& initial, const count_options& options,
+                                        const csv_options& csv) {
+  check_memory(initial.memory_usage(), options);
+  std::vector<column_counter> counters;
+  while (counters.size() < threads_for(initial, options))
+    counters.emplace_back(initial, options.items, csv.nulls);
+  std::vector<column_count> counts;
+  std::size_t memory = 0;
+  for (std::string& name : feed_rows(options, csv.table, counters)) {
+    std::unique_ptr<sketch> all;
+    for (column_counter& counter : counters) {
+      if (counter.sketches.empty()) continue;
+      std::unique_ptr<sketch> part = std::move(counter.sketches[counts.size()]);
+      if (all) part->unite(*all);
+      all = std::move(part);
+    }
+    counts.push_back({std::move(name), all ? std::move(all) : initial.clone()});
+    memory += counts.back().values->memory_usage();
+  }
+  check_memory(memory, options);
+  return counts;
+}
+
+std::unique_ptr<sketch> count_rows(const sketch& initial, const count_options& options,
+                                   const csv_options& csv) {
+  if (csv.table.columns.size() == 1) {
+    std::vector<column_count> only = count_columns(initial, options, csv);
+    return only.empty() ? initial.clone() : std::move(only.front().values);
+  }
+  thread_sketches counts(initial, options);
+  std::vector<combination_counter> counters;
+  counters.reserve(counts.parts.size());
+  for (const auto& part : counts.parts)
+    counters.emplace_back(*part, item_hasher(options.items, initial.seed()), csv.nulls);
+  feed_rows(options, csv.table, counters);
+  return std::move(counts).united();
+}
+
+std::unique_ptr<keyed_sketches> count_rows_by(const std::string& key, const sketch& initial,
+                                              const count_options& options, csv_options csv) {
+  const std::size_t threads = threads_for(initial, options);
+  std::unique_ptr<keyed_sketches> counts = initial.for_each_key(threads, options.limit);
+  std::vector counters(threads, key_counter(*counts, {options.items, initial.seed()}, csv.nulls));
+  csv.table.columns.push_back(key);
+  feed_rows(options, csv.table, counters);
+  counts->check_limit();
   return counts;
 }
 

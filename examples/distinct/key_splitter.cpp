@@ -1,12 +1,13 @@
 #include "key_splitter.hpp"
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
 namespace distinct {
 
-key_splitter::key_splitter(std::string separator, keyed_sketches& sketches)
-    : separator_(std::move(separator)), sketches_(sketches) {}
+key_splitter::key_splitter(std::string separator, item_hasher hash, keyed_sketches& sketches)
+    : separator_(std::move(separator)), hash_(hash), sketches_(sketches) {}
 
 void key_splitter::add_lines(std::span<const std::string_view> lines) {
   std::vector<keyed_item> items;
@@ -14,9 +15,9 @@ void key_splitter::add_lines(std::span<const std::string_view> lines) {
   for (const std::string_view line : lines) {
     const std::size_t end = line.find(separator_);
     if (end == std::string_view::npos) throw refused_line(lack_of_separator(), line);
-    items.push_back({line.substr(0, end), line.substr(end + separator_.size())});
+    items.push_back({line.substr(0, end), hash_(line.substr(end + separator_.size()))});
   }
-  sketches_.add(items);
+  add(items);
 }
 
 void key_splitter::add_long_line(const long_line& line) {
@@ -25,12 +26,18 @@ void key_splitter::add_long_line(const long_line& line) {
                            std::to_string(longest_key >> 20) + " MiB",
                        {});
   }
-  sketches_.add_hash(*line.key, line.hash);
+  const keyed_item only{*line.key, hash_(line)};
+  add({&only, 1});
 }
 
 std::string key_splitter::lack_of_separator() const {
-  return "has no separator (" + (separator_ == "\t" ? "a tab" : "'" + separator_ + "'") +
-         ") after its key";
+  return "has no separator (" + separator_name(separator_) + ") after its key";
+}
+
+void key_splitter::add(std::span<const keyed_item> items) {
+  const auto is_quoted = [](const keyed_item& each) { return each.key.starts_with('"'); };
+  if (!saw_quoted_key_ && std::ranges::any_of(items, is_quoted)) saw_quoted_key_ = true;
+  sketches_.add(items);
 }
 
 }  // namespace distinct

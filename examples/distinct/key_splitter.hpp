@@ -1,11 +1,13 @@
 #pragma once
 
+#include <atomic>
 #include <span>
 #include <string>
 #include <string_view>
 
 #include "input/line_sink.hpp"
-#include "sketch/sketch.hpp"
+#include "items.hpp"
+#include "sketch/keyed_sketches.hpp"
 
 namespace distinct {
 
@@ -13,16 +15,22 @@ namespace distinct {
 /// share it.
 class key_splitter final : public line_sink {
  public:
-  key_splitter(std::string separator, keyed_sketches& sketches);
+  key_splitter(std::string separator, item_hasher hash, keyed_sketches& sketches);
 
   void add_lines(std::span<const std::string_view> lines) override;
   void add_long_line(const long_line& line) override;
 
+  /// Whether a key has started with a quote, as a cell of CSV may.
+  [[nodiscard]] bool saw_quoted_key() const { return saw_quoted_key_; }
+
  private:
   [[nodiscard]] std::string lack_of_separator() const;
+  void add(std::span<const keyed_item> items);
 
   std::string separator_;
+  item_hasher hash_;
   keyed_sketches& sketches_;
+  std::atomic<bool> saw_quoted_key_ = false;
 };
 
 }  // namespace distinct

@@ -54,18 +54,57 @@ std::string written(const std::vector<field>& fields, bool json) {
   return json ? text + "}\n" : text;
 }
 
-std::string line_for(std::optional<std::string_view> key, const sketch::summary& found,
-                     report_style style) {
+bool is_control(char byte) { return static_cast<unsigned char>(byte) < ' ' || byte == '\x7F'; }
+
+/// Any bytes as a cell of a line, from which they can be recovered.
+std::string escaped_cell(std::string_view bytes) {
+  constexpr std::string_view named = "\\\t\n\r";
+  constexpr std::string_view names = "\\tnr";
+  constexpr std::string_view digits = "0123456789abcdef";
+  // UTF-8 has more control characters, in two bytes each.
+  const auto wide_control_at = [bytes](std::size_t at) {
+    return bytes[at] == '\xc2' && at + 1 < bytes.size() && (bytes[at + 1] & 0xe0) == 0x80;
+  };
+  std::string cell;
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    const auto code = static_cast<unsigned char>(bytes[at]);
+    if (!is_control(bytes[at]) && code != '\\' && !wide_control_at(at) && (at == 0 || !wide_control_at(at - 1))) {
+      cell += bytes[at];
+    } else if (const std::size_t which = named.find(bytes[at]); which != std::string_view::npos) {
+      cell += {'\\', names[which]};
+    } else {
+      cell += {'\\', 'x', digits[code / 16], digits[code % 16]};
+    }
+  }
+  return cell;
+}
+
+/// What a line is the count of.
+struct label {
+  std::string_view field_name;
+  std::string_view text;
+  bool escaped = true;
+};
+
+std::string line_for(std::optional<label> of, const sketch::summary& found, report_style style) {
   if (style == report_style::json) {
     std::vector<field> fields = fields_of(found);
-    if (key) fields.insert(fields.begin(), {"key", std::string(*key), true});
+    if (of) fields.insert(fields.begin(), {std::string(of->field_name), std::string(of->text), true});
     return written(fields, true);
   }
-  std::string line = key ? std::string(*key) + '\t' : "";
+  std::string line;
+  if (of) line = (of->escaped ? escaped_cell(of->text) : std::string(of->text)) + '\t';
   line += whole(found.estimate);
   if (style == report_style::bounds)
     line += '\t' + whole(found.bounds.lower) + '\t' + whole(found.bounds.upper);
   return line + '\n';
+}
+
+std::vector<field> details_of(const sketch::summary& found) {
+  std::vector<field> fields = fields_of(found);
+  fields.push_back({"seed", std::to_string(found.seed)});
+  fields.push_back({"memory_bytes", std::to_string(found.memory_bytes)});
+  return fields;
 }
 
 }  // namespace
@@ -74,24 +113,36 @@ std::string report(const sketch& seen, report_style style) {
   return line_for(std::nullopt, seen.summarize(report_confidence), style);
 }
 
-void print_by_key(const keyed_sketches& counts, report_style style) {
-  std::optional<double> confidence;
-  if (style != report_style::plain) confidence = report_confidence;
+std::string report_column(std::string_view name, const sketch& seen, report_style style) {
+  return line_for(label{"column", name}, seen.summarize(report_confidence), style);
+}
+
+void print_by_key(const keyed_sketches& counts, report_style style, key_listing listing) {
   std::string lines;
-  counts.for_each(confidence, [&](std::string_view key, const sketch::summary& found) {
-    lines += line_for(key, found, style);
+  const auto add_line = [&](const key_count& each) {
+    sketch::summary found{};
+    found.estimate = each.second;
+    if (style != report_style::plain) found = counts.summarize(each.first, report_confidence);
+    lines += line_for(label{"key", each.first, listing.escaped}, found, style);
     if (lines.size() < 1 << 16) return;
     print(lines);
     lines.clear();
-  });
+  };
+  if (listing.top) {
+    std::ranges::for_each(counts.top(*listing.top), add_line);
+  } else {
+    counts.for_each(add_line);
+  }
   print(lines);
 }
 
 std::string report_details(const sketch& stored, bool json) {
-  const sketch::summary found = stored.summarize(report_confidence);
-  std::vector<field> fields = fields_of(found);
-  fields.push_back({"seed", std::to_string(found.seed)});
-  fields.push_back({"memory_bytes", std::to_string(found.memory_bytes)});
+  return written(details_of(stored.summarize(report_confidence)), json);
+}
+
+std::string report_details(const keyed_sketches& stored, bool json) {
+  std::vector<field> fields = details_of(stored.summarize_total(report_confidence));
+  fields.push_back({"keys", std::to_string(stored.size())});
   return written(fields, json);
 }
 
@@ -137,10 +188,7 @@ void print(std::string_view text) {
 
 void print_error(std::string_view message) {
   std::string line = "distinct: ";
-  for (const char byte : message) {
-    const bool control = static_cast<unsigned char>(byte) < ' ' || byte == '\x7F';
-    line += control ? '?' : byte;
-  }
+  for (const char byte : message) line += is_control(byte) ? '?' : byte;
   std::fprintf(stderr, "%s\n", line.c_str());
 }
 

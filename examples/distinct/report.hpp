@@ -1,10 +1,12 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 
+#include "sketch/keyed_sketches.hpp"
 #include "sketch/sketch.hpp"
 
 namespace distinct {
@@ -18,11 +20,21 @@ inline constexpr double report_confidence = 0.95;
 /// The result as one line, with its line end.
 std::string report(const sketch& seen, report_style style);
 
+/// The same after the name of a column.
+std::string report_column(std::string_view name, const sketch& seen, report_style style);
+
 /// What is known of a stored sketch: one JSON object, or a line for each field.
 std::string report_details(const sketch& stored, bool json);
+std::string report_details(const keyed_sketches& stored, bool json);
+
+/// Which keys are printed, and how.
+struct key_listing {
+  std::optional<std::size_t> top;  ///< So many of the largest, in place of all in their order.
+  bool escaped = true;             ///< Whether each stays one cell of one line. JSON's always do.
+};
 
 /// Prints a line for each key.
-void print_by_key(const keyed_sketches& counts, report_style style);
+void print_by_key(const keyed_sketches& counts, report_style style, key_listing listing);
 
 /// The parts of two sets: one JSON object, or a line for each.
 std::string report_overlap(const comparison& found, report_style style);

@@ -12,9 +12,9 @@ namespace {
 /// cannot change a count.
 class long_line_builder {
  public:
-  explicit long_line_builder(std::string_view separator)
+  long_line_builder(std::string_view separator, std::uint64_t seed)
       : separator_(separator), in_key_(!separator.empty()) {
-    XXH3_64bits_reset(&item_);
+    XXH3_64bits_reset_withSeed(&item_, seed);
   }
 
   void append(std::string_view piece) {
@@ -49,7 +49,7 @@ class long_line_builder {
 }  // namespace
 
 block_reader::block_reader(std::shared_ptr<source> text, const read_options& options)
-    : text_(std::move(text)), ends_(options.ends), separator_(options.separator) {}
+    : text_(std::move(text)), ends_(options.ends), separator_(options.separator), numbered_(options.numbered), seed_(options.seed) {}
 
 std::optional<block> block_reader::next(std::span<char> buffer) {
   const std::scoped_lock lock(mutex_);
@@ -57,7 +57,7 @@ std::optional<block> block_reader::next(std::span<char> buffer) {
   if (finished_) return std::nullopt;
   try {
     block found = read_block(buffer);
-    if (!separator_.empty()) {
+    if (numbered_) {
       found.lines_before = lines_read_;
       lines_read_ += found.too_long ? 1 : ends_.count_in(found.lines);
     }
@@ -94,7 +94,7 @@ block block_reader::read_block(std::span<char> buffer) {
 }
 
 long_line block_reader::read_long_line(std::string_view text, std::span<char> buffer) {
-  long_line_builder line(separator_);
+  long_line_builder line(separator_, seed_);
   while (!text.empty()) {
     const std::size_t line_end = ends_.find_in(text);
     line.append(text.substr(0, line_end));

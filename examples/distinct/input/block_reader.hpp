@@ -47,6 +47,8 @@ class block_reader {
   std::shared_ptr<source> text_;
   line_ends ends_;
   std::string separator_;
+  bool numbered_;
+  std::uint64_t seed_;
   std::uint64_t lines_read_ = 0;
   std::string carried_;    // read, but part of the next block
   bool after_cr_ = false;  // so an LF that starts the next block ends no line

@@ -9,6 +9,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "input/lines.hpp"
+
 namespace distinct {
 
 inline constexpr std::size_t stride = 64;
@@ -33,6 +35,14 @@ inline std::uint64_t mask_of(std::string_view text, std::size_t at, Wanted wante
   std::uint64_t mask = 0;
   for (std::size_t i = 0; i < words.size(); ++i) mask |= (words[i] * gather >> 56) << (8 * i);
   return mask;
+}
+
+inline std::uint64_t mask_of(std::string_view text, std::size_t at, char wanted) {
+  return mask_of(text, at, [wanted](char byte) { return byte == wanted; });
+}
+
+inline std::uint64_t line_end_mask(std::string_view text, std::size_t at, line_ends ends) {
+  return mask_of(text, at, [ends](char byte) { return ends.include(byte); });
 }
 
 }  // namespace distinct

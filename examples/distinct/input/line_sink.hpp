@@ -12,7 +12,7 @@ namespace distinct {
 
 /// A line that is too long to hold.
 struct long_line {
-  /// What `default_hasher{}` gives its item: the part after the separator, or else all of it.
+  /// What `default_hasher` gives its item: the part after the separator, or else all of it.
   std::uint64_t hash = 0;
 
   /// The part before the separator, if there is one within `longest_key` bytes.
@@ -31,6 +31,19 @@ class refused_line : public std::runtime_error {
 
   std::string_view line;
 };
+
+/// A value in quotes for a message, cut short if it is long.
+inline std::string cited(std::string_view value) {
+  std::size_t length = 60;
+  if (value.size() <= length) return std::string("'").append(value).append("'");
+  while (length > 57 && (value[length] & 0xc0) == 0x80) --length;  // Not within a character.
+  return std::string("'").append(value.substr(0, length)).append("...'");
+}
+
+/// What a message calls a separator.
+inline std::string separator_name(std::string_view separator) {
+  return separator == "\t" ? "a tab" : cited(separator);
+}
 
 /// Receives lines, without their line ends and in no set order. Each thread is given a sink.
 class line_sink {

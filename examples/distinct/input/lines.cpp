@@ -12,10 +12,6 @@ namespace {
 // A sketch skips most of its work on a long range, and this many views still fit in the cache.
 constexpr std::size_t batch_size = 2048;
 
-inline std::uint64_t line_end_mask(std::string_view text, std::size_t at, line_ends ends) {
-  return mask_of(text, at, [ends](char byte) { return ends.include(byte); });
-}
-
 template <empty_lines Empties>
 void split_in_batches(std::string_view text, line_ends ends, std::span<std::string_view> batch,
                       line_sink& sink) {

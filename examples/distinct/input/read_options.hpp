@@ -22,9 +22,15 @@ struct read_options {
 
   line_ends ends = newlines;
 
-  /// What parts a key from its item, if lines have keys. Only then are lines numbered.
+  /// What parts a key from its item, if lines have keys.
   // NOLINTNEXTLINE(readability-redundant-member-init): it lets an initializer leave this out.
   std::string separator{};
+
+  /// Whether lines are counted, which takes time. A sink may refuse a line only if they are.
+  bool numbered = false;
+
+  /// Of the hash of a line that is too long to hold.
+  std::uint64_t seed = 0;
 
   /// Hears of a file that is read as asked, though that looks like a slip. One call at a time.
   void (*warn)(std::string_view message) = nullptr;

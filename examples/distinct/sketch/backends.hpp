@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "sketch/sketch.hpp"
+#include "sketch/stored_files.hpp"
 
 namespace distinct {
 
@@ -19,8 +20,8 @@ class sketch_union {
   /// Adds all that a stream holds.
   virtual void read(std::istream& stream) = 0;
 
-  /// Gives up the union, or null if nothing was read.
-  [[nodiscard]] virtual std::unique_ptr<sketch> finish() = 0;
+  /// Gives up the union, which has neither part if nothing was read.
+  [[nodiscard]] virtual stored_union finish() = 0;
 };
 
 /// What the tool does in its own way for each format.
@@ -33,8 +34,7 @@ class backend {
       const load_options& options) const = 0;
 
   /// Whether the bytes are other than one sound sketch. One that is over the limit counts as sound.
-  [[nodiscard]] virtual bool is_corrupt(std::string_view bytes,
-                                        cardinality::read_limit limit) const = 0;
+  [[nodiscard]] virtual bool is_corrupt(std::string_view bytes, const load_options& options) const = 0;
 };
 
 const backend& backend_of(sketch_format format);

@@ -21,12 +21,40 @@ namespace {
 using cardinality::datasketches::hll;
 using cardinality::datasketches::theta;
 
+template <class Estimator>
+concept takes_seed = std::same_as<Estimator, theta> || std::same_as<Estimator, cardinality::postgresql::sketch>;
+
+/// The hasher that `--seed` asks for.
+template <cardinality::estimator Estimator>
+typename Estimator::hasher_type hasher_for(std::optional<std::uint64_t> seed) {
+  const typename Estimator::hasher_type usual{};
+  if (seed.value_or(usual.seed()) == usual.seed()) return usual;
+  const std::string name(Estimator::name());
+  if constexpr (takes_seed<Estimator>) {
+    using word = decltype(usual.seed());
+    if (std::in_range<word>(seed.value_or(0))) return typename Estimator::hasher_type(static_cast<word>(seed.value_or(0)));
+    throw std::runtime_error("--seed: that of " + name + " has " + std::to_string(8 * sizeof(word)) + " bits");
+  } else {
+    throw std::runtime_error("--seed: " + name + " always has the seed " + std::to_string(usual.seed()));
+  }
+}
+
+/// An empty sketch of the default size.
+template <cardinality::estimator Estimator>
+Estimator usual_sketch(std::optional<std::uint64_t> seed) {
+  [[maybe_unused]] const auto hash = hasher_for<Estimator>(seed);
+  if constexpr (takes_seed<Estimator>) return Estimator(Estimator().precision(), hash);
+  return Estimator();
+}
+
 template <cardinality::estimator Estimator>
 class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator> {
  public:
   using system_sketch::sketch_of::sketch_of;
 
-  void add_long_line(const long_line& /*line*/) override {
+  void add_integers(std::span<const std::int64_t> integers) override { this->held.add_range(integers); }
+
+  void add_hashes(std::span<const std::uint64_t> /*hashes*/) override {
     throw std::runtime_error(
         "a line is longer than 1 MiB, which only the default --format can count");
   }
@@ -53,7 +81,7 @@ class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator
   }
 
   [[nodiscard]] std::unique_ptr<keyed_sketches> for_each_key(
-      std::size_t /*threads*/) const override {
+      std::size_t /*threads*/, cardinality::read_limit /*limit*/) const override {
     throw std::logic_error("only the default format counts by key");
   }
 };
@@ -61,26 +89,34 @@ class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator
 template <class Estimator>
 class system_union final : public sketch_union {
  public:
-  explicit system_union(const load_options& options) : options_(options), all_(options.precision) {
+  explicit system_union(const load_options& options) : options_(options), hash_(hasher_for<Estimator>(options.seed)), all_(options.precision) {
     if (options.size)
       throw std::runtime_error("--size: " + std::string(Estimator::name()) +
                                " is sized by --precision");
   }
 
   void read(std::istream& stream) override {
-    for_each_value<Estimator>(stream, options_.limit, [this](Estimator next) {
-      all_.add(std::move(next));
-      check_union(all_.memory_usage(), options_.limit);
-    });
+    try {
+      for_each_value<Estimator>(stream, options_.limit, hash_, [this](Estimator next) {
+        all_.add(std::move(next));
+        check_union(all_.memory_usage(), options_.limit);
+      });
+    } catch (const cardinality::error& refusal) {
+      constexpr auto other_seed = cardinality::errc::hasher_mismatch;
+      if (!takes_seed<Estimator> || refusal.code() != other_seed) throw;
+      throw cardinality::error(other_seed, std::string(refusal.what()) + "; give its seed with --seed");
+    }
   }
 
-  [[nodiscard]] std::unique_ptr<sketch> finish() override {
+  [[nodiscard]] stored_union finish() override {
     auto all = std::move(all_).result();
-    return all ? std::make_unique<system_sketch<Estimator>>(*std::move(all)) : nullptr;
+    if (!all) return {};
+    return {std::make_unique<system_sketch<Estimator>>(*std::move(all)), nullptr};
   }
 
  private:
   load_options options_;
+  typename Estimator::hasher_type hash_;
   foreign_union<Estimator> all_;
 };
 
@@ -89,15 +125,19 @@ Estimator chosen_foreign(const sketch_choice& choice) {
   const std::string name(Estimator::name());
   if (choice.algorithm) throw std::runtime_error("--algorithm: --format decides the algorithm");
   if (choice.size) throw std::runtime_error("--size: " + name + " is sized by --precision");
+  auto usual = usual_sketch<Estimator>(choice.seed);
   return for_option(choice.error ? "--error" : "--precision", [&] {
-    if constexpr (std::constructible_from<Estimator, int>) {
+    if constexpr (takes_seed<Estimator>) {
+      if (choice.error) return Estimator::for_error(*choice.error, usual.hash_function());
+      if (choice.precision) return Estimator(*choice.precision, usual.hash_function());
+    } else if constexpr (std::constructible_from<Estimator, int>) {
       if (choice.error) return Estimator::for_error(*choice.error);
       if (choice.precision) return Estimator(*choice.precision);
     } else if (choice.precision.value_or(14) != 14 ||
                choice.error.value_or(1) < Estimator::relative_error()) {
       throw std::runtime_error(name + " always has precision 14, for a standard error of 0.0082");
     }
-    return Estimator();
+    return usual;
   });
 }
 
@@ -119,9 +159,9 @@ class system_backend final : public backend {
   }
 
   [[nodiscard]] bool is_corrupt(std::string_view bytes,
-                                cardinality::read_limit limit) const override {
-    Estimator unused;
-    return cardinality::try_deserialize(bytes, unused, limit) == cardinality::errc::corrupt_data;
+                                const load_options& options) const override {
+    auto unused = usual_sketch<Estimator>(options.seed);
+    return cardinality::try_deserialize(bytes, unused, options.limit) == cardinality::errc::corrupt_data;
   }
 };
 

@@ -122,7 +122,7 @@ class running_union<cardinality::datasketches::theta> {
 
  private:
   void resize(std::int64_t lg_k) {
-    all_ = within_cap(theta(theta::max_lg_k), lg_k) | all_;
+    all_ = within_cap(theta(theta::max_lg_k, all_.hash_function()), lg_k) | all_;
     as_stored_ = false;
   }
 

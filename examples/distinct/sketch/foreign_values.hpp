@@ -66,16 +66,16 @@ inline std::string only_postgresql_value(std::istream& stream, cardinality::read
 
 /// Gives `take` each sketch of a stream. Only Redis's may be several.
 template <class Estimator, class Take>
-void for_each_value(std::istream& stream, cardinality::read_limit limit, Take take) {
+void for_each_value(std::istream& stream, cardinality::read_limit limit, typename Estimator::hasher_type hash, Take take) {
   if constexpr (std::same_as<Estimator, cardinality::redis::sketch>) {
     skip_newlines(stream);
     do {
-      take(cardinality::deserialize<Estimator>(next_redis_value(stream), limit));
+      take(cardinality::deserialize<Estimator>(next_redis_value(stream), limit, hash));
     } while (skip_newlines(stream));
   } else if constexpr (std::same_as<Estimator, cardinality::postgresql::sketch>) {
-    take(cardinality::deserialize<Estimator>(only_postgresql_value(stream, limit), limit));
+    take(cardinality::deserialize<Estimator>(only_postgresql_value(stream, limit), limit, hash));
   } else {
-    take(cardinality::deserialize<Estimator>(stream, limit));
+    take(cardinality::deserialize<Estimator>(stream, limit, hash));
   }
 }
 

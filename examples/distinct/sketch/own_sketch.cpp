@@ -1,3 +1,5 @@
+#include <algorithm>
+#include <concepts>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -6,9 +8,10 @@
 #include <vector>
 
 #include <cardinality/adaptors/make_estimator.hpp>
+#include <cardinality/io/describe.hpp>
 #include <cardinality/io/unite_serialized.hpp>
 
-#include "sketch/keyed_table.hpp"
+#include "sketch/key_map.hpp"
 #include "sketch/sketch_of.hpp"
 
 namespace distinct {
@@ -16,29 +19,77 @@ namespace {
 
 using cardinality::any_estimator;
 
+/// What two sketches must share to be merged.
+struct settings {
+  std::string_view algorithm;
+  std::uint64_t size;
+  std::uint64_t seed;
+
+  friend bool operator==(const settings&, const settings&) = default;
+};
+
+settings settings_of(const any_estimator& held) {
+  return {held.name(), held.size(), held.hash_function().seed()};
+}
+
+std::string size_option(std::string_view algorithm) {
+  return size_name(algorithm) == "precision" ? "--precision" : "--size";
+}
+
+/// Returns `combine()`. If that finds two sketches unlike, its refusal names the remedy.
+template <std::invocable Combine>
+auto with_advice(const settings& ours, const settings& theirs, Combine combine) {
+  using cardinality::errc;
+  const auto options_for = [&](const settings& one) {
+    return "--algorithm " + std::string(one.algorithm) + " " + size_option(one.algorithm) + " " +
+           std::to_string(one.size) +
+           (ours.seed == theirs.seed ? "" : " --seed " + std::to_string(one.seed));
+  };
+  try {
+    return combine();
+  } catch (const cardinality::error& refusal) {
+    const auto code = refusal.code();
+    const bool unlike = code == errc::kind_mismatch || code == errc::precision_mismatch ||
+                        code == errc::hasher_mismatch;
+    if (!unlike || ours == theirs || std::ranges::count(own_algorithms(), theirs.algorithm) == 0)
+      throw;
+    throw cardinality::error(errc::kind_mismatch,
+                             std::string(refusal.what()) + "; to make them alike, count both with " +
+                                 options_for(ours) + ", or both with " + options_for(theirs));
+  }
+}
+
 class own_sketch final : public sketch_of<own_sketch, any_estimator> {
  public:
   using sketch_of::sketch_of;
 
-  void add_long_line(const long_line& line) override { held.add_hash(line.hash); }
-
-  [[nodiscard]] bool depends_on_order() const override {
-    return held.name().starts_with("martingale");
+  // `add_range` would compile its kernels once more for every kind, and parsing takes far longer.
+  void add_integers(std::span<const std::int64_t> integers) override {
+    std::vector<std::uint64_t> hashes(integers.size());
+    std::ranges::transform(integers, hashes.begin(), held.hash_function());
+    add_hashes(hashes);
   }
+
+  void add_hashes(std::span<const std::uint64_t> hashes) override { held.add_hashes(hashes); }
+
+  [[nodiscard]] bool depends_on_order() const override { return is_martingale(held.name()); }
   [[nodiscard]] std::size_t line_buffer_size() const override { return 0; }
 
   [[nodiscard]] comparison compare_with(const sketch& other, double confidence) const override {
-    if (depends_on_order() || other.depends_on_order())
-      return comparison_of(held.sketch(), held_by(other).sketch(), confidence);
-    return comparison_of(held, held_by(other), confidence);
+    const any_estimator& theirs = held_by(other);
+    return with_advice(settings_of(held), settings_of(theirs), [&] {
+      if (depends_on_order() || other.depends_on_order())
+        return comparison_of(held.sketch(), theirs.sketch(), confidence);
+      return comparison_of(held, theirs, confidence);
+    });
   }
 
   [[nodiscard]] summary summarize(double confidence) const override {
     return summary_of(held, held.size(), confidence);
   }
 
-  [[nodiscard]] std::unique_ptr<keyed_sketches> for_each_key(std::size_t threads) const override {
-    return make_keyed_sketches(held, threads);
+  [[nodiscard]] std::unique_ptr<keyed_sketches> for_each_key(std::size_t threads, cardinality::read_limit limit) const override {
+    return std::make_unique<keyed_sketches>(make_key_map(held), threads, limit);
   }
 };
 
@@ -46,7 +97,7 @@ class own_sketch final : public sketch_of<own_sketch, any_estimator> {
 template <class Options, class Make>
 any_estimator sized(std::string_view name, const Options& options, Make make) {
   const std::string given = options.precision ? "--precision" : "--size";
-  const std::string fitting = size_name(name) == "precision" ? "--precision" : "--size";
+  const std::string fitting = size_option(name);
   return for_option(given, [&] {
     if (given != fitting) throw std::runtime_error(std::string(name) + " is sized by " + fitting);
     return make(options.precision.value_or(options.size.value_or(0)));
@@ -62,15 +113,16 @@ any_estimator capped(any_estimator whole, const load_options& options) {
 
 any_estimator chosen_estimator(const sketch_choice& choice) {
   const std::string name = choice.algorithm.value_or(std::string(any_estimator().name()));
+  const cardinality::default_hasher hash(choice.seed.value_or(0));
   any_estimator usual =
-      for_option("--algorithm", [&] { return cardinality::make_estimator(name); });
+      for_option("--algorithm", [&] { return cardinality::make_estimator(name, hash); });
   if (const auto error = choice.error) {
     return for_option("--error",
-                      [&] { return cardinality::make_estimator_for_error(name, *error); });
+                      [&] { return cardinality::make_estimator_for_error(name, *error, hash); });
   }
   if (!choice.precision && !choice.size) return usual;
   return sized(name, choice,
-               [&](std::int64_t size) { return cardinality::make_estimator(name, size); });
+               [&](std::int64_t size) { return cardinality::make_estimator(name, size, hash); });
 }
 
 class own_union final : public sketch_union {
@@ -84,23 +136,86 @@ class own_union final : public sketch_union {
     } while (skip_newlines(stream));
   }
 
-  [[nodiscard]] std::unique_ptr<sketch> finish() override {
-    return all_ ? std::make_unique<own_sketch>(*std::move(all_)) : nullptr;
+  [[nodiscard]] stored_union finish() override {
+    stored_union united;
+    if (all_) united.whole = std::make_unique<own_sketch>(*std::move(all_));
+    if (keys_) united.by_key = std::make_unique<keyed_sketches>(std::move(keys_), 1, options_.limit);
+    return united;
   }
 
  private:
   void add(std::span<const std::byte> bytes) {
+    cardinality::map_description keyed;
+    if (const bool has_keys = !try_describe_map(bytes, keyed); has_keys) {
+      add_map(bytes, {keyed.estimator, keyed.size, keyed.hasher.seed});
+    } else {
+      const cardinality::description found = cardinality::describe(bytes);
+      add_sketch(bytes, {found.name, found.size, found.hasher.seed});
+    }
+  }
+
+  void add_sketch(std::span<const std::byte> bytes, const settings& theirs) {
+    if (keys_) refuse_mixture("this sketch has no keys, and those before it have");
+    check_seed(theirs);
     if (all_) {
-      unite_serialized(*all_, bytes, options_.limit);
+      with_advice(settings_of(*all_), theirs, [&] { unite_serialized(*all_, bytes, options_.limit); });
       check_union(all_->memory_usage(), options_.limit);
     } else {
-      const cardinality::default_hasher hash(cardinality::describe(bytes).hasher.seed);
+      const cardinality::default_hasher hash(theirs.seed);
       all_ = capped(cardinality::deserialize<any_estimator>(bytes, options_.limit, hash), options_);
     }
   }
 
+  void add_map(std::span<const std::byte> bytes, const settings& theirs) {
+    if (all_) refuse_mixture("this sketch has keys, and those before it have none");
+    check_seed(theirs);
+    if (!keys_) {
+      keys_ = load_key_map(bytes, options_.limit);
+      change_model(capped(keys_->model(), options_));
+    } else if (const settings ours = settings_of(keys_->model()); ours == theirs) {
+      keys_->merge_stored(bytes, options_.limit);
+    } else {
+      const std::unique_ptr<key_map> unlike = load_key_map(bytes, options_.limit);
+      change_model(
+          with_advice(ours, theirs, [&] { return set_union(keys_->model(), unlike->model()); }));
+      add_keys(*keys_, *unlike);
+    }
+    check_union(keys_->memory_usage(), options_.limit);
+  }
+
+  void change_model(const any_estimator& model) {
+    if (settings_of(model) == settings_of(keys_->model())) return;
+    std::unique_ptr<key_map> changed = make_key_map(model);
+    add_keys(*changed, *keys_);
+    keys_ = std::move(changed);
+  }
+
+  /// The model of `from` may be larger than that of `to`, or be of its sparse kind. Then each key
+  /// becomes a whole sketch, however few its items, so the limit is checked first.
+  void add_keys(key_map& to, const key_map& from) const {
+    if (to.model().name() != from.model().name())
+      check_union(from.size() * to.model().memory_usage(), options_.limit);
+    for (std::size_t number = 0; number < from.size(); ++number) {
+      const std::string key = from.at(number).first;
+      to.merge(key, set_union(to.model(), from.sketch_for(key)));
+    }
+  }
+
+  void check_seed(const settings& theirs) const {
+    if (options_.seed.value_or(theirs.seed) == theirs.seed) return;
+    throw cardinality::error(cardinality::errc::hasher_mismatch,
+                             "the sketch has seed " + std::to_string(theirs.seed) +
+                                 ", and not that of --seed");
+  }
+
+  [[noreturn]] static void refuse_mixture(const std::string& finding) {
+    throw cardinality::error(cardinality::errc::kind_mismatch,
+                             finding + "; keyed sketches, from --by or --by-key, merge only with each other");
+  }
+
   load_options options_;
   std::optional<any_estimator> all_;
+  std::unique_ptr<key_map> keys_;
 };
 
 class own_format_backend final : public backend {
@@ -115,7 +230,7 @@ class own_format_backend final : public backend {
   }
 
   [[nodiscard]] bool is_corrupt(std::string_view bytes,
-                                cardinality::read_limit /*limit*/) const override {
+                                const load_options& /*options*/) const override {
     cardinality::description found;
     const std::error_code refusal = try_describe(std::as_bytes(std::span(bytes)), found);
     return refusal ? refusal == cardinality::errc::corrupt_data : found.length != bytes.size();

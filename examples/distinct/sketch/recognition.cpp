@@ -11,7 +11,12 @@ namespace distinct {
 namespace {
 
 /// Bytes that were not given as a sketch of some format get no more memory to prove that they are.
-constexpr cardinality::read_limit guessing_limit(1 << 20);
+bool proves_to_be(sketch_format format, std::string_view bytes) {
+  load_options guess;
+  guess.format = format;
+  guess.limit = cardinality::read_limit(1 << 20);
+  return is_whole_sketch(bytes, guess);
+}
 
 /// How likely it is that other bytes start as some do.
 enum class likeness : std::uint8_t { none, common, rare, unique };
@@ -56,7 +61,7 @@ std::optional<sketch_format> evident_format(std::string_view start, bool whole) 
   for (const sketch_format format : all_formats()) {
     const likeness found = likeness_to(format, start);
     if (found == likeness::unique) return format;
-    if (found == likeness::rare && (!whole || is_whole_sketch(format, start, guessing_limit)))
+    if (found == likeness::rare && (!whole || proves_to_be(format, start)))
       return format;
   }
   return std::nullopt;
@@ -86,26 +91,26 @@ std::string option_for(sketch_format format) {
 bool is_text(std::string_view head) {
   if (head.starts_with("\xff\xfe") || head.starts_with("\xfe\xff")) return true;
   // A sketch has a control character in its first line, or is BigQuery's, which has \a and \b.
-  const auto is_control = [](char each) {
+  const auto is_binary = [](char each) {
     return static_cast<unsigned char>(each) < ' ' && each != '\t';
   };
   const std::string_view rest = without_leading(" \t\r\n", head);
   return !head.empty() &&
-         std::ranges::none_of(rest.substr(0, newlines.find_in(rest)), is_control) &&
+         std::ranges::none_of(rest.substr(0, newlines.find_in(rest)), is_binary) &&
          head.find_first_of("\a\b") == std::string_view::npos;
 }
 
-bool is_whole_sketch(sketch_format format, std::string_view bytes, cardinality::read_limit limit) {
-  const backend& reader = backend_of(format);
-  return !reader.is_corrupt(bytes, limit) ||
-         (bytes.ends_with('\n') && !reader.is_corrupt(bytes.substr(0, bytes.size() - 1), limit));
+bool is_whole_sketch(std::string_view bytes, const load_options& options) {
+  const backend& reader = backend_of(options.format);
+  return !reader.is_corrupt(bytes, options) ||
+         (bytes.ends_with('\n') && !reader.is_corrupt(bytes.substr(0, bytes.size() - 1), options));
 }
 
 std::string advice_on_format(std::string_view start, bool whole, sketch_format given) {
   for (const sketch_format format : all_formats()) {
     const likeness found = likeness_to(format, start);
     if (format == given || found == likeness::none) continue;
-    if (whole && is_whole_sketch(format, start, guessing_limit))
+    if (whole && proves_to_be(format, start))
       return "; " + option_for(format) + " would read it";
     if (!whole || found == likeness::unique)
       return "; it starts like what " + option_for(format) + " reads";

@@ -14,7 +14,7 @@ namespace distinct {
 bool is_text(std::string_view head);
 
 /// Whether the bytes are one sketch, maybe with the newline that redis-cli puts after a value.
-bool is_whole_sketch(sketch_format format, std::string_view bytes, cardinality::read_limit limit);
+bool is_whole_sketch(std::string_view bytes, const load_options& options);
 
 /// What to add when `given` has refused bytes that start so, and are `whole` or go on.
 std::string advice_on_format(std::string_view start, bool whole, sketch_format given);

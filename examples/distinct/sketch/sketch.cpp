@@ -13,12 +13,13 @@ std::unique_ptr<sketch> make_sketch(const sketch_choice& choice) {
 std::unique_ptr<sketch> make_empty_union(load_options options) {
   sketch_choice usual;
   usual.format = options.format;
+  usual.seed = options.seed;
   options.limit = cardinality::read_limit::none();
   const auto all = backend_of(options.format).make_union(options);
   if (options.size) usual.algorithm = "kmv";
   std::istringstream stored(make_sketch(usual)->to_bytes(cardinality::encoding::plain));
   all->read(stored);
-  return all->finish();
+  return all->finish().whole;
 }
 
 std::string algorithm_names() {

@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -14,7 +13,6 @@
 #include <cardinality/io/encoding.hpp>
 #include <cardinality/io/read_limit.hpp>
 
-#include "input/line_sink.hpp"
 #include "sketch/formats.hpp"
 
 namespace distinct {
@@ -26,6 +24,7 @@ struct sketch_choice {
   std::optional<std::int64_t> precision;
   std::optional<std::int64_t> size;
   std::optional<double> error;
+  std::optional<std::uint64_t> seed;
 };
 
 /// How stored sketches are read. At most one of the two sizes is given, as a cap on the result's.
@@ -34,6 +33,7 @@ struct load_options {
   cardinality::read_limit limit = cardinality::read_limit::none();
   std::optional<std::int64_t> precision;
   std::optional<std::int64_t> size;
+  std::optional<std::uint64_t> seed;
 };
 
 /// What two sketches have in common.
@@ -46,7 +46,7 @@ struct comparison {
 class keyed_sketches;
 
 /// All that the tool does with the library. Two sketches that meet are of one format.
-class sketch : public line_sink {
+class sketch {
  public:
   struct summary {
     double estimate;
@@ -57,6 +57,17 @@ class sketch : public line_sink {
     std::uint64_t seed;
     std::size_t memory_bytes;
   };
+
+  virtual ~sketch() = default;
+
+  virtual void add_texts(std::span<const std::string_view> texts) = 0;
+  virtual void add_integers(std::span<const std::int64_t> integers) = 0;
+
+  /// Takes what `default_hasher` gave with this sketch's seed. Other formats refuse that.
+  virtual void add_hashes(std::span<const std::uint64_t> hashes) = 0;
+
+  [[nodiscard]] virtual std::uint64_t seed() const = 0;
+  [[nodiscard]] virtual std::size_t memory_usage() const = 0;
 
   [[nodiscard]] virtual std::unique_ptr<sketch> clone() const = 0;
 
@@ -71,7 +82,7 @@ class sketch : public line_sink {
 
   /// No keys yet, each of which will start as a copy of this sketch. So many threads may add to
   /// them.
-  [[nodiscard]] virtual std::unique_ptr<keyed_sketches> for_each_key(std::size_t threads) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<keyed_sketches> for_each_key(std::size_t threads, cardinality::read_limit limit) const = 0;
 
   /// Adds all that `other` has seen. The two are clones of one sketch.
   virtual void unite(const sketch& other) = 0;
@@ -79,29 +90,6 @@ class sketch : public line_sink {
   [[nodiscard]] virtual comparison compare_with(const sketch& other, double confidence) const = 0;
   [[nodiscard]] virtual summary summarize(double confidence) const = 0;
   [[nodiscard]] virtual std::string to_bytes(cardinality::encoding how) const = 0;
-};
-
-struct keyed_item {
-  std::string_view key;
-  std::string_view item;
-};
-
-/// A sketch for each key.
-class keyed_sketches {
- public:
-  using visitor = std::function<void(std::string_view key, const sketch::summary& found)>;
-
-  virtual ~keyed_sketches() = default;
-
-  /// Any thread may call it. The items of one call reach each key in their order.
-  virtual void add(std::span<const keyed_item> items) = 0;
-
-  /// The same for one item, given as the hash that `default_hasher{}` has for it.
-  virtual void add_hash(std::string_view key, std::uint64_t hash) = 0;
-
-  /// Visits the keys in the order of their bytes. With no confidence, a summary has only its
-  /// estimate.
-  virtual void for_each(std::optional<double> confidence, const visitor& visit) const = 0;
 };
 
 /// An empty sketch. An error names the option at fault.

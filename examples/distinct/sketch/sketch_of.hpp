@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include <cardinality/adaptors/detail/kinds.hpp>
 #include <cardinality/io/streams.hpp>
 
 #include "sketch/backends.hpp"
@@ -35,6 +36,17 @@ inline void check_union(std::size_t memory, cardinality::read_limit limit) {
                                std::to_string(limit.bytes()));
 }
 
+/// Whether the library's estimator of this name is a martingale.
+inline bool is_martingale(std::string_view name) {
+  return cardinality::detail::kind_named(name).holds == cardinality::detail::shape::martingale;
+}
+
+template <cardinality::serializable Stored>
+std::string bytes_of(const Stored& held, cardinality::encoding how) {
+  const std::vector<std::byte> bytes = cardinality::serialize(held, how);
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
 template <cardinality::distinct_counter Estimator>
 sketch::summary summary_of(const Estimator& held, std::uint64_t size, double confidence) {
   return {held.estimate(),
@@ -58,7 +70,10 @@ class sketch_of : public sketch {
  public:
   explicit sketch_of(Estimator initial) : held(std::move(initial)) {}
 
-  void add_lines(std::span<const std::string_view> lines) override { held.add_range(lines); }
+  void add_texts(std::span<const std::string_view> texts) override { held.add_range(texts); }
+
+  [[nodiscard]] std::uint64_t seed() const override { return held.hash_function().seed(); }
+  [[nodiscard]] std::size_t memory_usage() const override { return held.memory_usage(); }
 
   void unite(const sketch& other) override { held.merge(held_by(other)); }
 
@@ -73,8 +88,7 @@ class sketch_of : public sketch {
   }
 
   [[nodiscard]] std::string to_bytes(cardinality::encoding how) const override {
-    const std::vector<std::byte> bytes = cardinality::serialize(held, how);
-    return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+    return bytes_of(held, how);
   }
 
  protected:

@@ -96,9 +96,9 @@ class stored_reader final : private cell_sink {
     read_cells(*text, name_, blank_lines, options_.limit.bytes(), *this);
   }
 
-  std::unique_ptr<sketch> finish() {
-    auto united = all_->finish();
-    if (!united && !has_nulls_)
+  stored_union finish() {
+    stored_union united = all_->finish();
+    if (!united.whole && !united.by_key && !has_nulls_)
       throw std::runtime_error(name_ + ": there is no sketch, and no row");
     return united;
   }
@@ -181,7 +181,7 @@ class stored_reader final : private cell_sink {
 
 }  // namespace
 
-std::unique_ptr<sketch> read_sketches(std::span<const std::string> paths,
+stored_union read_sketches(std::span<const std::string> paths,
                                       const load_options& options) {
   stored_reader reader(options);
   check_files(paths);

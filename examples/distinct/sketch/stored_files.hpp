@@ -4,13 +4,19 @@
 #include <span>
 #include <string>
 
+#include "sketch/keyed_sketches.hpp"
 #include "sketch/sketch.hpp"
 
 namespace distinct {
 
-/// The union of the sketches in one or more files, as bytes or as text, or null if they have only
-/// NULLs. It holds that union and one stored sketch at a time. An error names its file and line.
-std::unique_ptr<sketch> read_sketches(std::span<const std::string> paths,
-                                      const load_options& options);
+/// A union of stored sketches has one of these, and that of NULLs alone has neither.
+struct stored_union {
+  std::unique_ptr<sketch> whole;
+  std::unique_ptr<keyed_sketches> by_key;
+};
+
+/// The union of the sketches in one or more files, as bytes or as text. It holds that union and one
+/// stored sketch at a time. An error names its file and line.
+stored_union read_sketches(std::span<const std::string> paths, const load_options& options);
 
 }  // namespace distinct

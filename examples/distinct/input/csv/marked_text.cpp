@@ -1,0 +1,104 @@
+#include "input/csv/marked_text.hpp"
+
+#include <algorithm>
+
+namespace distinct {
+namespace {
+
+/// Bit i tells whether an odd number of the bits from 0 to i are set.
+constexpr std::uint64_t running_parity(std::uint64_t bits) {
+  for (unsigned shift = 1; shift < 64; shift *= 2) bits ^= bits << shift;
+  return bits;
+}
+
+/// The bits below this one.
+constexpr std::uint64_t bits_below(std::size_t bit) { return (std::uint64_t{1} << bit) - 1; }
+
+}  // namespace
+
+std::string_view unquoted(std::string_view written, char* room) {
+  std::string_view rest = written.substr(1);
+  std::size_t quote = rest.find('"');
+  if (quote + 1 == rest.size()) return rest.substr(0, quote);
+  char* out = room;
+  for (; rest.substr(quote).starts_with(R"("")"); quote = rest.find('"')) {
+    out += rest.copy(out, quote + 1);
+    rest.remove_prefix(quote + 2);
+  }
+  out += rest.copy(out, quote);
+  out += rest.copy(out, rest.size(), quote + 1);
+  return {room, out};
+}
+
+void marked_text::assign(std::string_view text, dialect syntax, bool is_whole) {
+  syntax_ = syntax;
+  mark(text);
+  // The end of the text may end a row, and so has a bit too.
+  marks& last = marks_.back();
+  const std::size_t end = text.size() % stride;
+  last.after_quotes &= bits_below(end);
+  if (is_whole && !ends_in_quotes_) {
+    last.cell_ends |= std::uint64_t{1} << end;
+    last.row_ends |= std::uint64_t{1} << end;
+    rows_ = text;
+  } else {
+    keep_ended_rows(text);
+  }
+}
+
+// A doubled quote is taken to close the quotes and open them again. So bytes are quoted where an
+// odd number of quotes has gone before, once those in the middle of plain text are left out.
+void marked_text::mark(std::string_view text) {
+  marks_.resize(text.size() / stride + 1);
+  marks_.back() = {};
+  const auto [separator, ends] = syntax_;
+  // What the stride before has left: in all bits, and in the lowest.
+  std::uint64_t was_quoted = 0;
+  std::uint64_t was_cell_end = 1;
+  std::uint64_t was_closing = 0;
+  for (std::size_t at = 0; at < text.size(); at += stride) {
+    const std::uint64_t line_ends = line_end_mask(text, at, ends);
+    const std::uint64_t any_ends = line_ends | mask_of(text, at, separator);
+    std::uint64_t quotes = mask_of(text, at, '"');
+    std::uint64_t quoted = 0;
+    std::uint64_t follows_closing = 0;
+    while (true) {
+      quoted = running_parity(quotes) ^ was_quoted;
+      follows_closing = (quotes & ~quoted) << 1 | was_closing;
+      const std::uint64_t strays =
+          quotes & quoted & ~(any_ends << 1 | was_cell_end | follows_closing);
+      if (strays == 0) break;
+      quotes ^= strays & (0 - strays);  // Only the first is certain.
+    }
+    marks_[at / stride] = {any_ends & ~quoted, line_ends & ~quoted,
+                           follows_closing & ~(any_ends | quotes)};
+    was_quoted = 0 - (quoted >> 63);
+    was_cell_end = any_ends >> 63;
+    was_closing = (quotes & ~quoted) >> 63;
+  }
+  ends_in_quotes_ = was_quoted != 0;
+}
+
+void marked_text::keep_ended_rows(std::string_view text) {
+  std::size_t last = marks_.size() - 1;
+  while (last > 0 && marks_[last].row_ends == 0) --last;
+  const auto kept = static_cast<std::size_t>(std::bit_width(marks_[last].row_ends));
+  rows_ = text.substr(0, last * stride + kept);
+  marks& cut = marks_[rows_.size() / stride];
+  cut.cell_ends &= bits_below(kept % stride);
+  cut.after_quotes &= bits_below(kept % stride);
+}
+
+// `"Weird Al" Yankovic` is harmless. But if a quote is lost, the next cell that has quotes seems to
+// close it, and all cells between them would be swallowed.
+bool marked_text::is_broken(std::string_view quoted, std::string_view rest) const {
+  const auto ends_cell = [this](char byte) {
+    return byte == syntax_.separator || syntax_.ends.include(byte);
+  };
+  const auto after_spaces = std::ranges::find_if(
+      rest, [&](char byte) { return byte != ' ' || ends_cell(byte); });
+  if (after_spaces == rest.end() || ends_cell(*after_spaces)) return false;
+  return quoted.ends_with("\\\"") || std::ranges::any_of(quoted, ends_cell);
+}
+
+}  // namespace distinct

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "input/csv/marked_text.hpp"
+
+namespace distinct {
+
+/// Receives the rows of tables, in no set order. Each thread is given a sink.
+class row_sink {
+ public:
+  virtual ~row_sink() = default;
+
+  /// Takes the values of some rows, `width` for each, which are valid until the call returns. It
+  /// may throw `refused_line` for one that is not empty, and is then given some rows again.
+  virtual void add_rows(std::span<const std::string_view> values, std::size_t width) = 0;
+};
+
+/// Which cells of a table are wanted.
+struct column_choice {
+  std::vector<std::string> names;      ///< Of all its columns.
+  std::vector<std::size_t> positions;  ///< Of the wanted ones, in the order that a sink expects.
+  bool has_header = true;
+};
+
+/// The reason to refuse a row with a broken cell. It goes on from "line 7 ".
+inline constexpr std::string_view broken_quotes =
+    "has a quote that never closes, or one inside quotes that is not doubled";
+
+/// Cuts rows into cells, and gives the wanted values to a sink in batches. It skips empty rows.
+class row_splitter {
+ public:
+  explicit row_splitter(row_sink& sink) : sink_(sink) {}
+
+  /// Throws `refused_line` for the first bad row, with a part of the text that starts on its line.
+  void split(const marked_text& text, const column_choice& columns);
+
+ private:
+  [[nodiscard]] std::string_view value_of(std::string_view written);
+  void check_extra(std::string_view written, std::size_t position, const char* row_start);
+  void end_row(std::size_t cell_count, std::string_view row);
+  void flush();
+  void find_refused_row();
+
+  row_sink& sink_;
+  const column_choice* columns_ = nullptr;
+  std::string_view text_;
+  std::string unquoted_;                  // a value lies at the offset of its cell in the text
+  std::vector<std::string_view> cells_;   // of the row that is being read
+  std::vector<std::string_view> values_;  // of the batch
+  std::vector<const char*> row_starts_;   // likewise
+};
+
+}  // namespace distinct

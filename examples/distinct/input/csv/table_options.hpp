@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace distinct {
+
+/// The most bytes in a row, without its line end. A row is held whole, and a quote that never
+/// closes would make one of all that follows.
+inline constexpr std::size_t longest_row = std::size_t{64} << 20;
+
+/// As many as a spreadsheet has.
+inline constexpr std::size_t most_columns = 16384;
+
+/// What to read of a table, and what is known of it.
+struct table_options {
+  std::vector<std::string> columns;  ///< Their names. None means all.
+  std::optional<char> separator;
+  bool has_header = true;
+};
+
+}  // namespace distinct

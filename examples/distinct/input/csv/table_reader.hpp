@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "input/csv/header.hpp"
+#include "input/csv/layout.hpp"
+#include "input/csv/row_splitter.hpp"
+#include "input/file.hpp"
+#include "input/read_options.hpp"
+
+namespace distinct {
+
+/// What holds for all rows of a file.
+struct table {
+  std::string file_name;
+  dialect syntax;
+  column_choice columns;
+
+  /// An error at a line, whose reason goes on from "line 7 ".
+  [[nodiscard]] std::runtime_error refusal(std::uint64_t line, std::string_view reason) const;
+};
+
+/// Whole rows of a table, which can be counted without the rest.
+struct table_block {
+  std::uint64_t position = 0;  ///< Among the blocks of all files.
+  std::shared_ptr<const table> from;
+  std::uint64_t lines_before = 0;  ///< In its file.
+  std::vector<char> buffer;
+  marked_text text;  ///< It lies in the buffer.
+};
+
+/// Opens files in order, and cuts their tables into blocks. Only what comes before a line end tells
+/// whether it is inside quotes. So threads share a reader: they read and mark a block in turn, and
+/// split it side by side.
+class table_reader {
+ public:
+  table_reader(std::span<const std::string> paths, read_options reading, table_options options,
+               byte_counter& bytes_read);
+
+  /// Replaces a block by the next, if there is one and no call has thrown. It sets the block's
+  /// position even if it throws.
+  bool next(table_block& block);
+
+  /// The wanted columns, as the first file names them.
+  [[nodiscard]] const std::vector<std::string>& column_names() const { return column_names_; }
+
+ private:
+  void open(const std::string& path);
+  bool read_start();
+  column_choice columns_in(const layout& found);
+  [[nodiscard]] std::vector<std::size_t> positions_in(const header& columns) const;
+  void read_block(table_block& block);
+  [[noreturn]] void refuse(std::string_view reason) const;
+
+  std::mutex mutex_;
+  std::span<const std::string> unopened_;
+  read_options reading_;
+  table_options options_;
+  byte_counter& bytes_read_;
+  std::vector<std::string> column_names_;
+  std::uint64_t dealt_ = 0;
+  bool failed_ = false;
+
+  std::shared_ptr<table> table_;
+  std::shared_ptr<source> text_;  // null between files
+  std::string carried_;           // read, but part of the next block
+  std::uint64_t lines_read_ = 0;
+  bool after_cr_ = false;  // so an LF that starts the next block ends no line
+};
+
+}  // namespace distinct

@@ -1,0 +1,34 @@
+#include "row_counters.hpp"
+
+namespace distinct {
+
+void column_counter::add_rows(std::span<const std::string_view> values, std::size_t width) {
+  while (sketches.size() < width) sketches.push_back(initial_.clone());
+  for (std::size_t column = 0; column < width; ++column) {
+    column_.clear();
+    for (std::size_t at = column; at < values.size(); at += width) {
+      if (!nulls_.include(values[at])) column_.push_back(values[at]);
+    }
+    item_sink(type_, *sketches[column]).add_lines(column_);
+  }
+}
+
+void combination_counter::add_rows(std::span<const std::string_view> values, std::size_t width) {
+  hashes_.clear();
+  for (; !values.empty(); values = values.subspan(width)) {
+    const auto row = values.first(width);
+    if (!nulls_.include_any(row)) hashes_.push_back(hash_(row).hash);
+  }
+  target_.add_hashes(hashes_);
+}
+
+void key_counter::add_rows(std::span<const std::string_view> values, std::size_t width) {
+  items_.clear();
+  for (; !values.empty(); values = values.subspan(width)) {
+    const auto counted = values.first(width - 1);
+    if (!nulls_.include_any(counted)) items_.push_back({values[width - 1], hash_(counted)});
+  }
+  target_.add(items_);
+}
+
+}  // namespace distinct

@@ -1,0 +1,83 @@
+#pragma once
+
+// The ways to count the rows of a table. Each thread has a counter of its own.
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "input/csv/row_splitter.hpp"
+#include "items.hpp"
+#include "sketch/keyed_sketches.hpp"
+#include "sketch/sketch.hpp"
+
+namespace distinct {
+
+/// The values that stand for none. As in SQL, a combination that has one is not counted either.
+struct null_values {
+  bool empty = true;
+  std::vector<std::string> texts;
+
+  [[nodiscard]] bool include(std::string_view value) const {
+    return value.empty() ? empty : !texts.empty() && std::ranges::count(texts, value) > 0;
+  }
+
+  [[nodiscard]] bool include_any(std::span<const std::string_view> values) const {
+    return std::ranges::count_if(values, [this](std::string_view each) { return include(each); }) > 0;
+  }
+};
+
+/// Counts each column alone, in a copy of `initial`.
+class column_counter final : public row_sink {
+ public:
+  column_counter(const sketch& initial, item_type type, const null_values& nulls)
+      : initial_(initial), type_(type), nulls_(nulls) {}
+
+  void add_rows(std::span<const std::string_view> values, std::size_t width) override;
+
+  /// One for each column, or none if there was no row.
+  std::vector<std::unique_ptr<sketch>> sketches;
+
+ private:
+  const sketch& initial_;
+  item_type type_;
+  const null_values& nulls_;
+  std::vector<std::string_view> column_;
+};
+
+/// Counts the combinations of all columns.
+class combination_counter final : public row_sink {
+ public:
+  combination_counter(sketch& target, item_hasher hash, const null_values& nulls)
+      : target_(target), hash_(hash), nulls_(nulls) {}
+
+  void add_rows(std::span<const std::string_view> values, std::size_t width) override;
+
+ private:
+  sketch& target_;
+  item_hasher hash_;
+  const null_values& nulls_;
+  std::vector<std::uint64_t> hashes_;
+};
+
+/// Takes the last column for a key, and counts the combinations of the others for each.
+class key_counter final : public row_sink {
+ public:
+  key_counter(keyed_sketches& target, item_hasher hash, const null_values& nulls)
+      : target_(target), hash_(hash), nulls_(nulls) {}
+
+  void add_rows(std::span<const std::string_view> values, std::size_t width) override;
+
+ private:
+  keyed_sketches& target_;
+  item_hasher hash_;
+  const null_values& nulls_;
+  std::vector<keyed_item> items_;
+};
+
+}  // namespace distinct
