@@ -36,7 +36,8 @@ Integer parse_integer(const std::string& text) {
   const auto [stop, failure] = std::from_chars(text.data(), end, value);
   if (failure == std::errc::result_out_of_range) throw usage_error(text + " is out of range");
   if (failure != std::errc() || stop != end)
-    throw usage_error("'" + text + "' is not a whole number" + (std::is_signed_v<Integer> ? "" : " from 0 up"));
+    throw usage_error("'" + text + "' is not a whole number" +
+                      (std::is_signed_v<Integer> ? "" : " from 0 up"));
   return value;
 }
 
@@ -170,8 +171,8 @@ std::string parse_separator(const std::string& text) {
 
 void add_key_options(CLI::App& app, std::string& separator) {
   CLI::Option* const by_key = app.add_flag_callback(
-                                     "--by-key", [&] { separator = "\t"; },
-                                     "Count for each key: a line is a key, a separator and an item");
+      "--by-key", [&] { separator = "\t"; },
+      "Count for each key: a line is a key, a separator and an item");
   app.get_option("--top")->needs(by_key);
   // Callbacks run in the order in which their options are added, so this one replaces the tab.
   add_value(app, "--separator", "TEXT", "What ends a key (default: a tab)",
@@ -181,8 +182,9 @@ void add_key_options(CLI::App& app, std::string& separator) {
 
 void add_table_options(CLI::App& app, csv_command& request) {
   table_options& table = request.csv.table;
-  CLI::Option* const column = add_values(app, "--column", "NAME",
-      "Count this column; if given several times, their combinations", table.columns);
+  CLI::Option* const column =
+      add_values(app, "--column", "NAME",
+                 "Count this column; if given several times, their combinations", table.columns);
   CLI::Option* const by = add_value(app, "--by", "NAME", "Count for each value of this column",
                                     [&](const std::string& text) { request.key = text; });
   by->needs(column);
@@ -195,8 +197,9 @@ void add_table_options(CLI::App& app, csv_command& request) {
                 throw usage_error("it must be one byte, or \\t, and no quote");
               table.separator = separator.front();
             });
-  app.add_flag_callback("--no-header", [&] { table.has_header = false; },
-                        "The first row is data, and columns are numbered from 1");
+  app.add_flag_callback(
+      "--no-header", [&] { table.has_header = false; },
+      "The first row is data, and columns are numbered from 1");
   add_values(app, "--null", "TEXT", "Skip this value too; may be given several times",
              request.csv.nulls.texts);
 }
@@ -217,7 +220,8 @@ count_options fitted_to(sketch_format format, count_options options) {
   return options;
 }
 
-count_command checked_count(const sketch_choice& choice, const count_options& options, output_options output) {
+count_command checked_count(const sketch_choice& choice, const count_options& options,
+                            output_options output) {
   if (!options.reading.separator.empty()) require_own_format("--by-key", choice);
   check_separator(options.reading.separator, options.reading.ends);
   output.keys.escaped = false;  // Scripts read its keys as they were given.
@@ -234,7 +238,8 @@ csv_command checked_csv(csv_command request, sketch_choice choice, const count_o
     choice.algorithm = csv_algorithm;
     if (!choice.precision && !choice.size && !choice.error) choice.precision = csv_precision;
   }
-  nulls.empty = options.reading.empties == empty_lines::skip || std::ranges::count(nulls.texts, "") > 0;
+  nulls.empty =
+      options.reading.empties == empty_lines::skip || std::ranges::count(nulls.texts, "") > 0;
   request.initial = checked_sketch(choice);
   request.options = fitted_to(choice.format, options);
   request.output = output;
@@ -339,7 +344,8 @@ command parse_arguments(std::span<const char* const> arguments) {
 
   csv_command tables;
   CLI::App& csv = add_command(app, "csv", "Print the number of distinct values in columns of CSV");
-  add_sketch_options(csv, choice, csv_algorithm, std::to_string(csv_precision) + " for the default algorithm");
+  add_sketch_options(csv, choice, csv_algorithm,
+                     std::to_string(csv_precision) + " for the default algorithm");
   add_output_options(csv, output);
   add_table_options(csv, tables);
   add_input_options(csv, counting, "cell");

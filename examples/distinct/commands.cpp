@@ -18,7 +18,9 @@ namespace {
 
 std::unique_ptr<sketch> load_to_compare(const std::string& path, const load_options& options) {
   stored_union loaded = read_sketches(std::span(&path, 1), options);
-  if (loaded.by_key) throw std::runtime_error(name_of(path) + ": has keys, and only sketches without them can be compared");
+  if (loaded.by_key)
+    throw std::runtime_error(name_of(path) +
+                             ": has keys, and only sketches without them can be compared");
   return std::move(loaded.whole);
 }
 

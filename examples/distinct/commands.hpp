@@ -64,8 +64,8 @@ struct compare_command {
 };
 
 /// What a command line asks for.
-using command =
-    std::variant<print_command, count_command, csv_command, merge_command, inspect_command, compare_command>;
+using command = std::variant<print_command, count_command, csv_command, merge_command,
+                             inspect_command, compare_command>;
 
 /// Each carries out its command, or throws an error that names the file at fault.
 void run(const print_command& request);

@@ -23,7 +23,8 @@ std::int64_t integer_in(std::string_view text, item_type type) {
   if (failure == std::errc::invalid_argument || stop != end)
     throw refused_line("has " + cited(text) + ", which is not an integer", text);
   constexpr std::uint64_t largest = std::numeric_limits<std::int64_t>::max();
-  const bool fits = negative ? magnitude <= largest + 1 : magnitude <= largest || type == item_type::integer;
+  const bool fits =
+      negative ? magnitude <= largest + 1 : magnitude <= largest || type == item_type::integer;
   if (failure != std::errc() || !fits)
     throw refused_line("has " + cited(text) + ", which is out of range for a 64-bit integer", text);
   return static_cast<std::int64_t>(negative ? 0 - magnitude : magnitude);

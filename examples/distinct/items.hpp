@@ -37,7 +37,8 @@ class item_hasher {
   }
 
   /// Several are the tuple of their items.
-  [[nodiscard]] cardinality::hashed_item operator()(std::span<const std::string_view> values) const {
+  [[nodiscard]] cardinality::hashed_item operator()(
+      std::span<const std::string_view> values) const {
     if (values.size() == 1) return (*this)(values.front());
     std::uint64_t so_far = values.size();
     for (const std::string_view value : values)

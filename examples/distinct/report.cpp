@@ -68,7 +68,8 @@ std::string escaped_cell(std::string_view bytes) {
   std::string cell;
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     const auto code = static_cast<unsigned char>(bytes[at]);
-    if (!is_control(bytes[at]) && code != '\\' && !wide_control_at(at) && (at == 0 || !wide_control_at(at - 1))) {
+    if (!is_control(bytes[at]) && code != '\\' && !wide_control_at(at) &&
+        (at == 0 || !wide_control_at(at - 1))) {
       cell += bytes[at];
     } else if (const std::size_t which = named.find(bytes[at]); which != std::string_view::npos) {
       cell += {'\\', names[which]};
@@ -89,7 +90,8 @@ struct label {
 std::string line_for(std::optional<label> of, const sketch::summary& found, report_style style) {
   if (style == report_style::json) {
     std::vector<field> fields = fields_of(found);
-    if (of) fields.insert(fields.begin(), {std::string(of->field_name), std::string(of->text), true});
+    if (of)
+      fields.insert(fields.begin(), {std::string(of->field_name), std::string(of->text), true});
     return written(fields, true);
   }
   std::string line;

@@ -28,7 +28,8 @@ struct null_values {
   }
 
   [[nodiscard]] bool include_any(std::span<const std::string_view> values) const {
-    return std::ranges::count_if(values, [this](std::string_view each) { return include(each); }) > 0;
+    return std::ranges::count_if(values, [this](std::string_view each) { return include(each); }) >
+           0;
   }
 };
 

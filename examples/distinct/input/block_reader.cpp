@@ -49,7 +49,11 @@ class long_line_builder {
 }  // namespace
 
 block_reader::block_reader(std::shared_ptr<source> text, const read_options& options)
-    : text_(std::move(text)), ends_(options.ends), separator_(options.separator), numbered_(options.numbered), seed_(options.seed) {}
+    : text_(std::move(text)),
+      ends_(options.ends),
+      separator_(options.separator),
+      numbered_(options.numbered),
+      seed_(options.seed) {}
 
 std::optional<block> block_reader::next(std::span<char> buffer) {
   const std::scoped_lock lock(mutex_);

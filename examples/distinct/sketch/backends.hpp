@@ -34,7 +34,8 @@ class backend {
       const load_options& options) const = 0;
 
   /// Whether the bytes are other than one sound sketch. One that is over the limit counts as sound.
-  [[nodiscard]] virtual bool is_corrupt(std::string_view bytes, const load_options& options) const = 0;
+  [[nodiscard]] virtual bool is_corrupt(std::string_view bytes,
+                                        const load_options& options) const = 0;
 };
 
 const backend& backend_of(sketch_format format);

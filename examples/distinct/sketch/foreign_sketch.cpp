@@ -22,7 +22,8 @@ using cardinality::datasketches::hll;
 using cardinality::datasketches::theta;
 
 template <class Estimator>
-concept takes_seed = std::same_as<Estimator, theta> || std::same_as<Estimator, cardinality::postgresql::sketch>;
+concept takes_seed =
+    std::same_as<Estimator, theta> || std::same_as<Estimator, cardinality::postgresql::sketch>;
 
 /// The hasher that `--seed` asks for.
 template <cardinality::estimator Estimator>
@@ -32,10 +33,13 @@ typename Estimator::hasher_type hasher_for(std::optional<std::uint64_t> seed) {
   const std::string name(Estimator::name());
   if constexpr (takes_seed<Estimator>) {
     using word = decltype(usual.seed());
-    if (std::in_range<word>(seed.value_or(0))) return typename Estimator::hasher_type(static_cast<word>(seed.value_or(0)));
-    throw std::runtime_error("--seed: that of " + name + " has " + std::to_string(8 * sizeof(word)) + " bits");
+    if (std::in_range<word>(seed.value_or(0)))
+      return typename Estimator::hasher_type(static_cast<word>(seed.value_or(0)));
+    throw std::runtime_error("--seed: that of " + name + " has " +
+                             std::to_string(8 * sizeof(word)) + " bits");
   } else {
-    throw std::runtime_error("--seed: " + name + " always has the seed " + std::to_string(usual.seed()));
+    throw std::runtime_error("--seed: " + name + " always has the seed " +
+                             std::to_string(usual.seed()));
   }
 }
 
@@ -52,7 +56,9 @@ class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator
  public:
   using system_sketch::sketch_of::sketch_of;
 
-  void add_integers(std::span<const std::int64_t> integers) override { this->held.add_range(integers); }
+  void add_integers(std::span<const std::int64_t> integers) override {
+    this->held.add_range(integers);
+  }
 
   void add_hashes(std::span<const std::uint64_t> /*hashes*/) override {
     throw std::runtime_error(
@@ -89,7 +95,8 @@ class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator
 template <class Estimator>
 class system_union final : public sketch_union {
  public:
-  explicit system_union(const load_options& options) : options_(options), hash_(hasher_for<Estimator>(options.seed)), all_(options.precision) {
+  explicit system_union(const load_options& options)
+      : options_(options), hash_(hasher_for<Estimator>(options.seed)), all_(options.precision) {
     if (options.size)
       throw std::runtime_error("--size: " + std::string(Estimator::name()) +
                                " is sized by --precision");
@@ -104,7 +111,8 @@ class system_union final : public sketch_union {
     } catch (const cardinality::error& refusal) {
       constexpr auto other_seed = cardinality::errc::hasher_mismatch;
       if (!takes_seed<Estimator> || refusal.code() != other_seed) throw;
-      throw cardinality::error(other_seed, std::string(refusal.what()) + "; give its seed with --seed");
+      throw cardinality::error(other_seed,
+                               std::string(refusal.what()) + "; give its seed with --seed");
     }
   }
 
@@ -161,7 +169,8 @@ class system_backend final : public backend {
   [[nodiscard]] bool is_corrupt(std::string_view bytes,
                                 const load_options& options) const override {
     auto unused = usual_sketch<Estimator>(options.seed);
-    return cardinality::try_deserialize(bytes, unused, options.limit) == cardinality::errc::corrupt_data;
+    return cardinality::try_deserialize(bytes, unused, options.limit) ==
+           cardinality::errc::corrupt_data;
   }
 };
 

@@ -66,7 +66,8 @@ inline std::string only_postgresql_value(std::istream& stream, cardinality::read
 
 /// Gives `take` each sketch of a stream. Only Redis's may be several.
 template <class Estimator, class Take>
-void for_each_value(std::istream& stream, cardinality::read_limit limit, typename Estimator::hasher_type hash, Take take) {
+void for_each_value(std::istream& stream, cardinality::read_limit limit,
+                    typename Estimator::hasher_type hash, Take take) {
   if constexpr (std::same_as<Estimator, cardinality::redis::sketch>) {
     skip_newlines(stream);
     do {

@@ -133,8 +133,8 @@ class martingale_map final : public key_map {
   std::unordered_map<std::string_view, any_estimator> sketches_;
 };
 
-/// Wraps `make(std::type_identity<E>())`, a map of the E that holds this kind best. The sparse kinds
-/// take far less memory as themselves. The others gain nothing, and so share one E.
+/// Wraps `make(std::type_identity<E>())`, a map of the E that holds this kind best. The sparse
+/// kinds take far less memory as themselves. The others gain nothing, and so share one E.
 template <class Make>
 std::unique_ptr<key_map> map_for_kind(std::string_view name, Make make) {
   const auto wrapped = [&]<class Estimator>(std::type_identity<Estimator> type) {

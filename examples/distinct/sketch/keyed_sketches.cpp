@@ -81,9 +81,11 @@ void keyed_sketches::add_to(shard& home, std::span<const keyed_item> items) {
     items = items.subspan(some.size());
     const std::size_t keys_before = home.keys->size();
     home.keys->add(some);
-    const auto longest = std::ranges::max_element(some, {}, [](const keyed_item& each) { return each.key.size(); });
+    const auto longest =
+        std::ranges::max_element(some, {}, [](const keyed_item& each) { return each.key.size(); });
     home.new_rows += some.size();
-    home.new_key_bytes += std::uint64_t{home.keys->size() - keys_before} * (key_bytes_ + longest->key.size());
+    home.new_key_bytes +=
+        std::uint64_t{home.keys->size() - keys_before} * (key_bytes_ + longest->key.size());
     if (home.new_rows >= home.keys->size() || home.new_key_bytes > slack) measure(home);
   }
 }
@@ -142,7 +144,8 @@ std::vector<std::string> keyed_sketches::sample_keys() const {
   std::vector<std::string> sample;
   std::size_t number = step;
   for (const auto& each : shards_) {
-    for (; number < each->keys->size(); number += step) sample.push_back(each->keys->at(number).first);
+    for (; number < each->keys->size(); number += step)
+      sample.push_back(each->keys->at(number).first);
     number -= each->keys->size();
   }
   std::ranges::sort(sample);
@@ -187,7 +190,8 @@ sketch::summary keyed_sketches::summarize_total(double confidence) const {
 }
 
 std::string keyed_sketches::to_bytes(cardinality::encoding how) {
-  for (; shards_.size() > 1; shards_.pop_back()) shards_.front()->keys->merge(*shards_.back()->keys);
+  for (; shards_.size() > 1; shards_.pop_back())
+    shards_.front()->keys->merge(*shards_.back()->keys);
   return shards_.front()->keys->to_bytes(how);
 }
 

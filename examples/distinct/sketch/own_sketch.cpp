@@ -53,9 +53,10 @@ auto with_advice(const settings& ours, const settings& theirs, Combine combine) 
                         code == errc::hasher_mismatch;
     if (!unlike || ours == theirs || std::ranges::count(own_algorithms(), theirs.algorithm) == 0)
       throw;
-    throw cardinality::error(errc::kind_mismatch,
-                             std::string(refusal.what()) + "; to make them alike, count both with " +
-                                 options_for(ours) + ", or both with " + options_for(theirs));
+    throw cardinality::error(errc::kind_mismatch, std::string(refusal.what()) +
+                                                      "; to make them alike, count both with " +
+                                                      options_for(ours) + ", or both with " +
+                                                      options_for(theirs));
   }
 }
 
@@ -88,7 +89,8 @@ class own_sketch final : public sketch_of<own_sketch, any_estimator> {
     return summary_of(held, held.size(), confidence);
   }
 
-  [[nodiscard]] std::unique_ptr<keyed_sketches> for_each_key(std::size_t threads, cardinality::read_limit limit) const override {
+  [[nodiscard]] std::unique_ptr<keyed_sketches> for_each_key(
+      std::size_t threads, cardinality::read_limit limit) const override {
     return std::make_unique<keyed_sketches>(make_key_map(held), threads, limit);
   }
 };
@@ -139,7 +141,8 @@ class own_union final : public sketch_union {
   [[nodiscard]] stored_union finish() override {
     stored_union united;
     if (all_) united.whole = std::make_unique<own_sketch>(*std::move(all_));
-    if (keys_) united.by_key = std::make_unique<keyed_sketches>(std::move(keys_), 1, options_.limit);
+    if (keys_)
+      united.by_key = std::make_unique<keyed_sketches>(std::move(keys_), 1, options_.limit);
     return united;
   }
 
@@ -158,7 +161,8 @@ class own_union final : public sketch_union {
     if (keys_) refuse_mixture("this sketch has no keys, and those before it have");
     check_seed(theirs);
     if (all_) {
-      with_advice(settings_of(*all_), theirs, [&] { unite_serialized(*all_, bytes, options_.limit); });
+      with_advice(settings_of(*all_), theirs,
+                  [&] { unite_serialized(*all_, bytes, options_.limit); });
       check_union(all_->memory_usage(), options_.limit);
     } else {
       const cardinality::default_hasher hash(theirs.seed);
@@ -203,14 +207,15 @@ class own_union final : public sketch_union {
 
   void check_seed(const settings& theirs) const {
     if (options_.seed.value_or(theirs.seed) == theirs.seed) return;
-    throw cardinality::error(cardinality::errc::hasher_mismatch,
-                             "the sketch has seed " + std::to_string(theirs.seed) +
-                                 ", and not that of --seed");
+    throw cardinality::error(
+        cardinality::errc::hasher_mismatch,
+        "the sketch has seed " + std::to_string(theirs.seed) + ", and not that of --seed");
   }
 
   [[noreturn]] static void refuse_mixture(const std::string& finding) {
-    throw cardinality::error(cardinality::errc::kind_mismatch,
-                             finding + "; keyed sketches, from --by or --by-key, merge only with each other");
+    throw cardinality::error(
+        cardinality::errc::kind_mismatch,
+        finding + "; keyed sketches, from --by or --by-key, merge only with each other");
   }
 
   load_options options_;

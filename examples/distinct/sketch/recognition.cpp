@@ -43,7 +43,8 @@ likeness likeness_to(sketch_format format, std::string_view bytes) {
     case sketch_format::datasketches:
       return graded(within(1, 1, 1) && within(2, 7, 7), within(0, 2, 10), likeness::rare);
     case sketch_format::theta:
-      return graded(within(1, 1, 4) && within(2, 1, 4), within(0, 1, 3) && within(2, 3, 3), likeness::rare);
+      return graded(within(1, 1, 4) && within(2, 1, 4), within(0, 1, 3) && within(2, 3, 3),
+                    likeness::rare);
     case sketch_format::bigquery:
       return graded(bytes.starts_with("\x08\x70"), within(2, 0x10, 0x10), likeness::rare);
     case sketch_format::trino:
@@ -61,8 +62,7 @@ std::optional<sketch_format> evident_format(std::string_view start, bool whole) 
   for (const sketch_format format : all_formats()) {
     const likeness found = likeness_to(format, start);
     if (found == likeness::unique) return format;
-    if (found == likeness::rare && (!whole || proves_to_be(format, start)))
-      return format;
+    if (found == likeness::rare && (!whole || proves_to_be(format, start))) return format;
   }
   return std::nullopt;
 }
@@ -95,8 +95,7 @@ bool is_text(std::string_view head) {
     return static_cast<unsigned char>(each) < ' ' && each != '\t';
   };
   const std::string_view rest = without_leading(" \t\r\n", head);
-  return !head.empty() &&
-         std::ranges::none_of(rest.substr(0, newlines.find_in(rest)), is_binary) &&
+  return !head.empty() && std::ranges::none_of(rest.substr(0, newlines.find_in(rest)), is_binary) &&
          head.find_first_of("\a\b") == std::string_view::npos;
 }
 
@@ -110,8 +109,7 @@ std::string advice_on_format(std::string_view start, bool whole, sketch_format g
   for (const sketch_format format : all_formats()) {
     const likeness found = likeness_to(format, start);
     if (format == given || found == likeness::none) continue;
-    if (whole && proves_to_be(format, start))
-      return "; " + option_for(format) + " would read it";
+    if (whole && proves_to_be(format, start)) return "; " + option_for(format) + " would read it";
     if (!whole || found == likeness::unique)
       return "; it starts like what " + option_for(format) + " reads";
   }

@@ -82,7 +82,8 @@ class sketch {
 
   /// No keys yet, each of which will start as a copy of this sketch. So many threads may add to
   /// them.
-  [[nodiscard]] virtual std::unique_ptr<keyed_sketches> for_each_key(std::size_t threads, cardinality::read_limit limit) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<keyed_sketches> for_each_key(
+      std::size_t threads, cardinality::read_limit limit) const = 0;
 
   /// Adds all that `other` has seen. The two are clones of one sketch.
   virtual void unite(const sketch& other) = 0;

@@ -181,8 +181,7 @@ class stored_reader final : private cell_sink {
 
 }  // namespace
 
-stored_union read_sketches(std::span<const std::string> paths,
-                                      const load_options& options) {
+stored_union read_sketches(std::span<const std::string> paths, const load_options& options) {
   stored_reader reader(options);
   check_files(paths);
   for (const std::string& path : paths) reader.read_file(path);

@@ -60,9 +60,7 @@ class postgresql_list {
 
 bool continues_sketch(const load_options& options, std::string_view bytes, std::uint64_t lines,
                       std::string_view more) {
-  const auto is_whole = [&](std::string_view some) {
-    return is_whole_sketch(some, options);
-  };
+  const auto is_whole = [&](std::string_view some) { return is_whole_sketch(some, options); };
   if (more == "\n") return true;  // redis-cli's, encoded with the value.
   switch (options.format) {
     case sketch_format::own:

@@ -78,10 +78,10 @@ bool header::has_all(std::span<const std::string> wanted) const {
 std::size_t header::position_of(const std::string& wanted) const {
   const std::vector<std::size_t> found = matches_of(wanted);
   if (found.size() == 1) return found.front();
-  const std::string finding =
-      found.empty() ? "has no column " + cited(wanted)
-                    : "has " + std::to_string(found.size()) + " columns named " + cited(wanted) +
-                          ", so the name is ambiguous";
+  const std::string finding = found.empty()
+                                  ? "has no column " + cited(wanted)
+                                  : "has " + std::to_string(found.size()) + " columns named " +
+                                        cited(wanted) + ", so the name is ambiguous";
   throw std::runtime_error(finding + "; its columns are " + listed());
 }
 

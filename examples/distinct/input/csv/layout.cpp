@@ -61,8 +61,9 @@ std::vector<sample_row> sample_of(std::string_view text, std::size_t begin, dial
   return rows;
 }
 
-/// What `measure` usually is in the body of a table. Titles are at the top, so it looks further down.
-std::size_t usual(std::span<const sample_row> rows, std::size_t sample_row::*measure) {
+/// What `measure` usually is in the body of a table. Titles are at the top, so it looks further
+/// down.
+std::size_t usual(std::span<const sample_row> rows, std::size_t sample_row::* measure) {
   std::vector<std::size_t> all;
   for (const sample_row& row : rows.subspan(rows.size() / 2)) all.push_back(row.*measure);
   std::ranges::sort(all);
@@ -224,7 +225,8 @@ layout find_layout(std::string_view start, bool is_whole, line_ends ends,
   layout found;
   found.syntax = {best.front()->separator(), ends};
   found.data_begin = begin;
-  for (const reading* rival : std::span(best).subspan(1)) found.rivals.push_back(rival->separator());
+  for (const reading* rival : std::span(best).subspan(1))
+    found.rivals.push_back(rival->separator());
   if (const sample_row* const row = best.front()->first_row()) {
     found.first_row = row->values;
     found.row_begin = row->begin;

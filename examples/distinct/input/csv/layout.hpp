@@ -17,10 +17,10 @@ namespace distinct {
 struct layout {
   dialect syntax;
   std::vector<std::string> first_row;  ///< Empty if no row was found. Cut after `most_columns` + 1.
-  std::size_t row_begin = 0;  ///< Its offset.
+  std::size_t row_begin = 0;           ///< Its offset.
   std::size_t data_begin = 0;  ///< The offset after the header, or else after any line "sep=".
-  bool broken = false;      ///< Whether one of its cells is.
-  std::vector<char> rivals;  ///< Other separators that fit as well.
+  bool broken = false;         ///< Whether one of its cells is.
+  std::vector<char> rivals;    ///< Other separators that fit as well.
 };
 
 /// Whether a text that starts so shows enough rows to go by.

@@ -97,7 +97,8 @@ column_choice table_reader::columns_in(const layout& found) {
   if (!found.rivals.empty()) {
     std::string choices = separator_name({&found.syntax.separator, 1});
     for (const char rival : found.rivals) choices += " or " + separator_name({&rival, 1});
-    throw std::runtime_error("has a separator that cannot be told: " + choices + "; give --separator");
+    throw std::runtime_error("has a separator that cannot be told: " + choices +
+                             "; give --separator");
   }
   if (found.broken) throw std::runtime_error(std::string(broken_quotes));
   if (found.first_row.size() > most_columns)
@@ -107,7 +108,8 @@ column_choice table_reader::columns_in(const layout& found) {
       options_.has_header ? header(found.first_row) : header::numbered(found.first_row.size());
   column_choice chosen{columns.names(), positions_in(columns), options_.has_header};
   if (column_names_.empty()) {
-    for (const std::size_t position : chosen.positions) column_names_.push_back(chosen.names[position]);
+    for (const std::size_t position : chosen.positions)
+      column_names_.push_back(chosen.names[position]);
   }
   return chosen;
 }
@@ -148,7 +150,8 @@ void table_reader::read_block(table_block& block) {
   const std::string_view text(block.buffer.data(), size);
   const std::string_view rows = block.text.rows();
   if (rows.empty() && !text.empty()) {
-    const std::string limit = "the limit of " + std::to_string(longest_row >> 20) + " MiB for a row";
+    const std::string limit =
+        "the limit of " + std::to_string(longest_row >> 20) + " MiB for a row";
     if (!block.text.ends_in_quotes()) refuse("is longer than " + limit);
     lines_read_ += reading_.ends.count_in(text.substr(0, start_of_last_cell(text, table_->syntax)));
     refuse("has a quote that never closes" + (is_whole ? "" : " within " + limit));
