@@ -46,13 +46,15 @@ if("${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_DEBUG}" MATCHES -Og)
   target_compile_definitions(distinct_core PRIVATE $<$<CONFIG:Debug>:XXH_NO_INLINE_HINTS=1>)
 endif()
 
+# The linker keeps the first copy of each inline function, so the best optimised objects come first.
+set(objects $<TARGET_OBJECTS:distinct_scanners> $<TARGET_OBJECTS:distinct_estimators>
+            $<TARGET_OBJECTS:distinct_core>)
 add_library(distinct_library INTERFACE)
-target_link_libraries(distinct_library INTERFACE distinct_core $<TARGET_OBJECTS:distinct_estimators>
-                      $<TARGET_OBJECTS:distinct_core> $<TARGET_OBJECTS:distinct_scanners>)
+target_link_libraries(distinct_library INTERFACE distinct_core ${objects})
 add_dependencies(distinct_library distinct_estimators distinct_scanners)
 
-add_executable(distinct $<TARGET_OBJECTS:distinct_arguments>)
-target_link_libraries(distinct PRIVATE distinct_library)
+add_executable(distinct ${objects} $<TARGET_OBJECTS:distinct_arguments>)
+target_link_libraries(distinct PRIVATE Threads::Threads)
 if(CARDINALITY_INSTALL_TOOL)
   install(TARGETS distinct)
 endif()

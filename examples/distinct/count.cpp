@@ -76,32 +76,25 @@ std::size_t threads_for(const sketch& initial, const count_options& options) {
   return initial.depends_on_order() ? 1 : options.threads;
 }
 
-void check_memory(std::size_t bytes, const count_options& options) {
-  if (bytes <= options.limit.bytes()) return;
-  throw std::runtime_error("the count needs " + std::to_string(bytes) +
-                           " bytes of memory, and --max-memory is " +
-                           std::to_string(options.limit.bytes()));
-}
-
 /// A sketch for each thread.
 class thread_sketches {
  public:
   thread_sketches(const sketch& initial, const count_options& options)
-      : parts(threads_for(initial, options)), options_(options) {
-    check_memory(initial.memory_usage(), options);
+      : parts(threads_for(initial, options)), limit_(options.limit) {
+    check_memory(initial.memory_usage(), options.limit);
     for (auto& part : parts) part = initial.clone();
   }
 
   std::unique_ptr<sketch> united() && {
     for (const auto& part : std::span(parts).subspan(1)) parts.front()->unite(*part);
-    check_memory(parts.front()->memory_usage(), options_);
+    check_memory(parts.front()->memory_usage(), limit_);
     return std::move(parts.front());
   }
 
   std::vector<std::unique_ptr<sketch>> parts;
 
  private:
-  const count_options& options_;
+  cardinality::read_limit limit_;
 };
 
 }  // namespace
@@ -131,10 +124,9 @@ std::unique_ptr<keyed_sketches> count_by_key(const sketch& initial, const count_
 
 std::vector<column_count> count_columns(const sketch& initial, const count_options& options,
                                         const csv_options& csv) {
-  check_memory(initial.memory_usage(), options);
   std::vector<column_counter> counters;
   while (counters.size() < threads_for(initial, options))
-    counters.emplace_back(initial, options.items, csv.nulls);
+    counters.emplace_back(initial, options.items, csv.nulls, options.limit);
   std::vector<column_count> counts;
   std::size_t memory = 0;
   for (std::string& name : feed_rows(options, csv.table, counters)) {
@@ -148,7 +140,7 @@ std::vector<column_count> count_columns(const sketch& initial, const count_optio
     counts.push_back({std::move(name), all ? std::move(all) : initial.clone()});
     memory += counts.back().values->memory_usage();
   }
-  check_memory(memory, options);
+  check_memory(memory, options.limit);
   return counts;
 }
 

@@ -1,8 +1,18 @@
 #include "row_counters.hpp"
 
+#include <stdexcept>
+
 namespace distinct {
 
+void check_memory(std::uint64_t bytes, cardinality::read_limit limit) {
+  if (bytes <= limit.bytes()) return;
+  throw std::runtime_error("the count needs " + std::to_string(bytes) +
+                           " bytes of memory, and --max-memory is " +
+                           std::to_string(limit.bytes()));
+}
+
 void column_counter::add_rows(std::span<const std::string_view> values, std::size_t width) {
+  check_memory(std::uint64_t{width} * initial_.memory_usage(), limit_);
   while (sketches.size() < width) sketches.push_back(initial_.clone());
   for (std::size_t column = 0; column < width; ++column) {
     column_.clear();

@@ -33,11 +33,16 @@ struct null_values {
   }
 };
 
+/// Refuses a count whose sketches need more bytes than `--max-memory` allows.
+void check_memory(std::uint64_t bytes, cardinality::read_limit limit);
+
 /// Counts each column alone, in a copy of `initial`.
 class column_counter final : public row_sink {
  public:
-  column_counter(const sketch& initial, item_type type, const null_values& nulls)
-      : initial_(initial), type_(type), nulls_(nulls) {}
+  /// It refuses more columns than the limit has room for.
+  column_counter(const sketch& initial, item_type type, const null_values& nulls,
+                 cardinality::read_limit limit)
+      : initial_(initial), type_(type), nulls_(nulls), limit_(limit) {}
 
   void add_rows(std::span<const std::string_view> values, std::size_t width) override;
 
@@ -48,6 +53,7 @@ class column_counter final : public row_sink {
   const sketch& initial_;
   item_type type_;
   const null_values& nulls_;
+  cardinality::read_limit limit_;
   std::vector<std::string_view> column_;
 };
 

@@ -27,9 +27,9 @@ counts_by_key counted_by_key(std::string_view text, std::size_t buffer_size) {
   options.reading.slice_size = 3 * buffer_size;
   counts_by_key counts;
   count_by_key(*distinct::make_sketch({}), options)
-      ->for_each({}, [&](std::string_view key, const auto& found) {
-        CHECK((counts.empty() || counts.rbegin()->first < key));
-        counts[std::string(key)] = std::lround(found.estimate);
+      ->for_each([&](const distinct::key_count& found) {
+        CHECK((counts.empty() || counts.rbegin()->first < found.first));
+        counts[found.first] = std::lround(found.second);
       });
   return counts;
 }

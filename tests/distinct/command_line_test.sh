@@ -1,45 +1,8 @@
 #!/usr/bin/env bash
 # command_line_test.sh DISTINCT   runs the tool as its users do
 set -uo pipefail
-export LC_ALL=C
-
-distinct=$1
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-cd "$scratch" || exit 1
-exec </dev/null
-
-# Checks at the end of a pipeline run in a subshell, so failures are kept in a file.
-fail() {
-  echo "FAILED at line ${BASH_LINENO[-2]}: $*" | tee -a "$scratch/failures" >&2
-}
-
-# prints PATTERN ARGUMENT...: succeeds with this output, and says nothing else.
-prints() {
-  local output
-  output=$("$distinct" "${@:2}" 2>errors) || fail "exit status $?"
-  [[ $output =~ ^$1$ ]] || fail "expected '$1', found '$output'"
-  [[ ! -s errors ]] || fail "unexpected message: $(<errors)"
-}
-
-# fails STATUS WORDS ARGUMENT...: exits with this status and one line that holds these words.
-fails() {
-  "$distinct" "${@:3}" 2>errors
-  local status=$?
-  ((status == $1)) || fail "expected exit status $1, found $status"
-  [[ $(wc -l <errors) -eq 1 && $(<errors) == "distinct: "*"$2"* ]] ||
-    fail "expected one line with '$2', found '$(<errors)'"
-}
-
-# refuses STATUS WORDS ARGUMENT...: as `fails`, with nothing on standard output.
-refuses() {
-  fails "$@" >output
-  [[ ! -s output ]] || fail "unexpected output: $(<output)"
-}
-
-have() {
-  command -v "$1" >/dev/null || ! echo "skipped the checks that need $1"
-}
+# shellcheck source=tests/distinct/checks.sh
+source "$(dirname "$0")/checks.sh"
 
 # Lines and files
 printf 'a\nb\n\na\nc' >small
@@ -485,7 +448,6 @@ refuses 1 "broken.keyed: line $(($(wc -l <large) + 1)) has no separator (a tab)"
   count --by-key --threads 5 keyed broken.keyed small
 refuses 1 'standard input: line 2 has no separator' count --by-key --keep-empty <keyed
 refuses 2 '--by-key' count --separator , keyed
-refuses 2 '--save' count --by-key --save keys.sketch keyed
 refuses 2 '--format' count --by-key --format redis keyed
 refuses 2 '--separator: it is empty' count --by-key --separator '' keyed
 refuses 2 '--separator: it holds a line end' count --by-key --separator $'\n' keyed

@@ -1,3 +1,4 @@
+#include <array>
 #include <chrono>
 #include <cstdint>
 #include <optional>
@@ -32,7 +33,7 @@ TEST_CASE("each style of report is one line") {
 TEST_CASE("a saturated sketch is reported in integers") {
   const auto made = hyperloglog_of_precision(4);
   distinct::sketch& full = *made;
-  for (std::uint64_t index = 0; index < 16; ++index) full.add_long_line({index << 60, {}});
+  for (std::uint64_t index = 0; index < 16; ++index) full.add_hashes(std::array{index << 60});
   CHECK(report(full, distinct::report_style::bounds).ends_with("\t18446744073709551615\n"));
 }
 

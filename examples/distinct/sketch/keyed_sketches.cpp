@@ -8,6 +8,10 @@
 #include <ranges>
 #include <stdexcept>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "sketch/key_map.hpp"
 #include "sketch/sketch_of.hpp"
 
@@ -190,8 +194,13 @@ sketch::summary keyed_sketches::summarize_total(double confidence) const {
 }
 
 std::string keyed_sketches::to_bytes(cardinality::encoding how) {
-  for (; shards_.size() > 1; shards_.pop_back())
+  while (shards_.size() > 1) {
     shards_.front()->keys->merge(*shards_.back()->keys);
+    shards_.pop_back();
+#ifdef __GLIBC__
+    ::malloc_trim(0);  // What other threads have allocated is not used again by this one.
+#endif
+  }
   return shards_.front()->keys->to_bytes(how);
 }
 

@@ -106,6 +106,16 @@ std::size_t header_by_shape(std::span<const sample_row> rows) {
   return first;
 }
 
+/// Whether the first of these rows, though it is as wide as the table, reads like a title of it.
+bool may_be_wide_title(std::span<const sample_row> rows) {
+  const auto has_words = [](const sample_row& row) {
+    return is_prose(row) && row.values.back().find_first_of(" :") != std::string::npos;
+  };
+  if (rows.size() < 2) return false;
+  return rows[1].follows_gap || rows[0].values.front().starts_with('#') ||
+         (has_words(rows[0]) && !has_words(rows[1]));
+}
+
 /// The first rows of a text, as they are with one separator.
 class reading {
  public:
@@ -146,17 +156,16 @@ class reading {
   }
 
  private:
-  /// A value may well be the name of a column, so rows below a possible header are not searched.
+  /// A value may well be the name of a column, so rows below a likely header are not searched.
   void look_for(std::span<const std::string> names) {
     const auto has_them = [&](std::size_t row) { return header(rows_[row].values).has_all(names); };
     has_names_ = has_them(header_);
-    auto last = std::ranges::max_element(rows_, std::less(), &sample_row::extent);
-    // A title is as wide as a table of one column, and only a gap shows where that starts.
-    if (last->extent == 1 && rows_.size() > 1 && rows_[1].follows_gap) ++last;
-    const auto searched = static_cast<std::size_t>(last - rows_.begin()) + 1;
-    for (std::size_t row = 0; !has_names_ && row < searched; ++row) {
+    const auto widest = std::ranges::max_element(rows_, std::less(), &sample_row::extent);
+    const auto first_wide = static_cast<std::size_t>(widest - rows_.begin());
+    for (std::size_t row = 0; !has_names_ && row < rows_.size(); ++row) {
       has_names_ = has_them(row);
       if (has_names_) header_ = row;
+      if (row >= first_wide && !may_be_wide_title(std::span(rows_).subspan(row))) break;
     }
   }
 
