@@ -1,8 +1,8 @@
 """Reruns the measurements, and rewrites the tables and charts of the README and docs/ from them.
 
-python3 bench/report [speed] [choice] [portable] [stored] [growth] [groups] [peers] [accuracy]
+python3 bench/report [PART...]
 
-With no argument, it runs all parts.
+With no argument, it runs all of PARTS.
 """
 
 import sys
@@ -16,6 +16,7 @@ import portable
 import readme
 import speed
 import stored
+import tables
 
 PARTS = {
     "speed": speed.report,
@@ -24,6 +25,7 @@ PARTS = {
     "stored": stored.report,
     "growth": growth.report,
     "groups": groups.report,
+    "tables": tables.report,
     "peers": peers.report,
     "accuracy": accuracy.report,
 }

@@ -8,11 +8,10 @@ Each query has a process of its own, so that its peak memory can be measured.
 import os
 import sys
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy
 import pyarrow
-from programs import best_of
+from programs import best_with_memory
 
 # Gives the columns g and n for an aggregate.
 Query = Callable[[str], pyarrow.Table]
@@ -57,11 +56,6 @@ def polars_with(rows: pyarrow.Table) -> Query:
     return lambda method: frame.group_by("g").agg(n=getattr(polars.col("x"), method)()).to_arrow()
 
 
-def peak_bytes() -> int:
-    status = Path("/proc/self/status").read_text()
-    return 1024 * int(status.split("VmHWM:")[1].split()[0])
-
-
 def main(system: str, aggregate: str, path: str) -> None:
     keys, items = numpy.fromfile(path, dtype=numpy.uint64).reshape(2, -1)
     systems = {
@@ -71,10 +65,8 @@ def main(system: str, aggregate: str, path: str) -> None:
         "Polars": polars_with,
     }
     ask = systems[system](pyarrow.table({"g": keys, "x": items}))
-    Path("/proc/self/clear_refs").write_text("5")  # The peak starts again from here.
-    before = peak_bytes()
-    seconds, found = best_of(3, lambda: ask(aggregate))
-    print(seconds, peak_bytes() - before)
+    seconds, memory, found = best_with_memory(3, lambda: ask(aggregate))
+    print(seconds, memory)
     numpy.savetxt(sys.stdout, numpy.column_stack([found["g"], found["n"]]), fmt="%d")
 
 

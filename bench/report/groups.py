@@ -8,7 +8,7 @@ import numpy
 import polars
 from numpy.typing import NDArray
 from pages import put_table, short, size_text, sketch_label
-from programs import PORTABLE, ROOT, built, output_of, taking_turns
+from programs import PORTABLE, ROOT, built, command_with_memory, output_of, taking_turns
 
 ROWS = 8 * 2**20
 SKETCHES = {
@@ -43,7 +43,7 @@ def compare_with_loop() -> None:
 
 
 def compare_with_standard_map() -> None:
-    cases = taking_turns([PORTABLE], "^map:", passes=3)[PORTABLE]
+    cases = taking_turns([PORTABLE], "^map:", passes=2)[PORTABLE]
     rows: dict[str, list[str]] = {}
     whole = []
     for name, case in cases.items():
@@ -109,17 +109,11 @@ def compare_with_sort(path: Path) -> None:
     for repeats in (1, 4):
         polars.concat([text] * repeats).write_csv(path, separator="\t", include_header=False)
         for label, command in commands.items():
-            usage = path.with_suffix(".usage")
-            timer = ["env", "LC_ALL=C", "time", "--format=%e %M", f"--output={usage}"]
-            printed = output_of(*timer, "sh", "-c", command, "sh", path).replace("page-", "")
-            columns = numpy.array(printed.split(), dtype=numpy.int64).reshape(-1, 2).T
+            seconds, memory, printed = command_with_memory(1, "sh", "-c", command, "sh", path)
+            numbers = printed.replace("page-", "").split()
+            columns = numpy.array(numbers, dtype=numpy.int64).reshape(-1, 2).T
             found_keys, counts = columns[::-1] if "uniq" in label else columns
-            seconds, kibibytes = map(float, usage.read_text().split())
-            figures = [
-                short(seconds),
-                size_text(1024 * kibibytes),
-                error_of(found_keys, counts, truth),
-            ]
+            figures = [short(seconds), size_text(memory), error_of(found_keys, counts, truth)]
             lines.append([label, f"{repeats * ROWS:,}", *figures])
     put_table("by key", ["Command", "Lines", "Seconds", "Memory", "Error"], lines)
 

@@ -3,6 +3,7 @@
 import csv
 import os
 import subprocess
+import tempfile
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -28,6 +29,27 @@ def best_of(runs: int, call: Callable[[], Result]) -> tuple[float, Result]:
         found = call()
         times.append(time.perf_counter() - start)
     return min(times), found
+
+
+def peak_bytes() -> int:
+    status = Path("/proc/self/status").read_text()
+    return 1024 * int(status.split("VmHWM:")[1].split()[0])
+
+
+def best_with_memory(runs: int, call: Callable[[], Result]) -> tuple[float, int, Result]:
+    """As `best_of`, and also how far the peak memory of this process grew."""
+    Path("/proc/self/clear_refs").write_text("5")  # The peak starts again from here.
+    before = peak_bytes()
+    seconds, found = best_of(runs, call)
+    return seconds, peak_bytes() - before, found
+
+
+def command_with_memory(runs: int, *command: str | Path) -> tuple[float, int, str]:
+    """The best time of a command, its peak memory, and its output."""
+    with tempfile.NamedTemporaryFile("r") as usage:
+        timer = ["env", "LC_ALL=C", "time", "--format=%M", f"--output={usage.name}"]
+        seconds, printed = best_of(runs, lambda: output_of(*timer, *command))
+        return seconds, 1024 * int(usage.read()), printed
 
 
 def built(preset: str, program: str) -> Path:

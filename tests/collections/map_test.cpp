@@ -35,8 +35,8 @@ void check_same(const sketch_map<Key, Sketch>& map, const std::map<Key, Sketch>&
 
   const auto all = map.estimates();
   CHECK(std::ranges::is_permutation(std::vector(all.begin(), all.end()), ranked));
-  std::ranges::stable_sort(ranked,
-                           [](const auto& a, const auto& b) { return a.second > b.second; });
+  std::ranges::sort(ranked, {},
+                    [](const auto& each) { return std::pair(-each.second, each.first); });
   CHECK(map.top(ranked.size() + 1) == ranked);
   ranked.resize(ranked.size() * 2 / 3);
   CHECK(map.top(ranked.size()) == ranked);

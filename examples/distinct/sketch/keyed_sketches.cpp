@@ -137,7 +137,7 @@ void keyed_sketches::for_each(const std::function<void(const key_count&)>& visit
     sorted.clear();
     for (const auto [which, number] : range) copies.push_back(shards_[which]->keys->at(number));
     for (const key_count& each : copies) sorted.push_back(&each);
-    std::ranges::stable_sort(sorted, {}, &key_count::first);
+    std::ranges::sort(sorted, {}, &key_count::first);
     for (const key_count* each : sorted) visit(*each);
   }
 }
