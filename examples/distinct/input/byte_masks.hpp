@@ -4,10 +4,11 @@
 
 #include <array>
 #include <bit>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
+
+#include <cardinality/simd/instruction_set.hpp>
 
 #include "input/lines.hpp"
 
@@ -15,34 +16,49 @@ namespace distinct {
 
 inline constexpr std::size_t stride = 64;
 
-/// Bit i tells whether byte `at + i` of the text is `wanted`. Bytes past its end are not.
-template <std::predicate<char> Wanted>
-inline std::uint64_t mask_of(std::string_view text, std::size_t at, Wanted wanted) {
-  std::array<std::uint8_t, stride> flags;
-  const char* const bytes = &text[at];
-  if (text.size() - at >= stride) [[likely]] {
-    // Compilers vectorise this loop.
-    for (std::size_t i = 0; i < stride; ++i) flags[i] = wanted(bytes[i]) ? 1 : 0;
-  } else {
-    for (std::size_t i = 0; i < stride; ++i)
-      flags[i] = i < text.size() - at && wanted(bytes[i]) ? 1 : 0;
+/// The bits below this one.
+constexpr std::uint64_t bits_below(std::size_t bit) { return (std::uint64_t{1} << bit) - 1; }
+
+/// Bit i tells whether byte i of a stride is one of these two.
+inline std::uint64_t mask_of(const char* bytes, char first, char second) {
+  std::uint64_t mask = 0;
+#ifdef CARDINALITY_DETAIL_HAS_SSE2
+  using vector = cardinality::detail::simd::sse2::bytes;
+  for (std::size_t at = 0; at < stride; at += vector::lanes) {
+    const vector some = vector::load(reinterpret_cast<const std::byte*>(bytes + at));
+    const auto equal_to = [some](char byte) {
+      return equal(some, vector(static_cast<std::uint8_t>(byte)));
+    };
+    mask |= std::uint64_t{top_bits(equal_to(first) | equal_to(second))} << at;
   }
+#else
+  std::array<std::uint8_t, stride> flags;
+  // Compilers vectorise this loop.
+  for (std::size_t i = 0; i < stride; ++i) flags[i] = bytes[i] == first || bytes[i] == second ? 1 : 0;
 
   // Multiplying by this moves the eight flags in a word into its top byte, in memory order.
   constexpr std::uint64_t gather =
       std::endian::native == std::endian::little ? 0x0102040810204080 : 0x8040201008040201;
   const auto words = std::bit_cast<std::array<std::uint64_t, stride / 8>>(flags);
-  std::uint64_t mask = 0;
   for (std::size_t i = 0; i < words.size(); ++i) mask |= (words[i] * gather >> 56) << (8 * i);
+#endif
   return mask;
 }
 
+/// The same for the stride of a text from `at` on. Bytes past its end are neither.
+inline std::uint64_t mask_of(std::string_view text, std::size_t at, char first, char second) {
+  if (text.size() - at >= stride) [[likely]] return mask_of(&text[at], first, second);
+  std::array<char, stride> padded{};
+  const std::size_t length = text.copy(padded.data(), stride, at);
+  return mask_of(padded.data(), first, second) & bits_below(length);
+}
+
 inline std::uint64_t mask_of(std::string_view text, std::size_t at, char wanted) {
-  return mask_of(text, at, [wanted](char byte) { return byte == wanted; });
+  return mask_of(text, at, wanted, wanted);
 }
 
 inline std::uint64_t line_end_mask(std::string_view text, std::size_t at, line_ends ends) {
-  return mask_of(text, at, [ends](char byte) { return ends.include(byte); });
+  return mask_of(text, at, ends.first, ends.second);
 }
 
 }  // namespace distinct

@@ -57,14 +57,21 @@ std::size_t line_ends::rfind_in(std::string_view text) const {
 }
 
 std::uint64_t line_ends::count_in(std::string_view text) const {
-  std::uint64_t count = 0;
-  for (std::size_t at = 0; at < text.size(); at += stride) {
-    count += static_cast<std::uint64_t>(std::popcount(line_end_mask(text, at, *this)));
+  if (text.empty()) return 0;
+  std::uint64_t count = include(text.back()) ? 1 : 0;
+  // Compilers vectorise the inner loop, since its sum fits in a byte.
+  for (constexpr std::size_t most = 240; text.size() > 1;) {
+    const std::size_t length = std::min(most, text.size() - 1);
+    std::uint8_t some = 0;
+    for (std::size_t at = 0; at < length; ++at) {
+      const int is_first = text[at] == first ? 1 : 0;
+      const int is_second = text[at] == second ? 1 : 0;
+      const int is_alone = text[at + 1] != first ? 1 : 0;
+      some = static_cast<std::uint8_t>(some + (is_first | (is_second & is_alone)));
+    }
+    count += some;
+    text.remove_prefix(length);
   }
-  if (*this != newlines) return count;
-  for (auto pair = text.find("\r\n"); pair != std::string_view::npos;
-       pair = text.find("\r\n", pair + 2))
-    --count;
   return count;
 }
 

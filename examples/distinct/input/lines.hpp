@@ -26,7 +26,7 @@ struct line_ends {
   /// The position of the last, or `npos`.
   [[nodiscard]] std::size_t rfind_in(std::string_view text) const;
 
-  /// How many lines end in `text`.
+  /// How many lines end in `text`. The second byte and then the first are one end.
   [[nodiscard]] std::uint64_t count_in(std::string_view text) const;
 
   friend constexpr bool operator==(line_ends, line_ends) = default;

@@ -113,6 +113,11 @@ struct sse2 {
 
     friend bytes operator&(bytes a, bytes b) noexcept { return _mm_and_si128(a.bits, b.bits); }
 
+    /// The top bit of each lane, the first lane's lowest.
+    friend unsigned top_bits(bytes a) noexcept {
+      return static_cast<unsigned>(_mm_movemask_epi8(a.bits));
+    }
+
     /// a - b, or 0 where b is the larger.
     friend bytes excess(bytes a, bytes b) noexcept { return _mm_subs_epu8(a.bits, b.bits); }
 

@@ -11,9 +11,6 @@ constexpr std::uint64_t running_parity(std::uint64_t bits) {
   return bits;
 }
 
-/// The bits below this one.
-constexpr std::uint64_t bits_below(std::size_t bit) { return (std::uint64_t{1} << bit) - 1; }
-
 }  // namespace
 
 std::string_view unquoted(std::string_view written, char* room) {
