@@ -21,6 +21,7 @@ AGENTS = polars.Series(
     ["Mozilla/5.0 (X11; Linux) AppleWebKit (KHTML, like Gecko)", 'probe "7", v2', "curl/8.5, cron"]
 )
 Counts = NDArray[numpy.int64]
+Outcome = tuple[float, int, str]  # Seconds, peak bytes, and the pages with their counts.
 
 
 def write_log(path: Path, rows: int) -> Counts:
@@ -39,9 +40,9 @@ def write_log(path: Path, rows: int) -> Counts:
     return numpy.bincount(numpy.unique(users * PAGES + pages) % PAGES)
 
 
-def error_of(printed: list[str], truth: Counts) -> str:
+def error_of(printed: str, truth: Counts) -> str:
     """The root mean square over the pages and counts that were printed."""
-    numbers = [int(word.removeprefix("/page/")) for word in printed]
+    numbers = [int(word.removeprefix("/page/")) for word in printed.split()]
     pages, counts = numpy.array(numbers).reshape(10, 2).T
     return f"{numpy.sqrt(numpy.mean((counts / truth[pages] - 1) ** 2)):.2%}"
 
@@ -55,28 +56,36 @@ def ask_duckdb(path: str, threads: str) -> None:
     print(seconds, memory, *(cell for row in top for cell in row))
 
 
-def compare_on(path: Path, truth: Counts, threads: str) -> list[str]:
+def run_duckdb(path: Path, threads: str) -> Outcome:
+    printed = output_of(sys.executable, "-B", __file__, path, threads)
+    seconds, memory, top = printed.split(maxsplit=2)
+    return float(seconds), int(memory), top
+
+
+def run_tool(path: Path, threads: str) -> Outcome:
     tool = built("tool", "examples/distinct/distinct")
     options = ["--column", "user", "--by", "page", "--top", "10", "--threads", threads]
-    seconds, memory, top = command_with_memory(RUNS, tool, "csv", *options, path)
-    their_seconds, their_memory, *their_top = output_of(
-        sys.executable, "-B", __file__, path, threads
-    ).split()
-    return [
-        f"{short(seconds)} s, {size_text(memory)}, {error_of(top.split(), truth)}",
-        f"{short(float(their_seconds))} s, {size_text(int(their_memory))}, "
-        + error_of(their_top, truth),
-        f"{seconds / float(their_seconds):.2f}",
+    return command_with_memory(RUNS, tool, "csv", *options, path)
+
+
+def compare_on(path: Path, truth: Counts, threads: str, passes: int) -> list[str]:
+    turns = [(run_tool(path, threads), run_duckdb(path, threads)) for _ in range(passes)]
+    ours, theirs = (min(outcomes) for outcomes in zip(*turns, strict=True))
+    cells = [
+        f"{short(seconds)} s, {size_text(memory)}, {error_of(top, truth)}"
+        for seconds, memory, top in (ours, theirs)
     ]
+    return [*cells, f"{ours[0] / theirs[0]:.2f}"]
 
 
 def report() -> None:
     lines = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "visits.csv"
-        for rows in (4_000_000, 40_000_000):
+        for rows, passes in ((4_000_000, 4), (40_000_000, 1)):
             truth = write_log(path, rows)
-            lines += [[f"{rows:,}", each, *compare_on(path, truth, each)] for each in ("1", "2")]
+            for threads in ("1", "2"):
+                lines.append([f"{rows:,}", threads, *compare_on(path, truth, threads, passes)])
     header = ["Rows", "Threads", "`distinct csv`", f"DuckDB {duckdb.__version__}", "Time ratio"]
     put_table("csv", header, lines)
 

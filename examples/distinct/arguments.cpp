@@ -242,6 +242,7 @@ csv_command checked_csv(csv_command request, sketch_choice choice, const count_o
       options.reading.empties == empty_lines::skip || std::ranges::count(nulls.texts, "") > 0;
   request.initial = checked_sketch(choice);
   request.options = fitted_to(choice.format, options);
+  request.options.reading.buffer_size = table_buffer_size;
   request.output = output;
   return request;
 }

@@ -32,13 +32,19 @@ void combination_counter::add_rows(std::span<const std::string_view> values, std
   target_.add_hashes(hashes_);
 }
 
-void key_counter::add_rows(std::span<const std::string_view> values, std::size_t width) {
-  items_.clear();
+// Flattening takes the hash of a short text into the loop.
+[[gnu::flatten]] void key_counter::add_rows(std::span<const std::string_view> values,
+                                            std::size_t width) {
+  items_.resize(values.size() / width);
+  keyed_item* next = items_.data();
   for (; !values.empty(); values = values.subspan(width)) {
-    const auto counted = values.first(width - 1);
-    if (!nulls_.include_any(counted)) items_.push_back({values[width - 1], hash_(counted)});
+    if (width == 2) [[likely]] {
+      if (!nulls_.include(values[0])) *next++ = {values[1], hash_(values[0])};
+    } else if (const auto counted = values.first(width - 1); !nulls_.include_any(counted)) {
+      *next++ = {values[width - 1], hash_(counted)};
+    }
   }
-  target_.add(items_);
+  target_.add({items_.data(), next});
 }
 
 }  // namespace distinct

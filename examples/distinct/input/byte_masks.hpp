@@ -34,7 +34,8 @@ inline std::uint64_t mask_of(const char* bytes, char first, char second) {
 #else
   std::array<std::uint8_t, stride> flags;
   // Compilers vectorise this loop.
-  for (std::size_t i = 0; i < stride; ++i) flags[i] = bytes[i] == first || bytes[i] == second ? 1 : 0;
+  for (std::size_t i = 0; i < stride; ++i)
+    flags[i] = bytes[i] == first || bytes[i] == second ? 1 : 0;
 
   // Multiplying by this moves the eight flags in a word into its top byte, in memory order.
   constexpr std::uint64_t gather =
@@ -47,7 +48,8 @@ inline std::uint64_t mask_of(const char* bytes, char first, char second) {
 
 /// The same for the stride of a text from `at` on. Bytes past its end are neither.
 inline std::uint64_t mask_of(std::string_view text, std::size_t at, char first, char second) {
-  if (text.size() - at >= stride) [[likely]] return mask_of(&text[at], first, second);
+  if (text.size() - at >= stride) [[likely]]
+    return mask_of(&text[at], first, second);
   std::array<char, stride> padded{};
   const std::size_t length = text.copy(padded.data(), stride, at);
   return mask_of(padded.data(), first, second) & bits_below(length);

@@ -32,7 +32,7 @@ struct keyed_sketches::shard {
 
 keyed_sketches::keyed_sketches(std::unique_ptr<key_map> initial, std::size_t threads,
                                cardinality::read_limit limit)
-    : shards_(threads == 1 ? 1 : std::min(std::bit_ceil(4 * threads), most_shards)),
+    : shards_(threads == 1 ? 1 : std::min(std::bit_ceil(2 * threads), most_shards)),
       limit_(limit),
       key_bytes_(initial->model().memory_usage()) {
   for (auto& each : shards_) {
@@ -43,8 +43,8 @@ keyed_sketches::keyed_sketches(std::unique_ptr<key_map> initial, std::size_t thr
 
 keyed_sketches::~keyed_sketches() = default;
 
-inline std::size_t keyed_sketches::shard_of(std::string_view key) const {
-  return static_cast<std::size_t>(cardinality::default_hasher()(key)) & (shards_.size() - 1);
+[[gnu::flatten]] inline std::size_t keyed_sketches::shard_of(std::string_view key) const {
+  return static_cast<std::size_t>(XXH3_64bits(key.data(), key.size())) & (shards_.size() - 1);
 }
 
 void keyed_sketches::add(std::span<const keyed_item> items) {

@@ -14,6 +14,9 @@ inline constexpr std::size_t longest_row = std::size_t{64} << 20;
 /// As many as a spreadsheet has.
 inline constexpr std::size_t most_columns = 16384;
 
+/// Threads take turns at marking a block, and wait less often for larger ones.
+inline constexpr std::size_t table_buffer_size = std::size_t{256} << 10;
+
 /// What to read of a table, and what is known of it.
 struct table_options {
   std::vector<std::string> columns;  ///< Their names. None means all.
