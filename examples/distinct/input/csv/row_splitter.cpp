@@ -10,35 +10,41 @@ namespace {
 // A sketch skips most of its work on a long range, and this many views still fit in the cache.
 constexpr std::size_t values_in_batch = 8192;
 
+/// Whether it has only separators, or only spaces.
+bool is_empty_row(std::string_view row, std::size_t cells) {
+  return row.size() + 1 == cells || (cells == 1 && without_leading(" \t", row).empty());
+}
+
 }  // namespace
 
 void row_splitter::split(const marked_text& text, const column_choice& columns) {
   columns_ = &columns;
   text_ = text.rows();
+  if (text_.empty()) return;
   if (unquoted_.size() < text_.size()) unquoted_.resize(text_.size());
   const std::size_t width = columns.names.size();
-  cells_.resize(width);
+  const std::span<const std::size_t> positions = columns.positions;
+  starts_.resize(width + 1);
+  row_starts_.resize(values_in_batch / positions.size() + 1);
+  values_.resize(row_starts_.size() * positions.size());
+  rows_ = 0;
 
-  std::size_t count = 0;
-  const char* row_start = text_.data();
-  text.for_each_cell([&, cells = cells_.data()](written_cell cell) {
-    if (cell.broken) [[unlikely]] {
-      flush();
-      throw refused_line(std::string(broken_quotes), cell.text);
-    }
-    if (count < width) [[likely]] {
-      cells[count] = cell.text;
+  const char** const starts = starts_.data();
+  starts[0] = text_.data();
+  text.for_each_cell([=, this, count = std::size_t{0}](written_cell cell) mutable {
+    if (cell.broken) [[unlikely]]
+      refuse_broken(cell.text);
+    const char* const next = cell.text.data() + cell.text.size() + 1;
+    if (++count <= width) [[likely]] {
+      starts[count] = next;
     } else {
-      check_extra(cell.text, count, row_start);
+      check_extra(cell.text, count);
     }
-    ++count;
-    if (cell.ends_row) {
-      const char* const row_end = cell.text.data() + cell.text.size();
-      const bool only_separators = static_cast<std::size_t>(row_end - row_start) + 1 == count;
-      if (!only_separators) end_row(count, {row_start, row_end});
-      row_start = row_end + 1;
-      count = 0;
-    }
+    if (!cell.ends_row) return true;
+    if (!is_empty_row({starts[0], next - 1}, count)) [[likely]]
+      add_row(count, positions);
+    starts[0] = next;
+    count = 0;
     return true;
   });
   flush();
@@ -49,45 +55,47 @@ inline std::string_view row_splitter::value_of(std::string_view written) {
   return unquoted(written, unquoted_.data() + (written.data() - text_.data()));
 }
 
-void row_splitter::check_extra(std::string_view written, std::size_t position,
-                               const char* row_start) {
+void row_splitter::refuse_broken(std::string_view written) {
+  flush();
+  throw refused_line(std::string(broken_quotes), written);
+}
+
+void row_splitter::check_extra(std::string_view written, std::size_t number) {
   if (without_leading(" ", value_of(written)).empty()) return;
   flush();
   throw refused_line("has more filled cells than the " +
                          std::string(columns_->has_header ? "header" : "first row") + ": cell " +
-                         std::to_string(position + 1) + " is " + cited(value_of(written)) +
+                         std::to_string(number) + " is " + cited(value_of(written)) +
                          ", and the last column is " + cited(columns_->names.back()) +
                          "; look for a missing quote, or give --separator",
-                     {row_start, 0});
+                     {starts_.front(), 0});
 }
 
-inline void row_splitter::end_row(std::size_t cell_count, std::string_view row) {
-  if (cell_count < cells_.size()) [[unlikely]] {
-    if (cell_count == 1 && without_leading(" \t", row).empty()) return;
-    std::ranges::fill(std::span(cells_).subspan(cell_count), std::string_view());
-  }
-  for (const std::size_t position : columns_->positions)
-    values_.push_back(value_of(cells_[position]));
-  row_starts_.push_back(row.data());
-  if (values_.size() >= values_in_batch) flush();
+inline void row_splitter::add_row(std::size_t cells, std::span<const std::size_t> positions) {
+  const char* const* const starts = starts_.data();
+  std::string_view* value = &values_[rows_ * positions.size()];
+  for (const std::size_t at : positions)
+    *value++ = at < cells ? value_of({starts[at], starts[at + 1] - 1}) : std::string_view();
+  row_starts_[rows_] = starts[0];
+  if (++rows_ == row_starts_.size()) flush();
 }
 
 void row_splitter::flush() {
-  if (values_.empty()) return;
+  if (rows_ == 0) return;
+  const std::size_t width = columns_->positions.size();
   try {
-    sink_.add_rows(values_, columns_->positions.size());
+    sink_.add_rows(std::span(values_).first(rows_ * width), width);
   } catch (const refused_line&) {
     find_refused_row();
     throw;
   }
-  values_.clear();
-  row_starts_.clear();
+  rows_ = 0;
 }
 
 // A sink may go through a batch column by column, and so refuse a later row first.
 void row_splitter::find_refused_row() {
   const std::size_t width = columns_->positions.size();
-  for (std::size_t row = 0; row < row_starts_.size(); ++row) {
+  for (std::size_t row = 0; row < rows_; ++row) {
     const auto values = std::span(values_).subspan(row * width, width);
     try {
       sink_.add_rows(values, width);

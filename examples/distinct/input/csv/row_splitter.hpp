@@ -41,18 +41,20 @@ class row_splitter {
 
  private:
   [[nodiscard]] std::string_view value_of(std::string_view written);
-  void check_extra(std::string_view written, std::size_t position, const char* row_start);
-  void end_row(std::size_t cell_count, std::string_view row);
+  [[noreturn]] void refuse_broken(std::string_view written);
+  void check_extra(std::string_view written, std::size_t number);
+  void add_row(std::size_t cells, std::span<const std::size_t> positions);
   void flush();
   void find_refused_row();
 
   row_sink& sink_;
   const column_choice* columns_ = nullptr;
   std::string_view text_;
-  std::string unquoted_;                  // a value lies at the offset of its cell in the text
-  std::vector<std::string_view> cells_;   // of the row that is being read
+  std::string unquoted_;             // a value lies at the offset of its cell in the text
+  std::vector<const char*> starts_;  // of the cells of the row that is being read, and of the next
   std::vector<std::string_view> values_;  // of the batch
   std::vector<const char*> row_starts_;   // likewise
+  std::size_t rows_ = 0;                  // in the batch
 };
 
 }  // namespace distinct
