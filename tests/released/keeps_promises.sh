@@ -29,7 +29,7 @@ print_includes() {
   public_headers release >headers
   while read -r header; do
     g++ -std=c++20 -I"$1/include" -MM -x c++ "$1/include/$header" |
-      grep --only-matching --fixed-strings --file headers | sed "s#^#$header brings #"
+      grep --only-matching --fixed-strings --file=headers | sed "s#^#$header brings #"
   done <headers | sort --unique
 }
 
