@@ -29,7 +29,7 @@ namespace {
 
 using key_sketch = cardinality::sparse<cardinality::exaloglog<>>;
 constexpr int key_precision = 11;
-constexpr auto compact = cardinality::encoding::compact;
+constexpr auto map_encoding = cardinality::encoding::compact;
 
 template <class Key>
 using standard_map = std::unordered_map<Key, key_sketch>;
@@ -176,7 +176,7 @@ void compare_merge() {
 auto stored_rows(const standard_map<std::uint64_t>& map) {
   std::vector<std::pair<std::uint64_t, std::vector<std::byte>>> rows;
   rows.reserve(map.size());
-  for (const auto& [key, sketch] : map) rows.emplace_back(key, serialize(sketch, compact));
+  for (const auto& [key, sketch] : map) rows.emplace_back(key, serialize(sketch, map_encoding));
   return rows;
 }
 
@@ -184,7 +184,7 @@ void compare_storing() {
   compare_on_days(
       "store a map, compact",
       [](const auto& day, const auto&) {
-        return [map = day.by_add_range()] { keep(serialize(map, compact)); };
+        return [map = day.by_add_range()] { keep(serialize(map, map_encoding)); };
       },
       [](const auto& day, const auto&) {
         return [map = day.in_standard_map()] { keep(stored_rows(map)); };
@@ -192,8 +192,8 @@ void compare_storing() {
   compare_on_days(
       "roll up two stored maps",
       [](const auto& first, const auto& second) {
-        return [days = std::array{serialize(first.by_add_range(), compact),
-                                  serialize(second.by_add_range(), compact)}] {
+        return [days = std::array{serialize(first.by_add_range(), map_encoding),
+                                  serialize(second.by_add_range(), map_encoding)}] {
           cardinality::sketch_map<std::uint64_t> both{key_precision};
           for (const auto& day : days) merge_serialized(both, day);
           keep(both);

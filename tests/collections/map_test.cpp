@@ -207,7 +207,7 @@ TEMPLATE_TEST_CASE("all memory of a map comes from its allocator, which may fail
   }
   const auto whole = rows.in_map(TestType{8});
   testing::metered_resource memory;
-  const auto failures = [&](auto change, auto inspect) {
+  const auto failures = [&](const auto& change, const auto& inspect) {
     for (std::size_t allowed = 0;; ++allowed) {
       map_type map{8, {}, &memory};
       memory.allocations_left = allowed;

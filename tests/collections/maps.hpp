@@ -38,7 +38,8 @@ template <class Key>
 struct keyed_rows {
   explicit keyed_rows(std::uint64_t seed, std::uint64_t key_count = 76) {
     for (std::uint64_t key = 0; key < key_count; ++key) {
-      const std::uint64_t count = key < 70 ? key + 1 : (key < 76 ? 70U << (key - 70) : key % 6 + 1);
+      std::uint64_t count = key < 70 ? key + 1 : key % 6 + 1;
+      if (70 <= key && key < 76) count = 70U << (key - 70);
       for (std::uint64_t row = 0; row < count + count / 4; ++row) {
         keys.push_back(key_numbered<Key>(key));
         items.push_back(3 * seed + key + row % count);

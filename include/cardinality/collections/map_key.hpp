@@ -52,11 +52,17 @@ concept key_bytes = c_string_item<T> || byte_range_item<T>;
 template <class Key>
 struct key_rules;
 
+template <class Key>
+struct number_behind : std::type_identity<Key> {};
+
+template <class Key>
+  requires std::is_enum_v<Key>
+struct number_behind<Key> : std::underlying_type<Key> {};
+
 template <integer_key Key>
 struct key_rules<Key> {
  private:
-  using number = typename std::conditional_t<std::is_enum_v<Key>, std::underlying_type<Key>,
-                                             std::type_identity<Key>>::type;
+  using number = typename number_behind<Key>::type;
   /// As for items, `char` is unsigned everywhere.
   static constexpr bool is_signed = !one_of<number, char, wchar_t> && number(-1) < number(1);
 

@@ -95,7 +95,7 @@ std::string header::listed() const {
 }
 
 std::vector<std::size_t> header::matches_of(const std::string& wanted) const {
-  std::vector<std::size_t> exact = positions_in(names_, wanted);
+  const std::vector<std::size_t> exact = positions_in(names_, wanted);
   return exact.empty() ? positions_in(loose_names_, loosened(wanted)) : exact;
 }
 

@@ -92,9 +92,8 @@ bool marked_text::is_broken(std::string_view quoted, std::string_view rest) cons
   const auto ends_cell = [this](char byte) {
     return byte == syntax_.separator || syntax_.ends.include(byte);
   };
-  const auto after_spaces =
-      std::ranges::find_if(rest, [&](char byte) { return byte != ' ' || ends_cell(byte); });
-  if (after_spaces == rest.end() || ends_cell(*after_spaces)) return false;
+  while (rest.starts_with(' ') && !ends_cell(' ')) rest.remove_prefix(1);
+  if (rest.empty() || ends_cell(rest.front())) return false;
   return quoted.ends_with("\\\"") || std::ranges::any_of(quoted, ends_cell);
 }
 

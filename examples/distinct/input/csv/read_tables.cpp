@@ -12,7 +12,8 @@ void split_block(const table_block& block, row_splitter& splitter) {
   try {
     splitter.split(block.text, block.from->columns);
   } catch (const refused_line& refusal) {
-    const std::string_view before(block.text.rows().data(), refusal.line.data());
+    const std::string_view rows = block.text.rows();
+    const auto before = rows.substr(0, static_cast<std::size_t>(refusal.line.data() - rows.data()));
     throw block.from->refusal(1 + block.lines_before + block.from->syntax.ends.count_in(before),
                               refusal.what());
   }

@@ -107,7 +107,7 @@ class held_sketches {
 
   /// Returns `call` of the set of a key, which has `estimate()`, `bounds()`, `empty()` and `==`.
   template <class Call>
-  auto read(key_number number, Call call) const {
+  [[nodiscard]] auto read(key_number number, Call call) const {
     return call(sketches_[number]);
   }
 

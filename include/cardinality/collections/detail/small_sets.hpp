@@ -140,7 +140,7 @@ class small_sets {
 
   /// The set is a `small_set` or a sketch.
   template <class Call>
-  auto read(key_number number, Call call) const {
+  [[nodiscard]] auto read(key_number number, Call call) const {
     const set_cell& cell = cells_[0][number];
     if (cell.tier() == sketch_tier) return call(large_[cell.position()]);
     return call(small_set<rule>{table_of(cell), cell.count()});

@@ -42,7 +42,7 @@ class running_checksum {
 /// Writes the frame around the pieces that `write_body(sink)` gives to `sink(bytes)`. It calls that
 /// twice, since the length comes first.
 template <std::derived_from<std::ostream> Stream, class WriteBody>
-void write_long_frame(Stream& stream, std::uint8_t version, WriteBody write_body) {
+void write_long_frame(Stream& stream, std::uint8_t version, const WriteBody& write_body) {
   std::uint64_t body_size = 0;
   write_body([&body_size](std::span<const std::byte> piece) { body_size += piece.size(); });
 

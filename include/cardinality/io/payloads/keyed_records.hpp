@@ -41,8 +41,8 @@ class key_order {
  private:
   /// Each comparison of two keys would wait for memory. So this sorts by four bytes of each, kept
   /// above its number, and then by the next four where those tie.
-  void sort(std::span<std::uint64_t> some,
-            std::size_t first_byte) const {  // NOLINT(misc-no-recursion)
+  // NOLINTNEXTLINE(misc-no-recursion): it goes at most 33 calls deep.
+  void sort(std::span<std::uint64_t> some, std::size_t first_byte) const {
     if (some.size() < 8 || first_byte >= 128) {
       return std::sort(some.begin(), some.end(), [this](std::uint64_t a, std::uint64_t b) {
         return keys_.before(static_cast<key_number>(a), static_cast<key_number>(b));
@@ -56,7 +56,7 @@ class key_order {
       }
       each = digit << 32 | static_cast<key_number>(each);
     }
-    if (!std::is_sorted(some.begin(), some.end())) std::sort(some.begin(), some.end());
+    if (!std::ranges::is_sorted(some)) std::ranges::sort(some);
     while (!some.empty()) {
       std::size_t tied = 1;
       while (tied < some.size() && some[tied] >> 32 == some[0] >> 32) ++tied;
@@ -216,7 +216,7 @@ class record_reader {
       in_.expect(sorts_before(last.subspan(shared), own_bytes), "the keys are out of order");
       std::copy_n(last.data(), shared, key);
     }
-    std::copy(own_bytes.begin(), own_bytes.end(), key + shared);
+    std::ranges::copy(own_bytes, key + shared);
     last_length_ = shared + own_bytes.size();
     key_starts_[++size_] = keys_.size();
     first_ = false;
