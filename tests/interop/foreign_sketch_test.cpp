@@ -144,7 +144,7 @@ TEST_CASE("DataSketches HLLs unite across lgK") {
 
 TEST_CASE("HLL_4 keeps registers that overflow their nibble") {
   auto sketch = filled(ds::hll(6, ds::hll_type::hll_4), 0, 3000);
-  for (std::uint64_t index = 0; index < 20; ++index) sketch.add_hash(index);
+  for (std::uint64_t index = 0; index < 20; ++index) sketch.add_hashes({&index, 1});
   for (const encoding how : {encoding::plain, encoding::compact}) {
     CHECK(cardinality::deserialize<ds::hll>(serialize(sketch, how)) == sketch);
   }

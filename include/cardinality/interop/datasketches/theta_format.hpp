@@ -69,7 +69,7 @@ class theta_image {
                    sketch_size lg_k = datasketches::theta::default_lg_k) {
     const int least_lg_k = result.emplace(lg_k, hash).precision();
     const preamble found = read_preamble(in);
-    if (found.slots > 0) {
+    if (found.slot_count > 0) {
       read_table(in, found, least_lg_k, *result);
     } else {
       read_list(in, found, least_lg_k, *result);
@@ -105,7 +105,7 @@ class theta_image {
     std::uint64_t bits = 64;  ///< Of each hash or difference.
     std::uint64_t count = 0;  ///< Of a list's hashes, or the most that a table gives.
     std::uint64_t theta = theta_state::whole_range;
-    std::uint64_t slots = 0;  ///< 0 for a list.
+    std::uint64_t slot_count = 0;  ///< 0 for a list.
     bool marked_empty = false;
   };
 
@@ -184,9 +184,9 @@ class theta_image {
 
     const bool is_union = first.family == union_family;
     preamble found{first.version, first.seed_hash};
-    found.slots = std::uint64_t{1} << lg_slots;
+    found.slot_count = std::uint64_t{1} << lg_slots;
     // Java cuts a union's result to its k, and leaves a sketch all its hashes.
-    found.count = is_union ? std::uint64_t{1} << lg_k : found.slots;
+    found.count = is_union ? std::uint64_t{1} << lg_k : found.slot_count;
     found.marked_empty = (first.flags & empty_flag) != 0;
     if (found.marked_empty) {
       in.take(is_union ? 2 : 1, "theta", 8);
@@ -219,9 +219,9 @@ class theta_image {
 
   static void read_table(byte_reader& in, const preamble& found, int least_lg_k,
                          datasketches::theta& sketch) {
-    if (!in.whole() && 8 * found.slots > spare_table_bytes)
-      in.expect_memory(8 * found.slots - spare_table_bytes);
-    const auto table = in.take(found.slots, "the hash table", 8);
+    if (!in.whole() && 8 * found.slot_count > spare_table_bytes)
+      in.expect_memory(8 * found.slot_count - spare_table_bytes);
+    const auto table = in.take(found.slot_count, "the hash table", 8);
     const auto for_each_hash = [&](auto visit) {
       for (std::size_t at = 0; at < table.size(); at += 8) {
         const std::uint64_t slot = load_little(&table[at], 8);

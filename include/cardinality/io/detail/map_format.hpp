@@ -228,7 +228,8 @@ struct format<sketch_map<Key, Sketch>> {
         const auto records = [&] { return record_reader(payload, offset, header.size, key_width); };
         value_reader<Own> values(stored);
         std::uint64_t heap_bytes = 0;
-        if (auto refusal = check(records(), values, model, held, heap_bytes)) return refusal;
+        if (auto refusal = check_records(records(), values, model, held, heap_bytes))
+          return refusal;
         heap_bytes += state::table_type::bytes_for(static_cast<std::size_t>(header.size)) +
                       model.memory_usage() - sizeof model;
         if (auto refusal = budget.refusal_of(heap_bytes)) return refusal;
@@ -240,14 +241,14 @@ struct format<sketch_map<Key, Sketch>> {
   }
 
   template <class Records, class Own>
-  static fault check(Records records, value_reader<Own>& values, const Own& model,
-                     const state& held, std::uint64_t& heap_bytes) {
+  static fault check_records(Records records, value_reader<Own>& values, const Own& model,
+                             const state& held, std::uint64_t& heap_bytes) {
     typename decltype(held.sets)::footprint footprint(held.sets.model());
     while (const std::size_t count = records.next_batch()) {
       for (std::size_t i = 0; i < count; ++i) {
         heap_bytes += state::table_type::far_bytes_of(rules::from_bytes(records.key_at(i)));
-        if (auto refusal =
-                values.check(records.value_at(i).form, records.value_at(i).bytes, model, footprint))
+        if (auto refusal = values.check_value(records.value_at(i).form, records.value_at(i).bytes,
+                                              model, footprint))
           return refusal;
       }
     }

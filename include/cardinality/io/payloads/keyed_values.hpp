@@ -80,6 +80,10 @@ value_form write_value(byte_writer& out, const Sketch& sketch, How how) {
   });
 }
 
+/// Whether these sets merge entries with no sketch. nvcc needs this outside of a lambda.
+template <class Sets, class Entries>
+concept takes_entries = requires(Sets sets, Entries entries) { sets.merge_entries(0, entries); };
+
 /// Reads the values of a map whose estimator is `Own`, or is that inside adaptors.
 template <own_estimator Own>
 class value_reader {
@@ -89,8 +93,8 @@ class value_reader {
 
   /// Checks a value, and adds it to the footprint of a map.
   template <class Footprint>
-  fault check(value_form form, std::span<const std::byte> bytes, const Own& model,
-              Footprint& footprint) {
+  fault check_value(value_form form, std::span<const std::byte> bytes, const Own& model,
+                    Footprint& footprint) {
     const auto heap_bytes = [this] { return payload<state_of<Own>>::heap_bytes(stored_); };
     return read(
         form, bytes,
@@ -116,7 +120,7 @@ class value_reader {
     return read(
         form, bytes,
         [&](const auto& entries) {
-          if constexpr (requires { sets.merge_entries(number, entries); }) {
+          if constexpr (takes_entries<Sets, decltype(entries)>) {
             sets.merge_entries(number, entries);
           } else {
             change([&entries](auto& own) { access::state(own).merge_entries(entries); });
