@@ -80,10 +80,6 @@ value_form write_value(byte_writer& out, const Sketch& sketch, How how) {
   });
 }
 
-/// Whether these sets merge entries with no sketch. nvcc needs this outside of a lambda.
-template <class Sets, class Entries>
-concept takes_entries = requires(Sets sets, Entries entries) { sets.merge_entries(0, entries); };
-
 /// Reads the values of a map whose estimator is `Own`, or is that inside adaptors.
 template <own_estimator Own>
 class value_reader {
@@ -110,30 +106,34 @@ class value_reader {
   /// Merges a checked value into the set of a key.
   template <class Sets>
   fault merge(value_form form, std::span<const std::byte> bytes, Sets& sets, key_number number) {
-    const auto change = [&](auto call) {
-      sets.write(number, [&call](auto& sketch) {
-        write_innermost(sketch, [&call]<class Held>(Held& held) {
-          if constexpr (std::same_as<Held, Own>) call(held);
-        });
-      });
-    };
     return read(
-        form, bytes,
-        [&](const auto& entries) {
-          if constexpr (takes_entries<Sets, decltype(entries)>) {
-            sets.merge_entries(number, entries);
-          } else {
-            change([&entries](auto& own) { access::state(own).merge_entries(entries); });
-          }
-        },
+        form, bytes, [&](const auto& entries) { merge_entries(sets, number, entries); },
         [&] {
           fault refusal;
-          change([&](Own& own) { refusal = format<Own>::fill(own, stored_); });
+          change(sets, number, [&](Own& own) { refusal = format<Own>::fill(own, stored_); });
           return refusal;
         });
   }
 
  private:
+  template <class Sets, class Call>
+  static void change(Sets& sets, key_number number, const Call& call) {
+    sets.write(number, [&call](auto& sketch) {
+      write_innermost(sketch, [&call]<class Held>(Held& held) {
+        if constexpr (std::same_as<Held, Own>) call(held);
+      });
+    });
+  }
+
+  template <class Sets, class Entries>
+  static void merge_entries(Sets& sets, key_number number, const Entries& entries) {
+    if constexpr (requires { sets.merge_entries(number, entries); }) {
+      sets.merge_entries(number, entries);
+    } else {
+      change(sets, number, [&entries](Own& own) { access::state(own).merge_entries(entries); });
+    }
+  }
+
   /// Checks the entries of a sparse value and gives them to `take_entries`. For any other value it
   /// returns `take_payload()`.
   template <class TakeEntries, class TakePayload>
