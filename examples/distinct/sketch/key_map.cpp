@@ -22,7 +22,7 @@ using cardinality::any_estimator;
 template <cardinality::estimator Estimator>
 const Estimator& held_as(const any_estimator& any) {
   if constexpr (std::same_as<Estimator, any_estimator>) {
-    return any;
+    return any;  // NOLINT(bugprone-return-const-ref-from-parameter): as with std::get.
   } else {
     return *any.get_if<Estimator>();
   }

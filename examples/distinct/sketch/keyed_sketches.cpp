@@ -35,10 +35,10 @@ keyed_sketches::keyed_sketches(std::unique_ptr<key_map> initial, std::size_t thr
     : shards_(threads == 1 ? 1 : std::min(std::bit_ceil(2 * threads), most_shards)),
       limit_(limit),
       key_bytes_(initial->model().memory_usage()) {
-  for (auto& each : shards_) {
-    each = std::make_unique<shard>();
-    each->keys = &each == &shards_.back() ? std::move(initial) : make_key_map(initial->model());
-  }
+  for (auto& each : shards_) each = std::make_unique<shard>();
+  for (const auto& each : std::span(shards_).subspan(1))
+    each->keys = make_key_map(initial->model());
+  shards_.front()->keys = std::move(initial);
 }
 
 keyed_sketches::~keyed_sketches() = default;
@@ -54,7 +54,7 @@ void keyed_sketches::add(std::span<const keyed_item> items) {
     return;
   }
   // They are kept, since to allocate them takes longer than to fill them.
-  thread_local std::array<std::vector<keyed_item>, most_shards> shares;
+  static thread_local std::array<std::vector<keyed_item>, most_shards> shares;
   for (auto& share : shares) share.clear();
   for (const keyed_item& each : items) shares[shard_of(each.key)].push_back(each);
 
@@ -97,7 +97,8 @@ void keyed_sketches::add_to(shard& home, std::span<const keyed_item> items) {
 void keyed_sketches::measure(shard& home) {
   const std::uint64_t before = std::exchange(home.memory, home.keys->memory_usage());
   home.new_rows = home.new_key_bytes = 0;
-  if ((memory_ += home.memory - before) <= limit_.bytes()) return;
+  const std::uint64_t total = memory_ += home.memory - before;
+  if (total <= limit_.bytes()) return;
   throw std::runtime_error("the keys have outgrown --max-memory, which is " +
                            std::to_string(limit_.bytes()) +
                            " bytes; raise it, or choose a smaller or a sparse sketch");
