@@ -201,7 +201,8 @@ TEMPLATE_TEST_CASE("all memory of a map comes from its allocator, which may fail
   testing::keyed_rows<std::string> rows(5, 20);
   // One key is dense while later ones still need memory.
   for (std::uint64_t item = 0; item < 600; ++item) {
-    rows.keys.emplace_back(item > 300 && item % 50 == 0 ? std::string(item, 'k') : "large");
+    rows.keys.emplace_back(
+        item > 300 && item % 50 == 0 ? std::string(static_cast<std::size_t>(item), 'k') : "large");
     rows.items.push_back(item);
     if (item > 500 && item % 3 == 0) rows.keys.back() = "growing";
   }
@@ -269,7 +270,7 @@ TEST_CASE("keys that collide under one salt do not under another") {
   for (std::uint64_t key = 0, found = 0; found < 64; key += std::uint64_t{1} << 32) {
     if (rules::hash(key, salt) % crowds.size() != 0) continue;
     ++found;
-    ++crowds[rules::hash(key, other_salt) % crowds.size()];
+    ++crowds[static_cast<std::size_t>(rules::hash(key, other_salt)) % crowds.size()];
   }
   CHECK(std::ranges::max(crowds) < 8);
 }

@@ -21,7 +21,8 @@ template <class Key>
 Key key_numbered(std::uint64_t number) {
   if constexpr (std::same_as<Key, std::string>) {
     if (number == 0) return "";
-    return std::string(number % 7 * (number % 50), number % 2 == 0 ? '\0' : '\xe9') +
+    return std::string(static_cast<std::size_t>(number % 7 * (number % 50)),
+                       number % 2 == 0 ? '\0' : '\xe9') +
            std::to_string(number);
   } else if constexpr (std::same_as<Key, address>) {
     return {0x20, 1, static_cast<std::uint8_t>(number),     0, 0, 0, 0, 0, 0, 0, 0, 0,
