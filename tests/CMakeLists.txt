@@ -98,6 +98,9 @@ endif()
 
 cardinality_add_test(map SOURCES collections/map_test.cpp collections/stored_map_test.cpp
                      support/counted_heap.cpp)
+if(MINGW) # Its objects have room for only 10 MB of section names.
+  set_target_properties(map_test PROPERTIES UNITY_BUILD OFF)
+endif()
 
 if(CARDINALITY_STATISTICAL_TESTS)
   cardinality_add_test(statistics SOURCES statistics/accuracy_test.cpp statistics/hasher_matrix_test.cpp
