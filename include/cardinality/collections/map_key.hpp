@@ -46,9 +46,6 @@ concept array_key =
 template <class T>
 concept text_key = byte_range_item<T> && std::copyable<T> && requires(T text) { text.resize(0); };
 
-template <class T>
-concept key_bytes = c_string_item<T> || byte_range_item<T>;
-
 template <class Key>
 struct key_rules;
 
@@ -216,7 +213,7 @@ struct key_rules<Key> {
   static constexpr std::uint64_t type = key_type_of(key_sort::bytes, 0);
 
   template <class T>
-  static constexpr bool takes = key_bytes<T>;
+  static constexpr bool takes = text_or_bytes<T>;
 
   template <class T>
   static constexpr bool always_fits = true;

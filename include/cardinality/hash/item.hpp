@@ -56,7 +56,10 @@ concept byte_range_item =
            std::byte>;
 
 template <class T>
-concept bytes_item = !keyed_item<T> && (c_string_item<T> || byte_range_item<T>);
+concept text_or_bytes = c_string_item<T> || byte_range_item<T>;
+
+template <class T>
+concept bytes_item = !keyed_item<T> && text_or_bytes<T>;
 
 template <class T>
 using key_of = std::remove_cvref_t<std::invoke_result_t<item_key<T>, const T&>>;
@@ -114,8 +117,7 @@ constexpr std::uint64_t word_of(T value) noexcept {
 }
 
 /// The bytes that stand for a text or a block of bytes.
-template <class T>
-  requires c_string_item<T> || byte_range_item<T>
+template <text_or_bytes T>
 std::span<const std::byte> bytes_of(const T& value) {
   if constexpr (c_string_item<T> && std::is_bounded_array_v<T>) {
     std::size_t length = 0;
