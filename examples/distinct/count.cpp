@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <concepts>
 #include <optional>
-#include <stdexcept>
 #include <utility>
 
 #include "input/csv/read_tables.hpp"

@@ -36,10 +36,9 @@ class item_hasher {
     return {hash_(integer_in(value, type_))};
   }
 
-  /// Several are the tuple of their items.
+  /// Two or more are the tuple of their items.
   [[nodiscard]] cardinality::hashed_item operator()(
       std::span<const std::string_view> values) const {
-    if (values.size() == 1) return (*this)(values.front());
     std::uint64_t so_far = values.size();
     for (const std::string_view value : values)
       so_far = cardinality::detail::chained(hash_, so_far, (*this)(value).hash);

@@ -12,14 +12,17 @@ void check_memory(std::uint64_t bytes, cardinality::read_limit limit) {
 }
 
 void column_counter::add_rows(std::span<const std::string_view> values, std::size_t width) {
-  check_memory(std::uint64_t{width} * initial_.memory_usage(), limit_);
-  while (sketches.size() < width) sketches.push_back(initial_.clone());
+  if (sketches.empty()) {
+    check_memory(std::uint64_t{width} * initial_.memory_usage(), limit_);
+    while (sketches.size() < width)
+      sinks_.emplace_back(type_, *sketches.emplace_back(initial_.clone()));
+  }
   for (std::size_t column = 0; column < width; ++column) {
     column_.clear();
     for (std::size_t at = column; at < values.size(); at += width) {
       if (!nulls_.include(values[at])) column_.push_back(values[at]);
     }
-    item_sink(type_, *sketches[column]).add_lines(column_);
+    sinks_[column].add_lines(column_);
   }
 }
 

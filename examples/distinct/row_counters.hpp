@@ -54,6 +54,7 @@ class column_counter final : public row_sink {
   item_type type_;
   const null_values& nulls_;
   cardinality::read_limit limit_;
+  std::vector<item_sink> sinks_;
   std::vector<std::string_view> column_;
 };
 

@@ -35,6 +35,7 @@ void check_same(const sketch_map<Key, Sketch>& map, const std::map<Key, Sketch>&
 
   const auto all = map.estimates();
   CHECK(std::ranges::is_permutation(std::vector(all.begin(), all.end()), ranked));
+  CHECK(std::ranges::equal(map.keys(), all, {}, {}, &std::pair<Key, double>::first));
   std::ranges::sort(ranked, {},
                     [](const auto& each) { return std::pair(-each.second, each.first); });
   CHECK(map.top(ranked.size() + 1) == ranked);

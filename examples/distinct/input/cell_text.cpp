@@ -21,9 +21,7 @@ std::optional<std::string> decoded_by(TryDecode try_decode, std::string_view tex
 
 /// The row without the white space around it, and without what a client adds to a cell.
 std::string_view cell_in(std::string_view row) {
-  constexpr std::string_view white_space = " \t\r\n";
-  if (row.starts_with("\xef\xbb\xbf")) row.remove_prefix(3);  // Of a file that `cat` has joined on.
-  row = without_leading(white_space, row.substr(0, row.find_last_not_of(white_space) + 1));
+  row = cardinality::detail::trimmed_cell(row);
 
   // redis-cli numbers the values of a list.
   const std::string_view after_number = without_leading("0123456789", row);

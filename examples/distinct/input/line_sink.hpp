@@ -2,7 +2,9 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <ranges>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -38,6 +40,14 @@ inline std::string cited(std::string_view value) {
   if (value.size() <= length) return std::string("'").append(value).append("'");
   while (length > 57 && (value[length] & 0xc0) == 0x80) --length;  // Not within a character.
   return std::string("'").append(value.substr(0, length)).append("...'");
+}
+
+/// The names of some things, with commas between them.
+template <std::ranges::input_range Things, class Name = std::identity>
+std::string listed(const Things& things, Name name_of = {}) {
+  std::string list;
+  for (const auto& each : things) list.append(list.empty() ? "" : ", ").append(name_of(each));
+  return list;
 }
 
 /// What a message calls a separator.

@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "input/line_sink.hpp"
+
 namespace distinct {
 
 std::vector<sketch_format> all_formats() {
@@ -31,11 +33,6 @@ sketch_format format_named(const std::string& name) {
   throw std::runtime_error("no format is named \"" + name + "\"; there are " + format_names());
 }
 
-std::string format_names() {
-  std::string list;
-  for (const sketch_format format : all_formats())
-    list.append(list.empty() ? "" : ", ").append(format_name(format));
-  return list;
-}
+std::string format_names() { return listed(all_formats(), format_name); }
 
 }  // namespace distinct

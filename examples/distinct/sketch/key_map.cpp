@@ -1,5 +1,6 @@
 #include "sketch/key_map.hpp"
 
+#include <algorithm>
 #include <concepts>
 #include <deque>
 #include <ranges>
@@ -28,6 +29,11 @@ const Estimator& held_as(const any_estimator& any) {
   }
 }
 
+template <std::ranges::random_access_range View>
+std::ranges::range_value_t<View> element_of(View all, std::size_t number) {
+  return all[static_cast<std::ranges::range_difference_t<View>>(number)];
+}
+
 template <cardinality::estimator Estimator>
 class map_of final : public key_map {
  public:
@@ -51,9 +57,14 @@ class map_of final : public key_map {
   [[nodiscard]] std::size_t size() const override { return map_.size(); }
   [[nodiscard]] std::size_t memory_usage() const override { return map_.memory_usage(); }
 
+  [[nodiscard]] std::string key_at(std::size_t number) const override {
+    return element_of(map_.keys(), number);
+  }
   [[nodiscard]] key_count at(std::size_t number) const override {
-    auto all = map_.estimates();
-    return all[static_cast<std::ranges::range_difference_t<decltype(all)>>(number)];
+    return element_of(map_.estimates(), number);
+  }
+  [[nodiscard]] std::vector<key_count> top(std::size_t most) const override {
+    return map_.top(most);
   }
 
   [[nodiscard]] any_estimator sketch_for(std::string_view key) const override {
@@ -105,8 +116,16 @@ class martingale_map final : public key_map {
     return bytes;
   }
 
+  [[nodiscard]] std::string key_at(std::size_t number) const override { return keys_[number]; }
   [[nodiscard]] key_count at(std::size_t number) const override {
     return {keys_[number], sketches_.at(keys_[number]).estimate()};
+  }
+  [[nodiscard]] std::vector<key_count> top(std::size_t most) const override {
+    std::vector<key_count> all;
+    all.reserve(size());
+    for (const auto& [key, held] : sketches_) all.emplace_back(key, held.estimate());
+    keep_top(all, most);
+    return all;
   }
 
   [[nodiscard]] any_estimator sketch_for(std::string_view key) const override {
@@ -150,6 +169,13 @@ std::unique_ptr<key_map> map_for_kind(std::string_view name, Make make) {
 }
 
 }  // namespace
+
+void keep_top(std::vector<key_count>& counts, std::size_t most) {
+  std::ranges::sort(counts, [](const key_count& a, const key_count& b) {
+    return a.second != b.second ? a.second > b.second : a.first < b.first;
+  });
+  counts.resize(std::min(counts.size(), most));
+}
 
 std::unique_ptr<key_map> make_key_map(const any_estimator& model) {
   if (is_martingale(model.name())) return std::make_unique<martingale_map>(model);

@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include <cardinality/adaptors/any_estimator.hpp>
 
@@ -33,7 +34,11 @@ class key_map {
   [[nodiscard]] virtual std::size_t memory_usage() const = 0;
 
   /// Keys are numbered from 0, in no set order.
+  [[nodiscard]] virtual std::string key_at(std::size_t number) const = 0;
   [[nodiscard]] virtual key_count at(std::size_t number) const = 0;
+
+  /// As `sketch_map::top`.
+  [[nodiscard]] virtual std::vector<key_count> top(std::size_t most) const = 0;
 
   /// The sketch of a key that is there, and the union of all.
   [[nodiscard]] virtual cardinality::any_estimator sketch_for(std::string_view key) const = 0;
@@ -44,6 +49,9 @@ class key_map {
  private:
   cardinality::any_estimator model_;
 };
+
+/// Puts the largest estimates first, and ties by key, and keeps at most so many.
+void keep_top(std::vector<key_count>& counts, std::size_t most);
 
 /// A map with no keys.
 std::unique_ptr<key_map> make_key_map(const cardinality::any_estimator& model);

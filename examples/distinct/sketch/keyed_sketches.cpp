@@ -105,6 +105,7 @@ void keyed_sketches::measure(shard& home) {
 }
 
 void keyed_sketches::check_limit() {
+  if (limit_ == cardinality::read_limit::none()) return;
   for (const auto& each : shards_) measure(*each);
 }
 
@@ -126,8 +127,7 @@ void keyed_sketches::for_each(const std::function<void(const key_count&)>& visit
   for (std::uint32_t which = 0; which < shards_.size(); ++which) {
     const key_map& keys = *shards_[which]->keys;
     for (std::uint32_t number = 0; number < keys.size(); ++number) {
-      const auto after = borders.empty() ? borders.end()
-                                         : std::ranges::upper_bound(borders, keys.at(number).first);
+      const auto after = std::ranges::upper_bound(borders, keys.key_at(number));
       ranges[static_cast<std::size_t>(after - borders.begin())].push_back({which, number});
     }
   }
@@ -150,7 +150,7 @@ std::vector<std::string> keyed_sketches::sample_keys() const {
   std::size_t number = step;
   for (const auto& each : shards_) {
     for (; number < each->keys->size(); number += step)
-      sample.push_back(each->keys->at(number).first);
+      sample.push_back(each->keys->key_at(number));
     number -= each->keys->size();
   }
   std::ranges::sort(sample);
@@ -158,22 +158,10 @@ std::vector<std::string> keyed_sketches::sample_keys() const {
 }
 
 std::vector<key_count> keyed_sketches::top(std::size_t most) const {
-  const auto ahead = [](const key_count& a, const key_count& b) {
-    return a.second != b.second ? a.second > b.second : a.first < b.first;
-  };
-  std::vector<key_count> best;  // A heap, with the least of them in front.
-  for (const auto& each : shards_) {
-    for (std::size_t number = 0; number < each->keys->size(); ++number) {
-      key_count next = each->keys->at(number);
-      if (best.size() == most && (best.empty() || !ahead(next, best.front()))) continue;
-      best.push_back(std::move(next));
-      std::ranges::push_heap(best, ahead);
-      if (best.size() <= most) continue;
-      std::ranges::pop_heap(best, ahead);
-      best.pop_back();
-    }
-  }
-  std::ranges::sort_heap(best, ahead);
+  std::vector<key_count> best;
+  for (const auto& each : shards_)
+    std::ranges::move(each->keys->top(most), std::back_inserter(best));
+  keep_top(best, most);
   return best;
 }
 

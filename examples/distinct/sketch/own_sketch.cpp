@@ -200,7 +200,7 @@ class own_union final : public sketch_union {
     if (to.model().name() != from.model().name())
       check_union(from.size() * to.model().memory_usage(), options_.limit);
     for (std::size_t number = 0; number < from.size(); ++number) {
-      const std::string key = from.at(number).first;
+      const std::string key = from.key_at(number);
       to.merge(key, set_union(to.model(), from.sketch_for(key)));
     }
   }

@@ -2,6 +2,7 @@
 
 #include <sstream>
 
+#include "input/line_sink.hpp"
 #include "sketch/backends.hpp"
 
 namespace distinct {
@@ -22,12 +23,7 @@ std::unique_ptr<sketch> make_empty_union(load_options options) {
   return all->finish().whole;
 }
 
-std::string algorithm_names() {
-  std::string list;
-  for (const std::string_view name : own_algorithms())
-    list.append(list.empty() ? "" : ", ").append(name);
-  return list;
-}
+std::string algorithm_names() { return listed(own_algorithms()); }
 
 std::string_view size_name(std::string_view algorithm) {
   if (algorithm == "kmv") return "k";

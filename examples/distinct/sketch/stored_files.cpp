@@ -15,7 +15,7 @@
 #include "input/file.hpp"
 #include "input/keeping_buffer.hpp"
 #include "input/read_cells.hpp"
-#include "input/utf16.hpp"
+#include "input/text_file.hpp"
 #include "sketch/backends.hpp"
 #include "sketch/recognition.hpp"
 #include "sketch/wrapping.hpp"
@@ -89,11 +89,7 @@ class stored_reader final : private cell_sink {
       at_place(name_, [&] { read_value("", stored.get()); });
       return;
     }
-    const auto [mark_size, utf16] = detect_encoding(head, name_, newlines);
-    stored->skip(mark_size);
-    std::shared_ptr<source> text = stored;
-    if (utf16) text = std::make_shared<utf16_decoder>(stored, *utf16, name_);
-    read_cells(*text, name_, blank_lines, options_.limit.bytes(), *this);
+    read_cells(*text_of(stored, {}), name_, blank_lines, options_.limit.bytes(), *this);
   }
 
   stored_union finish() {

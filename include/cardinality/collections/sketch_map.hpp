@@ -196,16 +196,16 @@ class sketch_map {
   }
 
   /// The sketch that the items of all keys would have made.
-  [[nodiscard]] Sketch total() const { return united(0, keys().size()); }
+  [[nodiscard]] Sketch total() const { return united(0, table().size()); }
 
   /// The keys with the largest estimates, at most so many: largest first, and ties by key.
   [[nodiscard]] std::vector<std::pair<Key, double>> top(std::size_t most) const {
     using ranked = std::pair<double, detail::key_number>;
     const auto ahead = [this](const ranked& a, const ranked& b) {
-      return a.first != b.first ? a.first > b.first : keys().before(a.second, b.second);
+      return a.first != b.first ? a.first > b.first : table().before(a.second, b.second);
     };
     std::vector<ranked> best;  // A heap, with the least of them in front.
-    for (detail::key_number number = 0; number < keys().size() && most > 0; ++number) {
+    for (detail::key_number number = 0; number < table().size() && most > 0; ++number) {
       const ranked next{estimate_at(number), number};
       if (best.size() == most) {
         if (!ahead(next, best.front())) continue;
@@ -219,15 +219,23 @@ class sketch_map {
     std::vector<std::pair<Key, double>> found;
     found.reserve(best.size());
     for (const auto& [estimate, number] : best)
-      found.emplace_back(rules::unpack(keys()[number]), estimate);
+      found.emplace_back(rules::unpack(table()[number]), estimate);
     return found;
   }
 
-  /// A view of each key with its estimate, in no set order. A change to the map ends it.
+  /// A view of the keys, in no set order. A change to the map ends it.
+  [[nodiscard]] auto keys() const& {
+    return std::views::iota(detail::key_number{0}, table().size()) |
+           std::views::transform(
+               [this](detail::key_number number) { return rules::unpack(table()[number]); });
+  }
+  void keys() const&& = delete;
+
+  /// The same view, with the estimate of each key beside it.
   [[nodiscard]] auto estimates() const& {
-    return std::views::iota(detail::key_number{0}, keys().size()) |
+    return std::views::iota(detail::key_number{0}, table().size()) |
            std::views::transform([this](detail::key_number number) {
-             return std::pair<Key, double>(rules::unpack(keys()[number]), estimate_at(number));
+             return std::pair<Key, double>(rules::unpack(table()[number]), estimate_at(number));
            });
   }
 
@@ -246,7 +254,7 @@ class sketch_map {
   }
 
   /// The number of keys, whether there are none, and whether this is one.
-  [[nodiscard]] std::size_t size() const noexcept { return keys().size(); }
+  [[nodiscard]] std::size_t size() const noexcept { return table().size(); }
   [[nodiscard]] bool empty() const noexcept { return size() == 0; }
   template <key_for<Key> Like = Key>
   [[nodiscard]] bool contains(const Like& key) const {
@@ -292,8 +300,8 @@ class sketch_map {
   /// Whether size and hasher are the same, and the same keys have equal sketches.
   [[nodiscard]] friend bool operator==(const sketch_map& a, const sketch_map& b) {
     if (a.size() != b.size() || a.united(0, 0) != b.united(0, 0)) return false;
-    for (detail::key_number number = 0; number < a.keys().size(); ++number) {
-      const detail::key_number theirs = b.keys().find(a.keys()[number]);
+    for (detail::key_number number = 0; number < a.table().size(); ++number) {
+      const detail::key_number theirs = b.table().find(a.table()[number]);
       if (theirs == detail::no_key || !a.same_at(number, b, theirs)) return false;
     }
     return true;
@@ -305,7 +313,7 @@ class sketch_map {
   [[nodiscard]] state_type& state() noexcept { return state_.value; }
   [[nodiscard]] const state_type& state() const noexcept { return state_.value; }
   [[nodiscard]] const sets_type& sets() const noexcept { return state().sets; }
-  [[nodiscard]] const auto& keys() const noexcept { return state().keys; }
+  [[nodiscard]] const auto& table() const noexcept { return state().keys; }
 
   static detail::fault unfit_key() {
     return detail::failure(errc::invalid_argument, "the map's key type cannot hold this key");
@@ -319,7 +327,7 @@ class sketch_map {
 
   template <class Like>
   [[nodiscard]] detail::key_number number_of(const Like& key) const {
-    return rules::fits(key) ? keys().find(rules::pack(key)) : detail::no_key;
+    return rules::fits(key) ? table().find(rules::pack(key)) : detail::no_key;
   }
 
   [[nodiscard]] double estimate_at(detail::key_number number) const {

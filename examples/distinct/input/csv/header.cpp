@@ -87,9 +87,8 @@ std::size_t header::position_of(const std::string& wanted) const {
 
 std::string header::listed() const {
   constexpr std::size_t most = 100;
-  std::string list;
-  for (const std::string& name : std::span(names_).first(std::min(names_.size(), most)))
-    list.append(list.empty() ? "" : ", ").append(cited(name));
+  std::string list =
+      distinct::listed(std::span(names_).first(std::min(names_.size(), most)), cited);
   if (names_.size() > most) list += " and " + std::to_string(names_.size() - most) + " more";
   return list;
 }

@@ -1,7 +1,5 @@
 #include "input/csv/row_splitter.hpp"
 
-#include <algorithm>
-
 #include "input/line_sink.hpp"
 
 namespace distinct {
