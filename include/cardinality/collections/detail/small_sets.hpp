@@ -245,7 +245,9 @@ class small_sets {
 
   template <class Make>
   static auto for_each_tier(Make make) {
-    return std::array{make(0), make(1), make(2), make(3), make(4)};
+    // If one in a braced list throws, GCC 11 does not destroy those before it.
+    const auto gather = [](auto... made) { return std::array{std::move(made)...}; };
+    return gather(make(0), make(1), make(2), make(3), make(4));
   }
 
   [[nodiscard]] owner_array& owners_of(unsigned tier) noexcept { return owners_[tier - 1]; }
