@@ -47,6 +47,7 @@ void register_textbook_cases();
 void register_growth_cases();
 void register_grouped_cases();
 void register_map_cases();
+void register_column_cases();
 void register_choice_cases();
 
 }  // namespace bench

@@ -13,6 +13,7 @@ int main(int argc, char** argv) {
   bench::register_growth_cases();
   bench::register_grouped_cases();
   bench::register_map_cases();
+  bench::register_column_cases();
   bench::register_choice_cases();
   bench::run_and_report();
   benchmark::Shutdown();

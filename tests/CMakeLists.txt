@@ -59,8 +59,8 @@ endfunction()
 
 set(core_sources
   adaptors/adaptor_test.cpp
+  columns/grouped_test.cpp
   estimators/bitmap_test.cpp
-  estimators/grouped_test.cpp
   estimators/history_test.cpp
   estimators/hyperloglog_test.cpp
   estimators/kmv_test.cpp
@@ -98,8 +98,9 @@ endif()
 
 cardinality_add_test(map SOURCES collections/map_test.cpp collections/stored_map_test.cpp
                      support/counted_heap.cpp)
+cardinality_add_test(columns SOURCES columns/arrow_test.cpp columns/nullable_test.cpp)
 if(MINGW) # Its objects have room for only 10 MB of section names.
-  set_target_properties(map_test PROPERTIES UNITY_BUILD OFF)
+  set_target_properties(map_test columns_test PROPERTIES UNITY_BUILD OFF)
 endif()
 
 if(CARDINALITY_STATISTICAL_TESTS)

@@ -14,6 +14,8 @@
 #include <cardinality/adaptors/observed.hpp>
 #include <cardinality/adaptors/synchronized.hpp>
 #include <cardinality/collections/sketch_map.hpp>
+#include <cardinality/columns/nullable.hpp>
+#include <cardinality/columns/text_column.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/error.hpp>
 #include <cardinality/estimators/adaptive_counting.hpp>

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include <cardinality/adaptors/synchronized.hpp>
-#include <cardinality/estimators/add_grouped.hpp>
-#include <cardinality/estimators/hash_items.hpp>
+#include <cardinality/columns/add_grouped.hpp>
+#include <cardinality/columns/hash_items.hpp>
 #include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/hash/hashed_item.hpp>
 #include <cardinality/io/streams.hpp>

@@ -296,5 +296,16 @@ TEST_CASE("hash_and_filter keeps exactly the hashes without a masked bit, in ord
     vector.resize(simd::hash_and_filter(std::span(words), hash, mask, vector.data()));
     scalar.resize(simd::hash_and_filter<simd::scalar>(std::span(words), hash, mask, scalar.data()));
     REQUIRE((vector == scalar && vector == expected));
+
+    const auto wanted = testing::random_words(length / 64 + 1, 6);
+    expected.clear();
+    for (std::size_t i = 0; i < length; ++i) {
+      if ((hash(words[i]) & mask) == 0 && (wanted[i / 64] >> i % 64 & 1) != 0)
+        expected.push_back(hash(words[i]));
+    }
+    vector.resize(length);
+    vector.resize(
+        simd::hash_and_filter(std::span(words), hash, mask, vector.data(), wanted.data()));
+    REQUIRE((vector == expected));
   }
 }

@@ -16,19 +16,23 @@ namespace cardinality {
 
 namespace detail {
 
-/// Stands for an iterator that lives elsewhere, and counts its steps.
-template <std::input_iterator Iterator>
+/// Stands for an iterator that lives elsewhere, and counts the items that it passes.
+template <std::input_iterator Iterator, bool Nullable>
 struct counting_iterator {
   using value_type = std::iter_value_t<Iterator>;
   using difference_type = std::iter_difference_t<Iterator>;
 
   Iterator* position;
-  std::size_t* steps;
+  std::size_t* items;
 
   decltype(auto) operator*() const { return **position; }
   counting_iterator& operator++() {
+    if constexpr (Nullable) {
+      *items += (**position).has_value() ? 1U : 0U;
+    } else {
+      ++*items;
+    }
     ++*position;
-    ++*steps;
     return *this;
   }
   void operator++(int) { ++*this; }
@@ -39,8 +43,8 @@ template <class Sentinel>
 struct counting_sentinel {
   Sentinel end;
 
-  template <class Iterator>
-  bool operator==(const counting_iterator<Iterator>& counted) const {
+  template <class Iterator, bool Nullable>
+  bool operator==(const counting_iterator<Iterator, Nullable>& counted) const {
     return *counted.position == end;
   }
 };
@@ -181,13 +185,18 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
   template <class Range>
   void take_range(Range& items) {
     std::size_t length = 0;
-    if constexpr (std::ranges::sized_range<Range>) {
+    if constexpr (detail::dynamic_column<Range> || detail::has_validity<Range>) {
+      const auto& rows = detail::rows_in<true>(items, detail::length_of(items));
+      for (std::size_t row = 0; row < rows.size(); ++row) length += rows.is_valid(row) ? 1U : 0U;
+      parts_.value.add_range(items);
+    } else if constexpr (std::ranges::sized_range<Range> && !detail::nullable_items<Range>) {
       length = static_cast<std::size_t>(std::ranges::size(items));
       parts_.value.add_range(items);
     } else {
       auto position = std::ranges::begin(items);
       parts_.value.add_range(std::ranges::subrange(
-          detail::counting_iterator<decltype(position)>{&position, &length},
+          detail::counting_iterator<decltype(position), detail::nullable_items<Range>>{&position,
+                                                                                       &length},
           detail::counting_sentinel<std::ranges::sentinel_t<Range>>{std::ranges::end(items)}));
     }
     listener().on_add(length);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -17,28 +16,17 @@
 #include <vector>
 
 #include <cardinality/collections/detail/held_sketches.hpp>
+#include <cardinality/collections/detail/map_feeder.hpp>
 #include <cardinality/collections/detail/map_state.hpp>
 #include <cardinality/collections/detail/small_sets.hpp>
 #include <cardinality/collections/map_key.hpp>
+#include <cardinality/columns/detail/columns.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
-#include <cardinality/estimators/detail/columns.hpp>
 #include <cardinality/estimators/sparse.hpp>
 
 namespace cardinality {
 namespace detail {
-
-template <class R, class Key>
-concept key_column_for =
-    std::ranges::forward_range<R> && key_for<std::ranges::range_value_t<R>, Key>;
-
-/// Whether the keys of a column can be packed a batch at a time. A packed text may borrow, and so
-/// must not come from a temporary.
-template <class R, class Key>
-concept lasting_keys =
-    !text_key<Key> || std::is_lvalue_reference_v<std::ranges::range_reference_t<R>> ||
-    std::is_pointer_v<std::ranges::range_value_t<R>> ||
-    std::ranges::borrowed_range<std::ranges::range_value_t<R>>;
 
 template <class Sketch>
 void merge_set(Sketch& target, const Sketch& set) {
@@ -106,41 +94,13 @@ class sketch_map {
                      [&](detail::key_number number) { state().sets.add(number, hash); });
   }
 
-  /// Does `add(keys[i], items[i])` for each row i, only sooner. It refuses columns of unequal
-  /// lengths.
+  /// Does `add(keys[i], items[i])` for each row i, only sooner. It skips a row whose key or item is
+  /// NULL, and refuses columns of unequal lengths.
   template <detail::key_column_for<Key> Keys, detail::item_column Items>
   void add_range(Keys&& keys, Items&& items) {
-    using like = std::ranges::range_value_t<Keys>;
-    std::size_t rows = detail::common_length(items, keys, "keys");
-    if constexpr (!rules::template always_fits<like>) {
-      const std::size_t row = detail::count_while(std::ranges::begin(keys), rows,
-                                                  [](const like& key) { return rules::fits(key); });
-      if (row < rows)
-        detail::fail(errc::invalid_argument, "row ", row,
-                     " has a key that the map's key type cannot hold");
-    }
-    auto key = std::ranges::begin(keys);
-    auto value = std::ranges::begin(items);
-    if constexpr (detail::lasting_keys<Keys, Key>) {
-      std::array<typename rules::packed, detail::batch_size> batch;
-      std::array<std::uint64_t, detail::batch_size> hashes;
-      for (std::size_t count = 0; rows > 0; rows -= count) {
-        count = std::min<std::size_t>(rows, detail::batch_size);
-        for (std::size_t row = 0; row < count; ++row, ++key) {
-          if constexpr (std::contiguous_iterator<decltype(key)>) {
-            detail::simd::prefetch_ahead(std::to_address(key));
-          }
-          batch[row] = rules::pack(static_cast<const like&>(*key));
-        }
-        value = detail::hash_next<detail::simd::narrow>(hash_function(), std::move(value),
-                                                        {hashes.data(), count});
-        state().fill_batch({batch.data(), count},
-                           [&](auto numbers) { state().sets.add(numbers, hashes.data()); });
-      }
-    } else {
-      for (; rows > 0; --rows, ++key, ++value)
-        add<like, std::ranges::range_value_t<Items>>(*key, *value);
-    }
+    const std::size_t rows = detail::common_length(items, keys, "keys");
+    const hasher_type& hash = hash_function();
+    detail::map_feeder<Key, sets_type, hasher_type>(state(), hash).add(keys, items, rows);
   }
 
   /// Adds all that another map has seen. It refuses another size or hasher.

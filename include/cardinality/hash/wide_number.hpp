@@ -22,6 +22,10 @@ struct wide_number {
   [[nodiscard]] constexpr bool fits_a_word() const noexcept {
     return divisor == 1 && high == (is_signed ? 0 - (low >> 63) : 0);
   }
+
+  [[nodiscard]] constexpr wide_number negated() const noexcept {
+    return {0 - low, ~high + (low == 0 ? 1 : 0), is_signed, divisor};
+  }
 };
 
 template <class T>
@@ -88,6 +92,12 @@ constexpr std::uint64_t high_product(std::uint64_t a, std::uint64_t b) noexcept 
 #endif
 }
 
+/// The product of two magnitudes, with a sign.
+constexpr wide_number signed_product(bool negative, std::uint64_t a, std::uint64_t b) noexcept {
+  const wide_number product{a * b, high_product(a, b)};
+  return negative ? product.negated() : product;
+}
+
 /// The nanoseconds of a duration, exactly. The tick of a clock differs between platforms, so equal
 /// times must be one item whatever their unit.
 template <whole_duration T>
@@ -104,10 +114,9 @@ constexpr wide_number wide_number_of(T time) noexcept {
     ticks /= common;
     divisor /= common;
   }
-  const std::uint64_t low = ticks * factor;
-  const std::uint64_t high = high_product(ticks, factor);
-  if (!negative) return {low, high, true, divisor};
-  return {0 - low, ~high + (low == 0 ? 1 : 0), true, divisor};
+  wide_number nanoseconds = signed_product(negative, ticks, factor);
+  nanoseconds.divisor = divisor;
+  return nanoseconds;
 }
 
 template <wide_nanoseconds T>

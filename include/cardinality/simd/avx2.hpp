@@ -72,10 +72,11 @@ struct words {
                          joined);
   }
 
-  std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
+  std::size_t store_unmasked(std::uint64_t* to, words mask, unsigned wanted) const noexcept {
     const __m256i unmasked =
         _mm256_cmpeq_epi64(_mm256_and_si256(bits, mask.bits), _mm256_setzero_si256());
-    const auto kept = static_cast<unsigned>(_mm256_movemask_pd(_mm256_castsi256_pd(unmasked)));
+    const auto kept =
+        static_cast<unsigned>(_mm256_movemask_pd(_mm256_castsi256_pd(unmasked))) & wanted;
     const words order = load(avx2_compress_orders[kept].data());
     words(_mm256_permutevar8x32_epi32(bits, order.bits)).store(to);
     return static_cast<std::size_t>(std::popcount(kept));

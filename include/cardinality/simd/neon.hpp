@@ -57,11 +57,12 @@ struct neon {
       vst1_u8(first + 4, vreinterpret_u8_u64(last));
     }
 
-    std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
-      const uint64x2_t kept = vshrq_n_u64(vceqzq_u64(vandq_u64(bits, mask.bits)), 63);
+    std::size_t store_unmasked(std::uint64_t* to, words mask, unsigned wanted) const noexcept {
+      const uint64x2_t unmasked = vceqzq_u64(vandq_u64(bits, mask.bits));
+      const std::size_t first = vgetq_lane_u64(unmasked, 0) & wanted & 1;
       store(to);
-      to[vgetq_lane_u64(kept, 0)] = vgetq_lane_u64(bits, 1);
-      return vaddvq_u64(kept);
+      to[first] = vgetq_lane_u64(bits, 1);
+      return first + (vgetq_lane_u64(unmasked, 1) & wanted >> 1 & 1);
     }
 
     friend words operator+(words a, words b) noexcept { return vaddq_u64(a.bits, b.bits); }

@@ -61,11 +61,11 @@ struct scalar {
       detail::store_little(to + 4, bits >> 32, 2);
     }
 
-    /// Stores side by side the lanes that have no bit of `mask`, and returns their number. It may
-    /// write a whole vector.
-    std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
+    /// Stores side by side the lanes that have no bit of `mask`, and whose own bit of `wanted` is
+    /// set, and returns their number. It may write a whole vector.
+    std::size_t store_unmasked(std::uint64_t* to, words mask, unsigned wanted) const noexcept {
       *to = bits;
-      return (bits & mask.bits) == 0 ? 1 : 0;
+      return ((bits & mask.bits) == 0 ? 1U : 0U) & wanted;
     }
 
     friend words operator+(words a, words b) noexcept { return {a.bits + b.bits}; }

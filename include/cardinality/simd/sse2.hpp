@@ -56,10 +56,10 @@ struct sse2 {
       _mm_storel_epi64(reinterpret_cast<__m128i*>(to + 4), last);
     }
 
-    std::size_t store_unmasked(std::uint64_t* to, words mask) const noexcept {
+    std::size_t store_unmasked(std::uint64_t* to, words mask, unsigned wanted) const noexcept {
       const __m128i halves = _mm_cmpeq_epi32(_mm_and_si128(bits, mask.bits), _mm_setzero_si128());
       const __m128i both = _mm_and_si128(halves, _mm_slli_epi64(halves, 32));
-      const auto kept = static_cast<std::size_t>(_mm_movemask_pd(_mm_castsi128_pd(both)));
+      const auto kept = static_cast<std::size_t>(_mm_movemask_pd(_mm_castsi128_pd(both))) & wanted;
       store(to);
       _mm_storel_epi64(reinterpret_cast<__m128i*>(to + (kept & 1)), _mm_srli_si128(bits, 8));
       return kept - (kept >> 1);

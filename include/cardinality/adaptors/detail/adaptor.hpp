@@ -6,8 +6,8 @@
 #include <string_view>
 #include <utility>
 
+#include <cardinality/columns/detail/block_feeder.hpp>
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/block_feeder.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/states/size_checks.hpp>

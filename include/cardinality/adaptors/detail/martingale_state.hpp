@@ -6,7 +6,7 @@
 #include <utility>
 
 #include <cardinality/concepts.hpp>
-#include <cardinality/estimators/detail/access.hpp>
+#include <cardinality/detail/access.hpp>
 #include <cardinality/registers/history.hpp>
 #include <cardinality/states/concepts.hpp>
 #include <cardinality/storage/algorithms.hpp>

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include <cardinality/collections/detail/key_table.hpp>
-#include <cardinality/estimators/detail/row_feeder.hpp>
+#include <cardinality/columns/detail/row_feeder.hpp>
 #include <cardinality/estimators/detail/sketch_traits.hpp>
 #include <cardinality/hash/hashed_item.hpp>
 #include <cardinality/storage/chunked_array.hpp>

@@ -7,9 +7,9 @@
 #include <type_traits>
 #include <utility>
 
+#include <cardinality/columns/detail/block_feeder.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
-#include <cardinality/estimators/detail/block_feeder.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/registers/likelihood_count.hpp>
@@ -162,11 +162,11 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
 
   template <class Range>
   constexpr void take_range(Range& items) {
-    if (std::is_constant_evaluated()) {
-      for (auto&& value : items) take_item<std::ranges::range_value_t<Range>>(value);
-    } else {
-      feed(known_length(items), [&](auto& feeder) { feeder.add_items(hash_function(), items); });
+    if constexpr (!dynamic_column<Range>) {
+      if (std::is_constant_evaluated())
+        return for_each_item(items, [this](const item_in<Range>& value) { take_item(value); });
     }
+    feed(known_length(items), [&](auto& feeder) { feeder.add_items(hash_function(), items); });
   }
 
   constexpr void take_hash(std::uint64_t hash) { state_.value.insert(hash); }

@@ -7,36 +7,18 @@
 #include <ranges>
 #include <system_error>
 
+#include <cardinality/columns/detail/columns.hpp>
+#include <cardinality/columns/detail/rows.hpp>
+#include <cardinality/detail/access.hpp>
 #include <cardinality/detail/fault.hpp>
-#include <cardinality/estimators/detail/access.hpp>
 #include <cardinality/estimators/detail/sketch_traits.hpp>
 #include <cardinality/estimators/detail/slips.hpp>
-#include <cardinality/hash/hashed_item.hpp>
+#include <cardinality/hash/foreign_hash.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/math/bounds.hpp>
 #include <cardinality/storage/assignment.hpp>
 
 namespace cardinality::detail {
-
-template <class H>
-concept foreign_hasher = H::foreign;
-
-/// An item that another system's hasher takes, directly or through its `item_key`, or has taken.
-template <class T, class Hasher>
-concept foreign_item =
-    std::same_as<T, hashed_item> || (!keyed_item<T> && std::invocable<const Hasher&, const T&>) ||
-    (keyed_item<T> && std::invocable<const Hasher&, const key_of<T>&>);
-
-template <foreign_hasher Hasher, foreign_item<Hasher> Item>
-auto foreign_hash(const Hasher& hash, const Item& value) {
-  if constexpr (std::same_as<Item, hashed_item>) {
-    return value.hash;
-  } else if constexpr (keyed_item<Item>) {
-    return hash(item_key<Item>{}(value));
-  } else {
-    return hash(value);
-  }
-}
 
 template <class T, class Hasher>
 concept hashable_by = !foreign_hasher<Hasher> || foreign_item<T, Hasher>;
@@ -45,7 +27,23 @@ template <class T, class Hasher>
 concept item_for = item<T> && hashable_by<T, Hasher>;
 
 template <class R, class Hasher>
-concept range_for = item_range<R> && hashable_by<std::ranges::range_value_t<R>, Hasher>;
+concept range_for =
+    dynamic_column<R> || (std::ranges::input_range<R> && item_for<item_in<R>, Hasher>);
+
+/// Another system's rules go by the type, so its sketch gets a dynamic column as a plain range.
+template <foreign_hasher Hasher, class Sketch, row_source Rows>
+void take_typed(Sketch& sketch, const Rows& rows) {
+  rows.visit([&]<class Read>([[maybe_unused]] Read read) {
+    if constexpr (foreign_item<value_read_by<Read>, Hasher>) {
+      auto items = std::views::iota(std::size_t{0}, rows.size()) |
+                   std::views::filter([&rows](std::size_t row) { return rows.is_valid(row); }) |
+                   std::views::transform(read);
+      access::take_range(sketch, items);
+    } else {
+      refuse_type(rows, "the items of this sketch");
+    }
+  });
+}
 
 /// `Derived` has `take_item`, `take_range`, `take_hash`, `estimate()` and, if it can be merged
 /// into, `fault merge_or_refuse(other)`.
@@ -61,11 +59,16 @@ class estimator_interface {
     access::take_item(self(), value);
   }
 
-  /// Counts each item of a range, with the same result as `add` in a loop, only sooner.
+  /// Counts each item of a range, with the same result as `add` in a loop, only sooner. It skips
+  /// NULLs.
   template <range_for<Hasher> Range>
     requires(!claims_library_kind<Hasher> && !text_range<Range>)
   constexpr void add_range(Range&& items) {
-    access::take_range(self(), items);
+    if constexpr (foreign_hasher<Hasher> && dynamic_column<Range>) {
+      take_typed<Hasher>(self(), access::rows(items));
+    } else {
+      access::take_range(self(), items);
+    }
   }
 
   /// Counts a ready-made hash, all 64 bits of which must be uniformly distributed.

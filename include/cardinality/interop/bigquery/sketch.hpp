@@ -134,7 +134,7 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::bigquery
 
   template <class Range>
   void take_range(Range& items) {
-    constexpr value_type type = type_of<std::ranges::range_value_t<Range>>();
+    constexpr value_type type = type_of<detail::item_in<Range>>();
     detail::fail_on(state().type_mismatch(type, errc::invalid_argument));
     add_many(type, [&] { return foreign_estimator::take_range(items); });
   }

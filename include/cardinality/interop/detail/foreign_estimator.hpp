@@ -7,8 +7,8 @@
 #include <span>
 #include <utility>
 
+#include <cardinality/columns/detail/block_feeder.hpp>
 #include <cardinality/detail/fault.hpp>
-#include <cardinality/estimators/detail/block_feeder.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/states/size_checks.hpp>
@@ -105,10 +105,10 @@ class foreign_estimator : public detail_lookup_base, public estimator_interface<
   std::uint64_t take_range(Range& items) {
     std::uint64_t count = 0;
     insert_all_or_none(state_.value, known_length(items), [&](auto& sink) {
-      for (auto&& value : items) {
-        sink.insert(key_for<std::ranges::range_value_t<Range>>(value));
+      for_each_item(items, [&](const item_in<Range>& value) {
+        sink.insert(this->key_for(value));
         ++count;
-      }
+      });
     });
     return count;
   }

@@ -12,9 +12,10 @@
 #include <type_traits>
 #include <utility>
 
+#include <cardinality/columns/detail/columns.hpp>
+#include <cardinality/columns/detail/hash_rows.hpp>
+#include <cardinality/detail/access.hpp>
 #include <cardinality/detail/attributes.hpp>
-#include <cardinality/estimators/detail/access.hpp>
-#include <cardinality/estimators/detail/columns.hpp>
 #include <cardinality/simd/hints.hpp>
 #include <cardinality/states/concepts.hpp>
 

@@ -17,6 +17,16 @@ struct access {
     return sketch.state_.value;
   }
 
+  template <class Column>
+  static auto rows(const Column& column) noexcept -> decltype((column.rows_)) {
+    return column.rows_;
+  }
+
+  template <class Column>
+  static auto validity(const Column& column) noexcept -> decltype(column.validity_) {
+    return column.validity_;
+  }
+
   template <class Adaptor, class Call>
   static auto read(const Adaptor& adaptor, Call call) {
     return adaptor.read(call);

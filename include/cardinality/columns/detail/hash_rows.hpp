@@ -1,53 +1,42 @@
 #pragma once
 
-// What the calls on the columns of a table share.
+// Many items into as many hashes.
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
 #include <memory>
+#include <ranges>
 #include <span>
-#include <string_view>
 #include <utility>
 
-#include <cardinality/detail/fault.hpp>
-#include <cardinality/estimators/detail/block_feeder.hpp>
+#include <cardinality/columns/detail/rows.hpp>
+#include <cardinality/concepts.hpp>
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/hash/item.hpp>
+#include <cardinality/hash/splitmix64.hpp>
 #include <cardinality/simd/filter.hpp>
 
 namespace cardinality::detail {
 
-/// A range of items whose length can be checked before it is read.
-template <class R>
-concept item_column =
-    item_range<R> && (std::ranges::forward_range<R> || std::ranges::sized_range<R>);
+inline constexpr std::size_t block_size = 256;
+using word_block = std::array<std::uint64_t, block_size>;
 
-/// The number of rows, or an error if a column that a message calls `name` has another.
-template <item_column Items, std::ranges::range Other>
-std::size_t common_length(Items& items, Other& other, std::string_view name) {
-  const auto rows = static_cast<std::size_t>(std::ranges::distance(items));
-  const auto others = static_cast<std::size_t>(std::ranges::distance(other));
-  if (rows != others)
-    fail(errc::invalid_argument, "there are ", rows, " items but ", others, " ", name);
-  return rows;
-}
+template <class Item, class Hasher>
+concept hashed_in_vectors = word_item<Item> && hashes_words_by_splitmix64<Hasher>;
 
-/// The position of the first of so many values for which `holds` is false, or else their number.
-template <std::forward_iterator Iterator, class Holds>
-std::size_t count_while(Iterator next, std::size_t most, Holds holds) {
-  std::size_t count = 0;
-  if constexpr (std::random_access_iterator<Iterator>) {
-    // Compilers use vectors for a loop that has a fixed length and no branch.
-    for (constexpr int step = 32; count + step <= most; count += step, next += step) {
-      unsigned failed = 0;
-      for (int i = 0; i < step; ++i) failed |= holds(next[i]) ? 0U : 1U;
-      if (failed != 0) break;
-    }
-  }
-  for (; count < most && holds(*next); ++next) ++count;
-  return count;
-}
+template <hasher Hasher, item Item>
+struct item_to_hash {
+  Hasher hash;
+  std::uint64_t operator()(const Item& value) const { return cardinality::hash_item(hash, value); }
+};
+
+template <word_item Item>
+struct item_to_word {
+  std::uint64_t operator()(Item value) const noexcept { return word_of(value); }
+};
 
 /// Writes `to_word` of so many items, from `next` on, and returns the position after them.
 template <std::input_iterator Iterator, class ToWord>
@@ -84,6 +73,16 @@ Iterator hash_next(const Hasher& hash, Iterator next, std::span<std::uint64_t> h
     }
   }
   return write_words(std::move(next), item_to_hash<Hasher, value>{hash}, hashes);
+}
+
+/// Writes the hashes of some valid rows.
+template <hasher Hasher, row_source Items>
+CARDINALITY_DETAIL_APART void hash_rows(const Hasher& hash, const Items& items, selection rows,
+                                        std::uint64_t* hashes) {
+  items.visit([&](auto read) {
+    const auto values = rows | std::views::transform(read);
+    hash_next<simd::narrow>(hash, values.begin(), {hashes, rows.size()});
+  });
 }
 
 }  // namespace cardinality::detail

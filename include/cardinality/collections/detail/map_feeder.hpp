@@ -1,0 +1,134 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <memory>
+#include <ranges>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+#include <cardinality/collections/detail/map_state.hpp>
+#include <cardinality/collections/map_key.hpp>
+#include <cardinality/columns/detail/columns.hpp>
+#include <cardinality/columns/detail/hash_rows.hpp>
+#include <cardinality/columns/detail/rows.hpp>
+#include <cardinality/detail/attributes.hpp>
+#include <cardinality/detail/fault.hpp>
+#include <cardinality/simd/hints.hpp>
+
+namespace cardinality::detail {
+
+template <class R, class Key>
+concept key_column_for =
+    dynamic_column<R> || (std::ranges::forward_range<R> && key_for<key_in<R>, Key>);
+
+/// Whether keys that are read as this can be packed a batch at a time. A packed text may borrow,
+/// and so must not come from a temporary.
+template <class Reference, class Key>
+concept lasting_key = !text_key<Key> || std::is_lvalue_reference_v<Reference> ||
+                      std::is_pointer_v<std::remove_cvref_t<Reference>> ||
+                      std::ranges::borrowed_range<std::remove_cvref_t<Reference>>;
+
+/// Adds two columns to a map, a batch of rows at a time. It checks all keys before it adds any.
+template <map_key Key, class Sets, hasher Hasher>
+class map_feeder {
+ public:
+  map_feeder(map_state<Key, Sets>& state, const Hasher& hash) noexcept
+      : state_(state), hash_(hash) {}
+
+  template <key_column_for<Key> Keys, item_column Items>
+  void add(Keys& keys, Items& items, std::size_t rows) {
+    if constexpr (full_keys<Keys> && full_items<Items>) {
+      add_all(std::ranges::begin(keys), std::ranges::begin(items), rows);
+    } else {
+      add_valid(rows_in<nullable_keys<Keys>>(keys, rows),
+                rows_in<nullable_items<Items>>(items, rows));
+    }
+  }
+
+ private:
+  using rules = key_rules<Key>;
+  using hash_batch = std::array<std::uint64_t, batch_size>;
+
+  template <std::forward_iterator KeyAt, std::input_iterator ItemAt>
+  void add_all(KeyAt key, ItemAt value, std::size_t rows) {
+    using like = std::iter_value_t<KeyAt>;
+    if constexpr (!rules::template always_fits<like>)
+      refuse_if_below(count_while(key, rows, [](const like& each) { return rules::fits(each); }),
+                      rows);
+    hash_batch hashes;
+    for (std::size_t count = 0; rows > 0; rows -= count) {
+      count = std::min<std::size_t>(rows, batch_size);
+      value = hash_next<simd::narrow>(hash_, std::move(value), {hashes.data(), count});
+      key = add_hashed(std::move(key), {hashes.data(), count});
+    }
+  }
+
+  template <row_source Keys, row_source Items>
+  void add_valid(const Keys& keys, const Items& items) {
+    keys.visit([&]<class Read>([[maybe_unused]] Read read) {
+      if constexpr (key_for<value_read_by<Read>, Key>) {
+        this->add_valid(keys, read, items);
+      } else {
+        refuse_type(keys, text_key<Key> || array_key<Key> ? "the keys of a map of texts or bytes"
+                                                          : "the keys of a map of integers");
+      }
+    });
+  }
+
+  template <row_source Keys, class Read, row_source Items>
+  void add_valid(const Keys& keys, Read read, const Items& items) {
+    if constexpr (!rules::template always_fits<value_read_by<Read>>) {
+      const auto fits = [&read](std::size_t row) { return rules::fits(read(row)); };
+      refuse_if_below(first_failing(keys, items, fits), keys.size());
+    }
+    const auto add_some = [&](selection rows) {
+      hash_batch hashes;
+      hash_rows(hash_, items, rows, hashes.data());
+      const auto some_keys = rows | std::views::transform(read);
+      add_hashed(some_keys.begin(), {hashes.data(), rows.size()});
+    };
+    for_each_selection<batch_size>(add_some, keys, items);
+  }
+
+  static void refuse_if_below(std::size_t unfit_row, std::size_t rows) {
+    if (unfit_row < rows)
+      fail(errc::invalid_argument, "row ", unfit_row,
+           " has a key that the map's key type cannot hold");
+  }
+
+  /// Takes a key for each hash, and returns the position after them.
+  template <std::forward_iterator KeyAt>
+  KeyAt add_hashed(KeyAt key, std::span<const std::uint64_t> hashes) {
+    using like = std::iter_value_t<KeyAt>;
+    if constexpr (lasting_key<std::iter_reference_t<KeyAt>, Key>) {
+      std::array<typename rules::packed, batch_size> batch;
+      for (std::size_t row = 0; row < hashes.size(); ++row, ++key) {
+        if constexpr (std::contiguous_iterator<KeyAt>) simd::prefetch_ahead(std::to_address(key));
+        batch[row] = rules::pack(static_cast<const like&>(*key));
+      }
+      add_packed({batch.data(), hashes.size()}, hashes.data());
+    } else {
+      for (const std::uint64_t hash : hashes) {
+        state_.fill_one(rules::pack(static_cast<const like&>(*key)),
+                        [&](key_number number) { state_.sets.add(number, hash); });
+        ++key;
+      }
+    }
+    return key;
+  }
+
+  CARDINALITY_DETAIL_APART void add_packed(std::span<const typename rules::packed> keys,
+                                           const std::uint64_t* hashes) {
+    state_.fill_batch(keys, [&](auto numbers) { state_.sets.add(numbers, hashes); });
+  }
+
+  map_state<Key, Sets>& state_;
+  const Hasher& hash_;
+};
+
+}  // namespace cardinality::detail

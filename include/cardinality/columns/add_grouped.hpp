@@ -1,0 +1,129 @@
+#pragma once
+
+// A GROUP BY, a batch of rows at a time.
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <limits>
+#include <memory>
+#include <type_traits>
+#include <utility>
+
+#include <cardinality/columns/detail/columns.hpp>
+#include <cardinality/columns/detail/row_feeder.hpp>
+#include <cardinality/detail/fault.hpp>
+
+namespace cardinality {
+namespace detail {
+
+/// A reference to a sketch that takes such an item.
+template <class Reference, class Item>
+concept takes_item = requires(Reference sketch, const Item& value) { sketch.add(value); };
+
+template <class Reference, class Items>
+concept takes_items_of = std::is_lvalue_reference_v<Reference> &&
+                         (dynamic_column<Items> || takes_item<Reference, item_in<Items>>);
+
+template <class R>
+concept index_column = std::ranges::forward_range<R> && std::integral<key_in<R>>;
+
+template <class Pointer>
+bool is_null([[maybe_unused]] const Pointer& pointer) {
+  if constexpr (requires { pointer != nullptr; }) {
+    return !(pointer != nullptr);
+  } else {
+    return false;
+  }
+}
+
+template <row_source Groups, class GroupIn, row_source Items, class SketchAt>
+void add_valid_rows(const Groups& groups, GroupIn group_in, const Items& items,
+                    SketchAt sketch_at) {
+  using sketch = decltype(*sketch_at(group_in(0)));
+  items.visit([&]<class Read>([[maybe_unused]] Read read) {
+    if constexpr (takes_item<sketch, value_read_by<Read>>) {
+      const auto add = [&](selection rows) {
+        const auto some_groups = rows | std::views::transform(group_in);
+        const auto some_items = rows | std::views::transform(read);
+        row_feeder(some_groups.begin(), some_items.begin(), sketch_at).add(rows.size());
+      };
+      for_each_selection<1024>(add, groups, items);
+    } else {
+      refuse_type(items, "the items of these sketches");
+    }
+  });
+}
+
+/// Calls `sketch_at(group)->add(item)` for so many rows, but for those in which either is NULL. If
+/// `is_sound(group)` is false for any, it calls `refuse(row, group)` instead.
+template <bool NullableGroups, class Groups, class Items, class SketchAt, class IsSound,
+          class Refuse>
+void add_rows(Groups& groups, Items& items, std::size_t rows, SketchAt sketch_at, IsSound is_sound,
+              Refuse refuse) {
+  if constexpr (!NullableGroups && full_items<Items>) {
+    const auto first = std::ranges::begin(groups);
+    if (const std::size_t row = count_while(first, rows, is_sound); row < rows)
+      refuse(row,
+             *std::ranges::next(first, static_cast<std::ranges::range_difference_t<Groups>>(row)));
+    row_feeder(first, std::ranges::begin(items), sketch_at).add(rows);
+  } else {
+    const auto& group_rows = rows_in<NullableGroups>(groups, rows);
+    const auto& item_rows = rows_in<nullable_items<Items>>(items, rows);
+    group_rows.visit([&](auto group_in) {
+      const std::size_t row = first_failing(
+          group_rows, item_rows, [&](std::size_t each) { return is_sound(group_in(each)); });
+      if (row < rows) refuse(row, group_in(row));
+      add_valid_rows(group_rows, group_in, item_rows, sketch_at);
+    });
+  }
+}
+
+}  // namespace detail
+
+/// Does `sketches[groups[i]].add(items[i])` for each row i, only sooner. It skips a row whose group
+/// or item is NULL. It refuses ranges of unequal lengths and an index out of range, and then
+/// changes nothing. If memory runs out, the rows before some row have been added and the others
+/// have not; adding them all again gives the whole result.
+template <std::ranges::random_access_range Sketches, detail::index_column Groups,
+          detail::item_column Items>
+  requires detail::takes_items_of<std::ranges::range_reference_t<Sketches>, Items>
+void add_grouped(Sketches&& sketches, Groups&& groups, Items&& items) {
+  using index = detail::key_in<Groups>;
+  const std::size_t rows = detail::common_length(items, groups, "groups");
+  const auto count = static_cast<std::size_t>(std::ranges::distance(sketches));
+  // A test in the type of the indexes fits the most of them into a vector.
+  const auto last =
+      static_cast<index>(std::min<std::uint64_t>(count - 1, (std::numeric_limits<index>::max)()));
+  detail::add_rows<detail::nullable_keys<Groups>>(
+      groups, items, rows,
+      [first = std::ranges::begin(sketches)](index group) {
+        return std::addressof(first[static_cast<std::ranges::range_difference_t<Sketches>>(group)]);
+      },
+      [any = count > 0, last](index group) {
+        return any && std::clamp(group, index{0}, last) == group;
+      },
+      [count](std::size_t row, index group) {
+        detail::fail(errc::invalid_argument, "row ", row, " has group ", group, ", but there are ",
+                     count, " sketches");
+      });
+}
+
+/// The same for `pointers[i]->add(items[i])`, where the sketches are in a table of your own. It
+/// takes iterators too, and refuses a null pointer beside an item.
+template <std::ranges::forward_range Pointers, detail::item_column Items>
+  requires detail::takes_items_of<
+      decltype(*std::declval<std::ranges::range_reference_t<Pointers>>()), Items>
+void add_grouped(Pointers&& pointers, Items&& items) {
+  const std::size_t rows = detail::common_length(items, pointers, "pointers");
+  detail::add_rows<false>(
+      pointers, items, rows, [](const auto& pointer) { return std::addressof(*pointer); },
+      [](const auto& pointer) { return !detail::is_null(pointer); },
+      [](std::size_t row, const auto& /*pointer*/) {
+        detail::fail(errc::invalid_argument, "row ", row, " has a null pointer");
+      });
+}
+
+}  // namespace cardinality

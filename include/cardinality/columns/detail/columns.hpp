@@ -1,0 +1,67 @@
+#pragma once
+
+// The checks that the calls on the columns of a table share.
+
+#include <cstddef>
+#include <iterator>
+#include <ranges>
+#include <string_view>
+
+#include <cardinality/columns/detail/rows.hpp>
+#include <cardinality/detail/fault.hpp>
+#include <cardinality/hash/item.hpp>
+
+namespace cardinality::detail {
+
+/// Items, or NULLs, whose number can be checked before they are read.
+template <class R>
+concept item_column =
+    dynamic_column<R> || (std::ranges::input_range<R> && item<item_in<R>> &&
+                          (std::ranges::forward_range<R> || std::ranges::sized_range<R>));
+
+/// The number of rows, or an error if a column that a message calls `name` has another.
+template <item_column Items, class Other>
+std::size_t common_length(Items& items, Other& other, std::string_view name) {
+  const std::size_t rows = length_of(items);
+  if (const std::size_t others = length_of(other); rows != others)
+    fail(errc::invalid_argument, "there are ", rows, " items but ", others, " ", name);
+  return rows;
+}
+
+/// Refuses a dynamic column whose values cannot serve as what a message calls `use`.
+template <row_source Rows>
+[[noreturn]] void refuse_type(const Rows& rows, const char* use) {
+  fail(errc::invalid_argument, "a column of ", rows.type_name(), " cannot be ", use);
+}
+
+/// The position of the first of so many values for which `holds` is false, or else their number.
+template <std::forward_iterator Iterator, class Holds>
+std::size_t count_while(Iterator next, std::size_t most, Holds holds) {
+  std::size_t count = 0;
+  if constexpr (std::random_access_iterator<Iterator>) {
+    // Compilers use vectors for a loop that has a fixed length and no branch.
+    for (constexpr int step = 32; count + step <= most; count += step, next += step) {
+      unsigned failed = 0;
+      for (int i = 0; i < step; ++i) failed |= holds(next[i]) ? 0U : 1U;
+      if (failed != 0) break;
+    }
+  }
+  for (; count < most && holds(*next); ++next) ++count;
+  return count;
+}
+
+/// The first row that is valid in both sources and for which `holds(row)` is false, or else the
+/// number of rows.
+template <row_source Keys, row_source Items, class Holds>
+std::size_t first_failing(const Keys& keys, const Items& items, Holds holds) {
+  std::size_t failing = keys.size();
+  const auto look = [&](selection rows) {
+    if (failing < keys.size()) return;
+    const std::size_t passed = count_while(rows.begin(), rows.size(), holds);
+    if (passed < rows.size()) failing = rows[passed];
+  };
+  for_each_selection<256>(look, keys, items);
+  return failing;
+}
+
+}  // namespace cardinality::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+// `arrow_column`, by which sketches and maps take the arrays of Arrow's C data interface.
+
+// <windows.h> defines these as macros, and some standard libraries would remove them.
+#pragma push_macro("min")
+#pragma push_macro("max")
+#undef min
+#undef max
+
+#include <cstddef>
+
+#include <cardinality/detail/access.hpp>
+#include <cardinality/interop/arrow/import.hpp>
+#include <cardinality/interop/arrow/rows.hpp>
+
+#pragma pop_macro("min")
+#pragma pop_macro("max")
+
+namespace cardinality {
+
+/// A view of an Arrow array, as the items of `add_range` and `add_grouped` or the keys of a map.
+/// Each value is the item that the same C++ value is, and a NULL is skipped.
+class arrow_column {
+ public:
+  /// Takes your own `ArrowSchema` and `ArrowArray`, and never releases them. The array must outlive
+  /// the column. It refuses a type that it cannot read, and an array that is released or unsound.
+  template <detail::arrow_schema Schema, detail::arrow_array Array>
+  arrow_column(const Schema& schema, const Array& array)
+      : rows_(detail::import_arrow(&schema, &array)) {
+    detail::check_rows(rows_, 0, size());
+  }
+
+  /// The number of rows, with the NULL ones.
+  [[nodiscard]] std::size_t size() const noexcept { return rows_.size(); }
+
+ private:
+  friend detail::access;
+
+  detail::arrow_rows rows_;
+};
+
+}  // namespace cardinality
