@@ -7,7 +7,8 @@ source cmake/apt.sh
 jobs=$(getconf _NPROCESSORS_ONLN)
 
 # shellcheck disable=SC2034 # The scripts that source this one use it.
-system_packages=(redis-server postgresql-15-hll libopenmpi-dev openmpi-bin iproute2 python3-venv)
+system_packages=(redis-server postgresql-15-hll libopenmpi-dev openmpi-bin iproute2 python3-venv
+  python3-dev)
 
 # shellcheck disable=SC2034 # Likewise.
 released_commits=(196644d 868e22a) # 1.0.0 and 1.1.0
@@ -44,8 +45,28 @@ test_preset() {
 tidy() {
   cmake --preset lint >/dev/null
   cmake --build build/lint --target docs_snippets
-  run-clang-tidy-19 -p build/lint -j "$jobs" -quiet -checks="$1" "$2" 2>&1 |
+  run_tidy build/lint "$@"
+}
+
+# The same for the package's sources, as one file.
+tidy_python_package() {
+  cmake -S examples/python -B build/lint-python -G Ninja -DCMAKE_CXX_COMPILER=clang++-19 \
+    -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DCMAKE_UNITY_BUILD=ON -DCARDINALITY_WARNINGS=ON \
+    -Dnanobind_DIR="$(python3 -m nanobind --cmake_dir)" >/dev/null
+  run_tidy build/lint-python '-clang-analyzer-*' '_core\.dir'
+}
+
+run_tidy() {
+  run-clang-tidy-19 -p "$1" -j "$jobs" -quiet -checks="$2" "$3" 2>&1 |
     { grep --invert-match 'warnings generated' || true; }
+}
+
+# Builds a wheel of the Python package, and installs that into the venv.
+install_python_package() {
+  rm -rf build/wheel
+  pip wheel --quiet --disable-pip-version-check --wheel-dir build/wheel \
+    --config-settings cmake.define.CARDINALITY_WARNINGS=ON ./examples/python
+  pip install --quiet --disable-pip-version-check --force-reinstall build/wheel/*.whl
 }
 
 # test_systems SYSTEM...: runs the tests against those real systems.

@@ -8,6 +8,7 @@ With no argument, it runs all of PARTS.
 import sys
 
 import accuracy
+import binding
 import choice
 import groups
 import growth
@@ -25,7 +26,9 @@ PARTS = {
     "stored": stored.report,
     "growth": growth.report,
     "groups": groups.report,
+    "columns": groups.compare_columns,
     "tables": tables.report,
+    "python": binding.report,
     "peers": peers.report,
     "accuracy": accuracy.report,
 }

@@ -60,6 +60,15 @@ def compare_with_standard_map() -> None:
     put_table("whole map", ["Work", "ns", "Ratio"], whole)
 
 
+def compare_columns() -> None:
+    cases = taking_turns([PORTABLE], "^columns:", passes=3)[PORTABLE]
+    lines = (
+        [name.removeprefix("columns: "), short(case.ns), f"{case.ratio:.2f}"]
+        for name, case in cases.items()
+    )
+    put_table("columns", ["Column", "ns", "Ratio"], lines)
+
+
 def random_rows(groups: int) -> tuple[Column, Column, Column]:
     """Keys and items, and the true count of each key. About half the rows repeat an earlier one."""
     pairs = numpy.random.default_rng(groups).integers(ROWS * 5 // 8, size=ROWS)

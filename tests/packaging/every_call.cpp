@@ -59,6 +59,38 @@ bool maps(const Key& key) {
          erase_if(copy, [](const Key&, double) { return true; }) == 2;
 }
 
+/// Both of Arrow's structs in one.
+struct arrow_node {
+  const char* format = "l";
+  std::int64_t length = 2, null_count = 1, offset = 0, n_buffers = 2, n_children = 0;
+  const void** buffers = nullptr;
+  arrow_node** children = nullptr;
+  arrow_node* dictionary = nullptr;
+  void (*release)(arrow_node*) = [](arrow_node* /*unused*/) {};
+};
+
+template <class Sketch>
+bool skips_nulls() {
+  const std::vector<std::uint8_t> validity{0b10};
+  const std::vector<std::int64_t> numbers{-1, 0};
+  const std::vector offsets{0, 1, 2};
+  std::vector<const void*> buffers{validity.data(), numbers.data()};
+  arrow_node node;
+  node.buffers = buffers.data();
+
+  std::vector<Sketch> groups(1);
+  c::sketch_map<int> map{8};
+  const auto add = [&](const auto& items) {
+    groups[0].add_range(items);
+    c::add_grouped(groups, c::nullable(numbers, validity), items);
+    map.add_range(c::arrow_column(node, node), items);
+  };
+  add(c::arrow_column(node, node));
+  add(c::nullable(numbers, validity));
+  add(c::nullable(c::text_column(offsets, "ab"), validity));
+  return groups[0].count() == 2 && map.total().count() == 2;
+}
+
 }  // namespace
 
 int main() {
@@ -69,7 +101,8 @@ int main() {
                works<c::datasketches::theta>() && works<c::bigquery::sketch>() &&
                works<c::trino::sketch>() && overlaps<c::any_estimator>() &&
                maps<std::string, c::sparse<c::exaloglog<>>>("key") &&
-               maps<int, c::hyperloglog<>>(1);
+               maps<int, c::hyperloglog<>>(1) && skips_nulls<c::kmv<>>() &&
+               skips_nulls<c::redis::sketch>();
   for (const auto name : c::estimator_names())
     sound = sound && works(c::make_estimator(name).sketch());
   return sound ? 0 : 1;

@@ -4,6 +4,7 @@
 #include <cardinality.hpp>
 #else
 #include <cardinality/cardinality.hpp>
+#include <cardinality/interop/arrow.hpp>
 #include <cardinality/interop/bigquery.hpp>
 #include <cardinality/interop/datasketches.hpp>
 #include <cardinality/interop/postgresql.hpp>

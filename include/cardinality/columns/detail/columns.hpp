@@ -13,11 +13,15 @@
 
 namespace cardinality::detail {
 
-/// Items, or NULLs, whose number can be checked before they are read.
+template <class R>
+concept items_or_nulls =
+    dynamic_column<R> || (std::ranges::input_range<R> && nullable_items<R> && item<item_in<R>>);
+
+/// Items whose number can be checked before they are read.
 template <class R>
 concept item_column =
-    dynamic_column<R> || (std::ranges::input_range<R> && item<item_in<R>> &&
-                          (std::ranges::forward_range<R> || std::ranges::sized_range<R>));
+    (item_range<R> || items_or_nulls<R>) &&
+    (dynamic_column<R> || std::ranges::forward_range<R> || std::ranges::sized_range<R>);
 
 /// The number of rows, or an error if a column that a message calls `name` has another.
 template <item_column Items, class Other>

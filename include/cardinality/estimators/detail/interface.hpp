@@ -28,7 +28,7 @@ concept item_for = item<T> && hashable_by<T, Hasher>;
 
 template <class R, class Hasher>
 concept range_for =
-    dynamic_column<R> || (std::ranges::input_range<R> && item_for<item_in<R>, Hasher>);
+    (item_range<R> || items_or_nulls<R>) && (dynamic_column<R> || hashable_by<item_in<R>, Hasher>);
 
 /// Another system's rules go by the type, so its sketch gets a dynamic column as a plain range.
 template <foreign_hasher Hasher, class Sketch, row_source Rows>

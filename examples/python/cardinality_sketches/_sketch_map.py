@@ -1,0 +1,147 @@
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from . import _core
+from ._columns import Column, open_column
+from ._guarded import Guarded
+from ._sketch import USUAL_ALGORITHM, Interval, Sketch, empty_sketch, open_items
+
+Key = int | str | bytes
+
+
+class SketchMap(Guarded[_core.Map]):
+    """A sketch for each key: COUNT(DISTINCT item) GROUP BY key. Threads may share it.
+
+    The first three arguments are those of `Sketch`. Keys are all texts or all integers, as the
+    first ones decide. Integers are stored as "int64", or as "uint64" if the first ones need that.
+    To match a map of C++, name its integers in `key_type`, from "int8" to "uint64".
+    """
+
+    __slots__ = ()
+    _load = staticmethod(_core.load_map)
+
+    def __init__(
+        self,
+        algorithm: str = USUAL_ALGORITHM,
+        precision: int | None = None,
+        seed: int = 0,
+        *,
+        key_type: str = "text",
+    ) -> None:
+        super().__init__(_core.make_map(key_type, empty_sketch(algorithm, precision, seed)))
+
+    @property
+    def algorithm(self) -> str:
+        """That of each key's sketch."""
+        return self.sketch(None).algorithm
+
+    @property
+    def precision(self) -> int:
+        """That of each key's sketch."""
+        return self.sketch(None).precision
+
+    @property
+    def seed(self) -> int:
+        """That of each key's sketch."""
+        return self.sketch(None).seed
+
+    @property
+    def key_type(self) -> str:
+        """The type that the keys are stored as. It is "text" until there are any."""
+        with self._lock:
+            return self._held.key_type
+
+    def add(self, key: Key | None, item: object) -> None:
+        """Counts an item for a key, unless either is None."""
+        with self._lock:
+            self._held.add(key, item)
+
+    def update(self, keys: Column, items: Column) -> None:
+        """Counts the rows of two columns of one length, as `Sketch.update` takes them.
+
+        It skips a row whose key or item is NULL. If it fails, nothing has changed.
+        """
+        key_column = open_column(keys, _core.key_column)
+        item_column = open_items(items, self.seed)
+        if key_column.is_whole() and item_column.is_whole():
+            with self._lock:
+                self._held.update(key_column, item_column)
+            return
+        other = self._empty()
+        other.update(key_column, item_column)
+        with self._lock:
+            self._held.absorb(other)
+
+    def merge_sketch(self, key: Key | None, sketch: Sketch) -> None:
+        """Adds all that a sketch has seen to one key."""
+        if not isinstance(sketch, Sketch):
+            raise TypeError(f"expected a Sketch, and not {type(sketch).__name__}")
+        steady = sketch.copy()
+        with self._lock:
+            self._held.merge_sketch(key, steady._held)
+
+    def erase(self, key: Key) -> bool:
+        """Forgets a key and its items, and returns whether it was there."""
+        with self._lock:
+            return self._held.erase(key)
+
+    def clear(self) -> None:
+        """Forgets every key."""
+        with self._lock:
+            self._held = self._empty()
+
+    def count(self, key: Key) -> int:
+        """The estimate of a key, rounded."""
+        return min(int(self.estimate(key) + 0.5), 2**64 - 1)
+
+    def estimate(self, key: Key) -> float:
+        """The number of distinct items of a key. An unknown key has 0, and is not added."""
+        with self._lock:
+            return self._held.estimate(key)
+
+    def bounds(self, key: Key, confidence: float = 0.95) -> Interval:
+        """Counts between which the true one of a key lies with this probability."""
+        return self.sketch(key).bounds(confidence)
+
+    def sketch(self, key: Key | None) -> Sketch:
+        """A copy of the sketch of a key."""
+        with self._lock:
+            return Sketch._around(self._held.sketch(key))
+
+    def total(self) -> Sketch:
+        """The sketch of the items of all keys."""
+        with self._lock:
+            return Sketch._around(self._held.total())
+
+    def top(self, most: int) -> list[tuple[Key, float]]:
+        """At most so many keys with their estimates: the largest first, and ties by key.
+
+        A text that is no UTF-8 comes back as bytes.
+        """
+        if most < 0:
+            raise ValueError(f"top cannot give {most} keys")
+        with self._lock:
+            return self._held.top(min(most, self._held.size()))
+
+    def estimates(self) -> dict[Key, float]:
+        """Every key with its estimate, in the order of `top`."""
+        with self._lock:
+            return dict(self.top(len(self)))
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter(self.estimates())
+
+    def __len__(self) -> int:
+        with self._lock:
+            return self._held.size()
+
+    def __contains__(self, key: Key) -> bool:
+        return self.estimate(key) > 0
+
+    def __repr__(self) -> str:
+        return f"<SketchMap of {len(self)} keys: {self.algorithm}, precision {self.precision}>"
+
+    def _empty(self) -> _core.Map:
+        with self._lock:
+            return _core.make_map(self._held.key_type, self._held.model())

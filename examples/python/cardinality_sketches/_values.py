@@ -1,0 +1,108 @@
+"""Turns a value into the None, int, float, str, bytes or tuple that is the same item.
+
+The compiled part calls this for all other types. Stored sketches depend on these rules, so they
+never change.
+"""
+
+import datetime
+import decimal
+import sys
+import uuid
+from typing import Any
+
+_EPOCH = datetime.datetime(1970, 1, 1)
+_WORD = 2**64
+_NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9, "m": 60 * 10**9}
+_NANOSECONDS |= {"h": 3600 * 10**9, "D": 86_400 * 10**9, "W": 604_800 * 10**9}
+
+
+def is_instance(value: object, module: str, *names: str) -> bool:
+    """Whether it has one of these types of a module. One that was never imported has no values."""
+    found = sys.modules.get(module)
+    return found is not None and isinstance(value, tuple(getattr(found, name) for name in names))
+
+
+def plain(value: Any) -> object:
+    if _is_null(value):
+        return None
+    if isinstance(value, int):
+        return _wide(value)
+    if isinstance(value, decimal.Decimal):
+        return _decimal(value)
+    if isinstance(value, datetime.date | datetime.timedelta):
+        return _wide(_nanoseconds(value))
+    if is_instance(value, "numpy", "datetime64", "timedelta64"):
+        return _wide(_numpy_nanoseconds(value))
+    if isinstance(value, uuid.UUID):
+        return value.bytes
+    if isinstance(value, bytearray | memoryview):
+        return bytes(value)
+    if is_instance(value, "numpy", "void") and value.dtype.names is not None:
+        return tuple(value)
+    if is_instance(value, "numpy", "integer", "bool_", "float16", "float32", "void"):
+        return value.item()
+    raise TypeError(
+        f"a value of type {type(value).__name__} cannot be counted; an item is a number, a text, "
+        "bytes, a date, a time span, a UUID or a tuple of items"
+    )
+
+
+def plain_key(value: Any) -> object:
+    if _is_null(value):
+        return None
+    is_integer = is_instance(value, "numpy", "integer", "bool_")
+    is_integer &= not is_instance(value, "numpy", "timedelta64")
+    if is_integer or isinstance(value, int | bytearray | memoryview | uuid.UUID):
+        return plain(value)
+    raise TypeError(f"a key is an integer or a text, and this is of type {type(value).__name__}")
+
+
+def _is_null(value: Any) -> bool:
+    if is_instance(value, "numpy", "datetime64", "timedelta64"):
+        return bool(value != value)
+    marks = (("pandas", "NA"), ("pandas", "NaT"), ("numpy.ma", "masked"))
+    return any(value is getattr(sys.modules.get(module), name, None) for module, name in marks)
+
+
+def _wide(number: int) -> int | tuple[int, int]:
+    """As an integer of 128 bits in C++."""
+    if -(2**63) <= number < 2**63:
+        return number
+    if not -(2**127) <= number < 2**128:
+        raise OverflowError("an integer must fit 128 bits to be counted")
+    return number % _WORD, number // _WORD % _WORD
+
+
+def _decimal(value: decimal.Decimal) -> object:
+    """As a decimal of Arrow, whose scale does not matter."""
+    negative, digits, exponent = value.as_tuple()
+    if isinstance(exponent, str):
+        raise ValueError(f"the decimal {value} is not finite, and cannot be counted")
+    text = "".join(map(str, digits)).rstrip("0")
+    if not text:
+        return 0
+    number = -int(text) if negative else int(text)
+    exponent += len(digits) - len(text)
+    if 0 <= exponent < 39 and -(2**127) <= number * 10**exponent < 2**127:
+        return _wide(number * 10**exponent)
+    return _wide(number), exponent
+
+
+def _nanoseconds(value: datetime.date | datetime.timedelta) -> int:
+    """A time without a zone is taken for UTC, as in Arrow."""
+    if is_instance(value, "pandas", "Timestamp", "Timedelta"):
+        return _numpy_nanoseconds(value.to_numpy())  # type: ignore[union-attr]
+    if isinstance(value, datetime.datetime):
+        value = value.replace(tzinfo=None) - _EPOCH - (value.utcoffset() or datetime.timedelta())
+    elif isinstance(value, datetime.date):
+        value = value - _EPOCH.date()
+    return value // datetime.timedelta(microseconds=1) * 1000
+
+
+def _numpy_nanoseconds(value: Any) -> int:
+    unit, steps = sys.modules["numpy"].datetime_data(value.dtype)
+    if unit in ("Y", "M") and value.dtype.kind == "M":
+        return _numpy_nanoseconds(value.astype("datetime64[D]"))
+    if unit not in _NANOSECONDS:
+        raise TypeError(f"a {value.dtype} cannot be counted, since it has no whole nanoseconds")
+    return int(value.astype("int64")) * int(steps) * _NANOSECONDS[unit]

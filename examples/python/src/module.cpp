@@ -1,0 +1,25 @@
+#include "module.hpp"
+
+#include <nanobind/stl/string_view.h>
+
+#include <cardinality/error.hpp>
+#include <cardinality/instruction_set.hpp>
+#include <cardinality/version.hpp>
+
+#include "column.hpp"
+
+NB_MODULE(_core, module) {
+  using namespace binding;
+  module.attr("version") = cardinality::version;
+  module.def("instruction_set", [] { return cardinality::active_instruction_set(); });
+
+  const nb::exception<cardinality::error> error(module, "Error", PyExc_ValueError);
+  error.attr("__doc__") = "A refusal by the library, such as of damaged bytes. It names the cause.";
+
+  nb::class_<column>(module, "Column").def("is_whole", &column::is_whole, without_gil());
+  define_arrow_columns(module);
+  define_numpy_columns(module);
+  define_object_columns(module);
+  define_sketch(module);
+  define_map(module);
+}
