@@ -341,8 +341,10 @@ TEST_CASE("an Arrow array that is released or unsound is refused") {
     made.set_dictionary(testing::views_array("vu", {"short", "a text that is long"}));
     return made;
   };
-  refused("has index 1 in row 0", coded(), [](auto& array) { array.dictionary->length = 1; });
-  refused("has index -1 in row 1", coded(), [](auto& array) { array.buffers[0] = nullptr; });
+  refused("index outside its dictionary in row 0", coded(),
+          [](auto& array) { array.dictionary->length = 1; });
+  refused("index outside its dictionary in row 1", coded(),
+          [](auto& array) { array.buffers[0] = nullptr; });
   refused("lacks a child or a dictionary", coded(),
           [](auto& array) { array.dictionary = nullptr; });
   const std::array<std::int64_t, 2> sizes{0, 18};
@@ -350,7 +352,8 @@ TEST_CASE("an Arrow array that is released or unsound is refused") {
           [&](auto& array) { array.dictionary->buffers[4] = sizes.data(); });
 
   const std::array falling{2, 4, 3};
-  refused("offsets 4 and 3 in row 1", testing::offsets_array<int>("u", {"ab", "c"}),
+  refused("offsets that fall or lead nowhere in row 1",
+          testing::offsets_array<int>("u", {"ab", "c"}),
           [&](auto& array) { array.buffers[1] = falling.data(); });
 
   // The bad index lies under a NULL of the struct, until that has none.
@@ -361,7 +364,7 @@ TEST_CASE("an Arrow array that is released or unsound is refused") {
     made.add_field(field);
     return made;
   };
-  refused("has index -1", record(), [](auto& array) { array.buffers[0] = nullptr; });
+  refused("index outside", record(), [](auto& array) { array.buffers[0] = nullptr; });
   refused("longer than its field 0", record(), [](auto& array) { array.offset = 1; });
   refused("has 0 fields", record(), [](auto& array) { array.n_children = 0; });
 

@@ -87,8 +87,11 @@ class any_map {
   void absorb(any_map& other) {
     if (!is_open() && !other.is_open()) check_sort(other->key_type);
     check_alike(other);
-    if (held_->size() == 0 && !other.is_open()) return std::swap(held_, other.held_);
-    merge(other);
+    if (held_->size() == 0 && !other.is_open()) {
+      std::swap(held_, other.held_);
+    } else {
+      merge(other);
+    }
   }
 
   [[nodiscard]] bool equals(const any_map& other) const {
@@ -136,7 +139,7 @@ class any_map {
   std::unique_ptr<key_map> held_;
 };
 
-any_map load(const nb::bytes& stored, std::optional<std::uint64_t> max_memory) {
+any_map load_map(const nb::bytes& stored, std::optional<std::uint64_t> max_memory) {
   const auto bytes = span_of(stored);
   const nb::gil_scoped_release released;
   const cardinality::description whole = cardinality::describe(bytes);  // It checks the checksum.
@@ -172,7 +175,7 @@ void define_map(nb::module_& module) {
   module.def("make_map", [](std::string_view key_type, const any_estimator& model) {
     return any_map(make_key_map(key_type, model));
   });
-  module.def("load_map", load, "data"_a, "max_memory"_a.none());
+  module.def("load_map", load_map, "data"_a, "max_memory"_a.none());
 
   nb::class_<any_map>(module, "Map")
       .def_prop_ro("key_type", [](const any_map& map) { return map->key_type; })

@@ -27,13 +27,14 @@ std::pair<double, double> ends_of(cardinality::interval range) {
   return {range.lower, range.upper};
 }
 
-sketch make(std::string_view algorithm, std::optional<std::int64_t> size, std::uint64_t seed) {
+sketch make_sketch(std::string_view algorithm, std::optional<std::int64_t> size,
+                   std::uint64_t seed) {
   const cardinality::default_hasher hash(seed);
   return size ? cardinality::make_estimator(algorithm, *size, hash)
               : cardinality::make_estimator(algorithm, hash);
 }
 
-sketch load(const nb::bytes& stored, std::optional<std::uint64_t> max_memory) {
+sketch load_sketch(const nb::bytes& stored, std::optional<std::uint64_t> max_memory) {
   const auto bytes = span_of(stored);
   const nb::gil_scoped_release released;
   const cardinality::default_hasher hash(cardinality::describe(bytes).hasher.seed);
@@ -77,8 +78,8 @@ void define_sketch(nb::module_& module) {
     for (const std::string_view name : cardinality::estimator_names()) names.append(name);
     return names;
   });
-  module.def("make_sketch", make, "algorithm"_a, "precision"_a.none(), "seed"_a);
-  module.def("load_sketch", load, "data"_a, "max_memory"_a.none());
+  module.def("make_sketch", make_sketch, "algorithm"_a, "precision"_a.none(), "seed"_a);
+  module.def("load_sketch", load_sketch, "data"_a, "max_memory"_a.none());
 
   nb::class_<sketch> type(module, "Sketch");
   type.def_prop_ro("algorithm", &sketch::name)

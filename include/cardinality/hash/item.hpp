@@ -199,6 +199,7 @@ concept item_range = std::ranges::input_range<R> && item<std::ranges::range_valu
 
 /// The hash that an estimator with this hasher inserts for `value`.
 template <hasher Hasher, item Item>
+// NOLINTNEXTLINE(misc-no-recursion): a struct of Arrow may hold another.
 [[nodiscard]] constexpr std::uint64_t hash_item(const Hasher& hash, const Item& value) {
   if constexpr (detail::keyed_item<Item>) {
     return cardinality::hash_item(hash, item_key<Item>{}(value));

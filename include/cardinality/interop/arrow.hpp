@@ -11,6 +11,8 @@
 #include <cstddef>
 
 #include <cardinality/detail/access.hpp>
+#include <cardinality/detail/fault.hpp>
+#include <cardinality/interop/arrow/check_rows.hpp>
 #include <cardinality/interop/arrow/import.hpp>
 #include <cardinality/interop/arrow/rows.hpp>
 
@@ -28,7 +30,7 @@ class arrow_column {
   template <detail::arrow_schema Schema, detail::arrow_array Array>
   arrow_column(const Schema& schema, const Array& array)
       : rows_(detail::import_arrow(&schema, &array)) {
-    detail::check_rows(rows_, 0, size());
+    detail::fail_on(detail::check_rows(rows_, 0, size()));
   }
 
   /// The number of rows, with the NULL ones.

@@ -2,6 +2,7 @@
 
 // Hints that change speed and nothing else. Compilers without them get none.
 
+#include <cstddef>
 #include <cstdint>
 
 #include <cardinality/detail/attributes.hpp>
@@ -24,6 +25,11 @@ inline void prefetch_ahead([[maybe_unused]] const void* position) noexcept {
   const std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(position) + 4096;
   __builtin_prefetch(reinterpret_cast<const void*>(ahead));  // NOLINT(performance-no-int-to-ptr)
 #endif
+}
+
+/// The same for each cache line of so many bytes.
+inline void prefetch_ahead(const std::byte* first, std::size_t size) noexcept {
+  for (std::size_t at = 0; at < size; at += 64) prefetch_ahead(first + at);
 }
 
 }  // namespace cardinality::detail::simd

@@ -15,6 +15,7 @@
 #include <vector>
 
 #include <cardinality/detail/access.hpp>
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/hash/item.hpp>
 
 namespace cardinality::detail {
@@ -71,6 +72,7 @@ constexpr void for_each_item(R& items, Take take) {
 template <class S>
 concept row_source = requires(const S& source, std::size_t row) {
   { source.size() } -> std::same_as<std::size_t>;
+  { source.always_valid() } -> std::same_as<bool>;
   { source.is_valid(row) } -> std::same_as<bool>;
 };
 
@@ -107,6 +109,8 @@ class range_rows {
   range_rows(R& range, std::size_t rows) : position_of_(positions_in(range)), size_(rows) {}
 
   [[nodiscard]] std::size_t size() const noexcept { return size_; }
+
+  [[nodiscard]] static constexpr bool always_valid() noexcept { return !Nullable; }
 
   [[nodiscard]] bool is_valid([[maybe_unused]] std::size_t row) const {
     if constexpr (Nullable) {
@@ -163,18 +167,31 @@ decltype(auto) rows_in(Column& column, [[maybe_unused]] std::size_t length) {
 /// The numbers of some rows, in order.
 using selection = std::span<const std::size_t>;
 
+/// Moves the valid ones of these rows to the front, and returns them. Which those are cannot be
+/// predicted, so it takes no branch.
+template <row_source Rows>
+CARDINALITY_DETAIL_FLATTEN std::span<std::size_t> keep_valid(const Rows& source,
+                                                             std::span<std::size_t> rows) {
+  if (source.always_valid()) return rows;
+  std::size_t count = 0;
+  for (const std::size_t row : rows) {
+    rows[count] = row;
+    count += std::size_t{source.is_valid(row)};
+  }
+  return rows.first(count);
+}
+
 /// Calls `take(selection)` with the rows that are valid in all these sources, at most `Most` at a
-/// time. Which rows those are cannot be predicted, so finding them takes no branch.
+/// time.
 template <std::size_t Most, class Take, row_source First, row_source... Others>
 void for_each_selection(Take take, const First& first, const Others&... others) {
-  std::array<std::size_t, Most> chosen;
-  for (std::size_t row = 0, rows = first.size(); row < rows;) {
-    std::size_t count = 0;
-    for (const std::size_t end = row + std::min<std::size_t>(rows - row, Most); row < end; ++row) {
-      chosen[count] = row;
-      count += (std::size_t{first.is_valid(row)} & ... & std::size_t{others.is_valid(row)});
-    }
-    if (count > 0) take(selection(chosen.data(), count));
+  std::array<std::size_t, Most> numbers;
+  for (std::size_t row = 0, rows = first.size(); row < rows; row += Most) {
+    for (std::size_t i = 0; i < Most; ++i) numbers[i] = row + i;
+    auto chosen =
+        keep_valid(first, std::span(numbers).first(std::min<std::size_t>(rows - row, Most)));
+    ((chosen = keep_valid(others, chosen)), ...);
+    if (!chosen.empty()) take(selection(chosen));
   }
 }
 

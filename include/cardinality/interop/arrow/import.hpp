@@ -7,13 +7,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
-#include <utility>
 
 #include <cardinality/detail/fault.hpp>
+#include <cardinality/interop/arrow/check_rows.hpp>
 #include <cardinality/interop/arrow/rows.hpp>
 #include <cardinality/interop/arrow/type.hpp>
-
-// NOLINTBEGIN(misc-no-recursion): it goes at most `deepest_arrow_array` calls deep.
 
 namespace cardinality::detail {
 
@@ -40,8 +38,7 @@ inline constexpr int deepest_arrow_array = 64;
 
 template <class... Parts>
 void expect_of_array(bool holds, const arrow_rows& rows, Parts... otherwise) {
-  if (!holds) [[unlikely]]
-    fail(errc::invalid_argument, "the Arrow array of ", rows.type.name, " ", otherwise...);
+  if (!holds) fail(array_fault(rows, otherwise...));
 }
 
 template <arrow_array Array>
@@ -64,6 +61,7 @@ void import_buffers(const Array& array, arrow_rows& rows) {
 
 /// Checks the structs, but not the rows.
 template <arrow_schema Schema, arrow_array Array>
+// NOLINTNEXTLINE(misc-no-recursion): it goes at most `deepest_arrow_array` calls deep.
 arrow_rows import_arrow(const Schema* schema, const Array* array, int depth = 0) {
   if (schema == nullptr || array == nullptr)
     fail(errc::invalid_argument, "the Arrow array lacks a child or a dictionary of its schema");
@@ -102,56 +100,4 @@ arrow_rows import_arrow(const Schema* schema, const Array* array, int depth = 0)
   return rows;
 }
 
-inline void check_text(const arrow_rows& rows, std::size_t row) {
-  const std::size_t slot = rows.offset + row;
-  if (rows.type.layout == arrow_layout::offsets) {
-    const std::int64_t start = rows.integer_in(slot);
-    const std::int64_t end = rows.integer_in(slot + 1);
-    expect_of_array(0 <= start && start <= end && (end == 0 || rows.texts.front() != nullptr), rows,
-                    "cannot have the offsets ", start, " and ", end, " in row ", row);
-    return;
-  }
-  const auto view = load_element<arrow_view>(rows.values, slot);
-  if (0 <= view.length && view.length <= arrow_view::longest_inside) return;
-  const auto buffer = static_cast<std::size_t>(view.buffer);
-  const void* const sizes = rows.texts.back();
-  expect_of_array(
-      view.length > 0 && view.position >= 0 && buffer < rows.texts.size() - 1 &&
-          rows.texts[buffer] != nullptr && sizes != nullptr &&
-          std::int64_t{view.position} + view.length <= load_element<std::int64_t>(sizes, buffer),
-      rows, "has a view outside its buffers in row ", row);
-}
-
-/// Checks the indexes, offsets and views that the rows from `first` to `last` lead to. It follows
-/// none that lies under a NULL.
-inline void check_rows(const arrow_rows& rows, std::size_t first, std::size_t last) {
-  const auto for_each_valid = [&](auto check_row) {
-    for (std::size_t row = first; row < last; ++row) {
-      if (rows.own_validity[row]) check_row(row);
-    }
-  };
-  if (rows.has_dictionary()) {
-    const arrow_rows& dictionary = rows.children.front();
-    for_each_valid([&](std::size_t row) {
-      const std::int64_t index = rows.integer_in(rows.offset + row);
-      expect_of_array(index >= 0 && std::cmp_less(index, dictionary.length), rows, "has index ",
-                      index, " in row ", row, ", but its dictionary has ", dictionary.length,
-                      " entries");
-      check_rows(dictionary, static_cast<std::size_t>(index), static_cast<std::size_t>(index) + 1);
-    });
-  } else if (rows.type.layout == arrow_layout::offsets || rows.type.layout == arrow_layout::views) {
-    for_each_valid([&](std::size_t row) { check_text(rows, row); });
-  } else if (rows.own_validity.always_set()) {
-    for (const arrow_rows& field : rows.children)
-      check_rows(field, rows.offset + first, rows.offset + last);
-  } else {
-    for (const arrow_rows& field : rows.children) {
-      for_each_valid(
-          [&](std::size_t row) { check_rows(field, rows.offset + row, rows.offset + row + 1); });
-    }
-  }
-}
-
 }  // namespace cardinality::detail
-
-// NOLINTEND(misc-no-recursion)

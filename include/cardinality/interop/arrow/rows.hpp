@@ -17,6 +17,7 @@
 #include <cardinality/hash/item.hpp>
 #include <cardinality/interop/arrow/type.hpp>
 #include <cardinality/interop/arrow/values.hpp>
+#include <cardinality/simd/hints.hpp>
 
 // A struct or a dictionary holds other arrays, and their depth is limited when they are imported.
 // NOLINTBEGIN(misc-no-recursion)
@@ -71,7 +72,12 @@ struct arrow_rows {
   [[nodiscard]] std::size_t size() const noexcept { return length; }
   [[nodiscard]] std::string_view type_name() const noexcept { return holder().type.name; }
 
-  [[nodiscard]] bool is_valid(std::size_t row) const noexcept {
+  [[nodiscard]] bool always_valid() const noexcept {
+    return type.layout != arrow_layout::null && own_validity.always_set() &&
+           (!has_dictionary() || children.front().always_valid());
+  }
+
+  [[nodiscard]] CARDINALITY_DETAIL_INLINE bool is_valid(std::size_t row) const noexcept {
     const arrow_rows* array = this;
     for (; array->has_dictionary(); array = array->children.data()) {
       if (!array->own_validity[row]) return false;
@@ -80,18 +86,18 @@ struct arrow_rows {
     return array->type.layout != arrow_layout::null && array->own_validity[row];
   }
 
-  /// Reads each value as the C++ type that is nearest to it.
+  /// Reads each value as the C++ type that is nearest to it. The readers hold copies of what they
+  /// need, which a loop can keep in registers.
   template <class Call>
   void visit(Call call) const {
     const arrow_rows& array = holder();
     const auto read_by = [&](auto value_in) {
-      call([this, value_in](std::size_t row) { return value_in(slot_of(row)); });
+      call([value_in, coded = has_dictionary() ? this : nullptr, first = offset](std::size_t row) {
+        return value_in(coded == nullptr ? first + row : coded->slot_of(row));
+      });
     };
     const auto read_as = [&]<class Number>(Number /*unused*/) {
       read_by([from = array.values](std::size_t slot) { return load_element<Number>(from, slot); });
-    };
-    const auto read_as_one_of = [&](auto... numbers) {
-      ((sizeof numbers == array.type.width ? read_as(numbers) : void()), ...);
     };
     switch (array.type.layout) {
       case arrow_layout::null: return;
@@ -99,9 +105,7 @@ struct arrow_rows {
         return read_by(
             [bits = validity_bits(array.values, 0)](std::size_t slot) { return bits[slot]; });
       case arrow_layout::integer:
-        return read_as_one_of(std::int8_t(), std::int16_t(), std::int32_t(), std::int64_t());
-      case arrow_layout::natural:
-        return read_as_one_of(std::uint8_t(), std::uint16_t(), std::uint32_t(), std::uint64_t());
+      case arrow_layout::natural: return array.with_integer_type(read_as);
       case arrow_layout::real:
         if (array.type.width == 8) return read_as(double());
         return read_by([&array](std::size_t slot) { return array.float_in(slot); });
@@ -110,8 +114,7 @@ struct arrow_rows {
         return read_by([&array](std::size_t slot) { return array.number_in(slot); });
       case arrow_layout::fixed_bytes:
       case arrow_layout::offsets:
-      case arrow_layout::views:
-        return read_by([&array](std::size_t slot) { return array.text_in(slot); });
+      case arrow_layout::views: return array.with_text_reader(read_by);
       case arrow_layout::record:
         return read_by([&array](std::size_t slot) { return arrow_record{&array, slot}; });
     }
@@ -131,25 +134,34 @@ struct arrow_rows {
       for (std::size_t i = 0; i < room.size(); ++i)
         room[i] = word_of(load_element<Number>(from, i));
     };
-    const auto write_one_of = [&](auto... numbers) {
-      ((sizeof numbers == type.width ? write(numbers) : void()), ...);
-    };
     if (type.is_integer() && type.width == 8 && reinterpret_cast<std::uintptr_t>(values) % 8 == 0)
       return {static_cast<const std::uint64_t*>(values) + offset + first, room.size()};
-    if (type.layout == arrow_layout::integer) {
-      write_one_of(std::int8_t(), std::int16_t(), std::int32_t(), std::int64_t());
-    } else if (type.layout == arrow_layout::natural) {
-      write_one_of(std::uint8_t(), std::uint16_t(), std::uint32_t(), std::uint64_t());
-    } else if (type.width > 2) {
-      write_one_of(float(), double());
+    simd::prefetch_ahead(bytes_in(offset + first), room.size() * type.width);
+    if (type.is_integer()) {
+      with_integer_type(write);
+    } else if (type.width == 8) {
+      write(double());
     } else {
       for (std::size_t i = 0; i < room.size(); ++i) room[i] = word_of(float_in(offset + first + i));
     }
     return room;
   }
 
+  /// Calls `use` with a zero of the type of these integers.
+  template <class Use>
+  void with_integer_type(Use use) const {
+    const auto use_one_of = [&](auto... zeros) {
+      ((sizeof zeros == type.width ? use(zeros) : void()), ...);
+    };
+    if (type.layout == arrow_layout::natural) {
+      use_one_of(std::uint8_t(), std::uint16_t(), std::uint32_t(), std::uint64_t());
+    } else {
+      use_one_of(std::int8_t(), std::int16_t(), std::int32_t(), std::int64_t());
+    }
+  }
+
   /// An index, an offset, a count of ticks or a narrow decimal.
-  [[nodiscard]] std::int64_t integer_in(std::size_t slot) const noexcept {
+  [[nodiscard]] CARDINALITY_DETAIL_INLINE std::int64_t integer_in(std::size_t slot) const noexcept {
     const bool natural = type.layout == arrow_layout::natural;
     const auto load = [&]<class Signed>(Signed /*unused*/) {
       const auto value = load_element<Signed>(values, slot);
@@ -188,21 +200,37 @@ struct arrow_rows {
                       type.unit);
   }
 
-  [[nodiscard]] std::string_view text_in(std::size_t slot) const noexcept {
-    const auto text = [](const void* buffer, std::int64_t start, std::int64_t size) {
-      return std::string_view(static_cast<const char*>(buffer) + start,
-                              static_cast<std::size_t>(size));
+  /// Calls `use` with a function from a slot to its text.
+  template <class Use>
+  void with_text_reader(Use use) const {
+    const auto* const first = static_cast<const char*>(values);
+    const auto by_offsets = [&]<class Offset>(Offset /*unused*/) {
+      const auto* const characters = texts.empty() ? "" : static_cast<const char*>(texts.front());
+      use([first, characters](std::size_t slot) {
+        const auto start = load_element<Offset>(first, slot);
+        const auto size = static_cast<std::size_t>(load_element<Offset>(first, slot + 1) - start);
+        simd::prefetch_ahead(characters + start);
+        return std::string_view(characters + start, size);
+      });
     };
     if (type.layout == arrow_layout::offsets) {
-      const std::int64_t start = integer_in(slot);
-      return text(texts.front(), start, integer_in(slot + 1) - start);
+      type.width == 4 ? by_offsets(std::int32_t()) : by_offsets(std::int64_t());
+    } else if (type.layout == arrow_layout::fixed_bytes) {
+      use([first, width = type.width](std::size_t slot) {
+        return std::string_view(first + slot * width, width);
+      });
+    } else {
+      use([first, buffers = texts.data()](std::size_t slot) {
+        const auto view = load_element<arrow_view>(first, slot);
+        const char* const place = first + slot * sizeof view;
+        simd::prefetch_ahead(place);
+        return std::string_view(
+            view.length <= arrow_view::longest_inside
+                ? place + sizeof view.length
+                : static_cast<const char*>(buffers[view.buffer]) + view.position,
+            static_cast<std::size_t>(view.length));
+      });
     }
-    if (type.layout == arrow_layout::fixed_bytes)
-      return text(bytes_in(slot), 0, static_cast<std::int64_t>(type.width));
-    const auto view = load_element<arrow_view>(values, slot);
-    if (view.length <= arrow_view::longest_inside)
-      return text(bytes_in(slot), sizeof view.length, view.length);
-    return text(texts[static_cast<std::size_t>(view.buffer)], view.position, view.length);
   }
 };
 
