@@ -117,7 +117,7 @@ TEST_CASE("Arrow's numbers are the items that they are in C++") {
   bits.add_buffer(std::vector<std::uint8_t>{0, 8});
   check_items(bits, truths);
 
-  arrow_array nulls("n", rows_of<int>(40));
+  const arrow_array nulls("n", rows_of<int>(40));
   nulls.array().n_buffers = 0;
   nulls.array().buffers = nullptr;
   check_items(nulls, rows_of<int>(40));

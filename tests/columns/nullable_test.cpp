@@ -68,7 +68,7 @@ TEMPLATE_TEST_CASE("add_range skips the NULLs among numbers", "", std::int64_t, 
   const auto percent = GENERATE(0U, 10U, 97U, 100U);
   for (const std::size_t length : {0U, 1U, 7U, 63U, 64U, 65U, 256U, 321U, 20'000U}) {
     const auto rows = with_gaps(length, percent, length, [](std::size_t row) {
-      return static_cast<TestType>(static_cast<std::int16_t>(row) * 3 / 2 - 99);
+      return static_cast<TestType>(static_cast<std::int16_t>(row - row % 3) - 99);
     });
     const auto values = values_of(rows, static_cast<TestType>(-1000));
     const auto looped = by_loop(ordered_sketch{6}, rows);
@@ -224,6 +224,29 @@ TEST_CASE("a bad row beside NULLs is refused by its number, before anything chan
   CHECK_REFUSED(invalid_argument, "row 2000 has a null pointer",
                 cardinality::add_grouped(pointers, keys));
   CHECK(groups == testing::seeded_sketches(2));
+}
+
+namespace engine {
+
+/// Its names are those of some of the library's details.
+struct table {
+  std::vector<int> rows_{1, 2};
+  std::vector<std::uint8_t> validity_{0};
+
+  [[nodiscard]] auto begin() const { return rows_.begin(); }
+  [[nodiscard]] auto end() const { return rows_.end(); }
+};
+
+template <class Column>
+std::size_t length_of(Column& /*column*/) = delete;
+
+}  // namespace engine
+
+TEST_CASE("a range is a range, whatever its members and neighbours are called") {
+  const engine::table rows;
+  CHECK(by_range(small_sketch{11}, rows).count() == 2);
+  CHECK(by_range(sketch_map<int>{11}, rows, rows).size() == 2);
+  CHECK(by_range(testing::seeded_sketches(3), rows, rows).sketches[2].count() == 1);
 }
 
 TEST_CASE("too few validity bits are refused") {

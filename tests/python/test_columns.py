@@ -216,6 +216,34 @@ def test_uuids_are_their_bytes():
     check_all(values, raw, pa.array(raw, pa.uuid()), np.frombuffer(b"".join(raw), "V16"))
 
 
+@pytest.mark.parametrize(
+    "values",
+    [
+        [uuid.UUID(int=1), None, uuid.UUID(int=1)],
+        [datetime.date(2020, 1, 1), datetime.datetime(2020, 1, 1, 5)],
+        [pd.Timestamp(1), pd.Timestamp(2)],
+        [1, 2.5, None],
+        [2**70, "a"],
+    ],
+)
+def test_columns_of_objects_keep_each_value_as_it_is(values):
+    series, objects = pd.Series(values, dtype=object), pl.Series("x", values, dtype=pl.Object)
+    coded = pd.Categorical(series, pd.Index(series.dropna().unique(), dtype=object))
+    check_all(values, series, series.to_frame(), coded, objects, objects.to_frame())
+    check_all(
+        [(value, 7) for value in values],
+        series.to_frame().assign(y=7),
+        objects.to_frame().with_columns(y=7),
+    )
+
+
+def test_frames_that_pyarrow_would_refuse():
+    rows = [(1, 3), (2, 4)]
+    swapped = pd.DataFrame({"a": np.array([1, 2], ">i8"), "b": [3, 4]})
+    sparse = pd.DataFrame(rows).astype(pd.SparseDtype(int, 1))
+    check_all(rows, swapped, sparse, pd.DataFrame(rows, columns=["a", "a"]))
+
+
 def test_the_rows_of_a_table_are_tuples():
     rows = [(n % 9 or None, f"t{n // 2}") for n in range(500)]
     table = pa.table({"a": [a for a, _ in rows], "b": [b for _, b in rows]})
@@ -227,6 +255,9 @@ def test_the_rows_of_a_table_are_tuples():
 
     pairs = [(1, 0.5), (2, 0.5)]
     check_all(pairs, np.array(pairs, "i4,f8"), pd.MultiIndex.from_tuples(pairs))
+    gappy = [(1, 1), (2, None)]
+    masked = np.ma.array([(1, 1), (2, 0)], mask=[(0, 0), (0, 1)], dtype="i4,i4")
+    check_all(gappy, masked, pd.MultiIndex.from_tuples(gappy))
     single = [{"a": 1}, None, {"a": None}]
     check_all([(1,), ((),)], pa.array(single), pl.Series(single))
 
@@ -244,7 +275,7 @@ def test_columns_without_a_value(column):
     [
         ("ann", TypeError, "bare str"),
         (b"ann", TypeError, "bare bytes"),
-        (7, TypeError, "not iterable"),
+        (None, TypeError, "not iterable"),
         ([1, object()], TypeError, "type object"),
         ([1, [2]], TypeError, "type list"),
         ([*range(ROWS), 1j], TypeError, "type complex"),
@@ -306,12 +337,23 @@ def test_it_needs_no_other_package():
     )
 
 
+@pytest.mark.parametrize("column", ["numbers", "(n for n in range(99_999))"])
+def test_a_daemon_thread_may_be_in_update_when_python_ends(column):
+    run_alone(
+        "import cardinality_sketches as cs, numpy, threading\n"
+        "numbers, started = numpy.arange(2**16), threading.Event()\n"
+        "def work():\n"
+        f"    while True: cs.Sketch().update({column}); started.set()\n"
+        "threading.Thread(target=work, daemon=True).start(); started.wait()"
+    )
+
+
 def test_pandas_needs_no_pyarrow():
     run_alone(
         "import sys; sys.modules['pyarrow'] = None\n"
         "import cardinality_sketches as cs, pandas\n"
         "sketch = cs.Sketch(); sketch.update([1, 'a'])\n"
         "sketch.update(pandas.Series([1, None], dtype='Int64'))\n"
-        "sketch.update(pandas.Series(['a', None]))\n"
+        "sketch.update(pandas.DataFrame(['a', None]))\n"
         "assert sketch.count() == 2"
     )

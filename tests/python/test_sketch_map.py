@@ -115,12 +115,30 @@ def test_a_negative_key_never_stands_for_a_large_one():
         0,
         1,
     )
-    with pytest.raises(OverflowError, match="key_type, int64"):
-        signed.update(np.array([2**64 - 1]), [2])
-    with pytest.raises(OverflowError, match="key_type, uint64"):
-        unsigned.update(np.array([-1], "int8"), [2])
-    with pytest.raises(cs.Error, match="key_type int64 and the other has uint64"):
-        signed.merge(unsigned)
+    for call in (
+        lambda: signed.update(np.array([2**64 - 1]), [2]),
+        lambda: unsigned.update(np.array([-1], "int8"), [2]),
+        lambda: signed.merge(unsigned),
+        lambda: unsigned.merge(signed),
+    ):
+        with pytest.raises(OverflowError, match=r"negative keys|key_type, uint64"):
+            call()
+    assert (signed, unsigned) == (map_of([-1], [1]), map_of([2**64 - 1], [1]))
+
+
+def test_the_key_type_does_not_depend_on_batches_or_order():
+    keys = np.array([*range(ROWS), 2**63], "uint64")
+    whole = map_of(keys, keys)
+    small, large = map_of(keys[:-1], keys[:-1]), map_of(keys[-1:], keys[-1:])
+    assert whole == map_of(keys, keys.tolist()) == small | large == large | small
+    small.add(2**63, 2**63)
+    assert small == whole
+
+
+@pytest.mark.parametrize("items", [[None, 2], pa.array([None, 2])])
+def test_the_key_of_a_skipped_row_does_not_matter(items):
+    assert map_of([2**63, 1], items) == map_of([1], [2])
+    assert map_of([1000, 1], items, key_type="int8").count(1) == 1
 
 
 @pytest.mark.parametrize("filled", [False, True])
@@ -134,6 +152,9 @@ def test_a_negative_key_never_stands_for_a_large_one():
             "the keys end after 40000",
         ),
         (lambda m: m.update([], [1]), ValueError, "the keys end after 0"),
+        (lambda m: m.update(*[iter([1, 2])] * 2), ValueError, "one stream"),
+        (lambda m: m.update(*[pa.table({"x": [1]}).to_reader()] * 2), ValueError, "one stream"),
+        (lambda m: m.update(np.array([1], "M8[D]"), [1]), TypeError, "of timestamp"),
         (lambda m: m.update("ab", [1, 2]), TypeError, "bare str"),
         (lambda m: m.update([1, "a"], [1, 2]), TypeError, "mixed"),
         (lambda m: m.update([*range(32_768), "a"], range(32_769)), TypeError, "given a text"),
@@ -163,6 +184,7 @@ def test_a_refusal_changes_nothing(filled, call, refusal, words):
         (lambda: map_of(["7"], [7]).update([7], [7]), TypeError, "texts for keys"),
         (lambda: map_of(["7"], [7]).update(range(ROWS), range(ROWS)), TypeError, "texts for keys"),
         (lambda: map_of([256], [1], key_type="uint8"), OverflowError, "uint8"),
+        (lambda: map_of([1], [1]) | map_of([1], [1], key_type="int8"), cs.Error, "key_type int64"),
         (lambda: cs.SketchMap(key_type="float"), ValueError, "keys of float"),
         (lambda: cs.SketchMap("martingale_exaloglog"), cs.Error, "martingale"),
         (lambda: cs.SketchMap.from_bytes(cs.Sketch().to_bytes()), cs.Error, "sparse_exaloglog"),

@@ -22,9 +22,9 @@ ReadObjects = Callable[[Iterable[object]], _core.Column]
 _NUMBER_FORMATS = {"b1": "C", "i1": "c", "i2": "s", "i4": "i", "i8": "l", "u1": "C", "u2": "S"}
 _NUMBER_FORMATS |= {"u4": "I", "u8": "L", "f2": "e", "f4": "f", "f8": "g"}
 
-# Arrow's format for a unit of NumPy, and how many of Arrow's ticks one of NumPy's is.
-_TIME_FORMATS = {"ns": ("tDn", 1), "us": ("tDu", 1), "ms": ("tDm", 1), "s": ("tDs", 1)}
-_TIME_FORMATS |= {"m": ("tDs", 60), "h": ("tDs", 3600), "D": ("tDs", 86_400)}
+# Arrow's letter for a unit of NumPy, and how many of Arrow's ticks one of NumPy's is.
+_TIME_UNITS = {"ns": ("n", 1), "us": ("u", 1), "ms": ("m", 1), "s": ("s", 1), "m": ("s", 60)}
+_TIME_UNITS |= {"h": ("s", 3600), "D": ("s", 86_400)}
 
 
 def open_column(column: Any, read_objects: ReadObjects) -> _core.Column:
@@ -36,17 +36,31 @@ def open_column(column: Any, read_objects: ReadObjects) -> _core.Column:
         )
     if is_instance(column, "numpy", "ndarray"):
         return _open_numpy(column, read_objects)
-    if is_instance(column, "pandas", "DataFrame"):
-        column = column.reset_index(drop=True)  # Or Arrow would make a column of the index.
-    elif is_instance(column, "pandas", "Series", "Index") or is_instance(
+    if is_instance(column, "pandas", "DataFrame", "MultiIndex"):
+        return _open_pandas_table(column, read_objects)
+    if is_instance(column, "pandas", "Series", "Index") or is_instance(
         column, "pandas.api.extensions", "ExtensionArray"
     ):
         return _open_pandas(column, read_objects)
+
+    # Of Python's objects, Polars would hand over the addresses.
+    if is_instance(column, "polars", "Series") and column.dtype.is_object():
+        return read_objects(column)
+    if is_instance(column, "polars", "DataFrame") and any(t.is_object() for t in column.dtypes):
+        return read_objects(column.to_series() if column.width == 1 else column.iter_rows())
+    return _open_arrow(column) or read_objects(iter(column))
+
+
+def _open_arrow(column: Any) -> _core.Column | None:
     if hasattr(column, "__arrow_c_array__"):
         return _core.arrow_array_column(*column.__arrow_c_array__())
     if hasattr(column, "__arrow_c_stream__"):
         return _core.arrow_stream_column(column.__arrow_c_stream__())
-    return read_objects(column)
+    return None
+
+
+def _without_gaps(values: Iterable[object], gaps: Iterable[object]) -> Iterable[object]:
+    return (None if gap else value for value, gap in zip(values, gaps, strict=True))
 
 
 def _open_numpy(array: Any, read_objects: ReadObjects, mask: Any = None) -> _core.Column:
@@ -62,27 +76,50 @@ def _open_numpy(array: Any, read_objects: ReadObjects, mask: Any = None) -> _cor
         return _core.numpy_column(array, mask, dtype.kind, swapped)
     if dtype.kind in "mM":
         unit, steps = sys.modules["numpy"].datetime_data(dtype)
-        if time := _TIME_FORMATS.get(unit):
-            return _core.numpy_column(array, mask, "m", swapped, time[0], time[1] * steps)
+        if unit in _TIME_UNITS:
+            letter, ticks = _TIME_UNITS[unit]
+            time = f"ts{letter}:" if dtype.kind == "M" else f"tD{letter}"
+            return _core.numpy_column(array, mask, "m", swapped, time, ticks * steps)
     if dtype.kind == "T" and hasattr(dtype, "na_object"):
-        missing = (value is dtype.na_object or value != value for value in array)
-        array = (None if gap else value for value, gap in zip(array, missing, strict=True))
-    if mask is None:
-        return read_objects(array)
-    return read_objects(None if gap else value for value, gap in zip(array, mask, strict=True))
+        array = _without_gaps(array, (each is dtype.na_object or each != each for each in array))
+    return read_objects(array if mask is None else _without_gaps(array, mask))
 
 
 def _open_pandas(column: Any, read_objects: ReadObjects) -> _core.Column:
     """What pandas calls missing is NULL. That includes NaN."""
-    if is_instance(column, "pandas", "MultiIndex"):
-        return open_column(column.to_frame(), read_objects)
     series = sys.modules["pandas"].Series(column, dtype=column.dtype, copy=False)
     if is_instance(series.dtype, "numpy", "dtype"):
         mask = series.isna().to_numpy() if series.dtype.kind in "fO" else None
         return _open_numpy(series.to_numpy(), read_objects, mask)
+    return _through_pyarrow(series, [series]) or read_objects(_pandas_objects(series))
+
+
+def _open_pandas_table(table: Any, read_objects: ReadObjects) -> _core.Column:
+    pandas = sys.modules["pandas"]
+    if isinstance(table, pandas.MultiIndex):
+        levels = map(pandas.Categorical.from_codes, table.codes, table.levels)
+        table = pandas.DataFrame(dict(enumerate(levels)))
+    # Without the index and the names, which pyarrow would add or refuse.
+    frame = table.reset_index(drop=True).set_axis(list(map(str, range(table.shape[1]))), axis=1)
+    series = [frame[name] for name in frame]
+    if len(series) == 1:
+        return _open_pandas(series[0], read_objects)
+    rows = zip(*map(_pandas_objects, series), strict=True)
+    return _through_pyarrow(frame, series) or read_objects(rows)
+
+
+def _through_pyarrow(table: Any, columns: list[Any]) -> _core.Column | None:
+    """pyarrow would force objects of several types into one, and it may be missing."""
+    for column in columns:
+        values = getattr(column.dtype, "categories", column)
+        if values.dtype == object and (values is column or values.inferred_type != "string"):
+            return None
     try:
-        stream = series.__arrow_c_stream__()
-    except (AttributeError, ImportError, TypeError, ValueError):
-        # There is no pyarrow, or it has no type for these values.
-        return _open_pandas(series.astype(object), read_objects)
+        stream = table.__arrow_c_stream__()
+    except (AttributeError, ImportError, NotImplementedError, TypeError, ValueError):
+        return None
     return _core.arrow_stream_column(stream)
+
+
+def _pandas_objects(series: Any) -> Iterable[object]:
+    return _without_gaps(series.array, series.isna())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import abc
 import contextlib
+import operator
 import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -50,6 +51,8 @@ class Guarded(abc.ABC, Generic[Core]):
 
         It raises `Error` for damaged bytes, and for those that need more than `max_memory` bytes.
         """
+        if max_memory is not None and not 0 <= operator.index(max_memory) < 2**64:
+            raise ValueError(f"max_memory cannot be {max_memory}")
         return cls._around(
             cls._load(data if isinstance(data, bytes) else bytes(memoryview(data)), max_memory)
         )

@@ -14,7 +14,7 @@ class SketchMap(Guarded[_core.Map]):
     """A sketch for each key: COUNT(DISTINCT item) GROUP BY key. Threads may share it.
 
     The first three arguments are those of `Sketch`. Keys are all texts or all integers, as the
-    first ones decide. Integers are stored as "int64", or as "uint64" if the first ones need that.
+    first ones decide. Integers are stored as "int64", or as "uint64" once a key needs that.
     To match a map of C++, name its integers in `key_type`, from "int8" to "uint64".
     """
 
@@ -29,7 +29,10 @@ class SketchMap(Guarded[_core.Map]):
         *,
         key_type: str = "text",
     ) -> None:
-        super().__init__(_core.make_map(key_type, empty_sketch(algorithm, precision, seed)))
+        model = empty_sketch(algorithm, precision, seed)
+        if algorithm.startswith("martingale"):
+            raise _core.Error(f"a map's sketches must merge, and a {algorithm} does not")
+        super().__init__(_core.make_map(key_type, model))
 
     @property
     def algorithm(self) -> str:
@@ -62,6 +65,8 @@ class SketchMap(Guarded[_core.Map]):
 
         It skips a row whose key or item is NULL. If it fails, nothing has changed.
         """
+        if keys is items and isinstance(keys, Iterator):
+            raise ValueError("one stream cannot be both columns, since it is read only once")
         key_column = open_column(keys, _core.key_column)
         item_column = open_items(items, self.seed)
         if key_column.is_whole() and item_column.is_whole():

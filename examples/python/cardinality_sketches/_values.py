@@ -37,7 +37,8 @@ def plain(value: Any) -> object:
         return value.bytes
     if isinstance(value, bytearray | memoryview):
         return bytes(value)
-    if is_instance(value, "numpy", "void") and value.dtype.names is not None:
+    is_record = is_instance(value, "numpy", "void") or is_instance(value, "numpy.ma", "mvoid")
+    if is_record and value.dtype.names is not None:
         return tuple(value)
     if is_instance(value, "numpy", "integer", "bool_", "float16", "float32", "void"):
         return value.item()

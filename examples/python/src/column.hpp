@@ -47,6 +47,16 @@ struct batch {
     }
   }
 
+  /// It is slow, and meant for a few rows.
+  [[nodiscard]] bool is_null(std::size_t row) const {
+    if (schema == nullptr) return !hashes[row];
+    arrow_array one = array;
+    one.offset += static_cast<std::int64_t>(row);
+    one.length = 1;
+    const cardinality::arrow_column column(*schema, one);
+    return !cardinality::detail::access::rows(column).is_valid(0);
+  }
+
   /// Removes so many of the first rows, and returns them.
   batch take(std::size_t rows) {
     batch first = *this;

@@ -17,10 +17,10 @@ namespace {
 using cardinality::any_estimator;
 using cardinality::arrow_column;
 
-/// Whether the type holds all these keys, if they are integers. The library follows C++, where -1
-/// may stand for an unsigned key. In Python that would make one key of two.
+/// Whether the type holds the key of each row that counts, if keys are integers. The library
+/// follows C++, where -1 may stand for an unsigned key. In Python that would make one key of two.
 template <std::integral Key>
-bool holds_all(const arrow_column& keys) {
+bool holds_all(const arrow_column& keys, const batch& items) {
   const auto& rows = cardinality::detail::access::rows(keys);
   bool holds = true;
   rows.visit([&]<class Read>([[maybe_unused]] Read read) {
@@ -29,7 +29,7 @@ bool holds_all(const arrow_column& keys) {
       using limits = std::numeric_limits<number>;
       if (std::in_range<Key>(limits::min()) && std::in_range<Key>(limits::max())) return;
       for (std::size_t row = 0; row < rows.size() && holds; ++row)
-        holds = !rows.is_valid(row) || std::in_range<Key>(read(row));
+        holds = !rows.is_valid(row) || std::in_range<Key>(read(row)) || items.is_null(row);
     }
   });
   return holds;
@@ -60,7 +60,7 @@ class map_of final : public key_map {
   void add_range(const batch& keys, const batch& items) override {
     const arrow_column key_column(*keys.schema, keys.array);
     if constexpr (std::integral<Key>) {
-      if (!holds_all<Key>(key_column)) refuse_key();
+      if (!holds_all<Key>(key_column, items)) refuse_key();
     }
     items.visit([&](const auto& item_column) { map_.add_range(key_column, item_column); });
   }
@@ -168,19 +168,21 @@ std::string_view key_type_for(const any_key& key) {
   return std::holds_alternative<std::uint64_t>(key) ? "uint64" : "";
 }
 
-std::string_view key_type_for(const batch& keys) {
+std::string_view key_type_for(const batch& keys, const batch& items) {
   const arrow_column column(*keys.schema, keys.array);
   const auto& rows = cardinality::detail::access::rows(column);
   std::string_view type;
   rows.visit([&]<class Read>(Read /*unused*/) {
     using value = std::invoke_result_t<Read, std::size_t>;
     if constexpr (std::integral<value>) {
-      type = holds_all<std::int64_t>(column) ? "int64" : "uint64";
+      type = holds_all<std::int64_t>(column, items) ? "int64" : "uint64";
     } else if constexpr (std::same_as<value, std::string_view>) {
       type = "text";
     } else {
-      const std::string found(rows.type_name());
-      throw nb::type_error(("a key is an integer or a text, and these are of " + found).c_str());
+      std::string message = "a key is an integer or a text, and these are of ";
+      message.append(rows.type_name());
+      if (std::floating_point<value>) message += "; pandas keeps integers with gaps only as Int64";
+      throw nb::type_error(message.c_str());
     }
   });
   return type;

@@ -21,6 +21,9 @@ namespace binding {
 /// NULL, an integer, one that only an unsigned type holds, or a text.
 using any_key = std::variant<std::monostate, std::int64_t, std::uint64_t, std::string>;
 
+inline constexpr const char* mixed_signs =
+    "no key type holds both negative keys and those from 2^63";
+
 /// A `sketch_map` whose key type and estimator are chosen at run time. The calls are the map's.
 class key_map {
  public:
@@ -61,6 +64,6 @@ std::unique_ptr<key_map> make_key_map(
 
 /// The key type that suits these keys: "text", "int64" or "uint64"; or none, if they have no type.
 std::string_view key_type_for(const any_key& key);
-std::string_view key_type_for(const batch& keys);
+std::string_view key_type_for(const batch& keys, const batch& items);
 
 }  // namespace binding

@@ -26,7 +26,18 @@ namespace {
 
 using cardinality::any_estimator;
 
-/// A map that starts with keys of text, and turns to integers if its first keys are those.
+/// A copy of a map with keys of int64, whose keys are of uint64.
+std::unique_ptr<key_map> unsigned_copy(const key_map& map) {
+  std::unique_ptr<key_map> copy = make_key_map("uint64", map.model);
+  for (const auto& [key, estimate] : map.top(map.size())) {
+    if (std::get<std::int64_t>(key) < 0) throw std::overflow_error(mixed_signs);
+    copy->merge(key, map.sketch(key));
+  }
+  return copy;
+}
+
+/// A map that starts with keys of text, turns to int64 if its first keys are integers, and from
+/// that to uint64 if a key needs it. So its type does not depend on the order of rows and merges.
 class any_map {
  public:
   explicit any_map(std::unique_ptr<key_map> initial) : held_(std::move(initial)) {}
@@ -69,7 +80,8 @@ class any_map {
       if (rows == 0) return;
       const batch next_keys = some_keys.take(rows);
       const batch next_items = some_items.take(rows);
-      change(key_type_for(next_keys), [&](key_map& map) { map.add_range(next_keys, next_items); });
+      change(key_type_for(next_keys, next_items),
+             [&](key_map& map) { map.add_range(next_keys, next_items); });
     }
   }
 
@@ -78,8 +90,10 @@ class any_map {
     if (other.is_open()) return;
     if (is_open()) {
       held_ = other->clone();
+    } else if (held_->key_type == "uint64" && other->key_type == "int64") {
+      held_->merge(*unsigned_copy(*other.held_));
     } else {
-      held_->merge(*other.held_);
+      change(other->key_type, [&other](key_map& map) { map.merge(*other.held_); });
     }
   }
 
@@ -117,7 +131,8 @@ class any_map {
     };
     if (held_->model.name() != other->model.name())
       refuse("algorithm", held_->model.name(), other->model.name());
-    if (held_->key_type != other->key_type && !is_open() && !other.is_open())
+    const bool both_wide = held_->key_type.ends_with("64") && other->key_type.ends_with("64");
+    if (held_->key_type != other->key_type && !both_wide && !is_open() && !other.is_open())
       refuse("key_type", held_->key_type, other->key_type);
     any_estimator(held_->model).merge(other->model);
   }
@@ -130,6 +145,10 @@ class any_map {
       std::unique_ptr<key_map> turned = make_key_map(key_type, held_->model);
       fill(*turned);
       if (turned->size() > 0) held_ = std::move(turned);
+    } else if (held_->key_type == "int64" && key_type == "uint64") {
+      std::unique_ptr<key_map> turned = unsigned_copy(*held_);
+      fill(*turned);
+      held_ = std::move(turned);
     } else {
       check_sort(key_type);
       fill(*held_);
@@ -141,7 +160,7 @@ class any_map {
 
 any_map load_map(const nb::bytes& stored, std::optional<std::uint64_t> max_memory) {
   const auto bytes = span_of(stored);
-  const nb::gil_scoped_release released;
+  const gil_released released;
   const cardinality::description whole = cardinality::describe(bytes);  // It checks the checksum.
   const cardinality::map_description found = cardinality::describe_map(bytes);
   const cardinality::default_hasher hash(whole.hasher.seed);

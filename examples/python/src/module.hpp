@@ -2,7 +2,6 @@
 
 // The parts of the module `_core`. `_core.pyi` describes what they define.
 
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -13,24 +12,17 @@
 #include <cardinality/io/encoding.hpp>
 #include <cardinality/io/read_limit.hpp>
 
+#include "gil.hpp"
+
 namespace binding {
 
 namespace nb = nanobind;
-
-using without_gil = nb::call_guard<nb::gil_scoped_release>;
 
 void define_arrow_columns(nb::module_& module);
 void define_numpy_columns(nb::module_& module);
 void define_object_columns(nb::module_& module);
 void define_sketch(nb::module_& module);
 void define_map(nb::module_& module);
-
-/// Returns `call()`, during which other threads may run Python.
-template <std::invocable Call>
-auto run_without_gil(Call call) {
-  const nb::gil_scoped_release released;
-  return call();
-}
 
 inline std::span<const std::byte> span_of(const nb::bytes& bytes) {
   return {static_cast<const std::byte*>(bytes.data()), bytes.size()};

@@ -82,11 +82,13 @@ class object_column : public column {
  protected:
   template <class Convert>
   auto next_chunk(Convert convert) {
-    const nb::gil_scoped_acquire held;
+    const gil_held held;
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
     std::vector<decltype(convert(nb::handle()))> chunk;
     while (objects_.is_valid() && chunk.size() < rows_in_chunk) {
-      const auto object = nb::steal(PyIter_Next(objects_.ptr()));
+      // A generator may give up the GIL, and take it again.
+      nb::object object;
+      take_gil_or_sleep([&] { object = nb::steal(PyIter_Next(objects_.ptr())); });
       if (PyErr_Occurred() != nullptr) throw nb::python_error();
       if (object.is_valid()) {
         chunk.push_back(convert(object));
@@ -153,8 +155,7 @@ class key_column final : public object_column {
     std::byte* const values = made.make_values(8);
     for (std::size_t row = 0; row < keys.size(); ++row) {
       if (const auto* const small = std::get_if<std::int64_t>(&keys[row])) {
-        if (large && *small < 0)
-          throw std::overflow_error("no key type holds both negative keys and those from 2^63");
+        if (large && *small < 0) throw std::overflow_error(mixed_signs);
         std::memcpy(values + 8 * row, small, 8);
       } else if (const auto* const other = std::get_if<std::uint64_t>(&keys[row])) {
         std::memcpy(values + 8 * row, other, 8);

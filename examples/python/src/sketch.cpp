@@ -36,7 +36,7 @@ sketch make_sketch(std::string_view algorithm, std::optional<std::int64_t> size,
 
 sketch load_sketch(const nb::bytes& stored, std::optional<std::uint64_t> max_memory) {
   const auto bytes = span_of(stored);
-  const nb::gil_scoped_release released;
+  const gil_released released;
   const cardinality::default_hasher hash(cardinality::describe(bytes).hasher.seed);
   return cardinality::deserialize<sketch>(bytes, limit_of(max_memory), hash);
 }

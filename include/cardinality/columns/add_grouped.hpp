@@ -50,9 +50,9 @@ void add_valid_rows(const Groups& groups, GroupIn group_in, const Items& items,
         const auto some_items = rows | std::views::transform(read);
         row_feeder(some_groups.begin(), some_items.begin(), sketch_at).add(rows.size());
       };
-      for_each_selection<1024>(add, groups, items);
+      detail::for_each_selection<1024>(add, groups, items);
     } else {
-      refuse_type(items, "the items of these sketches");
+      detail::refuse_type(items, "the items of these sketches");
     }
   });
 }
@@ -65,18 +65,18 @@ void add_rows(Groups& groups, Items& items, std::size_t rows, SketchAt sketch_at
               Refuse refuse) {
   if constexpr (!NullableGroups && full_items<Items>) {
     const auto first = std::ranges::begin(groups);
-    if (const std::size_t row = count_while(first, rows, is_sound); row < rows)
+    if (const std::size_t row = detail::count_while(first, rows, is_sound); row < rows)
       refuse(row,
              *std::ranges::next(first, static_cast<std::ranges::range_difference_t<Groups>>(row)));
     row_feeder(first, std::ranges::begin(items), sketch_at).add(rows);
   } else {
-    const auto& group_rows = rows_in<NullableGroups>(groups, rows);
-    const auto& item_rows = rows_in<nullable_items<Items>>(items, rows);
+    const auto& group_rows = detail::rows_in<NullableGroups>(groups, rows);
+    const auto& item_rows = detail::rows_in<nullable_items<Items>>(items, rows);
     group_rows.visit([&](auto group_in) {
-      const std::size_t row = first_failing(
+      const std::size_t row = detail::first_failing(
           group_rows, item_rows, [&](std::size_t each) { return is_sound(group_in(each)); });
       if (row < rows) refuse(row, group_in(row));
-      add_valid_rows(group_rows, group_in, item_rows, sketch_at);
+      detail::add_valid_rows(group_rows, group_in, item_rows, sketch_at);
     });
   }
 }

@@ -23,7 +23,7 @@ struct access {
   }
 
   template <class Column>
-  static auto validity(const Column& column) noexcept -> decltype(column.validity_) {
+  static auto validity(const Column& column) noexcept -> decltype((column.validity_)) {
     return column.validity_;
   }
 

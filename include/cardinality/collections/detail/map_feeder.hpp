@@ -45,8 +45,8 @@ class map_feeder {
     if constexpr (full_keys<Keys> && full_items<Items>) {
       add_all(std::ranges::begin(keys), std::ranges::begin(items), rows);
     } else {
-      add_valid(rows_in<nullable_keys<Keys>>(keys, rows),
-                rows_in<nullable_items<Items>>(items, rows));
+      add_valid(detail::rows_in<nullable_keys<Keys>>(keys, rows),
+                detail::rows_in<nullable_items<Items>>(items, rows));
     }
   }
 
@@ -58,12 +58,12 @@ class map_feeder {
   void add_all(KeyAt key, ItemAt value, std::size_t rows) {
     using like = std::iter_value_t<KeyAt>;
     if constexpr (!rules::template always_fits<like>)
-      refuse_if_below(count_while(key, rows, [](const like& each) { return rules::fits(each); }),
-                      rows);
+      refuse_if_below(
+          detail::count_while(key, rows, [](const like& each) { return rules::fits(each); }), rows);
     hash_batch hashes;
     for (std::size_t count = 0; rows > 0; rows -= count) {
       count = std::min<std::size_t>(rows, batch_size);
-      value = hash_next<simd::narrow>(hash_, std::move(value), {hashes.data(), count});
+      value = detail::hash_next<simd::narrow>(hash_, std::move(value), {hashes.data(), count});
       key = add_hashed(std::move(key), {hashes.data(), count});
     }
   }
@@ -74,8 +74,9 @@ class map_feeder {
       if constexpr (key_for<value_read_by<Read>, Key>) {
         this->add_valid(keys, read, items);
       } else {
-        refuse_type(keys, text_key<Key> || array_key<Key> ? "the keys of a map of texts or bytes"
-                                                          : "the keys of a map of integers");
+        detail::refuse_type(keys, text_key<Key> || array_key<Key>
+                                      ? "the keys of a map of texts or bytes"
+                                      : "the keys of a map of integers");
       }
     });
   }
@@ -84,15 +85,15 @@ class map_feeder {
   void add_valid(const Keys& keys, Read read, const Items& items) {
     if constexpr (!rules::template always_fits<value_read_by<Read>>) {
       const auto fits = [&read](std::size_t row) { return rules::fits(read(row)); };
-      refuse_if_below(first_failing(keys, items, fits), keys.size());
+      refuse_if_below(detail::first_failing(keys, items, fits), keys.size());
     }
     const auto add_some = [&](selection rows) {
       hash_batch hashes;
-      hash_rows(hash_, items, rows, hashes.data());
+      detail::hash_rows(hash_, items, rows, hashes.data());
       const auto some_keys = rows | std::views::transform(read);
       add_hashed(some_keys.begin(), {hashes.data(), rows.size()});
     };
-    for_each_selection<batch_size>(add_some, keys, items);
+    detail::for_each_selection<batch_size>(add_some, keys, items);
   }
 
   static void refuse_if_below(std::size_t unfit_row, std::size_t rows) {

@@ -30,7 +30,7 @@ inline constexpr std::size_t unknown_length = ~std::size_t{0};
 template <class Column>
 constexpr std::size_t known_length(Column& column) {
   if constexpr (dynamic_column<Column>) {
-    return length_of(column);
+    return detail::length_of(column);
   } else if constexpr (std::ranges::sized_range<Column>) {
     return static_cast<std::size_t>(std::ranges::size(column));
   } else {
@@ -45,7 +45,9 @@ concept word_array = std::ranges::contiguous_range<R> && std::ranges::sized_rang
                      sizeof(std::ranges::range_value_t<R>) == sizeof(std::uint64_t);
 
 template <class R>
-concept has_validity = requires(R& column) { access::validity(column); };
+concept has_validity = requires(R& column) {
+  { access::validity(column) } -> std::same_as<const validity_bits&>;
+};
 
 /// A `nullable` over an array of numbers for which any bits are a value, so that those under a NULL
 /// may be hashed too.
@@ -56,8 +58,10 @@ concept masked_numbers =
 
 /// Fills `block` with `to_word` of the items from `position` on, and returns their number.
 template <bool Nullable, std::input_iterator Iterator, class Sentinel, class ToWord>
-CARDINALITY_DETAIL_FLATTEN std::size_t fill_block(word_block& block, Iterator& position,
-                                                  Sentinel end, ToWord to_word) {
+CARDINALITY_DETAIL_FLATTEN std::size_t fill_block(
+    word_block& block, Iterator& position,
+    // NOLINTNEXTLINE(performance-unnecessary-value-param): it stays in a register.
+    Sentinel end, ToWord to_word) {
   Iterator next = std::move(position);
   std::size_t count = 0;
   for (; count < block_size && next != end; ++next) {
@@ -93,7 +97,7 @@ class block_feeder {
                    return words_of(values.subspan(first, room.size()), room);
                  });
     } else if constexpr (has_validity<Range>) {
-      add_valid(hash, rows_in<true>(items, items.size()));
+      add_valid(hash, detail::rows_in<true>(items, items.size()));
     } else if constexpr (!hashed_in_vectors<value, Hasher>) {
       gather(items, item_to_hash<Hasher, value>{hash}, std::identity());
     } else if constexpr (word_array<Range>) {
@@ -160,7 +164,7 @@ class block_feeder {
     if constexpr (word_array<std::span<const Number>>) {
       return numbers;
     } else {
-      write_words(numbers.begin(), item_to_word<Number>(), room);
+      detail::write_words(numbers.begin(), item_to_word<Number>(), room);
       return std::span<const std::uint64_t>(room);
     }
   }
@@ -191,10 +195,10 @@ class block_feeder {
   void add_valid(const Hasher& hash, const Items& items) {
     const auto add = [&](selection rows) {
       word_block hashes;
-      hash_rows(hash, items, rows, hashes.data());
+      detail::hash_rows(hash, items, rows, hashes.data());
       add_words(std::span<const std::uint64_t>(hashes.data(), rows.size()), std::identity());
     };
-    for_each_selection<block_size>(add, items);
+    detail::for_each_selection<block_size>(add, items);
   }
 
   template <class Range, class ToWord, class Finish>
@@ -202,7 +206,8 @@ class block_feeder {
     word_block block;
     const auto end = std::ranges::end(items);
     for (auto next = std::ranges::begin(items); next != end;) {
-      const std::size_t count = fill_block<nullable_items<Range>>(block, next, end, to_word);
+      const std::size_t count =
+          detail::fill_block<nullable_items<Range>>(block, next, end, to_word);
       add_words(std::span<const std::uint64_t>(block.data(), count), finish);
     }
   }

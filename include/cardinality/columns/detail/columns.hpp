@@ -26,8 +26,8 @@ concept item_column =
 /// The number of rows, or an error if a column that a message calls `name` has another.
 template <item_column Items, class Other>
 std::size_t common_length(Items& items, Other& other, std::string_view name) {
-  const std::size_t rows = length_of(items);
-  if (const std::size_t others = length_of(other); rows != others)
+  const std::size_t rows = detail::length_of(items);
+  if (const std::size_t others = detail::length_of(other); rows != others)
     fail(errc::invalid_argument, "there are ", rows, " items but ", others, " ", name);
   return rows;
 }
@@ -61,10 +61,10 @@ std::size_t first_failing(const Keys& keys, const Items& items, Holds holds) {
   std::size_t failing = keys.size();
   const auto look = [&](selection rows) {
     if (failing < keys.size()) return;
-    const std::size_t passed = count_while(rows.begin(), rows.size(), holds);
+    const std::size_t passed = detail::count_while(rows.begin(), rows.size(), holds);
     if (passed < rows.size()) failing = rows[passed];
   };
-  for_each_selection<256>(look, keys, items);
+  detail::for_each_selection<256>(look, keys, items);
   return failing;
 }
 

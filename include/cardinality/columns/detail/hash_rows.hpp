@@ -65,14 +65,14 @@ Iterator hash_next(const Hasher& hash, Iterator next, std::span<std::uint64_t> h
         for (std::size_t done = 0; done < hashes.size(); done += block_size) {
           const auto block =
               hashes.subspan(done, std::min<std::size_t>(block_size, hashes.size() - done));
-          next = write_words(std::move(next), item_to_word<value>(), block);
+          next = detail::write_words(std::move(next), item_to_word<value>(), block);
           simd::hash_and_filter<Isa>(std::span<const std::uint64_t>(block), mix, 0, block.data());
         }
         return next;
       }
     }
   }
-  return write_words(std::move(next), item_to_hash<Hasher, value>{hash}, hashes);
+  return detail::write_words(std::move(next), item_to_hash<Hasher, value>{hash}, hashes);
 }
 
 /// Writes the hashes of some valid rows.
@@ -81,7 +81,7 @@ CARDINALITY_DETAIL_APART void hash_rows(const Hasher& hash, const Items& items, 
                                         std::uint64_t* hashes) {
   items.visit([&](auto read) {
     const auto values = rows | std::views::transform(read);
-    hash_next<simd::narrow>(hash, values.begin(), {hashes, rows.size()});
+    detail::hash_next<simd::narrow>(hash, values.begin(), {hashes, rows.size()});
   });
 }
 

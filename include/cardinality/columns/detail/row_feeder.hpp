@@ -89,8 +89,8 @@ class row_feeder {
         const std::size_t count = pass_run(12, std::min<std::size_t>(rows, rows_in_block));
         if (count == 0) return 0;
         std::array<std::uint64_t, rows_in_block> hashes;
-        item_ = hash_next<simd::narrow>(sketch.hash_function(), std::move(item_),
-                                        std::span(hashes).first(count));
+        item_ = detail::hash_next<simd::narrow>(sketch.hash_function(), std::move(item_),
+                                                std::span(hashes).first(count));
         state.insert_all(std::span(hashes).first(count));
         return count;
       }
@@ -108,7 +108,7 @@ class row_feeder {
   std::size_t pass_run(std::size_t least, std::size_t most) {
     const auto& first = *group_;
     const std::size_t count =
-        count_while(group_, most, [&first](const auto& group) { return group == first; });
+        detail::count_while(group_, most, [&first](const auto& group) { return group == first; });
     if (count < least) return 0;
     std::ranges::advance(group_, static_cast<std::iter_difference_t<Group>>(count));
     return count;
@@ -180,7 +180,7 @@ class row_feeder {
       std::size_t done = 0;
       const auto hash = sketch_at_(*group_)->hash_function();
       for (std::array<std::uint64_t, 128> hashes; count - done >= hashes.size();) {
-        hash_next<simd::narrow>(hash, item_, hashes);
+        detail::hash_next<simd::narrow>(hash, item_, hashes);
         const std::size_t taken = insert_hashed(hashes, hash.seed());
         item_ += static_cast<std::iter_difference_t<Item>>(taken);
         done += taken;

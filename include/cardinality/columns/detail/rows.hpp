@@ -35,7 +35,8 @@ concept nullable_items = nullable_keys<R> && !item<std::ranges::range_value_t<R>
 
 /// A column whose type is known only at run time. It is no range, but holds a `row_source`.
 template <class R>
-concept dynamic_column = requires(R& column) { access::rows(column); };
+concept dynamic_column =
+    std::remove_cvref_t<decltype(access::rows(std::declval<R&>()))>::typed_at_run_time;
 
 template <class R, bool Nullable>
 struct column_value : std::type_identity<std::ranges::range_value_t<R>> {};
@@ -106,7 +107,7 @@ auto positions_in(R& range) {
 template <std::ranges::input_range R, bool Nullable>
 class range_rows {
  public:
-  range_rows(R& range, std::size_t rows) : position_of_(positions_in(range)), size_(rows) {}
+  range_rows(R& range, std::size_t rows) : position_of_(detail::positions_in(range)), size_(rows) {}
 
   [[nodiscard]] std::size_t size() const noexcept { return size_; }
 
@@ -134,13 +135,14 @@ class range_rows {
   [[nodiscard]] decltype(auto) value_at(std::size_t row) const {
     const auto position = position_of_(row);
     if constexpr (Nullable) {
+      // NOLINTNEXTLINE(bugprone-unchecked-optional-access): only valid rows are read.
       return static_cast<result<decltype(**position)>>(**position);
     } else {
       return static_cast<result<decltype(*position)>>(*position);
     }
   }
 
-  decltype(positions_in(std::declval<R&>())) position_of_;
+  decltype(detail::positions_in(std::declval<R&>())) position_of_;
   std::size_t size_;
 };
 
@@ -188,9 +190,9 @@ void for_each_selection(Take take, const First& first, const Others&... others) 
   std::array<std::size_t, Most> numbers;
   for (std::size_t row = 0, rows = first.size(); row < rows; row += Most) {
     for (std::size_t i = 0; i < Most; ++i) numbers[i] = row + i;
-    auto chosen =
-        keep_valid(first, std::span(numbers).first(std::min<std::size_t>(rows - row, Most)));
-    ((chosen = keep_valid(others, chosen)), ...);
+    auto chosen = detail::keep_valid(
+        first, std::span(numbers).first(std::min<std::size_t>(rows - row, Most)));
+    ((chosen = detail::keep_valid(others, chosen)), ...);
     if (!chosen.empty()) take(selection(chosen));
   }
 }

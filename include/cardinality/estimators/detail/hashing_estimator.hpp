@@ -164,9 +164,11 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
   constexpr void take_range(Range& items) {
     if constexpr (!dynamic_column<Range>) {
       if (std::is_constant_evaluated())
-        return for_each_item(items, [this](const item_in<Range>& value) { take_item(value); });
+        return detail::for_each_item(items,
+                                     [this](const item_in<Range>& value) { take_item(value); });
     }
-    feed(known_length(items), [&](auto& feeder) { feeder.add_items(hash_function(), items); });
+    feed(detail::known_length(items),
+         [&](auto& feeder) { feeder.add_items(hash_function(), items); });
   }
 
   constexpr void take_hash(std::uint64_t hash) { state_.value.insert(hash); }

@@ -40,7 +40,7 @@ void take_typed(Sketch& sketch, const Rows& rows) {
                    std::views::transform(read);
       access::take_range(sketch, items);
     } else {
-      refuse_type(rows, "the items of this sketch");
+      detail::refuse_type(rows, "the items of this sketch");
     }
   });
 }
@@ -65,7 +65,7 @@ class estimator_interface {
     requires(!claims_library_kind<Hasher> && !text_range<Range>)
   constexpr void add_range(Range&& items) {
     if constexpr (foreign_hasher<Hasher> && dynamic_column<Range>) {
-      take_typed<Hasher>(self(), access::rows(items));
+      detail::take_typed<Hasher>(self(), access::rows(items));
     } else {
       access::take_range(self(), items);
     }

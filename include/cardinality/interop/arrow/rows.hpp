@@ -52,6 +52,8 @@ struct arrow_record {
 
 /// An Arrow array that has been checked, as a `row_source`. Row i lies in slot `offset + i`.
 struct arrow_rows {
+  static constexpr bool typed_at_run_time = true;
+
   arrow_type type;  ///< With a dictionary, that of the indexes.
   std::size_t length = 0;
   std::size_t offset = 0;
@@ -153,11 +155,9 @@ struct arrow_rows {
     const auto use_one_of = [&](auto... zeros) {
       ((sizeof zeros == type.width ? use(zeros) : void()), ...);
     };
-    if (type.layout == arrow_layout::natural) {
-      use_one_of(std::uint8_t(), std::uint16_t(), std::uint32_t(), std::uint64_t());
-    } else {
-      use_one_of(std::int8_t(), std::int16_t(), std::int32_t(), std::int64_t());
-    }
+    if (type.layout == arrow_layout::natural)
+      return use_one_of(std::uint8_t(), std::uint16_t(), std::uint32_t(), std::uint64_t());
+    use_one_of(std::int8_t(), std::int16_t(), std::int32_t(), std::int64_t());
   }
 
   /// An index, an offset, a count of ticks or a narrow decimal.
@@ -214,7 +214,7 @@ struct arrow_rows {
       });
     };
     if (type.layout == arrow_layout::offsets) {
-      type.width == 4 ? by_offsets(std::int32_t()) : by_offsets(std::int64_t());
+      type.width == 4 ? by_offsets(std::int32_t{0}) : by_offsets(std::int64_t{0});
     } else if (type.layout == arrow_layout::fixed_bytes) {
       use([first, width = type.width](std::size_t slot) {
         return std::string_view(first + slot * width, width);

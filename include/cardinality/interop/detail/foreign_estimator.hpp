@@ -104,8 +104,8 @@ class foreign_estimator : public detail_lookup_base, public estimator_interface<
   template <class Range>
   std::uint64_t take_range(Range& items) {
     std::uint64_t count = 0;
-    insert_all_or_none(state_.value, known_length(items), [&](auto& sink) {
-      for_each_item(items, [&](const item_in<Range>& value) {
+    insert_all_or_none(state_.value, detail::known_length(items), [&](auto& sink) {
+      detail::for_each_item(items, [&](const item_in<Range>& value) {
         sink.insert(this->key_for(value));
         ++count;
       });
