@@ -90,6 +90,10 @@ def best_times(jobs: Jobs) -> dict[str, float]:
     return best
 
 
+def ratio_text(ratio: float) -> str:
+    return f"{ratio:.2f}" if ratio < 10 else f"{ratio:.0f}"
+
+
 def measure() -> None:
     chance = numpy.random.default_rng(0)
     integers = polars.Series(chance.integers(ROWS, size=ROWS))
@@ -105,7 +109,7 @@ def measure() -> None:
     for make_jobs in cases.values():
         seconds = best_times(make_jobs())
         for name, own in seconds.items():
-            lines[name].append(f"{short(own / ROWS * 1e9)} ns, {own / seconds[POLARS]:.2f}")
+            lines[name].append(f"{short(own / ROWS * 1e9)} ns, {ratio_text(own / seconds[POLARS])}")
     put_table("python", ["Counter", *cases], ([name, *cells] for name, cells in lines.items()))
 
 

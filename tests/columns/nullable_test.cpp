@@ -66,7 +66,7 @@ struct joined_texts {
 TEMPLATE_TEST_CASE("add_range skips the NULLs among numbers", "", std::int64_t, std::int16_t,
                    double, bool) {
   const auto percent = GENERATE(0U, 10U, 97U, 100U);
-  for (const std::size_t length : {0U, 1U, 7U, 63U, 64U, 65U, 256U, 321U, 20'000U}) {
+  for (const std::size_t length : {0U, 1U, 7U, 63U, 64U, 65U, 512U, 577U, 20'000U}) {
     const auto rows = with_gaps(length, percent, length, [](std::size_t row) {
       return static_cast<TestType>(static_cast<std::int16_t>(row - row % 3) - 99);
     });

@@ -217,14 +217,17 @@ class block_feeder {
       until_refresh_ -= arriving;
     } else if (remaining_ >= 3 * state_.idle_bits_cost()) {
       idle_bits_ = state_.idle_bits();
-      until_refresh_ = 128 * state_.idle_bits_cost();
+      // The mask gains a bit only when the items double, so the passes can become ever rarer.
+      until_refresh_ = std::max<std::size_t>(128 * state_.idle_bits_cost(), taken_ / 16);
     }
+    taken_ += arriving;
     if (remaining_ != unknown_length) remaining_ -= arriving;
   }
 
   State& state_;
   std::size_t remaining_;
   std::size_t until_refresh_;
+  std::size_t taken_ = 0;
   std::uint64_t idle_bits_ = 0;
 };
 

@@ -21,7 +21,7 @@
 
 namespace cardinality::detail {
 
-inline constexpr std::size_t block_size = 256;
+inline constexpr std::size_t block_size = 512;
 using word_block = std::array<std::uint64_t, block_size>;
 
 template <class Item, class Hasher>

@@ -17,6 +17,7 @@
 #include <cardinality/detail/access.hpp>
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/hash/item.hpp>
+#include <cardinality/simd/walks.hpp>
 
 namespace cardinality::detail {
 
@@ -189,9 +190,9 @@ template <std::size_t Most, class Take, row_source First, row_source... Others>
 void for_each_selection(Take take, const First& first, const Others&... others) {
   std::array<std::size_t, Most> numbers;
   for (std::size_t row = 0, rows = first.size(); row < rows; row += Most) {
-    for (std::size_t i = 0; i < Most; ++i) numbers[i] = row + i;
-    auto chosen = detail::keep_valid(
-        first, std::span(numbers).first(std::min<std::size_t>(rows - row, Most)));
+    std::span<std::size_t> chosen(numbers.data(), std::min<std::size_t>(rows - row, Most));
+    simd::for_each_index(chosen.size(), [chosen, row](std::size_t i) { chosen[i] = row + i; });
+    chosen = detail::keep_valid(first, chosen);
     ((chosen = detail::keep_valid(others, chosen)), ...);
     if (!chosen.empty()) take(selection(chosen));
   }
