@@ -66,7 +66,7 @@ struct arrow_node {
   const void** buffers = nullptr;
   arrow_node** children = nullptr;
   arrow_node* dictionary = nullptr;
-  void (*release)(arrow_node*) = [](arrow_node* /*unused*/) {};
+  void (*release)(arrow_node*) = nullptr;
 };
 
 template <class Sketch>
@@ -77,6 +77,7 @@ bool skips_nulls() {
   std::vector<const void*> buffers{validity.data(), numbers.data()};
   arrow_node node;
   node.buffers = buffers.data();
+  node.release = [](arrow_node* released) { released->release = nullptr; };
 
   std::vector<Sketch> groups(1);
   c::sketch_map<int> map{8};
