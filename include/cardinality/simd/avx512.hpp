@@ -65,7 +65,7 @@ struct words {
   }
 
   std::size_t store_unmasked(std::uint64_t* to, words mask, unsigned wanted) const noexcept {
-    const auto kept = static_cast<__mmask8>(_mm512_testn_epi64_mask(bits, mask.bits) & wanted);
+    const auto kept = static_cast<std::uint8_t>(_mm512_testn_epi64_mask(bits, mask.bits) & wanted);
     words(_mm512_maskz_compress_epi64(kept, bits)).store(to);
     return static_cast<std::size_t>(std::popcount(static_cast<unsigned>(kept)));
   }
