@@ -226,10 +226,10 @@ TEST_CASE("a bad row beside NULLs is refused by its number, before anything chan
   CHECK(groups == testing::seeded_sketches(2));
 }
 
-namespace engine {
+namespace {
 
 /// Its names are those of some of the library's details.
-struct table {
+struct engine_table {
   std::vector<int> rows_{1, 2};
   std::vector<std::uint8_t> validity_{0};
 
@@ -240,10 +240,10 @@ struct table {
 template <class Column>
 std::size_t length_of(Column& /*column*/) = delete;
 
-}  // namespace engine
+}  // namespace
 
 TEST_CASE("a range is a range, whatever its members and neighbours are called") {
-  const engine::table rows;
+  const engine_table rows;
   CHECK(by_range(small_sketch{11}, rows).count() == 2);
   CHECK(by_range(sketch_map<int>{11}, rows, rows).size() == 2);
   CHECK(by_range(testing::seeded_sketches(3), rows, rows).sketches[2].count() == 1);

@@ -68,7 +68,7 @@ void add_rows(Groups& groups, Items& items, std::size_t rows, SketchAt sketch_at
     if (const std::size_t row = detail::count_while(first, rows, is_sound); row < rows)
       refuse(row,
              *std::ranges::next(first, static_cast<std::ranges::range_difference_t<Groups>>(row)));
-    row_feeder(first, std::ranges::begin(items), sketch_at).add(rows);
+    row_feeder(first, std::ranges::begin(items), std::move(sketch_at)).add(rows);
   } else {
     const auto& group_rows = detail::rows_in<NullableGroups>(groups, rows);
     const auto& item_rows = detail::rows_in<nullable_items<Items>>(items, rows);
