@@ -98,7 +98,8 @@ endif()
 
 cardinality_add_test(map SOURCES collections/map_test.cpp collections/stored_map_test.cpp
                      support/counted_heap.cpp)
-cardinality_add_test(columns SOURCES columns/arrow_test.cpp columns/nullable_test.cpp)
+cardinality_add_test(columns SOURCES columns/arrow_test.cpp columns/arrow_use_test.cpp
+                     columns/nullable_test.cpp)
 if(MINGW) # Its objects have room for only 10 MB of section names.
   set_target_properties(map_test columns_test PROPERTIES UNITY_BUILD OFF)
 endif()

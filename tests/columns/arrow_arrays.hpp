@@ -104,6 +104,12 @@ class arrow_array {
 template <class T>
 using rows_of = std::vector<std::optional<T>>;
 
+inline rows_of<std::string> some_texts(unsigned percent) {
+  return with_gaps(600, percent, 2, [](std::size_t row) {
+    return std::string(row % 30, static_cast<char>(row / 30 * 13));
+  });
+}
+
 /// An array of a type of fixed width. All bits under a NULL are set.
 template <class T>
 arrow_array fixed_array(const char* format, const rows_of<T>& rows, std::size_t shift = 0) {

@@ -3,12 +3,15 @@
 // A GROUP BY, a batch of rows at a time.
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
 #include <limits>
 #include <memory>
+#include <ranges>
+#include <span>
 #include <type_traits>
 #include <utility>
 
@@ -39,22 +42,58 @@ bool is_null([[maybe_unused]] const Pointer& pointer) {
   }
 }
 
+template <class Sketch>
+concept has_own_hasher = hasher<typename Sketch::hasher_type>;
+
+/// Our own hashers see only the word of a number, so one type serves for all.
+template <class Sketch, class Value>
+auto in_common_type(const Value& value) {
+  if constexpr (word_item<Value> && has_own_hasher<Sketch>) {
+    return word_of(value);
+  } else {
+    return value;
+  }
+}
+
+template <class Sketch, std::forward_iterator Item>
+void add_to_each(std::span<Sketch*> sketches, Item first) {
+  row_feeder(sketches.data(), first, [](Sketch* sketch) { return sketch; }).add(sketches.size());
+}
+
+/// Small values are gathered first. Or all that adds them would be compiled again for each column
+/// and for each layout of Arrow.
+template <class Sketch, class Read>
+void add_selected(std::span<Sketch*> sketches, selection rows, Read read) {
+  using value = value_read_by<Read>;
+  if constexpr (std::semiregular<value> && std::is_trivially_copyable_v<value> &&
+                sizeof(value) <= 40) {
+    std::array<decltype(detail::in_common_type<Sketch>(value())), block_size> values;
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      values[i] = detail::in_common_type<Sketch>(read(rows[i]));
+    detail::add_to_each(sketches, values.data());
+  } else {
+    const auto values = rows | std::views::transform(read);
+    detail::add_to_each(sketches, values.begin());
+  }
+}
+
 template <row_source Groups, class GroupIn, row_source Items, class SketchAt>
 void add_valid_rows(const Groups& groups, GroupIn group_in, const Items& items,
-                    SketchAt sketch_at) {
-  using sketch = decltype(*sketch_at(group_in(0)));
-  items.visit([&]<class Read>([[maybe_unused]] Read read) {
-    if constexpr (takes_item<sketch, value_read_by<Read>>) {
-      const auto add = [&](selection rows) {
-        const auto some_groups = rows | std::views::transform(group_in);
-        const auto some_items = rows | std::views::transform(read);
-        row_feeder(some_groups.begin(), some_items.begin(), sketch_at).add(rows.size());
-      };
-      detail::for_each_selection<1024>(add, groups, items);
-    } else {
+                    const SketchAt& sketch_at) {
+  using pointer = decltype(sketch_at(group_in(0)));
+  items.visit([&]<class Read>(Read /*unused*/) {
+    if constexpr (!takes_item<decltype(*pointer()), value_read_by<Read>>)
       detail::refuse_type(items, "the items of these sketches");
-    }
   });
+  const auto add = [&](selection rows) {
+    std::array<pointer, block_size> sketches;
+    for (std::size_t i = 0; i < rows.size(); ++i) sketches[i] = sketch_at(group_in(rows[i]));
+    items.visit([&]<class Read>([[maybe_unused]] Read read) {
+      if constexpr (takes_item<decltype(*pointer()), value_read_by<Read>>)
+        detail::add_selected(std::span(sketches).first(rows.size()), rows, read);
+    });
+  };
+  detail::for_each_selection<block_size>(add, groups, items);
 }
 
 /// Calls `sketch_at(group)->add(item)` for so many rows, but for those in which either is NULL. If
