@@ -65,7 +65,8 @@ CARDINALITY_DETAIL_FLATTEN std::size_t fill_block(
   Iterator next = std::move(position);
   std::size_t count = 0;
   for (; count < block_size && next != end; ++next) {
-    if constexpr (std::contiguous_iterator<Iterator>) simd::prefetch_ahead(std::to_address(next));
+    if constexpr (std::contiguous_iterator<Iterator>)
+      simd::prefetch_ahead(static_cast<const void*>(std::to_address(next)));
     if constexpr (!Nullable) {
       block[count++] = to_word(*next);
     } else if (auto&& row = *next; row.has_value()) {
