@@ -2,7 +2,7 @@ cardinality_require(benchmark)
 
 add_executable(cardinality_bench main.cpp comparison.cpp baselines.cpp insert_cases.cpp
                merge_cases.cpp io_cases.cpp textbook_cases.cpp growth_cases.cpp grouped_cases.cpp
-               map_cases.cpp column_cases.cpp choice_cases.cpp)
+               map_cases.cpp column_cases.cpp window_cases.cpp choice_cases.cpp)
 target_include_directories(cardinality_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(cardinality_bench PRIVATE cardinality::cardinality cardinality_warnings
                       benchmark::benchmark Threads::Threads)

@@ -48,6 +48,7 @@ void register_growth_cases();
 void register_grouped_cases();
 void register_map_cases();
 void register_column_cases();
+void register_window_cases();
 void register_choice_cases();
 
 }  // namespace bench

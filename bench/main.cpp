@@ -14,6 +14,7 @@ int main(int argc, char** argv) {
   bench::register_grouped_cases();
   bench::register_map_cases();
   bench::register_column_cases();
+  bench::register_window_cases();
   bench::register_choice_cases();
   bench::run_and_report();
   benchmark::Shutdown();

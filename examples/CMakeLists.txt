@@ -8,7 +8,7 @@ function(cardinality_add_example name)
 endfunction()
 
 foreach(name first_count ipv4_addresses visitors_per_page audience_overlap many_threads
-             custom_item_and_hasher fit_tables)
+             custom_item_and_hasher port_scanner fit_tables)
   cardinality_add_example(${name})
 endforeach()
 

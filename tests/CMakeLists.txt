@@ -100,6 +100,8 @@ cardinality_add_test(map SOURCES collections/map_test.cpp collections/stored_map
                      support/counted_heap.cpp)
 cardinality_add_test(columns SOURCES columns/arrow_test.cpp columns/arrow_use_test.cpp
                      columns/nullable_test.cpp)
+cardinality_add_test(window SOURCES windows/window_test.cpp windows/window_map_test.cpp
+                     windows/stored_window_test.cpp)
 if(MINGW) # Its objects have room for only 10 MB of section names.
   set_target_properties(map_test columns_test PROPERTIES UNITY_BUILD OFF)
 endif()

@@ -27,6 +27,7 @@ PARTS = {
     "growth": growth.report,
     "groups": groups.report,
     "columns": groups.compare_columns,
+    "windows": groups.compare_windows,
     "tables": tables.report,
     "python": binding.report,
     "peers": peers.report,

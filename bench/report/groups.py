@@ -69,6 +69,17 @@ def compare_columns() -> None:
     put_table("columns", ["Column", "ns", "Ratio"], lines)
 
 
+def compare_windows() -> None:
+    cases = taking_turns([PORTABLE], "^window:", passes=3)[PORTABLE]
+    lines = []
+    for name, case in cases.items():
+        line = [name.removeprefix("window: "), case.baseline, short(case.ns), f"{case.ratio:.2f}"]
+        if case.memory:
+            line.append(f"{size_text(case.memory)}, {case.memory / case.baseline_memory:.2f}")
+        lines.append([*line, ""][:5])
+    put_table("windows", ["Work", "Baseline", "ns", "Ratio", "Memory, ratio"], lines)
+
+
 def random_rows(groups: int) -> tuple[Column, Column, Column]:
     """Keys and items, and the true count of each key. About half the rows repeat an earlier one."""
     pairs = numpy.random.default_rng(groups).integers(ROWS * 5 // 8, size=ROWS)

@@ -105,7 +105,7 @@ void run(const csv_command& request) {
 }
 
 void run(const merge_command& request) {
-  auto [whole, by_key] = read_sketches(request.paths, request.loading);
+  auto [whole, by_key, no_window] = read_sketches(request.paths, request.loading);
   if (by_key) {
     deliver(*by_key, request.output);
   } else if (request.output.keys.top) {
@@ -116,7 +116,10 @@ void run(const merge_command& request) {
 }
 
 void run(const inspect_command& request) {
-  auto [whole, by_key] = read_sketches(std::span(&request.path, 1), request.loading);
+  load_options loading = request.loading;
+  loading.window_confidence = report_confidence;
+  auto [whole, by_key, window] = read_sketches(std::span(&request.path, 1), loading);
+  if (window) return print(report_details(*window, request.json));
   print(by_key ? report_details(*by_key, request.json)
                : report_details(*or_empty(std::move(whole), request.loading), request.json));
 }

@@ -148,6 +148,21 @@ std::string report_details(const keyed_sketches& stored, bool json) {
   return written(fields, json);
 }
 
+std::string report_details(const cardinality::window_description& stored, bool json) {
+  std::vector<field> fields =
+      fields_of({stored.estimate, stored.bounds, stored.relative_error, "sliding_window",
+                 static_cast<std::uint64_t>(stored.precision), stored.hasher.seed, 0});
+  const double tick =
+      static_cast<double>(stored.tick_numerator) / static_cast<double>(stored.tick_denominator);
+  fields.push_back({"seed", std::to_string(stored.hasher.seed)});
+  fields.push_back({"clock", stored.system_clock ? "system" : "other", true});
+  fields.push_back({"tick_seconds", fraction(tick)});
+  fields.push_back({"span_ticks", std::to_string(stored.span)});
+  if (stored.newest) fields.push_back({"newest_tick", std::to_string(*stored.newest)});
+  if (stored.key_count) fields.push_back({"keys", std::to_string(*stored.key_count)});
+  return written(fields, json);
+}
+
 std::string report_overlap(const comparison& found, report_style style) {
   std::vector<field> fields;
   std::vector<field> bounds;

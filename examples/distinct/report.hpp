@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include <cardinality/io/describe_window.hpp>
+
 #include "sketch/keyed_sketches.hpp"
 #include "sketch/sketch.hpp"
 
@@ -26,6 +28,7 @@ std::string report_column(std::string_view name, const sketch& seen, report_styl
 /// What is known of a stored sketch: one JSON object, or a line for each field.
 std::string report_details(const sketch& stored, bool json);
 std::string report_details(const keyed_sketches& stored, bool json);
+std::string report_details(const cardinality::window_description& stored, bool json);
 
 /// Which keys are printed, and how.
 struct key_listing {

@@ -13,7 +13,8 @@ find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS src/key_map.cpp src/sketch.cpp src/map.cpp
-                    src/arrow_columns.cpp src/numpy_columns.cpp src/objects.cpp src/module.cpp)
+                    src/window.cpp src/arrow_columns.cpp src/numpy_columns.cpp src/objects.cpp
+                    src/module.cpp)
 target_link_libraries(_core PRIVATE cardinality::cardinality)
 
 option(CARDINALITY_WARNINGS "Build with warnings, as errors" OFF)

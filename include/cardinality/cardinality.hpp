@@ -31,6 +31,7 @@
 #include <cardinality/estimators/loglog.hpp>
 #include <cardinality/estimators/register_overlap.hpp>
 #include <cardinality/estimators/set_union.hpp>
+#include <cardinality/estimators/sliding_window.hpp>
 #include <cardinality/estimators/sparse.hpp>
 #include <cardinality/estimators/ultraloglog.hpp>
 #include <cardinality/hash/composite_key.hpp>
@@ -42,6 +43,7 @@
 #include <cardinality/hash/std_hasher.hpp>
 #include <cardinality/hash/xxh3_hasher.hpp>
 #include <cardinality/instruction_set.hpp>
+#include <cardinality/io/describe_window.hpp>
 #include <cardinality/io/serialize.hpp>
 #include <cardinality/io/streams.hpp>
 #include <cardinality/io/unite_serialized.hpp>

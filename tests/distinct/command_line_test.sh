@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # command_line_test.sh DISTINCT   runs the tool as its users do
 set -uo pipefail
+golden=$(realpath "$(dirname "$0")/../io/golden")
 # shellcheck source=tests/distinct/checks.sh
 source "$(dirname "$0")/checks.sh"
 
@@ -97,6 +98,15 @@ cmp both.sketch whole.sketch || fail 'a merge differs from one count of all'
 cat a.sketch b.sketch | prints 1000 merge -
 prints $'count\t600\n.*algorithm\thyperloglog_plus_plus\nprecision\t14\nseed\t0\n.*' inspect a.sketch
 prints '\{"count":600,.*}' inspect --json a.sketch
+cp "$golden/sliding_window-20-seconds.v3" a.window
+prints $'count\t6\n.*sliding_window\nprecision\t8\nseed\t2026\nclock\tsystem\ntick_seconds\t1\nspan_ticks\t40000\nnewest_tick\t-3972' \
+  inspect a.window
+prints '.*"tick_seconds":0.001,.*' inspect --json "$golden/sliding_window-5000-milliseconds.v3"
+prints '.*"keys":4}' inspect --json "$golden/sketch_map-sliding_window-text.v3"
+refuses 1 'a.window: the tool does not merge' merge a.window
+refuses 1 'a.window: the tool does not merge' compare a.sketch a.window
+cat a.window a.sketch | refuses 1 'holds one alone' inspect -
+refuses 1 'the limit is 1024' inspect --max-memory 1K "$golden/sliding_window-5000-seconds-compact.v3"
 prints $'only_a\t400\nonly_b\t400\nboth\t200\nunion\t1000\njaccard\t0.(2|1999).*' compare a.sketch b.sketch
 prints 3 count --precision 10 --save coarse.sketch small
 prints '.*"precision":10}' merge --json a.sketch coarse.sketch

@@ -9,6 +9,7 @@ add_example_test(first_count 50000)
 add_example_test(ipv4_addresses 3000000 3000000)
 add_example_test(visitors_per_page "100000;500;4")
 add_example_test(audience_overlap "100000;200000")
+add_example_test(port_scanner 600)
 add_example_test(many_threads 500000)
 add_example_test(custom_item_and_hasher 9900)
 

@@ -9,6 +9,7 @@ endfunction()
 
 add_fuzzer(own_format own_format_fuzzer.cpp)
 add_fuzzer(map map_fuzzer.cpp)
+add_fuzzer(window window_fuzzer.cpp)
 add_fuzzer(redis foreign_format_fuzzer.cpp FUZZED_SKETCH=redis::sketch)
 add_fuzzer(postgresql foreign_format_fuzzer.cpp FUZZED_SKETCH=postgresql::sketch)
 add_fuzzer(hll foreign_format_fuzzer.cpp FUZZED_SKETCH=datasketches::hll)

@@ -4,6 +4,7 @@
 // read them, so nothing here may change. A new kind or encoding adds files.
 
 #include <array>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <string>
@@ -36,17 +37,20 @@ struct golden_file {
   }
 
   /// Items of every sort, since their hashes are part of the format.
+  template <class Use>
+  static void with_item(int i, Use use) {
+    switch (i % 4) {
+      case 0: use(-i); break;
+      case 1: use(std::string("\xc3\xa9-").append(std::to_string(i))); break;
+      case 2: use(i / 4.0); break;
+      default: use(std::pair("pair", i));
+    }
+  }
+
   [[nodiscard]] cardinality::any_estimator sketch() const {
     auto made =
         cardinality::make_estimator(name == "kmv_sample" ? "kmv" : name, size, golden_hasher);
-    for (int i = 0; i < items; ++i) {
-      switch (i % 4) {
-        case 0: made.add(-i); break;
-        case 1: made.add(std::string("\xc3\xa9-").append(std::to_string(i))); break;
-        case 2: made.add(i / 4.0); break;
-        default: made.add(std::pair("pair", i));
-      }
-    }
+    for (int i = 0; i < items; ++i) with_item(i, [&made](const auto& item) { made.add(item); });
     return made;
   }
 
@@ -158,5 +162,41 @@ inline constexpr auto golden_maps = std::to_array<golden_map>({
     {"adaptive_counting", 6, "uint64"},
     {"kmv", 32, "int16", cardinality::encoding::compact},
 });
+
+/// A window of precision 8, to which item i came at the tick 7,919 i mod 100,000, less 99,000. It
+/// spans 40,000 seconds or 80,000 milliseconds, so that each width of an age is there.
+template <class Tick>
+auto golden_window(int items) {
+  using time = std::chrono::sys_time<Tick>;
+  cardinality::sliding_window<time> made(8, Tick(Tick::period::den == 1 ? 40'000 : 80'000),
+                                         golden_file::golden_hasher);
+  for (int i = 0; i < items; ++i) {
+    golden_file::with_item(
+        i, [&](const auto& item) { made.add(item, time(Tick(7919 * i % 100'000 - 99'000))); });
+  }
+  return made;
+}
+
+/// Calls `use(file name, window or map, encoding)` for each of those files.
+template <class Use>
+void for_each_golden_window(Use use) {
+  using enum cardinality::encoding;
+  using std::chrono::milliseconds;
+  using std::chrono::seconds;
+  use("sliding_window-0-seconds.v3", golden_window<seconds>(0), plain);
+  use("sliding_window-20-seconds.v3", golden_window<seconds>(20), plain);
+  use("sliding_window-5000-seconds.v3", golden_window<seconds>(5000), plain);
+  use("sliding_window-5000-seconds-compact.v3", golden_window<seconds>(5000), compact);
+  use("sliding_window-5000-milliseconds.v3", golden_window<milliseconds>(5000), plain);
+  use("sliding_window-300-milliseconds-compact.v3", golden_window<milliseconds>(300), compact);
+
+  // The first key has nothing left at the clock of the last.
+  cardinality::sketch_map<std::string, cardinality::sliding_window<>> map(
+      golden_window<seconds>(0));
+  for (const int items : {4, 10, 20, 300, 5000})
+    map.merge(std::to_string(items), golden_window<seconds>(items));
+  use("sketch_map-sliding_window-text.v3", map, plain);
+  use("sketch_map-sliding_window-text-compact.v3", map, compact);
+}
 
 }  // namespace testing

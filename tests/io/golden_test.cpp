@@ -9,6 +9,13 @@
 
 namespace {
 
+struct named_file {
+  std::string name;
+  cardinality::encoding how;
+
+  [[nodiscard]] std::string file_name() const { return name; }
+};
+
 std::string golden_path(const auto& file) {
   return std::string(CARDINALITY_GOLDEN_DIR "/").append(file.file_name());
 }
@@ -64,6 +71,15 @@ TEST_CASE("so are the golden maps") {
   }
 }
 
+TEST_CASE("so are the golden windows") {
+  testing::for_each_golden_window([]<class Made>(const char* name, const Made& made, auto how) {
+    CAPTURE(name);
+    const std::string stored = golden_bytes(named_file{name, how});
+    CHECK(cardinality::deserialize<Made>(stored, testing::golden_file::golden_hasher) == made);
+    CHECK(std::ranges::equal(serialize(made, how), std::as_bytes(std::span(stored))));
+  });
+}
+
 // Hidden, so it runs only by name.
 TEST_CASE("write the missing golden files", "[.]") {
   for (const testing::golden_file& file : testing::golden_files) {
@@ -72,4 +88,7 @@ TEST_CASE("write the missing golden files", "[.]") {
   for (const testing::golden_map& file : testing::golden_maps) {
     file.visit([&](const auto& map) { write_if_missing(file, map); });
   }
+  testing::for_each_golden_window([](const char* name, const auto& made, auto how) {
+    write_if_missing(named_file{name, how}, made);
+  });
 }

@@ -1,6 +1,7 @@
 // Makes the usual calls on every type, for compilers that find fault only with what is instantiated
 // or optimised.
 
+#include <chrono>
 #include <cstdint>
 #include <numeric>
 #include <sstream>
@@ -59,6 +60,25 @@ bool maps(const Key& key) {
          erase_if(copy, [](const Key&, double) { return true; }) == 2;
 }
 
+bool slides() {
+  using namespace std::chrono_literals;
+  const auto now = std::chrono::system_clock::now();
+  std::vector<int> items(5000);
+  std::iota(items.begin(), items.end(), 0);
+  c::sliding_window<> window{8, 1h};
+  window.add(1, now);
+  window.add_range(items, now + 1s);
+  c::sketch_map<int, c::sliding_window<>> map{8, 1h};
+  map.add(1, 1, now);
+  map.add_range(items, items, std::vector(items.size(), now + 1s));
+  c::merge_serialized(window, c::serialize(map.total(), c::encoding::compact));
+  const auto recent = window.last(5min, now);
+  return c::deserialize<decltype(map)>(c::serialize(map)) == (map | map) && window == map.total() &&
+         recent.sketch() == map.last(5min, now).total() &&
+         recent.bounds().upper >= recent.estimate() && map.last(5min, now).top(1).size() == 1 &&
+         c::describe_window(c::serialize(map)).estimate > 0;
+}
+
 /// Both of Arrow's structs in one.
 struct arrow_node {
   const char* format = "l";
@@ -103,7 +123,7 @@ int main() {
                works<c::trino::sketch>() && overlaps<c::any_estimator>() &&
                maps<std::string, c::sparse<c::exaloglog<>>>("key") &&
                maps<int, c::hyperloglog<>>(1) && skips_nulls<c::kmv<>>() &&
-               skips_nulls<c::redis::sketch>();
+               skips_nulls<c::redis::sketch>() && slides();
   for (const auto name : c::estimator_names())
     sound = sound && works(c::make_estimator(name).sketch());
   return sound ? 0 : 1;

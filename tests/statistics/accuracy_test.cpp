@@ -1,8 +1,9 @@
+#include <array>
+#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <vector>
 
-#include <array>
 #include "statistics/trials.hpp"
 #include "support/helpers.hpp"
 
@@ -64,6 +65,24 @@ void check_register_sketch(double bias_limit = 0.25) {
   }
 }
 
+/// The last minute of a window that also holds older items, as a sketch for the trials.
+struct recent_items {
+  static constexpr std::chrono::minutes length{1};
+  static constexpr std::chrono::sys_seconds now{std::chrono::hours(1)};
+
+  recent_items(int precision, c::default_hasher hash) : window(precision, 2 * length, hash) {
+    for (int older = 1; older <= 1 << precision; ++older) window.add(-older, now - length);
+  }
+
+  void add(const auto& item) { window.add(item, now - std::chrono::seconds(++added % 60)); }
+  void add_hash(std::uint64_t hash) { add(c::hashed_item{hash}); }
+  [[nodiscard]] double estimate() const { return window.last(length, now).estimate(); }
+  [[nodiscard]] c::interval bounds() const { return window.last(length, now).bounds(); }
+
+  c::sliding_window<> window;
+  std::int64_t added = 0;
+};
+
 }  // namespace
 
 TEST_CASE("loglog keeps its promises") { check_register_sketch<c::loglog<>>(0.4); }
@@ -73,6 +92,25 @@ TEST_CASE("hyperloglog_plus_plus keeps its promises") {
 }
 TEST_CASE("adaptive_counting keeps its promises") {
   check_register_sketch<c::adaptive_counting<>>();
+}
+
+TEST_CASE("sliding_window keeps its promises") {
+  for (const int precision : {4, 8, 12}) {
+    CAPTURE(precision);
+    const auto make = [precision](c::default_hasher hash) { return recent_items(precision, hash); };
+    const double theory = make({}).window.relative_error();
+    CHECK(theory * std::sqrt(1 << precision) <= 0.65);
+    const unsigned runs = precision < 12 ? many_runs : few_runs;
+    const auto counts = counts_up_to(std::ldexp(13.0, precision), 1.5);
+    for (const outcomes& at : testing::insert_trials(make, counts, runs))
+      check_promises(at, theory);
+    if (precision < 12) {
+      check_large_counts(
+          testing::arrival_trials(make, c::detail::rank_rule{precision},
+                                  counts_up_to(1e18, 1000, 1e6), precision == 4 ? runs : few_runs),
+          theory, 0.25);
+    }
+  }
 }
 
 TEST_CASE("no hand-over leaves a spike of bias") {

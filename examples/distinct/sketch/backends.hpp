@@ -20,7 +20,7 @@ class sketch_union {
   /// Adds all that a stream holds.
   virtual void read(std::istream& stream) = 0;
 
-  /// Gives up the union, which has neither part if nothing was read.
+  /// Gives up the union, which has no part if nothing was read.
   [[nodiscard]] virtual stored_union finish() = 0;
 };
 

@@ -140,6 +140,7 @@ class own_union final : public sketch_union {
 
   [[nodiscard]] stored_union finish() override {
     stored_union united;
+    united.window = window_;
     if (all_) united.whole = std::make_unique<own_sketch>(*std::move(all_));
     if (keys_)
       united.by_key = std::make_unique<keyed_sketches>(std::move(keys_), 1, options_.limit);
@@ -149,12 +150,24 @@ class own_union final : public sketch_union {
  private:
   void add(std::span<const std::byte> bytes) {
     cardinality::map_description keyed;
-    if (const bool has_keys = !try_describe_map(bytes, keyed); has_keys) {
-      add_map(bytes, {keyed.estimator, keyed.size, keyed.hasher.seed});
-    } else {
-      const cardinality::description found = cardinality::describe(bytes);
-      add_sketch(bytes, {found.name, found.size, found.hasher.seed});
+    const bool has_keys = !try_describe_map(bytes, keyed);
+    const cardinality::description found =
+        has_keys ? cardinality::description{keyed.estimator, keyed.size, keyed.hasher}
+                 : cardinality::describe(bytes);
+    const settings theirs{found.name, found.size, found.hasher.seed};
+    if (window_ || found.name == "sliding_window") return add_window(bytes, theirs);
+    has_keys ? add_map(bytes, theirs) : add_sketch(bytes, theirs);
+  }
+
+  /// To merge windows takes their type of time, which only a program knows.
+  void add_window(std::span<const std::byte> bytes, const settings& theirs) {
+    if (!options_.window_confidence || window_ || all_ || keys_) {
+      throw cardinality::error(cardinality::errc::kind_mismatch,
+                               "the tool does not merge or compare a sliding_window; `distinct "
+                               "inspect` reads a file that holds one alone");
     }
+    check_seed(theirs);
+    window_ = describe_window(bytes, *options_.window_confidence, options_.limit);
   }
 
   void add_sketch(std::span<const std::byte> bytes, const settings& theirs) {
@@ -221,6 +234,7 @@ class own_union final : public sketch_union {
   load_options options_;
   std::optional<any_estimator> all_;
   std::unique_ptr<key_map> keys_;
+  std::optional<cardinality::window_description> window_;
 };
 
 class own_format_backend final : public backend {

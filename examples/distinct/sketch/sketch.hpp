@@ -34,6 +34,9 @@ struct load_options {
   std::optional<std::int64_t> precision;
   std::optional<std::int64_t> size;
   std::optional<std::uint64_t> seed;
+
+  /// If a `sliding_window` may be read, the confidence of its bounds.
+  std::optional<double> window_confidence;
 };
 
 /// What two sketches have in common.

@@ -94,7 +94,7 @@ class stored_reader final : private cell_sink {
 
   stored_union finish() {
     stored_union united = all_->finish();
-    if (!united.whole && !united.by_key && !has_nulls_)
+    if (!united.whole && !united.by_key && !united.window && !has_nulls_)
       throw std::runtime_error(name_ + ": there is no sketch, and no row");
     return united;
   }

@@ -1,13 +1,14 @@
 """Counts distinct items in a few kilobytes.
 
-A `Sketch` counts one set, and a `SketchMap` one for each key. Both take whole columns, and their
-bytes are those of the C++ library `cardinality` and of its tool `distinct`.
+A `Sketch` counts one set, a `SketchMap` one for each key, and a `SlidingWindow` the recent past. All
+take whole columns, and their bytes are those of the C++ library `cardinality` and of its tool.
 """
 
 from ._core import Error
 from ._core import version as __version__
 from ._sketch import ALGORITHMS, Interval, Overlap, OverlapBounds, Sketch
 from ._sketch_map import SketchMap
+from ._sliding_window import Recent, SlidingWindow
 
 __all__ = [
     "ALGORITHMS",
@@ -15,7 +16,9 @@ __all__ = [
     "Interval",
     "Overlap",
     "OverlapBounds",
+    "Recent",
     "Sketch",
     "SketchMap",
+    "SlidingWindow",
     "__version__",
 ]

@@ -1,4 +1,4 @@
-"""What a sketch and a map share: a lock around the compiled object, merging, and bytes."""
+"""What sketches, maps and windows share: a lock around the compiled object, merging, and bytes."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from . import _core
 if TYPE_CHECKING:
     from typing import Self
 
-Core = TypeVar("Core", _core.Sketch, _core.Map)
+Core = TypeVar("Core", _core.Sketch, _core.Map, _core.Window)
 
 
 class Guarded(abc.ABC, Generic[Core]):
@@ -63,7 +63,7 @@ class Guarded(abc.ABC, Generic[Core]):
             return self._held.to_bytes(bool(compact))
 
     def merge(self, other: Self) -> None:
-        """Adds all that the other has seen. It refuses another algorithm, precision or seed."""
+        """Adds all that the other has seen. It refuses one that was constructed otherwise."""
         with self._beside(other):
             self._held.merge(other._held)
 

@@ -37,6 +37,18 @@ class OverlapBounds(NamedTuple):
     either: Interval
 
 
+def check_numbers(precision: int | None, seed: int) -> None:
+    """Refuses what the compiled part could not even be given."""
+    if precision is not None and not 0 <= operator.index(precision) < 2**63:
+        raise _core.Error(f"the precision {precision} is out of range")
+    if not 0 <= operator.index(seed) < 2**64:
+        raise _core.Error(f"the seed {seed} is not from 0 to 2**64 - 1")
+
+
+def rounded(estimate: float) -> int:
+    return min(int(estimate + 0.5), 2**64 - 1)
+
+
 def empty_sketch(algorithm: str, precision: int | None, seed: int) -> _core.Sketch:
     if not isinstance(algorithm, str):
         raise TypeError(
@@ -44,10 +56,7 @@ def empty_sketch(algorithm: str, precision: int | None, seed: int) -> _core.Sket
         )
     if precision is None and algorithm == USUAL_ALGORITHM:
         precision = 11
-    if precision is not None and not 0 <= operator.index(precision) < 2**63:
-        raise _core.Error(f"the precision {precision} is out of range")
-    if not 0 <= operator.index(seed) < 2**64:
-        raise _core.Error(f"the seed {seed} is not from 0 to 2**64 - 1")
+    check_numbers(precision, seed)
     return _core.make_sketch(algorithm, precision, seed)
 
 

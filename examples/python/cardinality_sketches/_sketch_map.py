@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from . import _core
 from ._columns import Column, open_column
 from ._guarded import Guarded
-from ._sketch import USUAL_ALGORITHM, Interval, Sketch, empty_sketch, open_items
+from ._sketch import USUAL_ALGORITHM, Interval, Sketch, empty_sketch, open_items, rounded
 
 Key = int | str | bytes
 
@@ -98,7 +98,7 @@ class SketchMap(Guarded[_core.Map]):
 
     def count(self, key: Key) -> int:
         """The estimate of a key, rounded."""
-        return min(int(self.estimate(key) + 0.5), 2**64 - 1)
+        return rounded(self.estimate(key))
 
     def estimate(self, key: Key) -> float:
         """The number of distinct items of a key. An unknown key has 0, and is not added."""

@@ -29,10 +29,8 @@ def plain(value: Any) -> object:
         return _wide(value)
     if isinstance(value, decimal.Decimal):
         return _decimal(value)
-    if isinstance(value, datetime.date | datetime.timedelta):
+    if is_time(value) or _is_length(value):
         return _wide(_nanoseconds(value))
-    if is_instance(value, "numpy", "datetime64", "timedelta64"):
-        return _wide(_numpy_nanoseconds(value))
     if isinstance(value, uuid.UUID):
         return value.bytes
     if isinstance(value, bytearray | memoryview):
@@ -58,11 +56,43 @@ def plain_key(value: Any) -> object:
     raise TypeError(f"a key is an integer or a text, and this is of type {type(value).__name__}")
 
 
+def is_time(value: object) -> bool:
+    return isinstance(value, datetime.date) or is_instance(value, "numpy", "datetime64")
+
+
+def _is_length(value: object) -> bool:
+    return isinstance(value, datetime.timedelta) or is_instance(value, "numpy", "timedelta64")
+
+
+def time_in_microseconds(value: Any) -> int | None:
+    """Since 1970 and floored, or None for a NULL."""
+    if _is_null(value):
+        return None
+    if not is_time(value):
+        raise TypeError(
+            f"a time is a datetime, and this is of type {type(value).__name__}; for seconds since "
+            "1970 use datetime.fromtimestamp(seconds, timezone.utc)"
+        )
+    count = _nanoseconds(value) // 1000
+    if not -(2**63) <= count < 2**63:
+        raise OverflowError(f"the time {value} is over 2**63 microseconds from 1970")
+    return count
+
+
+def length_in_microseconds(name: str, value: Any) -> int:
+    """Rounded away from 0. One beyond 64 bits is cut to those, which no window takes either."""
+    if not _is_length(value) or _is_null(value):
+        raise TypeError(f"the {name} is a timedelta, and not {value!r}")
+    nanoseconds = _nanoseconds(value)
+    count = min((abs(nanoseconds) + 999) // 1000, 2**63 - 1)
+    return -count if nanoseconds < 0 else count
+
+
 def _is_null(value: Any) -> bool:
     if is_instance(value, "numpy", "datetime64", "timedelta64"):
         return bool(value != value)
     marks = (("pandas", "NA"), ("pandas", "NaT"), ("numpy.ma", "masked"))
-    return any(value is getattr(sys.modules.get(module), name, None) for module, name in marks)
+    return value is None or any(value is getattr(sys.modules.get(module), name, None) for module, name in marks)
 
 
 def _wide(number: int) -> int | tuple[int, int]:
@@ -91,6 +121,8 @@ def _decimal(value: decimal.Decimal) -> object:
 
 def _nanoseconds(value: datetime.date | datetime.timedelta) -> int:
     """A time without a zone is taken for UTC, as in Arrow."""
+    if is_instance(value, "numpy", "datetime64", "timedelta64"):
+        return _numpy_nanoseconds(value)
     if is_instance(value, "pandas", "Timestamp", "Timedelta"):
         return _numpy_nanoseconds(value.to_numpy())  # type: ignore[union-attr]
     if isinstance(value, datetime.datetime):

@@ -11,6 +11,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -182,5 +183,27 @@ class column {
   std::deque<batch> ahead_;
   bool ended_ = false;
 };
+
+/// Calls `take` with the same rows of two columns, which may be cut into batches at different rows.
+/// A message calls the first `name`.
+template <std::invocable<const batch&, const batch&> Take>
+void side_by_side(column& others, const char* name, column& items, Take take) {
+  batch some_others;
+  batch some_items;
+  for (std::size_t done = 0;;) {
+    if (some_others.size() == 0) some_others = others.next().value_or(batch());
+    if (some_items.size() == 0) some_items = items.next().value_or(batch());
+    const std::size_t rows = std::min(some_others.size(), some_items.size());
+    done += rows;
+    if (some_others.size() != some_items.size() &&
+        (rows == 0 || (others.is_over() && items.is_over()))) {
+      throw std::invalid_argument(std::string("the columns have different lengths: the ") +
+                                  (some_others.size() == rows ? name : "items") + " end after " +
+                                  std::to_string(done) + " rows");
+    }
+    if (rows == 0) return;
+    take(some_others.take(rows), some_items.take(rows));
+  }
+}
 
 }  // namespace binding

@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -62,27 +61,11 @@ class any_map {
     change(key_type_for(key), [&](key_map& map) { map.merge(key, sketch); });
   }
 
-  /// The two columns may be cut into batches at different rows.
   void update(column& keys, column& items) {
-    batch some_keys;
-    batch some_items;
-    for (std::size_t done = 0;;) {
-      if (some_keys.size() == 0) some_keys = keys.next().value_or(batch());
-      if (some_items.size() == 0) some_items = items.next().value_or(batch());
-      const std::size_t rows = std::min(some_keys.size(), some_items.size());
-      done += rows;
-      if (some_keys.size() != some_items.size() &&
-          (rows == 0 || (keys.is_over() && items.is_over()))) {
-        throw std::invalid_argument(std::string("the columns have different lengths: the ") +
-                                    (some_keys.size() == rows ? "keys" : "items") + " end after " +
-                                    std::to_string(done) + " rows");
-      }
-      if (rows == 0) return;
-      const batch next_keys = some_keys.take(rows);
-      const batch next_items = some_items.take(rows);
-      change(key_type_for(next_keys, next_items),
-             [&](key_map& map) { map.add_range(next_keys, next_items); });
-    }
+    side_by_side(keys, "keys", items, [this](const batch& some_keys, const batch& some_items) {
+      change(key_type_for(some_keys, some_items),
+             [&](key_map& map) { map.add_range(some_keys, some_items); });
+    });
   }
 
   void merge(const any_map& other) {
@@ -163,6 +146,8 @@ any_map load_map(const nb::bytes& stored, std::optional<std::uint64_t> max_memor
   const gil_released released;
   const cardinality::description whole = cardinality::describe(bytes);  // It checks the checksum.
   const cardinality::map_description found = cardinality::describe_map(bytes);
+  if (found.estimator == "sliding_window")
+    throw cardinality::error(cardinality::errc::kind_mismatch, "only C++ reads a map of windows");
   const cardinality::default_hasher hash(whole.hasher.seed);
   return any_map(make_key_map(found.key_type,
                               cardinality::make_estimator(found.estimator, found.size, hash), bytes,

@@ -22,4 +22,5 @@ NB_MODULE(_core, module) {
   define_object_columns(module);
   define_sketch(module);
   define_map(module);
+  define_window(module);
 }

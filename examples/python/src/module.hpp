@@ -6,9 +6,11 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <utility>
 
 #include <nanobind/nanobind.h>
 
+#include <cardinality/concepts.hpp>
 #include <cardinality/io/encoding.hpp>
 #include <cardinality/io/read_limit.hpp>
 
@@ -23,6 +25,7 @@ void define_numpy_columns(nb::module_& module);
 void define_object_columns(nb::module_& module);
 void define_sketch(nb::module_& module);
 void define_map(nb::module_& module);
+void define_window(nb::module_& module);
 
 inline std::span<const std::byte> span_of(const nb::bytes& bytes) {
   return {static_cast<const std::byte*>(bytes.data()), bytes.size()};
@@ -30,6 +33,10 @@ inline std::span<const std::byte> span_of(const nb::bytes& bytes) {
 
 inline nb::bytes bytes_of(std::span<const std::byte> bytes) {
   return nb::bytes(bytes.data(), bytes.size());
+}
+
+inline std::pair<double, double> ends_of(cardinality::interval range) {
+  return {range.lower, range.upper};
 }
 
 inline cardinality::encoding encoding_for(bool compact) {

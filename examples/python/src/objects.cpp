@@ -165,6 +165,26 @@ class key_column final : public object_column {
   }
 };
 
+/// Its objects are microseconds since 1970, or None.
+class time_column final : public object_column {
+ public:
+  using object_column::object_column;
+
+ private:
+  std::optional<batch> read() override {
+    const auto times = next_chunk([](nb::handle object) {
+      return with_integer(object, [](auto count) { return static_cast<std::int64_t>(count); });
+    });
+    if (times.empty()) return std::nullopt;
+    batch_builder made(times.size());
+    made.set_nulls([&](std::size_t row) { return !times[row]; });
+    std::byte* const values = made.make_values(8);
+    for (std::size_t row = 0; row < times.size(); ++row)
+      cardinality::detail::store_element(values, row, times[row].value_or(0));
+    return std::move(made).finish_values("tsu:", values);
+  }
+};
+
 std::optional<any_key> plain_key_of(nb::handle object) {
   if (object.is_none()) return any_key();
   if (const auto text = text_in(object)) return any_key(std::string(*text));
@@ -191,6 +211,9 @@ void define_object_columns(nb::module_& module) {
   });
   module.def("key_column", [](nb::handle iterable) -> std::unique_ptr<column> {
     return std::make_unique<key_column>(iterable);
+  });
+  module.def("time_column", [](nb::handle iterable) -> std::unique_ptr<column> {
+    return std::make_unique<time_column>(iterable);
   });
 }
 

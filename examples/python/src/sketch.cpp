@@ -23,10 +23,6 @@ namespace {
 
 using sketch = cardinality::any_estimator;
 
-std::pair<double, double> ends_of(cardinality::interval range) {
-  return {range.lower, range.upper};
-}
-
 sketch make_sketch(std::string_view algorithm, std::optional<std::int64_t> size,
                    std::uint64_t seed) {
   const cardinality::default_hasher hash(seed);

@@ -1,25 +1,20 @@
 #pragma once
 
-#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <iterator>
 #include <memory>
 #include <ranges>
 #include <span>
-#include <string_view>
-#include <system_error>
-#include <type_traits>
 #include <utility>
-#include <variant>
 #include <vector>
 
 #include <cardinality/collections/detail/held_sketches.hpp>
 #include <cardinality/collections/detail/map_feeder.hpp>
-#include <cardinality/collections/detail/map_state.hpp>
+#include <cardinality/collections/detail/map_front.hpp>
 #include <cardinality/collections/detail/small_sets.hpp>
 #include <cardinality/collections/map_key.hpp>
+#include <cardinality/collections/window_map.hpp>
 #include <cardinality/columns/detail/columns.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
@@ -48,22 +43,21 @@ void merge_set(Sketch& target, const small_set<Rule>& set) {
 /// or keys of the call, and making the call again gives the whole result. Any other refusal changes
 /// nothing.
 template <map_key Key, class Sketch = sparse<exaloglog<>>>
-class sketch_map {
+class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch,
+                                            typename detail::sets_for<Sketch>::type> {
   static_assert(estimator<Sketch> && hasher<typename Sketch::hasher_type>,
                 "a sketch_map holds one of the library's own estimators that can be merged");
 
-  using rules = detail::key_rules<Key>;
-  using sets_type = typename detail::sets_for<Sketch>::type;
-  using state_type = detail::map_state<Key, sets_type>;
+  using front = typename sketch_map::map_front;
+  using front::number_of;
+  using front::sets;
+  using front::state;
+  using front::table;
+  using packed_key = typename front::rules::packed;
 
  public:
-  using key_type = Key;
-  using mapped_type = Sketch;
-  using hasher_type = typename Sketch::hasher_type;
-  using allocator_type = typename sets_type::allocator_type;
-
-  /// As `describe` gives it.
-  static constexpr std::string_view name() noexcept { return "sketch_map"; }
+  using typename front::allocator_type;
+  using typename front::hasher_type;
 
   /// An empty map, whose sketches have the default size.
   sketch_map() : sketch_map(Sketch()) {}
@@ -75,12 +69,7 @@ class sketch_map {
       : sketch_map(Sketch(size, std::move(hash), std::forward<Options>(options)...)) {}
 
   /// An empty map, whose sketches start as this one. It must be empty.
-  explicit sketch_map(Sketch model) : state_({}, std::in_place, sets_type(std::move(model))) {
-    if (!sets().model().empty()) {
-      detail::fail(errc::invalid_argument,
-                   "a map starts from an empty sketch, and this one holds about ",
-                   sets().model().count());
-    }
+  explicit sketch_map(Sketch model) : front(std::move(model)) {
     // Only an `any_estimator` can refuse, if it holds a martingale.
     if constexpr (!requires { typename detail::state_of<Sketch>; })
       sets().new_sketch().merge(sets().model());
@@ -89,9 +78,8 @@ class sketch_map {
   /// Counts an item for a key. It refuses a key that `Key` cannot hold.
   template <key_for<Key> Like = Key, item Item>
   void add(const Like& key, const Item& value) {
-    const std::uint64_t hash = cardinality::hash_item(hash_function(), value);
-    state().fill_one(checked(key),
-                     [&](detail::key_number number) { state().sets.add(number, hash); });
+    const std::uint64_t hash = cardinality::hash_item(this->hash_function(), value);
+    add_one(front::checked(key), hash);
   }
 
   /// Does `add(keys[i], items[i])` for each row i, only sooner. It skips a row whose key or item is
@@ -99,36 +87,9 @@ class sketch_map {
   template <detail::key_column_for<Key> Keys, detail::item_column Items>
   void add_range(Keys&& keys, Items&& items) {
     const std::size_t rows = detail::common_length(items, keys, "keys");
-    const hasher_type& hash = hash_function();
-    detail::map_feeder<Key, sets_type, hasher_type>(state(), hash).add(keys, items, rows);
-  }
-
-  /// Adds all that another map has seen. It refuses another size or hasher.
-  void merge(const sketch_map& other) { detail::fail_on(merge_or_refuse(other)); }
-
-  /// Adds all that a sketch has seen to one key. It takes what `Sketch::merge` takes.
-  template <key_for<Key> Like = Key, detail::mergeable_into<Sketch> Other = Sketch>
-  void merge(const Like& key, const Other& other) {
-    detail::fail_on(merge_or_refuse(key, other));
-  }
-
-  /// As `merge`, but they return the reason for a refusal.
-  [[nodiscard]] std::error_code try_merge(const sketch_map& other) {
-    return detail::code_of(merge_or_refuse(other));
-  }
-  template <key_for<Key> Like = Key, detail::mergeable_into<Sketch> Other = Sketch>
-  [[nodiscard]] std::error_code try_merge(const Like& key, const Other& other) {
-    return detail::code_of(merge_or_refuse(key, other));
-  }
-
-  /// The same as `merge`.
-  sketch_map& operator|=(const sketch_map& other) {
-    merge(other);
-    return *this;
-  }
-  [[nodiscard]] friend sketch_map operator|(sketch_map map, const sketch_map& other) {
-    map.merge(other);
-    return map;
+    const hasher_type& hash = this->hash_function();
+    const batch_taker take{*this};
+    detail::map_feeder<Key, hasher_type, batch_taker>(hash, take).add(keys, items, rows);
   }
 
   /// These are the calls of the key's sketch. An unknown key has an empty one, and is not added.
@@ -160,34 +121,14 @@ class sketch_map {
 
   /// The keys with the largest estimates, at most so many: largest first, and ties by key.
   [[nodiscard]] std::vector<std::pair<Key, double>> top(std::size_t most) const {
-    using ranked = std::pair<double, detail::key_number>;
-    const auto ahead = [this](const ranked& a, const ranked& b) {
-      return a.first != b.first ? a.first > b.first : table().before(a.second, b.second);
-    };
-    std::vector<ranked> best;  // A heap, with the least of them in front.
-    for (detail::key_number number = 0; number < table().size() && most > 0; ++number) {
-      const ranked next{estimate_at(number), number};
-      if (best.size() == most) {
-        if (!ahead(next, best.front())) continue;
-        std::pop_heap(best.begin(), best.end(), ahead);
-        best.pop_back();
-      }
-      best.push_back(next);
-      std::push_heap(best.begin(), best.end(), ahead);
-    }
-    std::sort(best.begin(), best.end(), ahead);
-    std::vector<std::pair<Key, double>> found;
-    found.reserve(best.size());
-    for (const auto& [estimate, number] : best)
-      found.emplace_back(rules::unpack(table()[number]), estimate);
-    return found;
+    return this->largest(most, [this](detail::key_number number) { return estimate_at(number); });
   }
 
   /// A view of the keys, in no set order. A change to the map ends it.
   [[nodiscard]] auto keys() const& {
     return std::views::iota(detail::key_number{0}, table().size()) |
            std::views::transform(
-               [this](detail::key_number number) { return rules::unpack(table()[number]); });
+               [this](detail::key_number number) { return this->key_at(number); });
   }
   void keys() const&& = delete;
 
@@ -195,7 +136,7 @@ class sketch_map {
   [[nodiscard]] auto estimates() const& {
     return std::views::iota(detail::key_number{0}, table().size()) |
            std::views::transform([this](detail::key_number number) {
-             return std::pair<Key, double>(rules::unpack(table()[number]), estimate_at(number));
+             return std::pair<Key, double>(this->key_at(number), estimate_at(number));
            });
   }
 
@@ -213,49 +154,18 @@ class sketch_map {
     return result;
   }
 
-  /// The number of keys, whether there are none, and whether this is one.
+  /// The number of keys, and whether there are none.
   [[nodiscard]] std::size_t size() const noexcept { return table().size(); }
   [[nodiscard]] bool empty() const noexcept { return size() == 0; }
-  template <key_for<Key> Like = Key>
-  [[nodiscard]] bool contains(const Like& key) const {
-    return number_of(key) != detail::no_key;
-  }
-
-  /// The precision and the hasher of the sketches.
-  [[nodiscard]] int precision() const
-    requires detail::sized_by_precision<Sketch>
-  {
-    return sets().model().precision();
-  }
-  [[nodiscard]] decltype(auto) hash_function() const { return sets().model().hash_function(); }
-  [[nodiscard]] allocator_type get_allocator() const noexcept { return sets().get_allocator(); }
-
-  /// The bytes of the object and of all that it owns.
-  [[nodiscard]] std::size_t memory_usage() const {
-    return sizeof *this + state().allocated_bytes();
-  }
-
-  /// Forgets a key and its items, and returns how many keys that were: 1 or 0.
-  template <key_for<Key> Like = Key>
-  std::size_t erase(const Like& key) {
-    const detail::key_number number = number_of(key);
-    if (number == detail::no_key) return 0;
-    state().erase(number);
-    return 1;
-  }
 
   /// Forgets every key, and frees their memory.
-  void clear() { detail::reconstruct(state(), state_type(sets_type(sets().new_sketch()))); }
-
-  /// Gives back the memory that erased keys have left.
-  void shrink_to_fit() {
-    state().sets.shrink_to_fit();
-    state().keys.shrink_to_fit();
+  void clear() {
+    using sets_type = typename detail::sets_for<Sketch>::type;
+    detail::reconstruct(state(), typename front::state_type(sets_type(sets().new_sketch())));
   }
 
-  /// Exchanges the two, allocators included, so that it copies nothing and cannot fail.
-  void swap(sketch_map& other) noexcept { detail::swap_by_moves(state(), other.state()); }
-  friend void swap(sketch_map& a, sketch_map& b) noexcept { a.swap(b); }
+  /// Gives back the memory that erased keys have left.
+  void shrink_to_fit() { state().shrink_to_fit(); }
 
   /// Whether size and hasher are the same, and the same keys have equal sketches.
   [[nodiscard]] friend bool operator==(const sketch_map& a, const sketch_map& b) {
@@ -270,24 +180,17 @@ class sketch_map {
  private:
   friend detail::access;
 
-  [[nodiscard]] state_type& state() noexcept { return state_.value; }
-  [[nodiscard]] const state_type& state() const noexcept { return state_.value; }
-  [[nodiscard]] const sets_type& sets() const noexcept { return state().sets; }
-  [[nodiscard]] const auto& table() const noexcept { return state().keys; }
+  struct batch_taker {
+    sketch_map& map;
 
-  static detail::fault unfit_key() {
-    return detail::failure(errc::invalid_argument, "the map's key type cannot hold this key");
-  }
+    void operator()(std::span<const packed_key> batch, const std::uint64_t* hashes) const {
+      if (batch.size() == 1) return map.add_one(batch[0], hashes[0]);
+      map.state().fill_batch(batch, [&](auto numbers) { map.state().sets.add(numbers, hashes); });
+    }
+  };
 
-  template <class Like>
-  static typename rules::packed checked(const Like& key) {
-    if (!rules::fits(key)) detail::fail(unfit_key());
-    return rules::pack(key);
-  }
-
-  template <class Like>
-  [[nodiscard]] detail::key_number number_of(const Like& key) const {
-    return rules::fits(key) ? table().find(rules::pack(key)) : detail::no_key;
+  void add_one(const packed_key& key, std::uint64_t hash) {
+    state().fill_one(key, [&](detail::key_number number) { state().sets.add(number, hash); });
   }
 
   [[nodiscard]] double estimate_at(detail::key_number number) const {
@@ -299,7 +202,7 @@ class sketch_map {
     Sketch result = detail::empty_like(
         sets().model(),
         std::allocator_traits<allocator_type>::select_on_container_copy_construction(
-            get_allocator()));
+            this->get_allocator()));
     for (; first < last; ++first)
       sets().read(first, [&result](const auto& set) { detail::merge_set(result, set); });
     return result;
@@ -325,22 +228,18 @@ class sketch_map {
     return {};
   }
 
-  template <class Like, class Other>
-  detail::fault merge_or_refuse(const Like& key, const Other& other) {
-    if (!rules::fits(key)) return unfit_key();
+  template <class Other>
+  detail::fault merge_or_refuse(const packed_key& key, const Other& other) {
     Sketch alike = united(0, 0);
     if (auto refusal = detail::merge_into(alike, other)) return refusal;
     if (alike.empty()) return {};
-    state().fill_one(rules::pack(key),
-                     [&](detail::key_number number) { state().sets.merge(number, alike); });
+    state().fill_one(key, [&](detail::key_number number) { state().sets.merge(number, alike); });
     return {};
   }
-
-  detail::labelled<state_type, std::monostate> state_;
 };
 
 /// Forgets each key for which `unwanted(key, estimate)` holds, and returns their number.
-template <class Key, class Sketch, std::predicate<const Key&, double> Predicate>
+template <class Key, estimator Sketch, std::predicate<const Key&, double> Predicate>
 std::size_t erase_if(sketch_map<Key, Sketch>& map, Predicate unwanted) {
   auto& state = detail::access::state(map);
   const std::size_t before = map.size();

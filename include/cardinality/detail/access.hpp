@@ -48,9 +48,19 @@ struct access {
     return sketch.merge_or_refuse(other);
   }
 
+  template <class Map, class Key, class Other>
+  static fault merge(Map& map, const Key& key, const Other& other) {
+    return map.merge_or_refuse(key, other);
+  }
+
   template <class Sketch>
   static constexpr double error_constant() noexcept {
     return Sketch::error_constant;
+  }
+
+  template <class Window>
+  static constexpr auto unit_of() noexcept {
+    return Window::unit;
   }
 
   template <class Sketch, class... Arguments>

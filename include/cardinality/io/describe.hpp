@@ -18,7 +18,7 @@ namespace cardinality {
 
 /// What the header of a stored sketch says.
 struct description {
-  std::string_view name;   ///< As `make_estimator` takes it, "kmv_sample" or "sketch_map".
+  std::string_view name;   ///< As the type's `name()` gives it.
   std::uint64_t size = 0;  ///< The precision, k or bit count; a sample's hashes; a map's keys.
   hasher_identity hasher;  ///< What `deserialize` needs a hasher of.
   std::size_t length = 0;  ///< Its bytes; the next sketch in a row starts after them.

@@ -24,9 +24,9 @@ struct format {};
 template <class Sketch>
 concept streamed = format<Sketch>::streamed;
 
-/// An estimator or a map.
+/// An estimator, or a map or a window.
 template <class Sketch>
-concept merges_its_like = estimator<Sketch> || streamed<Sketch>;
+concept merges_its_like = estimator<Sketch> || format<Sketch>::merges;
 
 }  // namespace detail
 

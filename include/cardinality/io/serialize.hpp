@@ -21,6 +21,7 @@
 #include <cardinality/io/detail/map_format.hpp>
 #include <cardinality/io/detail/own_format.hpp>
 #include <cardinality/io/detail/sample_format.hpp>
+#include <cardinality/io/detail/window_format.hpp>
 #include <cardinality/io/encoding.hpp>
 #include <cardinality/io/read_limit.hpp>
 #include <cardinality/io/serializable.hpp>
@@ -82,7 +83,7 @@ template <serializable Sketch>
 /// Writes the sketch to the start of `buffer`, and returns the number of bytes. It refuses a buffer
 /// that is too small, and codes twice for one that is too small for the plain bytes. In the
 /// library's own format it allocates nothing, except a snapshot of an `atomic_storage`, a sorted
-/// copy of over 32,768 tokens, and the order of a map's keys.
+/// copy of over 32,768 tokens or of a window's table, and the order of a map's keys.
 template <serializable Sketch>
 std::size_t serialize(const Sketch& sketch, std::span<std::byte> buffer,
                       encoding how = encoding::plain) {

@@ -53,4 +53,17 @@ using line_allocator_for =
     std::conditional_t<std::same_as<rebound<Allocator, T>, std::allocator<T>>, line_allocator<T>,
                        rebound<Allocator, T>>;
 
+/// Bytes for an owner of many blocks, which keeps a plain pointer to each and only one allocator.
+template <allocator Allocator>
+std::byte* allocate_bytes(const Allocator& source, std::size_t count) {
+  return std::to_address(line_allocator_for<Allocator, std::byte>(source).allocate(count));
+}
+
+template <allocator Allocator>
+void deallocate_bytes(const Allocator& source, std::byte& first, std::size_t count) noexcept {
+  using byte_allocator = line_allocator_for<Allocator, std::byte>;
+  using pointer = typename std::allocator_traits<byte_allocator>::pointer;
+  byte_allocator(source).deallocate(std::pointer_traits<pointer>::pointer_to(first), count);
+}
+
 }  // namespace cardinality::detail

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import version_1
 import version_2
+import windows
 import xxhash
 from basics import BITS_AND_FLAGS, Reader, value_of
 
@@ -155,38 +156,71 @@ def check_payload(source: Reader, version: int, header: Header, items: int) -> N
     assert not source.rest
 
 
-def check_map(source: Reader, header: Header, key_type: str) -> None:
-    _, model, empty = read_frame(source)
-    assert (model.hasher, model.seed) == (header.hasher, header.seed)
-    check_payload(empty, 1, model, 0)
-    width, sort = divmod(header.option, 4)
-    key, length = b"", width
-    assert header.size == len(MAP_ITEMS)
-    for expected, items in zip(MAP_KEYS[key_type], MAP_ITEMS, strict=True):
+def read_records(source: Reader, header: Header) -> Iterator[tuple[bytes, int, Reader]]:
+    """The bytes of each key, the form of its value, and that value."""
+    key, length = b"", header.option // 4
+    for _ in range(header.size):
         has_length, shared = divmod(source.number(1), 128)
         length = source.varint() if has_length else length
         key = key[:shared] + source.take(length - shared)
+        value_length, form = divmod(source.varint(), 4)
+        yield key, form, Reader(source.take(value_length))
+    assert not source.rest
+
+
+def check_window(source: Reader, header: Header, items: int, unit: str) -> None:
+    newest = windows.read_clock(source, unit)
+    assert newest == windows.newest_of(items)
+    check_cells(source, header, items, newest)
+
+
+def check_cells(source: Reader, header: Header, items: int, newest: int) -> None:
+    hashes = list(golden_hashes(items, header.seed))
+    expected = windows.cells_for(hashes, header.size, header.option, newest)
+    assert windows.read_cells(source, header.size, header.option) == expected
+    assert not source.rest
+
+
+def check_window_map(source: Reader, header: Header, model: Header, empty: Reader) -> None:
+    newest = windows.read_clock(empty, "seconds")
+    assert newest == windows.newest_of(5000)
+    check_cells(empty, model, 0, newest)
+    records = read_records(source, header)
+    for expected, (key, form, value) in zip((10, 20, 300, 5000), records, strict=True):
+        assert (int(key), form) == (expected, 1)
+        check_cells(value, model, expected, newest)
+
+
+def check_map(source: Reader, header: Header, key_type: str) -> None:
+    _, model, empty = read_frame(source)
+    assert (model.hasher, model.seed) == (header.hasher, header.seed)
+    if model.kind == 16:
+        check_window_map(source, header, model, empty)
+        return
+    check_payload(empty, 1, model, 0)
+    width, sort = divmod(header.option, 4)
+    rows = zip(MAP_KEYS[key_type], MAP_ITEMS, read_records(source, header), strict=True)
+    for expected, items, (key, form, value) in rows:
         number = int.from_bytes(key, "big")
         assert expected == (key, number, number - 256**width // 2)[sort]
-
-        value_length, form = divmod(source.varint(), 4)
-        value = Reader(source.take(value_length))
         if form == 0:
             entries = entries_for(list(golden_hashes(items, model.seed)), model.kind)
-            assert [value.number(4) for _ in range(value_length // 4)] == entries
+            assert [value.number(4) for _ in range(len(value.rest) // 4)] == entries
         else:
             check_payload(value, form, model, items)
-    assert not source.rest
 
 
 def check(path: Path) -> None:
     source = Reader(path.read_bytes())
     version, header, payload = read_frame(source)
     assert version == int(path.suffix[2:]) and not source.rest
+    words = path.stem.split("-")
     if header.kind == 15:
-        check_map(payload, header, path.stem.split("-")[2])
+        check_map(payload, header, words[2])
+    elif header.kind == 16:
+        check_window(payload, header, int(words[1]), words[2])
     else:
-        check_payload(payload, version, header, int(path.stem.split("-")[1]))
+        check_payload(payload, version, header, int(words[1]))
 
 
 if __name__ == "__main__":

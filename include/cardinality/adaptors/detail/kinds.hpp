@@ -20,6 +20,7 @@
 #include <cardinality/estimators/loglog.hpp>
 #include <cardinality/estimators/sparse.hpp>
 #include <cardinality/estimators/ultraloglog.hpp>
+#include <cardinality/states/window_rule.hpp>
 
 namespace cardinality::detail {
 
@@ -33,7 +34,8 @@ enum class shape : std::uint8_t {
   bitmap,
   hashes,
   sample,
-  keyed
+  keyed,
+  window
 };
 
 /// What sizes a kind, and the limits of that.
@@ -106,7 +108,8 @@ struct kind_table {
 /// `any_estimator` holds.
 inline constexpr kind_table kinds{
     std::array{sketch_kind{12, "kmv_sample", shape::sample, {"hash count", 0, std::uint64_t{1} << 48}},
-               sketch_kind{15, "sketch_map", shape::keyed, {"key count", 0, std::uint64_t{1} << 31}}},
+               sketch_kind{15, "sketch_map", shape::keyed, {"key count", 0, std::uint64_t{1} << 31}},
+               sketch_kind{16, "sliding_window", shape::window, {"precision", window_rule::min_precision, window_rule::max_precision}}},
     kind_of<hyperloglog_plus_plus>{{3, "hyperloglog_plus_plus", shape::entries, precision_of<rank_rule>, "hyperloglog"}},
     kind_of<hyperloglog>{{1, "hyperloglog", shape::registers, precision_of<rank_rule>}},
     kind_of<loglog>{{2, "loglog", shape::registers, precision_of<rank_rule>}},

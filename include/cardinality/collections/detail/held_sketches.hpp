@@ -111,6 +111,9 @@ class held_sketches {
     return call(sketches_[number]);
   }
 
+  /// Whether a user is to see this key. Only a window can become empty by itself.
+  static constexpr bool counts_as_key(key_number /*number*/) noexcept { return true; }
+
   /// Adds empty sketches, up to this size.
   void resize(key_number count) {
     while (size() < count) push_back(new_sketch());

@@ -19,6 +19,7 @@
 #include <cardinality/simd/instruction_set.hpp>
 #include <cardinality/storage/chunked_array.hpp>
 #include <cardinality/storage/heap_array.hpp>
+#include <cardinality/storage/line_allocator.hpp>
 
 namespace cardinality::detail {
 
@@ -145,14 +146,32 @@ class key_table {
     keys_.replace_by_last(number);
   }
 
+  /// The same for each key for which `goes(number)` holds, from the last on. It makes the index
+  /// anew, which is faster than mending it once many keys go. `goes` must not throw.
+  template <std::predicate<key_number> Goes>
+  void erase_each(Goes goes) noexcept {
+    const key_number before = size();
+    for (key_number number = before; number-- > 0;) {
+      if (!goes(number)) continue;
+      release(keys_[number]);
+      keys_.replace_by_last(number);
+    }
+    if (size() == before) return;
+    std::ranges::fill(index_.view(), 0U);
+    fill_index();
+  }
+
+  /// Makes the index as short as it can be, if it is more than so many times as long.
+  void shrink_index(std::size_t times) {
+    if (times * length_for(size()) < index_.size()) rebuild_index(length_for(size()));
+  }
+
   void shrink_to_fit() {
     keys_.shrink_to_fit();
-    if (length_for(size()) < index_.size()) rebuild_index(length_for(size()));
+    shrink_index(1);
   }
 
  private:
-  using byte_allocator = rebound<Allocator, std::byte>;
-
   /// `likely_number` looks at four slots, so three that stay free follow the last.
   static constexpr std::size_t padding = 3;
 
@@ -221,8 +240,7 @@ class key_table {
     keys_.make_room(1);
     if constexpr (text_key<Key>) {
       if (const auto text = key.far_bytes(); !text.empty()) {
-        std::byte* const copy =
-            std::to_address(byte_allocator(keys_.get_allocator()).allocate(text.size()));
+        std::byte* const copy = detail::allocate_bytes(keys_.get_allocator(), text.size());
         std::memcpy(copy, text.data(), text.size());
         key = packed({copy, text.size()});
         far_bytes_ += text.size();
@@ -235,10 +253,7 @@ class key_table {
     if constexpr (text_key<Key>) {
       const auto text = key.far_bytes();
       if (text.empty()) return;
-      using pointer = typename std::allocator_traits<byte_allocator>::pointer;
-      byte_allocator(keys_.get_allocator())
-          .deallocate(std::pointer_traits<pointer>::pointer_to(const_cast<std::byte&>(text[0])),
-                      text.size());
+      detail::deallocate_bytes(keys_.get_allocator(), const_cast<std::byte&>(text[0]), text.size());
       far_bytes_ -= text.size();
     }
   }
@@ -253,8 +268,12 @@ class key_table {
     index_[hole] = 0;
   }
 
-  CARDINALITY_DETAIL_APART void rebuild_index(std::size_t length) {
+  void rebuild_index(std::size_t length) {
     reconstruct(index_, {length, keys_.get_allocator()});
+    fill_index();
+  }
+
+  CARDINALITY_DETAIL_APART void fill_index() noexcept {
     std::array<std::uint64_t, batch_size> hashes;
     for (key_number first = 0; first < size(); first += batch_size) {
       const key_number count = std::min<key_number>(size() - first, batch_size);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
@@ -11,7 +12,7 @@
 #include <type_traits>
 #include <utility>
 
-#include <cardinality/collections/detail/map_state.hpp>
+#include <cardinality/collections/detail/key_table.hpp>
 #include <cardinality/collections/map_key.hpp>
 #include <cardinality/columns/detail/columns.hpp>
 #include <cardinality/columns/detail/hash_rows.hpp>
@@ -33,12 +34,12 @@ concept lasting_key = !text_key<Key> || std::is_lvalue_reference_v<Reference> ||
                       std::is_pointer_v<std::remove_cvref_t<Reference>> ||
                       std::ranges::borrowed_range<std::remove_cvref_t<Reference>>;
 
-/// Adds two columns to a map, a batch of rows at a time. It checks all keys before it adds any.
-template <map_key Key, class Sets, hasher Hasher>
+/// Gives two columns to `take(packed keys, hashes)`, a batch of rows at a time. It checks all keys
+/// before it gives any.
+template <map_key Key, hasher Hasher, class Take>
 class map_feeder {
  public:
-  map_feeder(map_state<Key, Sets>& state, const Hasher& hash) noexcept
-      : state_(state), hash_(hash) {}
+  map_feeder(const Hasher& hash, Take take) : hash_(hash), take_(std::move(take)) {}
 
   template <key_column_for<Key> Keys, item_column Items>
   void add(Keys& keys, Items& items, std::size_t rows) {
@@ -46,8 +47,22 @@ class map_feeder {
       add_all(std::ranges::begin(keys), std::ranges::begin(items), rows);
     } else {
       add_valid(detail::rows_in<nullable_keys<Keys>>(keys, rows),
-                detail::rows_in<nullable_items<Items>>(items, rows));
+                detail::rows_in<nullable_items<Items>>(items, rows), [](selection /*rows*/) {});
     }
+  }
+
+  /// It calls `announce(selection)` with the rows that it is about to give.
+  template <row_source Keys, row_source Items, std::invocable<selection> Announce>
+  void add_valid(const Keys& keys, const Items& items, Announce announce) {
+    keys.visit([&]<class Read>([[maybe_unused]] Read read) {
+      if constexpr (key_for<value_read_by<Read>, Key>) {
+        this->add_read(keys, read, items, announce);
+      } else {
+        detail::refuse_type(keys, text_key<Key> || array_key<Key>
+                                      ? "the keys of a map of texts or bytes"
+                                      : "the keys of a map of integers");
+      }
+    });
   }
 
  private:
@@ -68,26 +83,14 @@ class map_feeder {
     }
   }
 
-  template <row_source Keys, row_source Items>
-  void add_valid(const Keys& keys, const Items& items) {
-    keys.visit([&]<class Read>([[maybe_unused]] Read read) {
-      if constexpr (key_for<value_read_by<Read>, Key>) {
-        this->add_valid(keys, read, items);
-      } else {
-        detail::refuse_type(keys, text_key<Key> || array_key<Key>
-                                      ? "the keys of a map of texts or bytes"
-                                      : "the keys of a map of integers");
-      }
-    });
-  }
-
-  template <row_source Keys, class Read, row_source Items>
-  void add_valid(const Keys& keys, Read read, const Items& items) {
+  template <row_source Keys, class Read, row_source Items, class Announce>
+  void add_read(const Keys& keys, Read read, const Items& items, Announce& announce) {
     if constexpr (!rules::template always_fits<value_read_by<Read>>) {
       const auto fits = [&read](std::size_t row) { return rules::fits(read(row)); };
       refuse_if_below(detail::first_failing(keys, items, fits), keys.size());
     }
     const auto add_some = [&](selection rows) {
+      announce(rows);
       hash_batch hashes;
       detail::hash_rows(hash_, items, rows, hashes.data());
       const auto some_keys = rows | std::views::transform(read);
@@ -114,9 +117,11 @@ class map_feeder {
       }
       add_packed({batch.data(), hashes.size()}, hashes.data());
     } else {
-      for (const std::uint64_t hash : hashes) {
-        state_.fill_one(rules::pack(static_cast<const like&>(*key)),
-                        [&](key_number number) { state_.sets.add(number, hash); });
+      const auto add_one = [this](const typename rules::packed& packed, const std::uint64_t& hash) {
+        add_packed({&packed, 1}, &hash);
+      };
+      for (const std::uint64_t& hash : hashes) {
+        add_one(rules::pack(static_cast<const like&>(*key)), hash);
         ++key;
       }
     }
@@ -125,11 +130,11 @@ class map_feeder {
 
   CARDINALITY_DETAIL_APART void add_packed(std::span<const typename rules::packed> keys,
                                            const std::uint64_t* hashes) {
-    state_.fill_batch(keys, [&](auto numbers) { state_.sets.add(numbers, hashes); });
+    take_(keys, hashes);
   }
 
-  map_state<Key, Sets>& state_;
   const Hasher& hash_;
+  Take take_;
 };
 
 }  // namespace cardinality::detail

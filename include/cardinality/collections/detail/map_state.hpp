@@ -89,6 +89,11 @@ class map_state {
     keys.erase(number);
   }
 
+  void shrink_to_fit() {
+    sets.shrink_to_fit();
+    keys.shrink_to_fit();
+  }
+
   /// Removes those keys from this number on that have got nothing.
   void drop_empty_from(key_number first) noexcept {
     while (keys.size() > sets.size()) keys.erase(keys.size() - 1);

@@ -146,6 +146,8 @@ class small_sets {
     return call(small_set<rule>{table_of(cell), cell.count()});
   }
 
+  static constexpr bool counts_as_key(key_number /*number*/) noexcept { return true; }
+
   void resize(key_number count) {
     while (size() < count) {
       cells_[0].extend(std::min<std::size_t>(

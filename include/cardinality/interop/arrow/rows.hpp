@@ -4,7 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
+#include <ratio>
 #include <span>
 #include <string_view>
 #include <type_traits>
@@ -14,6 +14,7 @@
 #include <cardinality/columns/detail/rows.hpp>
 #include <cardinality/columns/detail/validity.hpp>
 #include <cardinality/detail/attributes.hpp>
+#include <cardinality/detail/bytes_at.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/interop/arrow/type.hpp>
 #include <cardinality/interop/arrow/values.hpp>
@@ -23,14 +24,6 @@
 // NOLINTBEGIN(misc-no-recursion)
 
 namespace cardinality::detail {
-
-/// Element `index` of an array that need not be aligned.
-template <class T>
-T load_element(const void* array, std::size_t index) noexcept {
-  T value;
-  std::memcpy(&value, static_cast<const std::byte*>(array) + index * sizeof value, sizeof value);
-  return value;
-}
 
 /// The 16 bytes that stand for a text in an array of views. A short text starts at its `prefix`.
 struct arrow_view {
@@ -120,6 +113,28 @@ struct arrow_rows {
       case arrow_layout::record:
         return read_by([&array](std::size_t slot) { return arrow_record{&array, slot}; });
     }
+  }
+
+  /// Whether these are dates or timestamps, or else all NULL.
+  [[nodiscard]] bool has_times() const noexcept {
+    const arrow_type& held = holder().type;
+    return held.layout == arrow_layout::null ||
+           (held.layout == arrow_layout::time && held.name != "duration");
+  }
+
+  /// Calls `call(period, read)`, where `read(row)` counts such periods from 1970 on.
+  template <class Call>
+  void visit_times(Call call) const {
+    const auto read = [this, &array = holder()](std::size_t row) {
+      return array.integer_in(slot_of(row));
+    };
+    const auto call_with_one_of = [&]<class... Periods>(Periods... periods) {
+      ((holder().type.unit == std::ratio_divide<Periods, std::nano>::num ? call(periods, read)
+                                                                         : void()),
+       ...);
+    };
+    call_with_one_of(std::ratio<86'400>(), std::ratio<1>(), std::milli(), std::micro(),
+                     std::nano());
   }
 
   /// Whether these are plain numbers, which `words_from` reads whatever `validity()` says.

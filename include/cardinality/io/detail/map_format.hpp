@@ -14,6 +14,7 @@
 
 #include <cardinality/collections/sketch_map.hpp>
 #include <cardinality/io/detail/long_frames.hpp>
+#include <cardinality/io/detail/window_format.hpp>
 #include <cardinality/io/payloads/keyed_records.hpp>
 #include <cardinality/io/payloads/keyed_values.hpp>
 #include <cardinality/io/serializable.hpp>
@@ -54,6 +55,7 @@ struct format<sketch_map<Key, Sketch>> {
   using hasher_type = typename map::hasher_type;
 
   static constexpr bool streamed = true;
+  static constexpr bool merges = true;
 
   template <encoding_choice How>
   static std::size_t size(const map& from, How how) {
@@ -172,6 +174,7 @@ struct format<sketch_map<Key, Sketch>> {
         simd::prefetch(&held.keys[numbers[i] = sorted[first + i]]);
       held.sets.prefetch(numbers);
       for (const key_number number : numbers) {
+        if (!held.sets.counts_as_key(number)) continue;
         records.write(rules::bytes(held.keys[number]), [&](byte_writer& value) {
           return held.sets.read(
               number, [&](const auto& set) { return detail::write_value(value, set, how); });
@@ -217,38 +220,49 @@ struct format<sketch_map<Key, Sketch>> {
     return use(payload, header, model_bytes, model);
   }
 
-  /// It checks all records, and that a map of them is within the budget, before it merges any.
   template <class Payload>
   static fault merge_records(map& target, Payload& payload, std::uint64_t offset,
                              const sketch_header& header, stored_sketch& stored,
                              memory_budget budget) {
     state& held = access::state(target);
-    return read_innermost(held.sets.model(), [&]<class Own>(const Own& model) -> fault {
-      if constexpr (estimator<Own>) {
-        const auto records = [&] { return record_reader(payload, offset, header.size, key_width); };
-        value_reader<Own> values(stored);
-        std::uint64_t heap_bytes = 0;
-        if (auto refusal = check_records(records(), values, model, held, heap_bytes))
-          return refusal;
-        heap_bytes += state::table_type::bytes_for(static_cast<std::size_t>(header.size)) +
-                      model.memory_usage() - sizeof model;
-        if (auto refusal = budget.refusal_of(heap_bytes)) return refusal;
-        return merge_checked(records(), values, held);
-      } else {
-        return unmergeable(Own::name());
-      }
-    });
+    const auto records = [&] { return record_reader(payload, offset, header.size, key_width); };
+    const std::uint64_t table_bytes =
+        state::table_type::bytes_for(static_cast<std::size_t>(header.size));
+    if constexpr (window_sketch<Sketch>) {
+      stored_clock clock{};
+      if (auto refusal = read_model_clock(stored, clock)) return refusal;
+      return check_and_merge(records, window_value_reader(clock.rule), held, budget, table_bytes);
+    } else {
+      return read_innermost(held.sets.model(), [&]<class Own>(const Own& model) -> fault {
+        if constexpr (estimator<Own>) {
+          return check_and_merge(records, value_reader<Own>(stored, model), held, budget,
+                                 table_bytes + model.memory_usage() - sizeof model);
+        } else {
+          return unmergeable(Own::name());
+        }
+      });
+    }
   }
 
-  template <class Records, class Own>
-  static fault check_records(Records records, value_reader<Own>& values, const Own& model,
-                             const state& held, std::uint64_t& heap_bytes) {
+  /// It checks all records, and that a map of them is within the budget, before it merges any.
+  template <class MakeRecords, class Values>
+  static fault check_and_merge(const MakeRecords& make_records, Values values, state& held,
+                               memory_budget budget, std::uint64_t heap_bytes) {
+    if (auto refusal = check_records(make_records(), values, held, heap_bytes)) return refusal;
+    if (auto refusal = budget.refusal_of(heap_bytes)) return refusal;
+    values.start_merge(held);
+    return merge_checked(make_records(), values, held);
+  }
+
+  template <class Records, class Values>
+  static fault check_records(Records records, Values& values, const state& held,
+                             std::uint64_t& heap_bytes) {
     typename decltype(held.sets)::footprint footprint(held.sets.model());
     while (const std::size_t count = records.next_batch()) {
       for (std::size_t i = 0; i < count; ++i) {
         heap_bytes += state::table_type::far_bytes_of(rules::from_bytes(records.key_at(i)));
-        if (auto refusal = values.check_value(records.value_at(i).form, records.value_at(i).bytes,
-                                              model, footprint))
+        if (auto refusal =
+                values.check_value(records.value_at(i).form, records.value_at(i).bytes, footprint))
           return refusal;
       }
     }
@@ -256,8 +270,8 @@ struct format<sketch_map<Key, Sketch>> {
     return records.finish();
   }
 
-  template <class Records, class Own>
-  static fault merge_checked(Records records, value_reader<Own>& values, state& held) {
+  template <class Records, class Values>
+  static fault merge_checked(Records records, Values& values, state& held) {
     fault refusal;
     std::array<typename rules::packed, batch_size> keys;
     while (const std::size_t count = refusal ? 0 : records.next_batch()) {
@@ -270,7 +284,7 @@ struct format<sketch_map<Key, Sketch>> {
                                  numbers[i]);
         }
       });
-      held.drop_empty_from(before);  // No writer stores an empty sketch, but a forger may.
+      held.drop_empty_from(before);  // A window may be too old, and a forger's sketch empty.
     }
     return refusal ? refusal : records.finish();
   }

@@ -37,6 +37,7 @@ inline constexpr std::uint8_t latest_version = 3;
 
 /// The version that has the kinds from `sketch_map` on, and no others.
 inline constexpr std::uint8_t keyed_version = 3;
+inline constexpr std::uint64_t first_keyed_kind = kind_named("sketch_map").number;
 
 CARDINALITY_DETAIL_APART inline void write_header(byte_writer& out,
                                                   const sketch_header& header) noexcept {
@@ -68,6 +69,7 @@ constexpr std::uint64_t longest_payload(const sketch_kind& kind,
     case shape::hashes: return longest_varint + 8 * header.size;
     case shape::sample: return 9 + 8 * header.size;
     case shape::keyed: return ~std::uint64_t{0};
+    case shape::window: return 512 + (std::uint64_t{8} * 61 << header.size);
   }
   return 0;
 }
@@ -79,6 +81,8 @@ inline void check_sizes(byte_reader& in, const sketch_kind& kind, const sketch_h
     check_range(in, "bit count", header.option, min_bitmap_bits, max_bitmap_bits);
   } else if (kind.holds == shape::entries) {
     check_range(in, "option", header.option, 0, (std::uint64_t{1} << header.size) / 8);
+  } else if (kind.holds == shape::window) {
+    check_range(in, "span", header.option, 1, window_rule::max_span);
   } else if (kind.holds != shape::keyed) {
     check_range(in, "option", header.option, 0, kind.holds == shape::sample ? 1 : 0);
   }
@@ -98,7 +102,7 @@ inline sketch_header read_header(byte_reader& in, frame_start start) {
   in.expect(number != 0, "there is no sketch kind 0");
   in.expect(hasher_kind >> 32 == 0, "there is no hasher ", hasher_kind);
   const sketch_kind* const known = kind_numbered(number);
-  if (known == nullptr || (known->holds == shape::keyed) != (version == keyed_version)) {
+  if (known == nullptr || (number >= first_keyed_kind) != (version == keyed_version)) {
     in.refuse(errc::unsupported_version, "sketch kind ", number, " of version ", version,
               " is unknown to this library");
     return {};

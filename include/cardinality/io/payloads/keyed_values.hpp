@@ -84,13 +84,12 @@ value_form write_value(byte_writer& out, const Sketch& sketch, How how) {
 template <own_estimator Own>
 class value_reader {
  public:
-  /// `model` has the header of the map's sketches. Its payload is replaced for each value.
-  explicit value_reader(stored_sketch& model) noexcept : stored_(model) {}
+  /// `stored` has the header of the model. Its payload is replaced for each value.
+  value_reader(stored_sketch& stored, const Own& model) noexcept : stored_(stored), model_(model) {}
 
   /// Checks a value, and adds it to the footprint of a map.
   template <class Footprint>
-  fault check_value(value_form form, std::span<const std::byte> bytes, const Own& model,
-                    Footprint& footprint) {
+  fault check_value(value_form form, std::span<const std::byte> bytes, Footprint& footprint) {
     const auto heap_bytes = [this] { return payload<state_of<Own>>::heap_bytes(stored_); };
     return read(
         form, bytes,
@@ -99,9 +98,13 @@ class value_reader {
         },
         [&] {
           footprint.add(heap_bytes(), (std::numeric_limits<std::size_t>::max)());
-          return format<Own>::validate(stored_, {}, model.hash_function());
+          return format<Own>::validate(stored_, {}, model_.hash_function());
         });
   }
+
+  /// Comes between the checks of all values and their merges.
+  template <class State>
+  static void start_merge(State& /*map*/) noexcept {}
 
   /// Merges a checked value into the set of a key.
   template <class Sets>
@@ -169,6 +172,7 @@ class value_reader {
   }
 
   stored_sketch& stored_;
+  const Own& model_;
 };
 
 }  // namespace cardinality::detail

@@ -1,0 +1,157 @@
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime, timedelta, timezone
+from typing import Any
+
+from . import _core
+from ._columns import Column, open_column
+from ._guarded import Guarded
+from ._sketch import Interval, Sketch, check_numbers, open_items, rounded
+from ._values import is_time, length_in_microseconds, time_in_microseconds
+
+
+def _time_column(times: Iterable[object]) -> _core.Column:
+    return _core.time_column(map(time_in_microseconds, times))
+
+
+def _known_time(now: date) -> int:
+    time = time_in_microseconds(now)
+    if time is None:
+        raise TypeError(f"now is a datetime, and not {now!r}")
+    return time
+
+
+class SlidingWindow(Guarded[_core.Window]):
+    """Counts the distinct items of the recent past, for any length up to its span.
+
+    Times are floored to the tick: a second, a millisecond or a microsecond. They may come in any
+    order, and one without a zone is in UTC. The newest is the window's clock, so one time far in
+    the future empties it. The default precision has a typical error of 1%. Threads may share it.
+    """
+
+    __slots__ = ()
+    _load = staticmethod(_core.load_window)
+
+    def __init__(
+        self,
+        span: timedelta,
+        precision: int = 12,
+        seed: int = 0,
+        *,
+        tick: timedelta = timedelta(seconds=1),
+    ) -> None:
+        check_numbers(precision, seed)
+        lengths = length_in_microseconds("span", span), length_in_microseconds("tick", tick)
+        super().__init__(_core.make_window(precision, *lengths, seed))
+
+    @property
+    def span(self) -> timedelta:
+        """The longest length that `last` takes."""
+        return timedelta(microseconds=self._held.span)
+
+    @property
+    def tick(self) -> timedelta:
+        """The unit of its times."""
+        return timedelta(microseconds=self._held.tick)
+
+    @property
+    def precision(self) -> int:
+        """Adding 2 to it halves the error, and takes up to four times the memory."""
+        return self._held.precision
+
+    @property
+    def seed(self) -> int:
+        """The seed of the hash function."""
+        return self._held.seed
+
+    @property
+    def newest(self) -> datetime | None:
+        """The latest time that it was given, in UTC."""
+        with self._lock:
+            ticks = self._held.newest_tick()
+        epoch = datetime(1970, 1, 1, tzinfo=timezone.utc)
+        return None if ticks is None else epoch + ticks * self.tick
+
+    def add(self, item: object, time: date | None) -> None:
+        """Counts an item that was seen at this time, unless either is None."""
+        if (known := time_in_microseconds(time)) is not None:
+            with self._lock:
+                self._held.add(item, known)
+
+    def update(self, items: Column, times: Column | date) -> None:
+        """Counts a column, as `Sketch.update` takes it, at one time or at a column of times.
+
+        It skips a row whose item or time is NULL. If it fails, nothing has changed.
+        """
+        if items is times and isinstance(items, Iterator):
+            raise ValueError("one stream cannot be both columns, since it is read only once")
+        item_column = open_items(items, self.seed)
+        when: Any = times
+        is_one = is_time(times) or isinstance(times, int | float | None)
+        when = _known_time(when) if is_one else open_column(when, _time_column)
+        fill: Any = _core.Window.update_at if is_one else _core.Window.update
+        if item_column.is_whole() and (is_one or when.is_whole()):
+            with self._lock:
+                fill(self._held, item_column, when)
+        else:
+            other = SlidingWindow(self.span, self.precision, self.seed, tick=self.tick)
+            fill(other._held, item_column, when)
+            self.merge(other)
+
+    def last(self, length: timedelta, now: date) -> Recent:
+        """The items of that length of time, which ends at the later of `now` and `newest`."""
+        return Recent(self, length_in_microseconds("length", length), _known_time(now))
+
+    def advance(self, now: date) -> None:
+        """Moves the clock to `now` if that is later, and forgets what has left the span."""
+        with self._lock:
+            self._held.advance(_known_time(now))
+
+    def clear(self) -> None:
+        """Forgets every item, and the clock."""
+        with self._lock:
+            self._held.clear()
+
+    def shrink_to_fit(self) -> None:
+        """Gives back all the memory of forgotten items."""
+        with self._lock:
+            self._held.shrink_to_fit()
+
+    def relative_error(self) -> float:
+        """The standard error at this precision, as a fraction of the count."""
+        return self._held.relative_error()
+
+    def __repr__(self) -> str:
+        return f"<SlidingWindow of {self.span}: precision {self.precision}>"
+
+
+class Recent:
+    """The items of a window in one stretch of time. Each call reads the window as it is by then."""
+
+    __slots__ = ("_stretch", "_window")
+
+    def __init__(self, window: SlidingWindow, length: int, now: int) -> None:
+        with window._lock:
+            window._held.check(length, now)
+        self._window = window
+        self._stretch = length, now
+
+    def count(self) -> int:
+        """The estimate, rounded."""
+        return rounded(self.estimate())
+
+    def estimate(self) -> float:
+        """The number of distinct items."""
+        with self._window._lock:
+            return self._window._held.estimate(*self._stretch)
+
+    def bounds(self, confidence: float = 0.95) -> Interval:
+        """Counts between which the true one lies with this probability."""
+        with self._window._lock:
+            return Interval(*self._window._held.bounds(*self._stretch, confidence))
+
+    def sketch(self) -> Sketch:
+        """Exactly the "ultraloglog" that these items would have made."""
+        with self._window._lock:
+            return Sketch._around(self._window._held.sketch(*self._stretch))

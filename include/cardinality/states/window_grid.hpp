@@ -1,0 +1,255 @@
+#pragma once
+
+// Where the cells of a window lie. Rank k fills up at about 2^k items for each index, so the low
+// ranks are whole rows of stamps, and the few cells of the others are in a table.
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include <cardinality/detail/attributes.hpp>
+#include <cardinality/detail/bytes_at.hpp>
+#include <cardinality/simd/instruction_set.hpp>
+#include <cardinality/states/window_rule.hpp>
+
+namespace cardinality::detail {
+
+struct grid_shape {
+  /// So many slots need no memory of their own.
+  static constexpr std::uint32_t near_slots = 4;
+
+  int rows = 0;
+  std::uint32_t slots = near_slots;
+
+  /// The smallest with at least so many rows that holds these cells, and room for more.
+  static grid_shape to_hold(const window_rule& rule, const rank_counts& cells,
+                            int least_rows = 0) noexcept {
+    if (least_rows == 0 && cells.above(0) <= near_slots) return {};
+    const auto with_table = [](int rows, std::uint32_t entries) {
+      return grid_shape{rows, entries + entries / 4 * 3 + 2 * near_slots};
+    };
+    grid_shape best = with_table(std::max<int>(cells.highest(), least_rows), 0);
+    std::uint32_t entries = 0;
+    for (int rank = best.rows; rank > least_rows; --rank) {
+      const grid_shape fewer = with_table(rank - 1, entries += cells[rank]);
+      if (fewer.bytes(rule) < best.bytes(rule)) best = fewer;
+    }
+    return best;
+  }
+
+  [[nodiscard]] bool is_near() const noexcept { return slots == near_slots; }
+
+  [[nodiscard]] std::uint64_t stamps(const window_rule& rule) const noexcept {
+    return (static_cast<std::uint64_t>(rows) << rule.precision) + slots;
+  }
+
+  /// The memory that it needs of its own.
+  [[nodiscard]] std::uint64_t bytes(const window_rule& rule) const noexcept {
+    return is_near() ? 0 : stamps(rule) * rule.stamp_bytes() + std::uint64_t{4} * slots;
+  }
+};
+
+/// A view of the stamps of all rows and then of all slots, and of the cell in each slot or 0. The
+/// table is probed linearly. A forgotten cell keeps its slot until a new one passes by.
+template <std::unsigned_integral Stamp>
+struct window_grid {
+  const window_rule& rule;
+  grid_shape shape;
+  std::byte* stamps;
+  std::byte* cells;
+
+  [[nodiscard]] std::size_t place_in_rows(window_cell cell) const noexcept {
+    return (static_cast<std::size_t>(cell.rank() - 1) << rule.precision) + cell.index();
+  }
+  [[nodiscard]] std::size_t place_of(std::size_t slot) const noexcept {
+    return (static_cast<std::size_t>(shape.rows) << rule.precision) + slot;
+  }
+  [[nodiscard]] window_cell cell_in(std::size_t slot) const noexcept {
+    return {load_element<std::uint32_t>(cells, slot)};
+  }
+
+  [[nodiscard]] std::size_t home_of(window_cell cell) const noexcept {
+    return static_cast<std::size_t>(std::uint64_t{cell.bits * 0x9e3779b1U} * shape.slots >> 32);
+  }
+
+  [[nodiscard]] Stamp age_at(std::size_t place) const noexcept {
+    return static_cast<Stamp>(static_cast<Stamp>(rule.newest) - load_element<Stamp>(stamps, place));
+  }
+  void set_age(std::size_t place, std::uint32_t age) const noexcept {
+    store_element(stamps, place, static_cast<Stamp>(rule.newest - age));
+  }
+  void lower_age(std::size_t place, std::uint32_t age) const noexcept {
+    set_age(place, std::min<std::uint32_t>(age_at(place), age));
+  }
+
+  /// Puts a cell into the table, unless that needs an empty slot and there is no more `room`.
+  bool offer_to_table(window_cell cell, std::uint32_t age, std::uint32_t& room) const noexcept {
+    std::size_t chosen = shape.slots;
+    std::size_t slot = home_of(cell);
+    std::uint32_t left = shape.slots;
+    for (; left > 0 && cell_in(slot).bits != 0; --left, slot = next(slot)) {
+      if (cell_in(slot).bits == cell.bits) {
+        lower_age(place_of(slot), age);
+        return true;
+      }
+      if (age_at(place_of(slot)) >= rule.span) chosen = slot;
+    }
+    if (chosen == shape.slots) {
+      if (left == 0 || room == 0) return false;
+      --room;
+      chosen = slot;
+    }
+    store_element(cells, chosen, cell.bits);
+    set_age(place_of(chosen), age);
+    return true;
+  }
+
+  /// The age of a cell, or at least the span if it is not there.
+  [[nodiscard]] std::uint32_t age_of(window_cell cell) const noexcept {
+    if (cell.rank() <= shape.rows) return age_at(place_in_rows(cell));
+    std::size_t slot = home_of(cell);
+    for (std::uint32_t left = shape.slots; left > 0 && cell_in(slot).bits != 0; --left) {
+      if (cell_in(slot).bits == cell.bits) return age_at(place_of(slot));
+      slot = next(slot);
+    }
+    return rule.span;
+  }
+
+  /// Makes the sweep before a move to this tick.
+  void sweep(std::uint64_t tick) const noexcept {
+    const std::uint32_t kept = rule.length_before(rule.span, tick);
+    const auto forgotten = static_cast<Stamp>(tick - rule.span);
+    for (std::size_t place = 0, end = place_of(shape.slots); place < end; ++place) {
+      store_element(stamps, place,
+                    age_at(place) < kept ? load_element<Stamp>(stamps, place) : forgotten);
+    }
+  }
+
+  /// Whether any cell is younger than `length`.
+  [[nodiscard]] bool any(std::uint32_t length) const noexcept {
+    for (std::size_t place = 0, end = place_of(0); place < end; ++place) {
+      if (age_at(place) < length) return true;
+    }
+    // Which slots those are cannot be predicted, so a few are looked at with no branch.
+    std::uint32_t found = 0;
+    for (std::size_t slot = 0; slot < shape.slots && (slot % 4 != 0 || found == 0); ++slot)
+      found |= cell_in(slot).bits * (age_at(place_of(slot)) < length ? 1U : 0U);
+    return found != 0;
+  }
+
+  /// How many are.
+  [[nodiscard]] rank_counts count(std::uint32_t length) const noexcept {
+    rank_counts found;
+    if (shape.rows > 0) {
+      simd::run<simd::native>([this, length, &found](auto) {
+        for (int rank = 1; rank <= shape.rows; ++rank)
+          found[rank] = this->count_row(rank, static_cast<Stamp>(length));
+      });
+    }
+    for (std::size_t slot = 0; slot < shape.slots; ++slot)
+      found[cell_in(slot).rank()] += age_at(place_of(slot)) < length ? 1U : 0U;
+    found[0] = 0;
+    return found;
+  }
+
+  /// Calls `visit(cell, age)` for each of them whose rank is above this one.
+  template <std::invocable<window_cell, std::uint32_t> Visit>
+  void for_each(int above, std::uint32_t length, Visit visit) const {
+    for (int rank = above + 1; rank <= shape.rows; ++rank) for_each_in_row(rank, length, visit);
+    for (std::size_t slot = 0; slot < shape.slots; ++slot) {
+      const std::uint32_t age = age_at(place_of(slot));
+      if (age < length && cell_in(slot).rank() > above) visit(cell_in(slot), age);
+    }
+  }
+
+  /// Calls `use(rank, each)` for each rank that has cells within the span, and perhaps others, from
+  /// the lowest up. `each(visit)` calls `visit(cell, age)` for those, by their indexes.
+  template <class Use>
+  void for_each_rank(Use use) const {
+    for (int rank = 1; rank <= shape.rows; ++rank)
+      use(rank, [this, rank](auto visit) { this->for_each_in_row(rank, rule.span, visit); });
+
+    std::array<std::uint64_t, 64> few;
+    std::vector<std::uint64_t> many(shape.slots > few.size() ? shape.slots : 0);
+    std::uint64_t* first = many.empty() ? few.data() : many.data();
+    std::uint64_t* end = first;
+    for_each(shape.rows, rule.span, [&end](window_cell cell, std::uint32_t age) {
+      *end++ = std::uint64_t{cell.bits} << 32 | age;
+    });
+    std::sort(first, end);
+    const auto cell_of = [](std::uint64_t both) {
+      return window_cell{static_cast<std::uint32_t>(both >> 32)};
+    };
+    for (std::uint64_t* last = first; first != end; first = last) {
+      const int rank = cell_of(*first).rank();
+      while (last != end && cell_of(*last).rank() == rank) ++last;
+      use(rank, [=](auto visit) {
+        for (const std::uint64_t* each = first; each != last; ++each)
+          visit(cell_of(*each), static_cast<std::uint32_t>(*each));
+      });
+    }
+  }
+
+  /// Takes from so many rows of a grid whose clock is not ahead.
+  void merge_rows(const window_grid& other, int rows) const noexcept {
+    const auto lag = static_cast<Stamp>(rule.newest - other.rule.newest);
+    const auto length = static_cast<Stamp>(other.rule.length_before(rule.span, rule.newest));
+    const auto newest = static_cast<Stamp>(rule.newest);
+    const std::size_t end = static_cast<std::size_t>(rows) << rule.precision;
+    simd::run<simd::native>([=, ours = stamps, theirs = other.stamps](auto) {
+      for (std::size_t first = 0; first < end; first += block) {
+        std::array<Stamp, block> merged;
+        for (std::size_t i = 0; i < block; ++i) {
+          const auto own = static_cast<Stamp>(newest - load_element<Stamp>(ours, first + i));
+          const auto age = static_cast<Stamp>(newest - load_element<Stamp>(theirs, first + i));
+          const Stamp offered = static_cast<Stamp>(age - lag) < length ? age : own;
+          merged[i] = static_cast<Stamp>(newest - (offered < own ? offered : own));
+        }
+        store_element(ours, first / block, merged);
+      }
+    });
+  }
+
+ private:
+  /// Compilers use vectors for a loop that has a fixed length and no branch. No row is shorter.
+  static constexpr std::size_t block = 16;
+
+  [[nodiscard]] std::size_t next(std::size_t slot) const noexcept {
+    return slot + 1 == shape.slots ? 0 : slot + 1;
+  }
+
+  template <class Visit>
+  void for_each_in_row(int rank, std::uint32_t length, Visit& visit) const {
+    const std::size_t first = place_in_rows(window_cell::at(rank, 0));
+    for (std::size_t index = 0; index < rule.row_length(); ++index) {
+      const std::uint32_t age = age_at(first + index);
+      if (age < length) visit(window_cell::at(rank, index), age);
+    }
+  }
+
+  template <std::size_t Length>
+  [[nodiscard]] CARDINALITY_DETAIL_INLINE std::uint32_t count_blocks(int rank,
+                                                                     Stamp length) const noexcept {
+    const std::size_t start = place_in_rows(window_cell::at(rank, 0));
+    std::uint32_t count = 0;
+    for (std::size_t first = start; first < start + rule.row_length(); first += Length) {
+      Stamp some = 0;
+      for (std::size_t i = 0; i < Length; ++i)
+        some = static_cast<Stamp>(some + (age_at(first + i) < length ? 1 : 0));
+      count += some;
+    }
+    return count;
+  }
+
+  [[nodiscard]] CARDINALITY_DETAIL_INLINE std::uint32_t count_row(int rank,
+                                                                  Stamp length) const noexcept {
+    return rule.row_length() < 1024 ? count_blocks<block>(rank, length)
+                                    : count_blocks<1024>(rank, length);
+  }
+};
+
+}  // namespace cardinality::detail
