@@ -61,6 +61,9 @@ void register_adding() {
   beside("`add`, up to a minute late", 1h, [](window& active, auto items, sys_seconds now) {
     for (const std::uint64_t item : items) active.add(item, now - seconds(item * 37 & 63));
   });
+  beside("`add`, each at a new tick", 1h, [](window& active, auto items, sys_seconds) {
+    for (const std::uint64_t item : items) active.add(item, sys_seconds(seconds(item)));
+  });
   beside("`add_range`", 1h,
          [](window& active, auto items, sys_seconds now) { active.add_range(items, now); });
 }

@@ -11,6 +11,7 @@
 
 #include "fuzz/exercise.hpp"
 #include "io/frames.hpp"
+#include "io/golden.hpp"
 
 namespace {
 
@@ -36,7 +37,7 @@ void try_to_read(std::span<const std::byte> bytes, const cardinality::window_des
   merge_serialized(twice, bytes);
   expect(twice == loaded, "merging again changes nothing");
   if constexpr (requires { loaded.total(); }) {
-    expect(found.key_count == loaded.size(), "each key has a window");
+    expect(cardinality::describe_window(bytes).key_count == loaded.size(), "each key has a window");
   } else {
     const auto all = loaded.last(loaded.span(), loaded.newest());
     expect(all.estimate() == found.estimate, "it is as it was described");
@@ -47,7 +48,8 @@ void try_to_read(std::span<const std::byte> bytes, const cardinality::window_des
 
 void try_to_read(std::span<const std::byte> bytes) {
   cardinality::window_description found;
-  static_cast<void>(cardinality::try_describe_window(bytes, found, 0.95, limit));
+  if (cardinality::try_describe_window(bytes, found, 0.95, limit))
+    found.hasher = testing::golden_file::golden_hasher.identity();
   try_to_read<window>(bytes, found);
   try_to_read<cardinality::sliding_window<std::chrono::sys_time<milliseconds>>>(bytes, found);
   try_to_read<cardinality::sketch_map<std::string, window>>(bytes, found);

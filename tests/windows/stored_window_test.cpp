@@ -79,6 +79,11 @@ TEST_CASE("so does a map of windows") {
   CHECK(found.key_count == original.size());
   CHECK(found.estimate == original.total().last(1h, noon).estimate());
   CHECK(c::describe_map(bytes).estimator == "sliding_window");
+
+  window_map single_items{12, 1h};
+  single_items.add_range(std::views::iota(0, 500), std::views::iota(0, 500), noon);
+  CHECK_REFUSED(limit_exceeded, "limit",
+                c::describe_window(serialize(single_items), 0.95, c::read_limit{1000}));
 }
 
 TEST_CASE("a stored window is described, and is no other sketch") {

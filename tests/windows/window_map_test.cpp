@@ -47,7 +47,8 @@ void check_against(const window_map& map, const std::map<int, window>& plain, se
   CHECK(recent.size() == ranked.size());
   CHECK(recent.empty() == ranked.empty());
   CHECK(std::ranges::is_permutation(recent.estimates(), ranked));
-  std::ranges::stable_sort(ranked, std::greater(), &std::pair<int, double>::second);
+  std::ranges::sort(ranked, {},
+                    [](const auto& each) { return std::pair(-each.second, each.first); });
   CHECK(recent.top(1000) == ranked);
   ranked.resize(std::min<std::size_t>(ranked.size(), 3));
   CHECK(recent.top(3) == ranked);

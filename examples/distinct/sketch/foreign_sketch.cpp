@@ -119,7 +119,7 @@ class system_union final : public sketch_union {
   [[nodiscard]] stored_union finish() override {
     auto all = std::move(all_).result();
     if (!all) return {};
-    return {std::make_unique<system_sketch<Estimator>>(*std::move(all)), nullptr};
+    return {std::make_unique<system_sketch<Estimator>>(*std::move(all)), nullptr, {}};
   }
 
  private:

@@ -1,7 +1,7 @@
 """Counts distinct items in a few kilobytes.
 
-A `Sketch` counts one set, a `SketchMap` one for each key, and a `SlidingWindow` the recent past. All
-take whole columns, and their bytes are those of the C++ library `cardinality` and of its tool.
+A `Sketch` counts one set, a `SketchMap` one for each key, and a `SlidingWindow` the recent past.
+All take whole columns, and their bytes are those of the C++ library `cardinality` and of its tool.
 """
 
 from ._core import Error

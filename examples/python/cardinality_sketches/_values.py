@@ -92,7 +92,9 @@ def _is_null(value: Any) -> bool:
     if is_instance(value, "numpy", "datetime64", "timedelta64"):
         return bool(value != value)
     marks = (("pandas", "NA"), ("pandas", "NaT"), ("numpy.ma", "masked"))
-    return value is None or any(value is getattr(sys.modules.get(module), name, None) for module, name in marks)
+    return value is None or any(
+        value is getattr(sys.modules.get(module), name, None) for module, name in marks
+    )
 
 
 def _wide(number: int) -> int | tuple[int, int]:

@@ -64,9 +64,9 @@ class window_map_view {
 
   /// The keys with the largest estimates, at most so many: largest first, and ties by key.
   [[nodiscard]] std::vector<std::pair<Key, double>> top(std::size_t most) const {
-    detail::estimate_memo estimate_of;
+    detail::estimate_memo memo;
     return owner().largest(
-        most, [&](detail::key_number number) { return estimate_of(cells_at(number)); });
+        most, [&](detail::key_number number) { return memo.estimate_of(cells_at(number)); });
   }
 
   /// All keys, alone or with their estimates, in no set order.
@@ -77,9 +77,9 @@ class window_map_view {
   }
   [[nodiscard]] std::vector<std::pair<Key, double>> estimates() const {
     std::vector<std::pair<Key, double>> all;
-    detail::estimate_memo estimate_of;
+    detail::estimate_memo memo;
     for_each_key([&](detail::key_number number) {
-      all.emplace_back(owner().key_at(number), estimate_of(cells_at(number)));
+      all.emplace_back(owner().key_at(number), memo.estimate_of(cells_at(number)));
     });
     return all;
   }
@@ -178,8 +178,9 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
             detail::time_for<TimePoint> Time = TimePoint>
   void add_range(Keys&& keys, Items&& items, Time time) {
     const std::size_t rows = detail::common_length(items, keys, "keys");
-    auto same_tick = [tick = ticks::at(time)] { return tick; };
-    feeder(same_tick).add(keys, items, rows);
+    const std::uint64_t tick = ticks::at(time);
+    detail::row_ticks same{&tick, 0};
+    feeder(same).add(keys, items, rows);
   }
 
   /// The same with a time for each row, which may be NULL too.
@@ -189,13 +190,13 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
     const std::size_t length = detail::common_length(items, keys, "keys");
     detail::with_timed_rows<TimePoint>(items, times, [&](const auto& rows) {
       std::array<std::uint64_t, detail::batch_size> batch;
-      const std::uint64_t* next = batch.data();
-      auto next_tick = [&next] { return *next++; };
-      this->feeder(next_tick).add_valid(detail::rows_in<detail::nullable_keys<Keys>>(keys, length),
-                                        rows, [&](detail::selection some) {
-                                          rows.write_ticks(some, batch.data());
-                                          next = batch.data();
-                                        });
+      detail::row_ticks next{batch.data(), 1};
+      const auto write_ticks = [&](detail::selection some) {
+        rows.write_ticks(some, batch.data());
+        next.first = batch.data();
+      };
+      const auto& key_rows = detail::rows_in<detail::nullable_keys<Keys>>(keys, length);
+      this->feeder(next).add_valid(key_rows, rows, write_ticks);
     });
   }
 
@@ -208,6 +209,8 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
   [[nodiscard]] view last(Length length, Time now) && {
     return view({std::move(*this), length, now});
   }
+  template <detail::whole_duration Length, detail::time_for<TimePoint> Time = TimePoint>
+  void last(Length length, Time now) const&& = delete;
 
   /// Moves the clock to `now` if that is later. The keys that have nothing left go.
   template <detail::time_for<TimePoint> Time = TimePoint>
@@ -256,15 +259,10 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
   friend detail::access;
   friend view;
 
-  template <class NextTick>
-  auto feeder(NextTick& next_tick) {
-    const auto take = [this, &next_tick](std::span<const packed_key> batch,
-                                         const std::uint64_t* hashes) {
-      const detail::key_number before = sets().size();
-      state().fill_batch(batch,
-                         [&](auto numbers) { state().sets.add(numbers, hashes, next_tick); });
-      state().drop_empty_from(before);  // Their rows came too late.
-      detail::tidy_if_swept(state());
+  auto feeder(detail::row_ticks& next) {
+    const auto take = [this, &next](std::span<const packed_key> batch,
+                                    const std::uint64_t* hashes) {
+      detail::add_rows(state(), batch, hashes, next);
     };
     return detail::map_feeder<Key, Hasher, decltype(take)>(this->hash_function(), take);
   }

@@ -127,10 +127,10 @@ class sliding_window {
       detail::for_each_selection<detail::block_size>(
           [&](detail::selection some) {
             detail::word_block hashes;
-            detail::word_block row_ticks;
+            detail::word_block when;
             detail::hash_rows(this->hash_function(), rows.items(), some, hashes.data());
-            rows.write_ticks(some, row_ticks.data());
-            this->insert_all(hashes.data(), row_ticks.data(), some.size());
+            rows.write_ticks(some, when.data());
+            this->insert_all(hashes.data(), when.data(), some.size());
           },
           rows);
     });
@@ -146,6 +146,8 @@ class sliding_window {
   [[nodiscard]] auto last(Length length, Time now) && {
     return window_view<sliding_window>({std::move(*this), length, now});
   }
+  template <detail::whole_duration Length, detail::time_for<TimePoint> Time = TimePoint>
+  void last(Length length, Time now) const&& = delete;
 
   /// Moves the clock to `now` if that is later, and forgets what has left the span.
   template <detail::time_for<TimePoint> Time = TimePoint>
@@ -232,9 +234,9 @@ class sliding_window {
 
   [[nodiscard]] const detail::window_rule& rule() const noexcept { return state_.value.rule(); }
 
-  void insert_all(const std::uint64_t* hashes, const std::uint64_t* row_ticks, std::size_t count) {
+  void insert_all(const std::uint64_t* hashes, const std::uint64_t* when, std::size_t count) {
     detail::simd::run<detail::simd::narrow>([=, &state = state_.value](auto) {
-      for (std::size_t i = 0; i < count; ++i) state.insert(hashes[i], row_ticks[i]);
+      for (std::size_t i = 0; i < count; ++i) state.insert(hashes[i], when[i]);
     });
   }
 

@@ -73,7 +73,7 @@ inline fault describe_map_start(std::span<const std::byte> bytes, map_descriptio
   if (header.name != "sketch_map") return kind_mismatch("sketch_map", header.name);
   stored_sketch model;
   auto model_bytes = in.rest();
-  if (auto refusal = read_model_frame(model_bytes, model)) return refusal;
+  if (auto refusal = read_model_frame(header.hasher, model_bytes, model)) return refusal;
   found = {key_type_name(header.option), header.size, model.header.name, model.header.size,
            model.header.hasher};
   return {};

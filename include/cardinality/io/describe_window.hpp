@@ -9,6 +9,7 @@
 #include <optional>
 #include <span>
 #include <system_error>
+#include <utility>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
@@ -41,7 +42,20 @@ fault unite_cells(byte_reader in, window_state<Allocator>& all, memory_budget bu
   if (auto refusal = cells.check(in)) return refusal;
   if (auto refusal = budget.refusal_of(cells.heap_bytes())) return refusal;
   cells.merge_into(in, all.cells(), all.rule(), all.get_allocator());
-  return {};
+  return budget.refusal_of(all.allocated_bytes());
+}
+
+template <class Records, allocator Allocator>
+fault unite_records(Records records, window_state<Allocator>& all, memory_budget budget) {
+  if (!all.whole().empty()) return model_not_empty();
+  while (const std::size_t count = records.next_batch()) {
+    for (std::size_t i = 0; i < count; ++i) {
+      if (auto refusal = detail::unite_cells(
+              reader_of_window(records.value_at(i).form, records.value_at(i).bytes), all, budget))
+        return refusal;
+    }
+  }
+  return records.finish();
 }
 
 /// It is a template so that only a program which calls it compiles it.
@@ -54,7 +68,8 @@ fault describe_windows(std::span<const std::byte> bytes, double confidence, read
   const bool keyed = outer.name == "sketch_map";
   whole_payload payload{stored.payload};
   auto model_bytes = stored.payload;
-  if (auto refusal = keyed ? read_model_frame(model_bytes, stored) : fault()) return refusal;
+  if (auto refusal = keyed ? read_model_frame(outer.hasher, model_bytes, stored) : fault())
+    return refusal;
   if (stored.header.name != "sliding_window")
     return kind_mismatch("sliding_window", stored.header.name);
 
@@ -67,13 +82,7 @@ fault describe_windows(std::span<const std::byte> bytes, double confidence, read
   if (keyed) {
     record_reader records(payload, model_bytes.size(), outer.size,
                           static_cast<std::size_t>(outer.option / 4));
-    while (const std::size_t count = records.next_batch()) {
-      for (std::size_t i = 0; i < count; ++i) {
-        if (auto refusal = detail::unite_cells(byte_reader(records.value_at(i).bytes), all, budget))
-          return refusal;
-      }
-    }
-    if (auto refusal = records.finish()) return refusal;
+    if (auto refusal = detail::unite_records(std::move(records), all, budget)) return refusal;
   }
 
   constexpr std::uint64_t top_bit = std::uint64_t{1} << 63;
@@ -97,8 +106,8 @@ fault describe_windows(std::span<const std::byte> bytes, double confidence, read
 }  // namespace detail
 
 /// Checks and describes a stored window, or a stored map of windows, with bounds of this
-/// confidence. It refuses any other sketch with `kind_mismatch`, and a window that is beyond the
-/// limit.
+/// confidence. It refuses any other sketch with `kind_mismatch`, and a window or a union that is
+/// beyond the limit.
 template <std::same_as<read_limit> Limit = read_limit>
 [[nodiscard]] window_description describe_window(std::span<const std::byte> bytes,
                                                  double confidence = 0.95,

@@ -7,10 +7,12 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <type_traits>
 #include <utility>
 
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/fault.hpp>
+#include <cardinality/hash/secret_salt.hpp>
 #include <cardinality/states/window_grid.hpp>
 #include <cardinality/states/window_rule.hpp>
 #include <cardinality/storage/line_allocator.hpp>
@@ -24,9 +26,9 @@ class window_cells {
  public:
   /// Returns `call` of the grid.
   template <class Call>
-  CARDINALITY_DETAIL_INLINE auto with_grid(const window_rule& rule, Call call) const {
-    return rule.stamp_bytes() == 2 ? call(grid<std::uint16_t>(rule))
-                                   : call(grid<std::uint32_t>(rule));
+  [[nodiscard]] auto with_grid(const window_rule& rule, Call call) const {
+    return const_cast<window_cells*>(this)->change_grid(
+        rule, [&call](const auto& all) { return call(all); });
   }
 
   [[nodiscard]] std::size_t allocated_bytes(const window_rule& rule) const noexcept {
@@ -55,12 +57,23 @@ class window_cells {
   CARDINALITY_DETAIL_INLINE void insert(window_cell cell, std::uint32_t age,
                                         const window_rule& rule, const Allocator& source) {
     if (is_near() || cell.rank() > far_.rows) return insert_in_table(cell, age, rule, source);
-    with_grid(rule, [=](const auto& all) { all.lower_age(all.place_in_rows(cell), age); });
+    change_grid(rule, [=](auto all) { all.lower_age(all.place_in_rows(cell), age); });
+  }
+
+  /// Records a hit at a tick that is later than the newest, to which `move()` takes the clock
+  /// without fail. So that a lack of memory changes nothing, a cell that may need some gets its
+  /// place first.
+  template <allocator Allocator, std::invocable Move>
+  void insert_ahead(window_cell cell, std::uint64_t tick, const window_rule& rule,
+                    const Allocator& source, Move move) {
+    if (!has_place_at(tick, cell, rule)) insert(cell, 0, rule, source);
+    move();
+    insert(cell, 0, rule, source);
   }
 
   /// Makes the sweep before a move to this tick.
   void sweep(const window_rule& rule, std::uint64_t tick) noexcept {
-    with_grid(rule, [tick](const auto& all) { all.sweep(tick); });
+    change_grid(rule, [tick](auto all) { all.sweep(tick); });
   }
 
   /// Gets the memory for so many more cells at once.
@@ -131,6 +144,7 @@ class window_cells {
     std::uint32_t slots;
     std::uint32_t room;  ///< How many more slots may be used.
     std::byte* memory;
+    std::uint64_t salt;
   };
 
   [[nodiscard]] bool is_near() const noexcept { return near_.first_cell != far_mark; }
@@ -139,21 +153,38 @@ class window_cells {
   }
   [[nodiscard]] std::uint32_t room() const noexcept { return is_near() ? 0 : far_.room; }
 
-  /// Only a call that is not `const` writes through it.
   template <class Stamp>
   [[nodiscard]] CARDINALITY_DETAIL_INLINE window_grid<Stamp> grid(
-      const window_rule& rule) const noexcept {
+      const window_rule& rule) noexcept {
     if (is_near()) {
-      auto* const first = reinterpret_cast<std::byte*>(const_cast<near_part*>(&near_));
-      return {rule, {}, first + sizeof near_ / 2, first};
+      auto* const first = reinterpret_cast<std::byte*>(&near_);
+      return {rule, {}, first + sizeof near_ / 2, first, 0};
     }
     return {rule, shape(), far_.memory,
-            far_.memory + static_cast<std::size_t>(shape().stamps(rule)) * sizeof(Stamp)};
+            far_.memory + static_cast<std::size_t>(shape().stamps(rule)) * sizeof(Stamp),
+            far_.salt};
+  }
+
+  template <class Call>
+  CARDINALITY_DETAIL_INLINE std::invoke_result_t<Call, window_grid<std::uint16_t>> change_grid(
+      const window_rule& rule, Call call) {
+    return rule.stamp_bytes() == 2 ? call(grid<std::uint16_t>(rule))
+                                   : call(grid<std::uint32_t>(rule));
+  }
+
+  [[nodiscard]] bool has_place_at(std::uint64_t tick, window_cell cell,
+                                  const window_rule& rule) const noexcept {
+    if (!is_near()) return cell.rank() <= far_.rows || far_.room > 0;
+    std::uint32_t kept = 0;
+    with_grid(rule, [&](const auto& all) {
+      all.for_each(0, rule.length_before(rule.span, tick), [&kept](auto, auto) { ++kept; });
+    });
+    return kept < grid_shape::near_slots;
   }
 
   bool offer_to_table(window_cell cell, std::uint32_t age, const window_rule& rule) noexcept {
     std::uint32_t near_room = 1;  // Its search ends by itself when all slots are used.
-    return with_grid(rule, [&](const auto& all) {
+    return change_grid(rule, [&](auto all) {
       return all.offer_to_table(cell, age, is_near() ? near_room : far_.room);
     });
   }
@@ -163,7 +194,7 @@ class window_cells {
     if (cell.rank() > shape().rows) {
       offer_to_table(cell, age, rule);
     } else {
-      with_grid(rule, [=](const auto& all) { all.lower_age(all.place_in_rows(cell), age); });
+      change_grid(rule, [=](auto all) { all.lower_age(all.place_in_rows(cell), age); });
     }
   }
 
@@ -184,11 +215,13 @@ class window_cells {
     window_cells made;
     if (!next.is_near()) {
       if (next.bytes(rule) > (std::numeric_limits<std::ptrdiff_t>::max)()) fail_as_too_long();
-      made.far_ = {far_mark, next.rows, next.slots, next.slots - next.slots / 5,
-                   detail::allocate_bytes(source, static_cast<std::size_t>(next.bytes(rule)))};
+      std::byte* const memory =
+          detail::allocate_bytes(source, static_cast<std::size_t>(next.bytes(rule)));
+      made.far_ = {far_mark, next.rows,          next.slots, next.slots - next.slots / 5,
+                   memory,   secret_salt(memory)};
     }
     with_grid(rule, [&]<class Stamp>(const window_grid<Stamp>& from) {
-      const window_grid<Stamp> to = made.grid<Stamp>(rule);
+      window_grid<Stamp> to = made.grid<Stamp>(rule);
       const int shared = std::min<int>(from.shape.rows, next.rows);
       const std::size_t copied = static_cast<std::size_t>(shared) << rule.precision;
       std::memcpy(to.stamps, from.stamps, copied * sizeof(Stamp));
@@ -251,7 +284,7 @@ struct recent_cells {
 /// of most keys are alike, so it remembers the latest.
 class estimate_memo {
  public:
-  double operator()(const recent_cells& some) noexcept {
+  double estimate_of(const recent_cells& some) noexcept {
     if (some.cells.allocated_bytes(some.rule) > 0) return some.estimate();
     std::uint64_t ranks = 0;
     some.for_each([&ranks](window_cell cell, std::uint32_t /*age*/) {

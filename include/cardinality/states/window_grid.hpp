@@ -13,6 +13,7 @@
 
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/bytes_at.hpp>
+#include <cardinality/hash/splitmix64.hpp>
 #include <cardinality/simd/instruction_set.hpp>
 #include <cardinality/states/window_rule.hpp>
 
@@ -61,6 +62,7 @@ struct window_grid {
   grid_shape shape;
   std::byte* stamps;
   std::byte* cells;
+  std::uint64_t salt;  ///< So that no forger of stored bytes can choose cells that collide.
 
   [[nodiscard]] std::size_t place_in_rows(window_cell cell) const noexcept {
     return (static_cast<std::size_t>(cell.rank() - 1) << rule.precision) + cell.index();
@@ -73,21 +75,22 @@ struct window_grid {
   }
 
   [[nodiscard]] std::size_t home_of(window_cell cell) const noexcept {
-    return static_cast<std::size_t>(std::uint64_t{cell.bits * 0x9e3779b1U} * shape.slots >> 32);
+    return static_cast<std::size_t>((splitmix64_finalize(cell.bits ^ salt) >> 32) * shape.slots >>
+                                    32);
   }
 
   [[nodiscard]] Stamp age_at(std::size_t place) const noexcept {
     return static_cast<Stamp>(static_cast<Stamp>(rule.newest) - load_element<Stamp>(stamps, place));
   }
-  void set_age(std::size_t place, std::uint32_t age) const noexcept {
+  void set_age(std::size_t place, std::uint32_t age) noexcept {
     store_element(stamps, place, static_cast<Stamp>(rule.newest - age));
   }
-  void lower_age(std::size_t place, std::uint32_t age) const noexcept {
+  void lower_age(std::size_t place, std::uint32_t age) noexcept {
     set_age(place, std::min<std::uint32_t>(age_at(place), age));
   }
 
   /// Puts a cell into the table, unless that needs an empty slot and there is no more `room`.
-  bool offer_to_table(window_cell cell, std::uint32_t age, std::uint32_t& room) const noexcept {
+  bool offer_to_table(window_cell cell, std::uint32_t age, std::uint32_t& room) noexcept {
     std::size_t chosen = shape.slots;
     std::size_t slot = home_of(cell);
     std::uint32_t left = shape.slots;
@@ -120,7 +123,7 @@ struct window_grid {
   }
 
   /// Makes the sweep before a move to this tick.
-  void sweep(std::uint64_t tick) const noexcept {
+  void sweep(std::uint64_t tick) noexcept {
     const std::uint32_t kept = rule.length_before(rule.span, tick);
     const auto forgotten = static_cast<Stamp>(tick - rule.span);
     for (std::size_t place = 0, end = place_of(shape.slots); place < end; ++place) {
@@ -195,7 +198,7 @@ struct window_grid {
   }
 
   /// Takes from so many rows of a grid whose clock is not ahead.
-  void merge_rows(const window_grid& other, int rows) const noexcept {
+  void merge_rows(const window_grid& other, int rows) noexcept {
     const auto lag = static_cast<Stamp>(rule.newest - other.rule.newest);
     const auto length = static_cast<Stamp>(other.rule.length_before(rule.span, rule.newest));
     const auto newest = static_cast<Stamp>(rule.newest);

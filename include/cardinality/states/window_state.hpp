@@ -17,16 +17,6 @@ namespace cardinality::detail {
 /// After a sweep, memory that is more than so many times what is needed is given back.
 inline constexpr unsigned window_slack = 2;
 
-/// Records a hit at a tick that is later than the newest, to which `move()` takes the clock without
-/// fail. So that a lack of memory changes nothing, the cell first gets its place.
-template <allocator Allocator, std::invocable Move>
-void insert_ahead(window_cells& cells, window_cell cell, const window_rule& rule,
-                  const Allocator& source, Move move) {
-  cells.insert(cell, 0, rule, source);
-  move();
-  cells.insert(cell, 0, rule, source);
-}
-
 /// The cells of one window, with their rule and their allocator.
 template <allocator Allocator>
 class window_state {
@@ -102,7 +92,7 @@ class window_state {
  private:
   CARDINALITY_DETAIL_APART void insert_later(window_cell cell, std::uint64_t tick) {
     bool swept = false;
-    detail::insert_ahead(cells_, cell, rule_, source_, [&] { swept = move_to(tick); });
+    cells_.insert_ahead(cell, tick, rule_, source_, [&] { swept = move_to(tick); });
     if (swept) shrink(window_slack);
   }
 

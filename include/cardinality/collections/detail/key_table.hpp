@@ -7,7 +7,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <ctime>
 #include <memory>
 #include <span>
 #include <utility>
@@ -15,6 +14,7 @@
 #include <cardinality/collections/map_key.hpp>
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/fault.hpp>
+#include <cardinality/hash/secret_salt.hpp>
 #include <cardinality/simd/hints.hpp>
 #include <cardinality/simd/instruction_set.hpp>
 #include <cardinality/storage/chunked_array.hpp>
@@ -34,20 +34,6 @@ inline constexpr std::size_t batch_size = 256;
 
 /// An array of more bytes is unlikely to be in a near cache, and so is worth fetching early.
 inline constexpr std::size_t cached_bytes = std::size_t{1} << 17;
-
-/// A number that a stranger cannot know, and so cannot choose colliding keys for. It comes from the
-/// time, and from where the system has put the program, its stack and the table.
-inline std::uint64_t secret_salt(const void* table) noexcept {
-  const auto mixed = [](auto... parts) {
-    std::uint64_t all = 0;
-    ((all = splitmix64_finalize(all + static_cast<std::uint64_t>(parts))), ...);
-    return all;
-  };
-  static const std::uint64_t of_process =
-      mixed(std::time(nullptr), std::clock(), reinterpret_cast<std::uintptr_t>(&of_process),
-            reinterpret_cast<std::uintptr_t>(&table));
-  return mixed(of_process, reinterpret_cast<std::uintptr_t>(table));
-}
 
 /// The keys of a map in the order of their numbers, and an index from a key to its number. The
 /// index is probed linearly. A used slot holds 1 + a number, below as many bits of its key's hash

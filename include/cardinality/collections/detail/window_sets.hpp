@@ -14,6 +14,14 @@
 
 namespace cardinality::detail {
 
+/// A tick for each of some rows, or with a step of 0 the same for all.
+struct row_ticks {
+  const std::uint64_t* first;
+  std::size_t step;
+
+  std::uint64_t operator[](std::size_t row) const noexcept { return first[row * step]; }
+};
+
 /// The cells of a window for each key. All have the rule, and so the clock, of an empty model. A
 /// key that has fallen silent stays until the next sweep, and until then counts as none.
 /// `held_sketches` documents the calls.
@@ -119,21 +127,20 @@ class window_sets {
   CARDINALITY_DETAIL_INLINE void add(key_number number, std::uint64_t hash, std::uint64_t tick) {
     const window_cell cell = rule().cell_of(hash);
     if (tick > rule().newest) [[unlikely]] {
-      detail::insert_ahead(cells_[number], cell, rule(), get_allocator(),
-                           [=, this] { move_to(tick); });
+      cells_[number].insert_ahead(cell, tick, rule(), get_allocator(),
+                                  [=, this] { move_to(tick); });
     } else if (const std::uint64_t age = rule().newest - tick; age < rule().span) {
       cells_[number].insert(cell, static_cast<std::uint32_t>(age), rule(), get_allocator());
     }
   }
 
-  /// Adds a batch of rows, in order. `next_tick()` gives the tick of each in turn.
-  template <class NextTick>
-  void add(std::span<const key_number> numbers, const std::uint64_t* hashes, NextTick& next_tick) {
+  /// Adds a batch of rows, in order.
+  void add(std::span<const key_number> numbers, const std::uint64_t* hashes, row_ticks ticks) {
     prefetch(numbers);
     for (std::size_t row = 0; row < numbers.size(); ++row)
       simd::prefetch(cells_[numbers[row]].place_of(rule().cell_of(hashes[row]), rule()));
     for (std::size_t row = 0; row < numbers.size(); ++row)
-      add(numbers[row], hashes[row], next_tick());
+      add(numbers[row], hashes[row], ticks[row]);
   }
 
   /// Takes cells whose clock is not ahead.
@@ -183,6 +190,30 @@ template <map_key Key, window_sketch Window>
 void tidy_if_swept(map_state<Key, window_sets<Window>>& state) {
   if (state.sets.untidy()) [[unlikely]]
     detail::tidy(state, window_slack);
+}
+
+/// Adds a batch of rows, and moves `ticks` past them. It stops to tidy after each row that sweeps,
+/// or the next sweep would pass over the same silent keys.
+template <map_key Key, window_sketch Window>
+void add_rows(map_state<Key, window_sets<Window>>& state,
+              std::span<const typename key_rules<Key>::packed> keys, const std::uint64_t* hashes,
+              row_ticks& ticks) {
+  const window_rule& rule = state.sets.rule();
+  const auto sweeps = [&rule](std::uint64_t tick) {
+    return tick > rule.newest && rule.sweeps_at(tick);
+  };
+  while (!keys.empty()) {
+    std::size_t rows = 1;
+    while (rows < keys.size() && !sweeps(ticks[rows - 1])) ++rows;
+    const key_number before = state.keys.size();
+    state.fill_batch(keys.first(rows),
+                     [&](auto numbers) { state.sets.add(numbers, hashes, ticks); });
+    state.drop_empty_from(before);  // Their rows came too late.
+    detail::tidy_if_swept(state);
+    keys = keys.subspan(rows);
+    hashes += rows;
+    ticks.first += rows * ticks.step;
+  }
 }
 
 template <map_key Key, window_sketch Window>

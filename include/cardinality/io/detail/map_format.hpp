@@ -36,7 +36,8 @@ CARDINALITY_DETAIL_RARE inline std::string key_type_name(std::uint64_t type) {
 }
 
 /// Finds the frame of the model, at the start of a map's payload.
-inline fault read_model_frame(std::span<const std::byte>& bytes, stored_sketch& model) {
+inline fault read_model_frame(hasher_identity of_map, std::span<const std::byte>& bytes,
+                              stored_sketch& model) {
   byte_reader in(bytes.first(std::min<std::size_t>(bytes.size(), longest_model)));
   const std::size_t before = in.remaining();
   read_frame(in, bytes.first(before), model);
@@ -45,6 +46,7 @@ inline fault read_model_frame(std::span<const std::byte>& bytes, stored_sketch& 
     const shape holds = kind_named(model.header.name).holds;
     in.expect(holds != shape::keyed && holds != shape::sample && holds != shape::martingale,
               "no map holds ", model.header.name);
+    in.expect(model.header.hasher == of_map, "the map and its model differ in their hashers");
   }
   return in.first_fault();
 }
@@ -140,10 +142,6 @@ struct format<sketch_map<Key, Sketch>> {
 
   static order order_of(const map& from) { return order(access::state(from).keys); }
 
-  static fault model_not_empty() {
-    return failure(errc::corrupt_data, "the map's model sketch is not empty");
-  }
-
   template <encoding_choice How>
   static void write_body(byte_writer& out, const map& from, How how) {
     out.require_version(keyed_version);
@@ -214,9 +212,7 @@ struct format<sketch_map<Key, Sketch>> {
                      " but found keys of ", key_type_name(header.option).c_str());
     }
     auto model_bytes = payload.from(0, longest_model);
-    if (auto refusal = read_model_frame(model_bytes, model)) return refusal;
-    if (model.header.hasher != header.hasher)
-      return failure(errc::corrupt_data, "the map and its model differ in their hashers");
+    if (auto refusal = read_model_frame(header.hasher, model_bytes, model)) return refusal;
     return use(payload, header, model_bytes, model);
   }
 
@@ -226,17 +222,15 @@ struct format<sketch_map<Key, Sketch>> {
                              memory_budget budget) {
     state& held = access::state(target);
     const auto records = [&] { return record_reader(payload, offset, header.size, key_width); };
-    const std::uint64_t table_bytes =
-        state::table_type::bytes_for(static_cast<std::size_t>(header.size));
     if constexpr (window_sketch<Sketch>) {
       stored_clock clock{};
       if (auto refusal = read_model_clock(stored, clock)) return refusal;
-      return check_and_merge(records, window_value_reader(clock.rule), held, budget, table_bytes);
+      return check_and_merge(records, window_value_reader(clock.rule), held, header, budget, 0);
     } else {
       return read_innermost(held.sets.model(), [&]<class Own>(const Own& model) -> fault {
         if constexpr (estimator<Own>) {
-          return check_and_merge(records, value_reader<Own>(stored, model), held, budget,
-                                 table_bytes + model.memory_usage() - sizeof model);
+          return check_and_merge(records, value_reader<Own>(stored, model), held, header, budget,
+                                 model.memory_usage() - sizeof model);
         } else {
           return unmergeable(Own::name());
         }
@@ -247,8 +241,10 @@ struct format<sketch_map<Key, Sketch>> {
   /// It checks all records, and that a map of them is within the budget, before it merges any.
   template <class MakeRecords, class Values>
   static fault check_and_merge(const MakeRecords& make_records, Values values, state& held,
-                               memory_budget budget, std::uint64_t heap_bytes) {
+                               const sketch_header& header, memory_budget budget,
+                               std::uint64_t heap_bytes) {
     if (auto refusal = check_records(make_records(), values, held, heap_bytes)) return refusal;
+    heap_bytes += state::table_type::bytes_for(static_cast<std::size_t>(header.size));
     if (auto refusal = budget.refusal_of(heap_bytes)) return refusal;
     values.start_merge(held);
     return merge_checked(make_records(), values, held);

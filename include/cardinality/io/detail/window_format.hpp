@@ -113,6 +113,14 @@ value_form write_value(byte_writer& out, const recent_cells& cells, How how) {
   return value_form::version_1;
 }
 
+/// A reader of the cells of one key.
+inline byte_reader reader_of_window(value_form form, std::span<const std::byte> bytes) {
+  byte_reader in(bytes);
+  in.expect(form == value_form::version_1, "a window has no such value form");
+  in.expect(bytes.empty() || bytes[0] != std::byte{0}, "a key has no items");
+  return in;
+}
+
 /// Reads the values of a map of windows, as `value_reader` does those of sketches.
 class window_value_reader {
  public:
@@ -121,10 +129,8 @@ class window_value_reader {
 
   template <class Footprint>
   fault check_value(value_form form, std::span<const std::byte> bytes, Footprint& footprint) const {
-    byte_reader in(bytes);
-    in.expect(form == value_form::version_1, "a window has no such value form");
+    byte_reader in = reader_of_window(form, bytes);
     const stored_cells cells(in, rule_);
-    in.expect(cells.counts().highest() > 0, "a key has no items");
     footprint.add(cells.heap_bytes());
     return cells.check(in);
   }
@@ -151,7 +157,7 @@ class window_value_reader {
 inline fault read_model_clock(const stored_sketch& model, stored_clock& clock) {
   byte_reader in(model.payload);
   clock = read_clock(in, model.header);
-  in.expect(in.varint("the highest rank") == 0, "the map's model sketch is not empty");
+  if (in.varint("the highest rank") != 0) return model_not_empty();
   return in.finish();
 }
 

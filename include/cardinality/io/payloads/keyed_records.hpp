@@ -24,6 +24,10 @@ inline constexpr std::size_t most_shared_bytes = 127;
 /// How the bytes of a value are read: as a payload of version 1 or 2, or as a few entries alone.
 enum class value_form : std::uint8_t { entries, version_1, version_2 };
 
+inline fault model_not_empty() {
+  return failure(errc::corrupt_data, "the map's model sketch is not empty");
+}
+
 /// The numbers of a table's keys, in the order of those keys.
 template <map_key Key, allocator Allocator>
 class key_order {

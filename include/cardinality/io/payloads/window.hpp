@@ -68,8 +68,8 @@ void write_plain_cells(byte_writer& out, const Cells& from, const rank_counts& c
     const bool whole = fills_a_row(rule, count);
     std::size_t next = 0;
     const auto pass_to = [&](std::size_t index) {
-      if (!whole) return out.varint(index - next);
-      for (; next < index; ++next) out.little(no_age(rule), rule.stamp_bytes());
+      if (!whole) out.varint(index - next);
+      for (; whole && next < index; ++next) out.little(no_age(rule), rule.stamp_bytes());
     };
     each([&](window_cell cell, std::uint32_t age) {
       pass_to(cell.index());
