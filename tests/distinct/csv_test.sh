@@ -54,11 +54,29 @@ tr '\n' '\0' <visits | prints "$every_column" csv -z
 { printf '\xEF\xBB\xBF' && cat visits; } | prints "$every_column" csv
 printf '\377\376a\0;\0b\0\n\0\351\0;\0x\0' | prints $'\xC3\xA9\t1' csv --column b --by a
 printf '\x1f\x8b\x08\0\0\0\0\0\0\3' | refuses 1 zcat csv
-for title in '' ',,' 'Visits' 'Visits,,' 'Visits, by page' $'Made by,ann\n' $'# a; b\n\nVisits'; do
+for title in '' ',,' 'Visits' 'Visits,,' 'Visits, by page' $'Visits, by page, in May\n' $'# a; b\n\nVisits'; do
   { echo "$title" && cat visits; } >titled
   prints "$every_column" csv titled
   prints "$by_page" csv --column user --by page titled
 done
+
+# warns_of LINE PATTERN: counts all columns of standard input, with that line as a header in doubt.
+warns_of() {
+  local output
+  output=$(fails 0 "warning: line $1 is taken for the header" csv)
+  [[ $output =~ ^$2$ ]] || fail "expected '$2', found '$output'"
+}
+{ printf 'Made by,ann\n\n' && cat visits; } >titled
+warns_of 3 "$every_column" <titled
+prints "$by_page" csv --column user --by page titled
+printf 'Sales\ncountry,2025\nUS,1\nDE,1\n' | warns_of 2 $'country\t2\n2025\t1'
+printf 'emails\na@x;b@x\nc@x;d@x\ne@x;f@x\n' | warns_of 2 '.*'
+printf 'Visits\n\nuser\nann\nbo\n' | warns_of 1 $'Visits\t3'
+printf ',,total\nUS,a,1\nUS,b,2\nDE,c,3\nDE,d,4\n' | prints $'\t2\n\t4\ntotal\t4' csv
+printf 'id,name\n1,a\n2,b\n\n3,c,x\n4,d,y\n5,e,z\n6,f,w\n' | refuses 1 'line 5 has more filled cells' csv
+printf 'page,user\n\n/a,ann,x\n/b,bo,y\n/c,cy,z\n' | refuses 1 'line 3 has more filled cells' csv
+{ echo url && seq -f /p%g 90 && seq -f '/q%g?x=1,2' 1000; } | refuses 1 'line 92 has more filled cells' csv
+
 for title in 'Visits, by page' $'Report,2026\n' '# made,today'; do
   printf '%s\nuser,page\nann,/a\nbo,/a\n' "$title" | prints 2 csv --column user
 done

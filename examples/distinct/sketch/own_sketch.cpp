@@ -53,10 +53,12 @@ auto with_advice(const settings& ours, const settings& theirs, Combine combine) 
                         code == errc::hasher_mismatch;
     if (!unlike || ours == theirs || std::ranges::count(own_algorithms(), theirs.algorithm) == 0)
       throw;
-    throw cardinality::error(errc::kind_mismatch, std::string(refusal.what()) +
-                                                      "; to make them alike, count both with " +
-                                                      options_for(ours) + ", or both with " +
-                                                      options_for(theirs));
+    const std::string_view message =
+        refusal.what();  // The code's own words end it, and come again.
+    throw cardinality::error(static_cast<errc>(code.value()),
+                             std::string(message.substr(0, message.rfind(": "))) +
+                                 "; to make them alike, count both with " + options_for(ours) +
+                                 ", or both with " + options_for(theirs));
   }
 }
 

@@ -119,7 +119,7 @@ std::string advice_on_format(std::string_view start, bool whole, sketch_format g
 std::optional<std::string> warning_if_sketch(std::string_view head, bool whole) {
   const auto format = format_of_file(head, whole);
   if (!format) return std::nullopt;
-  return "it looks like a stored sketch, and is counted as lines; to count what it has seen, use "
+  return "it looks like a stored sketch, and is read as text; to count what it has seen, use "
          "'distinct merge" +
          (format == sketch_format::own ? "" : " " + option_for(*format)) + "'";
 }

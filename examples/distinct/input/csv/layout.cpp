@@ -1,6 +1,7 @@
 #include "input/csv/layout.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -83,26 +84,86 @@ bool is_numbers(const sample_row& row) {
   });
 }
 
+/// A value with each run of letters or of digits as one character.
+std::string pattern_of(std::string_view value) {
+  std::string pattern;
+  for (const char byte : value) {
+    const bool is_digit = byte >= '0' && byte <= '9';
+    const bool is_sign = byte != '_' && std::ispunct(static_cast<unsigned char>(byte)) != 0;
+    const char run = is_digit ? '0' : 'a';
+    if (is_sign || !pattern.ends_with(run)) pattern += is_sign ? byte : run;
+  }
+  return pattern;
+}
+
+/// Whether the first of these rows has cells like those of the next, and not all are mere words.
+bool looks_like_data(std::span<const sample_row> rows) {
+  const auto is_word = [](const std::string& value) {
+    return value.empty() || pattern_of(value) == "a";
+  };
+  return rows.size() > 1 && !std::ranges::all_of(rows[0].values, is_word) &&
+         std::ranges::equal(rows[0].values, rows[1].values, {}, pattern_of, pattern_of);
+}
+
+bool is_comment(const sample_row& row) { return row.values.front().starts_with('#'); }
+
+/// The usual shape of the rows of a table.
+class table_shape {
+ public:
+  explicit table_shape(std::span<const sample_row> rows)
+      : cells_(usual(rows, &sample_row::cells)),
+        extent_(usual(rows, &sample_row::extent)),
+        filled_(usual(rows, &sample_row::filled)) {}
+
+  [[nodiscard]] bool is_wide(const sample_row& row) const {
+    return !is_scant(row) && row.extent >= extent_;
+  }
+
+  [[nodiscard]] bool may_be_title(const sample_row& row) const {
+    return is_scant(row) || is_prose(row) || is_comment(row);
+  }
+
+  /// A header may leave its first columns unnamed, and then reaches to the last.
+  [[nodiscard]] bool is_title(const sample_row& row) const {
+    return may_be_title(row) && (row.extent < extent_ || !row.values.front().empty());
+  }
+
+ private:
+  [[nodiscard]] bool is_scant(const sample_row& row) const {
+    return 2 * row.filled < filled_ || (row.cells == 1 && cells_ > 1);
+  }
+
+  std::size_t cells_;
+  std::size_t extent_;
+  std::size_t filled_;
+};
+
 /// The first row that is as wide as the table, if all above it pass for titles. A header that is
 /// only too short must not, so in doubt the answer is an earlier row, and wider ones get refused.
 std::size_t header_by_shape(std::span<const sample_row> rows) {
-  const std::size_t cells = usual(rows, &sample_row::cells);
-  const std::size_t extent = usual(rows, &sample_row::extent);
-  const std::size_t filled = usual(rows, &sample_row::filled);
-  const auto is_scant = [&](const sample_row& row) {
-    return 2 * row.filled < filled || (row.cells == 1 && cells > 1);
-  };
+  constexpr std::ptrdiff_t most_titles = 10;
+  const table_shape shape(rows);
   std::size_t wide = 0;
-  while (wide < rows.size() && (is_scant(rows[wide]) || rows[wide].extent < extent)) ++wide;
+  while (wide < rows.size() && !shape.is_wide(rows[wide])) ++wide;
   if (wide + 1 >= rows.size()) return 0;
+
+  if (looks_like_data(rows.subspan(wide))) {
+    const auto above = rows.first(wide);
+    if (std::ssize(above) - std::ranges::count_if(above, is_comment) > most_titles) return 0;
+    const auto other =
+        std::ranges::find_if_not(above, [&](const auto& row) { return shape.is_title(row); });
+    if (other != above.end()) return static_cast<std::size_t>(other - above.begin());
+  }
+  // A sentence that stands apart may be as wide as the table by chance.
+  if (rows[wide].cells > 1 && is_prose(rows[wide]) && rows[wide + 1].follows_gap &&
+      !is_prose(rows[wide + 1]) && !looks_like_data(rows.subspan(wide + 1))) {
+    return wide + 1;
+  }
 
   std::size_t first = wide;  // Of the rows that no gap parts from it.
   while (first > 0 && !rows[first].follows_gap) --first;
   if (is_numbers(rows[wide]) || is_prose(rows[wide])) return first;
-  const auto is_title = [&](const sample_row& row) {
-    return is_scant(row) || is_prose(row) || row.values.front().starts_with('#');
-  };
-  while (first < wide && is_title(rows[first])) ++first;
+  while (first < wide && shape.may_be_title(rows[first])) ++first;
   return first;
 }
 
@@ -112,8 +173,21 @@ bool may_be_wide_title(std::span<const sample_row> rows) {
     return is_prose(row) && row.values.back().find_first_of(" :") != std::string::npos;
   };
   if (rows.size() < 2) return false;
-  return rows[1].follows_gap || rows[0].values.front().starts_with('#') ||
-         (has_words(rows[0]) && !has_words(rows[1]));
+  return rows[1].follows_gap || is_comment(rows[0]) || (has_words(rows[0]) && !has_words(rows[1]));
+}
+
+/// Whether the rows above this header may be data, or it may itself be a title.
+bool is_doubtful(std::span<const sample_row> rows, std::size_t header) {
+  const table_shape shape(rows);
+  const auto from = rows.subspan(header);
+  if (header > 0 && looks_like_data(from)) return true;
+  if (!std::ranges::all_of(rows.first(header),
+                           [&](const auto& row) { return shape.is_title(row); }))
+    return true;
+  if (from.size() < 3 || looks_like_data(from.subspan(1))) return false;
+  const bool stands_apart = from[1].follows_gap && !from[2].follows_gap;
+  return stands_apart || (from[0].cells > 1 && is_prose(from[0]) && !is_prose(from[1])) ||
+         from[0].values.front().starts_with("# ");
 }
 
 /// The first rows of a text, as they are with one separator.
@@ -124,6 +198,7 @@ class reading {
     if (rows_.empty() || !options.has_header) return;
     header_ = header_by_shape(rows_);
     if (!options.columns.empty()) look_for(options.columns);
+    doubtful_ = options.columns.empty() && is_doubtful(rows_, header_);
   }
 
   [[nodiscard]] char separator() const { return separator_; }
@@ -141,6 +216,7 @@ class reading {
   }
 
   [[nodiscard]] bool has_names() const { return has_names_; }
+  [[nodiscard]] bool doubtful() const { return doubtful_; }
 
   /// Of two readings that split their headers, the greater is likelier.
   [[nodiscard]] auto likelihood() const {
@@ -173,6 +249,7 @@ class reading {
   std::vector<sample_row> rows_;
   std::size_t header_ = 0;
   bool has_names_ = false;
+  bool doubtful_ = false;
 };
 
 /// The readings that fit best. The first of `all` is the one for a table of one column.
@@ -234,6 +311,7 @@ layout find_layout(std::string_view start, bool is_whole, line_ends ends,
   layout found;
   found.syntax = {best.front()->separator(), ends};
   found.data_begin = begin;
+  found.doubtful = best.front()->doubtful();
   for (const reading* rival : std::span(best).subspan(1))
     found.rivals.push_back(rival->separator());
   if (const sample_row* const row = best.front()->first_row()) {

@@ -20,6 +20,7 @@ struct layout {
   std::size_t row_begin = 0;           ///< Its offset.
   std::size_t data_begin = 0;  ///< The offset after the header, or else after any line "sep=".
   bool broken = false;         ///< Whether one of its cells is.
+  bool doubtful = false;       ///< Whether another row may well be the header.
   std::vector<char> rivals;    ///< Other separators that fit as well.
 };
 

@@ -69,6 +69,12 @@ void table_reader::open(const std::string& path) {
   } catch (const std::runtime_error& refusal) {
     throw table_->refusal(1 + lines_before(found.row_begin), refusal.what());
   }
+  if (found.doubtful && reading_.warn != nullptr) {
+    reading_.warn(opened->name() + ": warning: line " +
+                  std::to_string(1 + lines_before(found.row_begin)) +
+                  " is taken for the header, and only the rows below it are counted; if that is "
+                  "wrong, give --column or remove the title");
+  }
   lines_read_ = lines_before(found.data_begin);
   after_cr_ = false;
   carried_.erase(0, found.data_begin);
