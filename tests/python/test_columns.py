@@ -357,3 +357,12 @@ def test_pandas_needs_no_pyarrow():
         "sketch.update(pandas.DataFrame(['a', None]))\n"
         "assert sketch.count() == 2"
     )
+
+
+def test_periods_are_refused_and_not_taken_for_their_numbers():
+    months = pd.Series(pd.period_range("2020-01", periods=2, freq="M"))
+    for column in (months, months.astype("category"), pd.DataFrame({"a": months, "b": [1, 2]})):
+        with pytest.raises(TypeError, match="Period"):
+            cs.Sketch().update(column)
+    with pytest.raises(TypeError, match="Period"):
+        cs.SketchMap().update(months, [1, 2])

@@ -112,6 +112,8 @@ def _through_pyarrow(table: Any, columns: list[Any]) -> _core.Column | None:
     """pyarrow would force objects of several types into one, and it may be missing."""
     for column in columns:
         values = getattr(column.dtype, "categories", column)
+        if is_instance(values.dtype, "pandas", "PeriodDtype", "IntervalDtype"):
+            return None  # It would give their bare numbers.
         if values.dtype == object and (values is column or values.inferred_type != "string"):
             return None
     try:
