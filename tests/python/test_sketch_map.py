@@ -1,5 +1,6 @@
 import collections
 import pickle
+import re
 
 import cardinality_sketches as cs
 import numpy as np
@@ -84,7 +85,7 @@ def test_merging_and_pickling(keys):
 
 @pytest.mark.parametrize(
     "path",
-    [each for each in sorted(GOLDEN.glob("*.v3")) if "bytes" not in each.name],
+    [each for each in sorted(GOLDEN.glob("*.v3")) if not re.search("bytes|window", each.name)],
     ids=lambda each: each.name,
 )
 def test_bytes_are_those_of_cpp(path):

@@ -91,9 +91,12 @@ def test_it_is_stored_and_merged(by_rows, distinct):
     assert found["count"] == by_rows.last(HOUR, NOON).count()
     assert found["newest_tick"] == by_rows.newest.timestamp()
 
-    stored = (GOLDEN / "sliding_window-5000-milliseconds.v3").read_bytes()
-    window = cs.SlidingWindow.from_bytes(stored)
-    assert (window.tick, window.seed, window.to_bytes()) == (SECOND / 1000, 2026, stored)
+
+@pytest.mark.parametrize("path", sorted(GOLDEN.glob("sliding_window*")), ids=lambda each: each.name)
+def test_bytes_are_those_of_cpp(path):
+    window = cs.SlidingWindow.from_bytes(path.read_bytes())
+    assert window.tick == (SECOND / 1000 if "milli" in path.name else SECOND)
+    assert window.to_bytes(compact="compact" in path.name) == path.read_bytes()
 
 
 def test_refusals_name_their_cause_and_change_nothing(by_rows):

@@ -26,7 +26,7 @@ struct grid_shape {
   int rows = 0;
   std::uint32_t slots = near_slots;
 
-  /// The smallest with at least so many rows that holds these cells, and room for more.
+  /// The cheapest with at least so many rows that holds these cells, and room for more.
   static grid_shape to_hold(const window_rule& rule, const rank_counts& cells,
                             int least_rows = 0) noexcept {
     if (least_rows == 0 && cells.above(0) <= near_slots) return {};
@@ -37,7 +37,7 @@ struct grid_shape {
     std::uint32_t entries = 0;
     for (int rank = best.rows; rank > least_rows; --rank) {
       const grid_shape fewer = with_table(rank - 1, entries += cells[rank]);
-      if (fewer.bytes(rule) < best.bytes(rule)) best = fewer;
+      if (fewer.cost(rule) < best.cost(rule)) best = fewer;
     }
     return best;
   }
@@ -51,6 +51,11 @@ struct grid_shape {
   /// The memory that it needs of its own.
   [[nodiscard]] std::uint64_t bytes(const window_rule& rule) const noexcept {
     return is_near() ? 0 : stamps(rule) * rule.stamp_bytes() + std::uint64_t{4} * slots;
+  }
+
+  /// A table is slower than a row to fill and to count, and so must be clearly the smaller.
+  [[nodiscard]] std::uint64_t cost(const window_rule& rule) const noexcept {
+    return bytes(rule) + std::uint64_t{2} * slots;
   }
 };
 
