@@ -48,8 +48,9 @@ inline std::vector<event> traffic(seconds span, std::size_t count, std::uint64_t
   sys_seconds now(-3 * span);
   while (events.size() < count) {
     // After a whole range, an old stamp would look new.
-    const std::array steps{stamp_range - below(span.count()), span.count() - 1 + below(3),
-                           below(span.count() / 2 + 2)};
+    const std::array<std::int64_t, 3> steps{stamp_range - below(span.count()),
+                                            span.count() - 1 + below(3),
+                                            below(span.count() / 2 + 2)};
     now += seconds(steps[std::min<std::size_t>(static_cast<std::size_t>(below(24)), 2)]);
     for (std::int64_t left = std::int64_t{1} << below(below(4) == 0 ? 11 : 4); left > 0; --left) {
       const seconds late(below(3) == 0 ? below(span.count() + span.count() / 4 + 1) : 0);

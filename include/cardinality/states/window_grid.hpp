@@ -30,8 +30,8 @@ struct grid_shape {
   static grid_shape to_hold(const window_rule& rule, const rank_counts& cells,
                             int least_rows = 0) noexcept {
     if (least_rows == 0 && cells.above(0) <= near_slots) return {};
-    const auto with_table = [](int rows, std::uint32_t entries) {
-      return grid_shape{rows, entries + entries / 4 * 3 + 2 * near_slots};
+    const auto with_table = [](int whole_ranks, std::uint32_t entries) {
+      return grid_shape{whole_ranks, entries + entries / 4 * 3 + 2 * near_slots};
     };
     grid_shape best = with_table(std::max<int>(cells.highest(), least_rows), 0);
     std::uint32_t entries = 0;

@@ -70,6 +70,10 @@ struct ticks_of {
   static constexpr std::uint64_t highest =
       epoch + static_cast<std::uint64_t>((std::numeric_limits<rep>::max)());
 
+  static constexpr bool is_held(std::uint64_t tick) noexcept {
+    return tick - lowest <= highest - lowest;
+  }
+
   /// The tick in which so many periods end, if a `TimePoint` can hold it.
   template <class Period, std::integral Count>
   static constexpr std::optional<std::uint64_t> after(Count count) noexcept {
@@ -101,7 +105,7 @@ struct ticks_of {
   }
 
   static constexpr TimePoint time_at(std::uint64_t tick) noexcept {
-    const std::uint64_t held = tick < lowest ? lowest : tick;
+    const std::uint64_t held = is_held(tick) ? tick : lowest;
     return TimePoint(typename TimePoint::duration(static_cast<rep>(held - epoch)));
   }
 

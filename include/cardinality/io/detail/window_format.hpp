@@ -95,7 +95,7 @@ struct format<Window> {
     if (auto refusal = budget.refusal_of(cells.heap_bytes())) return refusal;
     if (auto refusal = cells.check(in)) return refusal;
     const bool is_new = rule.newest == 0 && cells.counts().highest() == 0;
-    if (!is_new && (rule.newest < ticks::lowest || rule.newest > ticks::highest)) {
+    if (!is_new && !ticks::is_held(rule.newest)) {
       return failure(errc::invalid_argument,
                      "the stored clock is beyond the range of the window's time_point");
     }
