@@ -2,7 +2,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta, timezone
-from typing import Any
 
 from . import _core
 from ._columns import Column, open_column
@@ -15,7 +14,7 @@ def _time_column(times: Iterable[object]) -> _core.Column:
     return _core.time_column(map(time_in_microseconds, times))
 
 
-def _known_time(now: date) -> int:
+def _known_time(now: object) -> int:
     time = time_in_microseconds(now)
     if time is None:
         raise TypeError(f"now is a datetime, and not {now!r}")
@@ -87,16 +86,14 @@ class SlidingWindow(Guarded[_core.Window]):
         if items is times and isinstance(items, Iterator):
             raise ValueError("one stream cannot be both columns, since it is read only once")
         item_column = open_items(items, self.seed)
-        when: Any = times
-        is_one = is_time(times) or isinstance(times, int | float | None)
-        when = _known_time(when) if is_one else open_column(when, _time_column)
-        fill: Any = _core.Window.update_at if is_one else _core.Window.update
-        if item_column.is_whole() and (is_one or when.is_whole()):
+        is_one_time = is_time(times) or isinstance(times, int | float | None)
+        when = _known_time(times) if is_one_time else open_column(times, _time_column)
+        if item_column.is_whole() and (isinstance(when, int) or when.is_whole()):
             with self._lock:
-                fill(self._held, item_column, when)
+                self._held.update(item_column, when)
         else:
             other = SlidingWindow(self.span, self.precision, self.seed, tick=self.tick)
-            fill(other._held, item_column, when)
+            other._held.update(item_column, when)
             self.merge(other)
 
     def last(self, length: timedelta, now: date) -> Recent:

@@ -111,7 +111,7 @@ void define_changes(nb::class_<any_window>& type) {
     window.merge(*alike);
   };
   type.def("add", method<nb::handle, std::int64_t>(add), "item"_a.none(), "time"_a)
-      .def("update_at", method<column&, std::int64_t>(update_at), without_gil())
+      .def("update", method<column&, std::int64_t>(update_at), without_gil())
       .def("update", method<column&, column&>(update), without_gil())
       .def("merge", method<const any_window&>(merge))
       .def("advance",

@@ -50,31 +50,36 @@ Sketch empty_like(const Sketch& model, [[maybe_unused]] const allocator_for<Sket
   }
 }
 
+/// Adds up what `allocated_bytes()` would be after some sets were loaded, but for the model, if
+/// each is an `Element` of an array.
+template <class Element, allocator Allocator>
+class array_footprint {
+ public:
+  template <class Model>
+  explicit array_footprint(const Model& /*model*/) noexcept {}
+
+  /// A set that takes so many bytes outside itself. A sparse one has so many entries.
+  void add(std::uint64_t heap_bytes, std::size_t /*entries*/ = 0) noexcept {
+    ++count_;
+    heap_bytes_ += heap_bytes;
+  }
+
+  [[nodiscard]] std::uint64_t bytes() const noexcept {
+    return heap_bytes_ + chunked_array<Element, Allocator>::bytes_for(count_);
+  }
+
+ private:
+  std::uint64_t count_ = 0;
+  std::uint64_t heap_bytes_ = 0;
+};
+
 /// A whole sketch for each key.
 template <estimator Sketch>
 class held_sketches {
  public:
   using allocator_type = allocator_for<Sketch>;
 
-  /// Adds up what `allocated_bytes()` would be after some sketches were loaded, but for the model.
-  class footprint {
-   public:
-    explicit footprint(const Sketch& /*model*/) noexcept {}
-
-    /// A sketch that takes so many bytes outside itself, and has so many entries or is not sparse.
-    void add(std::uint64_t heap_bytes, std::size_t /*entries*/) noexcept {
-      ++count_;
-      heap_bytes_ += heap_bytes;
-    }
-
-    [[nodiscard]] std::uint64_t bytes() const noexcept {
-      return heap_bytes_ + chunked_array<Sketch, allocator_type>::bytes_for(count_);
-    }
-
-   private:
-    std::uint64_t count_ = 0;
-    std::uint64_t heap_bytes_ = 0;
-  };
+  using footprint = array_footprint<Sketch, allocator_type>;
 
   /// Each key will start as `model`, which is empty.
   explicit held_sketches(Sketch model) : model_(std::move(model)), sketches_(get_allocator()) {}

@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 
+#include <cardinality/collections/detail/held_sketches.hpp>
 #include <cardinality/collections/detail/key_table.hpp>
 #include <cardinality/collections/detail/map_state.hpp>
 #include <cardinality/detail/access.hpp>
@@ -29,24 +30,7 @@ template <window_sketch Window>
 class window_sets {
  public:
   using allocator_type = typename Window::allocator_type;
-
-  class footprint {
-   public:
-    explicit footprint(const Window& /*model*/) noexcept {}
-
-    void add(std::uint64_t heap_bytes) noexcept {
-      ++count_;
-      heap_bytes_ += heap_bytes;
-    }
-
-    [[nodiscard]] std::uint64_t bytes() const noexcept {
-      return heap_bytes_ + chunked_array<window_cells, allocator_type>::bytes_for(count_);
-    }
-
-   private:
-    std::uint64_t count_ = 0;
-    std::uint64_t heap_bytes_ = 0;
-  };
+  using footprint = array_footprint<window_cells, allocator_type>;
 
   explicit window_sets(Window model) : model_(std::move(model)), cells_(get_allocator()) {
     if (model_.empty()) access::state(model_).cells().release(rule(), get_allocator());
