@@ -39,7 +39,7 @@ namespace detail {
 template <allocator Allocator>
 fault unite_cells(byte_reader in, window_state<Allocator>& all, memory_budget budget) {
   const stored_cells cells(in, all.rule());
-  if (auto refusal = cells.check(in)) return refusal;
+  if (auto refusal = cells.validate(in)) return refusal;
   if (auto refusal = budget.refusal_of(cells.heap_bytes())) return refusal;
   cells.merge_into(in, all.cells(), all.rule(), all.get_allocator());
   return budget.refusal_of(all.allocated_bytes());

@@ -141,7 +141,7 @@ class window_cells {
   struct far_part {
     std::uint32_t mark;
     int rows;
-    std::uint32_t slots;
+    std::uint32_t slot_count;
     std::uint32_t room;  ///< How many more slots may be used.
     std::byte* memory;
     std::uint64_t salt;
@@ -149,7 +149,7 @@ class window_cells {
 
   [[nodiscard]] bool is_near() const noexcept { return near_.first_cell != far_mark; }
   [[nodiscard]] grid_shape shape() const noexcept {
-    return is_near() ? grid_shape() : grid_shape{far_.rows, far_.slots};
+    return is_near() ? grid_shape() : grid_shape{far_.rows, far_.slot_count};
   }
   [[nodiscard]] std::uint32_t room() const noexcept { return is_near() ? 0 : far_.room; }
 
@@ -217,17 +217,18 @@ class window_cells {
       if (next.bytes(rule) > (std::numeric_limits<std::ptrdiff_t>::max)()) fail_as_too_long();
       std::byte* const memory =
           detail::allocate_bytes(source, static_cast<std::size_t>(next.bytes(rule)));
-      made.far_ = {far_mark, next.rows,          next.slots, next.slots - next.slots / 5,
-                   memory,   secret_salt(memory)};
+      made.far_ = {far_mark,        next.rows,
+                   next.slot_count, next.slot_count - next.slot_count / 5,
+                   memory,          secret_salt(memory)};
     }
     with_grid(rule, [&]<class Stamp>(const window_grid<Stamp>& from) {
       window_grid<Stamp> to = made.grid<Stamp>(rule);
       const int shared = std::min<int>(from.shape.rows, next.rows);
       const std::size_t copied = static_cast<std::size_t>(shared) << rule.precision;
       std::memcpy(to.stamps, from.stamps, copied * sizeof(Stamp));
-      for (std::size_t place = copied, end = to.place_of(next.slots); place < end; ++place)
+      for (std::size_t place = copied, end = to.place_of(next.slot_count); place < end; ++place)
         to.set_age(place, rule.span);
-      std::memset(to.cells, 0, sizeof(window_cell) * next.slots);
+      std::memset(to.cells, 0, sizeof(window_cell) * next.slot_count);
       from.for_each(shared, rule.span, [&](auto cell, auto age) { made.put(cell, age, rule); });
     });
     release(rule, source);
@@ -275,7 +276,7 @@ struct recent_cells {
   template <estimator Sketch>
   void add_to(Sketch& sketch) const {
     for_each([&](window_cell cell, std::uint32_t /*age*/) {
-      sketch.add_hash(rule.witness(cell.index(), cell.rank()));
+      sketch.add_hash(rule.witness(cell.position(), cell.rank()));
     });
   }
 };

@@ -24,7 +24,7 @@ struct grid_shape {
   static constexpr std::uint32_t near_slots = 4;
 
   int rows = 0;
-  std::uint32_t slots = near_slots;
+  std::uint32_t slot_count = near_slots;
 
   /// The cheapest with at least so many rows that holds these cells, and room for more.
   static grid_shape to_hold(const window_rule& rule, const rank_counts& cells,
@@ -42,20 +42,20 @@ struct grid_shape {
     return best;
   }
 
-  [[nodiscard]] bool is_near() const noexcept { return slots == near_slots; }
+  [[nodiscard]] bool is_near() const noexcept { return slot_count == near_slots; }
 
   [[nodiscard]] std::uint64_t stamps(const window_rule& rule) const noexcept {
-    return (static_cast<std::uint64_t>(rows) << rule.precision) + slots;
+    return (static_cast<std::uint64_t>(rows) << rule.precision) + slot_count;
   }
 
   /// The memory that it needs of its own.
   [[nodiscard]] std::uint64_t bytes(const window_rule& rule) const noexcept {
-    return is_near() ? 0 : stamps(rule) * rule.stamp_bytes() + std::uint64_t{4} * slots;
+    return is_near() ? 0 : stamps(rule) * rule.stamp_bytes() + std::uint64_t{4} * slot_count;
   }
 
   /// A table is slower than a row to fill and to count, and so must be clearly the smaller.
   [[nodiscard]] std::uint64_t cost(const window_rule& rule) const noexcept {
-    return bytes(rule) + std::uint64_t{2} * slots;
+    return bytes(rule) + std::uint64_t{2} * slot_count;
   }
 };
 
@@ -70,7 +70,7 @@ struct window_grid {
   std::uint64_t salt;  ///< So that no forger of stored bytes can choose cells that collide.
 
   [[nodiscard]] std::size_t place_in_rows(window_cell cell) const noexcept {
-    return (static_cast<std::size_t>(cell.rank() - 1) << rule.precision) + cell.index();
+    return (static_cast<std::size_t>(cell.rank() - 1) << rule.precision) + cell.position();
   }
   [[nodiscard]] std::size_t place_of(std::size_t slot) const noexcept {
     return (static_cast<std::size_t>(shape.rows) << rule.precision) + slot;
@@ -80,8 +80,8 @@ struct window_grid {
   }
 
   [[nodiscard]] std::size_t home_of(window_cell cell) const noexcept {
-    return static_cast<std::size_t>((splitmix64_finalize(cell.bits ^ salt) >> 32) * shape.slots >>
-                                    32);
+    return static_cast<std::size_t>(
+        (splitmix64_finalize(cell.bits ^ salt) >> 32) * shape.slot_count >> 32);
   }
 
   [[nodiscard]] Stamp age_at(std::size_t place) const noexcept {
@@ -96,9 +96,9 @@ struct window_grid {
 
   /// Puts a cell into the table, unless that needs an empty slot and there is no more `room`.
   bool offer_to_table(window_cell cell, std::uint32_t age, std::uint32_t& room) noexcept {
-    std::size_t chosen = shape.slots;
+    std::size_t chosen = shape.slot_count;
     std::size_t slot = home_of(cell);
-    std::uint32_t left = shape.slots;
+    std::uint32_t left = shape.slot_count;
     for (; left > 0 && cell_in(slot).bits != 0; --left, slot = next(slot)) {
       if (cell_in(slot).bits == cell.bits) {
         lower_age(place_of(slot), age);
@@ -106,7 +106,7 @@ struct window_grid {
       }
       if (age_at(place_of(slot)) >= rule.span) chosen = slot;
     }
-    if (chosen == shape.slots) {
+    if (chosen == shape.slot_count) {
       if (left == 0 || room == 0) return false;
       --room;
       chosen = slot;
@@ -120,7 +120,7 @@ struct window_grid {
   [[nodiscard]] std::uint32_t age_of(window_cell cell) const noexcept {
     if (cell.rank() <= shape.rows) return age_at(place_in_rows(cell));
     std::size_t slot = home_of(cell);
-    for (std::uint32_t left = shape.slots; left > 0 && cell_in(slot).bits != 0; --left) {
+    for (std::uint32_t left = shape.slot_count; left > 0 && cell_in(slot).bits != 0; --left) {
       if (cell_in(slot).bits == cell.bits) return age_at(place_of(slot));
       slot = next(slot);
     }
@@ -131,7 +131,7 @@ struct window_grid {
   void sweep(std::uint64_t tick) noexcept {
     const std::uint32_t kept = rule.length_before(rule.span, tick);
     const auto forgotten = static_cast<Stamp>(tick - rule.span);
-    for (std::size_t place = 0, end = place_of(shape.slots); place < end; ++place) {
+    for (std::size_t place = 0, end = place_of(shape.slot_count); place < end; ++place) {
       store_element(stamps, place,
                     age_at(place) < kept ? load_element<Stamp>(stamps, place) : forgotten);
     }
@@ -144,7 +144,7 @@ struct window_grid {
     }
     // Which slots those are cannot be predicted, so a few are looked at with no branch.
     std::uint32_t found = 0;
-    for (std::size_t slot = 0; slot < shape.slots && (slot % 4 != 0 || found == 0); ++slot)
+    for (std::size_t slot = 0; slot < shape.slot_count && (slot % 4 != 0 || found == 0); ++slot)
       found |= cell_in(slot).bits * (age_at(place_of(slot)) < length ? 1U : 0U);
     return found != 0;
   }
@@ -158,7 +158,7 @@ struct window_grid {
           found[rank] = this->count_row(rank, static_cast<Stamp>(length));
       });
     }
-    for (std::size_t slot = 0; slot < shape.slots; ++slot)
+    for (std::size_t slot = 0; slot < shape.slot_count; ++slot)
       found[cell_in(slot).rank()] += age_at(place_of(slot)) < length ? 1U : 0U;
     found[0] = 0;
     return found;
@@ -168,7 +168,7 @@ struct window_grid {
   template <std::invocable<window_cell, std::uint32_t> Visit>
   void for_each(int above, std::uint32_t length, Visit visit) const {
     for (int rank = above + 1; rank <= shape.rows; ++rank) for_each_in_row(rank, length, visit);
-    for (std::size_t slot = 0; slot < shape.slots; ++slot) {
+    for (std::size_t slot = 0; slot < shape.slot_count; ++slot) {
       const std::uint32_t age = age_at(place_of(slot));
       if (age < length && cell_in(slot).rank() > above) visit(cell_in(slot), age);
     }
@@ -182,7 +182,7 @@ struct window_grid {
       use(rank, [this, rank](auto visit) { this->for_each_in_row(rank, rule.span, visit); });
 
     std::array<std::uint64_t, 64> few;
-    std::vector<std::uint64_t> many(shape.slots > few.size() ? shape.slots : 0);
+    std::vector<std::uint64_t> many(shape.slot_count > few.size() ? shape.slot_count : 0);
     std::uint64_t* first = many.empty() ? few.data() : many.data();
     std::uint64_t* end = first;
     for_each(shape.rows, rule.span, [&end](window_cell cell, std::uint32_t age) {
@@ -227,7 +227,7 @@ struct window_grid {
   static constexpr std::size_t block = 16;
 
   [[nodiscard]] std::size_t next(std::size_t slot) const noexcept {
-    return slot + 1 == shape.slots ? 0 : slot + 1;
+    return slot + 1 == shape.slot_count ? 0 : slot + 1;
   }
 
   template <class Visit>

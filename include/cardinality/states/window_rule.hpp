@@ -19,7 +19,7 @@
 
 namespace cardinality::detail {
 
-/// A rank above an index. Never 0.
+/// A rank, above an index that is its position in the row of that rank. Never 0.
 struct window_cell {
   std::uint32_t bits;
 
@@ -28,7 +28,7 @@ struct window_cell {
   }
 
   [[nodiscard]] constexpr int rank() const noexcept { return static_cast<int>(bits >> 24); }
-  [[nodiscard]] constexpr std::size_t index() const noexcept { return bits & 0xffffff; }
+  [[nodiscard]] constexpr std::size_t position() const noexcept { return bits & 0xffffff; }
 };
 
 /// A number of cells for each rank from 1 on.

@@ -44,8 +44,8 @@ class window_sets {
       cells_[number] = other.cells_[number].copy(rule(), source);
   }
 
-  window_sets(window_sets&&) =
-      default;  // NOLINT(performance-noexcept-move-constructor): as Window.
+  // NOLINTNEXTLINE(performance-noexcept-move-constructor): it is as the hasher's.
+  window_sets(window_sets&&) = default;
   window_sets(const window_sets&) = delete;
   window_sets& operator=(const window_sets&) = delete;
   window_sets& operator=(window_sets&&) = delete;

@@ -93,7 +93,7 @@ struct format<Window> {
     if (unit != access::unit_of<Window>()) return tick_mismatch(access::unit_of<Window>(), unit);
     if (auto refusal = wanted != nullptr ? wanted->mismatch(rule) : fault()) return refusal;
     if (auto refusal = budget.refusal_of(cells.heap_bytes())) return refusal;
-    if (auto refusal = cells.check(in)) return refusal;
+    if (auto refusal = cells.validate(in)) return refusal;
     const bool is_new = rule.newest == 0 && cells.counts().highest() == 0;
     if (!is_new && !ticks::is_held(rule.newest)) {
       return failure(errc::invalid_argument,
@@ -132,7 +132,7 @@ class window_value_reader {
     byte_reader in = reader_of_window(form, bytes);
     const stored_cells cells(in, rule_);
     footprint.add(cells.heap_bytes());
-    return cells.check(in);
+    return cells.validate(in);
   }
 
   template <map_key Key, window_sketch Window>

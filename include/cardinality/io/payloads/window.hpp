@@ -72,9 +72,9 @@ void write_plain_cells(byte_writer& out, const Cells& from, const rank_counts& c
       for (; whole && next < index; ++next) out.little(no_age(rule), rule.stamp_bytes());
     };
     each([&](window_cell cell, std::uint32_t age) {
-      pass_to(cell.index());
+      pass_to(cell.position());
       rule.stamp_bytes() == 2 ? out.little(age, 2) : out.little(age, 4);
-      next = cell.index() + 1;
+      next = cell.position() + 1;
     });
     if (whole) pass_to(rule.row_length());
   });
@@ -91,9 +91,9 @@ void write_coded_cells(byte_writer& out, const Cells& from, const rank_counts& c
     bits.put(age_shift, age_shift_bits);
     std::size_t next = 0;
     each([&](window_cell cell, std::uint32_t age) {
-      bits.rice(cell.index() - next, gap_shift);
+      bits.rice(cell.position() - next, gap_shift);
       bits.rice(age, age_shift);
-      next = cell.index() + 1;
+      next = cell.position() + 1;
     });
   });
   out = bits.finish();
@@ -144,7 +144,7 @@ class stored_cells {
   }
 
   /// Checks all that is left of the bytes.
-  [[nodiscard]] fault check(byte_reader in) const {
+  [[nodiscard]] fault validate(byte_reader in) const {
     for_each(in, [](window_cell /*cell*/, std::uint32_t /*age*/) {});
     return in.finish();
   }
