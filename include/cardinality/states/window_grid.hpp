@@ -239,15 +239,15 @@ struct window_grid {
     }
   }
 
-  template <std::size_t Length>
+  template <std::size_t Length, std::unsigned_integral Sum>
   [[nodiscard]] CARDINALITY_DETAIL_INLINE std::uint32_t count_blocks(int rank,
                                                                      Stamp length) const noexcept {
     const std::size_t start = place_in_rows(window_cell::at(rank, 0));
     std::uint32_t count = 0;
     for (std::size_t first = start; first < start + rule.row_length(); first += Length) {
-      Stamp some = 0;
+      Sum some = 0;
       for (std::size_t i = 0; i < Length; ++i)
-        some = static_cast<Stamp>(some + (age_at(first + i) < length ? 1 : 0));
+        some = static_cast<Sum>(some + (age_at(first + i) < length ? 1U : 0U));
       count += some;
     }
     return count;
@@ -255,8 +255,9 @@ struct window_grid {
 
   [[nodiscard]] CARDINALITY_DETAIL_INLINE std::uint32_t count_row(int rank,
                                                                   Stamp length) const noexcept {
-    return rule.row_length() < 1024 ? count_blocks<block>(rank, length)
-                                    : count_blocks<1024>(rank, length);
+    // At -O3, GCC 12 gives a sum of 16 bits the wrong sign if its loop is short enough to unroll.
+    return rule.row_length() < 1024 ? count_blocks<block, std::uint32_t>(rank, length)
+                                    : count_blocks<1024, Stamp>(rank, length);
   }
 };
 
