@@ -45,6 +45,7 @@ constexpr void warn_if_narrow(std::uint64_t /*hash*/) noexcept {}
 /// A string, a view of one or an array of characters, which is one item and not many.
 template <class R>
 concept text_range =
+    std::ranges::range<R> &&
     one_of<std::ranges::range_value_t<R>, char, wchar_t, char8_t, char16_t, char32_t> &&
     (std::is_array_v<std::remove_reference_t<R>> ||
      requires { typename std::remove_cvref_t<R>::traits_type; });
