@@ -21,14 +21,12 @@
 namespace cardinality::detail {
 
 template <class T, class Hasher>
-concept hashable_by = !foreign_hasher<Hasher> || foreign_item<T, Hasher>;
-
-template <class T, class Hasher>
-concept item_for = item<T> && hashable_by<T, Hasher>;
+concept item_for = item<T> && (!foreign_hasher<Hasher> || foreign_item<T, Hasher>);
 
 template <class R, class Hasher>
 concept range_for =
-    (item_range<R> || items_or_nulls<R>) && (dynamic_column<R> || hashable_by<item_in<R>, Hasher>);
+    (item_range<R> || items_or_nulls<R>) &&
+    (dynamic_column<R> || !foreign_hasher<Hasher> || foreign_item<item_in<R>, Hasher>);
 
 /// Another system's rules go by the type, so its sketch gets a dynamic column as a plain range.
 template <foreign_hasher Hasher, class Sketch, row_source Rows>
