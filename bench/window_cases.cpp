@@ -35,7 +35,7 @@ void each_second(Add add) {
 
 /// Gives a new copy of `empty` the integers, by `add(copy, items, time)`.
 template <class Sketch, class Add>
-setup feeding(Sketch empty, Add add) {
+setup feeding(const Sketch& empty, Add add) {
   return [=] {
     return work{integers().size() / items_in_a_second * items_in_a_second, [=] {
                   Sketch sketch = empty;
@@ -70,20 +70,20 @@ void register_adding() {
 
 /// Both have seen over two hours, and have about the same error.
 void register_reading() {
-  using sketch = cardinality::sparse<cardinality::exaloglog<>>;
+  using slot_sketch = cardinality::sparse<cardinality::exaloglog<>>;
   for (const int slots : {60, 20}) {
     const std::string ring_name = "a ring of " + std::to_string(slots);
     baseline(ring_name, [slots] {
-      const auto ring = std::make_shared<std::vector<sketch>>(slots, sketch{10});
+      const auto ring = std::make_shared<std::vector<slot_sketch>>(slots, slot_sketch{10});
       each_second([&, slot_length = 3600s / slots](auto items, sys_seconds now) {
-        sketch& slot =
+        slot_sketch& slot =
             (*ring)[static_cast<std::size_t>(now.time_since_epoch() / slot_length % slots)];
         if (now.time_since_epoch() % slot_length == 0s) slot.clear();
         slot.add_range(items);
       });
       const auto read = [ring] {
-        sketch hour{10};
-        for (const sketch& slot : *ring) hour.merge(slot);
+        slot_sketch hour{10};
+        for (const slot_sketch& slot : *ring) hour.merge(slot);
         keep(hour.estimate());
       };
       return work{1, read, [ring] { return ring->size() * ring->front().memory_usage(); }};
@@ -121,7 +121,7 @@ const packets& traffic() {
 
 /// `add(map, traffic)` fills a copy of `empty`.
 template <class Map, class Add>
-setup monitoring(Map empty, Add add) {
+setup monitoring(const Map& empty, Add add) {
   return [=] {
     const auto bytes = std::make_shared<std::size_t>();
     const auto body = [=] {

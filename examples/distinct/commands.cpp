@@ -119,9 +119,13 @@ void run(const inspect_command& request) {
   load_options loading = request.loading;
   loading.window_confidence = report_confidence;
   auto [whole, by_key, window] = read_sketches(std::span(&request.path, 1), loading);
-  if (window) return print(report_details(*window, request.json));
-  print(by_key ? report_details(*by_key, request.json)
-               : report_details(*or_empty(std::move(whole), request.loading), request.json));
+  if (window) {
+    print(report_details(*window, request.json));
+  } else if (by_key) {
+    print(report_details(*by_key, request.json));
+  } else {
+    print(report_details(*or_empty(std::move(whole), request.loading), request.json));
+  }
 }
 
 void run(const compare_command& request) {

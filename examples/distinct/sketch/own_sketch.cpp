@@ -157,8 +157,13 @@ class own_union final : public sketch_union {
         has_keys ? cardinality::description{keyed.estimator, keyed.size, keyed.hasher}
                  : cardinality::describe(bytes);
     const settings theirs{found.name, found.size, found.hasher.seed};
-    if (window_ || found.name == "sliding_window") return add_window(bytes, theirs);
-    has_keys ? add_map(bytes, theirs) : add_sketch(bytes, theirs);
+    if (window_ || found.name == "sliding_window") {
+      add_window(bytes, theirs);
+    } else if (has_keys) {
+      add_map(bytes, theirs);
+    } else {
+      add_sketch(bytes, theirs);
+    }
   }
 
   /// To merge windows takes their type of time, which only a program knows.
