@@ -182,6 +182,7 @@ std::string report_overlap(const comparison& found, report_style style) {
   add("union", only_a + only_b + both, found.part_bounds.either, whole);
   add("jaccard", found.jaccard, jaccard_bounds(found.part_bounds), fraction);
   if (style != report_style::json) return written(fields, false);
+  add("containment", found.containment, found.containment_bounds, fraction);
   fields.insert(fields.end(), bounds.begin(), bounds.end());
   fields.push_back({"confidence", fraction(report_confidence)});
   return written(fields, true);

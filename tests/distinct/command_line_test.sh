@@ -153,7 +153,7 @@ for format in redis postgresql datasketches theta bigquery trino; do
   seq 1 30 | prints 30 count --format "$format" --save a.foreign
   seq 21 50 | prints 30 count --format "$format" --compact --save b.foreign
   prints 50 merge --format "$format" a.foreign b.foreign
-  prints '.*"both":10,.*' compare --json --format "$format" a.foreign b.foreign
+  prints '.*"both":10,.*"containment":0.[0-9]+,.*' compare --json --format "$format" a.foreign b.foreign
   prints $'count\t30\n.*'"$format.*" inspect --format "$format" a.foreign
   prints "$("$distinct" count --format "$format" --threads 1 large)" \
     count --format "$format" --threads 3 large
@@ -437,6 +437,10 @@ seq 101 3000100 | "$distinct" count --save many.sketch >/dev/null
 prints $'only_a\t400\t400\t40[01]\n.*both\t200\t(199|200)\t20[01]\n.*' compare --bounds a.sketch b.sketch
 prints $'.*\nboth\t[0-9]+\t0\t10[01]\n.*' compare --bounds few.sketch many.sketch
 prints '.*"both_lower":0,"both_upper":10[01],.*"confidence":0.95}' compare --json few.sketch many.sketch
+prints '.*"containment_lower":0,"containment_upper":(1|0.[5-9][0-9]*),.*' compare --json few.sketch many.sketch
+prints '.*"containment":0.(333|3333.*),"only_a_lower.*' compare --json a.sketch b.sketch
+prints '.*"containment":1,.*"containment_upper":1,.*' compare --json a.sketch both.sketch
+prints '.*"containment":0.(6|5999|6000)[0-9]*,.*' compare --json both.sketch a.sketch
 fails 0 'warning: the sketches cannot tell whether the sets overlap' compare few.sketch many.sketch >/dev/null
 
 # Keys

@@ -29,6 +29,8 @@ TEMPLATE_TEST_CASE("the overlap of sparse sketches is all but exact, at any prec
   CHECK(only_b == Approx(300).margin(0.001));
   CHECK(both == Approx(100).margin(0.001));
   CHECK(jaccard(a, b) == Approx(1.0 / 6).margin(1e-5));
+  CHECK(containment(a, b) == Approx(1.0 / 3).margin(1e-5));
+  CHECK(containment(b, a) == Approx(1.0 / 4).margin(1e-5));
   const cardinality::interval shared = overlap_bounds(a, b).both;
   CHECK((holds(shared, 100) && shared.upper - shared.lower < 1));
 
@@ -53,12 +55,37 @@ TEST_CASE("every overlap has bounds that hold its estimate") {
              holds(bounds.both, parts.both)));
       CHECK(holds(bounds.either, parts.only_a + parts.only_b + parts.both));
       CHECK(holds(jaccard_bounds(a, b), jaccard(parts)));
+      CHECK(holds(containment_bounds(a, b), containment(a, b)));
     }
+    CHECK(containment_bounds(empty, many) == cardinality::interval{1, 1});
+    CHECK((containment(empty, many) == 1 && containment(many, empty) == 0));
+    CHECK(containment(many, many) == 1);
+    CHECK_REFUSED(invalid_argument, "confidence 2", containment_bounds(few, many, 2));
     CHECK(overlap_bounds(empty, many).both == cardinality::interval{0, 0});
     CHECK(overlap_bounds(few, many).both.upper < 110);
     CHECK(overlap_bounds(few, many, 0.9999).both.lower == 0);
     CHECK_REFUSED(invalid_argument, "confidence 2", overlap_bounds(few, many, 2));
   }
+}
+
+TEST_CASE("a small sample inside a large one is wholly contained, or else unknown") {
+  const auto large = testing::filled(cardinality::kmv{256}, 0, 20'000);
+  int known = 0;
+  for (std::uint64_t first = 0; first < 2000; first += 100) {
+    const auto inside = testing::filled(cardinality::kmv{256}, first, first + 100);
+    const cardinality::interval bounds = containment_bounds(inside, large);
+    const bool sampled = !set_intersection(inside, large).hashes().empty();
+    CHECK(containment(inside, large) == (sampled ? 1 : 0));
+    CHECK((bounds.upper == 1 && (bounds.lower > 0) == sampled));
+    CHECK(containment_bounds(cardinality::any_estimator(inside),
+                             cardinality::any_estimator(large)) == bounds);
+    known += sampled ? 1 : 0;
+  }
+  CHECK((0 < known && known < 20));
+
+  const auto exact = testing::filled(cardinality::kmv{256}, 0, 80);
+  CHECK(containment_bounds(exact, testing::filled(cardinality::kmv{256}, 60, 200)) ==
+        cardinality::interval{0.25, 0.25});
 }
 
 TEST_CASE("an overlap of none is exactly zero") {

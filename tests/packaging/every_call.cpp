@@ -40,7 +40,8 @@ template <class Sketch>
 bool overlaps() {
   Sketch sketch;
   sketch.add("one");
-  return c::jaccard(sketch, sketch) == 1 && c::jaccard_bounds(sketch, sketch).upper == 1;
+  return c::jaccard(sketch, sketch) == 1 && c::jaccard_bounds(sketch, sketch).upper == 1 &&
+         c::containment(sketch, sketch) == 1 && c::containment_bounds(sketch, sketch).upper == 1;
 }
 
 template <class Key, class Sketch>

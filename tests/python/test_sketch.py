@@ -93,6 +93,10 @@ def test_overlaps(algorithm):
     )
     lower, upper = a.jaccard_bounds(b, 0.9999)
     assert lower <= min(a.jaccard(b), 2 / 9) <= max(a.jaccard(b), 2 / 9) <= upper < 0.3
+    for first, second, truth in ((a, b, 1 / 3), (b, a, 2 / 5)):
+        lower, upper = first.containment_bounds(second, 0.9999)
+        shares = (first.containment(second), truth)
+        assert truth / 1.5 < lower <= min(shares) <= max(shares) <= upper < 1.5 * truth
 
 
 @pytest.mark.parametrize(

@@ -37,8 +37,9 @@ struct by_union : cardinality::loglog<> {
   friend cardinality::overlap estimate_overlap(const by_union& a, const by_union& b) {
     return cardinality::inclusion_exclusion(a.estimate(), b.estimate(), (a | b).estimate());
   }
-  friend cardinality::overlap_intervals overlap_bounds(const by_union& a, const by_union& b) {
-    return cardinality::inclusion_exclusion_bounds(a, b, a | b);
+  friend cardinality::overlap_intervals overlap_bounds(const by_union& a, const by_union& b,
+                                                       double confidence = 0.95) {
+    return cardinality::inclusion_exclusion_bounds(a, b, a | b, confidence);
   }
 };
 
@@ -95,7 +96,43 @@ void check_overlap_bounds(const Sketch& empty, double most_excess_width) {
   }
 }
 
+/// A set of 40 items, of which none to all lie in one that is up to a thousand times as large.
+template <class Sketch>
+void check_containment_bounds(const Sketch& empty) {
+  constexpr std::size_t size = 40;
+  constexpr std::array<std::size_t, 5> shared{0, 2, 20, 38, 40};
+  for (const std::size_t ratio : {1U, 10U, 100U, 1000U}) {
+    std::vector<testing::outcomes> found;
+    found.reserve(shared.size());
+    for (const std::size_t both : shared) found.emplace_back(static_cast<double>(both) / size);
+    std::vector<std::uint64_t> items(size + size * ratio);
+    for (unsigned run = 0; run < overlap_runs; ++run) {
+      std::iota(items.begin(), items.end(), std::uint64_t{run} << 32);
+      Sketch b = empty;
+      b.add_range(std::span(items).subspan(size));
+      for (std::size_t i = 0; i < shared.size(); ++i) {
+        Sketch a = empty;
+        a.add_range(std::span(items).subspan(shared[i], size));
+        found[i].record(cardinality::containment(a, b), cardinality::containment_bounds(a, b));
+      }
+    }
+    for (const testing::outcomes& at : found) {
+      CAPTURE(empty.name(), ratio, at.count());
+      CHECK(at.coverage() >= 0.95 - 4 * std::sqrt(0.95 * 0.05 / overlap_runs));
+    }
+  }
+}
+
 }  // namespace
+
+TEST_CASE("the bounds of a containment hold it, at any ratio of sizes") {
+  check_containment_bounds(cardinality::hyperloglog{8});
+  check_containment_bounds(cardinality::ultraloglog{8});
+  check_containment_bounds(cardinality::sparse<cardinality::exaloglog<>>{7});
+  check_containment_bounds(cardinality::kmv{256});
+  check_containment_bounds(cardinality::datasketches::theta{8});
+  check_containment_bounds(by_union{8});
+}
 
 TEST_CASE("the bounds of an overlap by likelihood hold it, and are no wider than they must be") {
   check_overlap_bounds(cardinality::hyperloglog{8}, 1);

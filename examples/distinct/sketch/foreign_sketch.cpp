@@ -77,8 +77,9 @@ class system_sketch final : public sketch_of<system_sketch<Estimator>, Estimator
       const Estimator either = union_of_two(a, b);
       const cardinality::overlap parts =
           cardinality::inclusion_exclusion(a.estimate(), b.estimate(), either.estimate());
-      return {parts, jaccard(parts),
-              cardinality::inclusion_exclusion_bounds(a, b, either, confidence)};
+      const cardinality::overlap_intervals bounds =
+          cardinality::inclusion_exclusion_bounds(a, b, either, confidence);
+      return {parts, jaccard(parts), bounds, containment(parts), containment_bounds(bounds)};
     }
   }
 

@@ -44,6 +44,8 @@ struct comparison {
   cardinality::overlap parts;
   double jaccard;
   cardinality::overlap_intervals part_bounds;
+  double containment;  ///< Of the first in the second.
+  cardinality::interval containment_bounds;
 };
 
 class keyed_sketches;

@@ -61,7 +61,8 @@ sketch::summary summary_of(const Estimator& held, std::uint64_t size, double con
 /// For estimators that have an `estimate_overlap`.
 template <cardinality::estimator Estimator>
 comparison comparison_of(const Estimator& a, const Estimator& b, double confidence) {
-  return {estimate_overlap(a, b), cardinality::jaccard(a, b), overlap_bounds(a, b, confidence)};
+  return {estimate_overlap(a, b), cardinality::jaccard(a, b), overlap_bounds(a, b, confidence),
+          cardinality::containment(a, b), cardinality::containment_bounds(a, b, confidence)};
 }
 
 /// The calls that are the same for every estimator.

@@ -184,6 +184,16 @@ class Sketch(Guarded[_core.Sketch]):
         with self._beside(other):
             return Interval(*self._held.jaccard_bounds(other._held, confidence))
 
+    def containment(self, other: Sketch) -> float:
+        """The share of this set that lies in the other, from 0 to 1."""
+        with self._beside(other):
+            return self._held.containment(other._held)
+
+    def containment_bounds(self, other: Sketch, confidence: float = 0.95) -> Interval:
+        """Bounds for `containment`. They are wide where the other set is far larger."""
+        with self._beside(other):
+            return Interval(*self._held.containment_bounds(other._held, confidence))
+
     def __repr__(self) -> str:
         return (
             f"<Sketch of about {self.count()} items: {self.algorithm}, precision {self.precision}>"

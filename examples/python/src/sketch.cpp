@@ -62,6 +62,11 @@ void define_overlaps(nb::class_<sketch>& type) {
            [](const sketch& a, const sketch& b, double confidence) {
              return ends_of(jaccard_bounds(a, b, confidence));
            })
+      .def("containment", [](const sketch& a, const sketch& b) { return containment(a, b); })
+      .def("containment_bounds",
+           [](const sketch& a, const sketch& b, double confidence) {
+             return ends_of(containment_bounds(a, b, confidence));
+           })
       .def("union", [](const sketch& a, const sketch& b) { return set_union(a, b); });
 }
 

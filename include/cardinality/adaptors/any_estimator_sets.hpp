@@ -115,4 +115,15 @@ template <hasher Hasher>
       });
 }
 
+/// Values between which the share of `a` in `b` lies with at least this probability.
+template <hasher Hasher>
+[[nodiscard]] interval containment_bounds(const basic_any_estimator<Hasher>& a,
+                                          const basic_any_estimator<Hasher>& b,
+                                          double confidence = 0.95) {
+  const auto* const first = a.template get_if<kmv<Hasher>>();
+  const auto* const second = b.template get_if<kmv<Hasher>>();
+  if (first != nullptr && second != nullptr) return containment_bounds(*first, *second, confidence);
+  return containment_bounds(overlap_bounds(a, b, confidence));
+}
+
 }  // namespace cardinality

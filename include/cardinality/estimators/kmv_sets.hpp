@@ -178,4 +178,14 @@ template <class A, class B>
                               detail::theta_of(parts.threshold), confidence);
 }
 
+/// Values between which the true share of `a` in `b` lies with at least this probability. Only the
+/// hashes of `a` that `b` would have kept can tell, and if there are none, these are 0 and 1.
+template <class A, class B>
+  requires kmv_operands<A, B>
+[[nodiscard]] interval containment_bounds(const A& a, const B& b, double confidence = 0.95) {
+  const detail::sample_parts parts = detail::parts_of(a, b);
+  const double theta = a.bounds().upper == 0 ? 1 : detail::theta_of(parts.threshold);
+  return detail::safe_share_bounds(parts.both, parts.only_a + parts.both, theta, confidence);
+}
+
 }  // namespace cardinality

@@ -44,6 +44,17 @@ struct overlap_intervals {
           jaccard({parts.only_a.lower, parts.only_b.lower, most(parts.both)})};
 }
 
+/// The share of the first set that lies in the second, from 0 to 1. An empty set lies wholly in any
+/// other, and gives 1.
+[[nodiscard]] inline double containment(const overlap& parts) noexcept {
+  return jaccard({parts.only_a, 0, parts.both});
+}
+
+/// Values between which that share lies, if each part is within its bounds.
+[[nodiscard]] inline interval containment_bounds(const overlap_intervals& parts) noexcept {
+  return jaccard_bounds({parts.only_a, {}, parts.both, {}});
+}
+
 namespace detail {
 
 template <class A, class B>
@@ -147,6 +158,26 @@ template <class A, class B>
   requires detail::have_overlap_bounds<A, B> && (!detail::is_sample<A>)
 [[nodiscard]] interval jaccard_bounds(const A& a, const B& b, double confidence = 0.95) {
   return jaccard_bounds(overlap_bounds(a, b, confidence));
+}
+
+/// The share of `a` that lies in `b`, for any two sketches that `estimate_overlap` takes. Where
+/// nothing shows an overlap it gives 0, unless `a` is sure to be empty. Of a small set beside a far
+/// larger one the sketches may know nothing, and only `containment_bounds` shows that.
+template <class A, class B>
+  requires detail::have_overlap<A, B>
+[[nodiscard]] double containment(const A& a, const B& b) {
+  const overlap parts = estimate_overlap(a, b);
+  if constexpr (detail::has_bounds<A>) {
+    if (parts.both == 0) return a.bounds().upper == 0 ? 1 : 0;
+  }
+  return containment(parts);
+}
+
+/// Values between which it lies with at least this probability.
+template <class A, class B>
+  requires detail::have_overlap_bounds<A, B> && (!detail::is_sample<A>)
+[[nodiscard]] interval containment_bounds(const A& a, const B& b, double confidence = 0.95) {
+  return containment_bounds(overlap_bounds(a, b, confidence));
 }
 
 }  // namespace cardinality

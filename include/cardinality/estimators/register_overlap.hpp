@@ -1,7 +1,7 @@
 #pragma once
 
-// `estimate_overlap` and `overlap_bounds`, and so `jaccard`, for HyperLogLogs, UltraLogLogs and
-// ExaLogLogs, sparse or not, of any precisions and storage.
+// `estimate_overlap` and `overlap_bounds`, and so `jaccard` and `containment`, for HyperLogLogs,
+// UltraLogLogs and ExaLogLogs, sparse or not, of any precisions and storage.
 
 #include <algorithm>
 #include <concepts>

@@ -48,4 +48,11 @@ inline interval share_bounds(double hits, double sampled, double theta, double c
   return {std::clamp(centre - radius, 0.0, share), std::clamp(centre + radius, share, 1.0)};
 }
 
+/// The same, with half a hit of slack each way, so that they hold for a sample of only a few too.
+inline interval safe_share_bounds(double hits, double sampled, double theta, double confidence) {
+  if (theta == 1) return share_bounds(hits, sampled, theta, confidence);
+  return {share_bounds(std::max<double>(hits - 0.5, 0), sampled, theta, confidence).lower,
+          share_bounds(std::min<double>(hits + 0.5, sampled), sampled, theta, confidence).upper};
+}
+
 }  // namespace cardinality::detail
