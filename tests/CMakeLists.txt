@@ -63,6 +63,7 @@ set(core_sources
   estimators/bitmap_test.cpp
   estimators/history_test.cpp
   estimators/hyperloglog_test.cpp
+  estimators/insert_test.cpp
   estimators/kmv_test.cpp
   estimators/overlap_test.cpp
   estimators/plus_plus_test.cpp

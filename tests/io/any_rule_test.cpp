@@ -30,6 +30,9 @@ struct longer_rule : Split {
   [[nodiscard]] constexpr std::uint32_t value(std::uint64_t hash) const {
     return compose(Split::rank_of(Split::value(hash)), 0);
   }
+  [[nodiscard]] constexpr std::uint32_t raised(std::uint32_t held, std::uint64_t hash) const {
+    return combine()(held, value(hash));
+  }
 };
 
 struct word_registers {
@@ -52,7 +55,7 @@ TEMPLATE_TEST_CASE("the coded form takes a rule with more flags", "", seven_flag
     CAPTURE(count);
     word_registers registers{std::vector<std::uint32_t>(256)};
     for (const std::uint64_t hash : testing::random_words(count, 1)) {
-      offer(registers, rule.index_of(hash), rule.value(hash), typename TestType::combine());
+      registers.set(rule.index_of(hash), rule.raised(registers.get(rule.index_of(hash)), hash));
     }
     // With all its history, a register has 4.7 bits of entropy for each rank of a level.
     std::vector<std::byte> bytes(256 * 5 * TestType::ranks_per_exponent / 8 + 20);

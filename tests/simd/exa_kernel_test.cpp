@@ -5,8 +5,11 @@
 #include <cstdint>
 #include <memory>
 #include <random>
+#include <span>
+#include <vector>
 
 #include <cardinality/registers/exa_kernels.hpp>
+#include <cardinality/registers/offer_hashes.hpp>
 #include <cardinality/storage/wide_storage.hpp>
 
 #include "simd/each_set.hpp"
@@ -59,6 +62,51 @@ TEST_CASE("ExaLogLog's vectors merge, count and weigh as its rule does") {
     const evidence found = exa_evidence_of(rule, a);
     const evidence one_by_one = evidence_of(rule, a);
     REQUIRE((found.seen == one_by_one.seen && found.unseen == one_by_one.unseen));
+  }
+}
+
+TEST_CASE("ExaLogLog's vectors insert as its rule does") {
+  using namespace cardinality::detail;
+  testing::with_each_set();
+  std::mt19937_64 random(4);
+  // Any rank may come, and at the low precisions a vector often has neighbours or a repeat.
+  for (const int precision : {4, 5, 6, 7, 8, 11, 16}) {
+    for (const unsigned most_zeros : {0U, 20U, 26U, 63U}) {
+      CAPTURE(precision, most_zeros);
+      const exa_rule rule{precision};
+      exa_registers registers = random_exa_registers(rule, 0, static_cast<int>(4 * most_zeros), 5);
+      exa_registers expected = registers;
+      for (std::size_t length = 0; length < 50; ++length) {
+        std::vector<std::uint64_t> hashes(length);
+        for (std::uint64_t& hash : hashes) {
+          hash = random();
+          hash >>= random() % (most_zeros + 1);
+          offer(expected, rule.index_of(hash), rule.value(hash), exa_rule::combine());
+        }
+        offer_exa_hashes(rule, registers.packed_bytes().data(), hashes);
+        REQUIRE(same_registers(registers, expected));
+      }
+    }
+  }
+}
+
+TEST_CASE("ExaLogLog's vectors lose no hash if any two lanes want one register") {
+  using namespace cardinality::detail;
+  testing::with_each_set();
+  const exa_rule rule{4};
+  for (std::size_t first = 0; first < 8; ++first) {
+    for (std::size_t second = 0; second < first; ++second) {
+      std::vector<std::uint64_t> hashes;
+      exa_registers expected(16);
+      for (std::size_t i = 0; i < 8; ++i) {
+        hashes.push_back(rule.witness(i == second ? first : i, static_cast<int>(i) + 1));
+        offer(expected, rule.index_of(hashes[i]), rule.value(hashes[i]), exa_rule::combine());
+      }
+      exa_registers registers(16);
+      offer_exa_hashes(rule, registers.packed_bytes().data(), hashes);
+      CAPTURE(first, second);
+      REQUIRE(same_registers(registers, expected));
+    }
   }
 }
 

@@ -138,6 +138,22 @@ TEST_CASE("lookup gives the table's entry below 16 and zero from there") {
   }
 }
 
+TEST_CASE("leading_zeros counts them, whatever follows") {
+  STATIC_REQUIRE(simd::leading_zeros(1) == 63);
+  for (unsigned zeros = 0; zeros < 64; ++zeros) {
+    CHECK(simd::leading_zeros(~std::uint64_t{0} >> zeros) == zeros);
+    CHECK(simd::leading_zeros(std::uint64_t{1} << 63 >> zeros) == zeros);
+  }
+}
+
+TEST_CASE("push_front moves three numbers back") {
+  std::array<std::byte, 16> four{};
+  for (const std::uint32_t number : {1U, 0x80000002U, 3U, 0x04040404U, 0xf5U})
+    simd::native::push_front(four.data(), number);
+  CHECK(detail::load_little(four.data(), 8) == 0x04040404'000000f5);
+  CHECK(detail::load_little(four.data() + 8, 8) == 0x80000002'00000003);
+}
+
 TEST_CASE("zero_or_alike marks the free slots and the one with the same index") {
   std::array<std::byte, 16> slots{};
   std::byte* const four = slots.data();

@@ -8,6 +8,8 @@
 
 #include <cardinality/detail/fault.hpp>
 
+#include <cardinality/detail/attributes.hpp>
+
 namespace cardinality::detail {
 
 /// The one friend of every estimator, through which the rest of the library reaches its state.
@@ -69,17 +71,17 @@ struct access {
   }
 
   template <class Sketch, class Item>
-  static constexpr void take_item(Sketch& sketch, const Item& value) {
+  CARDINALITY_DETAIL_ADD_PATH static constexpr void take_item(Sketch& sketch, const Item& value) {
     sketch.take_item(value);
   }
 
   template <class Sketch, class Range>
-  static constexpr void take_range(Sketch& sketch, Range& items) {
+  CARDINALITY_DETAIL_ADD_PATH static constexpr void take_range(Sketch& sketch, Range& items) {
     sketch.take_range(items);
   }
 
   template <class Sketch>
-  static constexpr void take_hash(Sketch& sketch, std::uint64_t hash) {
+  CARDINALITY_DETAIL_ADD_PATH static constexpr void take_hash(Sketch& sketch, std::uint64_t hash) {
     sketch.take_hash(hash);
   }
 

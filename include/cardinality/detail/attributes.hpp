@@ -21,9 +21,20 @@
 #define CARDINALITY_DETAIL_RARE [[gnu::cold, gnu::noinline]]
 /// Is always compiled into its callers.
 #define CARDINALITY_DETAIL_INLINE [[gnu::always_inline]]
+/// Only reads memory, so that a loop which may call it need not load all else again.
+#define CARDINALITY_DETAIL_PURE [[gnu::pure, gnu::noinline]]
 #else
+#define CARDINALITY_DETAIL_PURE
 #define CARDINALITY_DETAIL_INLINE
 #define CARDINALITY_DETAIL_APART
 #define CARDINALITY_DETAIL_RARE
 #define CARDINALITY_DETAIL_FLATTEN
+#endif
+
+/// Is on the way from `add` to a state, which Clang thinks too long to inline. GCC does not, and
+/// would refuse the request in a user's function that has a `target` of its own.
+#ifdef __clang__
+#define CARDINALITY_DETAIL_ADD_PATH [[gnu::always_inline]]
+#else
+#define CARDINALITY_DETAIL_ADD_PATH
 #endif

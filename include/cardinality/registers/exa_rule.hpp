@@ -1,12 +1,14 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
 
 #include <cardinality/detail/targets.hpp>
+#include <cardinality/simd/leading_zeros.hpp>
 #include <cardinality/storage/traits.hpp>
 
 namespace cardinality::detail {
@@ -43,6 +45,30 @@ struct keep_wide_history {
 
 CARDINALITY_DETAIL_END_KERNELS
 
+/// What one more rank does to a register, given how far it lies above the highest so far.
+template <int FlagBits>
+struct rank_step {
+  static constexpr std::uint32_t unit = 1U << FlagBits;
+
+  std::uint32_t flag_scale;  ///< The flags are multiplied by this, and divided by `unit`.
+  std::uint32_t gain;        ///< The flag of the lower of the two ranks, and the rise in rank.
+
+  static constexpr rank_step at(int above) noexcept {
+    const std::uint32_t flag = unit >> std::min<int>(above < 0 ? -above : above, 31);
+    if (above <= 0) return {unit, flag % unit};
+    return {flag, flag + static_cast<std::uint32_t>(above) * unit};
+  }
+};
+
+/// The step for each distance, at 256 + the distance. A table takes half the instructions.
+template <int FlagBits>
+inline constexpr auto rank_steps = [] {
+  std::array<rank_step<FlagBits>, 512> steps{};
+  int above = -256;
+  for (auto& step : steps) step = rank_step<FlagBits>::at(above++);
+  return steps;
+}();
+
 /// The registers of ExaLogLog with t = 2 and d = 20: the highest rank, above a flag for each of the
 /// 20 ranks below it. The low two bits of a hash refine its rank, the next `precision` choose the
 /// register, and the leading zeros of the rest count four ranks each. `rank_rule` documents the
@@ -70,8 +96,15 @@ struct exa_rule {
   }
 
   [[nodiscard]] constexpr std::uint32_t value(std::uint64_t hash) const noexcept {
-    const auto zeros = static_cast<std::uint32_t>(std::countl_zero(hash | low_bits()));
-    return (4 * zeros + static_cast<std::uint32_t>(hash & 3) + 1) << flag_bits;
+    return static_cast<std::uint32_t>(rank(hash)) << flag_bits;
+  }
+
+  [[nodiscard]] constexpr std::uint32_t raised(std::uint32_t held,
+                                               std::uint64_t hash) const noexcept {
+    const auto& [flag_scale, gain] = rank_steps<flag_bits>[256 + rank(hash) - (held >> flag_bits)];
+    const std::uint32_t flags = held & flag_mask;
+    const auto moved = static_cast<std::uint32_t>(std::uint64_t{flags} * flag_scale >> flag_bits);
+    return held + ((moved | gain) - flags);
   }
 
   [[nodiscard]] static constexpr std::uint32_t compose(int rank, std::uint32_t flags) noexcept {
@@ -118,6 +151,10 @@ struct exa_rule {
   }
 
  private:
+  [[nodiscard]] constexpr std::size_t rank(std::uint64_t hash) const noexcept {
+    return static_cast<std::size_t>(4 * simd::leading_zeros(hash | low_bits()) + (hash & 3) + 1);
+  }
+
   [[nodiscard]] constexpr std::uint64_t low_bits() const noexcept {
     return (std::uint64_t{4} << precision) - 1;
   }

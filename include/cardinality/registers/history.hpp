@@ -76,14 +76,16 @@ constexpr void replay(Rule rule, const Storage& registers, Target& target) {
 template <register_array Storage, class Visit>
 void for_each_occupied_value(const Storage& storage, Visit visit) {
   if constexpr (register_storage<Storage>) {
-    const histogram counts = histogram_of(storage);
-    for (std::uint32_t value = 1; value < counts.size(); ++value) {
-      if (counts[value] != 0) visit(value, std::uint64_t{counts[value]});
+    if (storage.size() > 32) {  // Fewer are sooner visited than the bins of a histogram.
+      const histogram counts = histogram_of(storage);
+      for (std::uint32_t value = 1; value < counts.size(); ++value) {
+        if (counts[value] != 0) visit(value, std::uint64_t{counts[value]});
+      }
+      return;
     }
-  } else {
-    for_each_occupied(storage,
-                      [&](std::size_t, std::uint32_t value) { visit(value, std::uint64_t{1}); });
   }
+  for_each_occupied(storage,
+                    [&](std::size_t, std::uint32_t value) { visit(value, std::uint64_t{1}); });
 }
 
 }  // namespace cardinality::detail

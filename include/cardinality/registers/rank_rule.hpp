@@ -1,10 +1,11 @@
 #pragma once
 
-#include <bit>
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
 #include <cardinality/simd/combine.hpp>
+#include <cardinality/simd/leading_zeros.hpp>
 #include <cardinality/storage/algorithms.hpp>
 
 namespace cardinality::detail {
@@ -24,7 +25,8 @@ struct rank_split {
 
   [[nodiscard]] constexpr int rank(std::uint64_t hash) const noexcept {
     // The added bit ends the run of zeros at the top rank, without a branch.
-    return std::countl_zero((hash << precision) | (std::uint64_t{1} << (precision - 1))) + 1;
+    const std::uint64_t rest = hash << precision | std::uint64_t{1} << (precision - 1);
+    return static_cast<int>(simd::leading_zeros(rest)) + 1;
   }
 
   /// A hash with this index and rank.
@@ -79,6 +81,12 @@ struct rank_rule : rank_split {
   /// What this hash offers to its register.
   [[nodiscard]] constexpr std::uint8_t value(std::uint64_t hash) const noexcept {
     return compose(rank(hash), 0);
+  }
+
+  /// `combine` of a register and that value, by the shortest way.
+  [[nodiscard]] constexpr std::uint8_t raised(std::uint8_t held,
+                                              std::uint64_t hash) const noexcept {
+    return std::max<std::uint8_t>(held, value(hash));
   }
 
   /// Whether hashes can leave this in a register.

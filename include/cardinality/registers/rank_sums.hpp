@@ -18,7 +18,7 @@ template <std::derived_from<rank_ends> Summary, register_storage Storage>
 Summary summary_of(const Storage& ranks, int top_rank) {
   Summary summary;
   for_each_piece(ranks, [&](std::span<const std::byte> piece, std::size_t) {
-    simd::run<kernels_for<Storage>>([&]<class Set>(Set) {
+    simd::run_on<kernels_for<Storage>>(piece.size(), [&]<class Set>(Set) {
       simd::summarize<Set>(piece, static_cast<std::uint8_t>(top_rank), summary);
     });
   });

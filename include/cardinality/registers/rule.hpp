@@ -17,6 +17,7 @@ concept register_rule = requires(const R rule, std::uint64_t hash, int rank) {
   typename R::combine;
   { rule.index_of(hash) } -> std::same_as<std::size_t>;
   { rule.rank_of(rule.value(hash)) } -> std::same_as<int>;
+  { rule.raised(rule.value(hash), hash) } -> std::same_as<decltype(rule.value(hash))>;
   { rule.compose(rank, 0U) } -> std::same_as<decltype(rule.value(hash))>;
   { rule.witness(rule.index_of(hash), rank) } -> std::same_as<std::uint64_t>;
   { rule.exponent(rank) } -> std::same_as<int>;

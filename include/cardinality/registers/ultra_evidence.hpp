@@ -81,10 +81,11 @@ CARDINALITY_DETAIL_END_KERNELS
 template <register_storage Storage>
 evidence ultra_evidence_of(ultra_rule rule, const Storage& registers) {
   if constexpr (contiguous_storage<Storage>) {
-    const auto found = simd::run<simd::native>([&]<class Set>(Set) -> std::optional<evidence> {
-      if constexpr (Set::shuffles_bytes) return vector_evidence<Set>(rule, registers.bytes());
-      return std::nullopt;
-    });
+    const auto found = simd::run_on<simd::native>(
+        registers.size(), [&]<class Set>(Set) -> std::optional<evidence> {
+          if constexpr (Set::shuffles_bytes) return vector_evidence<Set>(rule, registers.bytes());
+          return std::nullopt;
+        });
     if (found) return *found;
   }
   return evidence_of(rule, registers);

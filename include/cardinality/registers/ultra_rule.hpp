@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -76,6 +77,20 @@ struct to_settled_rank {
 
 CARDINALITY_DETAIL_END_KERNELS
 
+/// How much a register rises when it meets a value with no flags, at 256 + value - register. That
+/// difference tells both how far apart their ranks are, and the register's flags.
+inline constexpr auto ultra_rises = [] {
+  std::array<std::uint8_t, 512> rises{};
+  for (unsigned above = 0; above < 256; ++above)
+    rises[256 + above] = static_cast<std::uint8_t>(above);
+  // Only within three ranks of each other does either give the other a flag.
+  for (std::uint8_t held = 24; held < 28; ++held) {
+    for (std::uint8_t value = 12; value <= 36; value += 4)
+      rises[256U + value - held] = static_cast<std::uint8_t>(keep_history()(held, value) - held);
+  }
+  return rises;
+}();
+
 /// The registers of UltraLogLog: 4 * (highest rank + precision - 2), plus a flag for each of the
 /// two ranks below it. `rank_rule` documents the calls.
 struct ultra_rule : rank_split {
@@ -105,6 +120,11 @@ struct ultra_rule : rank_split {
     return compose(rank(hash), 0);
   }
 
+  [[nodiscard]] constexpr std::uint8_t raised(std::uint8_t held,
+                                              std::uint64_t hash) const noexcept {
+    return static_cast<std::uint8_t>(held + ultra_rises[std::size_t{256} + value(hash) - held]);
+  }
+
   /// No flag may stand for a rank below 1.
   [[nodiscard]] constexpr bool is_possible(std::uint32_t value) const noexcept {
     return value == 0 || value == compose(1, 0) || value == compose(2, 0) ||
@@ -117,7 +137,7 @@ struct ultra_rule : rank_split {
     const auto last_unused = static_cast<std::uint8_t>(compose(1, 0) - 1);
     const simd::byte_table impossible =
         table_of([=, this](unsigned above) { return is_possible(last_unused + above) ? 0 : 1; });
-    return simd::run<Isa>([=]<class Set>(Set) {
+    return simd::run_on<Isa>(values.size(), [=]<class Set>(Set) {
       return simd::sum_of<Set>(values, [=]<class Bytes>(Bytes value) {
                return smaller(value,
                               lookup(impossible, value - smaller(value, Bytes{last_unused})));

@@ -28,6 +28,14 @@ struct wides {
   }
   void store(void* to) const noexcept { _mm256_storeu_si256(static_cast<__m256i*>(to), bits); }
 
+  template <int High>
+  static wides load_halves(const std::uint64_t* from) noexcept {
+    const __m256 halves =
+        _mm256_shuffle_ps(_mm256_castsi256_ps(load(from).bits),
+                          _mm256_castsi256_ps(load(from + 4).bits), High ? 0xdd : 0x88);
+    return _mm256_castps_si256(halves);
+  }
+
   static wides load_28(const std::byte* from) noexcept {
     // Bytes 0 to 15 and 12 to 27, since a shuffle stays within its half.
     const __m256i halves = _mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(from + 12),
@@ -61,6 +69,29 @@ inline wides operator>>(wides a, wides by) noexcept { return _mm256_srlv_epi32(a
 inline wides operator>>(wides a, int by) noexcept { return _mm256_srli_epi32(a.bits, by); }
 inline wides larger(wides a, wides b) noexcept { return _mm256_max_epu32(a.bits, b.bits); }
 inline wides smaller(wides a, wides b) noexcept { return _mm256_min_epu32(a.bits, b.bits); }
+
+inline wides operator<<(wides a, int by) noexcept { return _mm256_slli_epi32(a.bits, by); }
+
+inline wides gather(const std::byte* from, wides offsets) noexcept {
+  return _mm256_i32gather_epi32(reinterpret_cast<const int*>(from), offsets.bits, 1);
+}
+
+inline wides highest_bit(wides a) noexcept {
+  return (wides(_mm256_castps_si256(_mm256_cvtepi32_ps(a.bits))) >> 23) - wides{127U};
+}
+
+inline bool has_zero(wides a) noexcept {
+  return _mm256_movemask_epi8(_mm256_cmpeq_epi32(a.bits, _mm256_setzero_si256())) != 0;
+}
+
+inline bool has_repeat(wides a) noexcept {
+  const wides other_half = _mm256_permute2x128_si256(a.bits, a.bits, 1);
+  const wides next = _mm256_shuffle_epi32(a.bits, 0x39);
+  const wides opposite = _mm256_shuffle_epi32(a.bits, 0x4e);
+  const wides within = smaller(a ^ next, a ^ opposite);
+  const wides across = smaller(other_half ^ a, smaller(other_half ^ next, other_half ^ opposite));
+  return has_zero(smaller(within, across));
+}
 
 inline wides ones_in_low_nibbles(wides a) noexcept {
   const __m256i of_nibble = _mm256_set_epi64x(0x0403030203020201, 0x0302020102010100,

@@ -135,6 +135,9 @@ struct avx512 {
   static unsigned zero_or_alike(const std::byte* four, std::uint32_t key) noexcept {
     return sse2::zero_or_alike<Ignored>(four, key);
   }
+  static void push_front(std::byte* four, std::uint32_t number) noexcept {
+    sse2::push_front(four, number);
+  }
 
   using words = avx512_vectors::words;
   using bytes = avx512_vectors::bytes;

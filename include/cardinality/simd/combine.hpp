@@ -38,7 +38,7 @@ namespace simd {
 template <instruction_set Isa = native, class Operation>
 void combine(std::span<std::byte> target, std::span<const std::byte> source,
              Operation operation) noexcept {
-  return run<Isa>([=]<class Set>(Set) {
+  return run_on<Isa>(source.size(), [=]<class Set>(Set) {
     constexpr std::size_t lanes = Set::bytes::lanes;
     const auto combine_part = [&](std::size_t first, std::size_t size) {
       std::byte* const to = target.data() + first;

@@ -9,6 +9,7 @@
 #include <array>
 #include <atomic>
 #include <concepts>
+#include <cstddef>
 #include <string_view>
 
 #include <cardinality/detail/attributes.hpp>
@@ -45,6 +46,11 @@ class CARDINALITY_DETAIL_SHARED chosen_level {
   static inline std::atomic<int> current{unknown};
 };
 
+template <class Kernel>
+CARDINALITY_DETAIL_FLATTEN auto run_with_sse2(Kernel kernel) {
+  return kernel(sse2{});
+}
+
 CARDINALITY_DETAIL_BEGIN_TARGET(CARDINALITY_DETAIL_AVX2_FEATURES)
 
 /// SSE2 code is slow until the upper halves of the registers are cleared, and GCC sees to that only
@@ -70,19 +76,22 @@ CARDINALITY_DETAIL_FLATTEN auto run_with_avx512(Kernel kernel) {
 
 CARDINALITY_DETAIL_END_TARGET
 
-/// Stands for the chosen set, or for `Widest` if that is narrower. What is too short to be worth a
-/// choice, such as `zero_or_alike`, it does with SSE2.
+/// Stands for the chosen set, or for `Widest` if that is narrower, or for one whose vectors so many
+/// `bytes` fill. What is too short to be worth a choice, such as `zero_or_alike`, it does with
+/// SSE2.
 template <class Widest>
 struct dispatch_up_to : sse2 {
   static constexpr std::string_view name = "dispatch";
 
   template <class Kernel>
-  static auto choose_and_run(Kernel kernel) {
+  static auto choose_and_run(std::size_t bytes, Kernel kernel) {
     const x86_level level = chosen_level::get();
     if constexpr (std::same_as<Widest, avx512>) {
-      if (level == x86_level::avx512) return run_with_avx512(kernel);
+      if (level == x86_level::avx512 && bytes >= avx512::bytes::lanes)
+        return run_with_avx512(kernel);
     }
-    return level == x86_level::sse2 ? kernel(sse2{}) : run_with_avx2(kernel);
+    return level == x86_level::sse2 || bytes < avx2::bytes::lanes ? run_with_sse2(kernel)
+                                                                  : run_with_avx2(kernel);
   }
 };
 

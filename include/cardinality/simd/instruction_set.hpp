@@ -25,15 +25,33 @@ concept instruction_set = requires {
   { Isa::words::lanes } -> std::convertible_to<std::size_t>;
 };
 
+/// Stands for `Widest`. Only `run_on` tells them apart, and takes `Narrower` for a short array.
+template <instruction_set Widest, instruction_set Narrower>
+struct up_to : Widest {
+  using widest = Widest;
+  using narrower = Narrower;
+};
+
+template <instruction_set Set>
+struct with_narrower : std::type_identity<Set> {};
+#ifdef CARDINALITY_DETAIL_HAS_AVX2
+template <>
+struct with_narrower<avx2> : std::type_identity<up_to<avx2, sse2>> {};
+#endif
+#if defined(CARDINALITY_DETAIL_HAS_AVX512) && defined(CARDINALITY_DETAIL_HAS_AVX2)
+template <>
+struct with_narrower<avx512> : std::type_identity<up_to<avx512, up_to<avx2, sse2>>> {};
+#endif
+
 #if defined(CARDINALITY_DETAIL_DISPATCH)
 using native = dispatch_up_to<avx512>;
 #elif defined(CARDINALITY_DETAIL_PINNED)
 // If this does not compile, the compiler's flags do not enable the set that it names.
-using native = CARDINALITY_SIMD;
+using native = with_narrower<CARDINALITY_SIMD>::type;
 #elif defined(CARDINALITY_DETAIL_HAS_AVX512)
-using native = avx512;
+using native = with_narrower<avx512>::type;
 #elif defined(CARDINALITY_DETAIL_HAS_AVX2)
-using native = avx2;
+using native = with_narrower<avx2>::type;
 #elif defined(CARDINALITY_DETAIL_HAS_SSE2)
 using native = sse2;
 #elif defined(CARDINALITY_DETAIL_HAS_NEON)
@@ -47,7 +65,7 @@ using native = scalar;
 #if defined(CARDINALITY_DETAIL_DISPATCH)
 using narrow = dispatch_up_to<avx2>;
 #elif defined(CARDINALITY_DETAIL_HAS_AVX512) && defined(CARDINALITY_DETAIL_HAS_AVX2)
-using narrow = std::conditional_t<std::same_as<native, avx512>, avx2, native>;
+using narrow = std::conditional_t<std::derived_from<native, avx512>, up_to<avx2, sse2>, native>;
 #else
 using narrow = native;
 #endif
@@ -63,7 +81,23 @@ CARDINALITY_DETAIL_BEGIN_KERNELS
 template <instruction_set Isa, class Kernel>
 auto run(Kernel kernel) {
   if constexpr (dispatched<Isa>) {
-    return Isa::choose_and_run(kernel);
+    return Isa::choose_and_run(~std::size_t{0}, kernel);
+  } else if constexpr (requires { typename Isa::widest; }) {
+    return kernel(typename Isa::widest{});
+  } else {
+    return kernel(Isa{});
+  }
+}
+
+/// The same for a kernel over so many bytes. If they fill no vector they would go one at a time,
+/// and take longer than more of them, so then `Isa` stands for a narrower set.
+template <instruction_set Isa, class Kernel>
+auto run_on([[maybe_unused]] std::size_t bytes, Kernel kernel) {
+  if constexpr (dispatched<Isa>) {
+    return Isa::choose_and_run(bytes, kernel);
+  } else if constexpr (requires { typename Isa::narrower; }) {
+    return bytes < Isa::bytes::lanes ? run_on<typename Isa::narrower>(bytes, kernel)
+                                     : run<Isa>(kernel);
   } else {
     return kernel(Isa{});
   }

@@ -27,6 +27,11 @@ struct neon {
     return vaddvq_u32(vandq_u32(vorrq_u32(alike, vceqzq_u32(numbers)), weights));
   }
 
+  static void push_front(std::byte* four, std::uint32_t number) noexcept {
+    auto* const bytes = reinterpret_cast<std::uint8_t*>(four);
+    vst1q_u8(bytes, vextq_u8(vreinterpretq_u8_u32(vdupq_n_u32(number)), vld1q_u8(bytes), 12));
+  }
+
   struct words {
     static constexpr std::size_t lanes = 2;
     uint64x2_t bits;

@@ -64,7 +64,7 @@ std::uint64_t sum_of(std::span<const std::byte> bytes, Weight weight) noexcept {
 /// How many bits are set.
 template <instruction_set Isa = native>
 std::uint64_t count_ones(std::span<const std::byte> bytes) noexcept {
-  return run<Isa>([=]<class Set>(Set) {
+  return run_on<Isa>(bytes.size(), [=]<class Set>(Set) {
     const std::size_t whole = bytes.size() / 8;
     running_sum<Set> sum;
     for_each_vector<Set, Set::words::lanes>(whole, [&]<class Step>(Step, std::size_t i) {
@@ -85,16 +85,19 @@ std::array<std::uint64_t, 2> sum_of_nibbles(std::span<const std::byte> bytes,
   const vector zero{std::uint8_t{0}};
   typename Isa::words whole{std::uint64_t{0}};
   typename Isa::words low{std::uint64_t{0}};
-  for (; bytes.size() >= part; bytes = bytes.subspan(part)) {
+  const auto add_part = [&](std::size_t size) {
     vector negated = zero;
-    for_each_vector<Isa, vector::lanes>(part, [&]<class Set>(Set, std::size_t i) {
+    for_each_vector<Isa, vector::lanes>(size, [&]<class Set>(Set, std::size_t i) {
       if constexpr (std::same_as<Set, Isa>) negated = negated - weight(vector::load(&bytes[i]));
     });
     const vector sums = zero - negated;
     const vector high_bits{std::uint8_t{0xf0}};
     whole = whole + widening_sum(sums);
     low = low + widening_sum((sums | high_bits) - high_bits);
-  }
+    bytes = bytes.subspan(size);
+  };
+  while (bytes.size() >= part) add_part(part);
+  add_part(bytes.size() - bytes.size() % vector::lanes);
   std::array<std::uint64_t, 2> totals{sum_lanes(low), (sum_lanes(whole) - sum_lanes(low)) / 16};
   for (const std::byte& each : bytes) {
     const std::uint8_t both = weight(scalar::bytes::load(&each)).bits;
@@ -107,7 +110,7 @@ std::array<std::uint64_t, 2> sum_of_nibbles(std::span<const std::byte> bytes,
 /// How many bytes equal `value`.
 template <instruction_set Isa = native>
 std::size_t count(std::span<const std::byte> bytes, std::uint8_t value) noexcept {
-  return run<Isa>([=]<class Set>(Set) {
+  return run_on<Isa>(bytes.size(), [=]<class Set>(Set) {
     using vector = typename Set::bytes;
     // Matches are tallied in bytes, which must be emptied before they can wrap.
     constexpr std::size_t longest_part = 252 * vector::lanes;
@@ -141,7 +144,7 @@ struct byte_extremes {
 /// another.
 template <instruction_set Isa = native, class Change = std::identity>
 byte_extremes extremes(std::span<const std::byte> bytes, Change change = {}) noexcept {
-  return run<Isa>([=]<class Set>(Set) {
+  return run_on<Isa>(bytes.size(), [=]<class Set>(Set) {
     using vector = typename Set::bytes;
     byte_extremes found;
     vector lowest{found.lowest};

@@ -34,6 +34,13 @@ struct scalar {
     return bits;
   }
 
+  /// Puts `number` in front of four such numbers, of which the last is lost.
+  static void push_front(std::byte* four, std::uint32_t number) noexcept {
+    const std::uint64_t front = load_little(four, 8);
+    store_little(four + 8, load_little(four + 8, 8) << 32 | front >> 32, 8);
+    store_little(four, front << 32 | number, 8);
+  }
+
   /// Lanes of 64 bits. Arithmetic wraps.
   struct words {
     static constexpr std::size_t lanes = 1;

@@ -18,7 +18,7 @@ CARDINALITY_DETAIL_BEGIN_KERNELS
 /// Spreads the registers of `packed` over the bytes of `registers`.
 template <instruction_set Isa = native>
 void unpack_six_bits(std::span<const std::byte> packed, std::span<std::byte> registers) noexcept {
-  return run<Isa>([=]<class Set>(Set) {
+  return run_on<Isa>(registers.size(), [=]<class Set>(Set) {
     for_each_long_step<Set, Set::words::lanes>(
         registers.size() / 8, [=]<class Step>(Step, std::size_t i) {
           using words = typename Step::words;
@@ -34,7 +34,7 @@ void unpack_six_bits(std::span<const std::byte> packed, std::span<std::byte> reg
 /// Packs `registers`, which are all below 64.
 template <instruction_set Isa = native>
 void pack_six_bits(std::span<const std::byte> registers, std::span<std::byte> packed) noexcept {
-  return run<Isa>([=]<class Set>(Set) {
+  return run_on<Isa>(registers.size(), [=]<class Set>(Set) {
     for_each_long_step<Set, Set::words::lanes>(
         registers.size() / 8, [=]<class Step>(Step, std::size_t i) {
           using words = typename Step::words;
@@ -50,7 +50,7 @@ void pack_six_bits(std::span<const std::byte> registers, std::span<std::byte> pa
 /// Keeps in `target` the larger of each pair of registers, without unpacking them.
 template <instruction_set Isa = native>
 void merge_six_bits(std::span<std::byte> target, std::span<const std::byte> source) noexcept {
-  return run<Isa>([=]<class Set>(Set) {
+  return run_on<Isa>(source.size() / 3 * 4, [=]<class Set>(Set) {
     const auto merged = [=]<class Step>(Step, std::size_t i) {
       using words = typename Step::words;
       const words top_bits{0x820820820820};

@@ -28,6 +28,11 @@ struct sse2 {
     return static_cast<unsigned>(_mm_movemask_ps(_mm_castsi128_ps(_mm_or_si128(alike, zero))));
   }
 
+  static void push_front(std::byte* four, std::uint32_t number) noexcept {
+    const __m128i rest = _mm_slli_si128(words::load(four).bits, 4);
+    words(_mm_or_si128(rest, _mm_cvtsi32_si128(static_cast<int>(number)))).store(four);
+  }
+
   struct words {
     static constexpr std::size_t lanes = 2;
     __m128i bits;

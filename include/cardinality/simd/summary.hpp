@@ -77,6 +77,7 @@ void add_powers(std::span<const std::byte> ranks, byte_extremes range, exact_sum
         sums = sums + sum_of_powers(vector{range.highest} - vector::load(ranks.data()));
       }
       powers.add(static_cast<std::int64_t>(sum_lanes(sums)), range.highest);
+      if (ranks.empty()) return;
     }
   }
   // What is left is a few ranks, or all of them if they lie too far apart.

@@ -18,15 +18,15 @@ CARDINALITY_DETAIL_BEGIN_KERNELS
 
 /// Two registers fill seven bytes, so each lies within four of them.
 inline std::uint32_t load_28_bits(const std::byte* packed, std::size_t index) noexcept {
-  return static_cast<std::uint32_t>(load_little(packed + 7 * index / 2, 4) >> (index % 2 * 4) &
-                                    0xfffffff);
+  const std::size_t bit = 28 * index;
+  return static_cast<std::uint32_t>(load_little(packed + bit / 8, 4)) >> bit % 8 & 0xfffffff;
 }
 
 inline void store_28_bits(std::byte* packed, std::size_t index, std::uint32_t value) noexcept {
-  std::byte* const first = packed + 7 * index / 2;
-  const std::uint64_t change = std::uint64_t{load_28_bits(packed, index) ^ value}
-                               << (index % 2 * 4);
-  store_little(first, load_little(first, 4) ^ change, 4);
+  const std::size_t bit = 28 * index;
+  const std::uint32_t rise = (value - load_28_bits(packed, index)) << bit % 8;
+  store_little(packed + bit / 8,
+               static_cast<std::uint32_t>(load_little(packed + bit / 8, 4)) + rise, 4);
 }
 
 /// Stores register 2 * `pair` and the one after it.

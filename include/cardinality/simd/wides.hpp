@@ -8,14 +8,20 @@
 #include <span>
 
 #include <cardinality/detail/targets.hpp>
+#include <cardinality/hash/little_endian.hpp>
 #include <cardinality/simd/instruction_set.hpp>
+#include <cardinality/simd/walks.hpp>
 
 namespace cardinality::detail::simd {
 
 /// A set that can shift each lane by its own count has `wides`: unsigned lanes of 32 bits, with
 /// `+`, `-`, `&`, `|`, `^`, `larger`, `smaller`, `load` and `store`, and
 ///   load_28, store_28        which touch exactly 3.5 bytes for each lane
-///   <<, >>                   by lanes, which give 0 from a count of 32 up; and >> by an int
+///   <<, >>                   by lanes, which give 0 from a count of 32 up; and by an int
+///   load_halves<High>(words) the low or the high half of as many words, in one order for both
+///   gather(bytes, offsets)   the four bytes at each offset, which is below 2^31
+///   highest_bit(a)           the position of that bit, for lanes from 1 to below 2^24
+///   has_zero, has_repeat     whether some lane is 0, and whether two are equal
 ///   ones_in_low_nibbles(a)   in each byte, how many of its low four bits are set
 /// The other sets work a register at a time. AVX-512 builds use those of AVX2, through `narrow`.
 template <class Set>
@@ -37,6 +43,16 @@ std::array<std::uint32_t, Wides::lanes> lanes_of(Wides wides) noexcept {
   std::array<std::uint32_t, Wides::lanes> lanes;
   wides.store(lanes.data());
   return lanes;
+}
+
+/// Adds each lane of `amounts` to the four little-endian bytes at its offset.
+template <class Wides>
+void add_at(std::byte* bytes, Wides offsets, Wides amounts) noexcept {
+  const auto places = lanes_of(offsets);
+  const auto added = lanes_of(amounts);
+  for_each_index(Wides::lanes, [&](std::size_t lane) {
+    store_little(bytes + places[lane], load_little(bytes + places[lane], 4) + added[lane], 4);
+  });
 }
 
 CARDINALITY_DETAIL_END_KERNELS

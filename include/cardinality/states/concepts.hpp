@@ -7,6 +7,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include <cardinality/sizes.hpp>
 
@@ -20,6 +21,13 @@ concept hash_sink = requires(S state, std::uint64_t hash) {
   state.insert(hash);
   { state.idle_bits() } -> std::same_as<std::uint64_t>;
   { state.idle_bits_cost() } -> std::same_as<std::size_t>;
+};
+
+/// Takes a block of hashes sooner than each of them, and has some `known_idle_bits()` at no cost.
+template <class S>
+concept block_sink = hash_sink<S> && requires(S state, std::span<const std::uint64_t> hashes) {
+  state.insert_all(hashes);
+  { state.known_idle_bits() } -> std::same_as<std::uint64_t>;
 };
 
 /// So many hashes pass its `idle_bits()` that inserting them takes most of the time.
@@ -61,7 +69,6 @@ template <class S>
 concept reducible_state = requires(const S& state, sketch_size size) { state.reduced(size); };
 
 /// Holds a `table()` of entries until it is `dense()`, and from then on registers in a `storage()`.
-/// It takes many hashes at once by `insert_all`.
 template <class S>
 concept table_state = requires(const S& state) {
   state.table();

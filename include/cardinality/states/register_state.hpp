@@ -1,14 +1,20 @@
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <span>
+#include <type_traits>
 #include <utility>
 
 #include <cardinality/concepts.hpp>
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/registers/history.hpp>
+#include <cardinality/registers/offer_hashes.hpp>
 #include <cardinality/states/concepts.hpp>
+#include <cardinality/states/idle_filter.hpp>
 #include <cardinality/states/size_checks.hpp>
 #include <cardinality/storage/algorithms.hpp>
 #include <cardinality/storage/occupancy.hpp>
@@ -32,6 +38,18 @@ constexpr std::size_t scan_cost(std::size_t registers) noexcept {
   return six_bit_storage<Storage> ? registers / 16 + 8 : registers / 4;
 }
 
+/// Inserts the witness of each entry, a block at a time.
+template <class State, class Entries>
+CARDINALITY_DETAIL_APART void insert_entries(State& state, const Entries& entries) {
+  std::array<std::uint64_t, 256> witnesses;
+  std::size_t count = 0;
+  entries.for_each([&](auto entry) {
+    witnesses[count++] = entry.witness();
+    if (count == witnesses.size()) state.insert_all({witnesses.data(), std::exchange(count, 0)});
+  });
+  state.insert_all({witnesses.data(), count});
+}
+
 /// 2^precision registers in a `Storage`, filled by a `Rule`. Only states of one `Family` combine.
 template <register_rule Rule, register_array Storage, class Family = Rule>
 class register_state {
@@ -42,26 +60,27 @@ class register_state {
 
   static constexpr int default_precision = std::countr_zero(default_register_count<Storage>(16384));
   static constexpr bool scalar_bound = Rule::ranks_per_exponent > 1;
+  static constexpr int fewest_idle_bits = scalar_bound ? 2 : 3;
 
   /// Takes over a storage of 2^precision registers.
   constexpr register_state(Rule rule, Storage storage)
-      : storage_(std::move(storage)), rule_(rule) {}
+      : storage_(std::move(storage)), precision_(static_cast<std::uint16_t>(rule.precision)) {}
 
   template <class... StorageArguments>
   constexpr explicit register_state(sketch_size precision, StorageArguments&&... arguments)
       : storage_(std::size_t{1} << checked_precision<Rule>(precision),
                  std::forward<StorageArguments>(arguments)...),
-        rule_{static_cast<int>(precision.value())} {
+        precision_(static_cast<std::uint16_t>(precision.value())) {
     if constexpr (adopting_storage<Storage>) {
       for (std::size_t index = 0; index < size(); ++index) {
         const auto value = storage_.get(index);
-        if (!rule_.is_possible(value)) fail(impossible_register(index, value));
+        if (!rule().is_possible(value)) fail(impossible_register(index, value));
       }
     }
   }
 
-  [[nodiscard]] constexpr Rule rule() const noexcept { return rule_; }
-  [[nodiscard]] constexpr int precision() const noexcept { return rule_.precision; }
+  [[nodiscard]] constexpr Rule rule() const noexcept { return Rule{precision_}; }
+  [[nodiscard]] constexpr int precision() const noexcept { return precision_; }
   [[nodiscard]] constexpr std::size_t size() const noexcept {
     return std::size_t{1} << precision();
   }
@@ -70,23 +89,43 @@ class register_state {
   [[nodiscard]] constexpr std::size_t allocated_bytes() const { return storage_.allocated_bytes(); }
   [[nodiscard]] constexpr bool empty() const { return count_occupied(storage_) == 0; }
 
-  constexpr void insert(std::uint64_t hash) {
+  CARDINALITY_DETAIL_INLINE constexpr void insert(std::uint64_t hash) {
+    if (filter_.drops(hash)) return;
     require_registers(storage_);
-    offer(storage_, rule_.index_of(hash), rule_.value(hash), typename Rule::combine());
+    offer_hash(rule(), hash);
+    filter_.note_passed(hash, *this);
   }
 
-  [[nodiscard]] std::uint64_t idle_bits() const { return rule_.idle_bits(storage_); }
+  /// The same for a block of hashes, which are not filtered.
+  CARDINALITY_DETAIL_APART void insert_all(std::span<const std::uint64_t> hashes) {
+    if (hashes.empty()) return;
+    require_registers(storage_);
+    if constexpr (wide_register_storage<Storage>) {
+      offer_exa_hashes(rule(), storage_.packed_bytes().data(), hashes);
+    } else {
+      simd::run<simd::narrow>([this, hashes, by = rule()](auto) {
+        simd::for_each_index(hashes.size(), [&](std::size_t i) { offer_hash(by, hashes[i]); });
+      });
+    }
+    filter_.note_passed(hashes, *this);
+  }
+
+  [[nodiscard]] std::uint64_t known_idle_bits() const noexcept { return filter_.bits(); }
+  [[nodiscard]] std::uint64_t idle_bits() const { return rule().idle_bits(storage_); }
   [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return scan_cost<Storage>(size()); }
 
   [[nodiscard]] const void* place_of(std::uint64_t hash) const noexcept {
-    return place_of_register(storage_, rule_.index_of(hash));
+    return place_of_register(storage_, rule().index_of(hash));
   }
 
   [[nodiscard]] constexpr std::uint32_t register_at(std::size_t index) const {
     return storage_.size() == 0 ? 0 : storage_.get(index);
   }
 
-  constexpr void clear() { reset(storage_, size()); }
+  constexpr void clear() {
+    filter_ = {};
+    reset(storage_, size());
+  }
 
   template <class Other>
   [[nodiscard]] fault mismatch(const Other& other) const {
@@ -111,7 +150,7 @@ class register_state {
 
   template <class Entries>
   void merge_entries(const Entries& entries) {
-    entries.for_each([this](auto entry) { insert(entry.witness()); });
+    detail::insert_entries(*this, entries);
   }
 
   template <class Other>
@@ -123,19 +162,26 @@ class register_state {
   [[nodiscard]] constexpr register_state reduced(sketch_size lower) const
     requires remakeable_storage<Storage>
   {
-    const Rule rule{checked_precision<Rule>(lower, precision())};
-    register_state result(rule, *this);
-    replay(rule_, storage_, result);
+    register_state result(Rule{checked_precision<Rule>(lower, precision())}, *this);
+    replay(rule(), storage_, result);
     return result;
   }
 
  private:
   /// Empty registers, whose memory comes from where that of `model` does.
   constexpr register_state(Rule rule, const register_state& model)
-      : storage_(storage_like(model.storage_, std::size_t{1} << rule.precision)), rule_(rule) {}
+      : storage_(storage_like(model.storage_, std::size_t{1} << rule.precision)),
+        precision_(static_cast<std::uint16_t>(rule.precision)) {}
+
+  CARDINALITY_DETAIL_INLINE constexpr void offer_hash(Rule by, std::uint64_t hash) {
+    detail::update_register(storage_, by.index_of(hash),
+                            [=](register_of<Storage> held) { return by.raised(held, hash); });
+  }
 
   Storage storage_;
-  Rule rule_;
+  [[no_unique_address]] std::conditional_t<private_heap_storage<Storage>, idle_filter,
+                                           no_idle_filter> filter_;
+  std::uint16_t precision_;
 };
 
 }  // namespace cardinality::detail

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bit>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -10,6 +9,7 @@
 #include <cardinality/math/token_count.hpp>
 #include <cardinality/registers/rank_rule.hpp>
 #include <cardinality/registers/rule.hpp>
+#include <cardinality/simd/leading_zeros.hpp>
 
 namespace cardinality::detail {
 
@@ -50,7 +50,7 @@ struct sparse_entry {
               static_cast<std::uint32_t>(split.rank(hash))};
     } else {
       return {static_cast<std::uint32_t>(hash << 6) |
-              static_cast<std::uint32_t>(std::countl_zero(hash | address_mask) + 1)};
+              static_cast<std::uint32_t>(simd::leading_zeros(hash | address_mask) + 1)};
     }
   }
 

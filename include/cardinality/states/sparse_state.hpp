@@ -79,7 +79,6 @@ class sparse_state {
   sparse_state(const sparse_state& other, const allocator_type& allocator)
       : memory_(other.memory_, allocator),
         precision_(other.precision_),
-        dense_(other.dense_),
         chosen_limit_(other.chosen_limit_),
         count_(other.count_) {}
 
@@ -91,7 +90,6 @@ class sparse_state {
   sparse_state(sparse_state&& other) noexcept
       : memory_(std::move(other.memory_)),
         precision_(other.precision_),
-        dense_(std::exchange(other.dense_, false)),
         chosen_limit_(other.chosen_limit_),
         count_(std::exchange(other.count_, 0)) {}
 
@@ -106,12 +104,12 @@ class sparse_state {
   [[nodiscard]] std::size_t limit() const noexcept {
     return entry_type::is_token ? most_entries<Rule>(size()) : chosen_limit_;
   }
-  [[nodiscard]] bool dense() const noexcept { return dense_; }
-  [[nodiscard]] bool empty() const noexcept { return !dense_ && count_ == 0; }
+  [[nodiscard]] bool dense() const noexcept { return memory_.registers() != nullptr; }
+  [[nodiscard]] bool empty() const noexcept { return !dense() && count_ == 0; }
 
   /// The registers, while dense.
-  [[nodiscard]] Storage& storage() noexcept { return *memory_.heap(); }
-  [[nodiscard]] const Storage& storage() const noexcept { return *memory_.heap(); }
+  [[nodiscard]] Storage& storage() noexcept { return registers().storage(); }
+  [[nodiscard]] const Storage& storage() const noexcept { return registers().storage(); }
 
   /// The entries and their number, while sparse.
   [[nodiscard]] sparse_table<Rule> table() const noexcept {
@@ -126,26 +124,38 @@ class sparse_state {
 
   /// At -O2 GCC would make a call of it, which costs a dense sketch a third more.
   CARDINALITY_DETAIL_INLINE void insert(std::uint64_t hash) {
-    if (!insert_if_room(hash)) [[unlikely]]
-      grow_and_insert(hash);
+    if (dense()) {
+      registers().insert(hash);
+    } else {
+      insert_entry(hash);
+    }
   }
 
   /// The same as inserting each. If the table must grow, it does so for all of them at once.
   CARDINALITY_DETAIL_APART void insert_all(std::span<const std::uint64_t> hashes) {
-    hashes = hashes.subspan(insert_while_room(hashes));
-    if (hashes.empty()) return;
-    grow_for(std::max<std::size_t>(count_ + std::size_t{1},
-                                   std::min<std::size_t>(count_ + hashes.size(), limit())));
-    for (const std::uint64_t hash : hashes.subspan(insert_while_room(hashes))) insert(hash);
-    if (!dense_ && registers_for(count_, size()) < storage().size())
+    bool grown = false;
+    while (!dense()) {
+      hashes = hashes.subspan(insert_while_room(hashes));
+      if (hashes.empty()) break;
+      grow_for(std::max<std::size_t>(count_ + std::size_t{1},
+                                     std::min<std::size_t>(count_ + hashes.size(), limit())));
+      grown = true;
+    }
+    if (dense()) {
+      registers().insert_all(hashes);
+    } else if (grown && registers_for(count_, size()) < memory_.heap()->size()) {
       grow_for(count_);  // Some were repeats.
+    }
   }
 
-  [[nodiscard]] std::uint64_t idle_bits() const { return dense_ ? rule().idle_bits(storage()) : 0; }
+  [[nodiscard]] std::uint64_t known_idle_bits() const noexcept {
+    return dense() ? registers().known_idle_bits() : 0;
+  }
+  [[nodiscard]] std::uint64_t idle_bits() const { return dense() ? registers().idle_bits() : 0; }
   [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return scan_cost<Storage>(size()); }
 
   [[nodiscard]] std::size_t room() const noexcept {
-    return dense_ ? endless_room : capacity() - count_;
+    return dense() ? endless_room : capacity() - count_;
   }
   [[nodiscard]] bool holds(std::uint64_t hash) const noexcept {
     const entry_type entry = entry_type::of(hash);
@@ -153,27 +163,25 @@ class sparse_state {
   }
 
   [[nodiscard]] const void* place_of(std::uint64_t hash) const noexcept {
-    return dense_ ? place_of_register(storage(), rule().index_of(hash))
-                  : table().place_of(entry_type::of(hash));
+    return dense() ? registers().place_of(hash) : table().place_of(entry_type::of(hash));
   }
 
   [[nodiscard]] std::uint32_t register_at(std::size_t index) const {
-    if (dense_) return storage().get(index);
+    if (dense()) return storage().get(index);
     register_of<Storage> value = 0;
     table().for_each([&](entry_type entry) {
       const std::uint64_t hash = entry.witness();
-      if (rule().index_of(hash) == index)
-        value = typename Rule::combine()(value, rule().value(hash));
+      if (rule().index_of(hash) == index) value = rule().raised(value, hash);
     });
     return value;
   }
 
   void clear() noexcept {
     // The smallest registers have less room for tokens than the object has.
-    if (dense_ && entry_room_in<Rule>(size()) < limit()) memory_.release(get_allocator());
+    if (dense() && entry_room_in<Rule>(size()) < limit()) memory_.release(get_allocator());
+    if (dense()) memory_.replace(std::move(storage()));
     const auto bytes = memory_.bytes();
     std::fill(bytes.begin(), bytes.end(), std::byte{0});
-    dense_ = false;
     count_ = 0;
   }
 
@@ -202,7 +210,7 @@ class sparse_state {
 
   template <class OtherStorage>
   void merge(const register_state<Rule, OtherStorage>& other) {
-    if (!dense_ && other.empty()) return;
+    if (!dense() && other.empty()) return;
     turn_dense();
     offer_all(storage(), other.storage(), typename Rule::combine());
   }
@@ -218,27 +226,26 @@ class sparse_state {
   /// Inserts entries with distinct keys. It allocates first, so that a failure changes nothing.
   template <class Entries>
   void merge_entries(const Entries& entries) {
-    if (!dense_) {
+    if (!dense()) {
       const std::size_t total = count_ + count_new(entries);
       if (total > capacity()) grow_for(total);
     }
-    entries.for_each([&](entry_type entry) { insert(entry.witness()); });
+    detail::insert_entries(*this, entries);
   }
 
-  void turn_dense() {
-    if (dense_) return;
-    Storage registers(size(), get_allocator());
-    table().for_each([&](entry_type entry) { insert_into(registers, entry.witness()); });
-    memory_.replace(std::move(registers));
-    dense_ = true;
+  CARDINALITY_DETAIL_APART void turn_dense() {
+    if (dense()) return;
+    registers_type filled(rule(), Storage(size(), get_allocator()));
+    filled.merge_entries(table());
+    memory_.replace(std::move(filled));
     count_ = 0;
   }
 
   template <class Other>
   [[nodiscard]] bool equals(const Other& other) const {
     if (precision() != other.precision() || limit() != other.limit()) return false;
-    if (dense_ != other.dense() || count_ != other.entry_count()) return false;
-    if (dense_) return same_registers(storage(), other.storage());
+    if (dense() != other.dense() || count_ != other.entry_count()) return false;
+    if (dense()) return same_registers(storage(), other.storage());
     bool same = true;
     table().for_each(
         [&](entry_type entry) { same &= other.table().match(entry).bits == entry.bits; });
@@ -248,7 +255,7 @@ class sparse_state {
   [[nodiscard]] sparse_state reduced(sketch_size lower) const {
     sparse_state result(checked_precision<Rule>(lower, precision()), get_allocator());
     result.chosen_limit_ = std::min<std::uint16_t>(result.chosen_limit_, chosen_limit_);
-    if (dense_) {
+    if (dense()) {
       result.turn_dense();
       replay(rule(), storage(), result);
     } else {
@@ -259,34 +266,35 @@ class sparse_state {
 
  private:
   using writable_table = sparse_table<Rule, std::byte>;
+  using registers_type = register_state<Rule, Storage>;
+
+  [[nodiscard]] registers_type& registers() noexcept { return *memory_.registers(); }
+  [[nodiscard]] const registers_type& registers() const noexcept { return *memory_.registers(); }
 
   /// How many entries fit before the table must grow or turn dense.
-  [[nodiscard]] std::size_t capacity() const noexcept {
-    const Storage* const heap = memory_.heap();
-    const std::size_t places =
-        heap != nullptr ? entry_room_in<Rule>(heap->size()) : longest_sparse_list;
+  [[nodiscard]] std::size_t capacity() const noexcept { return capacity_of(memory_.bytes()); }
+
+  [[nodiscard]] std::size_t capacity_of(std::span<const std::byte> memory) const noexcept {
+    constexpr std::size_t bytes_for_each = six_bit_storage<Storage> ? 6 : 8;
+    const std::size_t places = memory.size() == 4 * longest_sparse_list
+                                   ? longest_sparse_list
+                                   : memory.size() / bytes_for_each;
     return entry_type::is_token ? places : std::min<std::size_t>(chosen_limit_, places);
   }
 
-  void insert_into(Storage& registers, std::uint64_t hash) const noexcept {
-    offer(registers, rule().index_of(hash), rule().value(hash), typename Rule::combine());
-  }
-
-  CARDINALITY_DETAIL_INLINE bool insert_if_room(std::uint64_t hash) noexcept {
-    if (dense_) {
-      insert_into(storage(), hash);
-      return true;
-    }
+  CARDINALITY_DETAIL_FLATTEN void insert_entry(std::uint64_t hash) {
     const entry_type entry = entry_type::of(hash);
-    if (Storage* const heap = memory_.heap())
-      return writable_table(memory_of(*heap)).offer(entry, count_, capacity());
-    return writable_table(memory_.bytes()).offer(entry, count_, capacity());
+    const auto offer_to = [&](std::span<std::byte> bytes) {
+      return writable_table(bytes).offer(entry, count_, capacity_of(bytes));
+    };
+    Storage* const heap = memory_.table();
+    if (heap != nullptr ? !offer_to(memory_of(*heap)) : !offer_to(memory_.list())) [[unlikely]]
+      grow_and_insert(hash);
   }
 
   /// Returns how many of the hashes the table has taken.
   CARDINALITY_DETAIL_FLATTEN std::size_t insert_while_room(
       std::span<const std::uint64_t> hashes) noexcept {
-    if (dense_) return 0;
     const writable_table places(memory_.bytes());
     const std::size_t most = capacity();
     std::uint32_t count = count_;
@@ -296,25 +304,21 @@ class sparse_state {
     return done;
   }
 
-  CARDINALITY_DETAIL_FLATTEN void grow_and_insert(std::uint64_t hash) {
-    grow_for(count_ + std::size_t{1});
-    insert_if_room(hash);
-  }
+  CARDINALITY_DETAIL_APART void grow_and_insert(std::uint64_t hash) { insert_all({&hash, 1}); }
 
-  void grow_for(std::size_t entries) {
+  CARDINALITY_DETAIL_APART void grow_for(std::size_t entries) {
     if (entries > limit()) {
       turn_dense();
       return;
     }
     Storage larger(registers_for(entries, size()), get_allocator());
     const writable_table grown(memory_of(larger));
-    table().for_each([&](entry_type entry) { grown.add_new(entry); });
+    table().for_each([grown](entry_type entry) { grown.add_new(entry); });
     memory_.replace(std::move(larger));
   }
 
-  table_memory<Storage> memory_;
+  table_memory<Rule, Storage> memory_;
   std::uint8_t precision_;
-  bool dense_ = false;
   std::uint16_t chosen_limit_;  ///< Tokens have no choice of limit.
   std::uint32_t count_ = 0;
 };

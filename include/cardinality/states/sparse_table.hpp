@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <span>
 
 #include <cardinality/detail/bytes_at.hpp>
@@ -20,18 +21,22 @@ inline constexpr std::size_t longest_sparse_list = 10;
 /// Calls `visit` with the bits of each entry in the memory of a table.
 template <class Visit>
 void for_each_used_slot(std::span<const std::byte> memory, Visit visit) {
-  // Whether a slot is used cannot be predicted, so entries are first gathered without a branch.
-  std::array<std::uint32_t, 256> used;
-  const std::size_t slot_count = memory.size() / 4;
-  for (std::size_t slot = 0; slot < slot_count;) {
-    std::size_t count = 0;
-    for (const std::size_t end = std::min<std::size_t>(slot_count, slot + used.size()); slot < end;
-         ++slot) {
-      const auto bits = static_cast<std::uint32_t>(load_little(&memory[4 * slot], 4));
-      used[count] = bits;
-      count += bits != 0 ? 1U : 0U;
+  // How full a bucket is cannot be predicted, so entries are first gathered without a branch.
+  std::array<std::byte, 1024> used;
+  for (std::size_t at = 0; at < memory.size();) {
+    const std::size_t end = std::min<std::size_t>(memory.size(), at + used.size());
+    std::size_t length = 0;
+    for (; at + 16 <= end; at += 16) {
+      std::memcpy(&used[length], &memory[at], 16);
+      const unsigned unused = simd::native::zero_or_alike<0>(&memory[at], 0) | 16;
+      length += 4 * static_cast<std::size_t>(std::countr_zero(unused));
     }
-    for (std::size_t i = 0; i < count; ++i) visit(used[i]);
+    for (; at < end; at += 4) {  // The end of a list.
+      std::memcpy(&used[length], &memory[at], 4);
+      length += load_little(&memory[at], 4) != 0 ? 4U : 0U;
+    }
+    for (std::size_t i = 0; i < length; i += 4)
+      visit(static_cast<std::uint32_t>(load_little(&used[i], 4)));
   }
 }
 
@@ -138,13 +143,10 @@ class sparse_table {
     return true;
   }
 
-  /// The address of these stores does not depend on what the bucket holds, so the next insert need
+  /// The address of this store does not depend on what the bucket holds, so the next insert need
   /// not wait.
   void push_front(std::size_t bucket, entry_type entry) const noexcept {
-    std::byte* const first = memory_ + 4 * bucket;
-    const std::uint64_t front = load_little(first, 8);
-    store_little(first + 8, load_little(first + 8, 8) << 32 | front >> 32, 8);
-    store_little(first, front << 32 | entry.bits, 8);
+    simd::native::push_front(memory_ + 4 * bucket, entry.bits);
   }
 
   Byte* memory_;

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include <cardinality/detail/attributes.hpp>
@@ -18,13 +19,44 @@
 
 namespace cardinality::detail {
 
-/// Stands in for a state. It keeps new hashes back for as long as they would fit, and from the
-/// first that would not, it fills a copy.
+template <growing_state State>
+auto allocator_of_state(const State& state) {
+  if constexpr (allocator_aware<State>) {
+    return state.get_allocator();
+  } else {
+    return std::allocator<std::byte>();
+  }
+}
+
+/// What has not reached a state yet. It is large, so only a call that needs it has one.
+template <growing_state State>
+struct staging_area {
+  std::size_t expected;  ///< Up to so many hashes will come.
+  std::optional<State> copy;
+  std::optional<hash_log<decltype(allocator_of_state(std::declval<State>()))>> kept_back;
+
+  explicit staging_area(std::size_t most) noexcept : expected(most) {}
+
+  /// Brings the state up to date. Nothing here allocates.
+  void commit(State& state) {
+    if (copy) {
+      reconstruct(state, std::move(*copy));
+    } else if (kept_back) {
+      for (const std::uint64_t hash : kept_back->hashes()) state.insert(hash);
+    }
+  }
+};
+
+/// Stands in for a state. With an area, it keeps new hashes back for as long as they would fit, and
+/// from the first that would not, it fills a copy. Without one it hands all on, so that what feeds
+/// it is compiled only once.
 template <growing_state State>
 class staged_state {
  public:
-  /// Up to `expected` hashes will come.
-  staged_state(State& state, std::size_t expected) noexcept : state_(state), expected_(expected) {}
+  static constexpr bool scalar_bound = scalar_bound_state<State>;
+
+  staged_state(State& state, staging_area<State>* area) noexcept
+      : state_(state), area_(area), target_(area == nullptr ? &state : nullptr) {}
 
   void insert(std::uint64_t hash) {
     if (target_ != nullptr) {
@@ -34,59 +66,62 @@ class staged_state {
     }
   }
 
+  void insert_all(std::span<const std::uint64_t> hashes)
+    requires block_sink<State>
+  {
+    for (; target_ == nullptr && !hashes.empty(); hashes = hashes.subspan(1)) {
+      if (!state_.holds(hashes[0])) keep_back(hashes[0]);
+    }
+    if (target_ != nullptr) target_->insert_all(hashes);
+  }
+
+  [[nodiscard]] std::uint64_t known_idle_bits() const noexcept
+    requires block_sink<State>
+  {
+    return state_.known_idle_bits();
+  }
+
   [[nodiscard]] std::uint64_t idle_bits() const {
     return target_ != nullptr ? target_->idle_bits() : 0;
   }
   [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return state_.idle_bits_cost(); }
 
-  /// Brings the state up to date. Nothing here allocates.
-  void commit() {
-    if (copy_) {
-      reconstruct(state_, std::move(*copy_));
-    } else if (kept_back_) {
-      for (const std::uint64_t hash : kept_back_->hashes()) state_.insert(hash);
-    }
-  }
-
  private:
-  static auto allocator_of(const State& state) {
-    if constexpr (allocator_aware<State>) {
-      return state.get_allocator();
-    } else {
-      return std::allocator<std::byte>();
-    }
-  }
-
   CARDINALITY_DETAIL_APART void keep_back(std::uint64_t hash) {
-    auto& log = kept_back_ ? *kept_back_
-                           : kept_back_.emplace(std::min<std::size_t>(expected_, state_.room()),
-                                                allocator_of(state_));
+    auto& [expected, copy, kept_back] = *area_;
+    auto& log = kept_back ? *kept_back
+                          : kept_back.emplace(std::min<std::size_t>(expected, state_.room()),
+                                              allocator_of_state(state_));
     if (log.contains(hash)) return;
     if (log.hashes().size() < state_.room()) {
       log.push_back(hash);
       return;
     }
     if constexpr (allocator_aware<State>) {
-      target_ = &copy_.emplace(state_, state_.get_allocator());
+      target_ = &copy.emplace(state_, state_.get_allocator());
     } else {
-      target_ = &copy_.emplace(state_);
+      target_ = &copy.emplace(state_);
     }
     for (const std::uint64_t earlier : log.hashes()) target_->insert(earlier);
     target_->insert(hash);
   }
 
   State& state_;
-  std::size_t expected_;
-  State* target_ = nullptr;  ///< The copy, once there is one.
-  std::optional<State> copy_;
-  std::optional<hash_log<decltype(allocator_of(std::declval<State>()))>> kept_back_;
+  staging_area<State>* area_;
+  State* target_;  ///< The state, or the copy once there is one.
 };
 
 template <growing_state State, class Fill>
-CARDINALITY_DETAIL_APART void insert_staged(State& state, std::size_t expected, Fill fill) {
-  staged_state<State> staged(state, expected);
-  fill(staged);
-  staged.commit();
+CARDINALITY_DETAIL_APART void fill_through(State& state, staging_area<State>* area, Fill& fill) {
+  staged_state<State> sink(state, area);
+  fill(sink);
+}
+
+template <growing_state State, class Fill>
+CARDINALITY_DETAIL_APART void insert_staged(State& state, std::size_t expected, Fill& fill) {
+  staging_area<State> area(expected);
+  detail::fill_through(state, &area, fill);
+  area.commit(state);
 }
 
 /// Calls `fill(sink)`, which inserts up to `expected` hashes. If it runs out of memory, `state` is
@@ -94,12 +129,12 @@ CARDINALITY_DETAIL_APART void insert_staged(State& state, std::size_t expected, 
 template <growing_state State, class Fill>
 inline void insert_all_or_none(State& state, std::size_t expected, Fill fill) {
   if (const bool fits = expected <= state.room(); fits || state.empty()) {
-    attempt_or_undo([&] { fill(state); },
+    attempt_or_undo([&] { detail::fill_through<State>(state, nullptr, fill); },
                     [&] {
                       if (!fits) state.clear();
                     });
   } else {
-    insert_staged(state, expected, fill);
+    detail::insert_staged(state, expected, fill);
   }
 }
 

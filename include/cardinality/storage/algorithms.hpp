@@ -86,15 +86,22 @@ constexpr void require_registers(const S& storage) {
     fail_as_moved_from();
 }
 
-/// Replaces one register by `combine` of it and `value`. Unless threads share it, it is stored even
-/// if nothing changes, since a branch here is mispredicted for as long as the sketch is young.
+/// Replaces one register by `change` of it. Unless threads share it, it is stored even if nothing
+/// changes, since a branch here is mispredicted for as long as the sketch is young.
+template <register_array S, class Change>
+constexpr void update_register(S& storage, std::size_t index, Change change) {
+  if constexpr (concurrent_storage<S>) {
+    storage.update(index, change);
+  } else {
+    storage.set(index, change(storage.get(index)));
+  }
+}
+
+/// Replaces one register by `combine` of it and `value`.
 template <register_array S, class Combine>
 constexpr void offer(S& storage, std::size_t index, register_of<S> value, Combine combine) {
-  if constexpr (concurrent_storage<S>) {
-    storage.update(index, [=](register_of<S> old) { return combine(old, value); });
-  } else {
-    storage.set(index, combine(storage.get(index), value));
-  }
+  detail::update_register(storage, index,
+                          [=](register_of<S> held) { return combine(held, value); });
 }
 
 /// Calls `visit(bytes, offset)` with pieces of the six-bit registers in `packed`, one to a byte.

@@ -8,6 +8,7 @@
 #include <cardinality/detail/bytes_at.hpp>
 #include <cardinality/storage/heap_array.hpp>
 #include <cardinality/storage/register_byte.hpp>
+#include <cardinality/storage/traits.hpp>
 
 namespace cardinality {
 
@@ -52,5 +53,8 @@ class dense_storage {
  private:
   detail::heap_array<detail::register_byte, Allocator> registers_;
 };
+
+template <class Allocator>
+inline constexpr bool detail::private_heap_storage<dense_storage<Allocator>> = true;
 
 }  // namespace cardinality

@@ -7,6 +7,7 @@
 
 #include <cardinality/storage/heap_array.hpp>
 #include <cardinality/storage/register_byte.hpp>
+#include <cardinality/storage/traits.hpp>
 
 namespace cardinality {
 
@@ -70,5 +71,8 @@ class packed_storage {
 
   detail::heap_array<detail::register_byte, Allocator> bytes_;
 };
+
+template <class Allocator>
+inline constexpr bool detail::private_heap_storage<packed_storage<Allocator>> = true;
 
 }  // namespace cardinality

@@ -86,6 +86,11 @@ concept bounded_storage = requires { std::size_t{S::capacity}; };
 template <class S>
 concept inline_storage = std::is_trivially_copyable_v<S> && bounded_storage<S>;
 
+/// True for our own storages on the heap. Only their sketch changes the registers, and those stay
+/// where they are when it is moved.
+template <class S>
+inline constexpr bool private_heap_storage = false;
+
 template <register_array S>
 using register_of = decltype(std::declval<const S&>().get(0));
 

@@ -6,6 +6,7 @@
 
 #include <cardinality/simd/wide_registers.hpp>
 #include <cardinality/storage/heap_array.hpp>
+#include <cardinality/storage/traits.hpp>
 
 namespace cardinality::detail {
 
@@ -16,12 +17,11 @@ class wide_storage {
   using allocator_type = Allocator;
 
   explicit wide_storage(std::size_t size, const Allocator& source = Allocator())
-      : bytes_(size / 2 * 7, source), size_(size) {}
+      : bytes_(size / 2 * 7, source) {}
 
-  wide_storage(const wide_storage& other, const Allocator& source)
-      : bytes_(other.bytes_, source), size_(other.size_) {}
+  wide_storage(const wide_storage& other, const Allocator& source) : bytes_(other.bytes_, source) {}
 
-  [[nodiscard]] std::size_t size() const noexcept { return bytes_.size() == 0 ? 0 : size_; }
+  [[nodiscard]] std::size_t size() const noexcept { return bytes_.size() / 7 * 2; }
 
   [[nodiscard]] std::uint32_t get(std::size_t index) const noexcept {
     return simd::load_28_bits(bytes_.data(), index);
@@ -39,7 +39,9 @@ class wide_storage {
 
  private:
   heap_array<std::byte, Allocator> bytes_;
-  std::size_t size_;
 };
+
+template <class Allocator>
+inline constexpr bool private_heap_storage<wide_storage<Allocator>> = true;
 
 }  // namespace cardinality::detail

@@ -44,7 +44,7 @@ struct martingale_state {
     auto& held = registers().storage();
     require_registers(held);
     const auto before = held.get(rule.index_of(hash));
-    const auto after = typename rule_type::combine()(before, rule.value(hash));
+    const auto after = rule.raised(before, hash);
     if (after == before) return;
     held.set(rule.index_of(hash), after);
     const double step = changing_hashes == 0 ? 1 : 0x1p64 / static_cast<double>(changing_hashes);

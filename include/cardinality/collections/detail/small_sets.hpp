@@ -16,11 +16,11 @@
 #include <cardinality/collections/detail/key_table.hpp>
 #include <cardinality/collections/detail/set_cell.hpp>
 #include <cardinality/detail/attributes.hpp>
+#include <cardinality/registers/offer_hashes.hpp>
 #include <cardinality/simd/hints.hpp>
 #include <cardinality/states/sparse_table.hpp>
 #include <cardinality/storage/chunked_array.hpp>
-#include <cardinality/storage/dense_storage.hpp>
-#include <cardinality/storage/wide_storage.hpp>
+#include <cardinality/storage/traits.hpp>
 
 namespace cardinality::detail {
 
@@ -42,14 +42,6 @@ struct small_set {
     return same;
   }
 };
-
-/// Whether the registers of this storage stay where they are when it is moved.
-template <class Storage>
-inline constexpr bool steady_storage = false;
-template <class Allocator>
-inline constexpr bool steady_storage<dense_storage<Allocator>> = true;
-template <class Allocator>
-inline constexpr bool steady_storage<wide_storage<Allocator>> = true;
 
 /// A set moves from its cell through ever larger tables, and then becomes a real sketch. It is
 /// always in the lowest tier that it fits. The sets of a tier lie side by side, and the last one
@@ -184,7 +176,7 @@ class small_sets {
       access::state(large_[cell.position()]).insert(hash);
       note_registers(cell);
     } else {
-      offer_to_registers(cell.registers(), access::state(model()).rule(), hash);
+      offer_hash_at(cell.registers(), access::state(model()).rule(), hash);
     }
   }
 
@@ -346,23 +338,10 @@ class small_sets {
   void note_registers([[maybe_unused]] set_cell& cell) noexcept {
     // A vector copies what it cannot be sure to move.
     using storage = std::remove_reference_t<decltype(access::state(large_[0]).storage())>;
-    if constexpr (steady_storage<storage> && std::is_nothrow_move_constructible_v<Sketch>) {
+    if constexpr (private_heap_storage<storage> && !six_bit_storage<storage> &&
+                  std::is_nothrow_move_constructible_v<Sketch>) {
       auto& state = access::state(large_[cell.position()]);
       if (state.dense()) cell.set_registers(memory_of(state.storage()).data());
-    }
-  }
-
-  /// As the storage of these registers would.
-  CARDINALITY_DETAIL_INLINE static void offer_to_registers(std::byte* registers, rule by,
-                                                           std::uint64_t hash) noexcept {
-    const std::size_t index = by.index_of(hash);
-    const typename rule::combine combine;
-    if constexpr (rule::register_bits <= 8) {
-      registers[index] =
-          std::byte{combine(static_cast<std::uint8_t>(registers[index]), by.value(hash))};
-    } else {
-      simd::store_28_bits(registers, index,
-                          combine(simd::load_28_bits(registers, index), by.value(hash)));
     }
   }
 
@@ -375,7 +354,7 @@ class small_sets {
     // Registers need no memory, so their rows can wait until it is known how far the others get.
     const auto add_dense_before = [&, by = access::state(model()).rule()](std::size_t end) {
       dense.for_each([&](std::size_t row) {
-        if (row < end) offer_to_registers(cells[row].registers(), by, hashes[row]);
+        if (row < end) offer_hash_at(cells[row].registers(), by, hashes[row]);
       });
     };
     std::size_t reached = 0;

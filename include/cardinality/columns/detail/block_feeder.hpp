@@ -64,7 +64,13 @@ CARDINALITY_DETAIL_FLATTEN std::size_t fill_block(
     Sentinel end, ToWord to_word) {
   Iterator next = std::move(position);
   std::size_t count = 0;
-  for (; count < block_size && next != end; ++next) {
+  // One test for each item in place of two, where the length is known.
+  constexpr bool counted = !Nullable && std::sized_sentinel_for<Sentinel, Iterator>;
+  std::size_t most = block_size;
+  if constexpr (counted) {
+    if (end - next < static_cast<int>(block_size)) most = static_cast<std::size_t>(end - next);
+  }
+  for (; count < most && (counted || next != end); ++next) {
     if constexpr (std::contiguous_iterator<Iterator>)
       simd::prefetch_ahead(static_cast<const void*>(std::to_address(next)));
     if constexpr (!Nullable) {
@@ -86,7 +92,10 @@ class block_feeder {
   block_feeder(State& state, std::size_t expected) noexcept
       : state_(state),
         remaining_(expected),
-        until_refresh_(expected == unknown_length ? 4 * state.idle_bits_cost() : 0) {}
+        until_refresh_(expected == unknown_length ? 4 * state.idle_bits_cost() : 0) {
+    if constexpr (block_sink<State>) idle_bits_ = state.known_idle_bits();
+    if (idle_bits_ != 0) until_refresh_ = 128 * state.idle_bits_cost();
+  }
 
   template <hasher Hasher, std::ranges::input_range Range>
   void add_items(const Hasher& hash, Range& items) {
@@ -129,19 +138,19 @@ class block_feeder {
       const auto block = words.first(std::min<std::size_t>(words.size(), block_size));
       words = words.subspan(block.size());
       refresh_mask(block.size());
-      // A second pass costs more than vectors save on a few hashes, or on two at a time with
-      // nothing to drop.
-      if (block.size() < 8 || (idle_bits_ == 0 && !simd::has_wide_vectors())) {
-        for (const Word& word : block) {
-          simd::prefetch_ahead(&word);
-          state_.insert(finish(static_cast<std::uint64_t>(word)));
+      word_block kept;
+      if constexpr (std::same_as<Finish, std::identity>) {
+        if (idle_bits_ == 0) {
+          insert(block.data(), block.size());
+          continue;
         }
+      } else if (idle_bits_ == 0 && !simd::has_wide_vectors()) {
+        // Two at a time is no faster, with nothing to drop.
+        insert(kept.data(), simd::hash_and_filter<simd::scalar>(block, finish, 0, kept.data()));
         continue;
       }
-      word_block kept;
-      const std::size_t count =
-          simd::hash_and_filter<filter_set<Finish>>(block, finish, idle_bits_, kept.data());
-      insert(kept.data(), count);
+      insert(kept.data(),
+             simd::hash_and_filter<filter_set<Finish>>(block, finish, idle_bits_, kept.data()));
     }
   }
 
@@ -153,9 +162,13 @@ class block_feeder {
                          simd::narrow, simd::native>;
 
   void insert(const std::uint64_t* hashes, std::size_t count) {
-    simd::run<simd::narrow>([&state = state_, hashes, count](auto) {
-      for (std::size_t i = 0; i < count; ++i) state.insert(hashes[i]);
-    });
+    if constexpr (block_sink<State>) {
+      state_.insert_all({hashes, count});
+    } else {
+      simd::run<simd::narrow>([&state = state_, hashes, count](auto) {
+        for (std::size_t i = 0; i < count; ++i) state.insert(hashes[i]);
+      });
+    }
   }
 
   /// The numbers themselves if they are words, and else their words in `room`.

@@ -9,6 +9,7 @@
 
 #include <cardinality/columns/detail/block_feeder.hpp>
 #include <cardinality/concepts.hpp>
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
 #include <cardinality/hash/item.hpp>
@@ -91,7 +92,11 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
 
   /// Counts ready-made hashes.
   void add_hashes(std::span<const std::uint64_t> hashes) {
-    feed(hashes.size(), [&](auto& feeder) { feeder.add_words(hashes, std::identity()); });
+    if (is_short(hashes.size())) {
+      for (const std::uint64_t hash : hashes) take_hash(hash);
+    } else {
+      feed(hashes.size(), [&](auto& feeder) { feeder.add_words(hashes, std::identity()); });
+    }
   }
 
   /// Forgets every item, and keeps the memory.
@@ -156,22 +161,31 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
   }
 
   template <class Item>
-  constexpr void take_item(const Item& value) {
+  CARDINALITY_DETAIL_ADD_PATH constexpr void take_item(const Item& value) {
     take_hash(cardinality::hash_item(hash_function(), value));
   }
 
   template <class Range>
-  constexpr void take_range(Range& items) {
+  CARDINALITY_DETAIL_ADD_PATH constexpr void take_range(Range& items) {
     if constexpr (!dynamic_column<Range>) {
-      if (std::is_constant_evaluated())
-        return detail::for_each_item(items,
-                                     [this](const item_in<Range>& value) { take_item(value); });
+      if (std::is_constant_evaluated() || is_short(detail::known_length(items))) {
+        for (auto&& row : items) {
+          if constexpr (!nullable_items<Range>) {
+            take_item<item_in<Range>>(row);
+          } else if (row.has_value()) {
+            take_item<item_in<Range>>(*row);
+          }
+        }
+        return;
+      }
     }
     feed(detail::known_length(items),
          [&](auto& feeder) { feeder.add_items(hash_function(), items); });
   }
 
-  constexpr void take_hash(std::uint64_t hash) { state_.value.insert(hash); }
+  CARDINALITY_DETAIL_ADD_PATH constexpr void take_hash(std::uint64_t hash) {
+    state_.value.insert(hash);
+  }
 
   [[nodiscard]] const void* place_of(std::uint64_t hash) const noexcept
     requires placing_state<State>
@@ -191,8 +205,16 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
     return {};
   }
 
+  /// Whether so many items are too few to gain from a feeder, and cannot run out of memory.
+  [[nodiscard]] bool is_short(std::size_t items) const noexcept {
+    if constexpr (growing_state<State>) {
+      if (items > state().room()) return false;
+    }
+    return items < 32;
+  }
+
   template <class Fill>
-  void feed(std::size_t expected, Fill fill) {
+  CARDINALITY_DETAIL_APART void feed(std::size_t expected, Fill fill) {
     const auto fill_sink = [&](auto& sink) {
       block_feeder feeder(sink, expected);
       fill(feeder);

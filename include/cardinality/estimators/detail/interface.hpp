@@ -10,6 +10,7 @@
 #include <cardinality/columns/detail/columns.hpp>
 #include <cardinality/columns/detail/rows.hpp>
 #include <cardinality/detail/access.hpp>
+#include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/estimators/detail/sketch_traits.hpp>
 #include <cardinality/estimators/detail/slips.hpp>
@@ -53,7 +54,7 @@ class estimator_interface {
   /// Counts one item.
   template <item_for<Hasher> Item>
     requires(!claims_library_kind<Hasher>)
-  constexpr void add(const Item& value) {
+  CARDINALITY_DETAIL_ADD_PATH constexpr void add(const Item& value) {
     access::take_item(self(), value);
   }
 
@@ -61,7 +62,7 @@ class estimator_interface {
   /// NULLs.
   template <range_for<Hasher> Range>
     requires(!claims_library_kind<Hasher> && !text_range<Range>)
-  constexpr void add_range(Range&& items) {
+  CARDINALITY_DETAIL_ADD_PATH constexpr void add_range(Range&& items) {
     if constexpr (foreign_hasher<Hasher> && dynamic_column<Range>) {
       detail::take_typed<Hasher>(self(), access::rows(items));
     } else {
@@ -70,7 +71,7 @@ class estimator_interface {
   }
 
   /// Counts a ready-made hash, all 64 bits of which must be uniformly distributed.
-  constexpr void add_hash(std::uint64_t hash) {
+  CARDINALITY_DETAIL_ADD_PATH constexpr void add_hash(std::uint64_t hash) {
     warn_if_narrow(hash);
     access::take_hash(self(), hash);
   }

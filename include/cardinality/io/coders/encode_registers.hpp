@@ -25,7 +25,7 @@ std::uint64_t sum_of_levels(Rule rule, const Storage& storage, std::size_t occup
     std::uint64_t sum = 0;
     constexpr std::uint8_t flags = (1U << Rule::flag_bits) - 1;
     for_each_piece(storage, [&](std::span<const std::byte> piece, std::size_t) {
-      sum += simd::run<simd::narrow>([piece]<class Set>(Set) {
+      sum += simd::run_on<simd::narrow>(piece.size(), [piece]<class Set>(Set) {
         return simd::sum_of<Set>(piece,
                                  []<class Bytes>(Bytes value) { return value | Bytes{flags}; });
       });

@@ -134,17 +134,13 @@ class register_reader {
   }
 
   void take_piece(std::span<const std::byte> piece, std::size_t offset) {
-    // Registers are checked one at a time only if some value between their extremes is impossible.
-    const auto [lowest, highest] = simd::extremes(piece);
-    bool suspect = false;
-    for (std::uint32_t value = lowest; value <= highest; ++value) {
-      suspect = suspect || !layout_.is_possible(offset + piece.size() - 1, value);
+    const simd::byte_extremes range = simd::extremes(piece);
+    if (!layout_.are_possible(offset, piece, range)) {  // Find the first that is not.
+      for (std::size_t i = 0; i < piece.size(); ++i) {
+        if (!accepts(offset + i, static_cast<std::uint32_t>(piece[i]))) return;
+      }
     }
-    suspect = suspect && !layout_.vouches_for(piece);
-    for (std::size_t i = 0; suspect && i < piece.size(); ++i) {
-      if (!accepts(offset + i, static_cast<std::uint32_t>(piece[i]))) return;
-    }
-    occupied_ = occupied_ || highest != 0;
+    occupied_ = occupied_ || range.highest != 0;
     if (in_.ok() && target_ != nullptr)
       offer_piece(*target_, piece, offset, typename Layout::combine());
   }

@@ -7,6 +7,7 @@
 #include <span>
 
 #include <cardinality/simd/combine.hpp>
+#include <cardinality/simd/reduce.hpp>
 #include <cardinality/states/bitmap_state.hpp>
 #include <cardinality/states/register_state.hpp>
 
@@ -25,10 +26,14 @@ struct rule_layout {
     return rule.is_possible(value);
   }
 
-  /// Whether it sees at once that all of these are possible. If not, they may still be.
-  [[nodiscard]] bool vouches_for(std::span<const std::byte> registers) const noexcept {
-    if constexpr (checks_in_vectors<Rule>) return rule.are_possible(registers);
-    return false;
+  /// Whether all the registers from `first` on are, which have these extremes.
+  [[nodiscard]] bool are_possible(std::size_t /*first*/, std::span<const std::byte> registers,
+                                  simd::byte_extremes range) const noexcept {
+    if constexpr (checks_in_vectors<Rule>) {
+      // Only a low register has flags that could stand for a rank below 1.
+      if (rule.rank_of(range.lowest) <= Rule::flag_bits) return rule.are_possible(registers);
+    }
+    return rule.is_possible(range.highest);
   }
 };
 
@@ -43,8 +48,9 @@ struct bitmap_layout {
   [[nodiscard]] bool is_possible(std::size_t index, std::uint32_t value) const noexcept {
     return index < bits / 8 || value >> (bits % 8) == 0;
   }
-  [[nodiscard]] static bool vouches_for(std::span<const std::byte> /*bytes*/) noexcept {
-    return false;
+  [[nodiscard]] bool are_possible(std::size_t first, std::span<const std::byte> bytes,
+                                  simd::byte_extremes /*range*/) const noexcept {
+    return is_possible(first + bytes.size() - 1, static_cast<std::uint32_t>(bytes.back()));
   }
 };
 

@@ -60,7 +60,7 @@ class key_order {
       }
       each = digit << 32 | static_cast<key_number>(each);
     }
-    if (!std::ranges::is_sorted(some)) std::ranges::sort(some);
+    if (!std::is_sorted(some.begin(), some.end())) std::sort(some.begin(), some.end());
     while (!some.empty()) {
       std::size_t tied = 1;
       while (tied < some.size() && some[tied] >> 32 == some[0] >> 32) ++tied;
@@ -220,7 +220,7 @@ class record_reader {
       in_.expect(sorts_before(last.subspan(shared), own_bytes), "the keys are out of order");
       std::copy_n(last.data(), shared, key);
     }
-    std::ranges::copy(own_bytes, key + shared);
+    std::copy_n(own_bytes.data(), own_bytes.size(), key + shared);
     last_length_ = shared + own_bytes.size();
     key_starts_[++size_] = keys_.size();
     first_ = false;
