@@ -5,7 +5,6 @@
 
 #include <cardinality/estimators/hyperloglog.hpp>
 #include <cardinality/estimators/kmv_sets.hpp>
-#include <cardinality/estimators/ultraloglog.hpp>
 
 #include "data.hpp"
 #include "textbook.hpp"
@@ -44,9 +43,8 @@ work copy_16_kib() {
           }};
 }
 
-template <class Sketch>
 work scalar_histogram() {
-  return {1, [registers = registers_of(holding_part(Sketch{14}, 0))] {
+  return {1, [registers = registers_of(holding_part(cardinality::hyperloglog{14}, 0))] {
             std::array<std::uint32_t, 256> counts{};
             for (const std::uint8_t value : registers) ++counts[value];
             keep(counts);
@@ -69,8 +67,7 @@ void register_baselines() {
   baseline("loop", textbook_loop);
   baseline("XXH3", xxh3_alone);
   baseline("memcpy", copy_16_kib);
-  baseline("histogram", scalar_histogram<cardinality::hyperloglog<>>);
-  baseline("its histogram", scalar_histogram<cardinality::ultraloglog<>>);
+  baseline("histogram", scalar_histogram);
   baseline("set_union", sorted_union);
 }
 

@@ -43,6 +43,7 @@ struct comparison {
   std::string name;
   std::string baseline_name;
   setup prepare;
+  double seconds;
 };
 
 std::map<std::string, setup>& baselines() {
@@ -56,7 +57,7 @@ void measure(benchmark::State& state, const comparison* each) {
   stopwatch theirs(baselines().at(each->baseline_name));
   while (state.KeepRunning()) {
     double seconds = 0;
-    for (int turn = 0; turn < 3 || seconds < 0.4; ++turn) {
+    for (int turn = 0; turn < 3 || seconds < each->seconds; ++turn) {
       seconds += theirs.sample() + ours.sample();
     }
     state.SetIterationTime(seconds);
@@ -92,9 +93,10 @@ class ratio_reporter final : public benchmark::BenchmarkReporter {
 
 void baseline(const std::string& name, setup prepare) { baselines()[name] = std::move(prepare); }
 
-void compare(const std::string& name, const std::string& baseline_name, setup prepare) {
+void compare(const std::string& name, const std::string& baseline_name, setup prepare,
+             double seconds) {
   static std::deque<comparison> all;
-  all.push_back({name, baseline_name, std::move(prepare)});
+  all.push_back({name, baseline_name, std::move(prepare), seconds});
   benchmark::RegisterBenchmark(name.c_str(), measure, &all.back())->UseManualTime()->Iterations(1);
 }
 

@@ -26,8 +26,10 @@ using setup = std::function<work()>;
 /// Defines a baseline, which runs beside each case that names it.
 void baseline(const std::string& name, setup prepare);
 
-/// Registers a case, to be reported as a ratio to the named baseline.
-void compare(const std::string& name, const std::string& baseline_name, setup prepare);
+/// Registers a case, to be reported as a ratio to the named baseline. The two take turns for so
+/// long.
+void compare(const std::string& name, const std::string& baseline_name, setup prepare,
+             double seconds = 0.4);
 
 /// Runs the selected cases and prints a line of tab-separated figures for each.
 void run_and_report();
@@ -40,8 +42,8 @@ void keep(T&& value) {
 }
 
 void register_baselines();
-void register_insert_cases();
-void register_merge_cases();
+void register_operation_cases();
+void register_union_cases();
 void register_io_cases();
 void register_textbook_cases();
 void register_growth_cases();
@@ -49,6 +51,6 @@ void register_grouped_cases();
 void register_map_cases();
 void register_column_cases();
 void register_window_cases();
-void register_choice_cases();
+void register_sweep_cases();
 
 }  // namespace bench

@@ -40,28 +40,18 @@ void compare_compact(int size, std::size_t items) {
   });
 }
 
-template <class Sketch>
-void compare_compact_registers(int precision) {
-  compare_compact<Sketch>(precision, mebi);
-  compare_compact<Sketch>(precision, 1000);
-  compare_compact<Sketch>(8, mebi);
-  compare_compact<Sketch>(8, 1000);
-}
-
 }  // namespace
 
 void register_io_cases() {
   using cardinality::exaloglog;
   using cardinality::hyperloglog;
-  compare_compact_registers<exaloglog<>>(11);
-  compare_compact_registers<cardinality::ultraloglog<>>(13);
-  compare_compact_registers<hyperloglog<>>(14);
-  compare_compact<cardinality::sparse<exaloglog<>>>(11, mebi);
-  compare_compact<cardinality::sparse<exaloglog<>>>(11, 100);
+  for (const std::size_t items : {std::size_t{100}, std::size_t{1000}, mebi})
+    compare_compact<cardinality::sparse<exaloglog<>>>(11, items);
   compare_compact<exaloglog<>>(11, 100);
-  compare_compact<cardinality::hyperloglog_plus_plus<>>(14, 1000);
+  compare_compact<exaloglog<>>(8, mebi);
+  compare_compact<cardinality::ultraloglog<>>(13, mebi);
+  compare_compact<hyperloglog<>>(14, mebi);
   compare_compact<cardinality::kmv<>>(16384, mebi);
-  compare_compact<cardinality::kmv<>>(16384, 1000);
   compare("bytes: exaloglog 11 deserialize", "histogram", [] {
     return work{1, [bytes = serialize(holding_part(exaloglog{11}, 0))] {
                   keep(cardinality::deserialize<exaloglog<>>(bytes));

@@ -6,8 +6,8 @@ int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 1;
   bench::register_baselines();
-  bench::register_insert_cases();
-  bench::register_merge_cases();
+  bench::register_operation_cases();
+  bench::register_union_cases();
   bench::register_io_cases();
   bench::register_textbook_cases();
   bench::register_growth_cases();
@@ -15,7 +15,7 @@ int main(int argc, char** argv) {
   bench::register_map_cases();
   bench::register_column_cases();
   bench::register_window_cases();
-  bench::register_choice_cases();
+  bench::register_sweep_cases();
   bench::run_and_report();
   benchmark::Shutdown();
 }

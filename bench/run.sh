@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# run.sh [speed] [choice] [portable] [stored] [growth] [groups] [columns] [windows] [tables]
+# run.sh [speed] [stored] [growth] [groups] [columns] [windows] [tables]
 # [python] [peers] [accuracy]: reruns the measurements, all parts by default, and rewrites the tables
 # and charts of the README and docs/. Run it on an idle machine.
 set -euo pipefail

@@ -9,11 +9,9 @@ import sys
 
 import accuracy
 import binding
-import choice
 import groups
 import growth
 import peers
-import portable
 import readme
 import speed
 import stored
@@ -21,8 +19,6 @@ import tables
 
 PARTS = {
     "speed": speed.report,
-    "choice": choice.report,
-    "portable": portable.report,
     "stored": stored.report,
     "growth": growth.report,
     "groups": groups.report,

@@ -1,4 +1,4 @@
-"""The Python package beside Polars, NumPy and the binding of DataSketches.
+"""The Python package beside Polars and the binding of DataSketches.
 
 As a program it measures, in a process of its own, in which Polars has one thread.
 """
@@ -43,8 +43,7 @@ def counting(column: polars.Series) -> Jobs:
         return sketch.count()
 
     objects = column.drop_nulls().to_list()
-    present = numpy.array(objects)
-    array: Any = present
+    array: Any = numpy.array(objects)
     if column.has_nulls():
         array = numpy.ma.array(column.fill_null(0).to_numpy(), mask=column.is_null().to_numpy())
     return {
@@ -52,7 +51,6 @@ def counting(column: polars.Series) -> Jobs:
         "`update`, from NumPy": lambda: ours(array),
         "`update`, from a list": lambda: ours(objects),
         POLARS: column.approx_n_unique,
-        "`numpy.unique`": lambda: len(numpy.unique(present)),
         "DataSketches, HLL": lambda: by_datasketches(objects),
     }
 
@@ -73,9 +71,6 @@ def grouping(keys: polars.Series, items: polars.Series) -> Jobs:
         "`update`, from NumPy": lambda: ours(*arrays),
         "`update`, from a list": lambda: ours(*objects),
         POLARS: lambda: query.agg(polars.col("x").approx_n_unique()).top_k(10, by="x"),
-        "`numpy.unique`": lambda: numpy.bincount(
-            numpy.unique(arrays[0] * ROWS + arrays[1]) // ROWS
-        ),
         "DataSketches, HLL": lambda: by_datasketches_for_keys(*objects),
     }
 
@@ -88,10 +83,6 @@ def best_times(jobs: Jobs) -> dict[str, float]:
             if best.get(name, 0) < 2:
                 best[name] = min(best_of(1, job)[0], best.get(name, float("inf")))
     return best
-
-
-def ratio_text(ratio: float) -> str:
-    return f"{ratio:.2f}" if ratio < 10 else f"{ratio:.0f}"
 
 
 def measure() -> None:
@@ -107,9 +98,8 @@ def measure() -> None:
     }
     lines: dict[str, list[str]] = collections.defaultdict(list)
     for make_jobs in cases.values():
-        seconds = best_times(make_jobs())
-        for name, own in seconds.items():
-            lines[name].append(f"{short(own / ROWS * 1e9)} ns, {ratio_text(own / seconds[POLARS])}")
+        for name, seconds in best_times(make_jobs()).items():
+            lines[name].append(short(seconds / ROWS * 1e9))
     put_table("python", ["Counter", *cases], ([name, *cells] for name, cells in lines.items()))
 
 

@@ -18,12 +18,11 @@ COLUMN_LENGTH = 64 * 2**20
 
 
 def put_results(name: str, results: dict[str, tuple[float, int]], items: int, truth: int) -> None:
-    ours = next(iter(results.values()))[0]
     rows = [
-        [label, short(seconds / items * 1e9), f"{seconds / ours:.1f}", f"{count / truth - 1:+.2%}"]
+        [label, short(seconds / items * 1e9), f"{count / truth - 1:+.2%}"]
         for label, (seconds, count) in results.items()
     ]
-    put_table(name, ["Counter", "ns each", "Times the first", "Error"], rows)
+    put_table(name, ["Counter", "ns each", "Error"], rows)
 
 
 def ask_library(name: str, path: Path) -> tuple[float, int]:
@@ -59,9 +58,6 @@ def compare_on_text(folder: Path, session: chdb.session.Session) -> None:
             session, f"SELECT uniq(line) FROM file('{path}', LineAsString)"
         ),
         "`sort -u \\| wc -l`": ask_shell('sort -u "$1" | wc -l', path, runs=1),
-        "`awk '!seen[$0]++' \\| wc -l`": ask_shell(
-            "awk '!seen[$0]++' \"$1\" | wc -l", path, runs=1
-        ),
     }
     put_results("text", results, LINES, truth=int(numpy.count_nonzero(numpy.bincount(ids))))
 
@@ -70,10 +66,7 @@ def compare_on_column(folder: Path, session: chdb.session.Session) -> None:
     path = folder / "column.bin"
     ids = numpy.random.default_rng(2).integers(50_000_000, size=COLUMN_LENGTH)
     ids.tofile(path)
-    results = {
-        sketch_label(name, size): ask_library(name, path)
-        for name, size in (("sparse_exaloglog", 11), ("hyperloglog", 14))
-    }
+    results = {sketch_label("sparse_exaloglog", 11): ask_library("sparse_exaloglog", path)}
 
     frame = polars.DataFrame({"id": ids})
     connection = duckdb.connect(config={"threads": 1})

@@ -4,7 +4,6 @@ from pages import get_table, put_table
 
 OURS = "`sparse<exaloglog<>>{11}`"
 GROUPS = ("1,000 groups", "1,000,000 groups")
-STORED = ("Error", "Bytes", "Write, µs", "Read, µs", "Merge, µs")
 
 # For each counter, how its rows begin in the tables "column" and "databases".
 COUNTERS = {
@@ -30,7 +29,3 @@ def report() -> None:
         for label, (in_column, in_databases) in COUNTERS.items()
     ]
     put_table("readme, counting", ["Counter", "One column", *GROUPS], counting)
-
-    sketches = (row_of("stored, large", start) for start in (OURS, "`ultraloglog", "CPC", "HLL_4"))
-    storing = [[row[column] for column in ("Sketch", *STORED)] for row in sketches]
-    put_table("readme, storing", ["Sketch", *STORED], storing)

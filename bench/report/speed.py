@@ -1,38 +1,67 @@
-"""Each operation as a ratio to its baseline, with and without flags."""
+"""The operations of each estimator, and those of the recommended one in other builds."""
 
-from pages import put_table, short
-from programs import Case, taking_turns
+from pages import put_table, short, size_text
+from programs import PORTABLE, Case, benchmark, taking_turns
 
-GROUPS = ("insert", "merge", "estimate", "bytes", "compact", "textbook")
-CASES = (
-    "^((insert|merge|estimate|bytes|textbook):"
-    "|compact: (exaloglog 11|ultraloglog 13|hyperloglog 14), 1048576 )"
-)
-PRESETS = {
-    "Native": "bench",
-    "Dispatch": "bench-dispatch",
-    "GCC -O2": "bench-plain",
-    "Clang -O2": "bench-clang",
+OPERATIONS = ("add", "add_range", "merge", "estimate")
+OURS = "sparse<exaloglog<>>{11}"
+STORED = "compact: sparse_exaloglog 11, 1048576 items"
+
+# The label of each row, and the name of its case.
+IN_EACH_BUILD = {f"`{each}`": f"operation: {OURS}: {each}" for each in OPERATIONS} | {
+    "`add_range`, texts": "insert: sparse_exaloglog, strings",
+    "write, compact": f"{STORED}, write",
+    "read, compact": f"{STORED}, read",
+}
+BUILDS = {
+    "`-O2`": "bench-plain",
+    "`-O3 -march=native`": "bench",
+    "Clang, dispatch": "bench-clang-dispatch",
 }
 
 
-def ratio(case: Case) -> str:
-    text = f"{case.ratio:.2f}" if case.ratio < 10 else short(case.ratio)
-    return "< 0.01" if text == "0.00" else text
+def time_and_ratio(case: Case | None) -> str:
+    if case is None:
+        return ""
+    return f"{short(case.ns)} ({case.ratio:.2f})" if case.ratio >= 0.005 else short(case.ns)
+
+
+def report_operations() -> None:
+    # A busy neighbour can outlast one case, but seldom meets it in every pass.
+    cases = benchmark(PORTABLE, "operation", passes=3)
+    rows = []
+    for label in dict.fromkeys(name.split(": ")[1] for name in cases):
+        found = [cases.get(f"operation: {label}: {each}") for each in OPERATIONS]
+        full = cases[f"operation: {label}: add_range"]
+        sketch, comma, storage = label.partition(",")
+        figures = [f"{full.error:.2%}", size_text(full.memory), *map(time_and_ratio, found)]
+        rows.append([f"`{sketch}`{comma}{storage}", *figures])
+    header = ["Sketch", "Error", "Memory", *(f"`{each}`" for each in OPERATIONS)]
+    put_table("operations", header, rows)
+
+
+def report_builds() -> None:
+    names = "|".join(IN_EACH_BUILD.values()).replace("{", "[{]").replace("}", "[}]")
+    best = taking_turns([PORTABLE, *BUILDS.values()], f"^({names})/", passes=3)
+    rows = (
+        [label, *(f"{best[each][name].ns / best[PORTABLE][name].ns:.2f}" for each in BUILDS.values())]
+        for label, name in IN_EACH_BUILD.items()
+    )
+    put_table("builds", ["Operation", *BUILDS], rows)
+
+
+def report_sweep() -> None:
+    cases = benchmark(PORTABLE, "sweep", passes=2)
+    rows = []
+    for operation in ("estimate", "merge", "plain", "compact"):
+        ratios = {name: case.ratio for name, case in cases.items() if f": {operation}:" in name}
+        worst = max(ratios, key=lambda name: ratios[name])
+        _, sketch, _, power = worst.split(": ")
+        rows.append([operation, f"{ratios[worst]:.2f}", f"`{sketch}`, 2^{power}"])
+    put_table("sweep", ["Operation", "Highest ratio", "At"], rows)
 
 
 def report() -> None:
-    # A busy neighbour can outlast one case, but seldom meets it in every pass.
-    builds = taking_turns(PRESETS.values(), CASES, passes=4)
-    for group in GROUPS:
-        rows = [
-            [
-                name.removeprefix(f"{group}: ").replace(" 1048576 items,", ""),
-                short(case.ns),
-                case.baseline.split()[0] if group == "textbook" else case.baseline,
-                *(ratio(build[name]) for build in builds.values()),
-            ]
-            for name, case in builds["bench"].items()
-            if name.startswith(group)
-        ]
-        put_table(group, ["Case", "ns", "Baseline", *PRESETS], rows)
+    report_operations()
+    report_builds()
+    report_sweep()

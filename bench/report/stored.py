@@ -7,18 +7,15 @@ from apache import FAMILIES, best_ns
 from pages import put_table, short, sketch_label
 from programs import PORTABLE, benchmark
 
-PASSES = 4
+PASSES = 3
 OPERATIONS = ("write", "read", "merge")
-LARGE = [("exaloglog", 11), ("ultraloglog", 13), ("hyperloglog", 14), ("CPC", 13), ("HLL_4", 14)]
-SAMPLES = [("kmv", 16384), ("Theta", 14)]
-SMALL = [("exaloglog", 8), ("CPC", 10), ("ultraloglog", 8), ("CPC", 8)]
-SMALL += [("hyperloglog", 8), ("CPC", 7), ("HLL_4", 8)]
-TINY = [("sparse_exaloglog", 11), ("exaloglog", 11), ("CPC", 13), ("HLL_4", 14)]
+OURS = ("sparse_exaloglog", 11)
+FULL = [OURS, ("ultraloglog", 13), ("hyperloglog", 14), ("CPC", 13), ("HLL_4", 14)]
+FULL += [("exaloglog", 8), ("CPC", 10), ("kmv", 16384), ("Theta", 14)]
 TABLES = {
-    "stored, large": [(*row, 2**20) for row in [("sparse_exaloglog", 11), *LARGE, *SAMPLES]],
-    "stored, few": [(*row, 100) for row in TINY]
-    + [(*row, 1000) for row in [("hyperloglog_plus_plus", 14), *LARGE, *SAMPLES]],
-    "stored, small": [(*row, items) for items in (2**20, 1000) for row in SMALL],
+    "stored, full": [(*row, 2**20) for row in FULL],
+    "stored, few": [(*row, 100) for row in (OURS, ("exaloglog", 11), ("CPC", 13))]
+    + [(*row, 1000) for row in (OURS, ("CPC", 13))],
 }
 Row = tuple[str, int, int]
 
@@ -57,9 +54,10 @@ def report() -> None:
     passes = [measure_all() for _ in range(PASSES)]
     for table, rows in TABLES.items():
         lines = []
+        full = table == "stored, full"
         for row in rows:
             error, size, *times = map(min, *(each[row] for each in passes))
-            line = [label(*row[:2]), f"{error:.2%}", f"{row[2]:,}", f"{size:,.0f}"]
+            line = [label(*row[:2]), f"{error:.2%}" if full else f"{row[2]:,}", f"{size:,.0f}"]
             lines.append(line + [short(ns / 1000) for ns in times])
-        header = ["Sketch", "Error", "Items", "Bytes", "Write, µs", "Read, µs", "Merge, µs"]
+        header = ["Sketch", "Error" if full else "Items", "Bytes", "Write", "Read", "Merge"]
         put_table(table, header, lines)

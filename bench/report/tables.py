@@ -82,7 +82,7 @@ def report() -> None:
     lines = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "visits.csv"
-        for rows, passes in ((4_000_000, 4), (40_000_000, 1)):
+        for rows, passes in ((4_000_000, 2), (40_000_000, 1)):
             truth = write_log(path, rows)
             for threads in ("1", "2"):
                 lines.append([f"{rows:,}", threads, *compare_on(path, truth, threads, passes)])
