@@ -2,6 +2,7 @@
 
 // What registers prove, and the estimate and bounds that follow by maximum likelihood.
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -21,15 +22,18 @@ evidence evidence_of(Rule rule, const Storage& registers) {
   evidence found;
   std::uint64_t zeros = registers.size();
   std::uint64_t weight = 0;  // It may wrap on the way, and ends below 2^64.
+  std::uint32_t highest = 0;
   for_each_occupied_value(registers, [&](std::uint32_t value, std::uint64_t times) {
     const seen_ranks seen = seen_in(rule, value);
     zeros -= times;
+    highest = std::max<std::uint32_t>(highest, value);
     weight += times * rule.weight_above(seen.first - 1);
     for_each_seen_group(rule, seen, [&](int exponent, std::uint64_t count) {
       found.seen[static_cast<std::size_t>(exponent)] += times * count;
     });
   });
-  for (int exponent = 1; exponent <= weight_bits; ++exponent) {
+  const int rarest = std::min<int>(rule.exponent(rule.rank_of(highest)), weight_bits);
+  for (int exponent = 1; exponent <= rarest; ++exponent) {
     weight -= found.seen[static_cast<std::size_t>(exponent)] << (weight_bits - exponent);
   }
   found.unseen = static_cast<double>(zeros) + std::ldexp(static_cast<double>(weight), -weight_bits);

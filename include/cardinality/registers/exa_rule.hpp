@@ -83,6 +83,7 @@ struct exa_rule {
   static constexpr double likelihood_error = 0.3622;
   static constexpr double martingale_error = 0.3177;
   static constexpr double hiding_chance = 0.112;
+  static constexpr int fewest_idle_bits = 2;
   static constexpr std::uint32_t flag_mask = (1U << flag_bits) - 1;
 
   using combine = keep_wide_history<flag_bits>;

@@ -66,6 +66,9 @@ struct rank_rule : rank_split {
   /// How often two hashes that share a register leave no more trace than one.
   static constexpr double hiding_chance = 1;
 
+  /// So many idle bits save a single insert more than a branch on them costs.
+  static constexpr int fewest_idle_bits = 4;
+
   constexpr explicit rank_rule(int bits) noexcept : rank_split{bits} {}
 
   /// The register with this highest rank and these flags.

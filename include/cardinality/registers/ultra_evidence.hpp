@@ -3,6 +3,7 @@
 // What UltraLogLog registers prove, from a few vector passes over them instead of a histogram.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>

@@ -104,6 +104,7 @@ struct ultra_rule : rank_split {
   static constexpr double likelihood_error = 0.7609;
   static constexpr double martingale_error = 0.6582;
   static constexpr double hiding_chance = 0.5;
+  static constexpr int fewest_idle_bits = 3;
 
   constexpr explicit ultra_rule(int bits) noexcept : rank_split{bits} {}
 

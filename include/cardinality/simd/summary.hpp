@@ -61,7 +61,8 @@ void add_powers(std::span<const std::byte> ranks, byte_extremes range, exact_sum
     }
     return;
   } else if constexpr (unshuffled_bytes<vector>) {
-    if (range.highest - range.lowest < 8) {  // Counting so few ranks is faster.
+    // Counting a few ranks is faster, in a long array.
+    if (range.highest - range.lowest < 8 && ranks.size() > 4 * vector::lanes) {
       std::size_t at_lowest = ranks.size();
       for (std::uint8_t rank = range.highest; rank > range.lowest; --rank) {
         const std::size_t found = count<Isa>(ranks, rank);

@@ -68,7 +68,7 @@ class idle_filter {
   CARDINALITY_DETAIL_PURE static std::uint32_t useful_bits_of(const State& state) noexcept {
     const auto found = static_cast<std::uint32_t>(state.idle_bits() >> 32);
     // While many hashes pass, the branch is mispredicted so often that it costs more than it saves.
-    return std::popcount(found) >= State::fewest_idle_bits ? found : 0;
+    return std::popcount(found) >= State::rule_type::fewest_idle_bits ? found : 0;
   }
 
   std::uint32_t high_bits_ = 0;

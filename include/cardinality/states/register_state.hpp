@@ -60,7 +60,6 @@ class register_state {
 
   static constexpr int default_precision = std::countr_zero(default_register_count<Storage>(16384));
   static constexpr bool scalar_bound = Rule::ranks_per_exponent > 1;
-  static constexpr int fewest_idle_bits = scalar_bound ? 2 : 3;
 
   /// Takes over a storage of 2^precision registers.
   constexpr register_state(Rule rule, Storage storage)
