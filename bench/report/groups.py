@@ -33,7 +33,9 @@ def compare_with_loop() -> None:
 
 
 def compare_with_standard_map() -> None:
-    cases = taking_turns([PORTABLE], "^map: add[^:]*: (10|1,000|100,000|a million)/", passes=2)[PORTABLE]
+    cases = taking_turns([PORTABLE], "^map: add[^:]*: (10|1,000|100,000|a million)/", passes=2)[
+        PORTABLE
+    ]
     rows: dict[str, list[str]] = {}
     for name, case in cases.items():
         _, call, keys = name.split(": ")

@@ -44,7 +44,10 @@ def report_builds() -> None:
     names = "|".join(IN_EACH_BUILD.values()).replace("{", "[{]").replace("}", "[}]")
     best = taking_turns([PORTABLE, *BUILDS.values()], f"^({names})/", passes=3)
     rows = (
-        [label, *(f"{best[each][name].ns / best[PORTABLE][name].ns:.2f}" for each in BUILDS.values())]
+        [
+            label,
+            *(f"{best[each][name].ns / best[PORTABLE][name].ns:.2f}" for each in BUILDS.values()),
+        ]
         for label, name in IN_EACH_BUILD.items()
     )
     put_table("builds", ["Operation", *BUILDS], rows)

@@ -1,8 +1,10 @@
 // The short cuts of an insert leave no trace.
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory_resource>
 #include <span>
 #include <tuple>
 #include <utility>
@@ -130,4 +132,23 @@ TEMPLATE_LIST_TEST_CASE("a range with repeats takes the memory that a loop would
       }
     }
   }
+}
+
+TEST_CASE("a range with repeats takes no more of an arena than a loop would") {
+  std::array<std::byte, 256> memory{};
+  std::pmr::monotonic_buffer_resource arena(memory.data(), memory.size(),
+                                            std::pmr::null_memory_resource());
+  cardinality::sparse<cardinality::exaloglog<cardinality::default_hasher, testing::pmr_allocator>>
+      sketch{11, {}, &arena};
+  std::vector<std::size_t> items(512);
+  for (std::size_t row = 0; row < items.size(); ++row) items[row] = row % 11;
+  sketch.add_range(items);
+  CHECK(sketch.count() == 11);
+}
+
+TEST_CASE("a short range whose hashing throws changes nothing") {
+  cardinality::hyperloglog sketch{8};
+  CHECK_REFUSED(invalid_argument, "null",
+                sketch.add_range(std::array<const char*, 2>{"ann", nullptr}));
+  CHECK(sketch.empty());
 }

@@ -21,7 +21,8 @@
 #define CARDINALITY_DETAIL_RARE [[gnu::cold, gnu::noinline]]
 /// Is always compiled into its callers.
 #define CARDINALITY_DETAIL_INLINE [[gnu::always_inline]]
-/// Only reads memory, so that a loop which may call it need not load all else again.
+/// Changes nothing that its caller reads, so that a loop which may call it need not load all else
+/// again.
 #define CARDINALITY_DETAIL_PURE [[gnu::pure, gnu::noinline]]
 #else
 #define CARDINALITY_DETAIL_PURE

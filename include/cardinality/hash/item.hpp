@@ -136,6 +136,17 @@ std::span<const std::byte> bytes_of(const T& value) {
 template <class H>
 concept word_hasher = requires(const H& hash, std::uint64_t word) { hash.hash_word(word); };
 
+/// Hashing such an item cannot throw.
+template <class T, class H>
+concept hashed_quietly =
+    (word_item<T> || (bytes_item<T> && !c_string_item<T>)) &&
+    requires(const H& hash, std::span<const std::byte> bytes, std::uint64_t word) {
+      { hash.hash_bytes(bytes) } noexcept;
+      requires !word_hasher<H> || requires {
+        { hash.hash_word(word) } noexcept;
+      };
+    };
+
 template <hasher Hasher>
 constexpr std::uint64_t hash_word(const Hasher& hash, std::uint64_t word) {
   if constexpr (word_hasher<Hasher>) {

@@ -2,7 +2,6 @@
 
 // Inserts into registers of which only the address is at hand.
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -55,17 +54,18 @@ template <simd::instruction_set Isa = simd::narrow>
 void offer_exa_hashes(exa_rule rule, std::byte* registers,
                       std::span<const std::uint64_t> hashes) noexcept {
   simd::run<Isa>([=]<class Set>(Set) {
-    std::size_t done = 0;
-    while (done < hashes.size()) {
-      std::size_t end = hashes.size();
-      if constexpr (simd::has_wides<Set>) {
-        using wides = typename Set::wides;
-        while (end - done >= wides::lanes && offer_vector<wides>(rule, registers, &hashes[done]))
-          done += wides::lanes;
-        end = std::min<std::size_t>(end, done + wides::lanes);
+    const auto offer_singly = [=](std::span<const std::uint64_t> some) {
+      for (const std::uint64_t hash : some) offer_hash_at(registers, rule, hash);
+    };
+    std::span rest = hashes;  // NOLINT(misc-const-correctness): only some sets change it.
+    if constexpr (simd::has_wides<Set>) {
+      using wides = typename Set::wides;
+      for (; rest.size() >= wides::lanes; rest = rest.subspan(wides::lanes)) {
+        if (!offer_vector<wides>(rule, registers, rest.data())) [[unlikely]]
+          offer_singly(rest.first(wides::lanes));
       }
-      for (; done < end; ++done) offer_hash_at(registers, rule, hashes[done]);
     }
+    offer_singly(rest);
   });
 }
 

@@ -63,13 +63,13 @@ class register_state {
 
   /// Takes over a storage of 2^precision registers.
   constexpr register_state(Rule rule, Storage storage)
-      : storage_(std::move(storage)), precision_(static_cast<std::uint16_t>(rule.precision)) {}
+      : storage_(std::move(storage)), precision_(static_cast<precision_type>(rule.precision)) {}
 
   template <class... StorageArguments>
   constexpr explicit register_state(sketch_size precision, StorageArguments&&... arguments)
       : storage_(std::size_t{1} << checked_precision<Rule>(precision),
                  std::forward<StorageArguments>(arguments)...),
-        precision_(static_cast<std::uint16_t>(precision.value())) {
+        precision_(static_cast<precision_type>(precision.value())) {
     if constexpr (adopting_storage<Storage>) {
       for (std::size_t index = 0; index < size(); ++index) {
         const auto value = storage_.get(index);
@@ -167,10 +167,14 @@ class register_state {
   }
 
  private:
+  /// A filter and the precision share eight bytes. Without one there is no padding, so that equal
+  /// sketches in `fixed_storage` have equal bytes.
+  using precision_type = std::conditional_t<private_heap_storage<Storage>, std::uint16_t, int>;
+
   /// Empty registers, whose memory comes from where that of `model` does.
   constexpr register_state(Rule rule, const register_state& model)
       : storage_(storage_like(model.storage_, std::size_t{1} << rule.precision)),
-        precision_(static_cast<std::uint16_t>(rule.precision)) {}
+        precision_(static_cast<precision_type>(rule.precision)) {}
 
   CARDINALITY_DETAIL_INLINE constexpr void offer_hash(Rule by, std::uint64_t hash) {
     detail::update_register(storage_, by.index_of(hash),
@@ -180,7 +184,7 @@ class register_state {
   Storage storage_;
   [[no_unique_address]] std::conditional_t<private_heap_storage<Storage>, idle_filter,
                                            no_idle_filter> filter_;
-  std::uint16_t precision_;
+  precision_type precision_;
 };
 
 }  // namespace cardinality::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -131,14 +132,19 @@ class sparse_state {
     }
   }
 
-  /// The same as inserting each. If the table must grow, it does so for all of them at once.
+  /// The same as inserting each. If memory runs out, some or all of them have been inserted.
   CARDINALITY_DETAIL_APART void insert_all(std::span<const std::uint64_t> hashes) {
+    // A table grows for all at once, in case they are distinct. Not in an arena, though, which
+    // would never get the excess back.
+    constexpr bool ahead =
+        std::same_as<rebound<allocator_type, std::byte>, std::allocator<std::byte>>;
     bool grown = false;
     while (!dense()) {
       hashes = hashes.subspan(insert_while_room(hashes));
       if (hashes.empty()) break;
-      grow_for(std::max<std::size_t>(count_ + std::size_t{1},
-                                     std::min<std::size_t>(count_ + hashes.size(), limit())));
+      grow_for(std::max<std::size_t>(
+          count_ + std::size_t{1},
+          std::min<std::size_t>(count_ + (ahead ? hashes.size() : 1), limit())));
       grown = true;
     }
     if (dense()) {
@@ -158,6 +164,7 @@ class sparse_state {
     return dense() ? endless_room : capacity() - count_;
   }
   [[nodiscard]] bool holds(std::uint64_t hash) const noexcept {
+    if (dense()) return false;
     const entry_type entry = entry_type::of(hash);
     return table().match(entry).bits >= entry.bits;
   }
@@ -274,6 +281,7 @@ class sparse_state {
   /// How many entries fit before the table must grow or turn dense.
   [[nodiscard]] std::size_t capacity() const noexcept { return capacity_of(memory_.bytes()); }
 
+  /// For a table that is `entry_room_in` its registers, worked out from the bytes that are at hand.
   [[nodiscard]] std::size_t capacity_of(std::span<const std::byte> memory) const noexcept {
     constexpr std::size_t bytes_for_each = six_bit_storage<Storage> ? 6 : 8;
     const std::size_t places = memory.size() == 4 * longest_sparse_list

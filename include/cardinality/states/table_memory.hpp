@@ -55,9 +55,10 @@ class table_memory {
     return registers() != nullptr ? &registers()->storage() : std::get_if<Storage>(&held_);
   }
 
+  /// The bytes of the list, in the first stage.
   [[nodiscard]] std::span<std::byte> list() noexcept { return std::get_if<local>(&held_)->list; }
 
-  /// The bytes of the list or of the table.
+  /// The bytes of the list or of the table, in the first two.
   [[nodiscard]] std::span<std::byte> bytes() noexcept { return bytes_of(*this); }
   [[nodiscard]] std::span<const std::byte> bytes() const noexcept { return bytes_of(*this); }
 

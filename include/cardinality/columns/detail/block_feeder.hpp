@@ -65,8 +65,9 @@ CARDINALITY_DETAIL_FLATTEN std::size_t fill_block(
   Iterator next = std::move(position);
   std::size_t count = 0;
   // One test for each item in place of two, where the length is known.
-  constexpr bool counted = !Nullable && std::sized_sentinel_for<Sentinel, Iterator>;
-  std::size_t most = block_size;
+  constexpr bool counted = !Nullable && std::random_access_iterator<Iterator> &&
+                           std::sized_sentinel_for<Sentinel, Iterator>;
+  std::size_t most = block_size;  // NOLINT(misc-const-correctness): only some ranges change it.
   if constexpr (counted) {
     if (end - next < static_cast<int>(block_size)) most = static_cast<std::size_t>(end - next);
   }

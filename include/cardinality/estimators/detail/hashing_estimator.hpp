@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -154,6 +155,8 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
  private:
   friend access;
 
+  static constexpr std::size_t longest_short_range = 32;
+
   static double error_at(int precision) noexcept
     requires precision_state<State>
   {
@@ -168,19 +171,32 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
   template <class Range>
   CARDINALITY_DETAIL_ADD_PATH constexpr void take_range(Range& items) {
     if constexpr (!dynamic_column<Range>) {
-      if (std::is_constant_evaluated() || is_short(detail::known_length(items))) {
-        for (auto&& row : items) {
-          if constexpr (!nullable_items<Range>) {
-            take_item<item_in<Range>>(row);
-          } else if (row.has_value()) {
-            take_item<item_in<Range>>(*row);
-          }
-        }
+      if (std::is_constant_evaluated())
+        return detail::for_each_item(items,
+                                     [this](const item_in<Range>& value) { take_item(value); });
+      if (is_short(detail::known_length(items))) {
+        take_few(items);
         return;
       }
     }
     feed(detail::known_length(items),
          [&](auto& feeder) { feeder.add_items(hash_function(), items); });
+  }
+
+  /// As a plain loop, unless hashing may throw. Then all are hashed first, so that nothing changes.
+  template <class Range>
+  CARDINALITY_DETAIL_ADD_PATH void take_few(Range& items) {
+    using value = item_in<Range>;
+    if constexpr (hashed_quietly<value, Hasher> && !nullable_items<Range>) {
+      for (auto&& row : items) take_item<value>(row);
+    } else {
+      std::array<std::uint64_t, longest_short_range> hashes;
+      std::size_t count = 0;
+      detail::for_each_item(items, [&](const value& each) {
+        hashes[count++] = cardinality::hash_item(hash_function(), each);
+      });
+      for (std::size_t i = 0; i < count; ++i) take_hash(hashes[i]);
+    }
   }
 
   CARDINALITY_DETAIL_ADD_PATH constexpr void take_hash(std::uint64_t hash) {
@@ -210,7 +226,7 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
     if constexpr (growing_state<State>) {
       if (items > state().room()) return false;
     }
-    return items < 32;
+    return items <= longest_short_range;
   }
 
   template <class Fill>

@@ -60,6 +60,7 @@ class key_order {
       }
       each = digit << 32 | static_cast<key_number>(each);
     }
+    // NOLINTNEXTLINE(modernize-use-ranges): those take every includer long to compile.
     if (!std::is_sorted(some.begin(), some.end())) std::sort(some.begin(), some.end());
     while (!some.empty()) {
       std::size_t tied = 1;
