@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -52,6 +53,7 @@ def command_with_memory(runs: int, *command: str | Path) -> tuple[float, int, st
         return seconds, 1024 * int(usage.read()), printed
 
 
+@cache
 def built(preset: str, program: str) -> Path:
     """The program at this path in the preset's build folder, brought up to date."""
     path = ROOT / "build" / preset / program

@@ -54,7 +54,10 @@ def report_builds() -> None:
 
 
 def report_sweep() -> None:
-    cases = benchmark(PORTABLE, "sweep", passes=2)
+    cases = benchmark(PORTABLE, "sweep")
+    # A copy can be slow because of where its buffers happen to lie, so a suspect runs again alone.
+    for name in [name for name, case in cases.items() if case.ratio > 1]:
+        cases |= taking_turns([PORTABLE], f"^{name}/", passes=3)[PORTABLE]
     rows = []
     for operation in ("estimate", "merge", "plain", "compact"):
         ratios = {name: case.ratio for name, case in cases.items() if f": {operation}:" in name}

@@ -8,3 +8,10 @@ cardinality_add_test(docs SOURCES docs_test.cpp)
 target_compile_options(docs_test PRIVATE -Wno-unused)
 target_include_directories(docs_test PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 add_dependencies(docs_test docs_snippets)
+
+if(CARDINALITY_QUICK_TESTS AND UNIX AND NOT CMAKE_CROSSCOMPILING)
+  add_test(NAME extern_template
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/extern_template.sh ${CMAKE_CXX_COMPILER}
+                   "-I$<JOIN:$<TARGET_PROPERTY:docs_test,INCLUDE_DIRECTORIES>,;-I>"
+           COMMAND_EXPAND_LISTS)
+endif()
