@@ -24,8 +24,9 @@
 
 namespace binding {
 
-/// What must be converted is converted so many rows at a time, which stay in a cache.
-inline constexpr std::size_t rows_in_chunk = 32'768;
+/// What must be converted is converted so many rows at a time, which stay in a cache. The heap may
+/// give a larger chunk back to the system each time, and then fault its pages in again.
+inline constexpr std::size_t rows_in_chunk = 4096;
 
 /// Some rows of a column: an Arrow array, or else the hashes of Python objects.
 struct batch {
