@@ -58,7 +58,7 @@ void offer_exa_hashes(exa_rule rule, std::byte* registers,
       for (const std::uint64_t hash : some) offer_hash_at(registers, rule, hash);
     };
     std::span rest = hashes;  // NOLINT(misc-const-correctness): only some sets change it.
-    if constexpr (simd::has_wides<Set>) {
+    if constexpr (simd::has_many_wides<Set>) {
       using wides = typename Set::wides;
       for (; rest.size() >= wides::lanes; rest = rest.subspan(wides::lanes)) {
         if (!offer_vector<wides>(rule, registers, rest.data())) [[unlikely]]

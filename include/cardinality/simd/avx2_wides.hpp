@@ -1,11 +1,13 @@
 #pragma once
 
 #include <cardinality/detail/targets.hpp>
+#include <cardinality/hash/little_endian.hpp>
 
 #if defined(__AVX2__) || defined(CARDINALITY_DETAIL_DISPATCH)
 
 #include <immintrin.h>
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -66,14 +68,19 @@ inline wides operator|(wides a, wides b) noexcept { return _mm256_or_si256(a.bit
 inline wides operator^(wides a, wides b) noexcept { return _mm256_xor_si256(a.bits, b.bits); }
 inline wides operator<<(wides a, wides by) noexcept { return _mm256_sllv_epi32(a.bits, by.bits); }
 inline wides operator>>(wides a, wides by) noexcept { return _mm256_srlv_epi32(a.bits, by.bits); }
+inline wides operator<<(wides a, int by) noexcept { return _mm256_slli_epi32(a.bits, by); }
 inline wides operator>>(wides a, int by) noexcept { return _mm256_srli_epi32(a.bits, by); }
 inline wides larger(wides a, wides b) noexcept { return _mm256_max_epu32(a.bits, b.bits); }
 inline wides smaller(wides a, wides b) noexcept { return _mm256_min_epu32(a.bits, b.bits); }
 
-inline wides operator<<(wides a, int by) noexcept { return _mm256_slli_epi32(a.bits, by); }
-
+/// The gather instruction is no faster than this, and QEMU 7.2 runs it wrongly.
 inline wides gather(const std::byte* from, wides offsets) noexcept {
-  return _mm256_i32gather_epi32(reinterpret_cast<const int*>(from), offsets.bits, 1);
+  std::array<std::uint32_t, wides::lanes> places;
+  offsets.store(places.data());
+  const auto at = [&](std::size_t lane) {
+    return static_cast<int>(load_little(from + places[lane], 4));
+  };
+  return _mm256_setr_epi32(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7));
 }
 
 inline wides highest_bit(wides a) noexcept {

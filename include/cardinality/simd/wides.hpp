@@ -17,15 +17,19 @@ namespace cardinality::detail::simd {
 /// A set that can shift each lane by its own count has `wides`: unsigned lanes of 32 bits, with
 /// `+`, `-`, `&`, `|`, `^`, `larger`, `smaller`, `load` and `store`, and
 ///   load_28, store_28        which touch exactly 3.5 bytes for each lane
-///   <<, >>                   by lanes, which give 0 from a count of 32 up; and by an int
-///   load_halves<High>(words) the low or the high half of as many words, in one order for both
-///   gather(bytes, offsets)   the four bytes at each offset, which is below 2^31
-///   highest_bit(a)           the position of that bit, for lanes from 1 to below 2^24
-///   has_zero, has_repeat     whether some lane is 0, and whether two are equal
+///   <<, >>                   by lanes, which give 0 from a count of 32 up; >> also by an int
 ///   ones_in_low_nibbles(a)   in each byte, how many of its low four bits are set
 /// The other sets work a register at a time. AVX-512 builds use those of AVX2, through `narrow`.
 template <class Set>
 concept has_wides = requires { typename Set::wides; };
+
+/// Wides that have enough lanes to insert with also have << by an int, and
+///   load_halves<High>(words) the low or the high half of as many words, in one order for both
+///   gather(bytes, offsets)   the four bytes at each offset
+///   highest_bit(a)           the position of that bit, for lanes from 1 to below 2^24
+///   has_zero, has_repeat     whether some lane is 0, and whether two are equal
+template <class Set>
+concept has_many_wides = has_wides<Set> && Set::wides::lanes >= 8;
 
 CARDINALITY_DETAIL_BEGIN_KERNELS
 
