@@ -65,7 +65,7 @@ TEMPLATE_LIST_TEST_CASE("a sketch drops only hashes that cannot matter", "", fil
   std::vector<decltype(rule.value(0))> expected(32);
   std::size_t length = 0;
   for (std::span rest(hashes); !rest.empty(); rest = rest.subspan(length)) {
-    length = std::min<std::size_t>(rest.size(), 1 + rest[0] % 700);
+    length = std::min(rest.size(), 1 + static_cast<std::size_t>(rest[0] % 700));
     const bool as_range = length % 2 == 0;
     if (as_range) mixed.add_hashes(rest.first(length));
     for (const std::uint64_t hash : rest.first(length)) {

@@ -17,6 +17,7 @@
 #include <cardinality/states/sparse_table.hpp>
 #include <cardinality/states/table_memory.hpp>
 #include <cardinality/storage/algorithms.hpp>
+#include <cardinality/storage/assignment.hpp>
 
 namespace cardinality::detail {
 

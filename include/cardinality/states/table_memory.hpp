@@ -6,6 +6,7 @@
 #include <utility>
 #include <variant>
 
+#include <cardinality/hash/item.hpp>
 #include <cardinality/states/register_state.hpp>
 #include <cardinality/states/sparse_table.hpp>
 #include <cardinality/storage/algorithms.hpp>
