@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Sourced by .ci/run and .ci/full, from the project's root.
+# Sourced by the scripts of this folder, from the project's root.
 
 # shellcheck source=cmake/apt.sh
 source cmake/apt.sh
@@ -7,11 +7,15 @@ source cmake/apt.sh
 jobs=$(getconf _NPROCESSORS_ONLN)
 
 # shellcheck disable=SC2034 # The scripts that source this one use it.
-system_packages=(redis-server postgresql-15-hll libopenmpi-dev openmpi-bin iproute2 python3-venv
-  python3-dev)
+system_packages=(cmake make g++ libxxhash-dev catch2 libcli11-dev zlib1g-dev acl redis-server
+  postgresql-15-hll libopenmpi-dev openmpi-bin iproute2 python3-venv python3-dev)
+
+# shellcheck disable=SC2034 # Likewise. clang-tidy reads the benchmarks and every example too.
+linter_packages=(clang-19 clang-format-19 clang-tidy-19 shellcheck libbenchmark-dev prometheus-cpp-dev
+  libcurl4-openssl-dev curl)
 
 # shellcheck disable=SC2034 # Likewise.
-released_commits=(196644d 868e22a) # 1.0.0 and 1.1.0
+released_commits=(196644d 868e22a 2b77b87) # 1.0.0, 1.1.0 and 1.2.0
 
 # Files that other implementations wrote. Without them, the tests that read them are skipped.
 if [[ -z ${CARDINALITY_VECTORS_DIR:-} && -d ../shared/vectors ]]; then
@@ -20,6 +24,24 @@ if [[ -z ${CARDINALITY_VECTORS_DIR:-} && -d ../shared/vectors ]]; then
 fi
 
 step() { printf '\n=== %s (at %d s)\n' "$1" "$SECONDS"; }
+
+# check_parts PART...: refuses a name that has no function part_NAME, before any time is spent.
+check_parts() {
+  local part
+  for part in "$@"; do
+    declare -F "part_$part" >/dev/null && continue
+    echo "$0: there is no part '$part'; there are $(compgen -A function part_ | cut -d _ -f 2 | xargs)" >&2
+    exit 2
+  done
+}
+
+run_parts() {
+  local part
+  for part in "$@"; do
+    step "$part"
+    "part_$part"
+  done
+}
 
 # build_preset PRESET TARGET...
 build_preset() {
@@ -48,12 +70,11 @@ tidy() {
   run_tidy build/lint "$@"
 }
 
-# The same for the package's sources, as one file.
-tidy_python_package() {
-  cmake -S examples/python -B build/lint-python -G Ninja -DCMAKE_CXX_COMPILER=clang++-19 \
-    -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DCMAKE_UNITY_BUILD=ON -DCARDINALITY_WARNINGS=ON \
-    -Dnanobind_DIR="$(python3 -m nanobind --cmake_dir)" >/dev/null
-  run_tidy build/lint-python '-clang-analyzer-*' '_core\.dir'
+# configure_python_package FOLDER [OPTION...]: prepares a build of the package by Clang, without pip.
+configure_python_package() {
+  cmake -S examples/python -B "$1" -G Ninja -DCMAKE_CXX_COMPILER=clang++-19 \
+    -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DCARDINALITY_WARNINGS=ON \
+    -Dnanobind_DIR="$(python3 -m nanobind --cmake_dir)" "${@:2}" >/dev/null
 }
 
 run_tidy() {

@@ -15,7 +15,9 @@ programs=(docs_test first_count ipv4_addresses visitors_per_page audience_overla
   custom_item_and_hasher distinct)
 quietly cmake -S release -B build -G Ninja -DCMAKE_BUILD_TYPE=None -DCARDINALITY_BUILD_TESTS=ON \
   -DCARDINALITY_BUILD_EXAMPLES=ON -DCARDINALITY_INTEROP_TESTS=ON
-! grep --quiet prometheus_metrics build/build.ninja || programs+=(prometheus_metrics)
+for later in prometheus_metrics port_scanner; do
+  ! grep --quiet "$later" build/build.ninja || programs+=("$later")
+done
 quietly cmake --build build --target "${programs[@]}" mpi_count
 quietly ctest --test-dir build --no-tests=error --output-on-failure --tests-regex '^(docs|example_.*)$'
 test_command_line "$PWD/build/examples/distinct/distinct"

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # keeps_promises.sh DISTINCT COMMIT...: for the release at each commit, today's code reads all that
-# it stores, today's headers can do all that its headers can, and today's tool passes its test.
+# it stores, today's headers can do all that its headers can, and today's tool passes its tests.
 distinct=$(realpath "$1")
 # shellcheck source=tests/packaging/common.sh
 source "$(dirname "$0")/../packaging/common.sh"
@@ -46,6 +46,9 @@ for commit in "${@:2}"; do
   ./write_sketches release/stored
   ./read_sketches release/stored "$version"
 
+  git -C "$root" diff --exit-code --stat --diff-filter=a "$commit" -- tests/io/golden ||
+    fail "its golden files have changed"
+
   print_abilities release -DRELEASED_MINOR="$minor" >release/abilities
   print_includes release >release/includes
   echo "$version: today's headers have its $(wc -l <release/abilities) abilities, and include as much"
@@ -53,6 +56,6 @@ for commit in "${@:2}"; do
   lost=$(comm -23 release/abilities abilities && print_includes "$root" | comm -23 release/includes -)
   [[ -z $lost ]] || fail "these are lost:"$'\n'"$lost"
 
-  echo "$version: today's tool passes its command-line test"
+  echo "$version: today's tool passes its tests of the command line"
   test_command_line "$distinct"
 done

@@ -165,6 +165,32 @@ void print(std::string_view type) {
   print_functions<E>(type);
 }
 
+#if RELEASED_MINOR >= 2
+
+/// For a map or a window.
+template <class E>
+void print_collection(std::string_view type) {
+  print_traits<E>(type);
+  print_members<E>(type);
+  MEMBER(get_allocator);
+  MEMBER(merge);
+  MEMBER(newest);
+  MEMBER(shrink_to_fit);
+  MEMBER(span);
+  MEMBER(top);
+  MEMBER(total);
+  MEMBER(template add<int, int>);
+  MEMBER(template contains<>);
+  MEMBER(template count<>);
+  MEMBER(template erase<>);
+  FUNCTION(merge_serialized<E>);
+  FUNCTION(serialized_size<E>);
+}
+
+#define PRINT_COLLECTION(...) print_collection<__VA_ARGS__>(#__VA_ARGS__)
+
+#endif
+
 #define PRINT(...) print<__VA_ARGS__>(#__VA_ARGS__)
 
 #ifdef __x86_64__
@@ -205,6 +231,12 @@ int main() {
   PRINT(c::sparse<c::exaloglog<>>);
   PRINT(c::bigquery::sketch);
   PRINT(c::trino::sketch);
+#endif
+#if RELEASED_MINOR >= 2
+  PRINT_COLLECTION(c::sketch_map<int>);
+  PRINT_COLLECTION(c::sketch_map<std::string, c::kmv<>>);
+  PRINT_COLLECTION(c::sliding_window<>);
+  PRINT_COLLECTION(c::sketch_map<int, c::sliding_window<>>);
 #endif
 
 #if RELEASED_MINOR != 1

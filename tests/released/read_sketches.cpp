@@ -22,7 +22,7 @@ std::string flaw_in(const std::filesystem::path& path, const Sketch& sketch,
   stored << std::ifstream(path, std::ios::binary).rdbuf();
   std::istringstream stream(stored.str());
   Sketch loaded = sketch;
-  if constexpr (cardinality::distinct_counter<Sketch>) {
+  if constexpr (requires { loaded.clear(); }) {
     loaded.clear();
   } else {
     loaded = set_difference(sketch, sketch);
@@ -32,7 +32,8 @@ std::string flaw_in(const std::filesystem::path& path, const Sketch& sketch,
 
   double count = -1;
   std::ifstream(path.string() + ".count") >> count;
-  if (std::abs(loaded.estimate() - count) > 1e-12 * count) return "its estimate has changed";
+  if (std::abs(released::estimate_of(loaded) - count) > 1e-12 * count)
+    return "its estimate has changed";
 
   std::ostringstream written;
   cardinality::serialize(sketch, written, how);

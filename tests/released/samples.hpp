@@ -2,7 +2,9 @@
 
 // A sketch of every kind, hasher and form, made only with what the release offers.
 
+#include <bit>
 #include <chrono>
+#include <cstdint>
 #include <span>
 #include <string>
 #include <tuple>
@@ -49,6 +51,40 @@ void for_each_stage(const std::string& name, Sketch sketch, Visit& visit) {
     for_each_encoding(name + '-' + std::to_string(count), sketch, visit);
   }
 }
+
+#if RELEASED_MINOR >= 2
+
+/// The same for a map or a window, to which `add(stored, row)` adds a row.
+template <class Stored, class Visit, class Add>
+void for_each_size(const std::string& name, Stored stored, Visit& visit, Add add) {
+  int added = 0;
+  for (const int rows : {0, 1, 20, 300, 20'000}) {
+    for (; added < rows; ++added) add(stored, added);
+    for_each_encoding(name + '-' + std::to_string(rows), stored, visit);
+  }
+}
+
+template <class Visit>
+void for_each_map_and_window(Visit& visit) {
+  using namespace cardinality;
+  using namespace std::chrono;
+  // Key k gets half the rows of key k - 1, so a map has sets of every size.
+  const auto key_of = [](int row) { return std::countr_one(static_cast<unsigned>(row)); };
+  const auto text_of = [=](int row) { return std::string(3U * unsigned(key_of(row)), 'k'); };
+  const auto by_text = [=](auto& map, int row) { map.add(text_of(row), row); };
+  const auto by_number = [=](auto& map, int row) { map.add(5 - key_of(row), row); };
+  for_each_size("map_of_texts", sketch_map<std::string>{9, default_hasher{7}}, visit, by_text);
+  for_each_size("map_of_int64", sketch_map<std::int64_t>{9}, visit, by_number);
+  for_each_size("map_of_kmv", sketch_map<std::int8_t, kmv<>>{50}, visit, by_number);
+
+  const auto time_of = [](int row) { return sys_seconds(seconds(row * 7 % 5000)); };
+  for_each_size("window", sliding_window<>{8, hours(1)}, visit,
+                [=](auto& window, int row) { window.add(row, time_of(row)); });
+  for_each_size("map_of_windows", sketch_map<std::string, sliding_window<>>{6, hours(1)}, visit,
+                [=](auto& map, int row) { map.add(text_of(row), row, time_of(row)); });
+}
+
+#endif
 
 template <class Visit>
 void for_each_sample(Visit visit) {
@@ -107,6 +143,22 @@ void for_each_sample(Visit visit) {
   for_each_encoding("whole_sample", kmv_sample(keys), visit);
   for_each_encoding("sample", set_difference(many, keys), visit);
 #endif
+
+#if RELEASED_MINOR >= 2
+  for_each_map_and_window(visit);
+#endif
+}
+
+/// A number that depends on all that a sketch, a map or a window holds.
+template <class Stored>
+double estimate_of(const Stored& stored) {
+  if constexpr (requires { stored.total(); }) {
+    return estimate_of(stored.total());
+  } else if constexpr (requires { stored.newest(); }) {
+    return stored.last(stored.span(), stored.newest()).estimate();
+  } else {
+    return stored.estimate();
+  }
 }
 
 }  // namespace released

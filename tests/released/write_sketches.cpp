@@ -16,7 +16,7 @@ int main(int argc, char** argv) {
     std::ofstream out(folder / name, std::ios::binary);
     std::ofstream count(folder / (name + ".count"));
     cardinality::serialize(sketch, out, how);
-    count << std::setprecision(17) << sketch.estimate();
+    count << std::setprecision(17) << released::estimate_of(sketch);
     written = written && out.flush() && count.flush();
   });
   return written ? 0 : 1;
