@@ -3,8 +3,19 @@
 
 include(FetchContent)
 
+# A build has one set of FetchContent names, so ours have a prefix and leave the usual ones to a
+# parent project. But if that has said where the usual name comes from, we take it from there.
 function(cardinality_download name repository revision)
   message(STATUS "cardinality: ${name} is not installed; downloading ${revision}")
+  string(TOLOWER ${name} lower_name)
+  string(TOUPPER ${name} upper_name)
+  if(FETCHCONTENT_SOURCE_DIR_${upper_name} AND NOT FETCHCONTENT_SOURCE_DIR_CARDINALITY_${upper_name})
+    set(FETCHCONTENT_SOURCE_DIR_CARDINALITY_${upper_name} ${FETCHCONTENT_SOURCE_DIR_${upper_name}})
+  endif()
+  get_property(is_declared GLOBAL PROPERTY _FetchContent_${lower_name}_savedDetails DEFINED)
+  if(NOT is_declared)
+    set(name cardinality_${lower_name})
+  endif()
   FetchContent_Declare(${name} GIT_REPOSITORY https://github.com/${repository}.git
                        GIT_TAG ${revision} ${ARGN})
   FetchContent_MakeAvailable(${name})
@@ -95,6 +106,18 @@ function(cardinality_require_CLI11)
   if(NOT CLI11_FOUND)
     cardinality_download(CLI11 CLIUtils/CLI11 v2.4.2)
     cardinality_treat_as_system(CLI11)
+  endif()
+endfunction()
+
+function(cardinality_require_ZLIB)
+  find_package(ZLIB QUIET)
+  if(NOT ZLIB_FOUND)
+    set(ZLIB_BUILD_EXAMPLES OFF CACHE BOOL "")
+    set(SKIP_INSTALL_ALL ON)
+    set(CMAKE_UNITY_BUILD OFF)
+    cardinality_download(zlib madler/zlib v1.3.1)
+    cardinality_treat_as_system(zlibstatic)
+    add_library(ZLIB::ZLIB ALIAS zlibstatic)
   endif()
 endfunction()
 

@@ -25,7 +25,7 @@ build() {
 
 case "${1:-}" in
   run)
-    prepare libxxhash-dev libcli11-dev
+    prepare libxxhash-dev libcli11-dev zlib1g-dev
     tool=$root/build/tool/examples/distinct/distinct
     [[ -x $tool ]] || echo "cardinality: building the distinct tool" >&2
     if ! log=$(build tool --target distinct 2>&1); then
@@ -35,7 +35,7 @@ case "${1:-}" in
     exec "$tool" count "${@:2}"
     ;;
   test)
-    prepare libxxhash-dev libcli11-dev catch2
+    prepare libxxhash-dev libcli11-dev zlib1g-dev catch2
     build test
     ctest --test-dir "$root/build/test" --parallel "$jobs" --output-on-failure --no-tests=error
     ;;

@@ -1,4 +1,6 @@
 cardinality_require(CLI11)
+cardinality_require(ZLIB)
+find_package(Iconv REQUIRED)
 
 # The tool is built at a user's first run, so its objects are grouped for two cores: our own
 # estimators on one, and on the other the core and then the arguments. The tests need no arguments.
@@ -6,16 +8,16 @@ add_library(distinct_estimators OBJECT
             sketch/key_map.cpp sketch/keyed_sketches.cpp sketch/own_sketch.cpp)
 add_library(distinct_scanners OBJECT
             items.cpp key_splitter.cpp row_counters.cpp
-            input/csv/marked_text.cpp input/csv/row_splitter.cpp input/lines.cpp input/utf16.cpp)
+            input/csv/marked_text.cpp input/csv/row_splitter.cpp input/lines.cpp)
 add_library(distinct_core OBJECT
             sketch/foreign_sketch.cpp sketch/formats.cpp sketch/recognition.cpp sketch/sketch.cpp
             sketch/stored_files.cpp sketch/wrapping.cpp
             commands.cpp count.cpp json.cpp progress.cpp report.cpp save_file.cpp
-            input/block_reader.cpp input/cell_text.cpp input/encoding.cpp input/file.cpp
-            input/read_cells.cpp input/read_lines.cpp input/row_reader.cpp input/text_file.cpp
-            input/threads.cpp input/work_queue.cpp
+            input/block_reader.cpp input/cell_text.cpp input/decoders.cpp input/encoding.cpp
+            input/file.cpp input/read_cells.cpp input/read_lines.cpp input/row_reader.cpp
+            input/text_file.cpp input/threads.cpp input/work_queue.cpp
             input/csv/header.cpp input/csv/layout.cpp input/csv/read_tables.cpp
-            input/csv/table_reader.cpp)
+            input/csv/sample.cpp input/csv/table_reader.cpp)
 add_library(distinct_arguments OBJECT main.cpp arguments.cpp)
 add_dependencies(distinct_arguments distinct_core)
 add_dependencies(distinct_scanners distinct_core)
@@ -29,6 +31,7 @@ foreach(objects distinct_estimators distinct_scanners distinct_core distinct_arg
     target_compile_definitions(${objects} PUBLIC CARDINALITY_SIMD=dispatch)
   endif()
 endforeach()
+target_link_libraries(distinct_core PUBLIC ZLIB::ZLIB Iconv::Iconv)
 target_link_libraries(distinct_arguments PRIVATE CLI11::CLI11)
 target_compile_definitions(distinct_arguments PRIVATE CLI11_HAS_FILESYSTEM=0)
 
@@ -54,7 +57,7 @@ target_link_libraries(distinct_library INTERFACE distinct_core ${objects})
 add_dependencies(distinct_library distinct_estimators distinct_scanners)
 
 add_executable(distinct ${objects} $<TARGET_OBJECTS:distinct_arguments>)
-target_link_libraries(distinct PRIVATE Threads::Threads)
+target_link_libraries(distinct PRIVATE Threads::Threads ZLIB::ZLIB Iconv::Iconv)
 if(CARDINALITY_INSTALL_TOOL)
   install(TARGETS distinct)
 endif()

@@ -200,6 +200,13 @@ void add_table_options(CLI::App& app, csv_command& request) {
   app.add_flag_callback(
       "--no-header", [&] { table.has_header = false; },
       "The first row is data, and columns are numbered from 1");
+  add_value(
+      app, "--skip-rows", "N", "The table starts after N lines (default: titles are sought)",
+      [&](const std::string& text) { table.skipped_lines = parse_integer<std::uint64_t>(text); });
+  app.add_flag_callback(
+      "--no-quotes", [&] { table.has_quotes = false; }, "A quote is a byte like any other");
+  app.add_flag_callback(
+      "--trim", [&] { table.trims = true; }, "Drop the spaces around names and values");
   add_values(app, "--null", "TEXT", "Skip this value too; may be given several times",
              request.csv.nulls.texts);
 }
@@ -215,8 +222,8 @@ void require_own_format(const std::string& what, const sketch_choice& choice) {
 
 /// Other systems have no integers above those of SQL.
 count_options fitted_to(sketch_format format, count_options options) {
-  if (format != sketch_format::own && options.items == item_type::integer)
-    options.items = item_type::signed_integer;
+  if (format != sketch_format::own && options.items.type == item_type::integer)
+    options.items.type = item_type::signed_integer;
   return options;
 }
 
@@ -261,7 +268,7 @@ void add_input_options(CLI::App& app, count_options& options, const std::string&
       "--keep-empty", [&] { options.reading.empties = empty_lines::keep; },
       "Count the empty " + unit + " as an item");
   app.add_flag_callback(
-      "--integers", [&] { options.items = item_type::integer; },
+      "--integers", [&] { options.items.type = item_type::integer; },
       "Hash each item as a program hashes a 64-bit integer, and refuse any other");
   add_value(app, "--max-memory", "BYTES", "Refuse to go on if the keys need more, such as 500M",
             [&](const std::string& text) { options.limit = parse_memory(text); });
@@ -386,6 +393,7 @@ command parse_arguments(std::span<const char* const> arguments) {
   } catch (const CLI::ParseError& refusal) {
     if (!app.get_subcommands().empty()) throw usage_error(refusal.what());
   }
+  output.reading_back = loading;
   if (count.parsed()) return checked_count(choice, counting, output);
   if (csv.parsed()) return checked_csv(tables, choice, counting, output);
   if (choice.seed) checked_sketch(choice);  // The format may have no such seed.

@@ -1,5 +1,9 @@
 #include "commands.hpp"
 
+#include <strings.h>
+
+#include <algorithm>
+#include <concepts>
 #include <filesystem>
 #include <span>
 #include <stdexcept>
@@ -58,21 +62,59 @@ void deliver(keyed_sketches& result, const output_options& output) {
   if (save(result, output)) print_by_key(result, output.style, output.keys);
 }
 
-/// Finds a slip in `--save` before a long count, and one that would overwrite the text.
+/// Whether a path ends as an input's does, in any case of letters.
+bool has_suffix_of(const std::filesystem::path& path, const std::filesystem::path& input) {
+  return path.has_extension() &&
+         ::strcasecmp(path.extension().c_str(), input.extension().c_str()) == 0;
+}
+
+/// Finds a slip in `--save` before the inputs are read. After `--save *.csv`, the target is a
+/// table.
 void check_save_path(const output_options& output, const std::vector<std::string>& inputs) {
-  if (!output.save_path || output.save_path == standard_output) return;
-  const std::string& save_path = *output.save_path;
-  const auto refuse_if_same = [&](const std::string& input) {
-    std::error_code ignored;
-    if (std::filesystem::is_regular_file(save_path, ignored) &&
-        std::filesystem::equivalent(input == standard_input ? "/dev/stdin" : input, save_path,
-                                    ignored)) {
-      throw std::runtime_error(save_path + ": is also an input, which --save would destroy");
-    }
-  };
-  if (inputs.empty()) refuse_if_same(std::string(standard_input));
-  for (const std::string& input : inputs) refuse_if_same(input);
-  if (!is_standard_output(save_path)) check_can_save(save_path);
+  if (!output.save_path || is_standard_output(*output.save_path)) return;
+  const std::string& target = *output.save_path;
+  check_can_save(target);
+  const auto is_alike = [&](const std::string& input) { return has_suffix_of(target, input); };
+  if (would_replace_data(target) && std::ranges::any_of(inputs, is_alike) &&
+      !holds_sketches(target, output.reading_back)) {
+    throw std::runtime_error(target +
+                             ": is named like an input and holds no sketch, so --save does not "
+                             "replace it; give another name, or remove the file");
+  }
+}
+
+void refuse_if_saved_over(const output_options& output, std::vector<std::string> inputs) {
+  std::error_code ignored;
+  if (!output.save_path || output.save_path == standard_output ||
+      !std::filesystem::is_regular_file(*output.save_path, ignored)) {
+    return;
+  }
+  if (inputs.empty()) inputs.emplace_back(standard_input);
+  for (const std::string& input : inputs) {
+    if (std::filesystem::equivalent(input == standard_input ? "/dev/stdin" : input,
+                                    *output.save_path, ignored))
+      throw std::runtime_error(*output.save_path +
+                               ": is also an input, which --save would destroy");
+  }
+}
+
+/// Delivers what `count(options)` returns, with the checks that saving it needs.
+template <std::invocable<const count_options&> Count>
+void deliver_count(count_options options, const output_options& output, Count count) {
+  refuse_if_saved_over(output, options.paths);
+  check_save_path(output, options.paths);
+  integer_watch watch;
+  // Redis takes an integer for its text. A warning must not end up among the saved bytes.
+  if (output.save_path && !is_standard_error(*output.save_path) &&
+      options.items.type == item_type::text && output.reading_back.format != sketch_format::redis) {
+    options.items.watch = &watch;
+  }
+  deliver(*count(options), output);
+  if (watch.saw_only_integers()) {
+    print_error(
+        "warning: all values are integers, and were saved as texts; give --integers if the sketch "
+        "is to be merged with one of numbers, or each value will count twice");
+  }
 }
 
 }  // namespace
@@ -80,31 +122,36 @@ void check_save_path(const output_options& output, const std::vector<std::string
 void run(const print_command& request) { print(request.text); }
 
 void run(const count_command& request) {
-  const auto& [initial, options, output] = request;
-  check_save_path(output, options.paths);
-  if (options.reading.separator.empty()) {
-    deliver(*count_lines(*initial, options), output);
+  const sketch& initial = *request.initial;
+  if (request.options.reading.separator.empty()) {
+    deliver_count(request.options, request.output,
+                  [&](const count_options& options) { return count_lines(initial, options); });
   } else {
-    deliver(*count_by_key(*initial, options), output);
+    deliver_count(request.options, request.output,
+                  [&](const count_options& options) { return count_by_key(initial, options); });
   }
 }
 
 void run(const csv_command& request) {
-  const auto& [initial, options, csv, key, output] = request;
-  check_save_path(output, options.paths);
-  if (key) {
-    deliver(*count_rows_by(*key, *initial, options, csv), output);
+  const sketch& initial = *request.initial;
+  const csv_options& csv = request.csv;
+  if (const std::optional<std::string>& key = request.key) {
+    deliver_count(request.options, request.output, [&](const count_options& options) {
+      return count_rows_by(*key, initial, options, csv);
+    });
   } else if (!csv.table.columns.empty()) {
-    deliver(*count_rows(*initial, options, csv), output);
+    deliver_count(request.options, request.output,
+                  [&](const count_options& options) { return count_rows(initial, options, csv); });
   } else {
     std::string lines;
-    for (const auto& [name, values] : count_columns(*initial, options, csv))
-      lines += report_column(name, *values, output.style);
+    for (const auto& [name, values] : count_columns(initial, request.options, csv))
+      lines += report_column(name, *values, request.output.style);
     print(lines);
   }
 }
 
 void run(const merge_command& request) {
+  check_save_path(request.output, request.paths);
   auto [whole, by_key, no_window] = read_sketches(request.paths, request.loading);
   if (by_key) {
     deliver(*by_key, request.output);

@@ -23,6 +23,7 @@ struct output_options {
   cardinality::encoding how = cardinality::encoding::plain;
   saved_as form = saved_as::bytes;
   key_listing keys;
+  load_options reading_back;  ///< How a saved sketch would be read.
 };
 
 /// `--help` or `--version`.

@@ -55,7 +55,7 @@ void feed_lines(const sketch& initial, const count_options& options,
                 std::span<line_sink* const> sinks) {
   read_options reading = options.reading;
   reading.buffer_size = std::max(reading.buffer_size, initial.line_buffer_size());
-  reading.numbered = !reading.separator.empty() || options.items != item_type::text;
+  reading.numbered = !reading.separator.empty() || options.items.type != item_type::text;
   reading.seed = initial.seed();
   with_progress(options, [&](std::span<const std::string> paths, byte_counter& bytes_read) {
     read_lines(paths, reading, sinks, bytes_read);

@@ -19,7 +19,7 @@ namespace distinct {
 struct count_options {
   std::vector<std::string> paths;  ///< None means standard input.
   read_options reading;
-  item_type items = item_type::text;
+  item_rule items;
   unsigned threads = 1;
   cardinality::read_limit limit = cardinality::read_limit::none();  ///< On the result's memory.
 };

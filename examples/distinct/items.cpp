@@ -1,5 +1,6 @@
 #include "items.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <limits>
 #include <string>
@@ -8,11 +9,25 @@
 namespace distinct {
 namespace {
 
-void refuse_if_not_text(item_type type) {
-  if (type != item_type::text) throw refused_line("is too long to be an integer", {});
+void check_long_line(item_rule rule) {
+  if (rule.type != item_type::text) throw refused_line("is too long to be an integer", {});
+  if (rule.watch != nullptr) rule.watch->see_text();
 }
 
 }  // namespace
+
+void integer_watch::look_at(std::string_view value) {
+  if (value.empty()) return;  // It is the same item either way.
+  constexpr std::size_t digits_that_always_fit = 18;
+  const auto is_digit = [](char byte) { return byte >= '0' && byte <= '9'; };
+  try {
+    if (value.size() > digits_that_always_fit || !std::ranges::all_of(value, is_digit))
+      integer_in(value, item_type::integer);
+    if (!saw_integer_.load(std::memory_order_relaxed)) saw_integer_ = true;
+  } catch (const refused_line&) {
+    see_text();
+  }
+}
 
 std::int64_t integer_in(std::string_view text, item_type type) {
   const bool negative = text.starts_with('-');
@@ -31,19 +46,22 @@ std::int64_t integer_in(std::string_view text, item_type type) {
 }
 
 cardinality::hashed_item item_hasher::operator()(const long_line& line) const {
-  refuse_if_not_text(type_);
+  check_long_line(rule_);
   return {line.hash};
 }
 
 void item_sink::add_lines(std::span<const std::string_view> lines) {
-  if (type_ == item_type::text) {
+  if (rule_.watch != nullptr) {
+    for (const std::string_view line : lines) rule_.watch->see(line);
+  }
+  if (rule_.type == item_type::text) {
     target_.add_texts(lines);
     return;
   }
   integers_.clear();
   for (const std::string_view& line : lines) {
     if (!line.empty()) {
-      integers_.push_back(integer_in(line, type_));
+      integers_.push_back(integer_in(line, rule_.type));
       continue;
     }
     // For some sketches the order matters.
@@ -55,7 +73,7 @@ void item_sink::add_lines(std::span<const std::string_view> lines) {
 }
 
 void item_sink::add_long_line(const long_line& line) {
-  refuse_if_not_text(type_);
+  check_long_line(rule_);
   target_.add_hashes({&line.hash, 1});
 }
 

@@ -2,6 +2,7 @@
 
 // What item a text stands for.
 
+#include <atomic>
 #include <cstdint>
 #include <span>
 #include <string_view>
@@ -26,14 +27,40 @@ enum class item_type : std::uint8_t {
 /// any other text.
 std::int64_t integer_in(std::string_view text, item_type type);
 
+/// Notes whether all the values that it sees could have been read as integers. Threads may share
+/// it.
+class integer_watch {
+ public:
+  void see(std::string_view value) {
+    if (!saw_text_.load(std::memory_order_relaxed)) look_at(value);
+  }
+  void see_text() { saw_text_ = true; }
+
+  /// Whether it saw one or more, and nothing else.
+  [[nodiscard]] bool saw_only_integers() const { return saw_integer_ && !saw_text_; }
+
+ private:
+  void look_at(std::string_view value);
+
+  std::atomic<bool> saw_integer_ = false;
+  std::atomic<bool> saw_text_ = false;
+};
+
+/// How values become items.
+struct item_rule {
+  item_type type = item_type::text;
+  integer_watch* watch = nullptr;  ///< It sees each value, if there is one.
+};
+
 /// Hashes values as a program hashes the items that they stand for.
 class item_hasher {
  public:
-  item_hasher(item_type type, std::uint64_t seed) : type_(type), hash_(seed) {}
+  item_hasher(item_rule rule, std::uint64_t seed) : rule_(rule), hash_(seed) {}
 
   [[nodiscard]] cardinality::hashed_item operator()(std::string_view value) const {
-    if (type_ == item_type::text || value.empty()) return {hash_(value)};
-    return {hash_(integer_in(value, type_))};
+    if (rule_.watch != nullptr) rule_.watch->see(value);
+    if (rule_.type == item_type::text || value.empty()) return {hash_(value)};
+    return {hash_(integer_in(value, rule_.type))};
   }
 
   /// Two or more are the tuple of their items.
@@ -49,20 +76,20 @@ class item_hasher {
   [[nodiscard]] cardinality::hashed_item operator()(const long_line& line) const;
 
  private:
-  item_type type_;
+  item_rule rule_;
   cardinality::default_hasher hash_;
 };
 
 /// Gives a sketch the items that lines or values stand for.
 class item_sink final : public line_sink {
  public:
-  item_sink(item_type type, sketch& target) : type_(type), target_(target) {}
+  item_sink(item_rule rule, sketch& target) : rule_(rule), target_(target) {}
 
   void add_lines(std::span<const std::string_view> lines) override;
   void add_long_line(const long_line& line) override;
 
  private:
-  item_type type_;
+  item_rule rule_;
   sketch& target_;
   std::vector<std::int64_t> integers_;
 };

@@ -1,13 +1,14 @@
 #include "report.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
-#include <cerrno>
 #include <cmath>
 #include <cstdio>
-#include <system_error>
 #include <vector>
 
+#include "input/file.hpp"
 #include "json.hpp"
 
 namespace distinct {
@@ -199,15 +200,13 @@ std::optional<std::string> overlap_warning(const comparison& found) {
 }
 
 void print(std::string_view text) {
-  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
-    throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
-  }
+  if (!write_all(STDOUT_FILENO, text)) throw_errno("cannot write to standard output");
 }
 
 void print_error(std::string_view message) {
   std::string line = "distinct: ";
   for (const char byte : message) line += is_control(byte) ? '?' : byte;
-  std::fprintf(stderr, "%s\n", line.c_str());
+  write_all(STDERR_FILENO, line + '\n');
 }
 
 }  // namespace distinct

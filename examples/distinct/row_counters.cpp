@@ -15,7 +15,7 @@ void column_counter::add_rows(std::span<const std::string_view> values, std::siz
   if (sketches.empty()) {
     check_memory(std::uint64_t{width} * initial_.memory_usage(), limit_);
     while (sketches.size() < width)
-      sinks_.emplace_back(type_, *sketches.emplace_back(initial_.clone()));
+      sinks_.emplace_back(rule_, *sketches.emplace_back(initial_.clone()));
   }
   for (std::size_t column = 0; column < width; ++column) {
     column_.clear();

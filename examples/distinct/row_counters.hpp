@@ -40,9 +40,9 @@ void check_memory(std::uint64_t bytes, cardinality::read_limit limit);
 class column_counter final : public row_sink {
  public:
   /// It refuses more columns than the limit has room for.
-  column_counter(const sketch& initial, item_type type, const null_values& nulls,
+  column_counter(const sketch& initial, item_rule rule, const null_values& nulls,
                  cardinality::read_limit limit)
-      : initial_(initial), type_(type), nulls_(nulls), limit_(limit) {}
+      : initial_(initial), rule_(rule), nulls_(nulls), limit_(limit) {}
 
   void add_rows(std::span<const std::string_view> values, std::size_t width) override;
 
@@ -51,7 +51,7 @@ class column_counter final : public row_sink {
 
  private:
   const sketch& initial_;
-  item_type type_;
+  item_rule rule_;
   const null_values& nulls_;
   cardinality::read_limit limit_;
   std::vector<item_sink> sinks_;

@@ -4,11 +4,18 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#ifdef __linux__
+#include <linux/limits.h>
+#include <sys/xattr.h>
+#endif
+
 #include <cerrno>
 #include <charconv>
+#include <csignal>
 #include <cstdio>
 #include <filesystem>
 #include <optional>
+#include <random>
 #include <stdexcept>
 #include <system_error>
 
@@ -63,24 +70,58 @@ bool is_stream(const std::string& path) {
 
 /// Writes all of `content` and closes the descriptor. On failure it leaves the cause in `errno`.
 bool write_and_close(int descriptor, std::string_view content, bool durably) {
-  bool written = true;
-  while (written && !content.empty()) {
-    const auto count = ::write(descriptor, content.data(), content.size());
-    if (count > 0) content.remove_prefix(static_cast<std::size_t>(count));
-    written = count >= 0 || errno == EINTR;
-  }
-  written = written && (!durably || ::fsync(descriptor) == 0);
+  const bool written = write_all(descriptor, content) && (!durably || ::fsync(descriptor) == 0);
   const int cause = errno;
   const bool closed = ::close(descriptor) == 0;
   if (!written) errno = cause;
   return written && closed;
 }
 
-mode_t mode_for(const fs::path& target) {
-  if (struct stat status{}; ::stat(target.c_str(), &status) == 0) return status.st_mode & 07777;
-  const mode_t mask = ::umask(0);
-  ::umask(mask);
-  return 0666 & ~mask;
+/// Signals wait while it lives, so that none ends the program with a partial file left behind.
+class signals_deferred {
+ public:
+  signals_deferred() {
+    sigset_t all;
+    sigfillset(&all);
+    ::pthread_sigmask(SIG_BLOCK, &all, &before_);
+  }
+  signals_deferred(const signals_deferred&) = delete;
+  signals_deferred& operator=(const signals_deferred&) = delete;
+  ~signals_deferred() { ::pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+ private:
+  sigset_t before_{};
+};
+
+/// Gives an open file the owner and the permissions of `model`, whose status is given. It does what
+/// it can: only root may give a file away, and some file systems have neither.
+void copy_permissions([[maybe_unused]] const fs::path& model, const struct stat& status,
+                      int descriptor) {
+  [[maybe_unused]] const bool keeps_group =
+      ::fchown(descriptor, status.st_uid, status.st_gid) == 0 ||
+      ::fchown(descriptor, uid_t(-1), status.st_gid) == 0;
+#ifdef __linux__
+  constexpr const char* access_list = "system.posix_acl_access";
+  std::string list(XATTR_SIZE_MAX, '\0');
+  if (const auto size = ::getxattr(model.c_str(), access_list, list.data(), list.size());
+      size > 0) {
+    ::fsetxattr(descriptor, access_list, list.data(), static_cast<std::size_t>(size), 0);
+  } else {
+    ::fremovexattr(descriptor, access_list);
+  }
+#endif
+  ::fchmod(descriptor, status.st_mode & 07777);
+}
+
+/// Opens a new file, which is to take the place of `target`. It returns -1 on failure.
+int open_successor(const fs::path& path, const fs::path& target) {
+  struct stat status{};
+  const bool exists = ::stat(target.c_str(), &status) == 0;
+  // Unlike mkstemp, this leaves a new file's permissions to the umask or the folder's access list.
+  const int descriptor =
+      ::open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? 0600 : 0666);
+  if (descriptor >= 0 && exists) copy_permissions(target, status, descriptor);
+  return descriptor;
 }
 
 }  // namespace
@@ -88,6 +129,8 @@ mode_t mode_for(const fs::path& target) {
 bool is_standard_output(const std::string& path) {
   return path == standard_output || is_open_as(path, STDOUT_FILENO);
 }
+
+bool is_standard_error(const std::string& path) { return is_open_as(path, STDERR_FILENO); }
 
 void check_can_save(const std::string& path) {
   std::error_code ignored;
@@ -104,6 +147,11 @@ void check_can_save(const std::string& path) {
   if (!stream && ::access(folder.c_str(), W_OK) != 0) throw_errno(path);
 }
 
+bool would_replace_data(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored) && !fs::is_empty(path, ignored) && !is_stream(path);
+}
+
 void save_file(const std::string& path, std::string_view content) {
   check_can_save(path);
   if (is_stream(path)) {
@@ -117,10 +165,11 @@ void save_file(const std::string& path, std::string_view content) {
 
   // A rename within one folder happens whole or not at all.
   const fs::path target = final_target(path);
-  std::string partial = (target.parent_path() / ".distinct.partial.XXXXXX").string();
-  const int descriptor = ::mkstemp(partial.data());
+  const fs::path partial =
+      target.parent_path() / (".distinct.partial." + std::to_string(std::random_device()()));
+  const signals_deferred until_renamed;
+  const int descriptor = open_successor(partial, target);
   if (descriptor < 0) throw_errno(path);
-  ::fchmod(descriptor, mode_for(target));  // Some file systems have no modes.
   if (!write_and_close(descriptor, content, true) ||
       std::rename(partial.c_str(), target.c_str()) != 0) {
     const int cause = errno;

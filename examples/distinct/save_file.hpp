@@ -11,12 +11,18 @@ inline constexpr std::string_view standard_output = "-";
 /// Whether the path is that one, or names the file that standard output goes to.
 bool is_standard_output(const std::string& path);
 
+/// Whether the path names the file that standard error goes to.
+bool is_standard_error(const std::string& path);
+
 /// Throws if it is plain already that `save_file` would fail.
 void check_can_save(const std::string& path);
 
+/// Whether `save_file` would replace a file that is not empty.
+bool would_replace_data(const std::string& path);
+
 /// Puts `content` at `path` whole, or throws and leaves what was there. An existing file keeps its
-/// mode, and a link to it stays a link. A pipe, a device or a descriptor such as /dev/fd/3 is
-/// simply written to.
+/// permissions, and its owner where the system allows that. A link to it stays a link. A pipe, a
+/// device or a descriptor such as /dev/fd/3 is simply written to.
 void save_file(const std::string& path, std::string_view content);
 
 }  // namespace distinct

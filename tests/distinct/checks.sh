@@ -21,6 +21,13 @@ prints() {
   [[ ! -s errors ]] || fail "unexpected message: $(<errors)"
 }
 
+# warns WORDS PATTERN ARGUMENT...: succeeds with this output, and one warning that holds these words.
+warns() {
+  local output
+  output=$(fails 0 "$1" "${@:3}")
+  [[ $output =~ ^$2$ ]] || fail "expected '$2', found '$output'"
+}
+
 # fails STATUS WORDS ARGUMENT...: exits with this status and one line that holds these words.
 fails() {
   "$distinct" "${@:3}" 2>errors

@@ -5,6 +5,9 @@ golden=$(realpath "$(dirname "$0")/../io/golden")
 # shellcheck source=tests/distinct/checks.sh
 source "$(dirname "$0")/checks.sh"
 
+# items [FIRST] LAST: a line for each of those numbers. They are words, since saving integers warns.
+items() { seq -f 'n%.0f' "$@"; }
+
 # Lines and files
 printf 'a\nb\n\na\nc' >small
 prints 3 count small
@@ -41,8 +44,10 @@ if have iconv; then
   { printf '\xFF\xFE' && iconv -f UTF-8 -t UTF-16LE large.crlf; } >large.utf16le
   { printf '\xFE\xFF' && iconv -f UTF-8 -t UTF-16BE large; } >large.utf16be
   iconv -f UTF-8 -t UTF-16LE small | refuses 1 'iconv -f UTF-16LE' count
-  iconv -f UTF-8 -t UTF-32 small | refuses 1 'iconv -f UTF-32' count
+  iconv -f UTF-8 -t UTF-32 large >large.utf32
 fi
+{ head -c 1000001 large | gzip && tail -c +1000002 large | gzip && printf '\0\0\0'; } >large.gz
+[[ ! -e large.utf16le ]] || gzip <large.utf16le >large.utf16.gz
 for text in large.*; do
   prints "$expected" count --threads 3 "$text"
   prints "$expected" count --threads 2 < <(cat "$text")
@@ -90,9 +95,9 @@ refuses 2 '--size: loglog is sized by --precision' count --algorithm loglog --si
 refuses 2 'depends on the count' count --algorithm linear_counting --error 0.01
 
 # Stored sketches
-seq 1 600 | prints 600 count --save a.sketch
-seq 401 1000 | prints 600 count --save b.sketch
-seq 1 1000 | "$distinct" count --save - >whole.sketch
+items 1 600 | prints 600 count --save a.sketch
+items 401 1000 | prints 600 count --save b.sketch
+items 1 1000 | "$distinct" count --save - >whole.sketch
 prints 1000 merge a.sketch b.sketch --save both.sketch
 cmp both.sketch whole.sketch || fail 'a merge differs from one count of all'
 cat a.sketch b.sketch | prints 1000 merge -
@@ -121,8 +126,8 @@ prints "$expected" merge compact.sketch plain.sketch
 prints "$("$distinct" count --algorithm martingale_exaloglog --threads 1 large)" \
   count --algorithm martingale_exaloglog --threads 4 large
 
-seq 401 1000 | "$distinct" count --algorithm hyperloglog --save - >b.plain
-seq 1 1000 | "$distinct" count --algorithm hyperloglog --save - >whole.plain
+items 401 1000 | "$distinct" count --algorithm hyperloglog --save - >b.plain
+items 1 1000 | "$distinct" count --algorithm hyperloglog --save - >whole.plain
 for pair in 'a.sketch b.plain' 'b.plain a.sketch'; do
   read -ra files <<<"$pair"
   "$distinct" merge "${files[@]}" --save - | cmp - whole.plain || fail "$pair gave another sketch"
@@ -150,8 +155,8 @@ cmp both.sketch whole.sketch || fail 'a failed save harmed the file'
 
 # Other systems' formats
 for format in redis postgresql datasketches theta bigquery trino; do
-  seq 1 30 | prints 30 count --format "$format" --save a.foreign
-  seq 21 50 | prints 30 count --format "$format" --compact --save b.foreign
+  items 1 30 | prints 30 count --format "$format" --save a.foreign
+  items 21 50 | prints 30 count --format "$format" --compact --save b.foreign
   prints 50 merge --format "$format" a.foreign b.foreign
   prints '.*"both":10,.*"containment":0.[0-9]+,.*' compare --json --format "$format" a.foreign b.foreign
   prints $'count\t30\n.*'"$format.*" inspect --format "$format" a.foreign
@@ -172,14 +177,14 @@ refuses 2 'there are cardinality, redis' count --format oracle
 
 # Exact Theta sketches have an exact union, whichever comes first.
 for part in 0 1 2 3; do
-  seq $((part * 2500 + 1)) $((part * 2500 + 2500)) |
+  items $((part * 2500 + 1)) $((part * 2500 + 2500)) |
     prints 2500 count --format theta --precision 16 --save "$part.theta"
 done
-seq 10001 30000 | prints 20000 count --format theta --precision 16 --save last.theta
+items 10001 30000 | prints 20000 count --format theta --precision 16 --save last.theta
 prints 30000 merge --format theta [0-3].theta last.theta --save forwards
 prints 30000 merge --format theta last.theta [0-3].theta --save backwards
 cmp forwards backwards || fail 'a union of Theta sketches depends on their order'
-prints "$(seq 30000 | "$distinct" count --format theta --precision 10)" \
+prints "$(items 30000 | "$distinct" count --format theta --precision 10)" \
   merge --format theta --precision 10 ./*.theta
 
 # Memory. These 20 bytes are an empty bitmap of 512 MiB.
@@ -252,18 +257,35 @@ refuses 1 '.: Is a directory' count .
 refuses 1 'standard input: Is a directory' count <.
 refuses 1 'standard input: Bad file descriptor' count small - <&-
 printf '\xFF\xFEa\0b' | refuses 1 'malformed UTF-16' count
-for tools in gzip:zcat bzip2:bzcat xz:xzcat zstd:zstdcat 'zip:unzip -p'; do
+for tools in bzip2:bzcat xz:xzcat zstd:zstdcat 'zip:unzip -p'; do
   have "${tools%:*}" || continue
   "${tools%:*}" -q <small >packed
   refuses 1 "pipe it through ${tools#*:}" count small packed
   "${tools%:*}" -q </dev/null | refuses 1 'standard input: is compressed' count
 done
 
+head -c -30 large.gz | refuses 1 'damaged gzip data: it is cut short' count
+{ gzip <small | head -c -8 && printf 'crc.size'; } | refuses 1 'damaged gzip data: incorrect data check' count
+{ gzip <small && echo more; } | refuses 1 'damaged gzip data' count
+gzip <small | gzip | refuses 1 'is compressed twice' count
+gzip </dev/null | prints 0 count
+gzip <a.sketch | prints 600 merge -
+for format in gnu posix; do
+  tar --format $format -cz small | refuses 1 'is a tar archive' count
+done
+for start in 'Parquet:PAR1\x15\x04' 'Arrow file:ARROW1\0\0\xff' 'Arrow stream:\xff\xff\xff\xffx\0\0\0\x10\0\0\0'; do
+  printf '%b\nmore\n' "${start#*:}" >binary
+  refuses 1 "${start%:*}" count binary
+  refuses 1 "${start%:*}" count -z binary
+  gzip <binary | refuses 1 "${start%:*}" csv
+done
+printf 'PAR1\nARROW1\n' | prints 2 count
+
 # Sketches as text, and as redis-cli prints them
 formats=(cardinality redis postgresql datasketches theta bigquery trino)
 for format in "${formats[@]}"; do
-  seq 30 | prints 30 count --format "$format" --save a.base64 --base64
-  seq 21 50 | prints 30 count --format "$format" --save b.hex --hex
+  items 30 | prints 30 count --format "$format" --save a.base64 --base64
+  items 21 50 | prints 30 count --format "$format" --save b.hex --hex
   base64 --decode a.base64 >a.bytes
   { printf '\357\273\277"%s"\r\n\r\nNULL\r\n' "$(<a.base64)" && sed 's/^/ \\x/' b.hex; } >rows
   prints 50 merge --format "$format" rows
@@ -284,7 +306,7 @@ for format in "${formats[@]}"; do
     done
   done
 done
-seq 100 | prints 100 count --format postgresql --precision 10 --save listed.bytes
+items 100 | prints 100 count --format postgresql --precision 10 --save listed.bytes
 prints 100 merge --format postgresql - < <(cat listed.bytes && echo)
 printf '\n\\N\n' >nulls
 prints 30 merge --format trino nulls b.hex
@@ -292,15 +314,15 @@ refuses 1 'line 1 is too long' merge --max-memory 100 - < <(head -c 100000 /dev/
 refuses 2 '--save' count --hex
 refuses 2 '--hex' count --save x --hex --base64
 for format in bigquery trino; do
-  seq 5000 | "$distinct" count --format "$format" --precision 10 --save coarse.bytes >/dev/null
-  seq 2500 | "$distinct" count --format "$format" --precision 10 --save - --hex >halves
-  seq 2501 5000 | "$distinct" count --format "$format" --precision 16 --save - --base64 >>halves
+  items 5000 | "$distinct" count --format "$format" --precision 10 --save coarse.bytes >/dev/null
+  items 2500 | "$distinct" count --format "$format" --precision 10 --save - --hex >halves
+  items 2501 5000 | "$distinct" count --format "$format" --precision 16 --save - --base64 >>halves
   "$distinct" merge --format "$format" halves --save - | cmp - coarse.bytes || fail "another $format union"
 done
 
 # sketch_of FIRST LAST OPTION...: the bytes of a sketch of those numbers.
 sketch_of() {
-  seq "$1" "$2" | "$distinct" count --save - "${@:3}"
+  items "$1" "$2" | "$distinct" count --save - "${@:3}"
 }
 
 # Cells as clients print them
@@ -314,6 +336,12 @@ wrapped_by_psql() { base64 -w 76 | sed 's/^/ /; $!s/$/+/'; }
 from_druid() { printf '"""%s"""\n' "$(base64 -w 0)"; }
 from_spark() { printf '[%s]\n' "$(hex | tr a-f A-F | sed 's/../& /g; s/ $//')"; }
 from_redis_cli() { printf ' 1) "%s"\n 2) (nil)\n' "$(hex | sed 's/../\\x&/g; s/\\x22/\\"/g')"; }
+from_duckdb() {
+  od -An -v -tu1 | awk '{
+    for (i = 1; i <= NF; ++i)
+      cell = cell sprintf($i < 32 || $i > 126 || $i == 34 || $i == 39 || $i == 92 ? "\\x%02X" : "%c", $i)
+  } END { print index(cell, ",") ? "\"" cell "\"" : cell }'
+}
 for format in "${formats[@]}"; do
   # Among so many lengths, some fill their last line exactly.
   parts=()
@@ -322,7 +350,7 @@ for format in "${formats[@]}"; do
     sketch_of $((size * 100)) $((size * 101 - 1)) --format "$format" >"part.$size"
   done
   "$distinct" merge --format "$format" "${parts[@]}" --save - >united
-  for client in wrapped_{for_mime,for_pem,hex,upper_hex,in_csv,by_psql} from_{druid,spark,redis_cli}; do
+  for client in wrapped_{for_mime,for_pem,hex,upper_hex,in_csv,by_psql} from_{druid,spark,redis_cli,duckdb}; do
     for part in "${parts[@]}"; do "$client" <"$part"; done >cells
     "$distinct" merge --format "$format" cells --save - | cmp - united || fail "$format, $client"
   done
@@ -335,7 +363,7 @@ for options in 'datasketches --precision 17' 'trino --precision 16' 'postgresql 
   read -ra words <<<"--format $options"
   for last in 3000 60000; do
     sketch_of 1 $last "${words[@]}" >long.bytes
-    for client in wrapped_for_mime from_druid from_spark from_redis_cli; do
+    for client in wrapped_for_mime from_druid from_spark from_redis_cli from_duckdb; do
       prints "$("$distinct" merge "${words[@]}" long.bytes)" merge "${words[@]}" <("$client" <long.bytes)
     done
   done
@@ -353,7 +381,7 @@ for format in cardinality redis; do
   sketch_of 19991 20010 --format "$format" >sparse.value
   for missing in 1 9000; do
     { seq $missing | tr -d 0-9 && cat sparse.value && echo && echo && cat dense.value && echo; } >values
-    prints "$(seq 20010 | "$distinct" count --format "$format")" merge --format "$format" values
+    prints "$(items 20010 | "$distinct" count --format "$format")" merge --format "$format" values
   done
   refuses 1 'input: ' merge --format "$format" - < <(cat values && echo 'some other value')
 done
@@ -413,27 +441,70 @@ for text in HYLL HYLLAND 0103030000121212 138c4a0f5e1b2c3d4e5f60718293a4b5 020c0
   printf '%s\nb\n' "$text" | prints 2 count
 done
 
+# With its name forgotten, --save gets the first of the inputs.
+for day in 1 2; do printf 'user\nu%s\n' $day >"day$day.csv"; done
+refuses 1 'day1.csv: is named like an input and holds no sketch' csv --column user --save day*.csv
+refuses 1 'day1.csv: is named like an input' count --save day*.csv
+cp a.sketch stored.CSV
+refuses 1 'day1.csv: is named like an input' merge --save day1.csv stored.CSV
+[[ $(<day1.csv) == $'user\nu1' ]] || fail '--save replaced a table'
+: >empty.csv
+for format in "${formats[@]}" cardinality; do
+  prints 2 count --format "$format" --save empty.csv day2.csv
+  prints 2 count --format "$format" --hex --save stored.CSV day2.csv
+done
+prints 2 count --save day1.csv small first -z --keep-empty
+
+# Owners and permissions
+(umask 027 && prints 3 count --save masked.sketch small)
+[[ $(find masked.sketch -perm 640) ]] || fail 'a new file ignores the umask'
+if chown 65534:65534 masked.sketch 2>/dev/null; then
+  prints 3 count --save masked.sketch small
+  [[ $(find masked.sketch -perm 640 -user 65534 -group 65534) ]] || fail 'saving lost the owner'
+fi
+mkdir listed
+if have setfacl && setfacl --default --modify user:65534:rw,other::- listed; then
+  (umask 077 && : >listed/any && prints 3 count --save listed/new small)
+  [[ $(getfacl -c listed/new) == "$(getfacl -c listed/any)" ]] || fail 'a new file ignores the default ACL'
+  setfacl --set user::rw,user:1:r,group::-,other::- listed/{any,new}
+  prints 3 count --save listed/new small
+  [[ $(getfacl -c listed/new) == "$(getfacl -c listed/any)" ]] || fail 'saving lost an ACL'
+fi
+
+# Integers that are saved as texts
+printf '7\n\n-7\n18446744073709551615\n' | warns 'give --integers' 3 count --save numbers.sketch
+printf 'a\t1\nb\t2\n' | warns 'give --integers' '.*' count --by-key --save numbers.sketch
+seq 3 | warns 'give --integers' 3 count --format bigquery --save numbers.sketch
+seq 3 | prints 3 count --format redis --save numbers.sketch
+seq 3 | prints 3 count --integers --save numbers.sketch
+seq 3 | prints 3 count
+for other in 1.5 x 18446744073709551616; do
+  { seq 99999 && echo $other; } | prints '[0-9]+' count --save numbers.sketch
+done
+seq 3 | "$distinct" count --hex --save /dev/stderr 2>numbers.hex >/dev/null
+prints 3 merge numbers.hex
+
 # Saving to a descriptor adds to what is there.
 line=$(sketch_of 1 3 --hex)
 ln -s /dev/stdout output.link
 ln -s /dev/fd/3 third.link
 for path in /dev/stdout /dev/fd/1 output.link week; do
   echo earlier >week
-  seq 3 | "$distinct" count --hex --save $path >>week
+  items 3 | "$distinct" count --hex --save $path >>week
   [[ $(<week) == earlier$'\n'$line ]] || fail "--save $path left '$(<week)'"
 done
-seq 3 | prints "$line" count --hex --save /dev/stdout
+items 3 | prints "$line" count --hex --save /dev/stdout
 for path in /dev/stderr /dev/fd/3 /proc/self/fd/3 third.link; do
   [[ $path != /proc/* || -d /proc/self/fd ]] || continue
-  { echo earlier >&3 && seq 3 | "$distinct" count --hex --save $path >output && echo later >&3; } 3>week 2>&3
+  { echo earlier >&3 && items 3 | "$distinct" count --hex --save $path >output && echo later >&3; } 3>week 2>&3
   [[ $(<week) == earlier$'\n'$line$'\n'later && $(<output) == 3 ]] || fail "--save $path left '$(<week)'"
 done
 refuses 1 'is not open for writing' count --save /dev/fd/3 small 3<week
 refuses 1 '/dev/fd/9: No such file' count --save /dev/fd/9 small 9>&-
 
 # Overlaps have bounds
-seq 100 | prints 100 count --save few.sketch
-seq 101 3000100 | "$distinct" count --save many.sketch >/dev/null
+seq 100 | warns --integers 100 count --save few.sketch
+seq 101 3000100 | warns --integers '[0-9]+' count --save many.sketch
 prints $'only_a\t400\t400\t40[01]\n.*both\t200\t(199|200)\t20[01]\n.*' compare --bounds a.sketch b.sketch
 prints $'.*\nboth\t[0-9]+\t0\t10[01]\n.*' compare --bounds few.sketch many.sketch
 prints '.*"both_lower":0,"both_upper":10[01],.*"confidence":0.95}' compare --json few.sketch many.sketch

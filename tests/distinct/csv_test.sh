@@ -53,36 +53,106 @@ tr '\n' '\r' <visits | prints "$every_column" csv
 tr '\n' '\0' <visits | prints "$every_column" csv -z
 { printf '\xEF\xBB\xBF' && cat visits; } | prints "$every_column" csv
 printf '\377\376a\0;\0b\0\n\0\351\0;\0x\0' | prints $'\xC3\xA9\t1' csv --column b --by a
-printf '\x1f\x8b\x08\0\0\0\0\0\0\3' | refuses 1 zcat csv
-for title in '' ',,' 'Visits' 'Visits,,' 'Visits, by page' $'Visits, by page, in May\n' $'# a; b\n\nVisits'; do
-  { echo "$title" && cat visits; } >titled
-  prints "$every_column" csv titled
-  prints "$by_page" csv --column user --by page titled
+gzip <visits | prints "$every_column" csv
+
+# Titles
+for title in '' ',,'; do
+  { echo "$title" && cat visits; } | prints "$every_column" csv
 done
-
-# warns_of LINE PATTERN: counts all columns of standard input, with that line as a header in doubt.
-warns_of() {
-  local output
-  output=$(fails 0 "warning: line $1 is taken for the header" csv)
-  [[ $output =~ ^$2$ ]] || fail "expected '$2', found '$output'"
-}
-{ printf 'Made by,ann\n\n' && cat visits; } >titled
-warns_of 3 "$every_column" <titled
-prints "$by_page" csv --column user --by page titled
-printf 'Sales\ncountry,2025\nUS,1\nDE,1\n' | warns_of 2 $'country\t2\n2025\t1'
-printf 'emails\na@x;b@x\nc@x;d@x\ne@x;f@x\n' | warns_of 2 '.*'
-printf 'Visits\n\nuser\nann\nbo\n' | warns_of 1 $'Visits\t3'
-printf ',,total\nUS,a,1\nUS,b,2\nDE,c,3\nDE,d,4\n' | prints $'\t2\n\t4\ntotal\t4' csv
-printf 'id,name\n1,a\n2,b\n\n3,c,x\n4,d,y\n5,e,z\n6,f,w\n' | refuses 1 'line 5 has more filled cells' csv
-printf 'page,user\n\n/a,ann,x\n/b,bo,y\n/c,cy,z\n' | refuses 1 'line 3 has more filled cells' csv
-{ echo url && seq -f /p%g 90 && seq -f '/q%g?x=1,2' 1000; } | refuses 1 'line 92 has more filled cells' csv
-
+for title in Visits 'Visits,,' 'Visits, by page' Account,12345 'Made by,ann' 'Made by;ann' $'Made by,ann\n' \
+  $'# a; b\n\nVisits' "$(seq -f '# line %g' 40)"; do
+  { echo "$title" && cat visits; } >titled
+  warns 'skipped; give --skip-rows' "$every_column" csv titled
+  prints "$by_page" csv --column user --by page titled
+  prints "$every_column" csv --skip-rows "$(wc -l <<<"$title")" titled
+done
+for title in $'Visits, by page, in May\n' $'# by x\n# on monday, at 5, or so' 'a|b|c|d'; do
+  { echo "$title" && cat visits; } >titled
+  warns 'skipped; give --skip-rows' "$every_column" csv titled
+  warns 'skipped; give --skip-rows' "$by_page" csv --column user --by page titled
+done
+printf 'sep=;\r\n\r\nA\r\nB\r\n\r\nx;y\r\n1;2\r\n' |
+  warns 'line 6 is taken for the header, and lines 3 to 4 are skipped' $'x\t1\ny\t1' csv
+printf 'Sales\ncountry,2025\nUS,1\nDE,1\n' |
+  warns 'line 2 is taken for the header, and line 1 is skipped' $'country\t2\n2025\t1' csv
+printf 'Visits, by page\nday;price\n1;2,5\n2;3,5\n' | warns 'line 2 is' $'day\t2\nprice\t2' csv
 for title in 'Visits, by page' $'Report,2026\n' '# made,today'; do
-  printf '%s\nuser,page\nann,/a\nbo,/a\n' "$title" | prints 2 csv --column user
+  printf '%s\nuser,page\nann,/a\nbo,/a\n' "$title" | warns 'skipped' 2 csv --column user
 done
 for title in 'Users in March' $'Users\n'; do
-  printf '%s\nuser\nann\nbo\n' "$title" | prints 2 csv --column user
+  printf '%s\nuser\nann\nbo\n' "$title" | warns 'line 1 is skipped' 2 csv --column user
 done
+
+# A header that may be a title
+for table in 'Visits\n\nuser\nann\nbo' 'Report,2026\nuser,page\nu1,/a\nu2,/b' 'Made by,ann\nuser\nbo\ncy' \
+  'Report\nid\n1\n2\n3'; do
+  printf '%b\n' "$table" | warns 'line 1 is taken for the header; give --skip-rows' '.*' csv
+done
+printf 'agent\nA (X11; Linux)\nfetch\nA (Mac; Intel)\nA (Win; x64)\n' | warns 'line 1 is' $'agent\t4' csv
+
+# A header is not dropped for data.
+printf ',,total\nUS,a,1\nUS,b,2\nDE,c,3\nDE,d,4\n' | prints $'\t2\n\t4\ntotal\t4' csv
+printf '#id,role\n1,user\n2,admin\n' | prints $'#id\t2\nrole\t2' csv
+printf '#id,role\n1,user\n2,admin\n' | refuses 1 "line 1 has no column 'user'" csv --column user
+printf 'id,tags\n1,a|user|b\n2,c|d|e\n' | warns 'line 1 is skipped' 1 csv --column user
+printf 'id,name\n1,a\n2,b\n\n3,c,x\n4,d,y\n5,e,z\n6,f,w\n' | refuses 1 'line 5 has more filled cells' csv
+printf 'page,user\n\n/a,ann,x\n/b,bo,y\n/c,cy,z\n' | refuses 1 'line 3 has more filled cells' csv
+printf 'price\n1,5\n2,5\n' | refuses 1 'start on line 1, give --skip-rows' csv
+{ echo url && seq -f /p%g 90 && seq -f '/q%g?x=1,2' 1000; } | refuses 1 'line 92 has more filled cells' csv
+{ seq -f 'Title %g' 999 && cat visits; } | refuses 1 'give --skip-rows' csv
+
+# The separator is in the header, outside quotes.
+printf 'id,tags,remark\n1,red|blue\n2,red|tan\n3,red|blue\n' | prints $'id\t3\ntags\t2\nremark\t0' csv
+printf '"a","b","c"\n"1","x;y"\n"2","x;y"\n' | prints $'a\t2\nb\t1\nc\t0' csv
+printf 'tags,remark\nred|blue\ntan|blue\nred|green,x\n' | prints $'tags\t3\nremark\t1' csv
+for sign in '|' ';' ',' $'\t'; do
+  printf 'colours\nred%sblue\ngreen\ntan%sblue\n' "$sign" "$sign" | prints $'colours\t3' csv --skip-rows 0
+done
+
+# --skip-rows
+for ending in '\n' '\r\n' '\r'; do
+  { printf '"open%b' "$ending" && seq 30000 | sed -z "s/\n/$ending/g" && cat visits; } >titled
+  prints "$every_column" csv --skip-rows 30001 titled
+  echo 1,2,3,4 >>titled
+  refuses 1 'line 30011 has more filled cells' csv --skip-rows 30001 titled
+done
+refuses 1 'give --skip-rows' csv titled
+printf 'sep=:\nTitle\n\na:b\n1:2\n' | prints $'a\t1\nb\t1' csv --skip-rows 2
+prints 4 csv --skip-rows 1 --no-header --column 2 visits
+printf 'Title\nuser,page\nann,/a\n' | refuses 1 "line 1 has no column 'user'" csv --skip-rows 0 --column user
+refuses 1 'has no header below the lines of --skip-rows' csv --skip-rows 99 visits
+refuses 2 '--skip-rows' csv --skip-rows -1 visits
+
+# --no-quotes
+awk 'BEGIN {
+  print "id\tquery"
+  for (i = 1; i <= 100; ++i) print i "\t" (i % 20 == 5 ? "\"best" : i % 20 == 0 ? "tv 55\"" : "cats")
+}' >queries
+warns 'line 6 opens a quoted cell whose lines look like rows' 25 csv --column id queries
+prints $'id\t100\nquery\t3' csv --no-quotes queries
+printf 'id\tq\n1\t"a\n2\tb\n' | refuses 1 'give --no-quotes' csv
+printf 'id\tq\n1\t"two\nlines"\n' | prints 1 csv --column id
+printf '"a",b\n"x",1\nx,1\n' | prints $'"a"\t2\nb\t1' csv --no-quotes
+
+# --trim
+printf 'id , place\n1, "Quay, Oslo" \n 1,"Quay, Oslo "\n2,  \n , \n' >spaced
+prints $'id\t2\nplace\t1' csv --trim spaced
+prints $'id\t2\nplace\t2' csv --trim --keep-empty spaced
+prints 2 csv --trim --integers --column id spaced
+refuses 1 '--trim' csv --skip-rows 0 spaced
+printf 'a,b\n1,x "y\n2,%200s"x ""y"\n' '' | prints $'a\t2\nb\t1' csv --trim
+
+# JSON
+for text in '{"a":1,"b":"}"}\n{"a":2,"b":"x"}' '{ "a": 1 }' '[\n  {"a": 1},\n  {"a": 2}\n]' '[1,2]\n[3,4]' \
+  '["a","b"]\r\n["c","d"]'; do
+  printf '%b\n' "$text" | refuses 1 'is JSON' csv
+  printf '%b\n' "$text" | refuses 1 'is JSON' csv --no-header --column 1
+done
+printf '{"a":1}\n{"a":2}\n' | prints 2 count
+printf '[id],{name}\n1,2\n' | prints 1 csv --column '[id]'
+printf '{"a":1}\tx\n{"a":2}\tx\n' | prints $'1\t2\n2\t1' csv --no-header
+
+# Empty and short rows
 printf 'a,b\n\n1,2\n,\n  \n3\n4,5,,\n' | prints $'a\t3\nb\t2' csv
 printf 'a,b\n\n1,2\n,\n3\n' | prints $'a\t2\nb\t2' csv --keep-empty
 printf 'a,b\n' | prints $'a\t0\nb\t0' csv
@@ -107,7 +177,7 @@ printf 'day,user\n1,a\n' | refuses 1 "standard input: line 1 has no column 'page
 printf 'a,b\n1,2\n3,"4\n5,6\n' | refuses 1 'line 3 has a quote that never closes' csv
 printf 'a,b\n"1,2\n"3",4\n' | refuses 1 'line 2 has a quote that never closes' csv
 printf 'a,b\r\n"1\r\n",2\r\n3,4,5\r\n' | refuses 1 'line 4 has more filled cells than the header' csv
-printf 'a,b\nx,y,z\nu,v,w\nr,s,t\n' | refuses 1 'line 2 has more filled cells' csv
+printf 'a,b\n1,y,z\n2,v,w\n3,s,t\n' | refuses 1 'line 2 has more filled cells' csv
 printf 'a,b;c\n1,2;3\n' | refuses 1 "line 1 has a separator that cannot be told: ',' or ';'" csv
 seq 16384 | paste -sd, | prints 0 csv --column 16384
 seq 16385 | paste -sd, | refuses 1 'line 1 has more columns than the limit of 16384' csv
@@ -146,12 +216,16 @@ done
 printf 'a\t1\na\tx\n' | refuses 1 "line 2 has 'x', which is not" count --integers --by-key
 prints 3 csv --column day --integers visits
 refuses 1 "line 2 has 'ann', which is not an integer, in column 'user'" csv --integers visits
-seq 100 | prints 100 count --seed 18446744073709551615 --save seeded.sketch
+warns 'give --integers' 3 csv --column day --save days visits
+warns 'give --integers' '.*' csv --column day --by user --save days visits
+printf 'a,b\n1,2\nNA,3\n' | warns 'give --integers' 1 csv --column a --column b --null NA --save days
+prints 6 csv --column day --column user --save days visits
+seq 100 | prints 100 count --integers --seed 18446744073709551615 --save seeded.sketch
 prints $'.*\nseed\t18446744073709551615\n.*' inspect seeded.sketch
 refuses 1 'and not that of --seed' merge --seed 1 seeded.sketch
 refuses 2 '--seed' count --seed -1
 refuses 2 '--seed: redis' count --format redis --seed 1
-seq 100 | prints 100 count --format theta --seed 5 --save seeded.theta
+seq 100 | prints 100 count --integers --format theta --seed 5 --save seeded.theta
 prints 100 merge --format theta --seed 5 seeded.theta
 refuses 1 'give its seed with --seed' merge --format theta seeded.theta
 
@@ -191,7 +265,7 @@ seq 50000 | sed 's/.*/&,&/' >many
 for threads in 1 3; do
   refuses 1 'outgrown --max-memory' count --by-key --separator , --max-memory 1M --threads $threads many
   refuses 1 'outgrown --max-memory' csv --no-header --column 1 --by 2 --max-memory 1M --threads $threads many
-  prints $'1\t1' csv --no-header --column 1 --by 2 --top 1 --max-memory 9M --threads $threads --save keys many
+  prints $'1\t1' csv --no-header --column 1 --by 2 --top 1 --max-memory 9M --threads $threads --integers --save keys many
 done
 refuses 1 'limit' merge --max-memory 1M keys
 refuses 1 '--max-memory is 1024' count --max-memory 1K many

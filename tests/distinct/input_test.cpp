@@ -189,22 +189,22 @@ TEST_CASE("malformed UTF-16 is refused with its offset") {
   const auto refusal = [&](const std::u16string& units) {
     return refusal_of(utf16_bytes(u"\uFEFF" + units, order));
   };
-  CHECK(refusal({u'a', 0xD800, u'b'}).ends_with("surrogate pair at offset 4"));
-  CHECK(refusal({u'a', 0xD800, 0xD800}).ends_with("surrogate pair at offset 4"));
-  CHECK(refusal({u'a', 0xDC00, u'b'}).ends_with("surrogate pair at offset 4"));
-  CHECK(refusal({u'a', 0xD800}).ends_with("surrogate pair at offset 4"));
-  CHECK(refusal(std::u16string(8191, u'a') + u'\xD800').ends_with("pair at offset 16384"));
+  CHECK(refusal({u'a', 0xD800, u'b'}).ends_with("character at offset 4"));
+  CHECK(refusal({u'a', 0xD800, 0xD800}).ends_with("character at offset 4"));
+  CHECK(refusal({u'a', 0xDC00, u'b'}).ends_with("character at offset 4"));
+  CHECK(refusal({u'a', 0xD800}).ends_with("character at offset 4"));
+  CHECK(refusal(std::u16string(32767, u'a') + u'\xD800').ends_with("character at offset 65536"));
   CHECK(refusal_of(utf16_bytes(u"\uFEFFa", order) + 'b').ends_with("character at offset 4"));
 }
 
-TEST_CASE("UTF-32 and unmarked UTF-16 are refused with a remedy") {
+TEST_CASE("UTF-16 and UTF-32 without a mark are refused with a remedy") {
   for (const auto* text :
        {u"one\ntwo\n", u"no line end", u"один\r\nдва\r\n", u"北京\n上海\n广州\n深圳\n"}) {
     CHECK(refusal_of(utf16_bytes(text, std::endian::little)).ends_with("-f UTF-16LE -t UTF-8"));
     CHECK(refusal_of(utf16_bytes(text, std::endian::big)).ends_with("-f UTF-16BE -t UTF-8"));
   }
-  CHECK(refusal_of("\xFF\xFE\0\0z\0\0\0"s).ends_with("-f UTF-32 -t UTF-8"));
-  CHECK(refusal_of("\0\0\xFE\xFF\0\0\0z"s).ends_with("-f UTF-32 -t UTF-8"));
+  CHECK(lines_read("\xFF\xFE\0\0z\0\0\0"s) == lines_expected("z"));
+  CHECK(lines_read("\0\0\xFE\xFF\0\0\0z"s) == lines_expected("z"));
   CHECK(refusal_of("z\0\0\0\n\0\0\0"s).ends_with("-f UTF-32LE -t UTF-8"));
   CHECK(refusal_of("\0\0\0z\0\0\0\n"s).ends_with("-f UTF-32BE -t UTF-8"));
 }

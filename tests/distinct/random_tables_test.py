@@ -29,8 +29,8 @@ def counts_in(result):
     return {each["key"]: each["count"] for each in map(json.loads, result.stdout.splitlines())}
 
 
-def rows_in(text, separator):
-    return list(csv.reader(io.StringIO(text, newline=""), delimiter=separator))[1:]
+def rows_in(text, separator, **dialect):
+    return list(csv.reader(io.StringIO(text, newline=""), delimiter=separator, **dialect))[1:]
 
 
 def expected_counts(rows, key, column):
@@ -93,6 +93,28 @@ class RandomTables(unittest.TestCase):
                     with self.assertRaises(csv.Error):
                         list(csv.reader(io.StringIO(text, newline=""), strict=True))
         self.assertEqual(len(outcomes), 3)
+
+    def test_spaces_and_quotes_are_read_as_python_reads_them_with_the_same_options(self):
+        dialects = {
+            "--trim": {"skipinitialspace": True},
+            "--no-quotes": {"quoting": csv.QUOTE_NONE},
+        }
+        for option, dialect in dialects.items():
+            counted = 0
+            for seed in range(2 * ROUNDS):
+                chance = random.Random(seed)
+                letters = ["a", " " * chance.randint(1, 70), " ", '"', '"a,a"', ",", ",", "\n"]
+                text = "key,value" + ",more" * 30 + "\n" + random_text(chance, letters, 30)
+                result = run(text, "--by", "key", "--column", "value", "--skip-rows", "0", option)
+                if option == "--trim" and b"never closes" in result.stderr:
+                    continue
+                rows = rows_in(text, ",", **dialect)
+                if option == "--trim":
+                    rows = [[cell.strip(" ") for cell in row] for row in rows]
+                counted += 1
+                with self.subTest(option=option, text=text):
+                    self.assertEqual(counts_in(result), expected_counts(rows, 0, 1))
+            self.assertGreater(counted, ROUNDS // 2)
 
 
 if __name__ == "__main__":

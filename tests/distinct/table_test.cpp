@@ -99,7 +99,7 @@ TEST_CASE("integers and combinations are the items that a program adds") {
   CHECK(counted() == sketch_with("-1", "0"));
   csv.table.columns = {"b", "a"};
   CHECK(counted() == sketch_with(texts("-1", "42"), texts("0", "18446744073709551615")));
-  options.items = distinct::item_type::integer;
+  options.items.type = distinct::item_type::integer;
   CHECK(counted() == sketch_with(std::tuple(-1, 42), std::tuple(0, UINT64_MAX)));
   csv.table.columns = {"a"};
   CHECK(counted() == sketch_with(42, UINT64_MAX));
@@ -116,7 +116,7 @@ TEST_CASE("lines are hashed with the seed, however long they are, or as integers
 
   const testing::scratch_file integers("42\n-7\n");
   distinct::count_options options = reading_of(integers);
-  options.items = distinct::item_type::integer;
+  options.items.type = distinct::item_type::integer;
   expected.clear();
   expected.add(42);
   expected.add(-7);

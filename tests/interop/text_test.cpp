@@ -32,15 +32,17 @@ TEST_CASE("a cell is read as any client prints it") {
     CAPTURE(cell);
     CHECK(cardinality::from_cell(cell) == bytes);
   }
-  for (const std::string_view cell :
-       {"[02 0C FB FF]", R"("[02 0C FB FF]")", R"("""Agz7/w==""")", R"("\"Agz7/w==\"")",
-        R"("Agz7\r\n\/w==")", R"(Agz7\n/w==)", R"("\x02\x0c\xfb\xff")"}) {
+  for (const std::string_view cell : {"[02 0C FB FF]", R"("[02 0C FB FF]")", R"("""Agz7/w==""")",
+                                      R"("\"Agz7/w==\"")", R"("Agz7\r\n\/w==")", R"(Agz7\n/w==)",
+                                      R"("\x02\x0c\xfb\xff")", "\\x02\\x0C\\xFB\\xFF\r\n"}) {
     CAPTURE(cell);
     CHECK(cardinality::from_cell(cell) == bytes);
   }
   CHECK(cardinality::from_hex("[02 0C FB FF]") == bytes);
   constexpr std::string_view from_redis = R"("H\x01\x00\"\\\a\b\n\r\t ")";
   CHECK(cardinality::to_hex(cardinality::from_cell(from_redis)) == "480100225c07080a0d0920");
+  // DuckDB has no quotes, and its last byte may be a space.
+  CHECK(cardinality::to_hex(cardinality::from_cell("\\x89CS\\x02 \n")) == "8943530220");
   for (const std::string_view null : {"", " \r\n", "NULL", "null", "\\N", "\"\"", "(nil)"})
     CHECK(cardinality::from_cell(null).empty());
   CHECK(cardinality::from_cell("EaaB") == testing::bytes_of({0x11, 0xa6, 0x81}));
@@ -55,8 +57,8 @@ TEST_CASE("other text is refused, and changes nothing") {
   }
   for (const std::string_view cell :
        {"[]", "[02 0C", "[Agz7]", R"("""Agz7")", R"("\x13ab7g")", R"("\x13ab7f,\x13ab7f")",
-        R"("\x02\x0c","\x02\x0c")", R"(\x02\x0c)", R"("\x02\x0c\q")", R"("\x02\x0c\x0")",
-        R"("\x02\x0c\")", R"(\x41gz7)"}) {
+        R"("\x02\x0c","\x02\x0c")", R"("\x02\x0c\q")", R"("\x02\x0c\x0")", R"("\x02\x0c\")",
+        R"(\x41gz7)"}) {
     CAPTURE(cell);
     CHECK(cardinality::try_from_cell(cell, bytes) == cardinality::errc::corrupt_data);
   }

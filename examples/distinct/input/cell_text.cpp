@@ -1,5 +1,6 @@
 #include "input/cell_text.hpp"
 
+#include <utility>
 #include <vector>
 
 #include <cardinality/interop/text.hpp>
@@ -21,7 +22,7 @@ std::optional<std::string> decoded_by(TryDecode try_decode, std::string_view tex
 
 /// The row without the white space around it, and without what a client adds to a cell.
 std::string_view cell_in(std::string_view row) {
-  row = cardinality::detail::trimmed_cell(row);
+  const std::string_view whole = std::exchange(row, cardinality::detail::trimmed_cell(row));
 
   // redis-cli numbers the values of a list.
   const std::string_view after_number = without_leading("0123456789", row);
@@ -29,6 +30,9 @@ std::string_view cell_in(std::string_view row) {
       (after_number.starts_with(") \"") || after_number == ") (nil)")) {
     return after_number.substr(2);
   }
+
+  // The last bytes of DuckDB's text may be spaces, or a plus.
+  if (cardinality::detail::escapes_bytes(row)) return whole;
 
   // PostgreSQL wraps base64 at 76 characters, and psql marks each break.
   if (row.size() == 77 && row.ends_with('+')) row.remove_suffix(1);
@@ -55,7 +59,7 @@ std::optional<std::string> bytes_of_cell(std::string_view row) {
 
 std::optional<std::string> bytes_of_cell_start(std::string_view start) {
   start = cell_in(start);
-  const std::string closing = closing_of(start);
+  const std::string closing = closing_of(cardinality::detail::trimmed_cell(start));
   // It may end within a group of digits, an escape or its closing quotes.
   constexpr std::size_t longest_group = 8;
   for (std::size_t cut = 0; cut < longest_group && cut <= start.size(); ++cut) {

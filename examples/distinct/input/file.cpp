@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
+#include <concepts>
 #include <stdexcept>
 #include <system_error>
 #include <utility>
@@ -51,21 +51,36 @@ void widen_pipe([[maybe_unused]] int descriptor) {
 #endif
 }
 
-// Repeats a read that a signal interrupted, or that found a non-blocking descriptor empty.
-template <class Read>
-std::size_t read_patiently(int descriptor, const std::string& name, Read read) {
+// Repeats a read or a write that a signal interrupted, or that a non-blocking descriptor was not
+// ready for. `event` is what `poll` then waits for.
+template <std::invocable Transfer>
+ssize_t patiently(int descriptor, short event, Transfer transfer) {
   while (true) {
-    if (const auto count = read(); count >= 0) return static_cast<std::size_t>(count);
-    if (errno == EAGAIN) {
-      pollfd readable{.fd = descriptor, .events = POLLIN, .revents = 0};
-      ::poll(&readable, 1, -1);
-    } else if (errno != EINTR) {
-      throw_errno(name);
-    }
+    const ssize_t count = transfer();
+    if (count >= 0 || (errno != EAGAIN && errno != EINTR)) return count;
+    pollfd ready{.fd = descriptor, .events = event, .revents = 0};
+    ::poll(&ready, 1, -1);
   }
 }
 
+template <std::invocable Read>
+std::size_t read_patiently(int descriptor, const std::string& name, Read read) {
+  const ssize_t count = patiently(descriptor, POLLIN, read);
+  if (count < 0) throw_errno(name);
+  return static_cast<std::size_t>(count);
+}
+
 }  // namespace
+
+bool write_all(int descriptor, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = patiently(
+        descriptor, POLLOUT, [&] { return ::write(descriptor, bytes.data(), bytes.size()); });
+    if (count < 0) return false;
+    bytes.remove_prefix(static_cast<std::size_t>(count));
+  }
+  return true;
+}
 
 std::optional<std::uint64_t> check_files(std::span<const std::string> paths) {
   std::uint64_t total = 0;
@@ -79,11 +94,11 @@ std::optional<std::uint64_t> check_files(std::span<const std::string> paths) {
 }
 
 file::file(const std::string& path, byte_counter& bytes_read)
-    : name_(name_of(path)),
+    : peekable(name_of(path)),
       bytes_read_(bytes_read),
       owns_descriptor_(path != standard_input),
       descriptor_(owns_descriptor_ ? ::open(path.c_str(), O_RDONLY | O_CLOEXEC) : STDIN_FILENO) {
-  if (descriptor_ < 0) throw_errno(name_);
+  if (descriptor_ < 0) throw_errno(name());
   struct stat status{};
   if (::fstat(descriptor_, &status) != 0) return;
   if (S_ISFIFO(status.st_mode)) widen_pipe(descriptor_);
@@ -98,47 +113,29 @@ file::~file() {
   if (owns_descriptor_) ::close(descriptor_);
 }
 
-std::string_view file::peek() {
-  std::array<char, head_size> head;
-  while (peeked_.size() < head.size() && !ended_) {
-    peeked_.append(head.data(),
-                   read_descriptor(std::span(head).first(head.size() - peeked_.size())));
-  }
-  return peeked_;
-}
-
 void file::skip(std::uint64_t count) {
   position_ += count;
-  if (count <= peeked_.size()) {
-    peeked_.erase(0, static_cast<std::size_t>(count));
-  } else {
-    peeked_.clear();
-    if (::lseek(descriptor_, static_cast<off_t>(position_), SEEK_SET) < 0) throw_errno(name_);
-  }
+  if (count > peeked_size() && ::lseek(descriptor_, static_cast<off_t>(position_), SEEK_SET) < 0)
+    throw_errno(name());
+  peekable::skip(count);
 }
 
 std::size_t file::read(std::span<char> buffer) {
-  const std::size_t count =
-      peeked_.empty() ? read_descriptor(buffer) : peeked_.copy(buffer.data(), buffer.size());
-  peeked_.erase(0, count);
+  const std::size_t count = peekable::read(buffer);
   position_ += count;
   bytes_read_ += count;
   return count;
 }
 
 std::size_t file::read_at(std::uint64_t offset, std::span<char> buffer) const {
-  return read_patiently(descriptor_, name_, [&] {
+  return read_patiently(descriptor_, name(), [&] {
     return ::pread(descriptor_, buffer.data(), buffer.size(), static_cast<off_t>(offset));
   });
 }
 
-std::size_t file::read_descriptor(std::span<char> buffer) {
-  // A terminal reports its end once, and then waits for more.
-  if (ended_) return 0;
-  const std::size_t count = read_patiently(
-      descriptor_, name_, [&] { return ::read(descriptor_, buffer.data(), buffer.size()); });
-  ended_ = count == 0;
-  return count;
+std::size_t file::read_further(std::span<char> buffer) {
+  return read_patiently(descriptor_, name(),
+                        [&] { return ::read(descriptor_, buffer.data(), buffer.size()); });
 }
 
 file_slice::file_slice(std::shared_ptr<const file> whole, std::uint64_t begin, std::uint64_t end)

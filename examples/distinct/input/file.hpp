@@ -22,6 +22,10 @@ std::string name_of(const std::string& path);
 /// Throws the error in `errno`, with the name of the file that it concerns.
 [[noreturn]] void throw_errno(const std::string& name);
 
+/// Writes all the bytes, and waits if a non-blocking descriptor is full. On failure it returns
+/// false, and leaves the cause in `errno`.
+bool write_all(int descriptor, std::string_view bytes);
+
 /// A running total of the bytes that all threads have read.
 using byte_counter = std::atomic<std::uint64_t>;
 
@@ -30,21 +34,13 @@ using byte_counter = std::atomic<std::uint64_t>;
 std::optional<std::uint64_t> check_files(std::span<const std::string> paths);
 
 /// An open file, pipe or device. A failed call throws an error that names it.
-class file final : public source {
+class file final : public peekable {
  public:
-  static constexpr std::size_t head_size = 4096;
-
   file(const std::string& path, byte_counter& bytes_read);
   ~file() override;
 
-  /// What messages call it.
-  [[nodiscard]] const std::string& name() const { return name_; }
-
-  /// The next `head_size` bytes, or all if there are fewer, without consuming them.
-  std::string_view peek();
-
-  /// Passes over bytes. Only a regular file can pass more than `peek` gave.
-  void skip(std::uint64_t count);
+  /// A regular file can pass over more bytes than `peek` gave.
+  void skip(std::uint64_t count) override;
 
   std::size_t read(std::span<char> buffer) override;
 
@@ -60,16 +56,13 @@ class file final : public source {
  private:
   friend class file_slice;
 
-  std::size_t read_descriptor(std::span<char> buffer);
+  std::size_t read_further(std::span<char> buffer) override;
 
-  std::string name_;
   byte_counter& bytes_read_;
   bool owns_descriptor_;
   int descriptor_;
   std::optional<std::uint64_t> size_;
   std::uint64_t position_ = 0;
-  std::string peeked_;
-  bool ended_ = false;
 };
 
 /// The bytes of a regular file from offset `begin` up to `end`.

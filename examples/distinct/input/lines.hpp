@@ -40,6 +40,11 @@ inline std::string_view without_leading(std::string_view these, std::string_view
   return text.substr(std::min(text.find_first_not_of(these), text.size()));
 }
 
+/// The text without the spaces around it.
+inline std::string_view trimmed(std::string_view text) {
+  return without_leading(" ", text.substr(0, text.find_last_not_of(' ') + 1));
+}
+
 /// Cuts texts into lines and gives them to a sink, in batches.
 class line_splitter {
  public:

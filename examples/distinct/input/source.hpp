@@ -1,7 +1,13 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstddef>
+#include <cstdint>
 #include <span>
+#include <string>
+#include <string_view>
+#include <utility>
 
 namespace distinct {
 
@@ -27,6 +33,55 @@ class source {
     }
     return filled;
   }
+};
+
+/// A source with a name, whose next bytes can be looked at before they are read.
+class peekable : public source {
+ public:
+  static constexpr std::size_t head_size = 4096;
+
+  /// What messages call it.
+  [[nodiscard]] const std::string& name() const { return name_; }
+
+  /// The next `head_size` bytes, or all if there are fewer, without consuming them.
+  std::string_view peek() {
+    std::array<char, head_size> head;
+    while (peeked_.size() < head_size && !ended_)
+      peeked_.append(head.data(), read_unless_ended({head.data(), head_size - peeked_.size()}));
+    return peeked_;
+  }
+
+  /// Passes over `count` of the bytes that `peek` gave.
+  virtual void skip(std::uint64_t count) {
+    peeked_.erase(0, static_cast<std::size_t>(std::min<std::uint64_t>(count, peeked_.size())));
+  }
+
+  std::size_t read(std::span<char> buffer) override {
+    if (peeked_.empty()) return read_unless_ended(buffer);
+    const std::size_t count = peeked_.copy(buffer.data(), buffer.size());
+    peeked_.erase(0, count);
+    return count;
+  }
+
+ protected:
+  explicit peekable(std::string name) : name_(std::move(name)) {}
+
+  [[nodiscard]] std::size_t peeked_size() const { return peeked_.size(); }
+
+ private:
+  /// As `read`, for the bytes after those that were peeked at.
+  virtual std::size_t read_further(std::span<char> buffer) = 0;
+
+  // A terminal reports its end once, and then waits for more.
+  std::size_t read_unless_ended(std::span<char> buffer) {
+    const std::size_t count = ended_ ? 0 : read_further(buffer);
+    ended_ = count == 0;
+    return count;
+  }
+
+  std::string name_;
+  std::string peeked_;
+  bool ended_ = false;
 };
 
 }  // namespace distinct

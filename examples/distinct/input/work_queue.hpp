@@ -21,8 +21,8 @@ struct task {
 };
 
 /// Opens files in order and deals them out to threads. A regular file is cut at line ends into
-/// slices, one thread each. A pipe or UTF-16 is read from front to back, by one reader that all
-/// share.
+/// slices, one thread each. A pipe, or a text that must be decoded, is read from front to back by
+/// one reader that all share.
 class work_queue {
  public:
   /// A slice ends with the first line that takes it past `options.slice_size` bytes.

@@ -67,21 +67,6 @@ std::optional<sketch_format> evident_format(std::string_view start, bool whole) 
   return std::nullopt;
 }
 
-std::optional<sketch_format> format_of_file(std::string_view head, bool whole) {
-  if (!is_text(head)) {
-    const auto format = evident_format(head, whole);
-    return format ? format : evident_format(without_leading("\n", head), whole);
-  }
-  const std::string_view rest = without_leading("\r\n", head);
-  const std::string_view line = rest.substr(0, newlines.find_in(rest));
-  // Some numbers are the hexadecimal of an empty sketch.
-  if (without_leading("0123456789", line).empty()) return std::nullopt;
-  const bool whole_line = whole || line.size() < rest.size();
-  const auto bytes = whole_line ? bytes_of_cell(line) : bytes_of_cell_start(line);
-  // A line that is cut proves something only by its length.
-  return bytes ? evident_format(*bytes, whole_line || bytes->size() < 1024) : std::nullopt;
-}
-
 std::string option_for(sketch_format format) {
   return "--format " + std::string(format_name(format));
 }
@@ -97,6 +82,21 @@ bool is_text(std::string_view head) {
   const std::string_view rest = without_leading(" \t\r\n", head);
   return !head.empty() && std::ranges::none_of(rest.substr(0, newlines.find_in(rest)), is_binary) &&
          head.find_first_of("\a\b") == std::string_view::npos;
+}
+
+std::optional<sketch_format> format_of_file(std::string_view head, bool whole) {
+  if (!is_text(head)) {
+    const auto format = evident_format(head, whole);
+    return format ? format : evident_format(without_leading("\n", head), whole);
+  }
+  const std::string_view rest = without_leading("\r\n", head);
+  const std::string_view line = rest.substr(0, newlines.find_in(rest));
+  // Some numbers are the hexadecimal of an empty sketch.
+  if (without_leading("0123456789", line).empty()) return std::nullopt;
+  const bool whole_line = whole || line.size() < rest.size();
+  const auto bytes = whole_line ? bytes_of_cell(line) : bytes_of_cell_start(line);
+  // A line that is cut proves something only by its length.
+  return bytes ? evident_format(*bytes, whole_line || bytes->size() < 1024) : std::nullopt;
 }
 
 bool is_whole_sketch(std::string_view bytes, const load_options& options) {

@@ -13,6 +13,10 @@ namespace distinct {
 /// Whether a file that starts with `head` is text, and so not the bytes of a sketch.
 bool is_text(std::string_view head);
 
+/// The format of a file that starts with `head` and is `whole` or goes on, if it plainly holds a
+/// sketch as bytes or as text.
+std::optional<sketch_format> format_of_file(std::string_view head, bool whole);
+
 /// Whether the bytes are one sketch, maybe with the newline that redis-cli puts after a value.
 bool is_whole_sketch(std::string_view bytes, const load_options& options);
 

@@ -11,7 +11,7 @@
 
 #include <cardinality/error.hpp>
 
-#include "input/encoding.hpp"
+#include "input/decoders.hpp"
 #include "input/file.hpp"
 #include "input/keeping_buffer.hpp"
 #include "input/read_cells.hpp"
@@ -65,12 +65,12 @@ void at_place(const std::string& place, Read read) {
 }
 
 /// Passes newlines until the head of a file shows what follows them, and returns their number.
-std::uint64_t skip_blank_heads(file& stored) {
+std::uint64_t skip_blank_heads(peekable& stored) {
   std::uint64_t skipped = 0;
-  while (stored.peek().size() == file::head_size &&
-         stored.peek().find_first_not_of('\n') >= file::head_size / 2) {
-    stored.skip(file::head_size / 4);
-    skipped += file::head_size / 4;
+  while (stored.peek().size() == peekable::head_size &&
+         stored.peek().find_first_not_of('\n') >= peekable::head_size / 2) {
+    stored.skip(peekable::head_size / 4);
+    skipped += peekable::head_size / 4;
   }
   return skipped;
 }
@@ -81,7 +81,7 @@ class stored_reader final : private cell_sink {
 
   void read_file(const std::string& path) {
     byte_counter unused = 0;
-    const auto stored = std::make_shared<file>(path, unused);
+    const auto stored = unpacked(std::make_shared<file>(path, unused));
     name_ = stored->name();
     const std::uint64_t blank_lines = skip_blank_heads(*stored);
     const std::string_view head = stored->peek();
@@ -182,6 +182,19 @@ stored_union read_sketches(std::span<const std::string> paths, const load_option
   check_files(paths);
   for (const std::string& path : paths) reader.read_file(path);
   return reader.finish();
+}
+
+bool holds_sketches(const std::string& path, const load_options& options) {
+  try {
+    byte_counter unused = 0;
+    file stored(path, unused);
+    const std::string_view head = stored.peek();
+    if (!format_of_file(head, head.size() < peekable::head_size))
+      read_sketches(std::span(&path, 1), options);
+    return true;
+  } catch (const std::runtime_error&) {
+    return false;
+  }
 }
 
 }  // namespace distinct

@@ -23,4 +23,7 @@ struct stored_union {
 /// stored sketch at a time. An error names its file and line.
 stored_union read_sketches(std::span<const std::string> paths, const load_options& options);
 
+/// Whether a file plainly holds a sketch of some format, or else is read with these options.
+bool holds_sketches(const std::string& path, const load_options& options);
+
 }  // namespace distinct

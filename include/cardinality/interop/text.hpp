@@ -67,22 +67,33 @@ inline fault decode_plain_cell(std::string_view cell, std::vector<std::byte>& by
   return failure(errc::corrupt_data, "the text is neither hexadecimal nor base64");
 }
 
-/// Whether a cell is bytes as redis-cli quotes them. Damaged hexadecimal must not pass for those.
-inline bool quotes_bytes(std::string_view cell) noexcept {
+/// Whether a cell is bytes with escapes, as redis-cli and DuckDB write them. Damaged hexadecimal
+/// must not pass for those.
+inline bool escapes_bytes(std::string_view cell) noexcept {
+  cell = between('"', '"', trimmed_cell(cell));
   const bool like_hex =
-      cell.starts_with("\"\\x") && starts_with_digits(hexadecimal, cell.substr(3), 4);
-  return between('"', '"', cell) != cell && !like_hex && cell.find("\\x") != cell.rfind("\\x");
+      (cell.starts_with("\\x") && starts_with_digits(hexadecimal, cell.substr(2), 4)) ||
+      (cell.starts_with("\\\\x") && starts_with_digits(hexadecimal, cell.substr(3), 4));
+  return !like_hex && cell.find("\\x") != cell.rfind("\\x");
+}
+
+/// What stands between the quotes of a cell. Without quotes, DuckDB leaves a byte that is a space
+/// as it is, so only the line end is dropped from the end.
+inline std::string_view escaped_part(std::string_view cell) noexcept {
+  const std::string_view trimmed = trimmed_cell(cell);
+  if (trimmed.starts_with('"')) return between('"', '"', trimmed);
+  cell.remove_prefix(static_cast<std::size_t>(trimmed.data() - cell.data()));
+  return cell.substr(0, cell.find_first_not_of(' ', trimmed.size()));
 }
 
 inline fault decode_cell(std::string_view cell, std::vector<std::byte>& bytes) {
   fault refusal = decode_plain_cell(cell, bytes);
   if (!refusal) return {};
-  cell = trimmed_cell(cell);
-  const std::optional<std::string> plain = unescaped(between('"', '"', cell));
+  const std::optional<std::string> plain = unescaped(escaped_part(cell));
   if (!plain) return refusal;
-  if (quotes_bytes(cell)) {
-    const std::span<const std::byte> quoted = bytes_in(*plain);
-    bytes.assign(quoted.begin(), quoted.end());
+  if (escapes_bytes(cell)) {
+    const std::span<const std::byte> escaped = bytes_in(*plain);
+    bytes.assign(escaped.begin(), escaped.end());
     return {};
   }
   if (cell.find("\\x") != std::string_view::npos) return refusal;
@@ -146,8 +157,8 @@ template <detail::char_buffer Buffer>
 }
 
 /// The bytes of a sketch, from a cell that a database's client has printed in either way, or that
-/// redis-cli has quoted. It may be in quotes, also twice, with white space around it and with
-/// backslash escapes. A NULL gives no bytes.
+/// redis-cli or DuckDB has escaped. It may be in quotes, also twice, with white space around it and
+/// with backslash escapes. A NULL gives no bytes.
 [[nodiscard]] inline std::vector<std::byte> from_cell(std::string_view cell) {
   return detail::decoded(detail::decode_cell, cell);
 }

@@ -1,327 +1,279 @@
 #include "input/csv/layout.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <cstdint>
-#include <functional>
 #include <span>
-#include <tuple>
 #include <utility>
 
 #include "input/csv/header.hpp"
+#include "input/csv/sample.hpp"
 
 namespace distinct {
 namespace {
 
-constexpr std::string_view usual_separators = ",;\t|";
-constexpr std::size_t most_sample_rows = 200;
+using sample = std::span<const sample_row>;
 
-/// A row that is not empty.
-struct sample_row {
-  std::vector<std::string> values;
-  std::size_t begin = 0;
-  std::size_t end = 0;
-  std::size_t cells = 0;
-  std::size_t filled = 0;  ///< The cells that hold more than spaces.
-  std::size_t extent = 0;  ///< The cells up to the last of those.
-  bool broken = false;
-  bool follows_gap = false;  ///< Whether an empty row comes before it.
-
-  void add(written_cell cell) {
-    std::string room(cell.text.size(), '\0');
-    const std::string_view value =
-        cell.text.starts_with('"') ? unquoted(cell.text, room.data()) : cell.text;
-    if (++cells <= most_columns + 1) values.emplace_back(value);
-    broken = broken || cell.broken;
-    if (without_leading(" ", value).empty()) return;
-    ++filled;
-    extent = cells;
-  }
-};
-
-/// The first rows of a text, from the offset `begin` on.
-std::vector<sample_row> sample_of(std::string_view text, std::size_t begin, dialect syntax,
-                                  bool is_whole) {
-  marked_text marked;
-  marked.assign(text.substr(begin), syntax, is_whole);
+/// The first rows of a text as one separator cuts them, and which of them is the header.
+struct reading {
+  dialect syntax;
   std::vector<sample_row> rows;
-  sample_row row;
-  row.begin = begin;
-  marked.for_each_cell([&](written_cell cell) {
-    row.add(cell);
-    if (!cell.ends_row) return true;
-    row.end = static_cast<std::size_t>(cell.text.data() - text.data()) + cell.text.size();
-    sample_row next;
-    next.begin = row.end + 1;
-    const bool within_crlf = row.begin > 0 && text.substr(row.begin - 1).starts_with("\r\n");
-    next.follows_gap = row.filled == 0 && (row.follows_gap || !within_crlf);
-    if (row.filled > 0) rows.push_back(std::move(row));
-    row = std::move(next);
-    return rows.size() < most_sample_rows;
-  });
-  return rows;
-}
+  std::size_t header = 0;
 
-/// What `measure` usually is in the body of a table. Titles are at the top, so it looks further
-/// down.
-std::size_t usual(std::span<const sample_row> rows, std::size_t sample_row::* measure) {
-  std::vector<std::size_t> all;
-  for (const sample_row& row : rows.subspan(rows.size() / 2)) all.push_back(row.*measure);
-  std::ranges::sort(all);
-  return all[all.size() / 2];
-}
-
-/// Whether its separators seem to be punctuation, as in "Visits, by page".
-bool is_prose(const sample_row& row) {
-  return std::ranges::all_of(std::span(row.values).subspan(1), [](const std::string& value) {
-    return value.empty() || value.starts_with(' ');
-  });
-}
-
-bool is_numbers(const sample_row& row) {
-  return std::ranges::all_of(row.values, [](const std::string& value) {
-    return without_leading("0123456789+-., ", value).empty();
-  });
-}
-
-/// A value with each run of letters or of digits as one character.
-std::string pattern_of(std::string_view value) {
-  std::string pattern;
-  for (const char byte : value) {
-    const bool is_digit = byte >= '0' && byte <= '9';
-    const bool is_sign = byte != '_' && std::ispunct(static_cast<unsigned char>(byte)) != 0;
-    const char run = is_digit ? '0' : 'a';
-    if (is_sign || !pattern.ends_with(run)) pattern += is_sign ? byte : run;
-  }
-  return pattern;
-}
-
-/// Whether the first of these rows has cells like those of the next, and not all are mere words.
-bool looks_like_data(std::span<const sample_row> rows) {
-  const auto is_word = [](const std::string& value) {
-    return value.empty() || pattern_of(value) == "a";
-  };
-  return rows.size() > 1 && !std::ranges::all_of(rows[0].values, is_word) &&
-         std::ranges::equal(rows[0].values, rows[1].values, {}, pattern_of, pattern_of);
-}
-
-bool is_comment(const sample_row& row) { return row.values.front().starts_with('#'); }
-
-/// The usual shape of the rows of a table.
-class table_shape {
- public:
-  explicit table_shape(std::span<const sample_row> rows)
-      : cells_(usual(rows, &sample_row::cells)),
-        extent_(usual(rows, &sample_row::extent)),
-        filled_(usual(rows, &sample_row::filled)) {}
-
-  [[nodiscard]] bool is_wide(const sample_row& row) const {
-    return !is_scant(row) && row.extent >= extent_;
-  }
-
-  [[nodiscard]] bool may_be_title(const sample_row& row) const {
-    return is_scant(row) || is_prose(row) || is_comment(row);
-  }
-
-  /// A header may leave its first columns unnamed, and then reaches to the last.
-  [[nodiscard]] bool is_title(const sample_row& row) const {
-    return may_be_title(row) && (row.extent < extent_ || !row.values.front().empty());
-  }
-
- private:
-  [[nodiscard]] bool is_scant(const sample_row& row) const {
-    return 2 * row.filled < filled_ || (row.cells == 1 && cells_ > 1);
-  }
-
-  std::size_t cells_;
-  std::size_t extent_;
-  std::size_t filled_;
+  [[nodiscard]] const sample_row& head() const { return rows[header]; }
+  [[nodiscard]] sample from_header() const { return sample(rows).subspan(header); }
+  [[nodiscard]] bool splits_header() const { return head().cells > 1 && !head().broken; }
+  [[nodiscard]] bool splits_most_rows() const { return usual(rows, &sample_row::cells) > 1; }
 };
 
-/// The first row that is as wide as the table, if all above it pass for titles. A header that is
-/// only too short must not, so in doubt the answer is an earlier row, and wider ones get refused.
-std::size_t header_by_shape(std::span<const sample_row> rows) {
-  constexpr std::ptrdiff_t most_titles = 10;
-  const table_shape shape(rows);
-  std::size_t wide = 0;
-  while (wide < rows.size() && !shape.is_wide(rows[wide])) ++wide;
-  if (wide + 1 >= rows.size()) return 0;
+// Which row is the header, for one separator.
 
-  if (looks_like_data(rows.subspan(wide))) {
-    const auto above = rows.first(wide);
-    if (std::ssize(above) - std::ranges::count_if(above, is_comment) > most_titles) return 0;
-    const auto other =
-        std::ranges::find_if_not(above, [&](const auto& row) { return shape.is_title(row); });
-    if (other != above.end()) return static_cast<std::size_t>(other - above.begin());
-  }
-  // A sentence that stands apart may be as wide as the table by chance.
-  if (rows[wide].cells > 1 && is_prose(rows[wide]) && rows[wide + 1].follows_gap &&
-      !is_prose(rows[wide + 1]) && !looks_like_data(rows.subspan(wide + 1))) {
-    return wide + 1;
-  }
-
-  std::size_t first = wide;  // Of the rows that no gap parts from it.
-  while (first > 0 && !rows[first].follows_gap) --first;
-  if (is_numbers(rows[wide]) || is_prose(rows[wide])) return first;
-  while (first < wide && shape.may_be_title(rows[first])) ++first;
-  return first;
+bool is_scant(const sample_row& row, sample table) {
+  return 2 * row.filled < usual(table, &sample_row::filled) ||
+         (row.cells == 1 && usual(table, &sample_row::cells) > 1);
 }
 
-/// Whether the first of these rows, though it is as wide as the table, reads like a title of it.
-bool may_be_wide_title(std::span<const sample_row> rows) {
-  const auto has_words = [](const sample_row& row) {
-    return is_prose(row) && row.values.back().find_first_of(" :") != std::string::npos;
+/// Whether nothing but its width could make it a title.
+bool is_plain(const sample_row& row) {
+  const bool is_labelled = row.values[0].find(": ") != std::string::npos;
+  return !row.is_comment() && !row.is_sentence && !is_labelled && !row.has_number();
+}
+
+bool has_phrase(const sample_row& row) {
+  return std::ranges::any_of(row.values, [](const std::string& value) {
+    return trimmed(without_leading("#", value)).find(' ') != std::string_view::npos;
+  });
+}
+
+/// Whether a row that has another below it is a title.
+bool is_title(sample table, std::size_t index) {
+  const sample_row& row = table[index];
+  const sample below = table.subspan(index + 1);
+  if (row.width < usual(table, &sample_row::width) || is_scant(row, table)) return true;
+  if (below.size() < 2 || looks_like_data(below)) return false;
+  const bool ends_prose = row.cells > 1 && row.is_sentence && !below[0].is_sentence;
+  if (ends_prose && below[0].follows_gap) return true;
+  // A header may start with '#' too, but it stands directly above its data.
+  return row.is_comment() &&
+         (below[0].is_comment() || looks_like_names(below) || (ends_prose && has_phrase(row)));
+}
+
+/// The first row that is no title. A header that is only too short must not pass for one, so where
+/// data would take its place, it stays and the wider rows are refused.
+std::size_t header_in(sample table) {
+  std::size_t first = 0;
+  while (first + 1 < table.size() && is_title(table, first)) ++first;
+  const sample rest = table.subspan(first);
+  if (first == 0 || rest.size() == 1) return 0;
+
+  const bool is_data = looks_like_data(rest);
+  const auto could_be_header = [&](const sample_row& row) {
+    const bool has_unnamed_index = row.values[0].empty() && row.width >= rest[0].width;
+    return is_data && (has_unnamed_index || (is_plain(row) && !is_scant(row, table)));
   };
-  if (rows.size() < 2) return false;
-  return rows[1].follows_gap || is_comment(rows[0]) || (has_words(rows[0]) && !has_words(rows[1]));
+  const sample titles = table.first(first);
+  if (const auto kept = std::ranges::find_if(titles, could_be_header); kept != titles.end())
+    return static_cast<std::size_t>(kept - titles.begin());
+
+  // The values of a single column may hold a separator, as "1,5" and "Lund, SE" do.
+  constexpr std::size_t most_titles_above_data = 10;
+  std::size_t run = first;
+  while (run > 0 && !table[run].follows_gap && !table[run - 1].is_comment()) --run;
+  const bool is_value =
+      rest[0].is_all_numbers() || (rest[0].is_sentence && !looks_like_names(rest));
+  return is_value || (is_data && first - run > most_titles_above_data) ? run : first;
 }
 
-/// Whether the rows above this header may be data, or it may itself be a title.
-bool is_doubtful(std::span<const sample_row> rows, std::size_t header) {
-  const table_shape shape(rows);
-  const auto from = rows.subspan(header);
-  if (header > 0 && looks_like_data(from)) return true;
-  if (!std::ranges::all_of(rows.first(header),
-                           [&](const auto& row) { return shape.is_title(row); }))
-    return true;
-  if (from.size() < 3 || looks_like_data(from.subspan(1))) return false;
-  const bool stands_apart = from[1].follows_gap && !from[2].follows_gap;
-  return stands_apart || (from[0].cells > 1 && is_prose(from[0]) && !is_prose(from[1])) ||
-         from[0].values.front().starts_with("# ");
+// Which separator the table has.
+
+enum class fit : std::uint8_t { none, some_cells, most_rows, every_row };
+
+/// How well the rows below a header agree with it.
+fit fit_of(const reading& table) {
+  const sample body = table.from_header().subspan(1);
+  const auto fitting = std::ranges::count_if(
+      body, [&](const sample_row& row) { return row.cells == table.head().cells && !row.broken; });
+  if (fitting == std::ssize(body)) return fit::every_row;
+  if (2 * fitting >= std::ssize(body)) return body[0].cells > 1 ? fit::most_rows : fit::some_cells;
+  return body[0].cells > 1 ? fit::some_cells : fit::none;
 }
 
-/// The first rows of a text, as they are with one separator.
-class reading {
- public:
-  reading(char separator, std::vector<sample_row> rows, const table_options& options)
-      : separator_(separator), rows_(std::move(rows)) {
-    if (rows_.empty() || !options.has_header) return;
-    header_ = header_by_shape(rows_);
-    if (!options.columns.empty()) look_for(options.columns);
-    doubtful_ = options.columns.empty() && is_doubtful(rows_, header_);
+/// Whether the header of one reading is only a title, above a table that has another separator.
+bool is_title_of(const reading& upper, const reading& lower) {
+  const sample_row& row = upper.head();
+  const sample table = lower.from_header();
+  if (table[0].begin <= row.begin || fit_of(lower) == fit::none) return false;
+  // Short rows of data may hold nothing but another sign.
+  if (is_plain(row) && !table[0].follows_gap && (looks_like_data(table) || recurs(table)))
+    return false;
+  const auto same_row = std::ranges::find(upper.rows, table[0].begin, &sample_row::begin);
+  const bool is_prose = row.is_sentence && !upper.rows.back().is_sentence;
+  return !upper.splits_most_rows() || (same_row != upper.rows.end() && same_row->cells == 1) ||
+         (is_prose && fit_of(upper) < fit::most_rows);
+}
+
+/// The readings whose separator is in the first header, the best fit first.
+std::vector<const reading*> with_first_header(std::span<const reading> all) {
+  std::vector<const reading*> found;
+  for (const reading& each : all) {
+    const auto is_table_below = [&](const reading& other) {
+      return other.splits_header() && is_title_of(each, other);
+    };
+    if (!each.splits_header() || std::ranges::any_of(all, is_table_below)) continue;
+    if (!found.empty() && each.head().begin < found[0]->head().begin) found.clear();
+    if (found.empty() || each.head().begin == found[0]->head().begin) found.push_back(&each);
   }
+  std::ranges::stable_sort(found, std::ranges::greater(), [](auto each) { return fit_of(*each); });
+  return found;
+}
 
-  [[nodiscard]] char separator() const { return separator_; }
-  [[nodiscard]] const sample_row* first_row() const {
-    return rows_.empty() ? nullptr : &rows_[header_];
-  }
+// Which row has the names that were asked for.
 
-  /// Whether the separator is in the header, and in no way that breaks its quotes.
-  [[nodiscard]] bool splits_header() const {
-    return !rows_.empty() && first_row()->cells > 1 && !first_row()->broken;
-  }
-
-  [[nodiscard]] bool splits_most_rows() const {
-    return !rows_.empty() && usual(rows_, &sample_row::cells) > 1;
-  }
-
-  [[nodiscard]] bool has_names() const { return has_names_; }
-  [[nodiscard]] bool doubtful() const { return doubtful_; }
-
-  /// Of two readings that split their headers, the greater is likelier.
-  [[nodiscard]] auto likelihood() const {
-    const auto body = std::span(rows_).subspan(header_ + 1);
-    const auto fitting =
-        static_cast<std::size_t>(std::ranges::count_if(body, [this](const sample_row& row) {
-          return row.cells == first_row()->cells && !row.broken;
-        }));
-    const bool most_fit = 2 * fitting >= body.size();
-    const bool next_is_split = body.empty() || body.front().cells > 1;
-    const std::size_t earliness = SIZE_MAX - first_row()->begin;
-    return std::tuple(has_names_, most_fit, next_is_split, earliness, fitting == body.size());
-  }
-
- private:
-  /// A value may well be the name of a column, so rows below a likely header are not searched.
-  void look_for(std::span<const std::string> names) {
-    const auto has_them = [&](std::size_t row) { return header(rows_[row].values).has_all(names); };
-    has_names_ = has_them(header_);
-    const auto widest = std::ranges::max_element(rows_, std::less(), &sample_row::extent);
-    const auto first_wide = static_cast<std::size_t>(widest - rows_.begin());
-    for (std::size_t row = 0; !has_names_ && row < rows_.size(); ++row) {
-      has_names_ = has_them(row);
-      if (has_names_) header_ = row;
-      if (row >= first_wide && !may_be_wide_title(std::span(rows_).subspan(row))) break;
+/// Makes the first row that has the names the header. A value may well be the name of a column, so
+/// the search ends at the first row that can be no title.
+bool find_names(reading& table, std::span<const std::string> names) {
+  const auto has_names = [&](const sample_row& row) { return header(row.values).has_all(names); };
+  if (has_names(table.head())) return true;
+  const std::size_t widest = std::ranges::max_element(table.rows, {}, &sample_row::width)->width;
+  for (sample rest = table.rows; !rest.empty(); rest = rest.subspan(1)) {
+    const sample_row& row = rest[0];
+    if (has_names(row) && !starts_with_ids(rest)) {
+      table.header = table.rows.size() - rest.size();
+      return true;
+    }
+    const bool is_prose = row.is_sentence && (row.cells > 1 || has_phrase(row));
+    if (row.width == widest && row.begin >= table.head().begin && !row.is_comment() && !is_prose &&
+        rest.size() > 1 && !rest[1].follows_gap) {
+      break;
     }
   }
+  return false;
+}
 
-  char separator_;
-  std::vector<sample_row> rows_;
-  std::size_t header_ = 0;
-  bool has_names_ = false;
-  bool doubtful_ = false;
-};
-
-/// The readings that fit best. The first of `all` is the one for a table of one column.
-std::vector<const reading*> likeliest(std::span<const reading> all) {
-  const bool named = std::ranges::any_of(all, &reading::has_names);
-  std::vector<const reading*> best;
-  for (const reading& each : all) {
-    if (!each.splits_header() || each.has_names() != named) continue;
-    if (!best.empty() && best.front()->likelihood() < each.likelihood()) best.clear();
-    if (best.empty() || best.front()->likelihood() == each.likelihood()) best.push_back(&each);
+/// The readings whose header has the names. If they `may_move` it, that can be another row.
+std::vector<reading> with_names(std::span<const reading> all, std::span<const std::string> names,
+                                bool may_move) {
+  std::vector<reading> named;
+  for (reading each : all) {
+    if (may_move ? find_names(each, names) : header(each.head().values).has_all(names))
+      named.push_back(std::move(each));
   }
-  if (!best.empty()) return best;
-  // Rows that seem to have several cells are then refused, rather than counted whole.
-  const auto found =
-      std::ranges::find_if(all, named ? &reading::has_names : &reading::splits_most_rows);
-  return {found == all.end() ? &all.front() : &*found};
+  return named;
 }
 
-/// The separator that Excel's first line "sep=;" names, and the length of that line.
-std::pair<std::optional<char>, std::size_t> separator_line(std::string_view text, line_ends ends) {
-  const std::string_view line = text.substr(0, ends.find_in(text));
-  std::string_view rest = line;
-  if (rest.size() > 2 && rest.starts_with('"') && rest.ends_with('"'))
-    rest = rest.substr(1, rest.size() - 2);
-  const std::string_view word = rest.substr(0, 4);
-  if (rest.size() < 5 || (word != "sep=" && word != "SEP=" && word != "Sep=")) return {};
-  // A spreadsheet pads this row like any other.
-  if (rest[4] == '"' || rest.find_first_not_of(rest[4], 4) != std::string_view::npos) return {};
-  return {rest[4], line.size()};
+// What the user should hear of.
+
+/// Whether the header may well be a title, so that the true one would be counted as data.
+bool is_doubtful(const reading& table, std::span<const reading> all) {
+  const sample rows = table.from_header();
+  const sample_row& head = rows[0];
+  const auto is_split = [](const sample_row& row) { return row.cells > 1; };
+  const auto seems_split = [&](const reading& each) {
+    const sample last = sample(each.rows).last(std::min<std::size_t>(each.rows.size(), 2));
+    return each.splits_most_rows() || std::ranges::all_of(last, is_split);
+  };
+  if (rows.size() < 3) return false;
+  if (is_split(head) ? std::ranges::none_of(rows.subspan(1), is_split)
+                     : std::ranges::any_of(all, seems_split)) {
+    return true;
+  }
+  for (sample rest = rows.subspan(1); rest.size() > 2; rest = rest.subspan(1)) {
+    if (rest[0].follows_gap && looks_like_names(rest)) return true;
+  }
+  const sample below = rows.subspan(1);
+  const bool is_prose = is_split(head) && head.is_sentence &&
+                        (!below[0].is_sentence || (has_phrase(head) && !rows.back().is_sentence));
+  const bool stands_apart = below[0].follows_gap && !below[1].follows_gap;
+  if (looks_like_data(below)) return is_prose && stands_apart;
+  const bool heads_ids =
+      below.size() > 3 && std::ranges::all_of(below.subspan(1), &sample_row::starts_with_number);
+  return is_prose || stands_apart || head.values[0].starts_with("# ") ||
+         (looks_like_names(below) && (head.has_number() || heads_ids));
 }
 
-/// A reading for each separator that the text may have, and the offset of its first row.
-std::pair<std::vector<reading>, std::size_t> readings_of(std::string_view start, bool is_whole,
-                                                         line_ends ends,
-                                                         const table_options& options) {
-  const auto [stated, begin] = separator_line(start, ends);
-  const std::optional<char> known = options.separator ? options.separator : stated;
+/// Whether no separator makes a row above the header as wide as that is.
+bool titles_are_narrower(const sample_row& head, std::span<const reading> all) {
+  return std::ranges::all_of(all, [&](const reading& each) {
+    return std::ranges::none_of(each.rows, [&](const sample_row& row) {
+      return row.begin < head.begin && row.width >= head.width;
+    });
+  });
+}
+
+/// A reading for each separator that the text may have, and that finds a row in it.
+std::vector<reading> readings_of(std::string_view start, bool is_whole, line_ends ends,
+                                 const table_options& options) {
   std::vector<reading> all;
-  for (const char separator : known ? std::string_view(&*known, 1) : usual_separators)
-    all.emplace_back(separator, sample_of(start, begin, {separator, ends}, is_whole), options);
-  return {std::move(all), begin};
+  for (const char separator :
+       options.separator ? std::string_view(&*options.separator, 1) : ",;\t|") {
+    const dialect syntax{separator, ends, options.has_quotes, options.trims};
+    if (auto rows = sample_of(start, syntax, is_whole); !rows.empty())
+      all.push_back({syntax, std::move(rows)});
+  }
+  return all;
+}
+
+/// The reading that the rules choose among one or more. A tie sets `rival`.
+const reading& chosen_of(std::span<const reading> all, std::optional<char>& rival) {
+  const std::vector<const reading*> found = with_first_header(all);
+  rival.reset();
+  if (found.size() > 1 && fit_of(*found[0]) == fit_of(*found[1]))
+    rival = found[1]->syntax.separator;
+  return found.empty() ? all.front() : *found[0];
 }
 
 }  // namespace
 
+std::optional<char> stated_separator(std::string_view text, line_ends ends) {
+  std::string_view line = text.substr(0, ends.find_in(text));
+  if (line.size() > 2 && line.starts_with('"') && line.ends_with('"'))
+    line = line.substr(1, line.size() - 2);
+  const std::string_view word = line.substr(0, 4);
+  if (line.size() < 5 || (word != "sep=" && word != "SEP=" && word != "Sep=")) return {};
+  // A spreadsheet pads this row like any other.
+  if (line[4] == '"' || line.find_first_not_of(line[4], 4) != std::string_view::npos) return {};
+  return line[4];
+}
+
 bool shows_layout(std::string_view start, line_ends ends, const table_options& options) {
   constexpr std::size_t enough = 10;
-  const auto shows_rows = [&](char separator) {
-    return sample_of(start, 0, {separator, ends}, false).size() >= enough;
-  };
-  return options.separator ? shows_rows(*options.separator)
-                           : std::ranges::any_of(usual_separators, shows_rows);
+  return std::ranges::any_of(readings_of(start, false, ends, options),
+                             [](const reading& each) { return each.rows.size() >= enough; });
 }
 
 layout find_layout(std::string_view start, bool is_whole, line_ends ends,
                    const table_options& options) {
-  const auto [all, begin] = readings_of(start, is_whole, ends, options);
-  const std::vector<const reading*> best = likeliest(all);
   layout found;
-  found.syntax = {best.front()->separator(), ends};
-  found.data_begin = begin;
-  found.doubtful = best.front()->doubtful();
-  for (const reading* rival : std::span(best).subspan(1))
-    found.rivals.push_back(rival->separator());
-  if (const sample_row* const row = best.front()->first_row()) {
-    found.first_row = row->values;
-    found.row_begin = row->begin;
-    found.broken = row->broken;
-    if (options.has_header) {
-      found.first_row.resize(std::min(row->extent, row->values.size()));
-      found.data_begin = row->end;
-    }
+  found.syntax = {options.separator.value_or(','), ends, options.has_quotes, options.trims};
+  std::vector<reading> all = readings_of(start, is_whole, ends, options);
+  if (all.empty()) return found;
+  const bool seeks_header = options.has_header && !options.skipped_lines;
+  if (seeks_header) {
+    for (reading& each : all) each.header = header_in(each.rows);
+  }
+
+  const reading& by_shape = chosen_of(all, found.rival);
+  std::vector<reading> named;
+  if (options.has_header && !options.columns.empty())
+    named = with_names(all, options.columns, seeks_header);
+  const reading& table = named.empty() ? by_shape : chosen_of(named, found.rival);
+  const sample_row& head = table.head();
+
+  found.syntax = table.syntax;
+  if (head.cells == 1 && options.skipped_lines && !options.separator)
+    found.syntax.separator = ends.first;
+  found.first_row = head.values;
+  found.row_begin = head.begin;
+  found.broken = head.broken;
+  found.doubtful = !options.skipped_lines && named.empty() &&
+                   (options.has_header || head.cells == 1) && is_doubtful(table, all);
+  if (!options.has_header) return found;
+
+  found.first_row.resize(std::min(head.width, head.values.size()));
+  found.data_begin = head.end;
+  const bool is_certain =
+      !named.empty() && head.begin == by_shape.head().begin && titles_are_narrower(head, all);
+  if (table.header > 0 && !is_certain) {
+    found.titles = start.substr(0, table.rows[table.header - 1].end).substr(table.rows[0].begin);
   }
   return found;
 }

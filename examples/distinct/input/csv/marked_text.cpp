@@ -48,32 +48,41 @@ void marked_text::assign(std::string_view text, dialect syntax, bool is_whole) {
 void marked_text::mark(std::string_view text) {
   marks_.resize(text.size() / stride + 1);
   marks_.back() = {};
-  const auto [separator, ends] = syntax_;
+  const auto [separator, ends, has_quotes, trims] = syntax_;
   // What the stride before has left: in all bits, and in the lowest.
   std::uint64_t was_quoted = 0;
-  std::uint64_t was_cell_end = 1;
+  std::uint64_t was_before_cell = 1;
   std::uint64_t was_closing = 0;
+  std::uint64_t quoted_line_ends = 0;
   for (std::size_t at = 0; at < text.size(); at += stride) {
     const std::uint64_t line_ends = line_end_mask(text, at, ends);
     const std::uint64_t any_ends = line_ends | mask_of(text, at, separator);
-    std::uint64_t quotes = mask_of(text, at, '"');
+    std::uint64_t before_cell = any_ends;
+    if (trims) {
+      // Adding a one to a run of ones clears the run, and so finds the spaces that open a cell.
+      const std::uint64_t spaces = mask_of(text, at, ' ') & ~any_ends;
+      before_cell |= spaces & ~(spaces + ((any_ends << 1 | was_before_cell) & spaces));
+    }
+    std::uint64_t quotes = has_quotes ? mask_of(text, at, '"') : 0;
     std::uint64_t quoted = 0;
     std::uint64_t follows_closing = 0;
     while (true) {
       quoted = running_parity(quotes) ^ was_quoted;
       follows_closing = (quotes & ~quoted) << 1 | was_closing;
       const std::uint64_t strays =
-          quotes & quoted & ~(any_ends << 1 | was_cell_end | follows_closing);
+          quotes & quoted & ~(before_cell << 1 | was_before_cell | follows_closing);
       if (strays == 0) break;
       quotes ^= strays & (0 - strays);  // Only the first is certain.
     }
     marks_[at / stride] = {any_ends & ~quoted, line_ends & ~quoted,
                            follows_closing & ~(any_ends | quotes)};
+    quoted_line_ends |= line_ends & quoted;
     was_quoted = 0 - (quoted >> 63);
-    was_cell_end = any_ends >> 63;
+    was_before_cell = before_cell >> 63;
     was_closing = (quotes & ~quoted) >> 63;
   }
   ends_in_quotes_ = was_quoted != 0;
+  has_quoted_line_ends_ = quoted_line_ends != 0;
 }
 
 void marked_text::keep_ended_rows(std::string_view text) {

@@ -19,10 +19,12 @@
 
 namespace distinct {
 
-/// The bytes that have a meaning in a table, beside the double quote.
+/// How a table is written.
 struct dialect {
-  char separator = ',';
+  char separator = ',';  ///< For a table that has none, one of `ends`.
   line_ends ends = newlines;
+  bool has_quotes = true;
+  bool trims = false;
 };
 
 /// A cell as it is written, with its quotes.
@@ -35,6 +37,14 @@ struct written_cell {
 /// The value of a cell that starts with a quote. If that is no part of `written`, it is put at
 /// `room`, which has as many bytes.
 std::string_view unquoted(std::string_view written, char* room);
+
+/// The value of a cell. `room` is as for `unquoted`.
+inline std::string_view value_in(std::string_view written, const dialect& syntax, char* room) {
+  if (syntax.trims) [[unlikely]]
+    written = trimmed(written);
+  if (!written.starts_with('"') || !syntax.has_quotes) return written;
+  return syntax.trims ? trimmed(unquoted(written, room)) : unquoted(written, room);
+}
 
 /// A text that starts with a row. As in Excel, a quote has a meaning only at the start of a cell.
 class marked_text {
@@ -50,6 +60,11 @@ class marked_text {
 
   /// Whether the text ends inside quotes.
   [[nodiscard]] bool ends_in_quotes() const { return ends_in_quotes_; }
+
+  /// Whether a line ends inside quotes.
+  [[nodiscard]] bool has_quoted_line_ends() const { return has_quoted_line_ends_; }
+
+  [[nodiscard]] const dialect& syntax() const { return syntax_; }
 
   /// Gives `take` each cell of those rows, for as long as it returns true.
   template <std::predicate<written_cell> Take>
@@ -89,6 +104,7 @@ class marked_text {
   dialect syntax_;
   std::vector<marks> marks_;
   bool ends_in_quotes_ = false;
+  bool has_quoted_line_ends_ = false;
 };
 
 }  // namespace distinct

@@ -1,6 +1,8 @@
 #include "input/csv/read_tables.hpp"
 
+#include <algorithm>
 #include <cstddef>
+#include <cstdint>
 
 #include "input/csv/table_reader.hpp"
 #include "input/threads.hpp"
@@ -8,15 +10,28 @@
 namespace distinct {
 namespace {
 
+/// The line on which a part of a block's text starts.
+std::uint64_t line_of(std::string_view part, const table_block& block) {
+  return 1 + block.lines_before +
+         block.from->syntax.ends.count_in({block.text.rows().data(), part.data()});
+}
+
 void split_block(const table_block& block, row_splitter& splitter) {
+  table& from = *block.from;
   try {
-    splitter.split(block.text, block.from->columns);
+    splitter.split(block.text, from.columns);
+  } catch (const too_wide_row& refusal) {
+    throw from.refusal(line_of(refusal.line, block), refusal.what(), true);
   } catch (const refused_line& refusal) {
-    const std::string_view rows = block.text.rows();
-    const auto before = rows.substr(0, static_cast<std::size_t>(refusal.line.data() - rows.data()));
-    throw block.from->refusal(1 + block.lines_before + block.from->syntax.ends.count_in(before),
-                              refusal.what());
+    throw from.refusal(line_of(refusal.line, block), refusal.what());
   }
+
+  std::uint64_t known = from.swallowing_line;
+  if (known <= block.lines_before) return;
+  const std::string_view cell = cell_with_rows(block.text, from.columns.names.size());
+  if (cell.empty()) return;
+  const std::uint64_t line = line_of(cell, block);
+  while (line < known && !from.swallowing_line.compare_exchange_weak(known, line)) continue;
 }
 
 }  // namespace
@@ -37,6 +52,7 @@ std::vector<std::string> read_tables(std::span<const std::string> paths,
     }
   });
   failure.rethrow();
+  if (reading.warn != nullptr) std::ranges::for_each(reader.warnings(), reading.warn);
   return reader.column_names();
 }
 

@@ -1,6 +1,6 @@
 #include "input/csv/row_splitter.hpp"
 
-#include "input/line_sink.hpp"
+#include <algorithm>
 
 namespace distinct {
 namespace {
@@ -8,15 +8,33 @@ namespace {
 // A sketch skips most of its work on a long range, and this many views still fit in the cache.
 constexpr std::size_t values_in_batch = 8192;
 
-/// Whether it has only separators, or only spaces.
-bool is_empty_row(std::string_view row, std::size_t cells) {
-  return row.size() + 1 == cells || (cells == 1 && without_leading(" \t", row).empty());
-}
-
 }  // namespace
+
+std::string_view cell_with_rows(const marked_text& text, std::size_t columns) {
+  if (text.syntax().separator != '\t' || !text.has_quoted_line_ends()) return {};
+  std::string_view first;
+  std::ptrdiff_t majority = 0;  // Among the cells of several lines, of those that look like rows.
+  text.for_each_cell([&](written_cell cell) {
+    std::size_t lines = 0;  // After the first, and not empty.
+    for (std::size_t at = 1; at < cell.text.size(); ++at) {
+      const line_ends ends = text.syntax().ends;
+      if (ends.include(cell.text[at - 1]) && !ends.include(cell.text[at])) ++lines;
+    }
+    if (lines == 0) return true;
+    // Rows may be short, so most of their tabs are enough. Only a writer of CSV doubles quotes.
+    const auto tabs = static_cast<std::size_t>(std::ranges::count(cell.text, '\t'));
+    const bool like_rows = (columns == 1 || 2 * tabs > lines * (columns - 1)) &&
+                           cell.text.find(R"("")") == std::string_view::npos;
+    if (like_rows && first.empty()) first = cell.text;
+    majority += like_rows ? 1 : -1;
+    return true;
+  });
+  return majority >= 0 ? first : std::string_view();
+}
 
 void row_splitter::split(const marked_text& text, const column_choice& columns) {
   columns_ = &columns;
+  syntax_ = text.syntax();
   text_ = text.rows();
   if (text_.empty()) return;
   if (unquoted_.size() < text_.size()) unquoted_.resize(text_.size());
@@ -49,8 +67,14 @@ void row_splitter::split(const marked_text& text, const column_choice& columns) 
 }
 
 inline std::string_view row_splitter::value_of(std::string_view written) {
-  if (!written.starts_with('"')) return written;
-  return unquoted(written, unquoted_.data() + (written.data() - text_.data()));
+  return value_in(written, syntax_, unquoted_.data() + (written.data() - text_.data()));
+}
+
+/// Whether it has only separators, or only spaces. If spaces are trimmed, it may have both.
+inline bool row_splitter::is_empty_row(std::string_view row, std::size_t cells) const {
+  if (syntax_.trims && without_leading(std::string{' ', syntax_.separator}, row).empty())
+    return true;
+  return row.size() + 1 == cells || (cells == 1 && without_leading(" \t", row).empty());
 }
 
 void row_splitter::refuse_broken(std::string_view written) {
@@ -61,11 +85,10 @@ void row_splitter::refuse_broken(std::string_view written) {
 void row_splitter::check_extra(std::string_view written, std::size_t number) {
   if (without_leading(" ", value_of(written)).empty()) return;
   flush();
-  throw refused_line("has more filled cells than the " +
+  throw too_wide_row("has more filled cells than the " +
                          std::string(columns_->has_header ? "header" : "first row") + ": cell " +
                          std::to_string(number) + " is " + cited(value_of(written)) +
-                         ", and the last column is " + cited(columns_->names.back()) +
-                         "; look for a missing quote, or give --separator",
+                         ", and the last column is " + cited(columns_->names.back()),
                      {starts_.front(), 0});
 }
 

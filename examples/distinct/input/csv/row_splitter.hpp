@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "input/csv/marked_text.hpp"
+#include "input/line_sink.hpp"
 
 namespace distinct {
 
@@ -31,6 +32,16 @@ struct column_choice {
 inline constexpr std::string_view broken_quotes =
     "has a quote that never closes, or one inside quotes that is not doubled";
 
+/// What is thrown for a row that has a filled cell beyond the last column.
+class too_wide_row : public refused_line {
+ public:
+  using refused_line::refused_line;
+};
+
+/// The first quoted cell of a tab-separated text that seems to have swallowed rows, or an empty
+/// view. That happens where a program has written the table with no regard for quotes.
+std::string_view cell_with_rows(const marked_text& text, std::size_t columns);
+
 /// Cuts rows into cells, and gives the wanted values to a sink in batches. It skips empty rows.
 class row_splitter {
  public:
@@ -41,6 +52,7 @@ class row_splitter {
 
  private:
   [[nodiscard]] std::string_view value_of(std::string_view written);
+  [[nodiscard]] bool is_empty_row(std::string_view row, std::size_t cells) const;
   [[noreturn]] void refuse_broken(std::string_view written);
   void check_extra(std::string_view written, std::size_t number);
   void add_row(std::size_t cells, std::span<const std::size_t> positions);
@@ -49,6 +61,7 @@ class row_splitter {
 
   row_sink& sink_;
   const column_choice* columns_ = nullptr;
+  dialect syntax_;
   std::string_view text_;
   std::string unquoted_;             // a value lies at the offset of its cell in the text
   std::vector<const char*> starts_;  // of the cells of the row that is being read, and of the next

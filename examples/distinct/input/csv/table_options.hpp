@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,7 +22,10 @@ inline constexpr std::size_t table_buffer_size = std::size_t{256} << 10;
 struct table_options {
   std::vector<std::string> columns;  ///< Their names. None means all.
   std::optional<char> separator;
+  std::optional<std::uint64_t> skipped_lines;  ///< Above the table. If given, no title is sought.
   bool has_header = true;
+  bool has_quotes = true;  ///< Otherwise a quote is a byte like any other.
+  bool trims = false;      ///< Whether the spaces around names and values are dropped.
 };
 
 }  // namespace distinct

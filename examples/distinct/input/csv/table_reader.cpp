@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "input/csv/sample.hpp"
+#include "input/encoding.hpp"
 #include "input/text_file.hpp"
 
 namespace distinct {
@@ -11,6 +13,9 @@ namespace {
 
 /// The longest row fits in so many bytes, with the first byte of its line end.
 constexpr std::size_t largest_buffer = longest_row + 1;
+
+/// The layout is usually found from this many bytes.
+constexpr std::size_t start_size = std::size_t{64} << 10;
 
 /// The offset of the cell in which a text ends.
 std::size_t start_of_last_cell(std::string_view text, dialect syntax) {
@@ -28,9 +33,19 @@ std::size_t start_of_last_cell(std::string_view text, dialect syntax) {
 
 }  // namespace
 
-std::runtime_error table::refusal(std::uint64_t line, std::string_view reason) const {
-  return std::runtime_error(file_name + ": line " + std::to_string(line) + " " +
-                            std::string(reason));
+std::runtime_error table::refusal(std::uint64_t line, std::string reason, bool is_too_wide) const {
+  if (is_too_wide) {
+    reason += "; look for a missing quote, or give --separator";
+    if (syntax.has_quotes && !syntax.trims) reason += ", or --trim for spaces before quotes";
+  }
+  const bool may_be_quotes = is_too_wide || reason.starts_with("has a quote");
+  if (may_be_quotes && syntax.has_quotes && syntax.separator == '\t')
+    reason += "; if quotes mean nothing in this file, give --no-quotes";
+  if (is_too_wide || line <= first_line + most_sample_rows) {
+    reason += "; if the table does not start on line " + std::to_string(first_line) +
+              ", give --skip-rows";
+  }
+  return std::runtime_error(file_name + ": line " + std::to_string(line) + " " + reason);
 }
 
 table_reader::table_reader(std::span<const std::string> paths, read_options reading,
@@ -55,56 +70,121 @@ bool table_reader::next(table_block& block) {
   }
 }
 
+std::vector<std::string> table_reader::warnings() const {
+  std::vector<std::string> all;
+  for (const auto& [from, header_warning] : opened_) {
+    const std::string start = from->file_name + ": warning: ";
+    if (!header_warning.empty()) all.push_back(start + header_warning);
+    if (from->swallowing_line == table::no_line) continue;
+    all.push_back(start + "line " + std::to_string(from->swallowing_line) +
+                  " opens a quoted cell whose lines look like rows; if quotes mean nothing in this "
+                  "file, give --no-quotes");
+  }
+  return all;
+}
+
 void table_reader::open(const std::string& path) {
   const auto opened = std::make_shared<file>(path, bytes_read_);
   text_ = text_of(opened, reading_);
-  const bool is_whole = read_start();
-  const layout found = find_layout(carried_, is_whole, reading_.ends, options_);
-  const auto lines_before = [this](std::size_t offset) {
-    return reading_.ends.count_in(std::string_view(carried_).substr(0, offset));
-  };
-  table_ = std::make_shared<table>(table{opened->name(), found.syntax, {}});
+  carried_.clear();
+  lines_read_ = 0;
+  after_cr_ = false;
+
+  read_up_to(start_size);
+  table_options options = options_;
+  const std::optional<char> stated = stated_separator(carried_, reading_.ends);
+  if (!options.separator) options.separator = stated;
+  skip_lines(std::max<std::uint64_t>(options.skipped_lines.value_or(0), stated ? 1 : 0));
+  const bool is_whole = read_start(options);
+  // With another separator, each line of JSON is one value.
+  if (options.separator.value_or(',') == ',' && looks_like_json(carried_)) {
+    throw std::runtime_error(opened->name() +
+                             ": is JSON, and not CSV; take the values out of it, as with jq -r");
+  }
+
+  const layout found = find_layout(carried_, is_whole, reading_.ends, options);
+  table_ = std::make_shared<table>();
+  table_->file_name = opened->name();
+  table_->syntax = found.syntax;
+  table_->first_line = line_at(&carried_[found.row_begin]);
   try {
     if (!found.first_row.empty()) table_->columns = columns_in(found);
   } catch (const std::runtime_error& refusal) {
-    throw table_->refusal(1 + lines_before(found.row_begin), refusal.what());
+    throw table_->refusal(table_->first_line, refusal.what());
   }
-  if (found.doubtful && reading_.warn != nullptr) {
-    reading_.warn(opened->name() + ": warning: line " +
-                  std::to_string(1 + lines_before(found.row_begin)) +
-                  " is taken for the header, and only the rows below it are counted; if that is "
-                  "wrong, give --column or remove the title");
-  }
-  lines_read_ = lines_before(found.data_begin);
-  after_cr_ = false;
+  opened_.push_back({table_, header_warning(found)});
+  lines_read_ = line_at(&carried_[found.data_begin]) - 1;
   carried_.erase(0, found.data_begin);
   if (!found.first_row.empty()) return;
 
   // If there is a row that cannot be read, this says why.
   for (table_block unused; text_;) read_block(unused);
   if (!is_whole) throw std::runtime_error(opened->name() + ": has no row near its start");
-  if (options_.has_header) throw std::runtime_error(opened->name() + ": is empty, with no header");
+  if (!options_.has_header) return;
+  throw std::runtime_error(opened->name() + (options.skipped_lines > 0U
+                                                 ? ": has no header below the lines of --skip-rows"
+                                                 : ": is empty, with no header"));
+}
+
+/// Reads until `size` bytes are carried, and returns whether the text has ended before that.
+bool table_reader::read_up_to(std::size_t size) {
+  const std::size_t before = carried_.size();
+  carried_.resize(std::max(size, before));
+  carried_.resize(before + text_->fill(std::span(carried_).subspan(before)));
+  return carried_.size() < size;
+}
+
+/// Quotes mean nothing in these lines, since a title may well leave one open.
+void table_reader::skip_lines(std::uint64_t count) {
+  bool after_cr = false;
+  while ((lines_read_ < count || after_cr) && !carried_.empty()) {
+    std::size_t used = 0;
+    for (; used < carried_.size() && (lines_read_ < count || after_cr); ++used) {
+      const char byte = carried_[used];
+      if (std::exchange(after_cr, false) && byte == '\n') continue;
+      if (lines_read_ == count) break;
+      if (reading_.ends.include(byte)) ++lines_read_;
+      after_cr = byte == '\r' && reading_.ends == newlines;
+    }
+    carried_.erase(0, used);
+    read_up_to(start_size);
+  }
 }
 
 /// Reads enough to tell the layout, and returns whether that was all.
-bool table_reader::read_start() {
-  carried_.clear();
-  for (std::size_t wanted = std::size_t{64} << 10;; wanted = std::min(4 * wanted, largest_buffer)) {
-    const std::size_t before = carried_.size();
-    carried_.resize(wanted);
-    carried_.resize(before + text_->fill(std::span(carried_).subspan(before)));
-    if (carried_.size() < wanted) return true;
-    if (wanted == largest_buffer || shows_layout(carried_, reading_.ends, options_)) return false;
+bool table_reader::read_start(const table_options& options) {
+  for (std::size_t size = start_size;; size = std::min(4 * size, largest_buffer)) {
+    if (read_up_to(size)) return true;
+    if (size == largest_buffer || shows_layout(carried_, reading_.ends, options)) return false;
   }
+}
+
+/// The line of a place in the carried text.
+std::uint64_t table_reader::line_at(const char* place) const {
+  return lines_read_ + 1 + reading_.ends.count_in({carried_.data(), place});
+}
+
+std::string table_reader::header_warning(const layout& found) const {
+  if (found.titles.empty() && !found.doubtful) return {};
+  std::string warning = "line " + std::to_string(table_->first_line);
+  warning += options_.has_header ? " is taken for the header"
+                                 : " has no separator, so there is one column";
+  if (!found.titles.empty()) {
+    const std::uint64_t first = line_at(found.titles.data());
+    const std::uint64_t last = line_at(found.titles.data() + found.titles.size());
+    warning += first == last ? ", and line " + std::to_string(first) + " is skipped"
+                             : ", and lines " + std::to_string(first) + " to " +
+                                   std::to_string(last) + " are skipped";
+  }
+  return warning + "; give --skip-rows to say how many lines lie above the table";
 }
 
 /// A refusal goes on from "line 1 ".
 column_choice table_reader::columns_in(const layout& found) {
-  if (!found.rivals.empty()) {
-    std::string choices = separator_name({&found.syntax.separator, 1});
-    for (const char rival : found.rivals) choices += " or " + separator_name({&rival, 1});
-    throw std::runtime_error("has a separator that cannot be told: " + choices +
-                             "; give --separator");
+  if (found.rival) {
+    throw std::runtime_error(
+        "has a separator that cannot be told: " + separator_name({&found.syntax.separator, 1}) +
+        " or " + separator_name({&*found.rival, 1}) + "; give --separator");
   }
   if (found.broken) throw std::runtime_error(std::string(broken_quotes));
   if (found.first_row.size() > most_columns)
@@ -172,7 +252,7 @@ void table_reader::read_block(table_block& block) {
 }
 
 void table_reader::refuse(std::string_view reason) const {
-  throw table_->refusal(lines_read_ + 1, reason);
+  throw table_->refusal(lines_read_ + 1, std::string(reason));
 }
 
 }  // namespace distinct

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -18,20 +19,28 @@
 
 namespace distinct {
 
-/// What holds for all rows of a file.
+/// What holds for all rows of a file. Lines are numbered from 1.
 struct table {
+  static constexpr std::uint64_t no_line = ~std::uint64_t{0};
+
   std::string file_name;
   dialect syntax;
   column_choice columns;
+  std::uint64_t first_line = 1;  ///< Of the header, or else of the data.
 
-  /// An error at a line, whose reason goes on from "line 7 ".
-  [[nodiscard]] std::runtime_error refusal(std::uint64_t line, std::string_view reason) const;
+  /// The first line on which a `cell_with_rows` starts.
+  std::atomic<std::uint64_t> swallowing_line = no_line;
+
+  /// An error at a line, whose reason goes on from "line 7 ". It names the options that may help,
+  /// and `--skip-rows` if the line is near the header or its row `is_too_wide`.
+  [[nodiscard]] std::runtime_error refusal(std::uint64_t line, std::string reason,
+                                           bool is_too_wide = false) const;
 };
 
 /// Whole rows of a table, which can be counted without the rest.
 struct table_block {
   std::uint64_t position = 0;  ///< Among the blocks of all files.
-  std::shared_ptr<const table> from;
+  std::shared_ptr<table> from;
   std::uint64_t lines_before = 0;  ///< In its file.
   std::vector<char> buffer;
   marked_text text;  ///< It lies in the buffer.
@@ -52,9 +61,22 @@ class table_reader {
   /// The wanted columns, as the first file names them.
   [[nodiscard]] const std::vector<std::string>& column_names() const { return column_names_; }
 
+  /// What a user should know of how the files were read, once all their blocks have been split.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
  private:
+  /// A file that may need a warning.
+  struct opened_table {
+    std::shared_ptr<const table> from;
+    std::string header_warning;
+  };
+
   void open(const std::string& path);
-  bool read_start();
+  bool read_up_to(std::size_t size);
+  void skip_lines(std::uint64_t count);
+  bool read_start(const table_options& options);
+  [[nodiscard]] std::uint64_t line_at(const char* place) const;
+  [[nodiscard]] std::string header_warning(const layout& found) const;
   column_choice columns_in(const layout& found);
   [[nodiscard]] std::vector<std::size_t> positions_in(const header& columns) const;
   void read_block(table_block& block);
@@ -66,6 +88,7 @@ class table_reader {
   table_options options_;
   byte_counter& bytes_read_;
   std::vector<std::string> column_names_;
+  std::vector<opened_table> opened_;
   std::uint64_t dealt_ = 0;
   bool failed_ = false;
 
