@@ -46,6 +46,10 @@ quietly cmake --install with_own_xxhash --prefix from_parent
 cmp own_xxhash/xxhash.h from_parent/include/cardinality/bundled/xxhash.h
 consume from_parents_prefix -DCMAKE_PREFIX_PATH="$PWD/from_parent"
 
+echo 'add_library(parents_xxhash INTERFACE)' >own_xxhash/CMakeLists.txt
+consume before_own_xxhash -DWAY=later_xxhash -DSOURCE="$PWD/source" -DXXHASH_FOLDER="$PWD/own_xxhash" \
+  -DCMAKE_IGNORE_PATH=/usr/include -DFETCHCONTENT_SOURCE_DIR_CARDINALITY_XXHASH="$PWD/own_xxhash"
+
 echo pkg-config
 read -ra flags < <(PKG_CONFIG_PATH=moved/share/pkgconfig pkg-config --cflags cardinality)
 g++ -std=c++20 -fsyntax-only "${flags[@]}" consumer/second_user.cpp
