@@ -2,8 +2,10 @@
 
 #include <atomic>
 #include <bit>
+#include <chrono>
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <thread>
 #include <vector>
 
@@ -156,4 +158,67 @@ TEST_CASE("any number of threads read one const map") {
       ++agreeing;
   });
   CHECK(agreeing == 4);
+}
+
+TEST_CASE("threads share a synchronized map") {
+  using map = cardinality::sketch_map<std::string>;
+  cardinality::synchronized<map> shared{8};
+  cardinality::synchronized<map> other{8};
+  std::atomic<bool> has_lost_a_key = false;
+  on_threads(4, [&](unsigned id) {
+    for (unsigned item = id; item < 400; item += 4) {
+      const std::string key = std::to_string(item % 5);
+      shared.add(key, item);
+      other.add_range(std::vector{key}, std::vector{item + 400});
+      if (!shared.contains(key) || shared.keys().empty()) has_lost_a_key = true;
+      id % 2 == 0 ? shared.merge(other) : other.merge(shared);
+    }
+  });
+  shared |= other;
+  map expected{8};
+  for (unsigned item = 0; item < 800; ++item) expected.add(std::to_string(item % 5), item);
+
+  CHECK_FALSE(has_lost_a_key);
+  CHECK(shared.snapshot() == expected);
+  CHECK(shared.top(2) == expected.top(2));
+  CHECK(shared.estimates().size() == 5);
+  CHECK(shared.count("3") == expected.count("3"));
+  CHECK(shared.reduced(6).total() == expected.total().reduced(6));
+  CHECK(shared.try_merge(map{9}) == cardinality::errc::precision_mismatch);
+  CHECK(cardinality::deserialize<decltype(shared)>(serialize(shared)) == shared);
+  CHECK(shared.erase("3") == 1);
+  shared.merge("3", expected.sketch("3"));
+  CHECK(shared.snapshot() == expected);
+  shared.clear();
+  merge_serialized(shared, serialize(expected));
+  CHECK(shared.snapshot() == expected);
+}
+
+TEST_CASE("threads share a synchronized window, and a map of them") {
+  using namespace std::chrono_literals;
+  using window = cardinality::sliding_window<>;
+  const std::chrono::sys_seconds start(1000s);
+  cardinality::synchronized<window> shared{8, 1h};
+  cardinality::synchronized<cardinality::sketch_map<unsigned, window>> by_key{8, 1h};
+  const auto recent = shared.last(5min, start);
+  std::atomic<bool> was_empty = false;
+  on_threads(4, [&](unsigned id) {
+    for (unsigned item = id; item < 600; item += 4) {
+      shared.add(item, start + item * 1s);
+      by_key.add(id, item, start + item * 1s);
+      if (recent.empty() || by_key.last(1h, start).count(id) == 0) was_empty = true;
+    }
+  });
+  window expected{8, 1h};
+  for (unsigned item = 0; item < 600; ++item) expected.add(item, start + item * 1s);
+
+  CHECK_FALSE(was_empty);
+  CHECK(shared.snapshot() == expected);
+  CHECK(by_key.total() == expected);
+  CHECK(recent.estimate() == expected.last(5min, start).estimate());
+  CHECK(by_key.last(5min, start).total() == recent.sketch());
+  CHECK(cardinality::deserialize<window>(serialize(shared)) == expected);
+  CHECK_REFUSED(invalid_argument, "length", shared.last(2h, start));
+  shared.advance(start + 2h);
+  CHECK(recent.empty());
 }

@@ -245,6 +245,23 @@ TEST_CASE("other Arrow types are refused by name") {
   CHECK_REFUSED(invalid_argument, words, record.column());
 }
 
+TEST_CASE("a slice of an Arrow column has those rows") {
+  const auto texts = testing::some_texts(20);
+  arrow_array record("+s", texts);
+  record.add_field(testing::views_array("vu", texts));
+  for (const arrow_array& made : {testing::offsets_array<int>("u", texts), record}) {
+    cardinality::kmv<> sliced;
+    sliced.add_range(made.column().slice(3, 500).slice(10, 70));
+    CHECK(made.column().slice(600, 0).size() == 0);
+    CHECK_REFUSED(invalid_argument, "no 2 rows from row 599", made.column().slice(599, 2));
+    made.drop_first(13);
+    made.array().length = 70;
+    cardinality::kmv<> expected;
+    expected.add_range(made.column());
+    CHECK(sliced == expected);
+  }
+}
+
 TEST_CASE("an Arrow array that is released or unsound is refused") {
   const auto refused = [](const char* words, const arrow_array& made, auto damage) {
     CHECK_NOTHROW(made.column());
@@ -281,8 +298,12 @@ TEST_CASE("an Arrow array that is released or unsound is refused") {
 
   const std::array falling{2, 4, 3};
   refused("offsets that fall or lead nowhere in row 1",
-          testing::offsets_array<int>("u", {"ab", "c"}),
+          testing::offsets_array<int>("u", {std::nullopt, "c"}),
           [&](auto& array) { array.buffers[1] = falling.data(); });
+  const std::array overshooting{0, 2'000'000'000, 3};
+  refused("offsets that fall or lead nowhere in row 0",
+          testing::offsets_array<int>("u", {"ab", std::nullopt}),
+          [&](auto& array) { array.buffers[1] = overshooting.data(); });
 
   // The bad index lies under a NULL of the struct, until that has none.
   const auto record = [&] {

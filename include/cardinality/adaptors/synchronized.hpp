@@ -7,15 +7,23 @@
 #include <utility>
 
 #include <cardinality/adaptors/detail/adaptor.hpp>
+#include <cardinality/adaptors/detail/collection_adaptor.hpp>
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
 
 namespace cardinality {
 
-/// Makes every call of a sketch safe from any thread. Readers share the lock. To take it less
-/// often, add ranges.
-template <distinct_counter Sketch>
-class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
+/// What `synchronized` takes: any sketch, a `sketch_map` or a `sliding_window`.
+template <class T>
+concept synchronizable = distinct_counter<T> || detail::collection<T>;
+
+/// Makes every call of a sketch, a map or a window safe from any thread. Readers share the lock. To
+/// take it less often, add ranges.
+template <synchronizable Sketch>
+class synchronized
+    : public std::conditional_t<distinct_counter<Sketch>,
+                                detail::adaptor<synchronized<Sketch>, Sketch>,
+                                detail::collection_adaptor<synchronized<Sketch>, Sketch>> {
  public:
   using wrapped_type = Sketch;
 
@@ -103,7 +111,7 @@ class synchronized : public detail::adaptor<synchronized<Sketch>, Sketch> {
 
  private:
   friend detail::access;
-  template <distinct_counter>
+  template <synchronizable>
   friend class synchronized;
 
   // An observer hears of estimates too, so readers of an observed sketch must take turns.

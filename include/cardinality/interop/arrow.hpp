@@ -36,6 +36,20 @@ class arrow_column {
   /// The number of rows, with the NULL ones.
   [[nodiscard]] std::size_t size() const noexcept { return rows_.size(); }
 
+  /// The `count` rows from row `first` on, which need no second check. It refuses rows that the
+  /// column does not have.
+  [[nodiscard]] arrow_column slice(std::size_t first, std::size_t count) const {
+    if (first > size() || count > size() - first) {
+      detail::fail(errc::invalid_argument, "a column of ", size(), " rows has no ", count,
+                   " rows from row ", first);
+    }
+    arrow_column part = *this;
+    part.rows_.offset += first;
+    part.rows_.length = count;
+    part.rows_.own_validity = rows_.own_validity.from(first);
+    return part;
+  }
+
  private:
   friend detail::access;
 

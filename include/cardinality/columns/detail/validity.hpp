@@ -23,6 +23,11 @@ class validity_bits {
     return always_set() || (static_cast<unsigned>(bytes_[bit / 8]) >> bit % 8 & 1) != 0;
   }
 
+  /// The bits from this row on.
+  [[nodiscard]] validity_bits from(std::size_t row) const noexcept {
+    return {bytes_, first_bit_ + row};
+  }
+
   /// The bits of so many rows from this one on, or of the first 64 of them. It reads no others.
   [[nodiscard]] std::uint64_t word_at(std::size_t row, std::size_t count) const noexcept {
     if (count >= 64 && !always_set()) {

@@ -5,7 +5,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
 #include <utility>
 
 #include <cardinality/detail/attributes.hpp>
@@ -34,7 +33,11 @@ CARDINALITY_DETAIL_FLATTEN fault check_slots(const arrow_rows& rows, std::size_t
 
 template <class Offset>
 fault check_offsets(const arrow_rows& rows, std::size_t first, std::size_t last) {
-  const Offset most = rows.texts.front() == nullptr ? 0 : (std::numeric_limits<Offset>::max)();
+  // Only the last offset tells how many characters there are. An earlier one may lie beyond it and
+  // fall back in a row that is NULL.
+  const Offset most = rows.texts.front() == nullptr
+                          ? 0
+                          : load_element<Offset>(rows.values, rows.offset + rows.length);
   return check_slots(rows, first, last, "has offsets that fall or lead nowhere",
                      [most, offsets = rows.values](std::size_t slot) {
                        const auto start = load_element<Offset>(offsets, slot);

@@ -104,6 +104,8 @@ struct arrow_rows {
       case arrow_layout::real:
         if (array.type.width == 8) return read_as(double());
         return read_by([&array](std::size_t slot) { return array.float_in(slot); });
+      case arrow_layout::int128:
+      case arrow_layout::uint128:
       case arrow_layout::time:
       case arrow_layout::decimal:
         return read_by([&array](std::size_t slot) { return array.number_in(slot); });
@@ -210,9 +212,12 @@ struct arrow_rows {
     if (type.layout == arrow_layout::time) return nanoseconds_in(integer_in(slot), type.unit);
     if (type.width < 16) return decimal_of(nanoseconds_in(integer_in(slot), 1).digits, type.unit);
     constexpr std::size_t low = std::endian::native == std::endian::little ? 0 : 1;
-    return decimal_of({load_element<std::uint64_t>(bytes_in(slot), low),
-                       load_element<std::uint64_t>(bytes_in(slot), 1 - low)},
-                      type.unit);
+    wide_number number{load_element<std::uint64_t>(bytes_in(slot), low),
+                       load_element<std::uint64_t>(bytes_in(slot), 1 - low)};
+    if (type.layout == arrow_layout::decimal) return decimal_of(number, type.unit);
+    // Polars reads ids from 2^63 on as Int128, and they must be the items that they are as UInt64.
+    number.is_signed = type.layout == arrow_layout::int128 && number.high != 0;
+    return {number};
   }
 
   /// Calls `use` with a function from a slot to its text.

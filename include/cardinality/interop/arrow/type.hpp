@@ -19,6 +19,8 @@ enum class arrow_layout : std::uint8_t {
   bits,
   integer,
   natural,
+  int128,
+  uint128,
   real,
   time,
   decimal,
@@ -54,7 +56,7 @@ inline bool take_number(std::string_view& text, std::int32_t& number) noexcept {
 }
 
 [[noreturn]] inline void refuse_arrow_format(std::string_view format) {
-  constexpr std::array<std::pair<std::string_view, std::string_view>, 11> others{
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 9> others{
       {{"+l", "list"},
        {"+L", "large list"},
        {"+v", "list view"},
@@ -63,9 +65,7 @@ inline bool take_number(std::string_view& text, std::int32_t& number) noexcept {
        {"+u", "union"},
        {"+r", "run-end encoded"},
        {"tt", "time of day"},
-       {"ti", "interval"},
-       {"_pli128", "Polars Int128"},
-       {"_plu128", "Polars UInt128"}}};
+       {"ti", "interval"}}};
   std::string_view name = format.starts_with("d:") && format.ends_with(",256") ? "decimal256" : "";
   for (const auto& [start, its_name] : others) {
     if (format.starts_with(start)) name = its_name;
@@ -80,7 +80,7 @@ inline arrow_type arrow_type_of(std::string_view format) {
   using enum arrow_layout;
   constexpr std::int64_t second = 1'000'000'000;
   // A format that ends in a colon goes on with a time zone, which does not change the instant.
-  static constexpr std::array<std::pair<std::string_view, arrow_type>, 30> types{
+  static constexpr std::array<std::pair<std::string_view, arrow_type>, 32> types{
       {{"n", {"null", null}},
        {"b", {"bool", bits}},
        {"c", {"int8", integer, 1}},
@@ -110,6 +110,8 @@ inline arrow_type arrow_type_of(std::string_view format) {
        {"tDm", {"duration", time, 8, second / 1000}},
        {"tDu", {"duration", time, 8, 1000}},
        {"tDn", {"duration", time, 8, 1}},
+       {"_pli128", {"Polars Int128", int128, 16}},
+       {"_plu128", {"Polars UInt128", uint128, 16}},
        {"+s", {"struct", record}}}};
   for (const auto& [start, type] : types) {
     if (start.ends_with(':') ? format.starts_with(start) : format == start) return type;

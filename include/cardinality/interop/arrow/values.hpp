@@ -23,7 +23,7 @@ inline float float_of_half(std::uint16_t half) noexcept {
   return std::bit_cast<float>((half & 0x8000U) << 16 | magnitude);
 }
 
-/// A signed integer of 128 bits times a power of ten. With the exponent 0 it is the same item as
+/// An integer of 128 bits times a power of ten. With the exponent 0 it is the same item as
 /// that integer, and otherwise the pair of the two.
 struct scaled_number {
   wide_number digits;
