@@ -1,10 +1,14 @@
-# The compiled part of the Python package. pip builds it, from within a whole checkout.
+# The compiled part of the Python package. pip builds it, from a checkout or from an sdist.
 
 cmake_minimum_required(VERSION 3.21)
 project(cardinality_sketches LANGUAGES CXX)
 
 set(CARDINALITY_SIMD dispatch)
-add_subdirectory(../.. cardinality)
+if(EXISTS ${PROJECT_SOURCE_DIR}/library) # An sdist brings the library along.
+  add_subdirectory(library cardinality)
+else()
+  add_subdirectory(../.. cardinality)
+endif()
 
 # As fast as -O3, and built sooner.
 string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
@@ -26,7 +30,7 @@ install(TARGETS _core LIBRARY DESTINATION cardinality_sketches)
 
 # The module holds code of all three projects, so their notices go with it.
 set(licences cardinality_sketches/licences)
-install(FILES ../../LICENSE DESTINATION ${licences} RENAME cardinality.txt)
+install(FILES ${cardinality_SOURCE_DIR}/LICENSE DESTINATION ${licences} RENAME cardinality.txt)
 file(READ ${cardinality_BINARY_DIR}/include/cardinality/bundled/xxhash.h xxhash LIMIT 4000)
 string(FIND "${xxhash}" "*/" notice_length)
 string(SUBSTRING "${xxhash}" 0 ${notice_length} notice)

@@ -2,9 +2,8 @@
 
 import array
 import datetime
-import subprocess
-import sys
 import uuid
+import warnings
 from decimal import Decimal
 
 import cardinality_sketches as cs
@@ -324,11 +323,7 @@ def test_arrow_memory_is_released():
     assert pa.total_allocated_bytes() == before
 
 
-def run_alone(program):
-    subprocess.run([sys.executable, "-c", program], check=True)
-
-
-def test_it_needs_no_other_package():
+def test_it_needs_no_other_package(run_alone):
     run_alone(
         "import sys; sys.modules.update(numpy=None, pandas=None, pyarrow=None)\n"
         "import cardinality_sketches as cs, datetime\n"
@@ -337,18 +332,7 @@ def test_it_needs_no_other_package():
     )
 
 
-@pytest.mark.parametrize("column", ["numbers", "(n for n in range(99_999))"])
-def test_a_daemon_thread_may_be_in_update_when_python_ends(column):
-    run_alone(
-        "import cardinality_sketches as cs, numpy, threading\n"
-        "numbers, started = numpy.arange(2**16), threading.Event()\n"
-        "def work():\n"
-        f"    while True: cs.Sketch().update({column}); started.set()\n"
-        "threading.Thread(target=work, daemon=True).start(); started.wait()"
-    )
-
-
-def test_pandas_needs_no_pyarrow():
+def test_pandas_needs_no_pyarrow(run_alone):
     run_alone(
         "import sys; sys.modules['pyarrow'] = None\n"
         "import cardinality_sketches as cs, pandas\n"
@@ -366,3 +350,115 @@ def test_periods_are_refused_and_not_taken_for_their_numbers():
             cs.Sketch().update(column)
     with pytest.raises(TypeError, match="Period"):
         cs.SketchMap().update(months, [1, 2])
+
+
+class Stream:
+    """What a database driver hands over: a stream, and nothing else."""
+
+    def __init__(self, source):
+        self.source = source
+
+    def __arrow_c_stream__(self, requested_schema=None):
+        return self.source.__arrow_c_stream__()
+
+
+def test_a_table_of_one_column_is_that_column_whatever_its_flags():
+    rows = pa.array([{"a": "x"}, {"a": "y"}, None, {"a": None}, {"a": "z"}])
+    hidden = pa.StructArray.from_arrays(
+        [["x", "y", "w", "z"]], "a", mask=pa.array([0, 0, 1, 0], "bool")
+    )
+    for array_ in rows, hidden, rows.drop_null():
+        check_all(["y", "z"], Stream(pa.chunked_array([array_[1:]])))
+
+
+def test_a_stream_serves_where_the_array_form_fails():
+    class Chunks(Stream):
+        def __arrow_c_array__(self, requested_schema=None):
+            raise ValueError("there are two chunks")
+
+    check_all([1, 2, 3], Chunks(pa.chunked_array([[1, 2], [3]])))
+
+
+@pytest.mark.parametrize(
+    ("dtype", "values"),
+    [
+        (pl.Int128, [7, -7, None, 2**63, 2**64, -(2**63) - 1, -(2**127)]),
+        (pl.UInt128, [7, None, 2**63, 2**64, 2**128 - 1]),
+    ],
+)
+def test_integers_of_128_bits(dtype, values):
+    table = pl.DataFrame({"id": pl.Series(values, dtype=dtype)})
+    check_all(values, table, table["id"], table.lazy().collect_batches())
+    check_all([(value, 1) for value in values], table.with_columns(other=1))
+    by_id = cs.SketchMap()
+    by_id.update(pl.Series([7, None, 2**63], dtype=dtype), [1, 2, 3])
+    assert set(by_id) == {7, 2**63}
+
+
+def test_a_stream_of_polars_objects_is_refused():
+    objects = pl.DataFrame({"x": pl.Series([uuid.UUID(int=1)], dtype=pl.Object)})
+    for table in objects, objects.with_columns(y=1):
+        with pytest.raises(TypeError, match="addresses"):
+            stored(table.lazy().collect_batches())
+
+
+def test_a_table_that_gives_its_names_is_refused():
+    class Table:
+        columns = ("user", "page")
+
+        def __init__(self, values):
+            self.values = values
+
+        def __iter__(self):
+            return iter(self.values)
+
+    with pytest.raises(TypeError, match="names of its columns"):
+        stored(Table(Table.columns))
+    rows = [(1, "/a"), (2, "/b"), (3, "/a"), (4, "/a")]
+    check_all(rows, Table(rows))
+
+
+def test_an_offset_that_overshoots_before_a_null_is_refused():
+    offsets = np.array([0, 1, 3], "i4")
+    buffers = [pa.py_buffer(b"\x01"), pa.py_buffer(offsets), pa.py_buffer(b"abc")]
+    texts = pa.Array.from_buffers(pa.string(), 2, buffers)
+    record = pa.StructArray.from_arrays([texts], "x")
+    offsets[1] = 2_000_000_000
+    for column in texts, Stream(pa.chunked_array([record[:1]])):
+        with pytest.raises(cs.Error, match="offsets"):
+            stored(column)
+    with pytest.raises(cs.Error, match="offsets"):
+        cs.SketchMap().update(texts, pa.chunked_array([[1], [2]]))
+
+
+def test_a_long_column_is_counted_whole():
+    values = np.arange(300_000)
+    check_all(values.tolist(), values, pa.array(values))
+    whole, by_rows = cs.SketchMap(), cs.SketchMap()
+    whole.update(values % 7, values)
+    by_rows.update((values % 7).tolist(), values.tolist())
+    assert whole == by_rows
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        pd.Series,
+        pd.Index,
+        pd.DataFrame,
+        pd.Categorical,
+        lambda values: pd.Series(values, dtype="Float64"),
+        lambda values: pd.Series(values, dtype="double[pyarrow]"),
+        lambda values: pd.DataFrame({"page": "/", "user": values}),
+    ],
+)
+def test_ids_that_pandas_has_made_floats_get_a_warning(make):
+    ids = [float(each) for each in range(70_000)]
+    with pytest.warns(UserWarning, match="Int64") as said:
+        stored(make([*ids, None]))
+    assert [each.filename for each in said] == [__file__]
+    with pytest.warns(UserWarning, match="Int64"):
+        cs.SketchMap().update([1, 1], make([7.0, None]))
+    with warnings.catch_warnings(action="error"):
+        for values in ids, [*ids, None, 0.5], [np.nan], [1.0, np.inf, None]:
+            stored(make(values))

@@ -1,6 +1,7 @@
 import json
 import pickle
 import threading
+import warnings
 from datetime import date, datetime, timedelta, timezone
 from pathlib import Path
 
@@ -142,3 +143,15 @@ def test_threads_may_share_it(by_rows):
     for thread in threads:
         thread.join()
     assert window == by_rows
+
+
+def test_a_question_about_the_past_gets_a_warning():
+    newest, week = datetime(2026, 3, 20), timedelta(days=7)
+    window = cs.SlidingWindow(4 * week)
+    with warnings.catch_warnings(action="error"):
+        window.last(week, newest - 99 * week)
+        window.add("ann", newest)
+        window.last(week, newest + week)
+        window.last(week, newest - week / 10)
+    with pytest.warns(UserWarning, match="before the newest time"):
+        assert window.last(week, newest - week / 9).count() == 1

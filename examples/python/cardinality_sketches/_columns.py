@@ -1,7 +1,8 @@
 """Finds the fastest way to read a column. It imports no other package."""
 
+import itertools
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, Protocol
 
 from . import _core
@@ -48,15 +49,40 @@ def open_column(column: Any, read_objects: ReadObjects) -> _core.Column:
         return read_objects(column)
     if is_instance(column, "polars", "DataFrame") and any(t.is_object() for t in column.dtypes):
         return read_objects(column.to_series() if column.width == 1 else column.iter_rows())
-    return _open_arrow(column) or read_objects(iter(column))
+    return _open_arrow(column) or read_objects(_values_of(column))
 
 
 def _open_arrow(column: Any) -> _core.Column | None:
+    # A table and a column of structs look alike in Arrow, but only a column has a type.
+    is_column = hasattr(type(column), "type") or hasattr(type(column), "dtype")
+    is_polars = type(column).__module__.partition(".")[0] == "polars"
+    has_stream = hasattr(column, "__arrow_c_stream__")
     if hasattr(column, "__arrow_c_array__"):
-        return _core.arrow_array_column(*column.__arrow_c_array__())
-    if hasattr(column, "__arrow_c_stream__"):
-        return _core.arrow_stream_column(column.__arrow_c_stream__())
+        try:
+            schema, array = column.__arrow_c_array__()
+        except Exception:
+            if not has_stream:  # One that has several chunks can give them only as a stream.
+                raise
+        else:
+            return _core.arrow_array_column(schema, array, is_column, is_polars)
+    if has_stream:
+        return _core.arrow_stream_column(column.__arrow_c_stream__(), is_column, is_polars)
     return None
+
+
+def _values_of(column: Any) -> Iterator[object]:
+    """Refuses a table that gives the names of its columns in place of its rows."""
+    values: Iterator[object] = iter(column)
+    names = getattr(column, "columns", None)
+    if not isinstance(names, Collection) or len(names) == 0:
+        return values
+    first = list(itertools.islice(values, len(names) + 1))
+    if list(map(repr, first)) == list(map(repr, names)):
+        raise TypeError(
+            f"this {type(column).__name__} gives the names of its columns, and not its rows; give "
+            "it as a table of pandas or Arrow, as Dask's compute() does, or a part at a time"
+        )
+    return itertools.chain(first, values)
 
 
 def _without_gaps(values: Iterable[object], gaps: Iterable[object]) -> Iterable[object]:
@@ -120,7 +146,7 @@ def _through_pyarrow(table: Any, columns: list[Any]) -> _core.Column | None:
         stream = table.__arrow_c_stream__()
     except (AttributeError, ImportError, NotImplementedError, TypeError, ValueError):
         return None
-    return _core.arrow_stream_column(stream)
+    return _core.arrow_stream_column(stream, len(columns) == 1, False)
 
 
 def _pandas_objects(series: Any) -> Iterable[object]:

@@ -3,18 +3,52 @@
 from __future__ import annotations
 
 import abc
-import contextlib
 import operator
+import sys
 import threading
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+import types
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
 
 from . import _core
 
-if TYPE_CHECKING:
+if sys.version_info >= (3, 11):
     from typing import Self
+else:
+    Self = Any
 
 Core = TypeVar("Core", _core.Sketch, _core.Map, _core.Window)
+Result = TypeVar("Result")
+
+_LONG_BYTES = 2**24
+"""No call on fewer bytes takes nearly a second."""
+
+
+def _interruptibly(size: int, call: Callable[[], Result]) -> Result:
+    """Returns `call()`, which works on `size` bytes.
+
+    The library cannot stop halfway. So a long call gets a thread, and Ctrl-C ends the wait for it.
+    """
+    if size < _LONG_BYTES or threading.current_thread() is not threading.main_thread():
+        return call()
+    results: list[Result] = []
+    failures: list[BaseException] = []
+
+    def work() -> None:
+        try:
+            results.append(call())
+        except BaseException as failure:
+            failures.append(failure)
+
+    worker = threading.Thread(target=work, daemon=True)
+    try:
+        worker.start()
+    except RuntimeError:  # Python is ending, or the system allows no more threads.
+        return call()
+    worker.join()
+    if failures:
+        raise failures.pop()
+    return results[0]
 
 
 class Guarded(abc.ABC, Generic[Core]):
@@ -34,14 +68,38 @@ class Guarded(abc.ABC, Generic[Core]):
         Guarded.__init__(made, held)
         return made
 
-    @contextlib.contextmanager
-    def _beside(self, other: Self) -> Iterator[None]:
-        """Locks both, in one order for all threads, so that none waits for ever."""
+    def _size(self) -> int:
+        """Roughly the bytes that a call on all of it must go through."""
+        return self.memory_usage()
+
+    def _is_locked_here(self) -> bool:
+        """Whether this thread holds the lock, so that no other could work for it."""
+        return bool(self._lock._is_owned())  # type: ignore[attr-defined]
+
+    def _alone(self, call: Callable[[Core], Result]) -> Result:
+        """Makes a call that may take long, under the lock."""
+
+        def locked() -> Result:
+            with self._lock:
+                return call(self._held)
+
+        return _interruptibly(0 if self._is_locked_here() else self._size(), locked)
+
+    def _beside(self, other: Self, call: Callable[[Core, Core], Result]) -> Result:
+        """The same for two. All threads lock them in one order, so that none waits for ever."""
         if not isinstance(other, Guarded) or type(other._held) is not type(self._held):
             raise TypeError(f"expected a {type(self).__name__}, and not {type(other).__name__}")
-        first, second = sorted((self, other), key=id)
-        with first._lock, second._lock:
-            yield
+        first, second = (self, other) if id(self) < id(other) else (other, self)
+
+        def locked() -> Result:
+            with first._lock, second._lock:
+                return call(self._held, other._held)
+
+        is_locked = self._is_locked_here() or other._is_locked_here()
+        return _interruptibly(0 if is_locked else self._size_beside(other), locked)
+
+    def _size_beside(self, other: Self) -> int:
+        return self._size() + other._size()
 
     @classmethod
     def from_bytes(
@@ -53,24 +111,24 @@ class Guarded(abc.ABC, Generic[Core]):
         """
         if max_memory is not None and not 0 <= operator.index(max_memory) < 2**64:
             raise ValueError(f"max_memory cannot be {max_memory}")
-        return cls._around(
-            cls._load(data if isinstance(data, bytes) else bytes(memoryview(data)), max_memory)
-        )
+        stored = data if isinstance(data, bytes) else bytes(memoryview(data))
+        return cls._around(_interruptibly(len(stored), lambda: cls._load(stored, max_memory)))
 
     def to_bytes(self, compact: bool = False) -> bytes:
         """The bytes that C++ and the tool would store. Compact ones are fewer, and take longer."""
-        with self._lock:
-            return self._held.to_bytes(bool(compact))
+        return self._alone(lambda held: held.to_bytes(bool(compact)))
 
     def merge(self, other: Self) -> None:
         """Adds all that the other has seen. It refuses one that was constructed otherwise."""
-        with self._beside(other):
-            self._held.merge(other._held)
+        self._beside(other, lambda ours, theirs: ours.merge(theirs))
 
     def copy(self) -> Self:
-        """An equal object that shares nothing with this one."""
-        with self._lock:
-            return self._around(self._held.copy())
+        """An equal object that shares no state with this one. It has a subclass's attributes."""
+        made = self._around(self._alone(lambda held: held.copy()))
+        for attributes in self._own_attributes():
+            for name, value in attributes.items():
+                object.__setattr__(made, name, value)
+        return made
 
     def memory_usage(self) -> int:
         """The bytes that the C++ object takes."""
@@ -87,11 +145,26 @@ class Guarded(abc.ABC, Generic[Core]):
     def __eq__(self, other: Any) -> bool:
         if not isinstance(other, Guarded) or type(other._held) is not type(self._held):
             return NotImplemented
-        with self._beside(other):
-            return self._held.equals(other._held)
+        return self._beside(other, lambda ours, theirs: ours.equals(theirs))
 
     def __copy__(self) -> Self:
         return self.copy()
 
-    def __reduce__(self) -> tuple[object, tuple[bytes]]:
-        return type(self).from_bytes, (self.to_bytes(compact=True),)
+    def __reduce__(self) -> tuple[object, tuple[bytes], object]:
+        return type(self).from_bytes, (self.to_bytes(compact=True),), self.__getstate__()
+
+    def __getstate__(self) -> object:
+        in_dict, in_slots = self._own_attributes()
+        return (in_dict or None, in_slots) if in_slots else in_dict or None
+
+    def _own_attributes(self) -> tuple[dict[str, object], dict[str, object]]:
+        """Those that a subclass has added, in `__dict__` and in slots."""
+        subclasses = type(self).__mro__[: type(self).__mro__.index(Guarded)]
+        in_slots = {
+            name: getattr(self, name)
+            for each in subclasses
+            if vars(each).get("__slots__")
+            for name, member in vars(each).items()
+            if isinstance(member, types.MemberDescriptorType) and hasattr(self, name)
+        }
+        return dict(getattr(self, "__dict__", {})), in_slots

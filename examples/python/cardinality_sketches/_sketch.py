@@ -6,6 +6,7 @@ from typing import NamedTuple
 from . import _core
 from ._columns import Column, open_column
 from ._guarded import Guarded
+from ._warnings import warn_of_float_ids
 
 ALGORITHMS = tuple(_core.algorithms())
 """The names that `Sketch` takes."""
@@ -61,6 +62,7 @@ def empty_sketch(algorithm: str, precision: int | None, seed: int) -> _core.Sket
 
 
 def open_items(items: Column, seed: int) -> _core.Column:
+    warn_of_float_ids(items)
     return open_column(items, lambda objects: _core.item_column(objects, seed))
 
 
@@ -103,10 +105,13 @@ class Sketch(Guarded[_core.Sketch]):
             self._held.add(item)
 
     def update(self, items: Column) -> None:
-        """Counts each item of a column, and skips NULLs. If that fails, nothing has changed.
+        """Counts each item of a column, and skips NULLs.
 
         A column is anything with Arrow's PyCapsule interface, a NumPy array, or any other iterable.
         The rows of a table of several columns count as tuples.
+
+        A refusal changes nothing. After an interrupt or a `MemoryError`, some rows may have been
+        counted, and making the call again gives the whole result.
         """
         column = open_items(items, self.seed)
         if column.is_whole():
@@ -150,8 +155,7 @@ class Sketch(Guarded[_core.Sketch]):
 
     def reduced(self, precision: int) -> Sketch:
         """The sketch that the same items would have made at a lower precision."""
-        with self._lock:
-            return Sketch._around(self._held.reduced(precision))
+        return Sketch._around(self._alone(lambda held: held.reduced(precision)))
 
     def mergeable(self) -> Sketch:
         """A copy that can be merged: a martingale gives its plain sketch."""
@@ -160,39 +164,32 @@ class Sketch(Guarded[_core.Sketch]):
 
     def union(self, other: Sketch) -> Sketch:
         """As `|`, but it takes another precision too, and gives the lower."""
-        with self._beside(other):
-            return Sketch._around(self._held.union(other._held))
+        return Sketch._around(self._beside(other, lambda a, b: a.union(b)))
 
     def overlap(self, other: Sketch) -> Overlap:
         """How many items only this sketch has seen, only the other, and both."""
-        with self._beside(other):
-            return Overlap(*self._held.overlap(other._held))
+        return Overlap(*self._beside(other, lambda a, b: a.overlap(b)))
 
     def overlap_bounds(self, other: Sketch, confidence: float = 0.95) -> OverlapBounds:
         """Bounds for those parts. A small part of two large sets has wide ones."""
-        with self._beside(other):
-            parts = self._held.overlap_bounds(other._held, confidence)
+        parts = self._beside(other, lambda a, b: a.overlap_bounds(b, confidence))
         return OverlapBounds(*(Interval(*ends) for ends in parts))
 
     def jaccard(self, other: Sketch) -> float:
         """The intersection over the union, from 0 to 1."""
-        with self._beside(other):
-            return self._held.jaccard(other._held)
+        return self._beside(other, lambda a, b: a.jaccard(b))
 
     def jaccard_bounds(self, other: Sketch, confidence: float = 0.95) -> Interval:
         """Bounds for `jaccard`."""
-        with self._beside(other):
-            return Interval(*self._held.jaccard_bounds(other._held, confidence))
+        return Interval(*self._beside(other, lambda a, b: a.jaccard_bounds(b, confidence)))
 
     def containment(self, other: Sketch) -> float:
         """The share of this set that lies in the other, from 0 to 1."""
-        with self._beside(other):
-            return self._held.containment(other._held)
+        return self._beside(other, lambda a, b: a.containment(b))
 
     def containment_bounds(self, other: Sketch, confidence: float = 0.95) -> Interval:
         """Bounds for `containment`. They are wide where the other set is far larger."""
-        with self._beside(other):
-            return Interval(*self._held.containment_bounds(other._held, confidence))
+        return Interval(*self._beside(other, lambda a, b: a.containment_bounds(b, confidence)))
 
     def __repr__(self) -> str:
         return (

@@ -1,13 +1,24 @@
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
+from typing import Any
 
 from . import _core
 from ._columns import Column, open_column
 from ._guarded import Guarded
 from ._sketch import USUAL_ALGORITHM, Interval, Sketch, empty_sketch, open_items, rounded
+from ._values import is_instance
 
 Key = int | str | bytes
+
+
+def _open_keys(keys: Any) -> _core.Column:
+    if is_instance(keys, "polars", "DataFrame") and keys.width == 1:
+        keys = keys.to_series()
+    if is_instance(keys, "polars", "Series") and str(keys.dtype) in ("Int128", "UInt128"):
+        return _core.key_column(keys)
+    return open_column(keys, _core.key_column)
 
 
 class SketchMap(Guarded[_core.Map]):
@@ -63,11 +74,12 @@ class SketchMap(Guarded[_core.Map]):
     def update(self, keys: Column, items: Column) -> None:
         """Counts the rows of two columns of one length, as `Sketch.update` takes them.
 
-        It skips a row whose key or item is NULL. If it fails, nothing has changed.
+        It skips a row whose key or item is NULL. A refusal changes nothing. After an interrupt
+        or a `MemoryError`, some rows may have been counted.
         """
         if keys is items and isinstance(keys, Iterator):
             raise ValueError("one stream cannot be both columns, since it is read only once")
-        key_column = open_column(keys, _core.key_column)
+        key_column = _open_keys(keys)
         item_column = open_items(items, self.seed)
         if key_column.is_whole() and item_column.is_whole():
             with self._lock:
@@ -75,8 +87,7 @@ class SketchMap(Guarded[_core.Map]):
             return
         other = self._empty()
         other.update(key_column, item_column)
-        with self._lock:
-            self._held.absorb(other)
+        self._beside(self._around(other), lambda ours, theirs: ours.absorb(theirs))
 
     def merge_sketch(self, key: Key | None, sketch: Sketch) -> None:
         """Adds all that a sketch has seen to one key."""
@@ -116,8 +127,7 @@ class SketchMap(Guarded[_core.Map]):
 
     def total(self) -> Sketch:
         """The sketch of the items of all keys."""
-        with self._lock:
-            return Sketch._around(self._held.total())
+        return Sketch._around(self._alone(lambda held: held.total()))
 
     def top(self, most: int) -> list[tuple[Key, float]]:
         """At most so many keys with their estimates: the largest first, and ties by key.
@@ -126,13 +136,12 @@ class SketchMap(Guarded[_core.Map]):
         """
         if most < 0:
             raise ValueError(f"top cannot give {most} keys")
-        with self._lock:
-            return self._held.top(min(most, self._held.size()))
+        return self._alone(lambda held: held.top(min(most, held.size())))
 
     def estimates(self) -> dict[Key, float]:
         """Every key with its estimate, in the order of `top`."""
-        with self._lock:
-            return dict(self.top(len(self)))
+        # Unlike `dict`, a comprehension hears Ctrl-C.
+        return {key: estimate for key, estimate in self.top(sys.maxsize)}
 
     def __iter__(self) -> Iterator[Key]:
         return iter(self.estimates())
@@ -146,6 +155,14 @@ class SketchMap(Guarded[_core.Map]):
 
     def __repr__(self) -> str:
         return f"<SketchMap of {len(self)} keys: {self.algorithm}, precision {self.precision}>"
+
+    def _size(self) -> int:
+        # Measuring the memory takes a look at every key, and a key costs more than its bytes.
+        keys = len(self)
+        return keys * 2**10 if keys > 2**14 else self.memory_usage()
+
+    def _size_beside(self, other: SketchMap) -> int:
+        return other._size()  # Only the keys of the other are visited.
 
     def _empty(self) -> _core.Map:
         with self._lock:

@@ -8,6 +8,7 @@ from ._columns import Column, open_column
 from ._guarded import Guarded
 from ._sketch import Interval, Sketch, check_numbers, open_items, rounded
 from ._values import is_time, length_in_microseconds, time_in_microseconds
+from ._warnings import warn
 
 
 def _time_column(times: Iterable[object]) -> _core.Column:
@@ -81,14 +82,15 @@ class SlidingWindow(Guarded[_core.Window]):
     def update(self, items: Column, times: Column | date) -> None:
         """Counts a column, as `Sketch.update` takes it, at one time or at a column of times.
 
-        It skips a row whose item or time is NULL. If it fails, nothing has changed.
+        It skips a row whose item or time is NULL. A refusal changes nothing. After an interrupt
+        or a `MemoryError`, some rows may have been counted.
         """
         if items is times and isinstance(items, Iterator):
             raise ValueError("one stream cannot be both columns, since it is read only once")
         item_column = open_items(items, self.seed)
         is_one_time = is_time(times) or isinstance(times, int | float | None)
         when = _known_time(times) if is_one_time else open_column(times, _time_column)
-        if item_column.is_whole() and (isinstance(when, int) or when.is_whole()):
+        if item_column.is_whole() and (isinstance(when, int) or when.is_short()):
             with self._lock:
                 self._held.update(item_column, when)
         else:
@@ -97,8 +99,21 @@ class SlidingWindow(Guarded[_core.Window]):
             self.merge(other)
 
     def last(self, length: timedelta, now: date) -> Recent:
-        """The items of that length of time, which ends at the later of `now` and `newest`."""
-        return Recent(self, length_in_microseconds("length", length), _known_time(now))
+        """The items of that length of time, which ends at the later of `now` and `newest`.
+
+        A window cannot answer for the past, so it warns if `now` lies well before `newest`.
+        """
+        microseconds, end = length_in_microseconds("length", length), _known_time(now)
+        recent = Recent(self, microseconds, end)
+        with self._lock:
+            newest = self._held.newest_tick()
+        if newest is not None and 10 * (newest * self._held.tick - end) > microseconds:
+            warn(
+                "now lies before the newest time of this window, so the count is that of the "
+                "length up to the newest time; to count past periods, keep a sketch for each day "
+                "or hour in a SketchMap, and merge those"
+            )
+        return recent
 
     def advance(self, now: date) -> None:
         """Moves the clock to `now` if that is later, and forgets what has left the span."""

@@ -17,9 +17,15 @@ _NANOSECONDS |= {"h": 3600 * 10**9, "D": 86_400 * 10**9, "W": 604_800 * 10**9}
 
 
 def is_instance(value: object, module: str, *names: str) -> bool:
-    """Whether it has one of these types of a module. One that was never imported has no values."""
+    """Whether it has one of these types of a module.
+
+    A module that was never imported has no values, and one that another thread is importing may
+    lack the names.
+    """
     found = sys.modules.get(module)
-    return found is not None and isinstance(value, tuple(getattr(found, name) for name in names))
+    return found is not None and isinstance(
+        value, tuple(getattr(found, name, ()) for name in names)
+    )
 
 
 def plain(value: Any) -> object:

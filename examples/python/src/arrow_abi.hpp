@@ -4,6 +4,8 @@
 
 #include <cstdint>
 
+#include "gil.hpp"
+
 namespace binding {
 
 struct arrow_schema {
@@ -48,7 +50,7 @@ struct owned {
   owned(const owned&) = delete;
   owned& operator=(const owned&) = delete;
   ~owned() {
-    if (value.release != nullptr) value.release(&value);
+    if (value.release != nullptr) take_gil_or_sleep([this] { value.release(&value); });
   }
 
   Struct value{};

@@ -28,51 +28,63 @@ namespace binding {
 /// give a larger chunk back to the system each time, and then fault its pages in again.
 inline constexpr std::size_t rows_in_chunk = 4096;
 
-/// Some rows of a column: an Arrow array, or else the hashes of Python objects.
+/// Ctrl-C is heard after at most so many rows.
+inline constexpr std::size_t rows_in_slice = std::size_t{1} << 17;
+
+/// Some rows of a column: an Arrow array that has been checked, or else the hashes of Python
+/// objects.
 struct batch {
-  const arrow_schema* schema = nullptr;
-  arrow_array array{};
+  std::shared_ptr<const cardinality::arrow_column> values;
   std::span<const std::optional<cardinality::hashed_item>> hashes;
   std::shared_ptr<const void> owner;
 
-  [[nodiscard]] std::size_t size() const {
-    return schema != nullptr ? static_cast<std::size_t>(array.length) : hashes.size();
+  static batch of(cardinality::arrow_column column, std::shared_ptr<const void> its_owner) {
+    return {
+        std::make_shared<cardinality::arrow_column>(std::move(column)), {}, std::move(its_owner)};
   }
+
+  [[nodiscard]] std::size_t size() const { return values ? values->size() : hashes.size(); }
 
   /// Calls `call` with a column that the library takes.
   template <class Call>
   void visit(Call call) const {
-    if (schema != nullptr) {
-      call(cardinality::arrow_column(*schema, array));
+    if (values) {
+      call(*values);
     } else {
       call(hashes);
     }
   }
 
-  /// It is slow, and meant for a few rows.
   [[nodiscard]] bool is_null(std::size_t row) const {
-    if (schema == nullptr) return !hashes[row];
-    arrow_array one = array;
-    one.offset += static_cast<std::int64_t>(row);
-    one.length = 1;
-    const cardinality::arrow_column column(*schema, one);
-    return !cardinality::detail::access::rows(column).is_valid(0);
+    return values ? !cardinality::detail::access::rows(*values).is_valid(row) : !hashes[row];
   }
 
-  /// Removes so many of the first rows, and returns them.
+  /// The rows from `first` on, and at most `most` of them.
+  [[nodiscard]] batch slice(std::size_t first, std::size_t most) const {
+    const std::size_t count = std::min(most, size() - first);
+    if (values) return of(values->slice(first, count), owner);
+    return {nullptr, hashes.subspan(first, count), owner};
+  }
+
+  /// Removes the first `rows` rows, and returns them.
   batch take(std::size_t rows) {
-    batch first = *this;
-    if (schema != nullptr) {
-      first.array.length = static_cast<std::int64_t>(rows);
-      array.offset += first.array.length;
-      array.length -= first.array.length;
-    } else {
-      first.hashes = hashes.first(rows);
-      hashes = hashes.subspan(rows);
-    }
+    if (rows == size()) return std::exchange(*this, {});
+    batch first = slice(0, rows);
+    *this = slice(rows, size());
     return first;
   }
 };
+
+/// Calls `take` with the same slice of each batch, and lets Ctrl-C through between slices.
+template <class Take, std::same_as<batch>... Others>
+void in_slices(Take take, const batch& rows, const Others&... others) {
+  if (rows.size() <= rows_in_slice) return take(rows, others...);
+  signal_poll poll;
+  for (std::size_t first = 0; first < rows.size(); first += rows_in_slice) {
+    poll();
+    take(rows.slice(first, rows_in_slice), others.slice(first, rows_in_slice)...);
+  }
+}
 
 /// Builds a batch of one type, whose values are numbers or texts.
 class batch_builder {
@@ -118,7 +130,6 @@ class batch_builder {
 
  private:
   struct parts {
-    arrow_schema schema{};
     std::array<const void*, 3> buffers{};
     std::vector<std::uint8_t> validity;
     std::vector<std::byte> values;
@@ -128,14 +139,15 @@ class batch_builder {
 
   batch finish(const char* format, std::int64_t buffers) {
     // The library only asks whether these can be released.
-    parts_->schema.format = format;
-    parts_->schema.release = [](arrow_schema* /*unused*/) {};
-    batch made{&parts_->schema, {}, {}, parts_};
-    made.array.release = [](arrow_array* /*unused*/) {};
-    made.array.length = static_cast<std::int64_t>(rows_);
-    made.array.n_buffers = buffers;
-    made.array.buffers = parts_->buffers.data();
-    return made;
+    arrow_schema schema{};
+    schema.format = format;
+    schema.release = [](arrow_schema* /*unused*/) {};
+    arrow_array array{};
+    array.release = [](arrow_array* /*unused*/) {};
+    array.length = static_cast<std::int64_t>(rows_);
+    array.n_buffers = buffers;
+    array.buffers = parts_->buffers.data();
+    return batch::of({schema, array}, parts_);
   }
 
   std::size_t rows_;
@@ -164,7 +176,10 @@ class column {
     return ahead_.empty();
   }
 
-  /// Whether all rows are in one batch. A call that takes such a column cannot fail halfway.
+  /// The rows of the next batch.
+  std::size_t next_size() { return is_over() ? 0 : ahead_.front().size(); }
+
+  /// Whether all rows are in one batch. Such a column cannot be refused halfway.
   bool is_whole() {
     read_ahead(2);
     return ahead_.size() < 2;
@@ -175,6 +190,7 @@ class column {
 
   void read_ahead(std::size_t batches) {
     while (!ended_ && ahead_.size() < batches) {
+      poll_();
       std::optional<batch> found = read();
       ended_ = !found;
       if (found && found->size() > 0) ahead_.push_back(*std::move(found));
@@ -183,6 +199,7 @@ class column {
 
   std::deque<batch> ahead_;
   bool ended_ = false;
+  signal_poll poll_;
 };
 
 /// Calls `take` with the same rows of two columns, which may be cut into batches at different rows.

@@ -5,6 +5,7 @@
 
 #include <chrono>
 #include <concepts>
+#include <cstddef>
 #include <thread>
 
 #include <nanobind/nanobind.h>
@@ -13,8 +14,8 @@
 
 namespace binding {
 
-/// Calls `take`, which may take the GIL and throws nothing. If that unwinds, the thread sleeps
-/// until the process ends.
+/// Calls `take`, which may take the GIL and throws nothing. That holds for any call that runs
+/// Python code. If it unwinds, the thread sleeps until the process ends.
 template <std::invocable Take>
 CARDINALITY_DETAIL_APART void take_gil_or_sleep(Take take) {
   struct sleeper {
@@ -25,6 +26,15 @@ CARDINALITY_DETAIL_APART void take_gil_or_sleep(Take take) {
   } guard;
   take();
   guard.unwinding = false;
+}
+
+/// The new reference that a function of Python's C interface returns, or else its exception.
+template <std::invocable Call>
+nanobind::object result_of_python(Call call) {
+  PyObject* result = nullptr;
+  take_gil_or_sleep([&] { result = call(); });
+  if (PyErr_Occurred() != nullptr) throw nanobind::python_error();
+  return nanobind::steal(result);
 }
 
 /// Other threads may run Python while it lives.
@@ -62,5 +72,29 @@ auto run_without_gil(Call call) {
   const gil_released released;
   return call();
 }
+
+/// Returns `call()`, without the GIL if it works on so many `bytes` that it may take long. For a
+/// short call, waiting for the GIL again would cost more than the call.
+template <std::invocable Call>
+auto run_sized(std::size_t bytes, Call call) {
+  return bytes < std::size_t{1} << 20 ? call() : run_without_gil(call);
+}
+
+/// Lets Python's signal handlers run between the steps of a long call that has released the GIL.
+class signal_poll {
+ public:
+  /// Throws what a handler raises. It takes the GIL only now and then, since that may mean a wait.
+  void operator()() {
+    if (std::chrono::steady_clock::now() < next_) return;
+    const gil_held held;
+    if (PyErr_CheckSignals() != 0) throw nanobind::python_error();
+    next_ = std::chrono::steady_clock::now() + interval;
+  }
+
+ private:
+  static constexpr std::chrono::milliseconds interval{100};
+
+  std::chrono::steady_clock::time_point next_ = std::chrono::steady_clock::now() + interval;
+};
 
 }  // namespace binding

@@ -58,11 +58,14 @@ class map_of final : public key_map {
   }
 
   void add_range(const batch& keys, const batch& items) override {
-    const arrow_column key_column(*keys.schema, keys.array);
+    const arrow_column& key_column = *keys.values;
     if constexpr (std::integral<Key>) {
       if (!holds_all<Key>(key_column, items)) refuse_key();
     }
-    items.visit([&](const auto& item_column) { map_.add_range(key_column, item_column); });
+    const auto add_slice = [this](const batch& some_keys, const batch& some_items) {
+      some_items.visit([&](const auto& some) { map_.add_range(*some_keys.values, some); });
+    };
+    in_slices(add_slice, keys, items);
   }
 
   void merge(const any_key& key, const any_estimator& sketch) override {
@@ -169,7 +172,7 @@ std::string_view key_type_for(const any_key& key) {
 }
 
 std::string_view key_type_for(const batch& keys, const batch& items) {
-  const arrow_column column(*keys.schema, keys.array);
+  const arrow_column& column = *keys.values;
   const auto& rows = cardinality::detail::access::rows(column);
   std::string_view type;
   rows.visit([&]<class Read>(Read /*unused*/) {

@@ -134,11 +134,11 @@ class any_map {
       held_ = std::move(turned);
     } else {
       check_sort(key_type);
-      fill(*held_);
+      fill(*std::shared_ptr(held_));  // A signal handler may replace the map meanwhile.
     }
   }
 
-  std::unique_ptr<key_map> held_;
+  std::shared_ptr<key_map> held_;
 };
 
 any_map load_map(const nb::bytes& stored, std::optional<std::uint64_t> max_memory) {
@@ -167,8 +167,10 @@ nb::object object_of(const any_key& key) {
 
 nb::list top(const any_map& map, std::size_t most) {
   nb::list found;
-  for (const auto& [key, estimate] : run_without_gil([&] { return map->top(most); }))
+  for (const auto& [key, estimate] : run_without_gil([&] { return map->top(most); })) {
     found.append(nb::make_tuple(object_of(key), estimate));
+    if (found.size() % rows_in_slice == 0) run_without_gil([] {});  // Other threads get a turn.
+  }
   return found;
 }
 

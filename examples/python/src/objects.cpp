@@ -19,9 +19,14 @@ namespace {
 
 using cardinality::hashed_item;
 
-/// The value in one of the few types that this file knows.
-nb::object plain(nb::handle object) {
-  return nb::module_::import_("cardinality_sketches._values").attr("plain")(object);
+/// The module `_values`. It is never freed, since a daemon thread may outlive it.
+nb::handle values_module;
+
+/// What a function of that module makes of an object: a value of the few types that this file
+/// knows.
+nb::object simplified(const char* function, nb::handle object) {
+  return result_of_python(
+      [=] { return PyObject_CallMethod(values_module.ptr(), function, "(O)", object.ptr()); });
 }
 
 std::optional<std::string_view> text_in(nb::handle object) {
@@ -62,7 +67,8 @@ std::optional<hashed_item> nested_item_of(nb::handle object,
   if (object.is_none()) return std::nullopt;
   if (nb::isinstance<nb::float_>(object)) return hashed(PyFloat_AsDouble(object.ptr()));
   if (depth > 64) throw std::invalid_argument("a tuple has over 64 levels");
-  if (!nb::isinstance<nb::tuple>(object)) return nested_item_of(plain(object), hash, depth + 1);
+  if (!nb::isinstance<nb::tuple>(object))
+    return nested_item_of(simplified("plain", object), hash, depth + 1);
 
   std::vector<std::variant<std::monostate, hashed_item>> members;
   for (const nb::handle each : nb::borrow<nb::tuple>(object)) {
@@ -77,7 +83,13 @@ std::optional<hashed_item> nested_item_of(nb::handle object,
 /// Reads an iterable a chunk at a time, with the GIL.
 class object_column : public column {
  public:
-  explicit object_column(nb::handle iterable) : objects_(nb::iter(iterable)) {}
+  explicit object_column(nb::handle iterable)
+      : objects_(result_of_python([=] { return PyObject_GetIter(iterable.ptr()); })) {}
+
+  // A generator that has not ended runs Python code as it goes.
+  ~object_column() override {
+    take_gil_or_sleep([objects = objects_.release().ptr()] { Py_XDECREF(objects); });
+  }
 
  protected:
   template <class Convert>
@@ -86,10 +98,7 @@ class object_column : public column {
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
     std::vector<decltype(convert(nb::handle()))> chunk;
     while (objects_.is_valid() && chunk.size() < rows_in_chunk) {
-      // A generator may give up the GIL, and take it again.
-      nb::object object;
-      take_gil_or_sleep([&] { object = nb::steal(PyIter_Next(objects_.ptr())); });
-      if (PyErr_Occurred() != nullptr) throw nb::python_error();
+      const nb::object object = result_of_python([this] { return PyIter_Next(objects_.ptr()); });
       if (object.is_valid()) {
         chunk.push_back(convert(object));
       } else {
@@ -112,7 +121,7 @@ class item_column final : public object_column {
     auto hashes = std::make_shared<std::vector<std::optional<hashed_item>>>(
         next_chunk([this](nb::handle object) { return item_of(object, hash_); }));
     if (hashes->empty()) return std::nullopt;
-    return batch{nullptr, {}, *hashes, hashes};
+    return batch{nullptr, *hashes, hashes};
   }
 
   cardinality::default_hasher hash_;
@@ -199,13 +208,12 @@ std::optional<hashed_item> item_of(nb::handle object, const cardinality::default
 
 any_key key_of(nb::handle object) {
   if (auto key = plain_key_of(object)) return *std::move(key);
-  const nb::object other =
-      nb::module_::import_("cardinality_sketches._values").attr("plain_key")(object);
-  if (auto key = plain_key_of(other)) return *std::move(key);
+  if (auto key = plain_key_of(simplified("plain_key", object))) return *std::move(key);
   throw std::overflow_error("an integer key must fit 64 bits");
 }
 
 void define_object_columns(nb::module_& module) {
+  values_module = nb::module_::import_("cardinality_sketches._values").release();
   module.def("item_column", [](nb::handle iterable, std::uint64_t seed) -> std::unique_ptr<column> {
     return std::make_unique<item_column>(iterable, seed);
   });

@@ -42,32 +42,53 @@ void add(sketch& target, nb::handle object) {
 }
 
 void update(sketch& target, column& items) {
-  while (const std::optional<batch> rows = items.next())
-    rows->visit([&target](const auto& some) { target.add_range(some); });
+  const auto add_slice = [&target](const batch& slice) {
+    slice.visit([&target](const auto& some) { target.add_range(some); });
+  };
+  while (const std::optional<batch> rows = items.next()) in_slices(add_slice, *rows);
+}
+
+/// A method that calls `call(held, arguments...)`, and lets other threads run if the sketch is
+/// large.
+template <class... Arguments, class Call>
+auto method(Call call) {
+  return [call](const sketch& held, Arguments... arguments) {
+    return run_sized(held.memory_usage(), [&] { return call(held, arguments...); });
+  };
+}
+
+/// The same for a call on two sketches.
+template <class... Arguments, class Call>
+auto method_of_two(Call call) {
+  return [call](sketch& a, const sketch& b, Arguments... arguments) {
+    return run_sized(a.memory_usage() + b.memory_usage(), [&] { return call(a, b, arguments...); });
+  };
 }
 
 void define_overlaps(nb::class_<sketch>& type) {
-  type.def("overlap",
-           [](const sketch& a, const sketch& b) {
-             const auto [only_a, only_b, both] = estimate_overlap(a, b);
-             return std::tuple(only_a, only_b, both);
-           })
-      .def("overlap_bounds",
-           [](const sketch& a, const sketch& b, double confidence) {
-             const auto [only_a, only_b, both, either] = overlap_bounds(a, b, confidence);
-             return std::tuple(ends_of(only_a), ends_of(only_b), ends_of(both), ends_of(either));
-           })
-      .def("jaccard", [](const sketch& a, const sketch& b) { return jaccard(a, b); })
+  const auto overlap = [](const sketch& a, const sketch& b) {
+    const auto [only_a, only_b, both] = estimate_overlap(a, b);
+    return std::tuple(only_a, only_b, both);
+  };
+  const auto part_bounds = [](const sketch& a, const sketch& b, double confidence) {
+    const auto [only_a, only_b, both, either] = overlap_bounds(a, b, confidence);
+    return std::tuple(ends_of(only_a), ends_of(only_b), ends_of(both), ends_of(either));
+  };
+  type.def("overlap", method_of_two(overlap))
+      .def("overlap_bounds", method_of_two<double>(part_bounds))
+      .def("jaccard", method_of_two([](const sketch& a, const sketch& b) { return jaccard(a, b); }))
       .def("jaccard_bounds",
-           [](const sketch& a, const sketch& b, double confidence) {
+           method_of_two<double>([](const sketch& a, const sketch& b, double confidence) {
              return ends_of(jaccard_bounds(a, b, confidence));
-           })
-      .def("containment", [](const sketch& a, const sketch& b) { return containment(a, b); })
+           }))
+      .def("containment",
+           method_of_two([](const sketch& a, const sketch& b) { return containment(a, b); }))
       .def("containment_bounds",
-           [](const sketch& a, const sketch& b, double confidence) {
+           method_of_two<double>([](const sketch& a, const sketch& b, double confidence) {
              return ends_of(containment_bounds(a, b, confidence));
-           })
-      .def("union", [](const sketch& a, const sketch& b) { return set_union(a, b); });
+           }))
+      .def("union",
+           method_of_two([](const sketch& a, const sketch& b) { return set_union(a, b); }));
 }
 
 }  // namespace
@@ -88,12 +109,13 @@ void define_sketch(nb::module_& module) {
       .def_prop_ro("seed", [](const sketch& held) { return held.hash_function().seed(); })
       .def("add", add, "item"_a.none())
       .def("update", update, without_gil())
-      .def("merge", [](sketch& ours, const sketch& theirs) { ours.merge(theirs); })
+      .def("merge", method_of_two([](sketch& ours, const sketch& theirs) { ours.merge(theirs); }))
       .def("clear", [](sketch& held) { held.clear(); })
-      .def("copy", [](const sketch& held) { return held; })
-      .def("equals", [](const sketch& a, const sketch& b) { return a == b; })
+      .def("copy", method([](const sketch& held) { return held; }))
+      .def("equals", method_of_two([](const sketch& a, const sketch& b) { return a == b; }))
       .def("mergeable", &sketch::sketch)
-      .def("reduced", [](const sketch& held, std::int64_t size) { return held.reduced(size); })
+      .def("reduced", method<std::int64_t>(
+                          [](const sketch& held, std::int64_t size) { return held.reduced(size); }))
       .def("estimate", [](const sketch& held) { return held.estimate(); })
       .def("count", [](const sketch& held) { return held.count(); })
       .def("bounds",
@@ -101,7 +123,8 @@ void define_sketch(nb::module_& module) {
       .def("relative_error", [](const sketch& held) { return held.relative_error(); })
       .def("memory_usage", [](const sketch& held) { return held.memory_usage(); })
       .def("to_bytes", [](const sketch& held, bool compact) {
-        return bytes_of(serialize(held, encoding_for(compact)));
+        return bytes_of(
+            run_sized(held.memory_usage(), [&] { return serialize(held, encoding_for(compact)); }));
       });
   define_overlaps(type);
 }

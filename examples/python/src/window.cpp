@@ -94,13 +94,17 @@ void define_changes(nb::class_<any_window>& type) {
     if (const auto item = item_of(object, window.hash_function())) window.add(*item, time_at(time));
   };
   const auto update_at = [](auto& window, column& items, std::int64_t time) {
-    while (const std::optional<batch> rows = items.next())
-      rows->visit([&](const auto& some) { window.add_range(some, time_at(time)); });
+    const auto add_slice = [&](const batch& slice) {
+      slice.visit([&](const auto& some) { window.add_range(some, time_at(time)); });
+    };
+    while (const std::optional<batch> rows = items.next()) in_slices(add_slice, *rows);
   };
   const auto update = [](auto& window, column& items, column& times) {
+    const auto add_slice = [&](const batch& some_times, const batch& some_items) {
+      some_items.visit([&](const auto& some) { window.add_range(some, *some_times.values); });
+    };
     side_by_side(times, "times", items, [&](const batch& some_times, const batch& some_items) {
-      const cardinality::arrow_column when(*some_times.schema, some_times.array);
-      some_items.visit([&](const auto& some) { window.add_range(some, when); });
+      in_slices(add_slice, some_times, some_items);
     });
   };
   const auto merge = []<class Window>(Window& window, const any_window& other) {
@@ -108,7 +112,7 @@ void define_changes(nb::class_<any_window>& type) {
     if (alike == nullptr)
       throw cardinality::error(cardinality::errc::kind_mismatch,
                                "the windows differ in their tick");
-    window.merge(*alike);
+    run_sized(alike->memory_usage(), [&] { window.merge(*alike); });
   };
   type.def("add", method<nb::handle, std::int64_t>(add), "item"_a.none(), "time"_a)
       .def("update", method<column&, std::int64_t>(update_at), without_gil())
@@ -150,7 +154,8 @@ void define_window(nb::module_& module) {
       .def("relative_error", method([](const auto& window) { return window.relative_error(); }))
       .def("memory_usage", method([](const auto& window) { return window.memory_usage(); }))
       .def("to_bytes", method<bool>([](const auto& window, bool compact) {
-             return bytes_of(serialize(window, encoding_for(compact)));
+             return bytes_of(run_sized(window.memory_usage(),
+                                       [&] { return serialize(window, encoding_for(compact)); }));
            }));
   define_changes(type);
 }
