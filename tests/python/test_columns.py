@@ -365,7 +365,7 @@ class Stream:
 def test_a_table_of_one_column_is_that_column_whatever_its_flags():
     rows = pa.array([{"a": "x"}, {"a": "y"}, None, {"a": None}, {"a": "z"}])
     hidden = pa.StructArray.from_arrays(
-        [["x", "y", "w", "z"]], "a", mask=pa.array([0, 0, 1, 0], "bool")
+        [["x", "y", "w", "z"]], "a", mask=pa.array([False, False, True, False])
     )
     for array_ in rows, hidden, rows.drop_null():
         check_all(["y", "z"], Stream(pa.chunked_array([array_[1:]])))

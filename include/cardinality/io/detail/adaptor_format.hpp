@@ -23,6 +23,8 @@ template <wrapper Adaptor>
 struct format<Adaptor> {
   using inner = typename Adaptor::wrapped_type;
 
+  static constexpr bool merges = merges_its_like<inner>;
+
   static std::size_t size(const Adaptor& adaptor, encoding how) {
     return access::read(adaptor,
                         [how](const inner& sketch) { return format<inner>::size(sketch, how); });
