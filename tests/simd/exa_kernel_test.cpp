@@ -59,7 +59,7 @@ TEST_CASE("ExaLogLog's vectors merge, count and weigh as its rule does") {
     REQUIRE(same_registers(merged, expected));
     REQUIRE(count_occupied(a) == occupied);
     REQUIRE((highest_if_possible(rule, a.packed_bytes()) == most));
-    const evidence found = exa_evidence_of(rule, a);
+    const evidence found = fast_evidence_of(rule, a);
     const evidence one_by_one = evidence_of(rule, a);
     REQUIRE((found.seen == one_by_one.seen && found.unseen == one_by_one.unseen));
   }

@@ -43,12 +43,7 @@ class martingale
   static constexpr int default_precision = Sketch::default_precision;
 
   /// As `make_estimator` takes it.
-  static constexpr std::string_view name() noexcept {
-    using rule = typename running::rule_type;
-    if (std::same_as<rule, detail::exa_rule>) return "martingale_exaloglog";
-    return std::same_as<rule, detail::ultra_rule> ? "martingale_ultraloglog"
-                                                  : "martingale_hyperloglog";
-  }
+  static constexpr std::string_view name() noexcept { return running::rule_type::martingale_name; }
 
   /// An empty sketch of the default precision.
   martingale() : martingale(Sketch::default_precision) {}
@@ -103,12 +98,8 @@ class martingale
 
   /// The running sum takes every hash for equally likely, so it is of no use if they were not.
   [[nodiscard]] std::optional<detail::parity_count> count_if_uneven() const {
-    if constexpr (std::same_as<typename running::rule_type, detail::exa_rule>) {
-      return detail::count_if_uneven(this->hash_function().identity(),
-                                     this->state().registers().rule(), this->state().storage());
-    } else {
-      return std::nullopt;
-    }
+    return detail::count_if_uneven(this->hash_function().identity(),
+                                   this->state().registers().rule(), this->state().storage());
   }
 
   template <class... Arguments>

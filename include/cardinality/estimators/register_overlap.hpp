@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
-#include <type_traits>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/estimators/exaloglog.hpp>
@@ -34,11 +33,8 @@ concept register_operands =
     std::same_as<typename A::hasher_type, typename B::hasher_type>;
 
 /// The estimator that has only the registers of a sketch, in its default storage.
-template <register_sketch Sketch, class Hasher = typename Sketch::hasher_type>
-using plain_sketch =
-    std::conditional_t<std::same_as<rule_of<Sketch>, rank_rule>, hyperloglog<Hasher>,
-                       std::conditional_t<std::same_as<rule_of<Sketch>, ultra_rule>,
-                                          ultraloglog<Hasher>, exaloglog<Hasher>>>;
+template <register_sketch Sketch>
+using plain_sketch = typename rule_of<Sketch>::template plain<typename Sketch::hasher_type>;
 
 /// A copy of a sketch as that estimator, at a precision no higher than its own.
 template <register_sketch Sketch>

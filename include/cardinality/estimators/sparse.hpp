@@ -1,6 +1,5 @@
 #pragma once
 
-#include <concepts>
 #include <string_view>
 
 #include <cardinality/concepts.hpp>
@@ -13,8 +12,7 @@ namespace cardinality {
 
 /// An `exaloglog`, or an `ultraloglog` with `dense_storage`.
 template <class Sketch>
-concept sparse_sketch = detail::one_of<typename detail::state_of<Sketch>::family,
-                                       detail::ultra_rule, detail::exa_rule> &&
+concept sparse_sketch = requires { detail::state_of<Sketch>::family::sparse_name; } &&
                         detail::block_storage<typename detail::state_of<Sketch>::storage_type> &&
                         detail::allocator_aware<typename detail::state_of<Sketch>::storage_type>;
 
@@ -42,9 +40,7 @@ class sparse : public detail::hashing_estimator<
   static constexpr int default_precision = sparse::state_type::default_precision;
 
   /// As `make_estimator` takes it.
-  static constexpr std::string_view name() noexcept {
-    return std::same_as<rule, detail::exa_rule> ? "sparse_exaloglog" : "sparse_ultraloglog";
-  }
+  static constexpr std::string_view name() noexcept { return rule::sparse_name; }
 
   /// Whether the sketch has turned into registers.
   [[nodiscard]] bool dense() const noexcept { return this->state().dense(); }

@@ -136,7 +136,7 @@ CARDINALITY_DETAIL_END_KERNELS
 
 /// The same as `evidence_of`, in vectors where there are any.
 template <wide_register_storage Storage>
-evidence exa_evidence_of(exa_rule rule, const Storage& registers) {
+evidence fast_evidence_of(exa_rule rule, const Storage& registers) {
   if (registers.size() == 0) return {};
   return simd::run<simd::narrow>([rule, &registers]<class Set>(Set) {
     if constexpr (simd::has_wides<Set>) {

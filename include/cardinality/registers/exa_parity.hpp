@@ -75,10 +75,18 @@ std::optional<parity_count> count_if_uneven(hasher_identity hash, exa_rule rule,
   const double odd = likelihood_estimate(halves[1], m, parity_count::likelihood_bias) / 2;
   const parity_count count{even + odd, rule.precision};
   if (!clearly_more(even, odd, count.relative_error())) return std::nullopt;
-  const double usual = likelihood_estimate_of(rule, registers, exa_evidence_of(rule, registers));
+  const double usual = likelihood_estimate_of(rule, registers, fast_evidence_of(rule, registers));
   const double usual_error = register_error(exa_rule::likelihood_error, rule.precision);
   if (!needs_correction(usual, count.estimate, usual_error)) return std::nullopt;
   return count;
+}
+
+/// A rule whose ranks come from leading zeros alone is never uneven.
+template <register_rule Rule, register_array Storage>
+  requires(Rule::ranks_per_exponent == 1)
+constexpr std::optional<parity_count> count_if_uneven(hasher_identity /*hash*/, Rule /*rule*/,
+                                                      const Storage& /*registers*/) noexcept {
+  return std::nullopt;
 }
 
 }  // namespace cardinality::detail

@@ -5,11 +5,23 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <string_view>
 #include <type_traits>
 
+#include <cardinality/concepts.hpp>
 #include <cardinality/detail/targets.hpp>
 #include <cardinality/simd/leading_zeros.hpp>
+#include <cardinality/simd/wide_registers.hpp>
+#include <cardinality/storage/assignment.hpp>
 #include <cardinality/storage/traits.hpp>
+
+namespace cardinality {
+
+template <hasher Hasher, detail::allocator Allocator>
+class exaloglog;
+
+}  // namespace cardinality
 
 namespace cardinality::detail {
 
@@ -86,7 +98,22 @@ struct exa_rule {
   static constexpr int fewest_idle_bits = 2;
   static constexpr std::uint32_t flag_mask = (1U << flag_bits) - 1;
 
+  static constexpr std::string_view martingale_name = "martingale_exaloglog";
+  static constexpr std::string_view sparse_name = "sparse_exaloglog";
+
   using combine = keep_wide_history<flag_bits>;
+
+  template <hasher Hasher>
+  using plain = exaloglog<Hasher, std::allocator<std::byte>>;
+
+  struct memory {
+    static std::uint32_t load(const std::byte* registers, std::size_t index) noexcept {
+      return simd::load_28_bits(registers, index);
+    }
+    static void store(std::byte* registers, std::size_t index, std::uint32_t value) noexcept {
+      simd::store_28_bits(registers, index, value);
+    }
+  };
 
   int precision;
 

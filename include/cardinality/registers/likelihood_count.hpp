@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cmath>
-#include <concepts>
 #include <optional>
 
 #include <cardinality/concepts.hpp>
@@ -17,9 +16,7 @@ template <register_rule Rule, register_array Storage>
 class likelihood_count {
  public:
   likelihood_count(hasher_identity hash, Rule rule, const Storage& registers) noexcept
-      : rule_(rule), registers_(registers) {
-    if constexpr (std::same_as<Rule, exa_rule>) by_parity_ = count_if_uneven(hash, rule, registers);
-  }
+      : rule_(rule), registers_(registers), by_parity_(count_if_uneven(hash, rule, registers)) {}
 
   [[nodiscard]] double estimate() const {
     return by_parity_ ? by_parity_->estimate : likelihood_estimate_of(rule_, registers_, proven());
@@ -42,13 +39,7 @@ class likelihood_count {
   }
 
  private:
-  [[nodiscard]] evidence proven() const {
-    if constexpr (std::same_as<Rule, exa_rule>) {
-      return exa_evidence_of(rule_, registers_);
-    } else {
-      return ultra_evidence_of(rule_, registers_);
-    }
-  }
+  [[nodiscard]] evidence proven() const { return fast_evidence_of(rule_, registers_); }
 
   Rule rule_;
   const Storage& registers_;

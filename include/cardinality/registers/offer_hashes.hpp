@@ -15,16 +15,12 @@
 
 namespace cardinality::detail {
 
-/// Offers a hash to registers of 8 or 28 bits.
+/// Offers a hash to the registers that start at this address.
 template <register_rule Rule>
 CARDINALITY_DETAIL_INLINE inline void offer_hash_at(std::byte* registers, Rule rule,
                                                     std::uint64_t hash) noexcept {
   const std::size_t index = rule.index_of(hash);
-  if constexpr (Rule::register_bits <= 8) {
-    registers[index] = std::byte{rule.raised(static_cast<std::uint8_t>(registers[index]), hash)};
-  } else {
-    simd::store_28_bits(registers, index, rule.raised(simd::load_28_bits(registers, index), hash));
-  }
+  Rule::memory::store(registers, index, rule.raised(Rule::memory::load(registers, index), hash));
 }
 
 CARDINALITY_DETAIL_BEGIN_KERNELS

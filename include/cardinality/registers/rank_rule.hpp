@@ -3,12 +3,32 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <string_view>
 
+#include <cardinality/concepts.hpp>
 #include <cardinality/simd/combine.hpp>
 #include <cardinality/simd/leading_zeros.hpp>
 #include <cardinality/storage/algorithms.hpp>
+#include <cardinality/storage/dense_storage.hpp>
+
+namespace cardinality {
+
+template <hasher Hasher, register_storage Storage>
+class hyperloglog;
+
+}  // namespace cardinality
 
 namespace cardinality::detail {
+
+/// How a rule reads and writes registers that take a byte each.
+struct byte_registers {
+  static std::uint8_t load(const std::byte* registers, std::size_t index) noexcept {
+    return static_cast<std::uint8_t>(registers[index]);
+  }
+  static void store(std::byte* registers, std::size_t index, std::uint8_t value) noexcept {
+    registers[index] = std::byte{value};
+  }
+};
 
 /// How a hash is split. Its top `precision` bits choose a register, and its rank is one more than
 /// the number of leading zeros in the others.
@@ -55,6 +75,16 @@ struct rank_split {
 /// The registers of LogLog and HyperLogLog, which keep the highest rank seen.
 struct rank_rule : rank_split {
   using combine = keep_larger;
+
+  /// The estimator that has these registers and nothing else, in its default storage.
+  template <hasher Hasher>
+  using plain = hyperloglog<Hasher, dense_storage<>>;
+
+  /// Loads and stores a register in the memory of that storage.
+  using memory = byte_registers;
+
+  /// The name of a `martingale` of that estimator. A rule that `sparse` takes has a `sparse_name`.
+  static constexpr std::string_view martingale_name = "martingale_hyperloglog";
 
   static constexpr std::size_t register_bits = 6;
   static constexpr int flag_bits = 0;

@@ -9,12 +9,15 @@
 #include <cstdint>
 #include <span>
 
+#include <cardinality/hash/default_hasher.hpp>
+
 namespace cardinality::detail {
 
 /// Says which register a hash goes to and what it leaves there; `rank_rule` documents the calls.
 template <class R>
 concept register_rule = requires(const R rule, std::uint64_t hash, int rank) {
   typename R::combine;
+  typename R::template plain<default_hasher>;
   { rule.index_of(hash) } -> std::same_as<std::size_t>;
   { rule.rank_of(rule.value(hash)) } -> std::same_as<int>;
   { rule.raised(rule.value(hash), hash) } -> std::same_as<decltype(rule.value(hash))>;

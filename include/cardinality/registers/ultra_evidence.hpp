@@ -80,7 +80,7 @@ CARDINALITY_DETAIL_END_KERNELS
 
 /// The same as `evidence_of`, in vectors where they are faster.
 template <register_storage Storage>
-evidence ultra_evidence_of(ultra_rule rule, const Storage& registers) {
+evidence fast_evidence_of(ultra_rule rule, const Storage& registers) {
   if constexpr (contiguous_storage<Storage>) {
     const auto found = simd::run_on<simd::native>(
         registers.size(), [&]<class Set>(Set) -> std::optional<evidence> {

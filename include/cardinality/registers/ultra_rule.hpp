@@ -6,11 +6,19 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string_view>
 
 #include <cardinality/detail/targets.hpp>
 #include <cardinality/registers/rank_rule.hpp>
 #include <cardinality/simd/scalar.hpp>
 #include <cardinality/storage/algorithms.hpp>
+
+namespace cardinality {
+
+template <hasher Hasher, byte_register_storage Storage>
+class ultraloglog;
+
+}  // namespace cardinality
 
 namespace cardinality::detail {
 
@@ -95,6 +103,13 @@ inline constexpr auto ultra_rises = [] {
 /// two ranks below it. `rank_rule` documents the calls.
 struct ultra_rule : rank_split {
   using combine = keep_history;
+  using memory = byte_registers;
+
+  template <hasher Hasher>
+  using plain = ultraloglog<Hasher, dense_storage<>>;
+
+  static constexpr std::string_view martingale_name = "martingale_ultraloglog";
+  static constexpr std::string_view sparse_name = "sparse_ultraloglog";
 
   static constexpr std::size_t register_bits = 8;
   static constexpr int flag_bits = 2;

@@ -60,15 +60,18 @@ class window_cells {
     change_grid(rule, [=](auto all) { all.lower_age(all.place_in_rows(cell), age); });
   }
 
-  /// Records a hit at a tick that is later than the newest, to which `move()` takes the clock
-  /// without fail. So that a lack of memory changes nothing, a cell that may need some gets its
-  /// place first.
-  template <allocator Allocator, std::invocable Move>
-  void insert_ahead(window_cell cell, std::uint64_t tick, const window_rule& rule,
-                    const Allocator& source, Move move) {
-    if (!has_place_at(tick, cell, rule)) insert(cell, 0, rule, source);
-    move();
-    insert(cell, 0, rule, source);
+  /// Records a hash at any tick. If that is later than the newest, it returns `move()`, which takes
+  /// the clock there without fail. Otherwise it returns false.
+  template <allocator Allocator, std::predicate Move>
+  CARDINALITY_DETAIL_INLINE bool insert_at(std::uint64_t hash, std::uint64_t tick,
+                                           const window_rule& rule, const Allocator& source,
+                                           Move move) {
+    const window_cell cell = rule.cell_of(hash);
+    if (tick > rule.newest) [[unlikely]]
+      return insert_ahead(cell, tick, rule, source, move);
+    if (const std::uint64_t age = rule.newest - tick; age < rule.span)
+      insert(cell, static_cast<std::uint32_t>(age), rule, source);
+    return false;
   }
 
   /// Makes the sweep before a move to this tick.
@@ -129,6 +132,17 @@ class window_cells {
   }
 
  private:
+  /// So that a lack of memory changes nothing, a cell that may need some gets its place first.
+  template <allocator Allocator, std::predicate Move>
+  CARDINALITY_DETAIL_APART bool insert_ahead(window_cell cell, std::uint64_t tick,
+                                             const window_rule& rule, const Allocator& source,
+                                             Move move) {
+    if (!has_place_at(tick, cell, rule)) insert(cell, 0, rule, source);
+    const bool result = move();
+    insert(cell, 0, rule, source);
+    return result;
+  }
+
   /// No cell has these bits.
   static constexpr std::uint32_t far_mark = ~std::uint32_t{0};
 

@@ -55,12 +55,8 @@ class window_state {
   }
 
   CARDINALITY_DETAIL_INLINE void insert(std::uint64_t hash, std::uint64_t tick) {
-    const window_cell cell = rule_.cell_of(hash);
-    if (tick > rule_.newest) [[unlikely]] {
-      insert_later(cell, tick);
-    } else if (const std::uint64_t age = rule_.newest - tick; age < rule_.span) {
-      cells_.insert(cell, static_cast<std::uint32_t>(age), rule_, source_);
-    }
+    if (cells_.insert_at(hash, tick, rule_, source_, [this, tick] { return move_to(tick); }))
+      shrink(window_slack);
   }
 
   void advance(std::uint64_t tick) {
@@ -74,7 +70,7 @@ class window_state {
     cells_.merge(other.cells, other.rule, rule_, source_);
   }
 
-  void shrink(unsigned times) { cells_.shrink(times, rule_, source_); }
+  CARDINALITY_DETAIL_APART void shrink(unsigned times) { cells_.shrink(times, rule_, source_); }
 
   void clear() noexcept {
     cells_.release(rule_, source_);
@@ -90,12 +86,6 @@ class window_state {
   }
 
  private:
-  CARDINALITY_DETAIL_APART void insert_later(window_cell cell, std::uint64_t tick) {
-    bool swept = false;
-    cells_.insert_ahead(cell, tick, rule_, source_, [&] { swept = move_to(tick); });
-    if (swept) shrink(window_slack);
-  }
-
   window_rule rule_;
   window_cells cells_;
   [[no_unique_address]] Allocator source_;

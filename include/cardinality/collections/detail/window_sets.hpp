@@ -109,13 +109,8 @@ class window_sets {
   }
 
   CARDINALITY_DETAIL_INLINE void add(key_number number, std::uint64_t hash, std::uint64_t tick) {
-    const window_cell cell = rule().cell_of(hash);
-    if (tick > rule().newest) [[unlikely]] {
-      cells_[number].insert_ahead(cell, tick, rule(), get_allocator(),
-                                  [=, this] { move_to(tick); });
-    } else if (const std::uint64_t age = rule().newest - tick; age < rule().span) {
-      cells_[number].insert(cell, static_cast<std::uint32_t>(age), rule(), get_allocator());
-    }
+    cells_[number].insert_at(hash, tick, rule(), get_allocator(),
+                             [this, tick] { return move_to(tick); });
   }
 
   /// Adds a batch of rows, in order.
@@ -132,14 +127,15 @@ class window_sets {
     cells_[number].merge(other.cells, other.rule, rule(), get_allocator());
   }
 
-  /// Moves the clock if this tick is later. No key changes its number.
-  CARDINALITY_DETAIL_APART void move_to(std::uint64_t tick) noexcept {
-    if (tick <= rule().newest) return;
+  /// Moves the clock if this tick is later, and returns whether that took a sweep. No key changes
+  /// its number.
+  CARDINALITY_DETAIL_APART bool move_to(std::uint64_t tick) noexcept {
+    if (tick <= rule().newest) return false;
     if (rule().sweeps_at(tick)) {
       for (key_number number = 0; number < size(); ++number) cells_[number].sweep(rule(), tick);
       untidy_ = true;
     }
-    access::state(model_).move_to(tick);
+    return access::state(model_).move_to(tick);
   }
 
   /// Whether there has been a sweep since the last `shrink`.
