@@ -26,6 +26,12 @@ enum class errc : std::uint8_t {
 namespace detail {
 
 class fault;
+struct access;
+
+/// A message that already ends in the text of its code.
+struct whole_message {
+  const char* text;
+};
 
 constexpr const char* text_of(errc code) noexcept {
   switch (code) {
@@ -75,13 +81,10 @@ class CARDINALITY_DETAIL_SHARED error : public std::system_error {
 
  private:
   friend detail::fault;
-
-  struct whole_message {
-    const char* text;
-  };
+  friend detail::access;
 
   /// The other constructors of the base join strings, which takes long to compile.
-  error(errc code, whole_message message) : std::system_error(make_error_code(code)) {
+  error(errc code, detail::whole_message message) : std::system_error(make_error_code(code)) {
     static_cast<std::runtime_error&>(*this) = std::runtime_error(message.text);
   }
 };

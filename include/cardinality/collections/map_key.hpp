@@ -1,262 +1,79 @@
 #pragma once
 
-// What may be the key of a `sketch_map`. For each sort of key, a `key_rules<Key>` has:
-//   packed                  the key as it is held and passed about; it may borrow a long text
-//   type                    the number by which stored bytes name the sort
-//   takes<T>                whether a T can stand for a key
-//   fits(value)             whether this one does, and `always_fits<T>` if all do
-//   pack(value), unpack(packed)
-//   hash(packed, salt)
-//   bytes(packed)           bytes that sort as the keys do, and `from_bytes`, its inverse
+// What may be the key of a `sketch_map`, and columns of keys that have several members.
 
-#include <algorithm>
-#include <array>
-#include <bit>
-#include <concepts>
 #include <cstddef>
-#include <cstdint>
-#include <cstring>
 #include <ranges>
-#include <span>
+#include <tuple>
 #include <type_traits>
+#include <utility>
 
-#include <cardinality/detail/bytes_at.hpp>
-#include <cardinality/hash/item.hpp>
-#include <cardinality/hash/little_endian.hpp>
-#include <cardinality/hash/splitmix64.hpp>
-#include <cardinality/hash/xxhash.hpp>
+#include <cardinality/collections/detail/key_rules.hpp>
+#include <cardinality/collections/detail/tuple_key.hpp>
+#include <cardinality/columns/detail/rows.hpp>
+#include <cardinality/detail/access.hpp>
+#include <cardinality/detail/fault.hpp>
 
 namespace cardinality {
+
+/// What a `sketch_map` is keyed by: an integer or an enum, a `time_point` or a `duration` that
+/// counts in integers, a `std::array` of bytes, a string or vector of bytes, or a pair or tuple of
+/// keys. A member of those may be a `std::optional`.
+template <class Key>
+concept map_key = detail::is_key<Key>;
+
+/// What can stand for such a key in a call: any integer for an integer, what converts to a time for
+/// that time, any text or range of bytes for bytes, and a pair or tuple of such for a tuple.
+template <class T, class Key>
+concept key_for = map_key<Key> && detail::key_rules<Key>::template takes<std::remove_cvref_t<T>>;
+
 namespace detail {
 
-/// A stored key type is 4 * the width in bytes + its sort. Bytes of any length have the width 0.
-enum class key_sort : std::uint8_t { bytes, natural, integer };
+template <class R>
+concept member_column = dynamic_column<R> || std::ranges::forward_range<R>;
 
-constexpr std::uint64_t key_type_of(key_sort sort, std::size_t width) noexcept {
-  return 4 * std::uint64_t{width} + static_cast<std::uint64_t>(sort);
-}
+/// Columns of one length. Some views can only be read where they are not const.
+template <class... Columns>
+struct member_columns {
+  static constexpr bool typed_at_run_time = false;
 
-template <class T>
-concept integer_key = integer_item<T> || wide_integer<T>;
+  [[nodiscard]] std::size_t size() const noexcept { return rows; }
 
-template <class T>
-concept array_key =
-    byte_range_item<T> && std::is_trivially_copyable_v<T> && sizeof(T) == std::tuple_size<T>::value;
-
-template <class T>
-concept text_key = byte_range_item<T> && std::copyable<T> && requires(T text) { text.resize(0); };
-
-template <class Key>
-struct key_rules;
-
-template <class Key>
-struct number_behind : std::type_identity<Key> {};
-
-template <class Key>
-  requires std::is_enum_v<Key>
-struct number_behind<Key> : std::underlying_type<Key> {};
-
-template <integer_key Key>
-struct key_rules<Key> {
- private:
-  using number = typename number_behind<Key>::type;
-  /// As for items, `char` is unsigned everywhere.
-  static constexpr bool is_signed = !one_of<number, char, wchar_t> && number(-1) < number(1);
-
- public:
-  /// Not a plain `bool`, of which a vector is no array.
-  using packed = std::conditional_t<std::same_as<number, bool>, std::uint8_t, number>;
-
-  static constexpr std::uint64_t type =
-      key_type_of(is_signed ? key_sort::integer : key_sort::natural, sizeof(Key));
-
-  template <class T>
-  static constexpr bool takes = std::same_as<T, Key> || (integer_key<T> && !std::is_enum_v<Key> &&
-                                                         std::convertible_to<T, Key>);
-
-  /// A conversion that narrows could make one key of two.
-  template <class T>
-  static constexpr bool always_fits =
-      std::same_as<T, Key> || (sizeof(T) <= sizeof(Key) && !std::same_as<Key, bool>);
-
-  template <class T>
-  static bool fits(T value) noexcept {
-    return always_fits<T> || static_cast<T>(static_cast<Key>(value)) == value;
-  }
-
-  template <class T>
-  static packed pack(T value) noexcept {
-    return static_cast<packed>(value);
-  }
-  static Key unpack(packed key) noexcept { return static_cast<Key>(key); }
-
-  static std::uint64_t hash(packed key, std::uint64_t salt) noexcept {
-    if constexpr (sizeof key > 8)
-      salt = splitmix64_finalize(static_cast<std::uint64_t>(key >> 64) ^ salt);
-    return splitmix64_finalize(static_cast<std::uint64_t>(key) ^ salt);
-  }
-
-  /// The most significant first, and with the sign turned over.
-  static std::array<std::byte, sizeof(Key)> bytes(packed key) noexcept {
-    auto all = std::bit_cast<std::array<std::byte, sizeof(Key)>>(key);
-    if (std::endian::native == std::endian::little) std::reverse(all.begin(), all.end());
-    if (is_signed) all[0] ^= std::byte{128};
-    return all;
-  }
-
-  static packed from_bytes(std::span<const std::byte> stored) noexcept {
-    std::array<std::byte, sizeof(Key)> all;
-    std::memcpy(all.data(), stored.data(), all.size());
-    if (is_signed) all[0] ^= std::byte{128};
-    if (std::endian::native == std::endian::little) std::reverse(all.begin(), all.end());
-    return std::bit_cast<packed>(all);
-  }
+  mutable std::tuple<Columns...> all;
+  std::size_t rows = 0;
 };
-
-template <array_key Key>
-struct key_rules<Key> {
-  using packed = std::array<std::byte, sizeof(Key)>;
-
-  static constexpr std::uint64_t type = key_type_of(key_sort::bytes, sizeof(Key));
-
-  template <class T>
-  static constexpr bool takes = byte_range_item<T>;
-
-  template <class T>
-  static constexpr bool always_fits = std::same_as<T, Key>;
-
-  template <class T>
-  static bool fits(const T& value) noexcept {
-    return static_cast<std::size_t>(std::ranges::size(value)) == sizeof(Key);
-  }
-
-  template <class T>
-  static packed pack(const T& value) noexcept {
-    return from_bytes(bytes_at(std::ranges::data(value), sizeof(Key)));
-  }
-  static Key unpack(const packed& key) noexcept { return std::bit_cast<Key>(key); }
-
-  static std::uint64_t hash(const packed& key, std::uint64_t salt) noexcept {
-    return XXH3_64bits_withSeed(key.data(), key.size(), salt);
-  }
-
-  static std::span<const std::byte> bytes(const packed& key) noexcept { return key; }
-
-  static packed from_bytes(std::span<const std::byte> stored) noexcept {
-    packed key;
-    std::memcpy(key.data(), stored.data(), key.size());
-    return key;
-  }
-};
-
-/// A text in two words. Up to 15 bytes lie in them, before their number. A longer text lies
-/// elsewhere, and they hold its address and its length.
-class packed_text {
- public:
-  packed_text() = default;
-
-  explicit packed_text(std::span<const std::byte> text) noexcept {
-    const std::uint64_t size = text.size();
-    if (size > longest_inside) {
-      const std::byte* const address = text.data();
-      store_little(words_.data(), 0, 8);
-      std::memcpy(words_.data(), static_cast<const void*>(&address), sizeof address);
-      store_little(&words_[8], size | outside, 8);
-    } else {
-      store_little(words_.data(), load_little_padded(text), 8);
-      const std::uint64_t rest =
-          size > 8 ? load_little(&text[text.size() - 8], 8) >> 8 * (16 - size) : 0;
-      store_little(&words_[8], rest | size << 56, 8);
-    }
-  }
-
-  /// The bytes of a long text, and otherwise none.
-  [[nodiscard]] std::span<const std::byte> far_bytes() const noexcept {
-    if (high() < outside) return {};
-    const std::byte* address = nullptr;
-    std::memcpy(static_cast<void*>(&address), words_.data(), sizeof address);
-    return {address, static_cast<std::size_t>(high() - outside)};
-  }
-
-  [[nodiscard]] std::span<const std::byte> bytes() const noexcept {
-    return high() < outside ? bytes_at(words_.data(), static_cast<std::size_t>(high() >> 56))
-                            : far_bytes();
-  }
-
-  [[nodiscard]] std::uint64_t hash(std::uint64_t salt) const noexcept {
-    if (high() >= outside)
-      return XXH3_64bits_withSeed(far_bytes().data(), far_bytes().size(), salt);
-    return splitmix64_finalize(splitmix64_finalize(low() ^ salt) + high());
-  }
-
-  friend bool operator==(const packed_text& a, const packed_text& b) noexcept {
-    if (a.high() != b.high()) return false;
-    return a.high() < outside
-               ? a.low() == b.low()
-               : std::memcmp(a.far_bytes().data(), b.far_bytes().data(), a.far_bytes().size()) == 0;
-  }
-
- private:
-  static constexpr std::size_t longest_inside = 15;
-  static constexpr std::uint64_t outside = std::uint64_t{1} << 63;
-
-  [[nodiscard]] std::uint64_t low() const noexcept { return load_little(words_.data(), 8); }
-  [[nodiscard]] std::uint64_t high() const noexcept { return load_little(&words_[8], 8); }
-
-  alignas(8) std::array<std::byte, 16> words_;
-};
-
-template <text_key Key>
-struct key_rules<Key> {
-  using packed = packed_text;
-
-  static constexpr std::uint64_t type = key_type_of(key_sort::bytes, 0);
-
-  template <class T>
-  static constexpr bool takes = text_or_bytes<T>;
-
-  template <class T>
-  static constexpr bool always_fits = true;
-
-  template <class T>
-  static bool fits(const T& /*value*/) noexcept {
-    return true;
-  }
-
-  template <class T>
-  static packed pack(const T& value) {
-    return packed(bytes_of(value));
-  }
-  static Key unpack(const packed& key) {
-    const auto* const first =
-        reinterpret_cast<const std::ranges::range_value_t<Key>*>(key.bytes().data());
-    return Key(first, first + key.bytes().size());
-  }
-
-  static std::uint64_t hash(const packed& key, std::uint64_t salt) noexcept {
-    return key.hash(salt);
-  }
-  static std::span<const std::byte> bytes(const packed& key) noexcept { return key.bytes(); }
-  static packed from_bytes(std::span<const std::byte> stored) noexcept { return packed(stored); }
-};
-
-/// Whether some bytes come before others, as in a dictionary.
-inline bool sorts_before(std::span<const std::byte> a, std::span<const std::byte> b) noexcept {
-  const std::size_t shared = std::min<std::size_t>(a.size(), b.size());
-  const int order = shared == 0 ? 0 : std::memcmp(a.data(), b.data(), shared);
-  return order != 0 ? order < 0 : a.size() < b.size();
-}
 
 }  // namespace detail
 
-/// What a `sketch_map` is keyed by: an integer or an enum, a `std::array` of bytes, or a string or
-/// vector of bytes.
-template <class Key>
-concept map_key = detail::integer_key<Key> || detail::array_key<Key> || detail::text_key<Key>;
+/// The keys of `add_range` for a map of pairs or tuples, as a column for each member. A NULL is the
+/// empty optional, and where a member is not optional, its row is skipped. It borrows each column
+/// that is not a temporary.
+template <detail::member_column... Columns>
+  requires(sizeof...(Columns) > 0)
+class key_columns {
+ public:
+  /// It refuses columns of unequal lengths.
+  explicit key_columns(Columns&&... columns) : rows_{{std::forward<Columns>(columns)...}} {
+    rows_.rows = detail::length_of(std::get<0>(rows_.all));
+    const auto check = [this](std::size_t length) {
+      if (length != size()) {
+        detail::fail(errc::invalid_argument, "one column of the keys has ", size(),
+                     " rows, and another has ", length);
+      }
+    };
+    std::apply([&check](auto&... each) { (check(detail::length_of(each)), ...); }, rows_.all);
+  }
 
-/// What can stand for such a key in a call: any integer for an integer, and any text or range of
-/// bytes for bytes.
-template <class T, class Key>
-concept key_for = map_key<Key> && detail::key_rules<Key>::template takes<std::remove_cvref_t<T>>;
+  /// The number of rows.
+  [[nodiscard]] std::size_t size() const noexcept { return rows_.size(); }
+
+ private:
+  friend detail::access;
+
+  detail::member_columns<Columns...> rows_;
+};
+
+template <class... Columns>
+key_columns(Columns&&...) -> key_columns<Columns...>;
 
 }  // namespace cardinality

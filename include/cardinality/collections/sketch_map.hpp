@@ -33,6 +33,17 @@ void merge_set(Sketch& target, const small_set<Rule>& set) {
   set.table.for_each([&target](auto entry) { target.add_hash(entry.witness()); });
 }
 
+/// Equal sets have the same form, since each is in the lowest tier that it fits.
+template <class Sets>
+bool have_equal_sets(const Sets& ours, key_number number, const Sets& theirs, key_number other) {
+  return ours.read(number, [&]<class Ours>(const Ours& a) {
+    return theirs.read(other, [&a]<class Theirs>(const Theirs& b) {
+      if constexpr (std::same_as<Ours, Theirs>) return a == b;
+      return false;
+    });
+  });
+}
+
 }  // namespace detail
 
 /// A sketch for each key: `COUNT(DISTINCT item) GROUP BY key`. The sketch of a key is exactly the
@@ -148,7 +159,7 @@ class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch
     requires detail::reducible<Sketch>
   {
     sketch_map result(sets().new_sketch().reduced(smaller));
-    result.state().fill_from(state(), [&](detail::key_number ours, detail::key_number theirs) {
+    result.state().fill_from(table(), [&](detail::key_number ours, detail::key_number theirs) {
       result.state().sets.merge(ours, united(theirs, theirs + 1).reduced(smaller));
     });
     return result;
@@ -172,7 +183,8 @@ class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch
     if (a.size() != b.size() || a.united(0, 0) != b.united(0, 0)) return false;
     for (detail::key_number number = 0; number < a.table().size(); ++number) {
       const detail::key_number theirs = b.table().find(a.table()[number]);
-      if (theirs == detail::no_key || !a.same_at(number, b, theirs)) return false;
+      if (theirs == detail::no_key || !detail::have_equal_sets(a.sets(), number, b.sets(), theirs))
+        return false;
     }
     return true;
   }
@@ -208,21 +220,11 @@ class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch
     return result;
   }
 
-  [[nodiscard]] bool same_at(detail::key_number ours, const sketch_map& other,
-                             detail::key_number theirs) const {
-    return sets().read(ours, [&]<class Ours>(const Ours& a) {
-      return other.sets().read(theirs, [&a]<class Theirs>(const Theirs& b) {
-        if constexpr (std::same_as<Ours, Theirs>) return a == b;
-        return false;
-      });
-    });
-  }
-
   detail::fault merge_or_refuse(const sketch_map& other) {
     if (this == &other) return {};
     Sketch probe = united(0, 0);
     if (auto refusal = detail::merge_into(probe, other.sets().model())) return refusal;
-    state().fill_from(other.state(), [&](detail::key_number ours, detail::key_number theirs) {
+    state().fill_from(other.table(), [&](detail::key_number ours, detail::key_number theirs) {
       other.sets().read(theirs, [&](const auto& set) { state().sets.merge(ours, set); });
     });
     return {};

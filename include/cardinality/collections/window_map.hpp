@@ -165,7 +165,7 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
   void add(const Like& key, const Item& value, Time time) {
     const std::uint64_t hash = cardinality::hash_item(this->hash_function(), value);
     const std::uint64_t tick = ticks::at(time);
-    const packed_key packed = front::checked(key);
+    const auto packed = front::checked(key);
     if (sets().rule().has_forgotten(tick)) return;
     state().fill_one(packed,
                      [&](detail::key_number number) { state().sets.add(number, hash, tick); });
@@ -289,7 +289,7 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
       return refusal;
     detail::advance(state(), other.sets().rule().newest);
     const detail::key_number before = sets().size();
-    state().fill_from(other.state(), [&](detail::key_number ours, detail::key_number theirs) {
+    state().fill_from(other.table(), [&](detail::key_number ours, detail::key_number theirs) {
       state().sets.merge(ours, other.sets().whole(theirs));
     });
     state().drop_empty_from(before);

@@ -24,6 +24,11 @@ struct access {
     return column.rows_;
   }
 
+  template <class Any>
+  static auto held(const Any& any) noexcept -> decltype((any.held_)) {
+    return any.held_;
+  }
+
   template <class Column>
   static auto validity(const Column& column) noexcept -> decltype((column.validity_)) {
     return column.validity_;

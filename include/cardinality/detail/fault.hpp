@@ -81,7 +81,7 @@ class fault {
     for (const message_part& part : parts) part.append_to(message);
     for (const char* ending : {": ", text_of(code)}) message_part(ending).append_to(message);
     // NOLINTNEXTLINE(bugprone-throw-keyword-missing): that is for `fail`.
-    cause_ = new error(code, error::whole_message{message.data()});
+    cause_ = new error(code, whole_message{message.data()});
   }
   fault(const fault& other) : cause_(other ? other.clone() : nullptr) {}
   fault(fault&& other) noexcept : cause_(std::exchange(other.cause_, nullptr)) {}

@@ -3,7 +3,9 @@
 // The items that may need more than 64 bits: 128-bit integers, and spans of time. Stored sketches
 // depend on these rules, so they never change.
 
+#include <bit>
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <ratio>
 #include <type_traits>
@@ -17,6 +19,28 @@ struct wide_number {
   std::uint64_t high;
   bool is_signed = true;
   std::uint64_t divisor = 1;
+
+  /// An integer of at most 64 bits, by its value.
+  template <std::integral Integer>
+  static constexpr wide_number of_word(Integer value) noexcept {
+    const auto bits = static_cast<std::uint64_t>(value);
+    return {bits, std::is_signed_v<Integer> ? 0 - (bits >> 63) : 0};
+  }
+
+  [[nodiscard]] constexpr bool is_negative() const noexcept { return is_signed && high >> 63 != 0; }
+
+  /// The bits of a whole number, without those at the top that only repeat its sign.
+  [[nodiscard]] constexpr unsigned significant_bits() const noexcept {
+    const std::uint64_t sign = is_negative() ? ~std::uint64_t{0} : 0;
+    return static_cast<unsigned>(high != sign ? 128 - std::countl_zero(high ^ sign)
+                                              : 64 - std::countl_zero(low ^ sign));
+  }
+
+  /// Shifts a byte in from below.
+  constexpr void append_byte(std::byte byte) noexcept {
+    high = high << 8 | low >> 56;
+    low = low << 8 | static_cast<std::uint64_t>(byte);
+  }
 
   /// Whether it is a whole number that the 64-bit type of its sign can hold.
   [[nodiscard]] constexpr bool fits_a_word() const noexcept {
@@ -98,6 +122,12 @@ constexpr wide_number signed_product(bool negative, std::uint64_t a, std::uint64
   return negative ? product.negated() : product;
 }
 
+/// As `std::gcd`, whose header is slow to compile.
+constexpr std::uint64_t greatest_common_divisor(std::uint64_t a, std::uint64_t b) noexcept {
+  while (b != 0) a = std::exchange(b, a % b);
+  return a;
+}
+
 /// The nanoseconds of a duration, exactly. The tick of a clock differs between platforms, so equal
 /// times must be one item whatever their unit.
 template <whole_duration T>
@@ -109,8 +139,7 @@ constexpr wide_number wide_number_of(T time) noexcept {
   std::uint64_t ticks = negative ? 0 - bits : bits;  // NOLINT(misc-const-correctness): see below.
   auto divisor = static_cast<std::uint64_t>(nanoseconds_in_tick::den);
   if constexpr (nanoseconds_in_tick::den != 1) {
-    std::uint64_t common = divisor;
-    for (std::uint64_t rest = ticks % common; rest != 0;) rest = std::exchange(common, rest) % rest;
+    const std::uint64_t common = greatest_common_divisor(ticks, divisor);
     ticks /= common;
     divisor /= common;
   }

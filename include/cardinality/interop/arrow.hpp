@@ -8,12 +8,18 @@
 #undef min
 #undef max
 
+#include <concepts>
 #include <cstddef>
+#include <ranges>
+#include <span>
+#include <string_view>
+#include <utility>
 
 #include <cardinality/detail/access.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/interop/arrow/check_rows.hpp>
 #include <cardinality/interop/arrow/import.hpp>
+#include <cardinality/interop/arrow/keys.hpp>
 #include <cardinality/interop/arrow/rows.hpp>
 
 #pragma pop_macro("min")
@@ -33,8 +39,43 @@ class arrow_column {
     detail::fail_on(detail::check_rows(rows_, 0, size()));
   }
 
+  /// A view of an array of numbers, `std::string_view`s or `hashed_item`s. If there is a
+  /// `validity`, it has a bit for each row, lowest first, and a clear one stands for NULL.
+  template <detail::plain_array Values>
+  explicit arrow_column(const Values& values, const void* validity = nullptr) noexcept {
+    rows_.type = detail::arrow_type_for<std::ranges::range_value_t<Values>>();
+    rows_.length = static_cast<std::size_t>(std::ranges::size(values));
+    rows_.values = std::ranges::data(values);
+    rows_.own_validity = {validity, 0};
+  }
+
+  /// The struct whose fields are these columns, with a validity as above. It refuses no fields, and
+  /// fields of unequal lengths.
+  explicit arrow_column(std::span<const arrow_column> fields, const void* validity = nullptr) {
+    if (fields.empty()) detail::fail(errc::invalid_argument, "a struct needs a field");
+    rows_.type = detail::arrow_type_of("+s");
+    rows_.length = fields.front().size();
+    rows_.own_validity = {validity, 0};
+    for (const arrow_column& field : fields) {
+      if (field.size() != size()) {
+        detail::fail(errc::invalid_argument, "one field has ", size(), " rows, and another has ",
+                     field.size());
+      }
+      rows_.children.push_back(field.rows_);
+    }
+  }
+
+  /// Refuses the type of an `ArrowSchema` if no column can have it, even if no array should come.
+  template <detail::arrow_schema Schema>
+  static void check_type(const Schema& schema) {
+    detail::check_arrow_type(&schema);
+  }
+
   /// The number of rows, with the NULL ones.
   [[nodiscard]] std::size_t size() const noexcept { return rows_.size(); }
+
+  /// Whether a row below `size()` is NULL.
+  [[nodiscard]] bool is_null(std::size_t row) const noexcept { return !rows_.is_valid(row); }
 
   /// The `count` rows from row `first` on, which need no second check. It refuses rows that the
   /// column does not have.
@@ -53,7 +94,24 @@ class arrow_column {
  private:
   friend detail::access;
 
+  explicit arrow_column(detail::arrow_rows rows) noexcept : rows_(std::move(rows)) {}
+
   detail::arrow_rows rows_;
 };
+
+namespace detail {
+
+/// A column of one row.
+inline arrow_column boolean_column(bool value) {
+  static constexpr std::byte false_and_true{2};
+  arrow_rows rows;
+  rows.type = arrow_type_of("b");
+  rows.length = 1;
+  rows.offset = value ? 1 : 0;
+  rows.values = &false_and_true;
+  return access::make<arrow_column>(std::move(rows));
+}
+
+}  // namespace detail
 
 }  // namespace cardinality

@@ -53,10 +53,10 @@ inline fault describe_first(std::span<const std::byte> bytes, description& found
 
 /// What the start of a stored `sketch_map` says.
 struct map_description {
-  /// No map needs more of its bytes to be described.
+  /// So many of its bytes describe a map, unless its keys have over 12 members.
   static constexpr std::size_t start_length = 256;
 
-  std::string key_type;  ///< "text", or such as "int64", "uint32" and "16 bytes".
+  std::string key_type;  ///< Such as "text", "int64", "16 bytes" or "(date, text)".
   std::uint64_t key_count = 0;
   std::string_view estimator;  ///< As `make_estimator` takes it.
   std::uint64_t size = 0;      ///< The estimator's precision, k or bit count.
@@ -70,12 +70,10 @@ inline fault describe_map_start(std::span<const std::byte> bytes, map_descriptio
   const frame_start start = read_frame_start(in);
   const sketch_header header = read_header(in, start);
   if (!in.ok()) return in.first_fault();
-  if (header.name != "sketch_map") return kind_mismatch("sketch_map", header.name);
-  stored_sketch model;
-  auto model_bytes = in.rest();
-  if (auto refusal = read_model_frame(header.hasher, model_bytes, model)) return refusal;
-  found = {key_type_name(header.option), header.size, model.header.name, model.header.size,
-           model.header.hasher};
+  map_start map;
+  if (auto refusal = map.read(header, in.rest())) return refusal;
+  const sketch_header& model = map.model.header;
+  found = {name_of(map.keys().data()), header.size, model.name, model.size, model.hasher};
   return {};
 }
 

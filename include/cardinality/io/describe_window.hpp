@@ -62,14 +62,12 @@ fault unite_records(Records records, window_state<Allocator>& all, memory_budget
 template <allocator Allocator = std::allocator<std::byte>>
 fault describe_windows(std::span<const std::byte> bytes, double confidence, read_limit limit,
                        window_description& found) {
-  stored_sketch stored;
-  if (auto refusal = read_only_frame(bytes, stored)) return refusal;
-  const sketch_header outer = stored.header;
-  const bool keyed = outer.name == "sketch_map";
-  whole_payload payload{stored.payload};
-  auto model_bytes = stored.payload;
-  if (auto refusal = keyed ? read_model_frame(outer.hasher, model_bytes, stored) : fault())
-    return refusal;
+  stored_sketch outer;
+  if (auto refusal = read_only_frame(bytes, outer)) return refusal;
+  const bool keyed = outer.header.name == "sketch_map";
+  map_start map;
+  if (auto refusal = keyed ? map.read(outer.header, outer.payload) : fault()) return refusal;
+  const stored_sketch& stored = keyed ? map.model : outer;
   if (stored.header.name != "sliding_window")
     return kind_mismatch("sliding_window", stored.header.name);
 
@@ -80,8 +78,8 @@ fault describe_windows(std::span<const std::byte> bytes, double confidence, read
   const memory_budget budget{limit, sizeof all};
   if (auto refusal = detail::unite_cells(in, all, budget)) return refusal;
   if (keyed) {
-    record_reader records(payload, model_bytes.size(), outer.size,
-                          static_cast<std::size_t>(outer.option / 4));
+    whole_payload payload{outer.payload};
+    record_reader records(payload, map.records_offset, map.header.size, map.keys().front().width());
     if (auto refusal = detail::unite_records(std::move(records), all, budget)) return refusal;
   }
 
@@ -96,7 +94,7 @@ fault describe_windows(std::span<const std::byte> bytes, double confidence, read
            rule.span,
            unit.from_1970,
            has_time ? std::optional(newest) : std::nullopt,
-           keyed ? std::optional(outer.size) : std::nullopt,
+           keyed ? std::optional(map.header.size) : std::nullopt,
            all.whole().estimate(),
            all.whole().bounds(confidence),
            rule.relative_error()};

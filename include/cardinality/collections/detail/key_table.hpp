@@ -52,7 +52,7 @@ class key_table {
 
   /// What a key adds to that.
   static std::size_t far_bytes_of([[maybe_unused]] const packed& key) noexcept {
-    if constexpr (text_key<Key>) return key.far_bytes().size();
+    if constexpr (std::same_as<packed, packed_text>) return key.far_bytes().size();
     return 0;
   }
 
@@ -86,9 +86,19 @@ class key_table {
     return keys_.allocated_bytes() + index_.allocated_bytes() + far_bytes_;
   }
 
+  /// The bytes that are stored for a key, and the key of such bytes, which may borrow them.
+  [[nodiscard]] auto bytes_at(key_number number) const noexcept {
+    return rules::bytes(keys_[number]);
+  }
+  static packed from_bytes(std::span<const std::byte> stored) noexcept {
+    return rules::from_bytes(stored);
+  }
+
+  void prefetch(key_number number) const noexcept { simd::prefetch(&keys_[number]); }
+
   /// Whether one key comes before another.
   [[nodiscard]] bool before(key_number a, key_number b) const noexcept {
-    return sorts_before(rules::bytes(keys_[a]), rules::bytes(keys_[b]));
+    return sorts_before(bytes_at(a), bytes_at(b));
   }
 
   /// The number of a key, or else `no_key`.
@@ -224,7 +234,7 @@ class key_table {
   void append(packed key) {
     if (size() == most_keys) fail(errc::limit_exceeded, "a map holds at most ", most_keys, " keys");
     keys_.make_room(1);
-    if constexpr (text_key<Key>) {
+    if constexpr (std::same_as<packed, packed_text>) {
       if (const auto text = key.far_bytes(); !text.empty()) {
         std::byte* const copy = detail::allocate_bytes(keys_.get_allocator(), text.size());
         std::memcpy(copy, text.data(), text.size());
@@ -236,7 +246,7 @@ class key_table {
   }
 
   void release([[maybe_unused]] const packed& key) noexcept {
-    if constexpr (text_key<Key>) {
+    if constexpr (std::same_as<packed, packed_text>) {
       const auto text = key.far_bytes();
       if (text.empty()) return;
       detail::deallocate_bytes(keys_.get_allocator(), const_cast<std::byte&>(text[0]), text.size());

@@ -12,6 +12,7 @@
 #include <type_traits>
 #include <utility>
 
+#include <cardinality/collections/detail/key_sources.hpp>
 #include <cardinality/collections/detail/key_table.hpp>
 #include <cardinality/collections/map_key.hpp>
 #include <cardinality/columns/detail/columns.hpp>
@@ -24,8 +25,8 @@
 namespace cardinality::detail {
 
 template <class R, class Key>
-concept key_column_for =
-    dynamic_column<R> || (std::ranges::forward_range<R> && key_for<key_in<R>, Key>);
+concept key_column_for = dynamic_column<R> || has_member_columns<R, Key> ||
+                         (std::ranges::forward_range<R> && key_for<key_in<R>, Key>);
 
 /// Whether keys that are read as this can be packed a batch at a time. A packed text may borrow,
 /// and so must not come from a temporary.
@@ -52,7 +53,26 @@ class map_feeder {
   }
 
   /// It calls `announce(selection)` with the rows that it is about to give.
+  template <class Keys, row_source Items, std::invocable<selection> Announce>
+    requires written_keys<Keys, Key>
+  void add_valid(const Keys& keys, const Items& items, Announce announce) {
+    const auto source = key_source_of(keys, std::type_identity<Key>());
+    key_batch written;
+    if (source.may_refuse()) {
+      detail::for_each_selection<batch_size>([&](selection rows) { written.write(source, rows); },
+                                             source, items);
+    }
+    const auto add_some = [&](selection rows) {
+      announce(rows);
+      written.write(source, rows);
+      add_written(written, hashed(items, rows).data(), rows.size());
+    };
+    detail::for_each_selection<batch_size>(add_some, source, items);
+  }
+
+  /// The same for keys that are read one by one.
   template <row_source Keys, row_source Items, std::invocable<selection> Announce>
+    requires(!written_keys<Keys, Key>)
   void add_valid(const Keys& keys, const Items& items, Announce announce) {
     keys.visit([&]<class Read>([[maybe_unused]] Read read) {
       if constexpr (key_for<value_read_by<Read>, Key>) {
@@ -91,25 +111,42 @@ class map_feeder {
     }
     const auto add_some = [&](selection rows) {
       announce(rows);
-      hash_batch hashes;
-      detail::hash_rows(hash_, items, rows, hashes.data());
+      const hash_batch hashes = hashed(items, rows);
       const auto some_keys = rows | std::views::transform(read);
       add_hashed(some_keys.begin(), {hashes.data(), rows.size()});
     };
     detail::for_each_selection<batch_size>(add_some, keys, items);
   }
 
+  template <row_source Items>
+  [[nodiscard]] hash_batch hashed(const Items& items, selection rows) const {
+    hash_batch hashes;
+    detail::hash_rows(hash_, items, rows, hashes.data());
+    return hashes;
+  }
+
   static void refuse_if_below(std::size_t unfit_row, std::size_t rows) {
-    if (unfit_row < rows)
-      fail(errc::invalid_argument, "row ", unfit_row,
-           " has a key that the map's key type cannot hold");
+    if (unfit_row < rows) refuse_key_in(unfit_row);
+  }
+
+  void add_written(const key_batch& written, const std::uint64_t* hashes, std::size_t count) {
+    std::array<typename rules::packed, batch_size> batch;
+    for (std::size_t row = 0; row < count; ++row) batch[row] = rules::from_bytes(written[row]);
+    add_packed({batch.data(), count}, hashes);
   }
 
   /// Takes a key for each hash, and returns the position after them.
   template <std::forward_iterator KeyAt>
   KeyAt add_hashed(KeyAt key, std::span<const std::uint64_t> hashes) {
     using like = std::iter_value_t<KeyAt>;
-    if constexpr (lasting_key<std::iter_reference_t<KeyAt>, Key>) {
+    if constexpr (tuple_key<Key>) {
+      key_batch written;
+      for (key_writer* const out : written.start(hashes.size())) {
+        rules::append_members(*out, static_cast<const like&>(*key));
+        ++key;
+      }
+      add_written(written, hashes.data(), hashes.size());
+    } else if constexpr (lasting_key<std::iter_reference_t<KeyAt>, Key>) {
       std::array<typename rules::packed, batch_size> batch;
       for (std::size_t row = 0; row < hashes.size(); ++row, ++key) {
         if constexpr (std::contiguous_iterator<KeyAt>) simd::prefetch_ahead(std::to_address(key));

@@ -2,7 +2,6 @@
 
 // The calls that a map of sketches and a map of windows share.
 
-#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <string_view>
@@ -11,6 +10,7 @@
 #include <variant>
 #include <vector>
 
+#include <cardinality/collections/detail/key_order.hpp>
 #include <cardinality/collections/detail/map_state.hpp>
 #include <cardinality/collections/map_key.hpp>
 #include <cardinality/detail/access.hpp>
@@ -109,7 +109,7 @@ class map_front {
   [[nodiscard]] const auto& table() const noexcept { return state().keys; }
 
   template <class Like>
-  static typename rules::packed checked(const Like& key) {
+  static auto checked(const Like& key) {
     if (!rules::fits(key)) fail(unfit_key());
     return rules::pack(key);
   }
@@ -121,27 +121,11 @@ class map_front {
 
   [[nodiscard]] Key key_at(key_number number) const { return rules::unpack(table()[number]); }
 
-  /// The keys with the largest `estimate_at(number)` above 0, at most so many: largest first, and
-  /// ties by key.
+  /// `largest_keys`, as the keys themselves.
   template <std::invocable<key_number> EstimateAt>
   [[nodiscard]] std::vector<std::pair<Key, double>> largest(std::size_t most,
                                                             EstimateAt estimate_at) const {
-    using ranked = std::pair<double, key_number>;
-    const auto ahead = [this](const ranked& a, const ranked& b) {
-      return a.first != b.first ? a.first > b.first : table().before(a.second, b.second);
-    };
-    std::vector<ranked> best;  // A heap, with the least of them in front.
-    for (key_number number = 0; number < table().size() && most > 0; ++number) {
-      const ranked next{estimate_at(number), number};
-      if (best.size() == most ? !ahead(next, best.front()) : next.first == 0) continue;
-      if (best.size() == most) {
-        std::pop_heap(best.begin(), best.end(), ahead);
-        best.pop_back();
-      }
-      best.push_back(next);
-      std::push_heap(best.begin(), best.end(), ahead);
-    }
-    std::sort(best.begin(), best.end(), ahead);
+    const std::vector<ranked_key> best = detail::largest_keys(table(), most, estimate_at);
     std::vector<std::pair<Key, double>> found;
     found.reserve(best.size());
     for (const auto& [estimate, number] : best) found.emplace_back(key_at(number), estimate);

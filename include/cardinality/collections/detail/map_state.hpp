@@ -13,14 +13,15 @@
 namespace cardinality::detail {
 
 /// Keys, and for each of them a set that is not empty. `Sets` is like `held_sketches`.
-template <map_key Key, class Sets>
+template <map_key Key, class Sets, class Table = key_table<Key, typename Sets::allocator_type>>
 class map_state {
  public:
   using allocator_type = typename Sets::allocator_type;
-  using table_type = key_table<Key, allocator_type>;
+  using table_type = Table;
   using packed_key = typename table_type::packed;
 
   explicit map_state(Sets empty) : sets(std::move(empty)), keys(get_allocator()) {}
+  map_state(Sets its_sets, Table its_keys) : sets(std::move(its_sets)), keys(std::move(its_keys)) {}
 
   map_state(const map_state& other, const allocator_type& source)
       : sets(other.sets, source), keys(other.keys, source) {}
@@ -56,8 +57,8 @@ class map_state {
   }
 
   /// The same with `fill(numbers)` for a batch of keys.
-  template <class Fill>
-  void fill_batch(std::span<const packed_key> batch, Fill fill) {
+  template <class Packed = packed_key, class Fill>
+  void fill_batch(std::span<const Packed> batch, Fill fill) {
     const key_number before = keys.size();
     attempt_or_undo(
         [&] {
@@ -69,13 +70,13 @@ class map_state {
         [&] { drop_empty_from(before); });
   }
 
-  /// Calls `fill(number, theirs)` with our number and theirs for each key of another map.
+  /// Calls `fill(number, theirs)` with our number and theirs for each key of another table.
   template <class Fill>
-  void fill_from(const map_state& other, Fill fill) {
+  void fill_from(const Table& other, Fill fill) {
     std::array<packed_key, batch_size> batch;
-    for (key_number first = 0; first < other.keys.size(); first += batch_size) {
-      const key_number count = std::min<key_number>(other.keys.size() - first, batch_size);
-      for (key_number i = 0; i < count; ++i) batch[i] = other.keys[first + i];
+    for (key_number first = 0; first < other.size(); first += batch_size) {
+      const key_number count = std::min<key_number>(other.size() - first, batch_size);
+      for (key_number i = 0; i < count; ++i) batch[i] = other[first + i];
       fill_batch({batch.data(), count}, [&](std::span<const key_number> numbers) {
         sets.prefetch(numbers);
         for (key_number i = 0; i < count; ++i) fill(numbers[i], first + i);

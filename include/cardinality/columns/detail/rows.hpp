@@ -34,7 +34,11 @@ concept nullable_keys = is_optional<std::ranges::range_value_t<R>>;
 template <class R>
 concept nullable_items = nullable_keys<R> && !item<std::ranges::range_value_t<R>>;
 
-/// A column whose type is known only at run time. It is no range, but holds a `row_source`.
+/// A column that is no range, but holds its rows.
+template <class R>
+concept has_rows = requires(R& column) { access::rows(column); };
+
+/// One whose type is known only at run time. Its rows are a `row_source`.
 template <class R>
 concept dynamic_column =
     std::remove_cvref_t<decltype(access::rows(std::declval<R&>()))>::typed_at_run_time;
@@ -150,7 +154,7 @@ class range_rows {
 /// The number of rows in a column.
 template <class Column>
 std::size_t length_of(Column& column) {
-  if constexpr (dynamic_column<Column>) {
+  if constexpr (has_rows<Column>) {
     return access::rows(column).size();
   } else {
     return static_cast<std::size_t>(std::ranges::distance(column));
@@ -160,7 +164,7 @@ std::size_t length_of(Column& column) {
 /// The `row_source` of a column of this length.
 template <bool Nullable, class Column>
 decltype(auto) rows_in(Column& column, [[maybe_unused]] std::size_t length) {
-  if constexpr (dynamic_column<Column>) {
+  if constexpr (has_rows<Column>) {
     return access::rows(column);
   } else {
     return range_rows<Column, Nullable>(column, length);

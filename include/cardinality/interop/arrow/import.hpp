@@ -59,6 +59,16 @@ void import_buffers(const Array& array, arrow_rows& rows) {
   expect_of_array(rows.values != nullptr || takes_no_room, rows, "has no buffer of values");
 }
 
+template <arrow_schema Schema>
+// NOLINTNEXTLINE(misc-no-recursion): it goes at most `deepest_arrow_array` calls deep.
+void check_arrow_type(const Schema* schema, int depth = 0) {
+  if (schema == nullptr || depth > deepest_arrow_array) return;  // Its arrays will be refused.
+  arrow_type_of(schema->format == nullptr ? "" : schema->format);
+  check_arrow_type(schema->dictionary, depth + 1);
+  for (std::int64_t i = 0; schema->children != nullptr && i < schema->n_children; ++i)
+    check_arrow_type(schema->children[i], depth + 1);
+}
+
 /// Checks the structs, but not the rows.
 template <arrow_schema Schema, arrow_array Array>
 // NOLINTNEXTLINE(misc-no-recursion): it goes at most `deepest_arrow_array` calls deep.

@@ -15,6 +15,7 @@
 #include <cardinality/columns/detail/validity.hpp>
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/bytes_at.hpp>
+#include <cardinality/hash/hashed_item.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/interop/arrow/type.hpp>
 #include <cardinality/interop/arrow/values.hpp>
@@ -111,7 +112,9 @@ struct arrow_rows {
         return read_by([&array](std::size_t slot) { return array.number_in(slot); });
       case arrow_layout::fixed_bytes:
       case arrow_layout::offsets:
-      case arrow_layout::views: return array.with_text_reader(read_by);
+      case arrow_layout::views:
+      case arrow_layout::string_views: return array.with_text_reader(read_by);
+      case arrow_layout::hashes: return read_as(hashed_item());
       case arrow_layout::record:
         return read_by([&array](std::size_t slot) { return arrow_record{&array, slot}; });
     }
@@ -190,13 +193,52 @@ struct arrow_rows {
     return type.width == 2 ? load(std::int16_t()) : load(std::int8_t());
   }
 
- private:
+  /// An integer or a decimal of 16 bytes.
+  [[nodiscard]] wide_number wide_in(std::size_t slot) const noexcept {
+    constexpr std::size_t low = std::endian::native == std::endian::little ? 0 : 1;
+    return {load_element<std::uint64_t>(bytes_in(slot), low),
+            load_element<std::uint64_t>(bytes_in(slot), 1 - low),
+            type.layout != arrow_layout::uint128};
+  }
+
+  /// Writes the booleans, integers or ticks of some valid rows, which have at most 8 bytes.
+  CARDINALITY_DETAIL_APART void write_integers(selection rows,
+                                               std::uint64_t* words) const noexcept {
+    const arrow_rows& array = holder();
+    if (array.type.layout == arrow_layout::bits) {
+      const validity_bits bits(array.values, 0);
+      return write_each(rows, words, [bits](std::size_t slot) { return word_of(bits[slot]); });
+    }
+    array.with_integer_type([&]<class Integer>(Integer /*unused*/) {
+      this->write_each(rows, words, [from = array.values](std::size_t slot) {
+        return word_of(load_element<Integer>(from, slot));
+      });
+    });
+  }
+
+  /// Writes the texts of some valid rows.
+  CARDINALITY_DETAIL_APART void write_texts(selection rows,
+                                            std::string_view* found) const noexcept {
+    holder().with_text_reader([&](auto text_in) { this->write_each(rows, found, text_in); });
+  }
+
   /// Where the value of a valid row lies in `holder()`.
   [[nodiscard]] std::size_t slot_of(std::size_t row) const noexcept {
     const arrow_rows* array = this;
     for (; array->has_dictionary(); array = array->children.data())
       row = static_cast<std::size_t>(array->integer_in(array->offset + row));
     return array->offset + row;
+  }
+
+ private:
+  template <class Value, class ValueIn>
+  void write_each(selection rows, Value* to, ValueIn value_in) const noexcept {
+    if (has_dictionary()) {
+      for (const std::size_t row : rows) *to++ = value_in(slot_of(row));
+    } else {
+      for (const std::size_t first = offset; const std::size_t row : rows)
+        *to++ = value_in(first + row);
+    }
   }
 
   [[nodiscard]] const std::byte* bytes_in(std::size_t slot) const noexcept {
@@ -211,9 +253,7 @@ struct arrow_rows {
   [[nodiscard]] scaled_number number_in(std::size_t slot) const noexcept {
     if (type.layout == arrow_layout::time) return nanoseconds_in(integer_in(slot), type.unit);
     if (type.width < 16) return decimal_of(nanoseconds_in(integer_in(slot), 1).digits, type.unit);
-    constexpr std::size_t low = std::endian::native == std::endian::little ? 0 : 1;
-    wide_number number{load_element<std::uint64_t>(bytes_in(slot), low),
-                       load_element<std::uint64_t>(bytes_in(slot), 1 - low)};
+    wide_number number = wide_in(slot);
     if (type.layout == arrow_layout::decimal) return decimal_of(number, type.unit);
     // Polars reads ids from 2^63 on as Int128, and they must be the items that they are as UInt64.
     number.is_signed = type.layout == arrow_layout::int128 && number.high != 0;
@@ -235,6 +275,10 @@ struct arrow_rows {
     };
     if (type.layout == arrow_layout::offsets) {
       type.width == 4 ? by_offsets(std::int32_t{0}) : by_offsets(std::int64_t{0});
+    } else if (type.layout == arrow_layout::string_views) {
+      use([all = static_cast<const std::string_view*>(values)](std::size_t slot) {
+        return all[slot];
+      });
     } else if (type.layout == arrow_layout::fixed_bytes) {
       use([first, width = type.width](std::size_t slot) {
         return std::string_view(first + slot * width, width);

@@ -4,13 +4,16 @@
 
 #include <array>
 #include <charconv>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <ranges>
 #include <string_view>
 #include <system_error>
 #include <utility>
 
 #include <cardinality/detail/fault.hpp>
+#include <cardinality/hash/hashed_item.hpp>
 
 namespace cardinality::detail {
 
@@ -27,7 +30,9 @@ enum class arrow_layout : std::uint8_t {
   fixed_bytes,
   offsets,
   views,
-  record
+  record,
+  string_views,  ///< This and the next are not Arrow's, but arrays of C++ values.
+  hashes
 };
 
 struct arrow_type {
@@ -128,6 +133,23 @@ inline arrow_type arrow_type_of(std::string_view format) {
     if (rest == "32") return {"decimal32", decimal, 4, scale};
   }
   refuse_arrow_format(format);
+}
+
+template <class R>
+concept plain_array =
+    std::ranges::contiguous_range<const R> && std::ranges::sized_range<const R> &&
+    (one_of<std::ranges::range_value_t<R>, std::string_view, hashed_item, float, double> ||
+     (std::integral<std::ranges::range_value_t<R>> && word_item<std::ranges::range_value_t<R>> &&
+      !one_of<std::ranges::range_value_t<R>, bool, char, wchar_t>));
+
+/// The type of an array of such values.
+template <class Value>
+constexpr arrow_type arrow_type_for() noexcept {
+  using enum arrow_layout;
+  if (std::same_as<Value, std::string_view>) return {"string", string_views, sizeof(Value)};
+  if (std::same_as<Value, hashed_item>) return {"hashes", hashes, sizeof(Value)};
+  if (std::floating_point<Value>) return {"floats", real, sizeof(Value)};
+  return {"integers", std::is_signed_v<Value> ? integer : natural, sizeof(Value)};
 }
 
 }  // namespace cardinality::detail

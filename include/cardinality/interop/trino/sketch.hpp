@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include <cardinality/interop/detail/foreign_estimator.hpp>
+#include <cardinality/interop/detail/foreign_union.hpp>
 #include <cardinality/interop/detail/plus_plus_state.hpp>
 #include <cardinality/interop/trino/hasher.hpp>
 
@@ -104,4 +105,17 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::trino_st
 };
 
 }  // namespace trino
+
+/// Trino never lowers a precision, so an empty sketch does not either.
+template <>
+struct detail::union_rule<trino::sketch> {
+  static void unite(trino::sketch& all, const trino::sketch& next, union_rule /*of_next*/) {
+    if (is_empty_and_unlike(all, next)) {
+      all = next;
+    } else if (!is_empty_and_unlike(next, all)) {
+      unite_at_smaller_size(all, next);
+    }
+  }
+};
+
 }  // namespace cardinality

@@ -25,6 +25,9 @@ struct sketch_header {
   std::uint64_t option = 0;
 };
 
+/// Whether the type of a map's keys follows its header, which then gives only their width.
+constexpr bool has_described_keys(const sketch_header& map) noexcept { return map.option % 4 == 3; }
+
 inline constexpr std::size_t longest_header = 5 * longest_varint;
 
 /// What a frame says before its body.
@@ -33,10 +36,13 @@ struct frame_start {
   std::uint64_t body_size;
 };
 
-inline constexpr std::uint8_t latest_version = 3;
+inline constexpr std::uint8_t latest_version = 4;
 
 /// The version that has the kinds from `sketch_map` on, and no others.
 inline constexpr std::uint8_t keyed_version = 3;
+
+/// The version that has only the maps whose keys are times or tuples.
+inline constexpr std::uint8_t described_keys_version = 4;
 inline constexpr std::uint64_t first_keyed_kind = kind_named("sketch_map").number;
 
 CARDINALITY_DETAIL_APART inline void write_header(byte_writer& out,
@@ -102,7 +108,10 @@ inline sketch_header read_header(byte_reader& in, frame_start start) {
   in.expect(number != 0, "there is no sketch kind 0");
   in.expect(hasher_kind >> 32 == 0, "there is no hasher ", hasher_kind);
   const sketch_kind* const known = kind_numbered(number);
-  if (known == nullptr || (number >= first_keyed_kind) != (version == keyed_version)) {
+  const bool is_of_version = version == described_keys_version
+                                 ? number == first_keyed_kind
+                                 : (number >= first_keyed_kind) == (version == keyed_version);
+  if (known == nullptr || !is_of_version) {
     in.refuse(errc::unsupported_version, "sketch kind ", number, " of version ", version,
               " is unknown to this library");
     return {};
@@ -115,6 +124,10 @@ inline sketch_header read_header(byte_reader& in, frame_start start) {
                              in.varint("the size"),
                              in.varint("the option")};
   check_sizes(in, kind, header);
+  if (kind.holds == shape::keyed) {
+    in.expect(has_described_keys(header) == (version == described_keys_version), "version ",
+              version, " has no key type ", header.option);
+  }
   if (!in.ok()) return {};
   const std::uint64_t payload_size = body_size - (available - in.remaining());
   in.expect(payload_size <= longest_payload(kind, header), "the frame is too long: no ", kind.name,

@@ -28,52 +28,6 @@ inline fault model_not_empty() {
   return failure(errc::corrupt_data, "the map's model sketch is not empty");
 }
 
-/// The numbers of a table's keys, in the order of those keys.
-template <map_key Key, allocator Allocator>
-class key_order {
- public:
-  explicit key_order(const key_table<Key, Allocator>& keys) : keys_(keys), order_(keys.size()) {
-    for (key_number number = 0; number < keys.size(); ++number) order_[number] = number;
-    sort(order_, 0);
-  }
-
-  [[nodiscard]] std::size_t size() const noexcept { return order_.size(); }
-  [[nodiscard]] key_number operator[](std::size_t i) const noexcept {
-    return static_cast<key_number>(order_[i]);
-  }
-
- private:
-  /// Each comparison of two keys would wait for memory. So this sorts by four bytes of each, kept
-  /// above its number, and then by the next four where those tie.
-  // NOLINTNEXTLINE(misc-no-recursion): it goes at most 33 calls deep.
-  void sort(std::span<std::uint64_t> some, std::size_t first_byte) const {
-    if (some.size() < 8 || first_byte >= 128) {
-      return std::sort(some.begin(), some.end(), [this](std::uint64_t a, std::uint64_t b) {
-        return keys_.before(static_cast<key_number>(a), static_cast<key_number>(b));
-      });
-    }
-    for (std::uint64_t& each : some) {
-      const auto bytes = key_rules<Key>::bytes(keys_[static_cast<key_number>(each)]);
-      std::uint64_t digit = 0;
-      for (std::size_t at = first_byte; at < first_byte + 4; ++at) {
-        digit = digit << 8 | (at < bytes.size() ? static_cast<std::uint64_t>(bytes[at]) : 0);
-      }
-      each = digit << 32 | static_cast<key_number>(each);
-    }
-    // NOLINTNEXTLINE(modernize-use-ranges): those take every includer long to compile.
-    if (!std::is_sorted(some.begin(), some.end())) std::sort(some.begin(), some.end());
-    while (!some.empty()) {
-      std::size_t tied = 1;
-      while (tied < some.size() && some[tied] >> 32 == some[0] >> 32) ++tied;
-      if (tied > 1) sort(some.first(tied), first_byte + 4);
-      some = some.subspan(tied);
-    }
-  }
-
-  const key_table<Key, Allocator>& keys_;
-  std::vector<std::uint64_t> order_;
-};
-
 /// Gathers records into pieces.
 class record_writer {
  public:
