@@ -2,17 +2,17 @@ cardinality_require(CLI11)
 cardinality_require(ZLIB)
 find_package(Iconv REQUIRED)
 
-# The tool is built at a user's first run, so its objects are grouped for two cores: our own
-# estimators on one, and on the other the core and then the arguments. The tests need no arguments.
-add_library(distinct_estimators OBJECT
-            sketch/key_map.cpp sketch/keyed_sketches.cpp sketch/own_sketch.cpp)
+# The tool is built at a user's first run, so its objects are grouped for two cores: the library's
+# own kinds take as long as all the rest. The tests need no arguments.
+add_library(distinct_own_kinds OBJECT sketch/own_kinds.cpp)
+add_library(distinct_other_systems OBJECT sketch/other_systems.cpp)
 add_library(distinct_scanners OBJECT
-            items.cpp key_splitter.cpp row_counters.cpp
+            items.cpp key_splitter.cpp row_counters.cpp sketch/keyed_sketches.cpp
             input/csv/marked_text.cpp input/csv/row_splitter.cpp input/lines.cpp)
 add_library(distinct_core OBJECT
-            sketch/foreign_sketch.cpp sketch/formats.cpp sketch/recognition.cpp sketch/sketch.cpp
-            sketch/stored_files.cpp sketch/wrapping.cpp
-            commands.cpp count.cpp json.cpp progress.cpp report.cpp save_file.cpp
+            sketch/recognition.cpp sketch/sketch.cpp sketch/stored_files.cpp
+            sketch/stored_union.cpp sketch/wrapping.cpp
+            commands.cpp count.cpp json.cpp key_text.cpp progress.cpp report.cpp save_file.cpp
             input/block_reader.cpp input/cell_text.cpp input/decoders.cpp input/encoding.cpp
             input/file.cpp input/read_cells.cpp input/read_lines.cpp input/row_reader.cpp
             input/text_file.cpp input/threads.cpp input/work_queue.cpp
@@ -21,10 +21,12 @@ add_library(distinct_core OBJECT
 add_library(distinct_arguments OBJECT main.cpp arguments.cpp)
 add_dependencies(distinct_arguments distinct_core)
 add_dependencies(distinct_scanners distinct_core)
+add_dependencies(distinct_other_systems distinct_core)
 
-foreach(objects distinct_estimators distinct_scanners distinct_core distinct_arguments)
+set(parts distinct_own_kinds distinct_other_systems distinct_scanners distinct_core)
+foreach(objects ${parts} distinct_arguments)
   target_include_directories(${objects} PUBLIC .)
-  target_compile_definitions(${objects} PUBLIC _FILE_OFFSET_BITS=64)
+  target_compile_definitions(${objects} PUBLIC _FILE_OFFSET_BITS=64 CARDINALITY_SEPARATE_DYNAMIC)
   target_link_libraries(${objects} PUBLIC cardinality::cardinality Threads::Threads
                         PRIVATE cardinality_warnings)
   if(NOT CARDINALITY_SIMD AND NOT CARDINALITY_NATIVE) # So that the tool can be copied elsewhere.
@@ -39,7 +41,7 @@ if(NOT MSVC)
   # Parsing takes no time to run, and optimising CLI11 would take longer than the rest of the build.
   target_compile_options(distinct_arguments PRIVATE -O0)
   # Only the scanners gain from a higher level, at which these take twice as long to compile.
-  foreach(objects distinct_estimators distinct_core)
+  foreach(objects distinct_own_kinds distinct_other_systems distinct_core)
     target_compile_options(${objects} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
   endforeach()
 endif()
@@ -49,12 +51,10 @@ if("${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_DEBUG}" MATCHES -Og)
   target_compile_definitions(distinct_core PRIVATE $<$<CONFIG:Debug>:XXH_NO_INLINE_HINTS=1>)
 endif()
 
-# The linker keeps the first copy of each inline function, so the best optimised objects come first.
-set(objects $<TARGET_OBJECTS:distinct_scanners> $<TARGET_OBJECTS:distinct_estimators>
-            $<TARGET_OBJECTS:distinct_core>)
+list(TRANSFORM parts REPLACE "(.+)" "$<TARGET_OBJECTS:\\1>" OUTPUT_VARIABLE objects)
 add_library(distinct_library INTERFACE)
 target_link_libraries(distinct_library INTERFACE distinct_core ${objects})
-add_dependencies(distinct_library distinct_estimators distinct_scanners)
+add_dependencies(distinct_library ${parts})
 
 add_executable(distinct ${objects} $<TARGET_OBJECTS:distinct_arguments>)
 target_link_libraries(distinct PRIVATE Threads::Threads ZLIB::ZLIB Iconv::Iconv)

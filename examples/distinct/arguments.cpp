@@ -16,6 +16,7 @@
 #include <cardinality/version.hpp>
 
 #include "input/file.hpp"
+#include "input/line_sink.hpp"
 #include "input/threads.hpp"
 #include "sketch/recognition.hpp"
 
@@ -86,9 +87,10 @@ CLI::Option* add_values(CLI::App& app, const std::string& name, const std::strin
 
 void add_sketch_options(CLI::App& app, sketch_choice& choice, const std::string& usual_algorithm,
                         const std::string& usual_precision) {
-  add_value(app, "--algorithm", "NAME",
-            "One of " + algorithm_names() + "; the default is " + usual_algorithm,
-            [&](const std::string& text) { choice.algorithm = text; });
+  add_value(
+      app, "--algorithm", "NAME",
+      "One of " + listed(cardinality::algorithm_names()) + "; the default is " + usual_algorithm,
+      [&](const std::string& text) { choice.algorithm = text; });
   CLI::Option* const precision =
       add_value(app, "--precision", "P", "Use 2^P registers (default " + usual_precision + ")",
                 [&](const std::string& text) { choice.precision = parse_integer(text); });
@@ -116,7 +118,7 @@ void add_caps(CLI::App& app, load_options& loading) {
       ->excludes(precision);
 }
 
-std::unique_ptr<sketch> checked_sketch(const sketch_choice& choice) {
+sketch checked_sketch(const sketch_choice& choice) {
   try {
     return make_sketch(choice);
   } catch (const std::runtime_error& refusal) {
@@ -185,8 +187,10 @@ void add_table_options(CLI::App& app, csv_command& request) {
   CLI::Option* const column =
       add_values(app, "--column", "NAME",
                  "Count this column; if given several times, their combinations", table.columns);
-  CLI::Option* const by = add_value(app, "--by", "NAME", "Count for each value of this column",
-                                    [&](const std::string& text) { request.key = text; });
+  CLI::Option* const by = add_values(
+      app, "--by", "NAME",
+      "Count for each value of this column; if given several times, for each combination",
+      request.keys);
   by->needs(column);
   app.get_option("--save")->needs(column);
   app.get_option("--top")->needs(by);
@@ -238,7 +242,7 @@ count_command checked_count(const sketch_choice& choice, const count_options& op
 csv_command checked_csv(csv_command request, sketch_choice choice, const count_options& options,
                         const output_options& output) {
   auto& [table, nulls] = request.csv;
-  if (request.key) require_own_format("--by", choice);
+  if (!request.keys.empty()) require_own_format("--by", choice);
   if (table.columns.size() > 1) require_own_format("more than one --column", choice);
   if (table.separator) check_separator({&*table.separator, 1}, options.reading.ends);
   if (choice.format == sketch_format::own && !choice.algorithm) {
@@ -375,9 +379,11 @@ command parse_arguments(std::span<const char* const> arguments) {
   }
 
   for (CLI::App* const each : {&count, &csv, &merge, &inspect, &compare}) {
-    add_value(
-        *each, "--format", "NAME", "One of " + format_names() + "; the first is the default",
-        [&](const std::string& text) { choice.format = loading.format = format_named(text); });
+    add_value(*each, "--format", "NAME",
+              "One of " + listed(cardinality::format_names) + "; the first is the default",
+              [&](const std::string& text) {
+                choice.format = loading.format = cardinality::format_named(text);
+              });
     add_value(*each, "--seed", "N", "The seed of the hash function", [&](const std::string& text) {
       choice.seed = loading.seed = parse_integer<std::uint64_t>(text);
     });

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <concepts>
 #include <filesystem>
+#include <memory>
 #include <span>
 #include <stdexcept>
 #include <system_error>
@@ -20,7 +21,7 @@
 namespace distinct {
 namespace {
 
-std::unique_ptr<sketch> load_to_compare(const std::string& path, const load_options& options) {
+std::optional<sketch> load_to_compare(const std::string& path, const load_options& options) {
   stored_union loaded = read_sketches(std::span(&path, 1), options);
   if (loaded.by_key)
     throw std::runtime_error(name_of(path) +
@@ -28,38 +29,43 @@ std::unique_ptr<sketch> load_to_compare(const std::string& path, const load_opti
   return std::move(loaded.whole);
 }
 
-std::unique_ptr<sketch> or_empty(std::unique_ptr<sketch> loaded, const load_options& options) {
-  return loaded ? std::move(loaded) : make_empty_union(options);
+sketch or_empty(std::optional<sketch> loaded, const load_options& options) {
+  return loaded ? *std::move(loaded) : make_empty_union(options);
 }
 
-std::string in_form(saved_as form, std::string bytes) {
-  switch (form) {
-    case saved_as::base64: return cardinality::to_base64(bytes) + '\n';
-    case saved_as::hexadecimal: return cardinality::to_hex(bytes) + '\n';
-    case saved_as::bytes: break;
-  }
-  return bytes;
+void save(std::span<const std::byte> bytes, const output_options& output, const std::string& path) {
+  std::string text;
+  if (output.form == saved_as::base64) text = cardinality::to_base64(bytes) + '\n';
+  if (output.form == saved_as::hexadecimal) text = cardinality::to_hex(bytes) + '\n';
+  const std::string_view stored =
+      output.form == saved_as::bytes
+          ? std::string_view(reinterpret_cast<const char*>(bytes.data()), bytes.size())
+          : text;
+  is_standard_output(path) ? print(stored) : save_file(path, stored);
 }
 
-/// Saves the result if that is asked for, and returns whether its count is still to be printed.
-template <class Result>
-bool save(Result& result, const output_options& output) {
-  if (!output.save_path) return true;
-  const std::string stored = in_form(output.form, result.to_bytes(output.how));
-  if (is_standard_output(*output.save_path)) {
-    print(stored);
-    return false;
-  }
-  save_file(*output.save_path, stored);
-  return true;
+bool prints_count(const output_options& output) {
+  return !output.save_path || !is_standard_output(*output.save_path);
 }
 
 void deliver(const sketch& result, const output_options& output) {
-  if (save(result, output)) print(report(result, output.style));
+  const bool prints = prints_count(output);
+  if (output.save_path) save(serialize(result, output.how), output, *output.save_path);
+  if (prints) print(report(result, output.style));
 }
 
-void deliver(keyed_sketches& result, const output_options& output) {
-  if (save(result, output)) print_by_key(result, output.style, output.keys);
+void deliver(const std::unique_ptr<keyed_sketches>& result, const output_options& output) {
+  const bool prints = prints_count(output);
+  if (output.save_path) save(serialize(result->gathered(), output.how), output, *output.save_path);
+  if (prints) print_by_key(*result, output.style, output.keys);
+}
+
+/// A martingale is compared by its plain sketch.
+comparison compared(const sketch& first, const sketch& second) {
+  const sketch a = first.mergeable();
+  const sketch b = second.mergeable();
+  return {estimate_overlap(a, b), jaccard(a, b), overlap_bounds(a, b, report_confidence),
+          containment(a, b), containment_bounds(a, b, report_confidence)};
 }
 
 /// Whether a path ends as an input's does, in any case of letters.
@@ -109,7 +115,7 @@ void deliver_count(count_options options, const output_options& output, Count co
       options.items.type == item_type::text && output.reading_back.format != sketch_format::redis) {
     options.items.watch = &watch;
   }
-  deliver(*count(options), output);
+  deliver(count(options), output);
   if (watch.saw_only_integers()) {
     print_error(
         "warning: all values are integers, and were saved as texts; give --integers if the sketch "
@@ -122,7 +128,7 @@ void deliver_count(count_options options, const output_options& output, Count co
 void run(const print_command& request) { print(request.text); }
 
 void run(const count_command& request) {
-  const sketch& initial = *request.initial;
+  const sketch& initial = request.initial;
   if (request.options.reading.separator.empty()) {
     deliver_count(request.options, request.output,
                   [&](const count_options& options) { return count_lines(initial, options); });
@@ -133,11 +139,11 @@ void run(const count_command& request) {
 }
 
 void run(const csv_command& request) {
-  const sketch& initial = *request.initial;
+  const sketch& initial = request.initial;
   const csv_options& csv = request.csv;
-  if (const std::optional<std::string>& key = request.key) {
+  if (!request.keys.empty()) {
     deliver_count(request.options, request.output, [&](const count_options& options) {
-      return count_rows_by(*key, initial, options, csv);
+      return count_rows_by(request.keys, initial, options, csv);
     });
   } else if (!csv.table.columns.empty()) {
     deliver_count(request.options, request.output,
@@ -145,33 +151,34 @@ void run(const csv_command& request) {
   } else {
     std::string lines;
     for (const auto& [name, values] : count_columns(initial, request.options, csv))
-      lines += report_column(name, *values, request.output.style);
+      lines += report_column(name, values, request.output.style);
     print(lines);
   }
 }
 
 void run(const merge_command& request) {
   check_save_path(request.output, request.paths);
-  auto [whole, by_key, no_window] = read_sketches(request.paths, request.loading);
-  if (by_key) {
-    deliver(*by_key, request.output);
+  stored_union all = read_sketches(request.paths, request.loading);
+  if (all.by_key) {
+    deliver(std::make_unique<keyed_sketches>(*std::move(all.by_key), 1, request.loading.limit),
+            request.output);
   } else if (request.output.keys.top) {
     throw std::runtime_error("--top: the stored sketches have no keys");
   } else {
-    deliver(*or_empty(std::move(whole), request.loading), request.output);
+    deliver(or_empty(std::move(all.whole), request.loading), request.output);
   }
 }
 
 void run(const inspect_command& request) {
   load_options loading = request.loading;
   loading.window_confidence = report_confidence;
-  auto [whole, by_key, window] = read_sketches(std::span(&request.path, 1), loading);
-  if (window) {
-    print(report_details(*window, request.json));
-  } else if (by_key) {
-    print(report_details(*by_key, request.json));
+  stored_union all = read_sketches(std::span(&request.path, 1), loading);
+  if (all.window) {
+    print(report_details(*all.window, request.json));
+  } else if (all.by_key) {
+    print(report_details(*all.by_key, request.json));
   } else {
-    print(report_details(*or_empty(std::move(whole), request.loading), request.json));
+    print(report_details(or_empty(std::move(all.whole), request.loading), request.json));
   }
 }
 
@@ -182,12 +189,13 @@ void run(const compare_command& request) {
   if (!a) a = b ? b->emptied() : make_empty_union(request.loading);
   if (!b) b = a->emptied();
   try {
-    const comparison found = a->compare_with(*b, report_confidence);
+    const comparison found = compared(*a, *b);
     print(report_overlap(found, request.style));
     const auto warning = overlap_warning(found);
     if (warning && request.style == report_style::plain) print_error(*warning);
   } catch (const cardinality::error& refusal) {
-    throw std::runtime_error(name_of(request.path_b) + ": " + refusal.what());
+    throw std::runtime_error(name_of(request.path_b) + ": " + refusal.what() +
+                             advice_on_options(refusal, *a, *b));
   }
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -32,16 +31,16 @@ struct print_command {
 };
 
 struct count_command {
-  std::shared_ptr<const sketch> initial;
+  sketch initial;
   count_options options;
   output_options output;
 };
 
 struct csv_command {
-  std::shared_ptr<const sketch> initial;
+  sketch initial;
   count_options options;
   csv_options csv;
-  std::optional<std::string> key;  ///< The name of its column.
+  std::vector<std::string> keys;  ///< The names of their columns.
   output_options output;
 };
 

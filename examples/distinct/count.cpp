@@ -54,7 +54,9 @@ std::vector<Sink*> pointers_to(std::vector<Each>& all) {
 void feed_lines(const sketch& initial, const count_options& options,
                 std::span<line_sink* const> sinks) {
   read_options reading = options.reading;
-  reading.buffer_size = std::max(reading.buffer_size, initial.line_buffer_size());
+  // Only our own hash function takes a line in pieces.
+  if (initial.format() != sketch_format::own)
+    reading.buffer_size = std::max(reading.buffer_size, (std::size_t{1} << 20) + 2);
   reading.numbered = !reading.separator.empty() || options.items.type != item_type::text;
   reading.seed = initial.seed();
   with_progress(options, [&](std::span<const std::string> paths, byte_counter& bytes_read) {
@@ -78,19 +80,18 @@ std::size_t threads_for(const sketch& initial, const count_options& options) {
 /// A sketch for each thread.
 class thread_sketches {
  public:
-  thread_sketches(const sketch& initial, const count_options& options)
-      : parts(threads_for(initial, options)), limit_(options.limit) {
+  thread_sketches(const sketch& initial, const count_options& options) : limit_(options.limit) {
     check_memory(initial.memory_usage(), options.limit);
-    for (auto& part : parts) part = initial.clone();
+    parts.assign(threads_for(initial, options), initial);
   }
 
-  std::unique_ptr<sketch> united() && {
-    for (const auto& part : std::span(parts).subspan(1)) parts.front()->unite(*part);
-    check_memory(parts.front()->memory_usage(), limit_);
+  sketch united() && {
+    for (const sketch& part : std::span(parts).subspan(1)) parts.front().merge(part);
+    check_memory(parts.front().memory_usage(), limit_);
     return std::move(parts.front());
   }
 
-  std::vector<std::unique_ptr<sketch>> parts;
+  std::vector<sketch> parts;
 
  private:
   cardinality::read_limit limit_;
@@ -98,18 +99,19 @@ class thread_sketches {
 
 }  // namespace
 
-std::unique_ptr<sketch> count_lines(const sketch& initial, const count_options& options) {
+sketch count_lines(const sketch& initial, const count_options& options) {
   thread_sketches counts(initial, options);
   std::vector<item_sink> sinks;
   sinks.reserve(counts.parts.size());
-  for (const auto& part : counts.parts) sinks.emplace_back(options.items, *part);
+  for (sketch& part : counts.parts) sinks.emplace_back(options.items, part);
   feed_lines(initial, options, pointers_to<line_sink>(sinks));
   return std::move(counts).united();
 }
 
 std::unique_ptr<keyed_sketches> count_by_key(const sketch& initial, const count_options& options) {
   const std::size_t threads = threads_for(initial, options);
-  std::unique_ptr<keyed_sketches> counts = initial.for_each_key(threads, options.limit);
+  auto counts =
+      std::make_unique<keyed_sketches>(keyed_sketches::map(initial), threads, options.limit);
   key_splitter splitter(options.reading.separator, {options.items, initial.seed()}, *counts);
   feed_lines(initial, options, std::vector<line_sink*>(threads, &splitter));
   counts->check_limit();
@@ -129,41 +131,47 @@ std::vector<column_count> count_columns(const sketch& initial, const count_optio
   std::vector<column_count> counts;
   std::size_t memory = 0;
   for (std::string& name : feed_rows(options, csv.table, counters)) {
-    std::unique_ptr<sketch> all;
+    std::optional<sketch> all;
     for (column_counter& counter : counters) {
       if (counter.sketches.empty()) continue;
-      std::unique_ptr<sketch> part = std::move(counter.sketches[counts.size()]);
-      if (all) part->unite(*all);
+      sketch part = std::move(counter.sketches[counts.size()]);
+      if (all) part.merge(*all);
       all = std::move(part);
     }
-    counts.push_back({std::move(name), all ? std::move(all) : initial.clone()});
-    memory += counts.back().values->memory_usage();
+    counts.push_back({std::move(name), std::move(all).value_or(initial)});
+    memory += counts.back().values.memory_usage();
   }
   check_memory(memory, options.limit);
   return counts;
 }
 
-std::unique_ptr<sketch> count_rows(const sketch& initial, const count_options& options,
-                                   const csv_options& csv) {
+sketch count_rows(const sketch& initial, const count_options& options, const csv_options& csv) {
   if (csv.table.columns.size() == 1) {
     std::vector<column_count> only = count_columns(initial, options, csv);
-    return only.empty() ? initial.clone() : std::move(only.front().values);
+    if (only.empty()) return initial;
+    return std::move(only.front().values);
   }
   thread_sketches counts(initial, options);
   std::vector<combination_counter> counters;
   counters.reserve(counts.parts.size());
-  for (const auto& part : counts.parts)
-    counters.emplace_back(*part, item_hasher(options.items, initial.seed()), csv.nulls);
+  for (sketch& part : counts.parts)
+    counters.emplace_back(part, item_hasher(options.items, initial.seed()), csv.nulls);
   feed_rows(options, csv.table, counters);
   return std::move(counts).united();
 }
 
-std::unique_ptr<keyed_sketches> count_rows_by(const std::string& key, const sketch& initial,
-                                              const count_options& options, csv_options csv) {
+std::unique_ptr<keyed_sketches> count_rows_by(const std::vector<std::string>& keys,
+                                              const sketch& initial, const count_options& options,
+                                              csv_options csv) {
   const std::size_t threads = threads_for(initial, options);
-  std::unique_ptr<keyed_sketches> counts = initial.for_each_key(threads, options.limit);
-  std::vector counters(threads, key_counter(*counts, {options.items, initial.seed()}, csv.nulls));
-  csv.table.columns.push_back(key);
+  std::string key_type = "text";
+  for (std::size_t more = 1; more < keys.size(); ++more) key_type += ", text";
+  auto counts = std::make_unique<keyed_sketches>(
+      keyed_sketches::map(initial, keys.size() == 1 ? key_type : "(" + key_type + ")"), threads,
+      options.limit);
+  std::vector counters(
+      threads, key_counter(*counts, keys.size(), {options.items, initial.seed()}, csv.nulls));
+  csv.table.columns.insert(csv.table.columns.end(), keys.begin(), keys.end());
   feed_rows(options, csv.table, counters);
   counts->check_limit();
   return counts;

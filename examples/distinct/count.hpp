@@ -32,11 +32,11 @@ struct csv_options {
 
 struct column_count {
   std::string name;
-  std::unique_ptr<sketch> values;
+  sketch values;
 };
 
 /// The lines of the files.
-std::unique_ptr<sketch> count_lines(const sketch& initial, const count_options& options);
+sketch count_lines(const sketch& initial, const count_options& options);
 
 /// The same for each key. `options.reading` has the separator, and a line without it is refused.
 std::unique_ptr<keyed_sketches> count_by_key(const sketch& initial, const count_options& options);
@@ -46,11 +46,11 @@ std::vector<column_count> count_columns(const sketch& initial, const count_optio
                                         const csv_options& csv);
 
 /// The combinations of the wanted columns, which are one or more.
-std::unique_ptr<sketch> count_rows(const sketch& initial, const count_options& options,
-                                   const csv_options& csv);
+sketch count_rows(const sketch& initial, const count_options& options, const csv_options& csv);
 
-/// The same for each value of the column called `key`.
-std::unique_ptr<keyed_sketches> count_rows_by(const std::string& key, const sketch& initial,
-                                              const count_options& options, csv_options csv);
+/// The same for each combination of values in the columns called `keys`.
+std::unique_ptr<keyed_sketches> count_rows_by(const std::vector<std::string>& keys,
+                                              const sketch& initial, const count_options& options,
+                                              csv_options csv);
 
 }  // namespace distinct

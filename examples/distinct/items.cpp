@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <limits>
+#include <stdexcept>
 #include <string>
 #include <system_error>
 
@@ -55,7 +56,7 @@ void item_sink::add_lines(std::span<const std::string_view> lines) {
     for (const std::string_view line : lines) rule_.watch->see(line);
   }
   if (rule_.type == item_type::text) {
-    target_.add_texts(lines);
+    target_.add_range(cardinality::arrow_column(lines));
     return;
   }
   integers_.clear();
@@ -65,16 +66,20 @@ void item_sink::add_lines(std::span<const std::string_view> lines) {
       continue;
     }
     // For some sketches the order matters.
-    target_.add_integers(integers_);
+    target_.add_range(cardinality::arrow_column(integers_));
     integers_.clear();
-    target_.add_texts({&line, 1});
+    target_.add(line);
   }
-  target_.add_integers(integers_);
+  target_.add_range(cardinality::arrow_column(integers_));
 }
 
 void item_sink::add_long_line(const long_line& line) {
   check_long_line(rule_);
-  target_.add_hashes({&line.hash, 1});
+  if (target_.format() != sketch_format::own) {
+    throw std::runtime_error(
+        "a line is longer than 1 MiB, which only the default --format can count");
+  }
+  target_.add_hash(line.hash);
 }
 
 }  // namespace distinct

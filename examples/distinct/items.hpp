@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include <cardinality/hash/composite_key.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/hash/hashed_item.hpp>
 
@@ -63,13 +64,11 @@ class item_hasher {
     return {hash_(integer_in(value, rule_.type))};
   }
 
-  /// Two or more are the tuple of their items.
-  [[nodiscard]] cardinality::hashed_item operator()(
-      std::span<const std::string_view> values) const {
-    std::uint64_t so_far = values.size();
-    for (const std::string_view value : values)
-      so_far = cardinality::detail::chained(hash_, so_far, (*this)(value).hash);
-    return {so_far};
+  /// Two or more are the tuple of their items. Threads may not share this call.
+  [[nodiscard]] cardinality::hashed_item operator()(std::span<const std::string_view> values) {
+    members_.resize(values.size());
+    for (std::size_t i = 0; i < values.size(); ++i) members_[i] = (*this)(values[i]);
+    return {hash_(cardinality::composite_key(members_))};
   }
 
   /// Refuses the line, unless it may be a text.
@@ -78,6 +77,7 @@ class item_hasher {
  private:
   item_rule rule_;
   cardinality::default_hasher hash_;
+  std::vector<cardinality::hashed_item> members_;
 };
 
 /// Gives a sketch the items that lines or values stand for.

@@ -25,7 +25,7 @@ class key_splitter final : public line_sink {
 
  private:
   [[nodiscard]] std::string lack_of_separator() const;
-  void add(std::span<const keyed_item> items);
+  void add(const keyed_rows& rows);
 
   std::string separator_;
   item_hasher hash_;

@@ -10,6 +10,7 @@
 
 #include "input/file.hpp"
 #include "json.hpp"
+#include "key_text.hpp"
 
 namespace distinct {
 namespace {
@@ -32,7 +33,23 @@ std::string fraction(double value) {
   return text.data();
 }
 
-std::vector<field> fields_of(const sketch::summary& found) {
+struct summary {
+  double estimate;
+  cardinality::interval bounds;
+  double relative_error;
+  std::string_view algorithm;
+  std::uint64_t size;
+};
+
+summary summary_of(const sketch& seen) {
+  std::string_view name = seen.name();
+  if (seen.format() == sketch_format::datasketches) name = "datasketches_hll";
+  if (seen.format() == sketch_format::theta) name = "datasketches_theta";
+  return {seen.estimate(), seen.bounds(report_confidence), seen.relative_error(), name,
+          seen.size()};
+}
+
+std::vector<field> fields_of(const summary& found) {
   return {{"count", whole(found.estimate)},
           {"lower", whole(found.bounds.lower)},
           {"upper", whole(found.bounds.upper)},
@@ -55,104 +72,74 @@ std::string written(const std::vector<field>& fields, bool json) {
   return json ? text + "}\n" : text;
 }
 
-bool is_control(char byte) { return static_cast<unsigned char>(byte) < ' ' || byte == '\x7F'; }
-
-/// Any bytes as a cell of a line, from which they can be recovered.
-std::string escaped_cell(std::string_view bytes) {
-  constexpr std::string_view named = "\\\t\n\r";
-  constexpr std::string_view names = "\\tnr";
-  constexpr std::string_view digits = "0123456789abcdef";
-  // UTF-8 has more control characters, in two bytes each.
-  const auto wide_control_at = [bytes](std::size_t at) {
-    return bytes[at] == '\xc2' && at + 1 < bytes.size() && (bytes[at + 1] & 0xe0) == 0x80;
-  };
-  std::string cell;
-  for (std::size_t at = 0; at < bytes.size(); ++at) {
-    const auto code = static_cast<unsigned char>(bytes[at]);
-    if (!is_control(bytes[at]) && code != '\\' && !wide_control_at(at) &&
-        (at == 0 || !wide_control_at(at - 1))) {
-      cell += bytes[at];
-    } else if (const std::size_t which = named.find(bytes[at]); which != std::string_view::npos) {
-      cell += {'\\', names[which]};
-    } else {
-      cell += {'\\', 'x', digits[code / 16], digits[code % 16]};
-    }
-  }
-  return cell;
-}
-
-/// What a line is the count of.
+/// What a line is the count of: a field of JSON, or else the first cells.
 struct label {
   std::string_view field_name;
-  std::string_view text;
+  const cardinality::any_key& key;
   bool escaped = true;
 };
 
-std::string line_for(std::optional<label> of, const sketch::summary& found, report_style style) {
+std::string line_for(std::optional<label> of, const summary& found, report_style style) {
   if (style == report_style::json) {
     std::vector<field> fields = fields_of(found);
-    if (of)
-      fields.insert(fields.begin(), {std::string(of->field_name), std::string(of->text), true});
+    if (of) fields.insert(fields.begin(), {std::string(of->field_name), json_of(of->key)});
     return written(fields, true);
   }
   std::string line;
-  if (of) line = (of->escaped ? escaped_cell(of->text) : std::string(of->text)) + '\t';
+  if (of) line = cells_of(of->key, of->escaped) + '\t';
   line += whole(found.estimate);
   if (style == report_style::bounds)
     line += '\t' + whole(found.bounds.lower) + '\t' + whole(found.bounds.upper);
   return line + '\n';
 }
 
-std::vector<field> details_of(const sketch::summary& found) {
-  std::vector<field> fields = fields_of(found);
-  fields.push_back({"seed", std::to_string(found.seed)});
-  fields.push_back({"memory_bytes", std::to_string(found.memory_bytes)});
+std::vector<field> details_of(const sketch& seen, std::size_t memory_bytes) {
+  std::vector<field> fields = fields_of(summary_of(seen));
+  fields.push_back({"seed", std::to_string(seen.seed())});
+  fields.push_back({"memory_bytes", std::to_string(memory_bytes)});
   return fields;
 }
 
 }  // namespace
 
 std::string report(const sketch& seen, report_style style) {
-  return line_for(std::nullopt, seen.summarize(report_confidence), style);
+  return line_for(std::nullopt, summary_of(seen), style);
 }
 
 std::string report_column(std::string_view name, const sketch& seen, report_style style) {
-  return line_for(label{"column", name}, seen.summarize(report_confidence), style);
+  return line_for(label{"column", {std::string(name)}}, summary_of(seen), style);
 }
 
 void print_by_key(const keyed_sketches& counts, report_style style, key_listing listing) {
   std::string lines;
-  const auto add_line = [&](const key_count& each) {
-    sketch::summary found{};
-    found.estimate = each.second;
-    if (style != report_style::plain) found = counts.summarize(each.first, report_confidence);
-    lines += line_for(label{"key", each.first, listing.escaped}, found, style);
+  counts.for_each(listing.top, [&](const cardinality::any_key& key, const keyed_sketches::map& keys,
+                                   std::size_t position) {
+    const summary found = style == report_style::plain
+                              ? summary{keys.estimate_at(position), {}, 0, {}, 0}
+                              : summary_of(keys.sketch_at(position));
+    lines += line_for(label{"key", key, listing.escaped}, found, style);
     if (lines.size() < 1 << 16) return;
     print(lines);
     lines.clear();
-  };
-  if (listing.top) {
-    std::ranges::for_each(counts.top(*listing.top), add_line);
-  } else {
-    counts.for_each(add_line);
-  }
+  });
   print(lines);
 }
 
 std::string report_details(const sketch& stored, bool json) {
-  return written(details_of(stored.summarize(report_confidence)), json);
+  return written(details_of(stored, stored.memory_usage()), json);
 }
 
-std::string report_details(const keyed_sketches& stored, bool json) {
-  std::vector<field> fields = details_of(stored.summarize_total(report_confidence));
+std::string report_details(const cardinality::any_sketch_map& stored, bool json) {
+  std::vector<field> fields = details_of(stored.total(), stored.memory_usage());
   fields.push_back({"keys", std::to_string(stored.size())});
+  if (stored.key_type() != "text") fields.push_back({"key_type", stored.key_type(), true});
   return written(fields, json);
 }
 
 std::string report_details(const cardinality::window_description& stored, bool json) {
   std::vector<field> fields =
       fields_of({stored.estimate, stored.bounds, stored.relative_error, "sliding_window",
-                 static_cast<std::uint64_t>(stored.precision), stored.hasher.seed, 0});
+                 static_cast<std::uint64_t>(stored.precision)});
   const double tick =
       static_cast<double>(stored.tick_numerator) / static_cast<double>(stored.tick_denominator);
   fields.push_back({"seed", std::to_string(stored.hasher.seed)});

@@ -19,6 +19,15 @@ enum class report_style : std::uint8_t { plain, bounds, json };
 /// The probability with which all bounds that are printed hold.
 inline constexpr double report_confidence = 0.95;
 
+/// What two sketches have in common.
+struct comparison {
+  cardinality::overlap parts;
+  double jaccard;
+  cardinality::overlap_intervals part_bounds;
+  double containment;  ///< Of the first in the second.
+  cardinality::interval containment_bounds;
+};
+
 /// The result as one line, with its line end.
 std::string report(const sketch& seen, report_style style);
 
@@ -27,7 +36,7 @@ std::string report_column(std::string_view name, const sketch& seen, report_styl
 
 /// What is known of a stored sketch: one JSON object, or a line for each field.
 std::string report_details(const sketch& stored, bool json);
-std::string report_details(const keyed_sketches& stored, bool json);
+std::string report_details(const cardinality::any_sketch_map& stored, bool json);
 std::string report_details(const cardinality::window_description& stored, bool json);
 
 /// Which keys are printed, and how.
@@ -36,7 +45,7 @@ struct key_listing {
   bool escaped = true;             ///< Whether each stays one cell of one line. JSON's always do.
 };
 
-/// Prints a line for each key.
+/// Prints a line for each key, with a field for each of its members.
 void print_by_key(const keyed_sketches& counts, report_style style, key_listing listing);
 
 /// The parts of two sets: one JSON object, or a line for each.

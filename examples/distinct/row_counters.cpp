@@ -14,8 +14,8 @@ void check_memory(std::uint64_t bytes, cardinality::read_limit limit) {
 void column_counter::add_rows(std::span<const std::string_view> values, std::size_t width) {
   if (sketches.empty()) {
     check_memory(std::uint64_t{width} * initial_.memory_usage(), limit_);
-    while (sketches.size() < width)
-      sinks_.emplace_back(rule_, *sketches.emplace_back(initial_.clone()));
+    sketches.assign(width, initial_);
+    for (sketch& each : sketches) sinks_.emplace_back(rule_, each);
   }
   for (std::size_t column = 0; column < width; ++column) {
     column_.clear();
@@ -30,24 +30,28 @@ void combination_counter::add_rows(std::span<const std::string_view> values, std
   hashes_.clear();
   for (; !values.empty(); values = values.subspan(width)) {
     const auto row = values.first(width);
-    if (!nulls_.include_any(row)) hashes_.push_back(hash_(row).hash);
+    if (!nulls_.include_any(row)) hashes_.push_back(hash_(row));
   }
-  target_.add_hashes(hashes_);
+  target_.add_range(cardinality::arrow_column(hashes_));
 }
 
 // Flattening takes the hash of a short text into the loop.
 [[gnu::flatten]] void key_counter::add_rows(std::span<const std::string_view> values,
                                             std::size_t width) {
-  items_.resize(values.size() / width);
-  keyed_item* next = items_.data();
+  rows_.resize(members_, values.size() / width);
+  std::size_t count = 0;
   for (; !values.empty(); values = values.subspan(width)) {
     if (width == 2) [[likely]] {
-      if (!nulls_.include(values[0])) *next++ = {values[1], hash_(values[0])};
-    } else if (const auto counted = values.first(width - 1); !nulls_.include_any(counted)) {
-      *next++ = {values[width - 1], hash_(counted)};
+      if (nulls_.include(values[0])) continue;
+      rows_.keys[0][count] = values[1];
+      rows_.items[count++] = hash_(values[0]);
+    } else if (const auto counted = values.first(width - members_); !nulls_.include_any(counted)) {
+      for (std::size_t i = 0; i < members_; ++i) rows_.keys[i][count] = values[counted.size() + i];
+      rows_.items[count++] = counted.size() == 1 ? hash_(counted[0]) : hash_(counted);
     }
   }
-  target_.add({items_.data(), next});
+  rows_.resize(members_, count);
+  target_.add(rows_);
 }
 
 }  // namespace distinct

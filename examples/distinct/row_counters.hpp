@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "input/csv/row_splitter.hpp"
@@ -47,7 +47,7 @@ class column_counter final : public row_sink {
   void add_rows(std::span<const std::string_view> values, std::size_t width) override;
 
   /// One for each column, or none if there was no row.
-  std::vector<std::unique_ptr<sketch>> sketches;
+  std::vector<sketch> sketches;
 
  private:
   const sketch& initial_;
@@ -62,7 +62,7 @@ class column_counter final : public row_sink {
 class combination_counter final : public row_sink {
  public:
   combination_counter(sketch& target, item_hasher hash, const null_values& nulls)
-      : target_(target), hash_(hash), nulls_(nulls) {}
+      : target_(target), hash_(std::move(hash)), nulls_(nulls) {}
 
   void add_rows(std::span<const std::string_view> values, std::size_t width) override;
 
@@ -70,22 +70,24 @@ class combination_counter final : public row_sink {
   sketch& target_;
   item_hasher hash_;
   const null_values& nulls_;
-  std::vector<std::uint64_t> hashes_;
+  std::vector<cardinality::hashed_item> hashes_;
 };
 
-/// Takes the last column for a key, and counts the combinations of the others for each.
+/// Takes the last `members` columns for a key, and counts the combinations of the others for each.
 class key_counter final : public row_sink {
  public:
-  key_counter(keyed_sketches& target, item_hasher hash, const null_values& nulls)
-      : target_(target), hash_(hash), nulls_(nulls) {}
+  key_counter(keyed_sketches& target, std::size_t members, item_hasher hash,
+              const null_values& nulls)
+      : target_(target), members_(members), hash_(std::move(hash)), nulls_(nulls) {}
 
   void add_rows(std::span<const std::string_view> values, std::size_t width) override;
 
  private:
   keyed_sketches& target_;
+  std::size_t members_;
   item_hasher hash_;
   const null_values& nulls_;
-  std::vector<keyed_item> items_;
+  keyed_rows rows_;
 };
 
 }  // namespace distinct

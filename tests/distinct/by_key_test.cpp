@@ -26,10 +26,11 @@ counts_by_key counted_by_key(std::string_view text, std::size_t buffer_size) {
   options.reading.buffer_size = buffer_size;
   options.reading.slice_size = 3 * buffer_size;
   counts_by_key counts;
-  count_by_key(*distinct::make_sketch({}), options)
-      ->for_each([&](const distinct::key_count& found) {
-        CHECK((counts.empty() || counts.rbegin()->first < found.first));
-        counts[found.first] = std::lround(found.second);
+  count_by_key(distinct::make_sketch({}), options)
+      ->for_each({}, [&](const cardinality::any_key& key, const auto& map, std::size_t position) {
+        const auto& name = std::get<std::string>(key.value);
+        CHECK((counts.empty() || counts.rbegin()->first < name));
+        counts[name] = std::lround(map.estimate_at(position));
       });
   return counts;
 }

@@ -1,4 +1,3 @@
-#include <array>
 #include <chrono>
 #include <cstdint>
 #include <optional>
@@ -9,7 +8,7 @@
 
 namespace {
 
-std::unique_ptr<distinct::sketch> hyperloglog_of_precision(int precision) {
+distinct::sketch hyperloglog_of_precision(int precision) {
   distinct::sketch_choice choice;
   choice.algorithm = "hyperloglog";
   choice.precision = precision;
@@ -19,8 +18,7 @@ std::unique_ptr<distinct::sketch> hyperloglog_of_precision(int precision) {
 }  // namespace
 
 TEST_CASE("each style of report is one line") {
-  const auto made = hyperloglog_of_precision(12);
-  const distinct::sketch& empty = *made;
+  const distinct::sketch empty = hyperloglog_of_precision(12);
   CHECK(report(empty, distinct::report_style::plain) == "0\n");
   CHECK(report(empty, distinct::report_style::bounds) == "0\t0\t0\n");
   CHECK(report(empty, distinct::report_style::json)
@@ -31,9 +29,8 @@ TEST_CASE("each style of report is one line") {
 }
 
 TEST_CASE("a saturated sketch is reported in integers") {
-  const auto made = hyperloglog_of_precision(4);
-  distinct::sketch& full = *made;
-  for (std::uint64_t index = 0; index < 16; ++index) full.add_hashes(std::array{index << 60});
+  distinct::sketch full = hyperloglog_of_precision(4);
+  for (std::uint64_t index = 0; index < 16; ++index) full.add_hash(index << 60);
   CHECK(report(full, distinct::report_style::bounds).ends_with("\t18446744073709551615\n"));
 }
 

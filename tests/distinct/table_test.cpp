@@ -1,11 +1,11 @@
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <random>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 #include <tuple>
+#include <vector>
 
 #include <cardinality/collections/sketch_map.hpp>
 #include <cardinality/io/serialize.hpp>
@@ -20,9 +20,8 @@ using program_sketch = cardinality::sparse<cardinality::exaloglog<>>;
 using program_map = cardinality::sketch_map<std::string>;
 
 constexpr cardinality::default_hasher seeded_hash(7);
-constexpr auto plain_bytes = cardinality::encoding::plain;
 
-std::unique_ptr<distinct::sketch> tool_sketch() {
+distinct::sketch tool_sketch() {
   distinct::sketch_choice choice;
   choice.algorithm = program_sketch::name();
   choice.precision = 8;
@@ -31,7 +30,7 @@ std::unique_ptr<distinct::sketch> tool_sketch() {
 }
 
 template <cardinality::serializable Stored>
-Stored loaded(const std::string& bytes) {
+Stored loaded(const std::vector<std::byte>& bytes) {
   return cardinality::deserialize<Stored>(bytes, seeded_hash);
 }
 
@@ -67,11 +66,11 @@ TEST_CASE("a table gives a program's own map, and the same bad line, wherever it
     CAPTURE(buffer_size);
     distinct::count_options options = reading_of(sound);
     options.reading.buffer_size = buffer_size;
-    const auto counts = count_rows_by("page", *tool_sketch(), options, csv);
-    CHECK(loaded<program_map>(counts->to_bytes(plain_bytes)) == expected);
+    const auto counts = count_rows_by({"page"}, tool_sketch(), options, csv);
+    CHECK(loaded<program_map>(serialize(counts->gathered())) == expected);
     options.paths = {broken.path()};
     try {
-      count_rows_by("page", *tool_sketch(), options, csv);
+      count_rows_by({"page"}, tool_sketch(), options, csv);
       FAIL_CHECK("nothing was thrown");
     } catch (const std::runtime_error& refusal) {
       INFO(refusal.what());
@@ -86,7 +85,7 @@ TEST_CASE("integers and combinations are the items that a program adds") {
   distinct::count_options options = reading_of(table);
   distinct::csv_options csv;
   const auto counted = [&] {
-    return loaded<program_sketch>(count_rows(*tool_sketch(), options, csv)->to_bytes(plain_bytes));
+    return loaded<program_sketch>(serialize(count_rows(tool_sketch(), options, csv)));
   };
   const auto sketch_with = [](const auto&... items) {
     program_sketch made{8, seeded_hash};
@@ -111,8 +110,8 @@ TEST_CASE("lines are hashed with the seed, however long they are, or as integers
   program_sketch expected{8, seeded_hash};
   expected.add("42");
   expected.add(long_text);
-  CHECK(loaded<program_sketch>(
-            count_lines(*tool_sketch(), reading_of(texts))->to_bytes(plain_bytes)) == expected);
+  CHECK(loaded<program_sketch>(serialize(count_lines(tool_sketch(), reading_of(texts)))) ==
+        expected);
 
   const testing::scratch_file integers("42\n-7\n");
   distinct::count_options options = reading_of(integers);
@@ -120,6 +119,5 @@ TEST_CASE("lines are hashed with the seed, however long they are, or as integers
   expected.clear();
   expected.add(42);
   expected.add(-7);
-  CHECK(loaded<program_sketch>(count_lines(*tool_sketch(), options)->to_bytes(plain_bytes)) ==
-        expected);
+  CHECK(loaded<program_sketch>(serialize(count_lines(tool_sketch(), options))) == expected);
 }

@@ -8,7 +8,9 @@
 #include <cstdint>
 #include <string_view>
 
-#include <cardinality/simd/instruction_set.hpp>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 #include "input/lines.hpp"
 
@@ -22,14 +24,12 @@ constexpr std::uint64_t bits_below(std::size_t bit) { return (std::uint64_t{1} <
 /// Bit i tells whether byte i of a stride is one of these two.
 inline std::uint64_t mask_of(const char* bytes, char first, char second) {
   std::uint64_t mask = 0;
-#ifdef CARDINALITY_DETAIL_HAS_SSE2
-  using vector = cardinality::detail::simd::sse2::bytes;
-  for (std::size_t at = 0; at < stride; at += vector::lanes) {
-    const vector some = vector::load(reinterpret_cast<const std::byte*>(bytes + at));
-    const auto equal_to = [some](char byte) {
-      return equal(some, vector(static_cast<std::uint8_t>(byte)));
-    };
-    mask |= std::uint64_t{top_bits(equal_to(first) | equal_to(second))} << at;
+#ifdef __SSE2__
+  for (std::size_t at = 0; at < stride; at += sizeof(__m128i)) {
+    const __m128i some = _mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes + at));
+    const __m128i found = _mm_or_si128(_mm_cmpeq_epi8(some, _mm_set1_epi8(first)),
+                                       _mm_cmpeq_epi8(some, _mm_set1_epi8(second)));
+    mask |= static_cast<std::uint64_t>(_mm_movemask_epi8(found)) << at;
   }
 #else
   std::array<std::uint8_t, stride> flags;

@@ -20,9 +20,15 @@ std::optional<std::string> decoded_by(TryDecode try_decode, std::string_view tex
   return std::string(reinterpret_cast<const char*>(bytes.data()), bytes.size());
 }
 
+std::string_view without_white_space(std::string_view row) {
+  constexpr std::string_view white_space = " \t\r\n";
+  row = without_leading(white_space, row.substr(row.starts_with("\xef\xbb\xbf") ? 3 : 0));
+  return row.substr(0, row.find_last_not_of(white_space) + 1);
+}
+
 /// The row without the white space around it, and without what a client adds to a cell.
 std::string_view cell_in(std::string_view row) {
-  const std::string_view whole = std::exchange(row, cardinality::detail::trimmed_cell(row));
+  const std::string_view whole = std::exchange(row, without_white_space(row));
 
   // redis-cli numbers the values of a list.
   const std::string_view after_number = without_leading("0123456789", row);
@@ -32,7 +38,7 @@ std::string_view cell_in(std::string_view row) {
   }
 
   // The last bytes of DuckDB's text may be spaces, or a plus.
-  if (cardinality::detail::escapes_bytes(row)) return whole;
+  if (row.find("\\x") != row.rfind("\\x")) return whole;
 
   // PostgreSQL wraps base64 at 76 characters, and psql marks each break.
   if (row.size() == 77 && row.ends_with('+')) row.remove_suffix(1);
@@ -59,7 +65,7 @@ std::optional<std::string> bytes_of_cell(std::string_view row) {
 
 std::optional<std::string> bytes_of_cell_start(std::string_view start) {
   start = cell_in(start);
-  const std::string closing = closing_of(cardinality::detail::trimmed_cell(start));
+  const std::string closing = closing_of(without_white_space(start));
   // It may end within a group of digits, an escape or its closing quotes.
   constexpr std::size_t longest_group = 8;
   for (std::size_t cut = 0; cut < longest_group && cut <= start.size(); ++cut) {

@@ -3,99 +3,158 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <iterator>
 #include <mutex>
-#include <ranges>
+#include <span>
 #include <stdexcept>
+#include <string>
+#include <utility>
+#include <variant>
 
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 
-#include "sketch/key_map.hpp"
-#include "sketch/sketch_of.hpp"
-
 namespace distinct {
 namespace {
 
+using cardinality::any_key;
+using cardinality::arrow_column;
+
 constexpr std::size_t most_shards = 32;
+
+/// Several members make a struct.
+arrow_column keys_of(const keyed_rows& rows) {
+  if (rows.keys.size() == 1) return arrow_column(rows.keys.front());
+  return arrow_column(std::vector<arrow_column>(rows.keys.begin(), rows.keys.end()));
+}
+
+/// Only keys that the tool has read lie in several maps, and those are texts or tuples of texts.
+bool comes_before(const any_key& a, const any_key& b) {
+  const auto text_of = [](const any_key& key) -> const std::string& {
+    return std::get<std::string>(key.value);
+  };
+  if (std::holds_alternative<std::string>(a.value)) return text_of(a) < text_of(b);
+  return std::ranges::lexicographical_compare(
+      std::get<any_key::tuple>(a.value), std::get<any_key::tuple>(b.value), {}, text_of, text_of);
+}
+
+/// The keys of one map that are still to be visited.
+struct key_cursor {
+  key_cursor(const keyed_sketches::map& of, std::optional<std::size_t> top)
+      : keys(&of), by_estimate(top.has_value()) {
+    if (!top) order = of.sorted();
+    for (const auto& ranked : of.top(top.value_or(0))) order.push_back(ranked.first);
+  }
+
+  /// Goes to the next key, and returns whether there is one.
+  bool advance() {
+    if (done == order.size()) return false;
+    position = static_cast<std::size_t>(order[done++]);
+    key = keys->key_at(position);
+    if (by_estimate) estimate = keys->estimate_at(position);
+    return true;
+  }
+
+  const keyed_sketches::map* keys;
+  bool by_estimate;
+  std::vector<std::uint64_t> order;
+  std::size_t done = 0;
+  std::size_t position = 0;
+  any_key key;
+  double estimate = 0;
+};
 
 }  // namespace
 
+void keyed_rows::resize(std::size_t members, std::size_t rows) {
+  keys.resize(members);
+  for (auto& column : keys) column.resize(rows);
+  items.resize(rows);
+}
+
 struct keyed_sketches::shard {
+  explicit shard(map initial) : keys(std::move(initial)) {}
+
   std::mutex mutex;
-  std::unique_ptr<key_map> keys;
+  map keys;
   std::uint64_t memory = 0;  ///< When it was last measured. The next two count from then.
   std::uint64_t new_rows = 0;
   std::uint64_t new_key_bytes = 0;
 };
 
-keyed_sketches::keyed_sketches(std::unique_ptr<key_map> initial, std::size_t threads,
-                               cardinality::read_limit limit)
+keyed_sketches::keyed_sketches(map initial, std::size_t threads, cardinality::read_limit limit)
     : shards_(threads == 1 ? 1 : std::min(std::bit_ceil(2 * threads), most_shards)),
       limit_(limit),
-      key_bytes_(initial->model().memory_usage()) {
-  for (auto& each : shards_) each = std::make_unique<shard>();
-  for (const auto& each : std::span(shards_).subspan(1))
-    each->keys = make_key_map(initial->model());
-  shards_.front()->keys = std::move(initial);
+      key_bytes_(initial.model().memory_usage()) {
+  for (auto& each : std::span(shards_).subspan(1))
+    each = std::make_unique<shard>(initial.emptied());
+  shards_.front() = std::make_unique<shard>(std::move(initial));
 }
 
 keyed_sketches::~keyed_sketches() = default;
 
-[[gnu::flatten]] inline std::size_t keyed_sketches::shard_of(std::string_view key) const {
-  return static_cast<std::size_t>(XXH3_64bits(key.data(), key.size())) & (shards_.size() - 1);
+[[gnu::flatten]] inline std::size_t keyed_sketches::shard_of(const keyed_rows& rows,
+                                                             std::size_t row) const {
+  std::uint64_t hash = 0;
+  for (const auto& column : rows.keys) hash = 3 * hash + cardinality::default_hasher()(column[row]);
+  return static_cast<std::size_t>(hash) & (shards_.size() - 1);
 }
 
-void keyed_sketches::add(std::span<const keyed_item> items) {
+void keyed_sketches::add(const keyed_rows& rows) {
   if (shards_.size() == 1) {
     const std::scoped_lock lock(shards_.front()->mutex);
-    add_to(*shards_.front(), items);
+    add_to(*shards_.front(), rows);
     return;
   }
   // They are kept, since to allocate them takes longer than to fill them.
-  static thread_local std::array<std::vector<keyed_item>, most_shards> shares;
-  for (auto& share : shares) share.clear();
-  for (const keyed_item& each : items) shares[shard_of(each.key)].push_back(each);
+  static thread_local std::array<keyed_rows, most_shards> shares;
+  for (keyed_rows& share : std::span(shares).first(shards_.size()))
+    share.resize(rows.keys.size(), 0);
+  for (std::size_t row = 0; row < rows.items.size(); ++row) {
+    keyed_rows& share = shares[shard_of(rows, row)];
+    for (std::size_t i = 0; i < rows.keys.size(); ++i) share.keys[i].push_back(rows.keys[i][row]);
+    share.items.push_back(rows.items[row]);
+  }
 
   // A shard that is busy is left for the second round, when it is likely to be free.
   for (const bool waits : {false, true}) {
     for (std::size_t which = 0; which < shards_.size(); ++which) {
-      if (shares[which].empty()) continue;
+      if (shares[which].items.empty()) continue;
       std::unique_lock lock(shards_[which]->mutex, std::try_to_lock);
       if (!lock && !waits) continue;
       if (!lock) lock.lock();
       add_to(*shards_[which], shares[which]);
-      shares[which].clear();
+      shares[which].items.clear();
     }
   }
 }
 
 // To measure a map may take a visit to each key. So that is done once it has had as many rows as it
 // has keys, or its new keys may have taken a small share of the limit.
-void keyed_sketches::add_to(shard& home, std::span<const keyed_item> items) {
+void keyed_sketches::add_to(shard& home, const keyed_rows& rows) {
+  const arrow_column keys = keys_of(rows);
+  const arrow_column items(rows.items);
   if (limit_ == cardinality::read_limit::none()) {
-    home.keys->add(items);
+    home.keys.add_range(keys, items);
     return;
   }
   const std::uint64_t slack = limit_.bytes() / 16 / shards_.size();
-  while (!items.empty()) {
-    const auto some = items.first(
-        static_cast<std::size_t>(std::min<std::uint64_t>(items.size(), slack / key_bytes_ + 1)));
-    items = items.subspan(some.size());
-    const std::size_t keys_before = home.keys->size();
-    home.keys->add(some);
-    const auto longest =
-        std::ranges::max_element(some, {}, [](const keyed_item& each) { return each.key.size(); });
-    home.new_rows += some.size();
-    home.new_key_bytes +=
-        std::uint64_t{home.keys->size() - keys_before} * (key_bytes_ + longest->key.size());
-    if (home.new_rows >= home.keys->size() || home.new_key_bytes > slack) measure(home);
+  for (std::size_t first = 0, count = 0; first < items.size(); first += count) {
+    count = static_cast<std::size_t>(
+        std::min<std::uint64_t>(items.size() - first, slack / key_bytes_ + 1));
+    const std::size_t keys_before = home.keys.size();
+    home.keys.add_range(keys.slice(first, count), items.slice(first, count));
+    std::size_t longest = 0;
+    for (const std::span<const std::string_view> column : rows.keys)
+      longest += std::ranges::max(column.subspan(first, count), {}, std::ranges::size).size();
+    home.new_rows += count;
+    home.new_key_bytes += std::uint64_t{home.keys.size() - keys_before} * (key_bytes_ + longest);
+    if (home.new_rows >= home.keys.size() || home.new_key_bytes > slack) measure(home);
   }
 }
 
 void keyed_sketches::measure(shard& home) {
-  const std::uint64_t before = std::exchange(home.memory, home.keys->memory_usage());
+  const std::uint64_t before = std::exchange(home.memory, home.keys.memory_usage());
   home.new_rows = home.new_key_bytes = 0;
   const std::uint64_t total = memory_ += home.memory - before;
   if (total <= limit_.bytes()) return;
@@ -109,88 +168,39 @@ void keyed_sketches::check_limit() {
   for (const auto& each : shards_) measure(*each);
 }
 
-std::size_t keyed_sketches::size() const {
-  std::size_t keys = 0;
-  for (const auto& each : shards_) keys += each->keys->size();
-  return keys;
-}
-
-// A sorted copy of all keys would take more memory than the maps do. So some keys part the rest
-// into ranges, which are copied and sorted one at a time.
-void keyed_sketches::for_each(const std::function<void(const key_count&)>& visit) const {
-  struct place {
-    std::uint32_t shard;
-    std::uint32_t number;
+// Each map sorts its own keys, and a heap merges those lists.
+void keyed_sketches::for_each(std::optional<std::size_t> top, const visitor& visit) const {
+  std::vector<key_cursor> cursors;
+  cursors.reserve(shards_.size());
+  std::vector<key_cursor*> heap;
+  for (const auto& each : shards_) {
+    if (cursors.emplace_back(each->keys, top).advance()) heap.push_back(&cursors.back());
+  }
+  const auto is_behind = [](const key_cursor* a, const key_cursor* b) {
+    return a->estimate != b->estimate ? a->estimate < b->estimate : comes_before(b->key, a->key);
   };
-  const std::vector<std::string> borders = sample_keys();
-  std::vector<std::vector<place>> ranges(borders.size() + 1);
-  for (std::uint32_t which = 0; which < shards_.size(); ++which) {
-    const key_map& keys = *shards_[which]->keys;
-    for (std::uint32_t number = 0; number < keys.size(); ++number) {
-      const auto after = std::ranges::upper_bound(borders, keys.key_at(number));
-      ranges[static_cast<std::size_t>(after - borders.begin())].push_back({which, number});
+  std::ranges::make_heap(heap, is_behind);
+  for (std::size_t visited = 0; !heap.empty() && visited != top; ++visited) {
+    std::ranges::pop_heap(heap, is_behind);
+    key_cursor& first = *heap.back();
+    visit(first.key, *first.keys, first.position);
+    if (first.advance()) {
+      std::ranges::push_heap(heap, is_behind);
+    } else {
+      heap.pop_back();
     }
   }
-  std::vector<key_count> copies;
-  std::vector<const key_count*> sorted;
-  for (const std::vector<place>& range : ranges) {
-    copies.clear();
-    sorted.clear();
-    for (const auto [which, number] : range) copies.push_back(shards_[which]->keys->at(number));
-    for (const key_count& each : copies) sorted.push_back(&each);
-    std::ranges::sort(sorted, {}, &key_count::first);
-    for (const key_count* each : sorted) visit(*each);
-  }
 }
 
-/// One key in some thousands, sorted.
-std::vector<std::string> keyed_sketches::sample_keys() const {
-  constexpr std::size_t step = 8191;
-  std::vector<std::string> sample;
-  std::size_t number = step;
-  for (const auto& each : shards_) {
-    for (; number < each->keys->size(); number += step)
-      sample.push_back(each->keys->key_at(number));
-    number -= each->keys->size();
-  }
-  std::ranges::sort(sample);
-  return sample;
-}
-
-std::vector<key_count> keyed_sketches::top(std::size_t most) const {
-  std::vector<key_count> best;
-  for (const auto& each : shards_)
-    std::ranges::move(each->keys->top(most), std::back_inserter(best));
-  keep_top(best, most);
-  return best;
-}
-
-sketch::summary keyed_sketches::summarize(std::string_view key, double confidence) const {
-  const cardinality::any_estimator held = shards_[shard_of(key)]->keys->sketch_for(key);
-  return summary_of(held, held.size(), confidence);
-}
-
-sketch::summary keyed_sketches::summarize_total(double confidence) const {
-  cardinality::any_estimator all = shards_.front()->keys->model().sketch();
-  std::size_t memory = 0;
-  for (const auto& each : shards_) {
-    all.merge(each->keys->total());
-    memory += each->keys->memory_usage();
-  }
-  sketch::summary found = summary_of(all, all.size(), confidence);
-  found.memory_bytes = memory;
-  return found;
-}
-
-std::string keyed_sketches::to_bytes(cardinality::encoding how) {
+const keyed_sketches::map& keyed_sketches::gathered() {
   while (shards_.size() > 1) {
-    shards_.front()->keys->merge(*shards_.back()->keys);
+    shards_.front()->keys.merge(shards_.back()->keys);
     shards_.pop_back();
 #ifdef __GLIBC__
     ::malloc_trim(0);  // What other threads have allocated is not used again by this one.
 #endif
   }
-  return shards_.front()->keys->to_bytes(how);
+  return shards_.front()->keys;
 }
 
 }  // namespace distinct

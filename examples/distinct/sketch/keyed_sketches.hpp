@@ -5,68 +5,56 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <span>
-#include <string>
+#include <optional>
 #include <string_view>
-#include <utility>
 #include <vector>
-
-#include <cardinality/hash/hashed_item.hpp>
 
 #include "sketch/sketch.hpp"
 
 namespace distinct {
 
-struct keyed_item {
-  std::string_view key;
-  cardinality::hashed_item item;
+/// Some rows, as a column for each member of their keys and one for their items.
+struct keyed_rows {
+  /// Makes it so many rows, whose keys have `members` members.
+  void resize(std::size_t members, std::size_t rows);
+
+  std::vector<std::vector<std::string_view>> keys;
+  std::vector<cardinality::hashed_item> items;
 };
-
-/// A key and its estimate.
-using key_count = std::pair<std::string, double>;
-
-class key_map;
 
 /// A sketch for each key. A map for each thread would hold every key many times, so the threads
 /// share the keys, which are dealt into several maps with a lock each.
 class keyed_sketches {
  public:
+  using map = cardinality::any_sketch_map;
+
+  /// Takes a key, and the map that has it at this position.
+  using visitor = std::function<void(const cardinality::any_key&, const map&, std::size_t)>;
+
   /// Starts from this map, which must be empty if the threads are more than one.
-  keyed_sketches(std::unique_ptr<key_map> initial, std::size_t threads,
-                 cardinality::read_limit limit);
+  keyed_sketches(map initial, std::size_t threads, cardinality::read_limit limit);
   ~keyed_sketches();
 
   /// Any thread may call it. The items of one call reach each key in their order. It throws soon
   /// after the keys have outgrown the limit.
-  void add(std::span<const keyed_item> items);
+  void add(const keyed_rows& rows);
 
   /// Throws if they have done so at all.
   void check_limit();
 
-  [[nodiscard]] std::size_t size() const;
+  /// Visits all keys in their order, or else at most `top` keys: those with the largest estimates,
+  /// largest first and ties by key.
+  void for_each(std::optional<std::size_t> top, const visitor& visit) const;
 
-  /// Visits the keys in the order of their bytes.
-  void for_each(const std::function<void(const key_count&)>& visit) const;
-
-  /// The keys with the largest estimates, at most so many: largest first, and ties by key.
-  [[nodiscard]] std::vector<key_count> top(std::size_t most) const;
-
-  /// Of one key's sketch.
-  [[nodiscard]] sketch::summary summarize(std::string_view key, double confidence) const;
-
-  /// Of the union of all keys, but with the memory of them all.
-  [[nodiscard]] sketch::summary summarize_total(double confidence) const;
-
-  /// The bytes of a `sketch_map<std::string, E>`. It gathers the keys into one map for that.
-  [[nodiscard]] std::string to_bytes(cardinality::encoding how);
+  /// Gathers all keys into one map.
+  [[nodiscard]] const map& gathered();
 
  private:
   struct shard;
 
-  [[nodiscard]] std::size_t shard_of(std::string_view key) const;
-  void add_to(shard& home, std::span<const keyed_item> items);
+  [[nodiscard]] std::size_t shard_of(const keyed_rows& rows, std::size_t row) const;
+  void add_to(shard& home, const keyed_rows& rows);
   void measure(shard& home);
-  [[nodiscard]] std::vector<std::string> sample_keys() const;
 
   std::vector<std::unique_ptr<shard>> shards_;
   cardinality::read_limit limit_;

@@ -2,13 +2,25 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <span>
+
+#include <cardinality/io/describe.hpp>
 
 #include "input/cell_text.hpp"
 #include "input/lines.hpp"
-#include "sketch/backends.hpp"
 
 namespace distinct {
 namespace {
+
+/// Whether the bytes are other than one sound sketch. One that is over the limit counts as sound.
+bool is_corrupt(std::string_view text, const load_options& options) {
+  const auto bytes = std::as_bytes(std::span(text));
+  if (options.format != sketch_format::own)
+    return sketch::check(bytes, options) == cardinality::errc::corrupt_data;
+  cardinality::description found;
+  const std::error_code refusal = try_describe(bytes, found);
+  return refusal ? refusal == cardinality::errc::corrupt_data : found.length != bytes.size();
+}
 
 /// Bytes that were not given as a sketch of some format get no more memory to prove that they are.
 bool proves_to_be(sketch_format format, std::string_view bytes) {
@@ -59,7 +71,8 @@ likeness likeness_to(sketch_format format, std::string_view bytes) {
 
 /// The format of bytes, if little else could be taken for them.
 std::optional<sketch_format> evident_format(std::string_view start, bool whole) {
-  for (const sketch_format format : all_formats()) {
+  for (const std::string_view name : cardinality::format_names) {
+    const sketch_format format = cardinality::format_named(name);
     const likeness found = likeness_to(format, start);
     if (found == likeness::unique) return format;
     if (found == likeness::rare && (!whole || proves_to_be(format, start))) return format;
@@ -100,13 +113,13 @@ std::optional<sketch_format> format_of_file(std::string_view head, bool whole) {
 }
 
 bool is_whole_sketch(std::string_view bytes, const load_options& options) {
-  const backend& reader = backend_of(options.format);
-  return !reader.is_corrupt(bytes, options) ||
-         (bytes.ends_with('\n') && !reader.is_corrupt(bytes.substr(0, bytes.size() - 1), options));
+  return !is_corrupt(bytes, options) ||
+         (bytes.ends_with('\n') && !is_corrupt(bytes.substr(0, bytes.size() - 1), options));
 }
 
 std::string advice_on_format(std::string_view start, bool whole, sketch_format given) {
-  for (const sketch_format format : all_formats()) {
+  for (const std::string_view name : cardinality::format_names) {
+    const sketch_format format = cardinality::format_named(name);
     const likeness found = likeness_to(format, start);
     if (format == given || found == likeness::none) continue;
     if (whole && proves_to_be(format, start)) return "; " + option_for(format) + " would read it";

@@ -16,18 +16,11 @@
 #include "input/keeping_buffer.hpp"
 #include "input/read_cells.hpp"
 #include "input/text_file.hpp"
-#include "sketch/backends.hpp"
 #include "sketch/recognition.hpp"
 #include "sketch/wrapping.hpp"
 
 namespace distinct {
 namespace {
-
-/// A refusal that does not yet name its file.
-class refused_bytes : public std::runtime_error {
- public:
-  using runtime_error::runtime_error;
-};
 
 /// Stands for the rest of a cell that has not been read yet.
 class unread_rest final : public source {
@@ -38,7 +31,7 @@ class unread_rest final : public source {
 };
 
 /// Returns the reason, if the union takes the bytes for corrupt.
-std::optional<std::string> corruption_in(keeping_buffer& bytes, sketch_union& all) {
+std::optional<std::string> corruption_in(keeping_buffer& bytes, stored_union& all) {
   std::istream stream(&bytes);
   stream.exceptions(std::ios::badbit);  // So that a failed read keeps its own error.
   try {
@@ -77,7 +70,7 @@ std::uint64_t skip_blank_heads(peekable& stored) {
 
 class stored_reader final : private cell_sink {
  public:
-  explicit stored_reader(const load_options& options) : options_(options), all_(make_union()) {}
+  explicit stored_reader(const load_options& options) : options_(options), all_(options) {}
 
   void read_file(const std::string& path) {
     byte_counter unused = 0;
@@ -93,10 +86,9 @@ class stored_reader final : private cell_sink {
   }
 
   stored_union finish() {
-    stored_union united = all_->finish();
-    if (!united.whole && !united.by_key && !united.window && !has_nulls_)
+    if (!all_.whole && !all_.by_key && !all_.window && !has_nulls_)
       throw std::runtime_error(name_ + ": there is no sketch, and no row");
-    return united;
+    return std::move(all_);
   }
 
  private:
@@ -114,7 +106,8 @@ class stored_reader final : private cell_sink {
     keeping_buffer bytes(bytes_in(start), &rest, 0);
     try {
       at_place(place_of(start), [&] {
-        if (const auto reason = corruption_in(bytes, *make_union()))
+        stored_union alone(options_);
+        if (const auto reason = corruption_in(bytes, alone))
           throw refused_bytes(*reason + advice_on_format(bytes.kept(), false, options_.format));
       });
     } catch (const unread_rest::wanted&) {
@@ -130,13 +123,13 @@ class stored_reader final : private cell_sink {
   /// Reads bytes as they stand, or else without the newline that redis-cli puts after a value.
   void read_value(std::string start, source* rest) {
     keeping_buffer bytes(std::move(start), rest, most_kept());
-    const std::optional<std::string> reason = corruption_in(bytes, *all_);
+    const std::optional<std::string> reason = corruption_in(bytes, all_);
     if (!reason) return;
     const std::string_view kept = bytes.kept();
     const bool whole = bytes.at_end();
     if (whole && kept.ends_with('\n')) {
       keeping_buffer shorter(std::string(kept.substr(0, kept.size() - 1)), nullptr, 0);
-      if (!corruption_in(shorter, *all_)) return;
+      if (!corruption_in(shorter, all_)) return;
     }
     throw refused_bytes(*reason + advice_on_format(kept, whole, options_.format));
   }
@@ -155,10 +148,6 @@ class stored_reader final : private cell_sink {
     return std::size_t{17} << 20;
   }
 
-  [[nodiscard]] std::unique_ptr<sketch_union> make_union() const {
-    return backend_of(options_.format).make_union(options_);
-  }
-
   [[nodiscard]] const std::string& bytes_in(const cell& found) const {
     if (found.bytes) return *found.bytes;
     throw std::runtime_error(name_ + ": this is not a sketch: line " + std::to_string(found.line) +
@@ -170,7 +159,7 @@ class stored_reader final : private cell_sink {
   }
 
   load_options options_;
-  std::unique_ptr<sketch_union> all_;
+  stored_union all_;
   std::string name_;  ///< Of the file that is being read.
   bool has_nulls_ = false;
 };

@@ -1,23 +1,20 @@
 #pragma once
 
-// What an `any_sketch` holds: the calls of every kind, and the library's own kinds.
+// What an `any_sketch` holds: the calls that every kind has.
 
-#include <algorithm>
-#include <array>
-#include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <iosfwd>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include <cardinality/adaptors/any_estimator.hpp>
-#include <cardinality/columns/detail/row_feeder.hpp>
 #include <cardinality/dynamic/any_sketch.hpp>
 #include <cardinality/io/serialize.hpp>
-#include <cardinality/io/unite_serialized.hpp>
 
 /// A definition of the run-time layer is inline, unless one file of the program holds them all.
 #ifdef CARDINALITY_SEPARATE_DYNAMIC
@@ -105,6 +102,15 @@ class held_as : public any_held {
         sketch(std::move(initial)) {}
 
   static pointer make(Sketch initial) { return std::make_unique<Derived>(std::move(initial)); }
+
+  static fault load(std::span<const std::byte> bytes, read_limit limit,
+                    const typename Sketch::hasher_type& hash, pointer& loaded) {
+    std::optional<Sketch> result;
+    fault refusal = detail::format<Sketch>::read(bytes, {limit, sizeof(Sketch)}, result, hash);
+    if (!refusal && result) loaded = make(*std::move(result));
+    return refusal;
+  }
+
   static const Sketch& in(const any_held& held) { return static_cast<const Derived&>(held).sketch; }
   static Sketch& in(any_held& held) { return static_cast<Derived&>(held).sketch; }
 
@@ -143,116 +149,13 @@ class held_counter : public held_as<Derived, Sketch> {
   [[nodiscard]] bool empty() const override { return this->sketch.empty(); }
 };
 
-class held_estimator final : public held_counter<held_estimator, any_estimator> {
- public:
-  static constexpr sketch_format its_format = sketch_format::own;
+/// An empty sketch of another system's format. This and the next two are in `source/systems.hpp`.
+any_held::pointer make_system(sketch_format format, const sketch_options& options);
 
-  using held_counter::held_counter;
+fault load_system(std::span<const std::byte> bytes, const load_options& options,
+                  any_held::pointer& loaded);
 
-  [[nodiscard]] pointer mergeable() const override { return make(sketch.sketch()); }
-  [[nodiscard]] pointer reduced(sketch_size smaller) const override {
-    return make(sketch.reduced(smaller));
-  }
-
-  [[nodiscard]] std::string_view name() const noexcept override { return sketch.name(); }
-  [[nodiscard]] bool depends_on_order() const noexcept override {
-    return kind_named(name()).holds == shape::martingale;
-  }
-
-  void add_range(const arrow_column& items) override { sketch.add_range(items); }
-  void add_hash(std::uint64_t hash) override { sketch.add_hash(hash); }
-
-  void add_grouped(any_held* const* sketches, const arrow_rows& items,
-                   selection rows) const override {
-    std::array<std::uint64_t, batch_size> hashes;
-    detail::hash_rows(sketch.hash_function(), items, rows, hashes.data());
-    std::array<hashed_item, batch_size> hashed;
-    for (std::size_t i = 0; i < rows.size(); ++i) hashed[i].hash = hashes[i];
-    row_feeder(sketches, hashed.data(), [](any_held* each) { return &in(*each); }).add(rows.size());
-  }
-
-  void merge(const any_held& other) override { sketch.merge(in(other)); }
-
-  void unite(const any_held& other) override {
-    if (name() == other.name() && size() == other.size()) return merge(other);
-    sketch = set_union(sketch, in(other));
-  }
-
-  bool unite_stored(std::span<const std::byte> bytes, read_limit limit) override {
-    const fault refusal = detail::unite(sketch, bytes, limit);
-    const bool may_be_sample = refusal && refusal->code() == errc::kind_mismatch && name() == "kmv";
-    if (!may_be_sample) fail_on(refusal);
-    return !may_be_sample;
-  }
-
-  [[nodiscard]] overlap overlap_with(const any_held& other) const override {
-    return estimate_overlap(sketch, in(other));
-  }
-  [[nodiscard]] overlap_intervals overlap_bounds_with(const any_held& other,
-                                                      double confidence) const override {
-    return overlap_bounds(sketch, in(other), confidence);
-  }
-  [[nodiscard]] interval containment_bounds_in(const any_held& other,
-                                               double confidence) const override {
-    return containment_bounds(sketch, in(other), confidence);
-  }
-};
-
-class held_sample final : public held_as<held_sample, kmv_sample<>> {
- public:
-  static constexpr sketch_format its_format = sketch_format::own;
-
-  using held_as::held_as;
-
-  /// The sample of a "kmv", and otherwise null.
-  static pointer of(const any_held& held) {
-    if (held.name() != "kmv") return nullptr;
-    return make(kmv_sample(*held_estimator::in(held).get_if<kmv<>>()));
-  }
-
-  [[nodiscard]] pointer emptied() const override {
-    return make(kmv_sample(kmv<>(min_k, sketch.hash_function())));
-  }
-
-  [[nodiscard]] std::string_view name() const noexcept override { return kmv_sample<>::name(); }
-  [[nodiscard]] std::uint64_t size() const override { return sketch.hashes().size(); }
-  [[nodiscard]] bool empty() const override { return access::state(sketch).view().proves_empty(); }
-
-  /// That of a binomial count, with at least one hash.
-  [[nodiscard]] double relative_error() const override {
-    return std::sqrt((1 - sketch.theta()) / std::max<double>(static_cast<double>(size()), 1));
-  }
-
-  void add_range(const arrow_column& /*items*/) override { refuse_items(); }
-  void add_hash(std::uint64_t /*hash*/) override { refuse_items(); }
-  void add_grouped(any_held* const* /*sketches*/, const arrow_rows& /*items*/,
-                   selection /*rows*/) const override {
-    refuse_items();
-  }
-
-  void merge(const any_held& other) override { unite(other); }
-  void unite(const any_held& other) override { sketch = set_union(sketch, in(other)); }
-
-  [[nodiscard]] overlap overlap_with(const any_held& other) const override {
-    return estimate_overlap(sketch, in(other));
-  }
-  [[nodiscard]] overlap_intervals overlap_bounds_with(const any_held& other,
-                                                      double confidence) const override {
-    return overlap_bounds(sketch, in(other), confidence);
-  }
-  [[nodiscard]] interval containment_bounds_in(const any_held& other,
-                                               double confidence) const override {
-    return containment_bounds(sketch, in(other), confidence);
-  }
-  [[nodiscard]] pointer part(set_operation operation, const any_held& other) const override {
-    return make(combined_sample(sketch, in(other), operation));
-  }
-
-  [[noreturn]] static void refuse_items() {
-    fail(errc::invalid_argument,
-         "a kmv_sample is the result of a set operation, and takes no more items");
-  }
-};
+fault read_system(std::istream& stream, const load_options& options, std::vector<std::byte>& bytes);
 
 inline any_held& held_by(const any_sketch& sketch) noexcept { return *access::held(sketch); }
 

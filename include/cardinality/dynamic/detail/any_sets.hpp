@@ -12,7 +12,7 @@
 
 #include <cardinality/collections/detail/small_sets.hpp>
 #include <cardinality/collections/sketch_map.hpp>
-#include <cardinality/dynamic/detail/any_held.hpp>
+#include <cardinality/dynamic/detail/held_estimator.hpp>
 #include <cardinality/io/payloads/keyed_values.hpp>
 #include <cardinality/storage/chunked_array.hpp>
 

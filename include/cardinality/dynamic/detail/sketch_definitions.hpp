@@ -11,13 +11,11 @@
 #include <span>
 #include <string>
 #include <string_view>
-#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include <cardinality/adaptors/make_estimator.hpp>
-#include <cardinality/dynamic/detail/any_held.hpp>
-#include <cardinality/dynamic/detail/held_system.hpp>
+#include <cardinality/dynamic/detail/held_estimator.hpp>
 #include <cardinality/interop/text.hpp>
 #include <cardinality/io/streams.hpp>
 
@@ -41,11 +39,8 @@ inline std::optional<sketch_format> find_format(std::string_view name) noexcept 
 inline any_held::pointer make_held(std::string_view name, const sketch_options& options) {
   if (options.size && options.error)
     fail(errc::invalid_argument, "a sketch is made from a size or an error, and not from both");
-  if (const auto format = find_format(name); format && format != sketch_format::own) {
-    return with_system(*format, [&options]<class Held>(std::type_identity<Held>) {
-      return Held::make(Held::empty_for(options));
-    });
-  }
+  if (const auto format = find_format(name); format && format != sketch_format::own)
+    return make_system(*format, options);
   if (std::ranges::count(estimator_names(), name) == 0) {
     fail(errc::invalid_argument, "no estimator is named \"", name, "\"; there are ",
          listed(estimator_names()).c_str(), ", and other systems' ",
@@ -58,28 +53,14 @@ inline any_held::pointer make_held(std::string_view name, const sketch_options& 
                                            : make_estimator(name, hash));
 }
 
-template <class Held, class Sketch>
-fault load_as(std::span<const std::byte> bytes, read_limit limit,
-              const typename Sketch::hasher_type& hash, any_held::pointer& loaded) {
-  std::optional<Sketch> result;
-  fault refusal = format<Sketch>::read(bytes, {limit, sizeof(Sketch)}, result, hash);
-  if (!refusal && result) loaded = Held::make(*std::move(result));
-  return refusal;
-}
-
 inline fault load_held(std::span<const std::byte> bytes, const load_options& options,
                        any_held::pointer& loaded) {
-  if (options.format != sketch_format::own) {
-    return with_system(options.format, [&]<class Held>(std::type_identity<Held>) {
-      return load_as<Held, typename Held::sketch_type>(bytes, options.limit,
-                                                       Held::hasher_for(options.seed), loaded);
-    });
-  }
+  if (options.format != sketch_format::own) return load_system(bytes, options, loaded);
   stored_sketch stored;
   if (auto refusal = read_only_frame(bytes, stored)) return refusal;
   const default_hasher hash(options.seed.value_or(stored.header.hasher.seed));
   if (stored.header.name == kmv_sample<>::name())
-    return load_as<held_sample, kmv_sample<>>(bytes, options.limit, hash, loaded);
+    return held_sample::load(bytes, options.limit, hash, loaded);
   std::optional<any_estimator> result;
   fault refusal =
       format<any_estimator>::load(stored, {options.limit, sizeof(any_estimator)}, result, hash);
@@ -242,10 +223,7 @@ CARDINALITY_DETAIL_DYNAMIC std::vector<std::byte> read_serialized(std::istream& 
                                                                   const load_options& options) {
   if (options.format == sketch_format::own) return read_serialized(stream, options.limit);
   std::vector<std::byte> bytes;
-  detail::fail_on(detail::with_system(options.format, [&]<class Held>(std::type_identity<Held>) {
-    return detail::read_next_sketch<typename Held::sketch_type>(
-        stream, options.limit, Held::hasher_for(options.seed), bytes);
-  }));
+  detail::fail_on(detail::read_system(stream, options, bytes));
   return bytes;
 }
 

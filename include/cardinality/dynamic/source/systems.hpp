@@ -1,14 +1,17 @@
 #pragma once
 
-// Other systems' sketches, as an `any_sketch` holds them.
+// One of the two parts of `source.hpp`: other systems' sketches, as an `any_sketch` holds them.
 
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <istream>
 #include <optional>
+#include <span>
 #include <string_view>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include <cardinality/dynamic/detail/any_held.hpp>
 #include <cardinality/interop/bigquery.hpp>
@@ -18,6 +21,7 @@
 #include <cardinality/interop/postgresql.hpp>
 #include <cardinality/interop/redis.hpp>
 #include <cardinality/interop/trino.hpp>
+#include <cardinality/io/streams.hpp>
 
 namespace cardinality::detail {
 
@@ -187,5 +191,32 @@ auto with_system(sketch_format format, Call call) {
   }
   fail(errc::invalid_argument, "there is no such format");
 }
+
+// NOLINTBEGIN(misc-definitions-in-headers): they are inline, or else in one file.
+
+CARDINALITY_DETAIL_DYNAMIC any_held::pointer make_system(sketch_format format,
+                                                         const sketch_options& options) {
+  return with_system(format, [&options]<class Held>(std::type_identity<Held>) {
+    return Held::make(Held::empty_for(options));
+  });
+}
+
+CARDINALITY_DETAIL_DYNAMIC fault load_system(std::span<const std::byte> bytes,
+                                             const load_options& options,
+                                             any_held::pointer& loaded) {
+  return with_system(options.format, [&]<class Held>(std::type_identity<Held>) {
+    return Held::load(bytes, options.limit, Held::hasher_for(options.seed), loaded);
+  });
+}
+
+CARDINALITY_DETAIL_DYNAMIC fault read_system(std::istream& stream, const load_options& options,
+                                             std::vector<std::byte>& bytes) {
+  return with_system(options.format, [&]<class Held>(std::type_identity<Held>) {
+    return read_next_sketch<typename Held::sketch_type>(stream, options.limit,
+                                                        Held::hasher_for(options.seed), bytes);
+  });
+}
+
+// NOLINTEND(misc-definitions-in-headers)
 
 }  // namespace cardinality::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <istream>
+#include <optional>
+#include <span>
+#include <stdexcept>
+
+#include <cardinality/io/describe_window.hpp>
+
+#include "sketch/sketch.hpp"
+
+namespace distinct {
+
+/// A refusal that does not yet name its file.
+class refused_bytes : public std::runtime_error {
+ public:
+  using runtime_error::runtime_error;
+};
+
+/// The union of stored sketches of one format. It has one of its three parts, or none if nothing
+/// was read.
+class stored_union {
+ public:
+  explicit stored_union(const load_options& options);
+
+  /// Adds all that a stream holds, where redis-cli may have put newlines among the sketches.
+  void read(std::istream& stream);
+
+  std::optional<sketch> whole;
+  std::optional<cardinality::any_sketch_map> by_key;
+  std::optional<cardinality::window_description> window;
+
+ private:
+  void add_own(std::span<const std::byte> bytes);
+  void add_sketch(std::span<const std::byte> bytes);
+  void add_map(std::span<const std::byte> bytes);
+  void check_memory(std::size_t bytes) const;
+
+  load_options options_;
+};
+
+}  // namespace distinct

@@ -1,0 +1,131 @@
+#pragma once
+
+// The library's own kinds, as an `any_sketch` holds them.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include <cardinality/adaptors/any_estimator.hpp>
+#include <cardinality/columns/detail/row_feeder.hpp>
+#include <cardinality/dynamic/detail/any_held.hpp>
+#include <cardinality/io/unite_serialized.hpp>
+
+namespace cardinality::detail {
+
+class held_estimator final : public held_counter<held_estimator, any_estimator> {
+ public:
+  static constexpr sketch_format its_format = sketch_format::own;
+
+  using held_counter::held_counter;
+
+  [[nodiscard]] pointer mergeable() const override { return make(sketch.sketch()); }
+  [[nodiscard]] pointer reduced(sketch_size smaller) const override {
+    return make(sketch.reduced(smaller));
+  }
+
+  [[nodiscard]] std::string_view name() const noexcept override { return sketch.name(); }
+  [[nodiscard]] bool depends_on_order() const noexcept override {
+    return kind_named(name()).holds == shape::martingale;
+  }
+
+  void add_range(const arrow_column& items) override { sketch.add_range(items); }
+  void add_hash(std::uint64_t hash) override { sketch.add_hash(hash); }
+
+  void add_grouped(any_held* const* sketches, const arrow_rows& items,
+                   selection rows) const override {
+    std::array<std::uint64_t, batch_size> hashes;
+    detail::hash_rows(sketch.hash_function(), items, rows, hashes.data());
+    std::array<hashed_item, batch_size> hashed;
+    for (std::size_t i = 0; i < rows.size(); ++i) hashed[i].hash = hashes[i];
+    row_feeder(sketches, hashed.data(), [](any_held* each) { return &in(*each); }).add(rows.size());
+  }
+
+  void merge(const any_held& other) override { sketch.merge(in(other)); }
+
+  void unite(const any_held& other) override {
+    if (name() == other.name() && size() == other.size()) return merge(other);
+    sketch = set_union(sketch, in(other));
+  }
+
+  bool unite_stored(std::span<const std::byte> bytes, read_limit limit) override {
+    const fault refusal = detail::unite(sketch, bytes, limit);
+    const bool may_be_sample = refusal && refusal->code() == errc::kind_mismatch && name() == "kmv";
+    if (!may_be_sample) fail_on(refusal);
+    return !may_be_sample;
+  }
+
+  [[nodiscard]] overlap overlap_with(const any_held& other) const override {
+    return estimate_overlap(sketch, in(other));
+  }
+  [[nodiscard]] overlap_intervals overlap_bounds_with(const any_held& other,
+                                                      double confidence) const override {
+    return overlap_bounds(sketch, in(other), confidence);
+  }
+  [[nodiscard]] interval containment_bounds_in(const any_held& other,
+                                               double confidence) const override {
+    return containment_bounds(sketch, in(other), confidence);
+  }
+};
+
+class held_sample final : public held_as<held_sample, kmv_sample<>> {
+ public:
+  static constexpr sketch_format its_format = sketch_format::own;
+
+  using held_as::held_as;
+
+  /// The sample of a "kmv", and otherwise null.
+  static pointer of(const any_held& held) {
+    if (held.name() != "kmv") return nullptr;
+    return make(kmv_sample(*held_estimator::in(held).get_if<kmv<>>()));
+  }
+
+  [[nodiscard]] pointer emptied() const override {
+    return make(kmv_sample(kmv<>(min_k, sketch.hash_function())));
+  }
+
+  [[nodiscard]] std::string_view name() const noexcept override { return kmv_sample<>::name(); }
+  [[nodiscard]] std::uint64_t size() const override { return sketch.hashes().size(); }
+  [[nodiscard]] bool empty() const override { return access::state(sketch).view().proves_empty(); }
+
+  /// That of a binomial count, with at least one hash.
+  [[nodiscard]] double relative_error() const override {
+    return std::sqrt((1 - sketch.theta()) / std::max<double>(static_cast<double>(size()), 1));
+  }
+
+  void add_range(const arrow_column& /*items*/) override { refuse_items(); }
+  void add_hash(std::uint64_t /*hash*/) override { refuse_items(); }
+  void add_grouped(any_held* const* /*sketches*/, const arrow_rows& /*items*/,
+                   selection /*rows*/) const override {
+    refuse_items();
+  }
+
+  void merge(const any_held& other) override { unite(other); }
+  void unite(const any_held& other) override { sketch = set_union(sketch, in(other)); }
+
+  [[nodiscard]] overlap overlap_with(const any_held& other) const override {
+    return estimate_overlap(sketch, in(other));
+  }
+  [[nodiscard]] overlap_intervals overlap_bounds_with(const any_held& other,
+                                                      double confidence) const override {
+    return overlap_bounds(sketch, in(other), confidence);
+  }
+  [[nodiscard]] interval containment_bounds_in(const any_held& other,
+                                               double confidence) const override {
+    return containment_bounds(sketch, in(other), confidence);
+  }
+  [[nodiscard]] pointer part(set_operation operation, const any_held& other) const override {
+    return make(combined_sample(sketch, in(other), operation));
+  }
+
+  [[noreturn]] static void refuse_items() {
+    fail(errc::invalid_argument,
+         "a kmv_sample is the result of a set operation, and takes no more items");
+  }
+};
+
+}  // namespace cardinality::detail
