@@ -16,9 +16,12 @@ string(REPLACE -O3 -O2 CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS src/key_map.cpp src/sketch.cpp src/map.cpp
-                    src/window.cpp src/arrow_columns.cpp src/numpy_columns.cpp src/objects.cpp
-                    src/module.cpp)
+# The longest to compile comes first.
+nanobind_add_module(_core NOMINSIZE NB_SUPPRESS_WARNINGS src/own_kinds.cpp src/other_systems.cpp
+                    src/window.cpp src/sketch.cpp src/map.cpp src/grouping.cpp src/table.cpp
+                    src/array_builder.cpp src/arrow_columns.cpp src/numpy_columns.cpp
+                    src/objects.cpp src/module.cpp)
+target_compile_definitions(_core PRIVATE CARDINALITY_SEPARATE_DYNAMIC)
 target_link_libraries(_core PRIVATE cardinality::cardinality)
 
 option(CARDINALITY_WARNINGS "Build with warnings, as errors" OFF)

@@ -1,6 +1,5 @@
 import collections
 import pickle
-import re
 
 import cardinality_sketches as cs
 import numpy as np
@@ -85,11 +84,12 @@ def test_merging_and_pickling(keys):
 
 @pytest.mark.parametrize(
     "path",
-    [each for each in sorted(GOLDEN.glob("*.v3")) if not re.search("bytes|window", each.name)],
+    [each for each in sorted(GOLDEN.glob("*.v3")) if "window" not in each.name],
     ids=lambda each: each.name,
 )
 def test_bytes_are_those_of_cpp(path):
     _, algorithm, key_type, *compact = path.stem.split("-")
+    key_type = key_type.replace("bytes", " bytes")
     loaded = cs.SketchMap.from_bytes(path.read_bytes())
     assert (loaded.algorithm, loaded.key_type, len(loaded)) == (algorithm, key_type, 7)
     rebuilt = cs.SketchMap(algorithm, loaded.precision, loaded.seed, key_type=key_type)
@@ -155,7 +155,6 @@ def test_the_key_of_a_skipped_row_does_not_matter(items):
         (lambda m: m.update([], [1]), ValueError, "the keys end after 0"),
         (lambda m: m.update(*[iter([1, 2])] * 2), ValueError, "one stream"),
         (lambda m: m.update(*[pa.table({"x": [1]}).to_reader()] * 2), ValueError, "one stream"),
-        (lambda m: m.update(np.array([1], "M8[D]"), [1]), TypeError, "of timestamp"),
         (lambda m: m.update("ab", [1, 2]), TypeError, "bare str"),
         (lambda m: m.update([1, "a"], [1, 2]), TypeError, "mixed"),
         (lambda m: m.update([*range(32_768), "a"], range(32_769)), TypeError, "given a text"),
@@ -181,6 +180,7 @@ def test_a_refusal_changes_nothing(filled, call, refusal, words):
 @pytest.mark.parametrize(
     ("call", "refusal", "words"),
     [
+        (lambda: map_of([7], [7]).update(np.array([1], "M8[D]"), [1]), TypeError, "of date"),
         (lambda: map_of([7], [7]).count("7"), TypeError, "integers for keys"),
         (lambda: map_of(["7"], [7]).update([7], [7]), TypeError, "texts for keys"),
         (lambda: map_of(["7"], [7]).update(range(ROWS), range(ROWS)), TypeError, "texts for keys"),

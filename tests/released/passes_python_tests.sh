@@ -11,5 +11,7 @@ for commit in "${@:2}"; do
   unpack_release "$commit"
   [[ -d release/tests/python ]] || continue
   echo "$version: today's package passes its tests"
-  DISTINCT=$distinct python3 -B -m pytest --quiet -p no:cacheprovider release/tests/python
+  # A map no longer refuses dates as keys.
+  DISTINCT=$distinct python3 -B -m pytest --quiet -p no:cacheprovider release/tests/python \
+    -k 'not (test_a_refusal_changes_nothing and timestamp)'
 done

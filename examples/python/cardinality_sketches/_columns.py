@@ -102,6 +102,8 @@ def _open_numpy(array: Any, read_objects: ReadObjects, mask: Any = None) -> _cor
         return _core.numpy_column(array, mask, dtype.kind, swapped)
     if dtype.kind in "mM":
         unit, steps = sys.modules["numpy"].datetime_data(dtype)
+        if dtype.kind == "M" and unit == "D" and steps == 1 and (days := _open_days(array, mask)):
+            return days
         if unit in _TIME_UNITS:
             letter, ticks = _TIME_UNITS[unit]
             time = f"ts{letter}:" if dtype.kind == "M" else f"tD{letter}"
@@ -109,6 +111,15 @@ def _open_numpy(array: Any, read_objects: ReadObjects, mask: Any = None) -> _cor
     if dtype.kind == "T" and hasattr(dtype, "na_object"):
         array = _without_gaps(array, (each is dtype.na_object or each != each for each in array))
     return read_objects(array if mask is None else _without_gaps(array, mask))
+
+
+def _open_days(array: Any, mask: Any) -> _core.Column | None:
+    """As Arrow's dates, if those hold them."""
+    gaps = sys.modules["numpy"].isnat(array)
+    days = array.astype("int32")
+    if not (gaps | (days == array.astype("int64"))).all():
+        return None
+    return _core.numpy_column(days, gaps if mask is None else gaps | mask, "i", False, "tdD")
 
 
 def _open_pandas(column: Any, read_objects: ReadObjects) -> _core.Column:

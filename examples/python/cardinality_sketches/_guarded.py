@@ -13,23 +13,23 @@ from typing import Any, Generic, TypeVar
 from . import _core
 
 if sys.version_info >= (3, 11):
-    from typing import Self
+    from typing import Self as Self
 else:
     Self = Any
 
 Core = TypeVar("Core", _core.Sketch, _core.Map, _core.Window)
 Result = TypeVar("Result")
 
-_LONG_BYTES = 2**24
+LONG_BYTES = 2**24
 """No call on fewer bytes takes nearly a second."""
 
 
-def _interruptibly(size: int, call: Callable[[], Result]) -> Result:
+def interruptibly(size: int, call: Callable[[], Result]) -> Result:
     """Returns `call()`, which works on `size` bytes.
 
     The library cannot stop halfway. So a long call gets a thread, and Ctrl-C ends the wait for it.
     """
-    if size < _LONG_BYTES or threading.current_thread() is not threading.main_thread():
+    if size < LONG_BYTES or threading.current_thread() is not threading.main_thread():
         return call()
     results: list[Result] = []
     failures: list[BaseException] = []
@@ -49,6 +49,11 @@ def _interruptibly(size: int, call: Callable[[], Result]) -> Result:
     if failures:
         raise failures.pop()
     return results[0]
+
+
+def check_max_memory(max_memory: int | None) -> None:
+    if max_memory is not None and not 0 <= operator.index(max_memory) < 2**64:
+        raise ValueError(f"max_memory cannot be {max_memory}")
 
 
 class Guarded(abc.ABC, Generic[Core]):
@@ -76,14 +81,16 @@ class Guarded(abc.ABC, Generic[Core]):
         """Whether this thread holds the lock, so that no other could work for it."""
         return bool(self._lock._is_owned())  # type: ignore[attr-defined]
 
-    def _alone(self, call: Callable[[Core], Result]) -> Result:
-        """Makes a call that may take long, under the lock."""
+    def _alone(self, call: Callable[[Core], Result], size: int | None = None) -> Result:
+        """Makes a call that may take long, under the lock. It goes through `size` bytes, or all."""
 
         def locked() -> Result:
             with self._lock:
                 return call(self._held)
 
-        return _interruptibly(0 if self._is_locked_here() else self._size(), locked)
+        if self._is_locked_here():
+            return locked()
+        return interruptibly(self._size() if size is None else size, locked)
 
     def _beside(self, other: Self, call: Callable[[Core, Core], Result]) -> Result:
         """The same for two. All threads lock them in one order, so that none waits for ever."""
@@ -96,7 +103,7 @@ class Guarded(abc.ABC, Generic[Core]):
                 return call(self._held, other._held)
 
         is_locked = self._is_locked_here() or other._is_locked_here()
-        return _interruptibly(0 if is_locked else self._size_beside(other), locked)
+        return interruptibly(0 if is_locked else self._size_beside(other), locked)
 
     def _size_beside(self, other: Self) -> int:
         return self._size() + other._size()
@@ -109,10 +116,9 @@ class Guarded(abc.ABC, Generic[Core]):
 
         It raises `Error` for damaged bytes, and for those that need more than `max_memory` bytes.
         """
-        if max_memory is not None and not 0 <= operator.index(max_memory) < 2**64:
-            raise ValueError(f"max_memory cannot be {max_memory}")
+        check_max_memory(max_memory)
         stored = data if isinstance(data, bytes) else bytes(memoryview(data))
-        return cls._around(_interruptibly(len(stored), lambda: cls._load(stored, max_memory)))
+        return cls._around(interruptibly(len(stored), lambda: cls._load(stored, max_memory)))
 
     def to_bytes(self, compact: bool = False) -> bytes:
         """The bytes that C++ and the tool would store. Compact ones are fewer, and take longer."""
@@ -150,7 +156,7 @@ class Guarded(abc.ABC, Generic[Core]):
     def __copy__(self) -> Self:
         return self.copy()
 
-    def __reduce__(self) -> tuple[object, tuple[bytes], object]:
+    def __reduce__(self) -> tuple[object, tuple[object, ...], object]:
         return type(self).from_bytes, (self.to_bytes(compact=True),), self.__getstate__()
 
     def __getstate__(self) -> object:

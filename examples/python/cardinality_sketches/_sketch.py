@@ -1,15 +1,20 @@
 from __future__ import annotations
 
+import base64
 import operator
+from collections.abc import Callable
 from typing import NamedTuple
 
 from . import _core
 from ._columns import Column, open_column
-from ._guarded import Guarded
+from ._guarded import Guarded, Self, check_max_memory, interruptibly
 from ._warnings import warn_of_float_ids
 
 ALGORITHMS = tuple(_core.algorithms())
-"""The names that `Sketch` takes."""
+"""The names of this library's sketches."""
+
+FORMATS = tuple(_core.formats())
+"""The names that `format=` takes: ours, and then other systems', which `Sketch` takes too."""
 
 USUAL_ALGORITHM = "sparse_exaloglog"
 
@@ -38,11 +43,15 @@ class OverlapBounds(NamedTuple):
     either: Interval
 
 
-def check_numbers(precision: int | None, seed: int) -> None:
+class UnsuitedError(_core.Error, TypeError):
+    """A refusal for which Python would raise a TypeError, such as of an operator."""
+
+
+def check_numbers(precision: int | None, seed: int | None) -> None:
     """Refuses what the compiled part could not even be given."""
     if precision is not None and not 0 <= operator.index(precision) < 2**63:
         raise _core.Error(f"the precision {precision} is out of range")
-    if not 0 <= operator.index(seed) < 2**64:
+    if seed is not None and not 0 <= operator.index(seed) < 2**64:
         raise _core.Error(f"the seed {seed} is not from 0 to 2**64 - 1")
 
 
@@ -50,7 +59,7 @@ def rounded(estimate: float) -> int:
     return min(int(estimate + 0.5), 2**64 - 1)
 
 
-def empty_sketch(algorithm: str, precision: int | None, seed: int) -> _core.Sketch:
+def empty_sketch(algorithm: str, precision: int | None, seed: int | None) -> _core.Sketch:
     if not isinstance(algorithm, str):
         raise TypeError(
             f"the algorithm is a name, and not {algorithm!r}; use precision= for a size"
@@ -61,8 +70,16 @@ def empty_sketch(algorithm: str, precision: int | None, seed: int) -> _core.Sket
     return _core.make_sketch(algorithm, precision, seed)
 
 
-def open_items(items: Column, seed: int) -> _core.Column:
+def load_options(format: str | None, seed: int | None, max_memory: int | None) -> _core.LoadOptions:
+    check_numbers(None, seed)
+    check_max_memory(max_memory)
+    return _core.LoadOptions(FORMATS[0] if format is None else format, seed, max_memory)
+
+
+def open_items(items: Column, seed: int, format: str = FORMATS[0]) -> _core.Column:
     warn_of_float_ids(items)
+    if format != FORMATS[0]:
+        return open_column(items, lambda objects: _core.value_column(objects, False))
     return open_column(items, lambda objects: _core.item_column(objects, seed))
 
 
@@ -71,21 +88,68 @@ class Sketch(Guarded[_core.Sketch]):
 
     The default has a typical error of 0.8%, in 64 bytes to 7 kB. Other algorithms have the default
     precision of the C++ library. For "kmv" the precision is its k, and for "linear_counting" its
-    bits. Sketches merge only if they have one seed.
+    bits. Sketches merge only if they have one seed, which for ours is 0 by default.
+
+    The name of another system, such as "bigquery", makes a sketch with its hash function and bytes.
     """
 
     __slots__ = ()
-    _load = staticmethod(_core.load_sketch)
 
     def __init__(
-        self, algorithm: str = USUAL_ALGORITHM, precision: int | None = None, seed: int = 0
+        self,
+        algorithm: str = USUAL_ALGORITHM,
+        precision: int | None = None,
+        seed: int | None = None,
     ) -> None:
         super().__init__(empty_sketch(algorithm, precision, seed))
 
+    @staticmethod
+    def _load(data: bytes, max_memory: int | None) -> _core.Sketch:
+        return _core.load_sketch(data, load_options(None, None, max_memory))
+
+    @classmethod
+    def from_bytes(
+        cls,
+        data: bytes | bytearray | memoryview | str,
+        *,
+        max_memory: int | None = None,
+        format: str | None = None,
+        seed: int | None = None,
+    ) -> Self:
+        """Reads a stored sketch of ours, or of the system that `format` names.
+
+        A `str` is hexadecimal or base64, as a database's client prints it. The bytes of
+        "postgresql" and "theta" do not give their seed, so name any that is not the usual one.
+
+        It raises `Error` for damaged bytes, and for those that need more than `max_memory` bytes.
+        """
+        options = load_options(format, seed, max_memory)
+        if isinstance(data, str):
+            try:
+                return cls._around(_core.load_sketch(_core.from_cell(data), options))
+            except _core.Error as refusal:
+                raise UnsuitedError(f"this str is not the text of a sketch: {refusal}") from None
+        stored = data if isinstance(data, bytes) else bytes(memoryview(data))
+        return cls._around(interruptibly(len(stored), lambda: _core.load_sketch(stored, options)))
+
+    def to_text(self, compact: bool = False) -> str:
+        """Its bytes in base64, or for "postgresql" as the text that the server casts to `hll`."""
+        stored = self.to_bytes(compact)
+        if self.format == "postgresql":
+            return "\\x" + stored.hex()
+        return base64.b64encode(stored).decode()
+
     @property
     def algorithm(self) -> str:
-        """One of `ALGORITHMS`."""
-        return self._held.algorithm
+        """One of `ALGORITHMS`, another system's name, or "kmv_sample" after `&` or `-`."""
+        with self._lock:
+            return self._held.algorithm
+
+    @property
+    def format(self) -> str:
+        """The one of `FORMATS` that its bytes have."""
+        with self._lock:
+            return self._held.format
 
     @property
     def precision(self) -> int:
@@ -113,25 +177,29 @@ class Sketch(Guarded[_core.Sketch]):
         A refusal changes nothing. After an interrupt or a `MemoryError`, some rows may have been
         counted, and making the call again gives the whole result.
         """
-        column = open_items(items, self.seed)
+        with self._lock:
+            seed, format = self._held.seed, self._held.format
+            can_merge = not self._held.depends_on_order and self._held.algorithm != "kmv_sample"
+        column = open_items(items, seed, format)
         if column.is_whole():
             with self._lock:
                 self._held.update(column)
-        elif self.algorithm.startswith("martingale"):  # Nothing can be merged into one.
+        elif can_merge and format == FORMATS[0]:
+            # A stream may be slow, and other threads need not wait for it.
+            with self._lock:
+                other = self._held.emptied()
+            other.update(column)
+            self.merge(self._around(other))
+        else:
             with self._lock:
                 filled = self._held.copy()
                 filled.update(column)
                 self._held = filled
-        else:
-            # A stream may be slow, and other threads need not wait for it.
-            other = Sketch(self.algorithm, self.precision, self.seed)
-            other._held.update(column)
-            self.merge(other)
 
     def clear(self) -> None:
         """Forgets every item."""
         with self._lock:
-            self._held.clear()
+            self._held = self._held.emptied()
 
     def count(self) -> int:
         """The estimate, rounded."""
@@ -163,7 +231,7 @@ class Sketch(Guarded[_core.Sketch]):
             return Sketch._around(self._held.mergeable())
 
     def union(self, other: Sketch) -> Sketch:
-        """As `|`, but it takes another precision too, and gives the lower."""
+        """As `|`, but it takes another precision too, by the rule of its format."""
         return Sketch._around(self._beside(other, lambda a, b: a.union(b)))
 
     def overlap(self, other: Sketch) -> Overlap:
@@ -190,6 +258,41 @@ class Sketch(Guarded[_core.Sketch]):
     def containment_bounds(self, other: Sketch, confidence: float = 0.95) -> Interval:
         """Bounds for `containment`. They are wide where the other set is far larger."""
         return Interval(*self._beside(other, lambda a, b: a.containment_bounds(b, confidence)))
+
+    def __and__(self, other: Sketch) -> Sketch:
+        """The items in both, for "kmv" and "theta". It can be stored and combined further."""
+        return self._part(other, lambda a, b: a.intersection(b))
+
+    def __sub__(self, other: Sketch) -> Sketch:
+        """The items that the other lacks, for the same two."""
+        return self._part(other, lambda a, b: a.difference(b))
+
+    def _part(
+        self, other: Sketch, call: Callable[[_core.Sketch, _core.Sketch], _core.Sketch]
+    ) -> Sketch:
+        if not isinstance(other, Sketch):
+            return NotImplemented
+        for algorithm in {self.algorithm, other.algorithm} - {"kmv", "kmv_sample", "theta"}:
+            raise UnsuitedError(
+                f"{algorithm} has no & or -; its overlap() counts the parts of two sets, and "
+                'sketches of "kmv" or "theta" give them as sketches'
+            )
+        return Sketch._around(self._beside(other, call))
+
+    def __reduce__(self) -> tuple[object, tuple[object, ...], object]:
+        if self.format == FORMATS[0]:
+            return super().__reduce__()
+        stored = self.to_bytes(), self.format, self.seed, self.precision
+        return type(self)._of_system, stored, self.__getstate__()
+
+    @classmethod
+    def _of_system(cls, data: bytes, format: str, seed: int, precision: int) -> Self:
+        loaded = cls.from_bytes(data, format=format, seed=seed)
+        if loaded.precision == precision:
+            return loaded
+        sized = empty_sketch(format, precision, seed)  # The bytes of Theta do not give its size.
+        sized.merge(loaded._held)
+        return cls._around(sized)
 
     def __repr__(self) -> str:
         return (

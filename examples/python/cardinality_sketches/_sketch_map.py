@@ -2,15 +2,28 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator
+from datetime import date, timedelta
 from typing import Any
 
 from . import _core
 from ._columns import Column, open_column
-from ._guarded import Guarded
+from ._guarded import LONG_BYTES, Guarded
 from ._sketch import USUAL_ALGORITHM, Interval, Sketch, empty_sketch, open_items, rounded
+from ._table import Table, check_names, field_for, thread_count
 from ._values import is_instance
 
-Key = int | str | bytes
+Key = int | str | bytes | date | timedelta | tuple[Any, ...]
+
+
+def _names_of(keys: Any) -> list[str]:
+    """Those of a table's columns, or that of a column, if it has any."""
+    if is_instance(keys, "pandas", "MultiIndex"):
+        names = keys.names
+    elif is_instance(keys, "pandas", "Series", "Index") or is_instance(keys, "polars", "Series"):
+        names = [keys.name]
+    else:
+        names = keys.columns if is_instance(keys, "pandas", "DataFrame") else []
+    return [] if any(name in (None, "") for name in names) else list(map(str, names))
 
 
 def _open_keys(keys: Any) -> _core.Column:
@@ -24,26 +37,26 @@ def _open_keys(keys: Any) -> _core.Column:
 class SketchMap(Guarded[_core.Map]):
     """A sketch for each key: COUNT(DISTINCT item) GROUP BY key. Threads may share it.
 
-    The first three arguments are those of `Sketch`. Keys are all texts or all integers, as the
-    first ones decide. Integers are stored as "int64", or as "uint64" once a key needs that.
-    To match a map of C++, name its integers in `key_type`, from "int8" to "uint64".
+    The first three arguments are those of `Sketch`. Keys are texts, integers, dates, times or
+    tuples of those, as the first ones decide. Integers are stored as "int64", or as "uint64" once a
+    key needs that. To match a map of C++, name its keys in `key_type`, such as "uint32".
     """
 
-    __slots__ = ()
+    __slots__ = ("_key_columns",)
     _load = staticmethod(_core.load_map)
 
     def __init__(
         self,
         algorithm: str = USUAL_ALGORITHM,
         precision: int | None = None,
-        seed: int = 0,
+        seed: int | None = None,
         *,
         key_type: str = "text",
     ) -> None:
         model = empty_sketch(algorithm, precision, seed)
         if algorithm.startswith("martingale"):
             raise _core.Error(f"a map's sketches must merge, and a {algorithm} does not")
-        super().__init__(_core.make_map(key_type, model))
+        super().__init__(_core.Map(model, key_type))
 
     @property
     def algorithm(self) -> str:
@@ -74,20 +87,37 @@ class SketchMap(Guarded[_core.Map]):
     def update(self, keys: Column, items: Column) -> None:
         """Counts the rows of two columns of one length, as `Sketch.update` takes them.
 
-        It skips a row whose key or item is NULL. A refusal changes nothing. After an interrupt
-        or a `MemoryError`, some rows may have been counted.
+        The rows of a table of several columns are tuples, whose members may be NULL. It skips a row
+        whose key or item is NULL. A refusal changes nothing. After an interrupt or a `MemoryError`,
+        some rows may have been counted.
         """
         if keys is items and isinstance(keys, Iterator):
             raise ValueError("one stream cannot be both columns, since it is read only once")
+        with self._lock:
+            model = self._held.model()
         key_column = _open_keys(keys)
-        item_column = open_items(items, self.seed)
-        if key_column.is_whole() and item_column.is_whole():
+        item_column = open_items(items, model.seed, model.format)
+        if not (key_column.is_whole() and item_column.is_whole()):
             with self._lock:
-                self._held.update(key_column, item_column)
-            return
-        other = self._empty()
-        other.update(key_column, item_column)
-        self._beside(self._around(other), lambda ours, theirs: ours.absorb(theirs))
+                other = self._held.emptied()
+            other.update(key_column, item_column, True)
+            self._beside(self._around(other), lambda ours, theirs: ours.absorb(theirs))
+        else:
+            with self._lock:
+                may_slice = key_column.is_short() or self._held.takes_all_or_none(key_column)
+            size = 0 if may_slice else LONG_BYTES
+            self._alone(lambda held: held.update(key_column, item_column, may_slice), size)
+        self._note_columns(_names_of(keys), key_column.type())
+
+    def _note_columns(self, names: list[str], given: _core.Field) -> None:
+        """Keeps the name and the format of each column of keys, for `table`."""
+        fields = given.children or [given]
+        names = names or [each.name for each in fields]
+        formats = (
+            [each.format for each in fields] if len(fields) == len(names) else [""] * len(names)
+        )
+        if all(names) and not hasattr(self, "_key_columns"):
+            self._key_columns = list(zip(names, formats, strict=True))
 
     def merge_sketch(self, key: Key | None, sketch: Sketch) -> None:
         """Adds all that a sketch has seen to one key."""
@@ -100,12 +130,15 @@ class SketchMap(Guarded[_core.Map]):
     def erase(self, key: Key) -> bool:
         """Forgets a key and its items, and returns whether it was there."""
         with self._lock:
-            return self._held.erase(key)
+            position = self._held.find(key)
+            if position is not None:
+                self._held.erase(position)
+            return position is not None
 
     def clear(self) -> None:
         """Forgets every key."""
         with self._lock:
-            self._held = self._empty()
+            self._held = self._held.emptied()
 
     def count(self, key: Key) -> int:
         """The estimate of a key, rounded."""
@@ -123,7 +156,8 @@ class SketchMap(Guarded[_core.Map]):
     def sketch(self, key: Key | None) -> Sketch:
         """A copy of the sketch of a key."""
         with self._lock:
-            return Sketch._around(self._held.sketch(key))
+            held, position = self._held, self._held.find(key)
+            return Sketch._around(held.model() if position is None else held.sketch_at(position))
 
     def total(self) -> Sketch:
         """The sketch of the items of all keys."""
@@ -136,15 +170,30 @@ class SketchMap(Guarded[_core.Map]):
         """
         if most < 0:
             raise ValueError(f"top cannot give {most} keys")
-        return self._alone(lambda held: held.top(min(most, held.size())))
+        return self._alone(lambda held: held.top(min(most, held.size()), True))
 
     def estimates(self) -> dict[Key, float]:
         """Every key with its estimate, in the order of `top`."""
         # Unlike `dict`, a comprehension hears Ctrl-C.
         return {key: estimate for key, estimate in self.top(sys.maxsize)}
 
+    def table(self, *, bounds: bool = False, sketches: bool = False) -> Table:
+        """A row for each key, in their order, with the columns that `count_distinct` gives.
+
+        The keys have the names of the first columns that `update` was given. Otherwise they are
+        called "key", or "key_0", "key_1" and so on.
+        """
+
+        def make(held: _core.Map) -> _core.Table:
+            key = field_for(held.key_type, getattr(self, "_key_columns", []))
+            check_names([each.name for each in key.children or [key]], bounds, sketches)
+            return held.table(key, bool(bounds), bool(sketches), thread_count(None))
+
+        return Table(self._alone(make))
+
     def __iter__(self) -> Iterator[Key]:
-        return iter(self.estimates())
+        """The keys in the order of `top`."""
+        return iter(self._alone(lambda held: held.top(held.size(), False)))
 
     def __len__(self) -> int:
         with self._lock:
@@ -163,7 +212,3 @@ class SketchMap(Guarded[_core.Map]):
 
     def _size_beside(self, other: SketchMap) -> int:
         return other._size()  # Only the keys of the other are visited.
-
-    def _empty(self) -> _core.Map:
-        with self._lock:
-            return _core.make_map(self._held.key_type, self._held.model())

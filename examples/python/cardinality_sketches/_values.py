@@ -4,6 +4,7 @@ The compiled part calls this for all other types. Stored sketches depend on thes
 never change.
 """
 
+import dataclasses
 import datetime
 import decimal
 import sys
@@ -52,14 +53,105 @@ def plain(value: Any) -> object:
     )
 
 
+def plain_value(value: Any) -> object:
+    """A number, a text or bytes, for what goes by the type of a value."""
+    if _is_null(value):
+        return None
+    if isinstance(value, int):
+        return value
+    is_number = is_instance(value, "numpy", "integer", "bool_", "float16", "float32")
+    if (is_number and not _is_length(value)) or isinstance(value, bytearray | memoryview):
+        return plain(value)
+    raise TypeError(f"expected a number, a text or bytes, and not a {type(value).__name__}")
+
+
+@dataclasses.dataclass(frozen=True)
+class Ticks:
+    """A key that is a time, as C++ counts it. One that no type of Python holds comes back as this.
+
+    The sort is 1 for a duration, 2 for the system's clock and 3 for another. A tick has
+    `numerator / denominator` seconds.
+    """
+
+    sort: int
+    count: int
+    numerator: int
+    denominator: int
+
+
 def plain_key(value: Any) -> object:
     if _is_null(value):
         return None
-    is_integer = is_instance(value, "numpy", "integer", "bool_")
-    is_integer &= not is_instance(value, "numpy", "timedelta64")
-    if is_integer or isinstance(value, int | bytearray | memoryview | uuid.UUID):
+    if is_time(value) or _is_length(value):
+        return _ticks(value)
+    if isinstance(value, int | Ticks):
+        return value
+    if is_instance(value, "numpy", "integer", "bool_") or isinstance(
+        value, bytearray | memoryview | uuid.UUID
+    ):
         return plain(value)
-    raise TypeError(f"a key is an integer or a text, and this is of type {type(value).__name__}")
+    raise TypeError(
+        "a key is an integer, a text, a time or a tuple of those, and this is of type "
+        + type(value).__name__
+    )
+
+
+def plain_key_cell(value: Any) -> object:
+    """As `plain_key`, but a time is its format in Arrow and its ticks."""
+    key = plain_key(value)
+    if not isinstance(key, Ticks):
+        return key
+    if key.numerator > 1:
+        if not -(2**31) <= key.count < 2**31:
+            raise OverflowError(f"the date {value} is over 2**31 days from 1970")
+        return "tdD", key.count
+    unit = {1: "s", 10**3: "m", 10**6: "u", 10**9: "n"}[key.denominator]
+    zone = "" if getattr(value, "tzinfo", None) is None else "UTC"
+    return f"tD{unit}" if key.sort == 1 else f"ts{unit}:{zone}", key.count
+
+
+def _ticks(value: Any) -> Ticks:
+    """In the unit of the value's own type: days for a date, and microseconds for a datetime."""
+    if is_instance(value, "pandas", "Timestamp", "Timedelta"):
+        value = value.to_numpy()
+    if is_instance(value, "numpy", "datetime64", "timedelta64"):
+        unit = sys.modules["numpy"].datetime_data(value.dtype)[0]
+        is_date = is_time(value) and unit in "DWMY"
+        per_second = {"ms": 10**3, "us": 10**6, "ns": 10**9}.get(unit, 1)
+    else:
+        is_date = is_time(value) and not isinstance(value, datetime.datetime)
+        per_second = 10**6
+    seconds, per_second = (86_400, 1) if is_date else (1, per_second)
+    count = _nanoseconds(value) * per_second // (seconds * 10**9)
+    if not -(2**63) <= count < 2**63:
+        raise OverflowError(f"the time {value} has over 2**63 ticks")
+    return Ticks(2 if is_time(value) else 1, count, seconds, per_second)
+
+
+def time_of(fields: tuple[int, int, int, int]) -> object:
+    """The inverse of `_ticks`. A datetime has no zone, and is in UTC."""
+    sort, count, numerator, denominator = fields
+    microseconds, rest = divmod(count * numerator * 10**6, denominator)
+    if sort == 3 or rest:
+        return Ticks(*fields)
+    try:
+        length = datetime.timedelta(microseconds=microseconds)
+        if sort == 1:
+            return length
+        return (_EPOCH + length).date() if numerator % 86_400 == 0 else _EPOCH + length
+    except OverflowError:
+        return Ticks(*fields)
+
+
+def halves_of(number: int) -> tuple[int, int, bool]:
+    if not -(2**127) <= number < 2**128:
+        raise OverflowError("an integer key must fit 64 bits, or 128 in a map of such")
+    return number // _WORD % _WORD, number % _WORD, number < 0
+
+
+def integer_of(halves: tuple[int, int, bool]) -> int:
+    high, low, is_signed = halves
+    return (high - _WORD if is_signed and high >> 63 else high) * _WORD + low
 
 
 def is_time(value: object) -> bool:

@@ -3,6 +3,8 @@
 // The layouts that Arrow's C data and stream interfaces prescribe.
 
 #include <cstdint>
+#include <string>
+#include <vector>
 
 #include "gil.hpp"
 
@@ -41,6 +43,14 @@ struct arrow_stream {
   const char* (*get_last_error)(arrow_stream*);
   void (*release)(arrow_stream*);
   void* private_data;
+};
+
+/// A copy of what a schema says of a column. That of a dictionary is the type of its values.
+struct field {  // NOLINT(misc-no-recursion): a struct has fields.
+  std::string name;
+  std::string format;
+  std::string metadata;
+  std::vector<field> children;
 };
 
 /// Releases one of these structs, if it is alive, when it goes.

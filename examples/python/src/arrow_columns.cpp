@@ -1,6 +1,7 @@
 // Columns from Arrow's PyCapsule interface.
 
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -11,9 +12,11 @@
 #include <vector>
 
 #include <nanobind/stl/unique_ptr.h>
+#include <nanobind/stl/vector.h>
 
 #include "column.hpp"
 #include "module.hpp"
+#include "table_source.hpp"
 
 namespace binding {
 namespace {
@@ -35,22 +38,53 @@ struct producer {
   bool is_polars;
 };
 
-/// Refuses a type that the library does not read, even if no row should come.
+/// Refuses the addresses of Polars' objects.
 // NOLINTNEXTLINE(misc-no-recursion): types nest.
-void check_type(const arrow_schema& schema, producer source) {
-  try {
-    cardinality::detail::arrow_type_of(schema.format);
-  } catch (const cardinality::error& refusal) {
-    throw nb::type_error(refusal.what());
-  }
+void check_polars_type(const arrow_schema& schema) {
   // Polars has no binary type of a fixed size.
-  if (source.is_polars && std::string_view(schema.format) == "w:8") {
+  if (std::string_view(schema.format) == "w:8") {
     throw nb::type_error(
         "Polars hands over the addresses of its objects, and not their values; collect() the "
         "table first, or give the column another type than Object");
   }
-  if (schema.dictionary != nullptr) check_type(*schema.dictionary, source);
-  for (std::int64_t i = 0; i < schema.n_children; ++i) check_type(*schema.children[i], source);
+  for (std::int64_t i = 0; i < schema.n_children; ++i) check_polars_type(*schema.children[i]);
+}
+
+/// Refuses a type that the library does not read, even if no row should come.
+void check_type(const arrow_schema& schema, producer source) {
+  try {
+    cardinality::arrow_column::check_type(schema);
+  } catch (const cardinality::error& refusal) {
+    throw nb::type_error(refusal.what());
+  }
+  if (source.is_polars) check_polars_type(schema);
+}
+
+/// Metadata is a count of pairs, and then the length and the bytes of each name and value.
+std::string copy_of_metadata(const char* metadata) {
+  if (metadata == nullptr) return "";
+  const char* end = metadata;
+  const auto take_number = [&end] {
+    std::int32_t number = 0;
+    std::memcpy(&number, std::exchange(end, end + sizeof number), sizeof number);
+    return number;
+  };
+  for (std::int32_t texts = 2 * take_number(); texts > 0; --texts) {
+    const std::int32_t length = take_number();
+    end += length;
+  }
+  return {metadata, end};
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): types nest.
+field field_of(const arrow_schema& schema) {
+  field copy = schema.dictionary != nullptr
+                   ? field_of(*schema.dictionary)
+                   : field{"", schema.format, copy_of_metadata(schema.metadata), {}};
+  copy.name = schema.name != nullptr ? schema.name : "";
+  for (std::int64_t i = 0; i < schema.n_children; ++i)
+    copy.children.push_back(field_of(*schema.children[i]));
+  return copy;
 }
 
 bool is_valid(const arrow_array& array, std::int64_t row) {
@@ -58,18 +92,23 @@ bool is_valid(const arrow_array& array, std::int64_t row) {
   return bits == nullptr || (bits[(array.offset + row) / 8] >> (array.offset + row) % 8 & 1) != 0;
 }
 
-/// The only column of a table, which is NULL also where a row of the table is.
-batch only_column(const arrow_schema& schema, std::shared_ptr<owned<arrow_array>> rows) {
+/// One column of a table, which is NULL also where a row of the table is. It looks at no other.
+batch column_at(std::int64_t position, arrow_schema schema,
+                std::shared_ptr<owned<arrow_array>> rows) {
   struct parts {
     std::shared_ptr<owned<arrow_array>> rows;
     std::vector<const void*> buffers;
     std::vector<std::uint8_t> validity;
   };
   const auto kept = std::make_shared<parts>(parts{std::move(rows), {}, {}});
-  const arrow_array& table = kept->rows->value;
+  arrow_array table = kept->rows->value;
+  if (table.n_children != schema.n_children || table.children == nullptr)
+    throw std::invalid_argument("a batch has other columns than its schema");
+  table.children += position;
+  schema.children += position;
+  table.n_children = schema.n_children = 1;
   const bool has_nulls = table.null_count != 0 && table.length > 0;
-  const bool is_its_column = table.n_children == 1 && table.children != nullptr &&
-                             table.children[0] != nullptr && table.offset == 0 &&
+  const bool is_its_column = table.children[0] != nullptr && table.offset == 0 &&
                              table.length == table.children[0]->length && !has_nulls;
   if (!is_its_column) const cardinality::arrow_column checked(schema, table);
 
@@ -91,12 +130,19 @@ batch only_column(const arrow_schema& schema, std::shared_ptr<owned<arrow_array>
 }
 
 /// A table comes as a struct. If it has only one column, that is meant.
+bool stands_for_its_column(const arrow_schema& schema, producer source) {
+  return std::string_view(schema.format) == "+s" && schema.n_children == 1 &&
+         (!source.is_column || (schema.flags & arrow_schema::nullable) == 0);
+}
+
 batch batch_of(const arrow_schema& schema, std::shared_ptr<owned<arrow_array>> rows,
                producer source) {
-  const bool is_table = std::string_view(schema.format) == "+s" &&
-                        (!source.is_column || (schema.flags & arrow_schema::nullable) == 0);
-  if (is_table && schema.n_children == 1) return only_column(schema, std::move(rows));
+  if (stands_for_its_column(schema, source)) return column_at(0, schema, std::move(rows));
   return batch::of({schema, rows->value}, rows);
+}
+
+field type_of(const arrow_schema& schema, producer source) {
+  return field_of(stands_for_its_column(schema, source) ? *schema.children[0] : schema);
 }
 
 class array_column final : public column {
@@ -107,6 +153,8 @@ class array_column final : public column {
     take_from(array, "arrow_array", *array_);
     check_type(schema_.value, source);
   }
+
+  [[nodiscard]] field type() const override { return type_of(schema_.value, source_); }
 
  private:
   std::optional<batch> read() override {
@@ -119,22 +167,23 @@ class array_column final : public column {
   std::shared_ptr<owned<arrow_array>> array_ = std::make_shared<owned<arrow_array>>();
 };
 
-class stream_column final : public column {
+class stream_reader {
  public:
-  stream_column(const nb::capsule& stream, producer source) : source_(source) {
+  explicit stream_reader(const nb::capsule& stream) {
     take_from(stream, "arrow_array_stream", stream_);
     run_without_gil([this] { ask(stream_.value.get_schema, schema_.value); });
-    check_type(schema_.value, source);
+  }
+
+  [[nodiscard]] const arrow_schema& schema() const { return schema_.value; }
+
+  /// Null at the end.
+  std::shared_ptr<owned<arrow_array>> next() {
+    auto rows = std::make_shared<owned<arrow_array>>();
+    ask(stream_.value.get_next, rows->value);
+    return rows->value.release != nullptr ? rows : nullptr;
   }
 
  private:
-  std::optional<batch> read() override {
-    auto rows = std::make_shared<owned<arrow_array>>();
-    ask(stream_.value.get_next, rows->value);
-    if (rows->value.release == nullptr) return std::nullopt;
-    return batch_of(schema_.value, std::move(rows), source_);
-  }
-
   template <class Answer>
   void ask(int (*callback)(arrow_stream*, Answer*), Answer& answer) {
     int code = 0;
@@ -151,9 +200,64 @@ class stream_column final : public column {
     throw std::runtime_error("the Arrow stream failed: " + cause);
   }
 
-  producer source_;
   owned<arrow_stream> stream_;
   owned<arrow_schema> schema_;
+};
+
+class stream_column final : public column {
+ public:
+  stream_column(const nb::capsule& stream, producer source) : source_(source), stream_(stream) {
+    check_type(stream_.schema(), source);
+  }
+
+  [[nodiscard]] field type() const override { return type_of(stream_.schema(), source_); }
+
+ private:
+  std::optional<batch> read() override {
+    auto rows = stream_.next();
+    if (!rows) return std::nullopt;
+    return batch_of(stream_.schema(), std::move(rows), source_);
+  }
+
+  producer source_;
+  stream_reader stream_;
+};
+
+class stream_table final : public table_source {
+ public:
+  /// `choose` gets the names of all columns, and returns the positions of those to read.
+  stream_table(const nb::capsule& stream, nb::handle choose, bool is_polars) : stream_(stream) {
+    const arrow_schema& schema = stream_.schema();
+    if (std::string_view(schema.format) != "+s")
+      throw nb::type_error("this is a column, and no table");
+    nb::list names;
+    for (std::int64_t i = 0; i < schema.n_children; ++i)
+      names.append(schema.children[i]->name != nullptr ? schema.children[i]->name : "");
+    positions_ = nb::cast<std::vector<std::int64_t>>(
+        result_of_python([&] { return PyObject_CallOneArg(choose.ptr(), names.ptr()); }));
+    for (const std::int64_t each : positions_)
+      check_type(*schema.children[each], {true, is_polars});
+  }
+
+  std::optional<std::vector<batch>> next() override {
+    std::shared_ptr<owned<arrow_array>> rows = stream_.next();
+    if (!rows) return std::nullopt;
+    std::vector<batch> columns;
+    for (const std::int64_t each : positions_)
+      columns.push_back(column_at(each, stream_.schema(), rows));
+    return columns;
+  }
+
+  [[nodiscard]] std::vector<field> types() const override {
+    std::vector<field> all;
+    for (const std::int64_t each : positions_)
+      all.push_back(field_of(*stream_.schema().children[each]));
+    return all;
+  }
+
+ private:
+  stream_reader stream_;
+  std::vector<std::int64_t> positions_;
 };
 
 }  // namespace
@@ -169,6 +273,11 @@ void define_arrow_columns(nb::module_& module) {
       [](const nb::capsule& stream, bool is_column, bool is_polars) -> std::unique_ptr<column> {
         return std::make_unique<stream_column>(stream, producer{is_column, is_polars});
       });
+  module.def("arrow_stream_table",
+             [](const nb::capsule& stream, nb::handle choose,
+                bool is_polars) -> std::unique_ptr<table_source> {
+               return std::make_unique<stream_table>(stream, choose, is_polars);
+             });
 }
 
 }  // namespace binding

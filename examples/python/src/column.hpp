@@ -17,8 +17,7 @@
 #include <utility>
 #include <vector>
 
-#include <cardinality/hash/hashed_item.hpp>
-#include <cardinality/interop/arrow.hpp>
+#include <cardinality/dynamic.hpp>
 
 #include "arrow_abi.hpp"
 
@@ -31,11 +30,10 @@ inline constexpr std::size_t rows_in_chunk = 4096;
 /// Ctrl-C is heard after at most so many rows.
 inline constexpr std::size_t rows_in_slice = std::size_t{1} << 17;
 
-/// Some rows of a column: an Arrow array that has been checked, or else the hashes of Python
-/// objects.
+/// Some rows of a column: an Arrow array that has been checked, or else Python objects as keys.
 struct batch {
   std::shared_ptr<const cardinality::arrow_column> values;
-  std::span<const std::optional<cardinality::hashed_item>> hashes;
+  std::span<const cardinality::any_key> keys;
   std::shared_ptr<const void> owner;
 
   static batch of(cardinality::arrow_column column, std::shared_ptr<const void> its_owner) {
@@ -43,27 +41,13 @@ struct batch {
         std::make_shared<cardinality::arrow_column>(std::move(column)), {}, std::move(its_owner)};
   }
 
-  [[nodiscard]] std::size_t size() const { return values ? values->size() : hashes.size(); }
-
-  /// Calls `call` with a column that the library takes.
-  template <class Call>
-  void visit(Call call) const {
-    if (values) {
-      call(*values);
-    } else {
-      call(hashes);
-    }
-  }
-
-  [[nodiscard]] bool is_null(std::size_t row) const {
-    return values ? !cardinality::detail::access::rows(*values).is_valid(row) : !hashes[row];
-  }
+  [[nodiscard]] std::size_t size() const { return values ? values->size() : keys.size(); }
 
   /// The rows from `first` on, and at most `most` of them.
   [[nodiscard]] batch slice(std::size_t first, std::size_t most) const {
     const std::size_t count = std::min(most, size() - first);
     if (values) return of(values->slice(first, count), owner);
-    return {nullptr, hashes.subspan(first, count), owner};
+    return {nullptr, keys.subspan(first, count), owner};
   }
 
   /// Removes the first `rows` rows, and returns them.
@@ -122,10 +106,10 @@ class batch_builder {
     return finish(format, 2);
   }
 
-  batch finish_texts() && {
+  batch finish_texts(const char* format) && {
     parts_->buffers[1] = parts_->offsets.data();
     parts_->buffers[2] = parts_->characters.data();
-    return finish("Z", 3);
+    return finish(format, 3);
   }
 
  private:
@@ -161,6 +145,9 @@ class column {
   column(const column&) = delete;
   column& operator=(const column&) = delete;
   virtual ~column() = default;
+
+  /// Its type, as far as its rows have shown it.
+  [[nodiscard]] virtual field type() const { return {"", "n", "", {}}; }
 
   /// The next batch, which has rows, or none at the end.
   std::optional<batch> next() {

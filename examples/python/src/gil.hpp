@@ -10,14 +10,12 @@
 
 #include <nanobind/nanobind.h>
 
-#include <cardinality/detail/attributes.hpp>
-
 namespace binding {
 
 /// Calls `take`, which may take the GIL and throws nothing. That holds for any call that runs
 /// Python code. If it unwinds, the thread sleeps until the process ends.
 template <std::invocable Take>
-CARDINALITY_DETAIL_APART void take_gil_or_sleep(Take take) {
+NB_NOINLINE void take_gil_or_sleep(Take take) {
   struct sleeper {
     ~sleeper() {
       while (unwinding) std::this_thread::sleep_for(std::chrono::hours(1));

@@ -1,216 +1,195 @@
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
+#include <map>
 #include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <variant>
+#include <vector>
 
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
 
-#include <cardinality/adaptors/make_estimator.hpp>
-#include <cardinality/io/describe.hpp>
-
-#include "key_map.hpp"
+#include "column.hpp"
 #include "module.hpp"
 #include "objects.hpp"
+#include "table.hpp"
 
 namespace binding {
 namespace {
 
-using cardinality::any_estimator;
+using cardinality::any_key;
+using cardinality::any_sketch;
+using map = cardinality::any_sketch_map;
 
-/// A copy of a map with keys of int64, whose keys are of uint64.
-std::unique_ptr<key_map> unsigned_copy(const key_map& map) {
-  std::unique_ptr<key_map> copy = make_key_map("uint64", map.model);
-  for (const auto& [key, estimate] : map.top(map.size())) {
-    if (std::get<std::int64_t>(key) < 0) throw std::overflow_error(mixed_signs);
-    copy->merge(key, map.sketch(key));
+/// Returns `call()`. A key of another sort raises a TypeError, unless it is that of another map,
+/// and one out of range an OverflowError.
+template <std::invocable Call>
+auto with_key_errors(const map& keys, Call call, bool are_of_a_map = false) {
+  try {
+    return call();
+  } catch (const cardinality::error& refusal) {
+    if (refusal.code() == cardinality::errc::kind_mismatch && !are_of_a_map)
+      throw nb::type_error(refusal.what());
+    if (refusal.code() == cardinality::errc::invalid_argument &&
+        keys.model().format() == cardinality::sketch_format::own) {
+      throw std::overflow_error(refusal.what());
+    }
+    throw;
   }
-  return copy;
 }
 
-/// A map that starts with keys of text, turns to int64 if its first keys are integers, and from
-/// that to uint64 if a key needs it. So its type does not depend on the order of rows and merges.
-class any_map {
- public:
-  explicit any_map(std::unique_ptr<key_map> initial) : held_(std::move(initial)) {}
+any_key key_for(const map& keys, nb::handle object) {
+  any_key key = key_of(object);
+  if (std::holds_alternative<any_key::wide_integer>(key.value) && !keys.key_type().ends_with("128"))
+    throw std::overflow_error("an integer key must fit 64 bits");
+  return key;
+}
 
-  key_map* operator->() const { return held_.get(); }
+std::optional<std::size_t> find(const map& keys, nb::handle object) {
+  return with_key_errors(keys, [&] { return keys.find(key_for(keys, object)); });
+}
 
-  /// The key, which must be of the map's sort.
-  [[nodiscard]] any_key sought(nb::handle object) const {
-    any_key key = key_of(object);
-    if (!is_open()) check_sort(key_type_for(key));
-    return key;
-  }
+void add(map& target, nb::handle key_object, nb::handle item_object) {
+  const any_key key = key_for(target, key_object);
+  with_item(item_object, target.model(),
+            [&](const auto& item) { with_key_errors(target, [&] { target.add(key, item); }); });
+}
 
-  void add(nb::handle key_object, nb::handle item_object) {
-    const any_key key = key_of(key_object);
-    if (const auto item = item_of(item_object, held_->model.hash_function()))
-      change(key_type_for(key), [&](key_map& map) { map.add(key, *item); });
-  }
+/// Whether the map takes all of these keys if it takes any, as their type shows.
+bool takes_all_or_none(const map& target, const column& keys) {
+  const std::string format = keys.type().format;
+  const bool is_plain = format.find_first_of("Lt+_") != 0 && format != "n";
+  return is_plain && (target.key_type() == "text" || target.key_type() == "int64");
+}
 
-  void merge_sketch(nb::handle key_object, const any_estimator& sketch) {
-    const any_key key = key_of(key_object);
-    change(key_type_for(key), [&](key_map& map) { map.merge(key, sketch); });
-  }
+/// Slices let Ctrl-C through, but a refusal leaves the earlier ones counted.
+void update(map& target, column& keys, column& items, bool may_slice) {
+  const auto add_slice = [&target](const batch& some_keys, const batch& some_items) {
+    with_key_errors(target, [&] {
+      some_keys.values ? target.add_range(*some_keys.values, *some_items.values)
+                       : target.add_range(some_keys.keys, *some_items.values);
+    });
+  };
+  side_by_side(keys, "keys", items, [&](const batch& some_keys, const batch& some_items) {
+    may_slice ? in_slices(add_slice, some_keys, some_items) : add_slice(some_keys, some_items);
+  });
+}
 
-  void update(column& keys, column& items) {
-    side_by_side(keys, "keys", items, [this](const batch& some_keys, const batch& some_items) {
-      change(key_type_for(some_keys, some_items),
-             [&](key_map& map) { map.add_range(some_keys, some_items); });
+/// Merges a map whose keys were given to `update`, and may leave anything in it.
+void absorb(map& target, map& other) {
+  if (other.size() == 0) return;
+  if (target.size() == 0) {
+    std::swap(target, other);
+  } else {
+    with_key_errors(target, [&] {
+      static_cast<void>(target.find(other.key_at(0)));  // It names another sort of key.
+      target.merge(other);
     });
   }
-
-  void merge(const any_map& other) {
-    check_alike(other);
-    if (other.is_open()) return;
-    if (is_open()) {
-      held_ = other->clone();
-    } else if (held_->key_type == "uint64" && other->key_type == "int64") {
-      held_->merge(*unsigned_copy(*other.held_));
-    } else {
-      change(other->key_type, [&other](key_map& map) { map.merge(*other.held_); });
-    }
-  }
-
-  /// The same, but it may leave anything in the other.
-  void absorb(any_map& other) {
-    if (!is_open() && !other.is_open()) check_sort(other->key_type);
-    check_alike(other);
-    if (held_->size() == 0 && !other.is_open()) {
-      std::swap(held_, other.held_);
-    } else {
-      merge(other);
-    }
-  }
-
-  [[nodiscard]] bool equals(const any_map& other) const {
-    return held_->key_type == other->key_type && held_->model == other->model &&
-           held_->equals(*other.held_);
-  }
-
- private:
-  [[nodiscard]] bool is_open() const { return held_->size() == 0 && held_->key_type == "text"; }
-
-  void check_sort(std::string_view given) const {
-    if (given.empty() || (given == "text") == (held_->key_type == "text")) return;
-    throw nb::type_error(given == "text" ? "this map has integers for keys, and was given a text"
-                                         : "this map has texts for keys, and was given an integer");
-  }
-
-  void check_alike(const any_map& other) const {
-    const auto refuse = [](const std::string& what, std::string_view ours,
-                           std::string_view theirs) {
-      throw cardinality::error(cardinality::errc::kind_mismatch,
-                               "one map has the " + what + " " + std::string(ours) +
-                                   " and the other has " + std::string(theirs));
-    };
-    if (held_->model.name() != other->model.name())
-      refuse("algorithm", held_->model.name(), other->model.name());
-    const bool both_wide = held_->key_type.ends_with("64") && other->key_type.ends_with("64");
-    if (held_->key_type != other->key_type && !both_wide && !is_open() && !other.is_open())
-      refuse("key_type", held_->key_type, other->key_type);
-    any_estimator(held_->model).merge(other->model);
-  }
-
-  /// Calls `fill` with a map for keys of this type. If they have none, they are all NULL.
-  template <std::invocable<key_map&> Fill>
-  void change(std::string_view key_type, Fill fill) {
-    if (key_type.empty()) return;
-    if (is_open() && key_type != "text") {
-      std::unique_ptr<key_map> turned = make_key_map(key_type, held_->model);
-      fill(*turned);
-      if (turned->size() > 0) held_ = std::move(turned);
-    } else if (held_->key_type == "int64" && key_type == "uint64") {
-      std::unique_ptr<key_map> turned = unsigned_copy(*held_);
-      fill(*turned);
-      held_ = std::move(turned);
-    } else {
-      check_sort(key_type);
-      fill(*std::shared_ptr(held_));  // A signal handler may replace the map meanwhile.
-    }
-  }
-
-  std::shared_ptr<key_map> held_;
-};
-
-any_map load_map(const nb::bytes& stored, std::optional<std::uint64_t> max_memory) {
-  const auto bytes = span_of(stored);
-  const gil_released released;
-  const cardinality::description whole = cardinality::describe(bytes);  // It checks the checksum.
-  const cardinality::map_description found = cardinality::describe_map(bytes);
-  if (found.estimator == "sliding_window")
-    throw cardinality::error(cardinality::errc::kind_mismatch, "only C++ reads a map of windows");
-  const cardinality::default_hasher hash(whole.hasher.seed);
-  return any_map(make_key_map(found.key_type,
-                              cardinality::make_estimator(found.estimator, found.size, hash), bytes,
-                              limit_of(max_memory)));
 }
 
-/// A text that is no UTF-8 comes back as bytes.
-nb::object object_of(const any_key& key) {
-  if (const auto* const number = std::get_if<std::int64_t>(&key)) return nb::int_(*number);
-  if (const auto* const number = std::get_if<std::uint64_t>(&key)) return nb::int_(*number);
-  const auto& text = std::get<std::string>(key);
-  if (auto decoded = nb::steal(PyUnicode_FromStringAndSize(text.data(), std::ssize(text))))
-    return decoded;
-  PyErr_Clear();
-  return nb::bytes(text.data(), text.size());
+void merge_sketch(map& target, nb::handle key_object, const any_sketch& sketch) {
+  const any_key key = key_for(target, key_object);
+  find(target, key_object);
+  with_key_errors(target, [&] { target.merge(key, sketch); }, true);
 }
 
-nb::list top(const any_map& map, std::size_t most) {
+/// The largest keys, alone or each with its estimate.
+nb::list top(const map& keys, std::size_t most, bool with_estimates) {
   nb::list found;
-  for (const auto& [key, estimate] : run_without_gil([&] { return map->top(most); })) {
-    found.append(nb::make_tuple(object_of(key), estimate));
+  for (const auto& [position, estimate] : run_without_gil([&] { return keys.top(most); })) {
+    nb::object key = object_of(keys.key_at(position));
+    found.append(with_estimates ? nb::make_tuple(key, estimate) : std::move(key));
     if (found.size() % rows_in_slice == 0) run_without_gil([] {});  // Other threads get a turn.
   }
   return found;
+}
+
+/// Gathers the texts that are not ASCII, for each string in the type.
+// NOLINTNEXTLINE(misc-no-recursion): tuples nest.
+void gather_texts(const any_key& key, field& type, std::map<field*, std::string>& texts) {
+  if (const auto* const members = std::get_if<any_key::tuple>(&key.value)) {
+    for (std::size_t i = 0; i < members->size(); ++i)
+      gather_texts((*members)[i], type.children.at(i), texts);
+  } else if (const auto* const text = std::get_if<std::string>(&key.value)) {
+    if (type.format == "u" &&
+        std::ranges::any_of(*text, [](char byte) { return (byte & 0x80) != 0; }))
+      texts[&type].append(*text).push_back('\n');
+  }
+}
+
+/// `key` is the type of the whole key. A string in it becomes binary if some text is no UTF-8.
+shared_table table_for(const map& keys, field key, bool bounds, bool sketches,
+                       std::size_t threads) {
+  std::map<field*, std::string> texts;
+  run_without_gil([&] {
+    for (std::size_t position = 0; position < keys.size(); ++position)
+      gather_texts(keys.key_at(position), key, texts);
+  });
+  for (auto& [type, all] : texts) {
+    if (!nb::isinstance<nb::str>(object_of({std::move(all)}))) type->format = "z";
+  }
+  const bool spreads = key.format == "+s";
+  const table_layout layout{spreads ? key.children : std::vector{key}, spreads, bounds, sketches};
+  return run_without_gil([&] { return table_of({&keys, nullptr}, layout, threads); });
 }
 
 }  // namespace
 
 void define_map(nb::module_& module) {
   using namespace nb::literals;
-  module.def("make_map", [](std::string_view key_type, const any_estimator& model) {
-    return any_map(make_key_map(key_type, model));
-  });
-  module.def("load_map", load_map, "data"_a, "max_memory"_a.none());
+  module.def(
+      "load_map",
+      [](const nb::bytes& stored, std::optional<std::uint64_t> max_memory) {
+        return run_without_gil([bytes = span_of(stored), max_memory] {
+          return map::load(bytes, limit_of(max_memory));
+        });
+      },
+      "data"_a, "max_memory"_a.none());
 
-  nb::class_<any_map>(module, "Map")
-      .def_prop_ro("key_type", [](const any_map& map) { return map->key_type; })
-      .def("model", [](const any_map& map) { return map->model; })
-      .def("add", &any_map::add, "key"_a.none(), "item"_a.none())
-      .def("update", &any_map::update, without_gil())
-      .def("merge", &any_map::merge, without_gil())
-      .def("absorb", &any_map::absorb, without_gil())
-      .def("merge_sketch", &any_map::merge_sketch, "key"_a.none(), "sketch"_a)
-      .def("equals", &any_map::equals, without_gil())
+  nb::class_<map>(module, "Map")
+      .def(nb::init<any_sketch, std::string_view>())
+      .def_prop_ro("key_type", &map::key_type)
+      .def("model", &map::model, nb::rv_policy::copy)
+      .def("emptied", &map::emptied)
+      .def("add", add, "key"_a.none(), "item"_a.none())
+      .def("takes_all_or_none", takes_all_or_none)
+      .def("update", update, without_gil())
+      .def(
+          "merge",
+          [](map& ours, const map& theirs) {
+            with_key_errors(ours, [&] { ours.merge(theirs); }, true);
+          },
+          without_gil())
+      .def("absorb", absorb, without_gil())
+      .def("merge_sketch", merge_sketch, "key"_a.none(), "sketch"_a)
+      .def("equals", &map::operator==, without_gil())
+      .def("find", find, "key"_a.none())
       .def(
           "estimate",
-          [](const any_map& map, nb::handle key) { return map->estimate(map.sought(key)); },
+          [](const map& keys, nb::handle key) {
+            const std::optional<std::size_t> position = find(keys, key);
+            return position ? keys.estimate_at(*position) : 0;
+          },
           "key"_a.none())
-      .def(
-          "sketch", [](const any_map& map, nb::handle key) { return map->sketch(map.sought(key)); },
-          "key"_a.none())
-      .def(
-          "erase", [](const any_map& map, nb::handle key) { return map->erase(map.sought(key)); },
-          "key"_a.none())
-      .def(
-          "total", [](const any_map& map) { return map->total(); }, without_gil())
+      .def("sketch_at", &map::sketch_at)
+      .def("erase", &map::erase)
+      .def("total", &map::total, without_gil())
       .def("top", top)
-      .def("size", [](const any_map& map) { return map->size(); })
-      .def("memory_usage", [](const any_map& map) { return map->memory_usage(); })
+      .def("table", table_for)
+      .def("size", &map::size)
+      .def("memory_usage", &map::memory_usage)
       .def(
-          "copy", [](const any_map& map) { return any_map(map->clone()); }, without_gil())
-      .def("to_bytes", [](const any_map& map, bool compact) {
-        return bytes_of(run_without_gil([&] { return map->to_bytes(encoding_for(compact)); }));
+          "copy", [](const map& keys) { return keys; }, without_gil())
+      .def("to_bytes", [](const map& keys, bool compact) {
+        return bytes_of(run_without_gil([&] { return serialize(keys, encoding_for(compact)); }));
       });
 }
 

@@ -18,11 +18,14 @@ NB_MODULE(_core, module) {
   error.attr("__doc__") = "A refusal by the library, such as of damaged bytes. It names the cause.";
 
   nb::class_<column>(module, "Column")
+      .def("type", &column::type)
       .def("is_whole", &column::is_whole, without_gil())
       .def(
           "is_short",
           [](column& rows) { return rows.is_whole() && rows.next_size() <= rows_in_slice; },
           without_gil());
+  define_table(module);
+  define_grouping(module);
   define_arrow_columns(module);
   define_numpy_columns(module);
   define_object_columns(module);

@@ -25,6 +25,8 @@ void define_numpy_columns(nb::module_& module);
 void define_object_columns(nb::module_& module);
 void define_sketch(nb::module_& module);
 void define_map(nb::module_& module);
+void define_table(nb::module_& module);
+void define_grouping(nb::module_& module);
 void define_window(nb::module_& module);
 
 inline std::span<const std::byte> span_of(const nb::bytes& bytes) {

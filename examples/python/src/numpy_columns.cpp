@@ -82,6 +82,11 @@ class numpy_column final : public column {
       throw std::invalid_argument("the array and its mask have different lengths");
   }
 
+  [[nodiscard]] field type() const override {
+    if (kind_ == 'S' || kind_ == 'U') return {"", kind_ == 'U' ? "u" : "z", "", {}};
+    return {"", kind_ == 'b' ? "b" : format_, "", {}};
+  }
+
  private:
   std::optional<batch> read() override {
     if (first_ == values_.size()) return std::nullopt;
@@ -95,7 +100,7 @@ class numpy_column final : public column {
     if (borrowed) return std::move(made).finish_values(format_.c_str(), values_[first]);
     if (kind_ == 'S' || kind_ == 'U') {
       add_texts(first, rows, made);
-      return std::move(made).finish_texts();
+      return std::move(made).finish_texts(kind_ == 'U' ? "U" : "Z");
     }
     std::byte* const room = made.make_values(values_.width());
     switch (values_.width()) {

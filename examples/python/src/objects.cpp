@@ -1,13 +1,18 @@
 #include "objects.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cstring>
 #include <memory>
 #include <stdexcept>
+#include <string>
 #include <string_view>
+#include <tuple>
 #include <utility>
 #include <vector>
 
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/unique_ptr.h>
 
 #include <cardinality/hash/composite_key.hpp>
@@ -17,6 +22,7 @@
 namespace binding {
 namespace {
 
+using cardinality::any_key;
 using cardinality::hashed_item;
 
 /// The module `_values`. It is never freed, since a daemon thread may outlive it.
@@ -78,7 +84,43 @@ std::optional<hashed_item> nested_item_of(nb::handle object,
   return hashed(cardinality::composite_key(members));
 }
 
+/// A `_values.Ticks`, or else an integer of over 64 bits.
+any_key rare_key_of(nb::handle plain) {
+  if (PyLong_Check(plain.ptr()) != 0) {
+    const auto [high, low, is_signed] =
+        nb::cast<std::tuple<std::uint64_t, std::uint64_t, bool>>(simplified("halves_of", plain));
+    return {any_key::wide_integer{high, low, is_signed}};
+  }
+  return {any_key::time{static_cast<any_key::time::sort>(nb::cast<int>(plain.attr("sort"))),
+                        nb::cast<std::int64_t>(plain.attr("count")),
+                        nb::cast<std::uint64_t>(plain.attr("numerator")),
+                        nb::cast<std::uint64_t>(plain.attr("denominator"))}};
+}
+
+any_key nested_key_of(nb::handle object, int depth, bool is_plain = false) {
+  if (const auto text = text_in(object)) return {std::string(*text)};
+  if (auto key = with_integer(object, [](auto integer) { return any_key{integer}; }))
+    return *std::move(key);
+  if (object.is_none()) return {};
+  if (!nb::isinstance<nb::tuple>(object))
+    return is_plain ? rare_key_of(object)
+                    : nested_key_of(simplified("plain_key", object), depth, true);
+  if (depth > 64) throw std::invalid_argument("a tuple has over 64 levels");
+  any_key::tuple members;
+  for (const nb::handle each : nb::borrow<nb::tuple>(object))
+    members.push_back(nested_key_of(each, depth + 1));
+  return {std::move(members)};
+}
+
 // NOLINTEND(misc-no-recursion)
+
+std::optional<typed_value> plain_value_of(nb::handle object) {
+  if (object.is_none()) return typed_value();
+  if (const auto text = text_in(object)) return typed_value{nb::borrow(object), *text};
+  if (nb::isinstance<nb::bool_>(object)) return typed_value{{}, object.ptr() == Py_True};
+  if (nb::isinstance<nb::float_>(object)) return typed_value{{}, PyFloat_AsDouble(object.ptr())};
+  return with_integer(object, [](auto integer) { return typed_value{{}, integer}; });
+}
 
 /// Reads an iterable a chunk at a time, with the GIL.
 class object_column : public column {
@@ -118,10 +160,24 @@ class item_column final : public object_column {
 
  private:
   std::optional<batch> read() override {
-    auto hashes = std::make_shared<std::vector<std::optional<hashed_item>>>(
-        next_chunk([this](nb::handle object) { return item_of(object, hash_); }));
-    if (hashes->empty()) return std::nullopt;
-    return batch{nullptr, *hashes, hashes};
+    struct parts {
+      std::vector<hashed_item> hashes;
+      std::array<std::uint8_t, rows_in_chunk / 8> validity{};
+    };
+    const auto kept = std::make_shared<parts>();
+    std::size_t row = 0;
+    std::size_t valid_rows = 0;
+    kept->hashes = next_chunk([&](nb::handle object) {
+      const std::optional<hashed_item> item = item_of(object, hash_);
+      kept->validity[row / 8] |= static_cast<std::uint8_t>((item ? 1U : 0U) << row % 8);
+      valid_rows += item ? 1U : 0U;
+      ++row;
+      return item.value_or(hashed_item());
+    });
+    if (row == 0) return std::nullopt;
+    return batch::of(cardinality::arrow_column(kept->hashes,
+                                               valid_rows == row ? nullptr : kept->validity.data()),
+                     kept);
   }
 
   cardinality::default_hasher hash_;
@@ -133,45 +189,101 @@ class key_column final : public object_column {
 
  private:
   std::optional<batch> read() override {
-    const std::vector<any_key> keys = next_chunk(key_of);
-    if (keys.empty()) return std::nullopt;
-    batch_builder made(keys.size());
-    made.set_nulls(
-        [&](std::size_t row) { return std::holds_alternative<std::monostate>(keys[row]); });
-    if (has<std::string>(keys)) return texts(keys, std::move(made));
-    if (has<std::int64_t>(keys) || has<std::uint64_t>(keys)) return integers(keys, std::move(made));
-    return std::move(made).finish_values("n", nullptr);
+    const auto keys = std::make_shared<std::vector<any_key>>(next_chunk(key_of));
+    if (keys->empty()) return std::nullopt;
+    return batch{nullptr, *keys, keys};
   }
+};
 
-  template <class Key>
-  static bool has(const std::vector<any_key>& keys) {
-    return std::ranges::any_of(keys,
-                               [](const any_key& key) { return std::holds_alternative<Key>(key); });
-  }
+/// Gives each run of objects of one type as an array of that type.
+class value_column final : public object_column {
+ public:
+  /// Keys may be times too.
+  value_column(nb::handle iterable, bool are_keys) : object_column(iterable), are_keys_(are_keys) {}
 
-  static batch texts(const std::vector<any_key>& keys, batch_builder made) {
-    if (has<std::int64_t>(keys) || has<std::uint64_t>(keys))
-      throw nb::type_error("the keys of a map are all integers or all texts, and these are mixed");
-    for (const any_key& key : keys) {
-      const auto* const text = std::get_if<std::string>(&key);
-      made.add_text(text != nullptr ? std::string_view(*text) : "");
+  [[nodiscard]] field type() const override { return {"", format_, "", {}}; }
+
+ private:
+  /// A value with the format of its type, which is empty for NULL.
+  struct cell {
+    std::string format;
+    std::uint64_t bits = 0;
+    std::string text;
+  };
+
+  [[nodiscard]] cell cell_of(nb::handle object) const {
+    std::optional<typed_value> plain = plain_value_of(object);
+    if (!plain && are_keys_) {
+      const nb::object key = simplified("plain_key_cell", object);
+      if (nb::isinstance<nb::tuple>(key)) {
+        return {nb::cast<const char*>(key[0]),
+                static_cast<std::uint64_t>(nb::cast<std::int64_t>(key[1])), ""};
+      }
+      plain = value_of(key);
     }
-    return std::move(made).finish_texts();
+    const typed_value typed = plain ? *std::move(plain) : value_of(object);
+    const auto convert = [&typed]<class Value>([[maybe_unused]] Value value) -> cell {
+      constexpr std::array formats{"", "b", "l", "L", "g"};
+      if constexpr (std::same_as<Value, std::string_view>) {
+        return {nb::isinstance<nb::str>(typed.owner) ? "U" : "Z", 0, std::string(value)};
+      } else if constexpr (sizeof value == 8) {
+        return {formats.at(typed.value.index()), std::bit_cast<std::uint64_t>(value), ""};
+      } else {
+        return {formats.at(typed.value.index()),
+                typed.value == decltype(typed.value)(true) ? 1U : 0U, ""};
+      }
+    };
+    return std::visit(convert, typed.value);
   }
 
-  static batch integers(const std::vector<any_key>& keys, batch_builder made) {
-    const bool large = has<std::uint64_t>(keys);
+  std::optional<batch> read() override {
+    if (done_ == cells_.size()) {
+      cells_ = next_chunk([this](nb::handle object) { return cell_of(object); });
+      done_ = 0;
+    }
+    const std::size_t first = done_;
+    std::string format;
+    for (; done_ < cells_.size(); ++done_) {
+      if (format.empty()) format = cells_[done_].format;
+      if (!cells_[done_].format.empty() && cells_[done_].format != format) break;
+    }
+    if (done_ == first) return std::nullopt;
+    note_format(format);
+    return array_of(std::span(cells_).subspan(first, done_ - first), format.empty() ? "n" : format);
+  }
+
+  /// The type is that of the first value, unless a later one needs a wider type of its sort.
+  void note_format(const std::string& format) {
+    const bool is_wider = format == "Z" || format == "L" || (format == "l" && format_ == "b");
+    if (format.empty() || (format_ != "n" && !is_wider)) return;
+    format_ = format == "U" ? "u" : (format == "Z" ? "z" : format);
+  }
+
+  static batch array_of(std::span<const cell> run, const std::string& format) {
+    batch_builder made(run.size());
+    made.set_nulls([run](std::size_t row) { return run[row].format.empty(); });
+    if (format == "U" || format == "Z") {
+      for (const cell& each : run) made.add_text(each.text);
+      return std::move(made).finish_texts(format.c_str());
+    }
     std::byte* const values = made.make_values(8);
-    for (std::size_t row = 0; row < keys.size(); ++row) {
-      if (const auto* const small = std::get_if<std::int64_t>(&keys[row])) {
-        if (large && *small < 0) throw std::overflow_error(mixed_signs);
-        std::memcpy(values + 8 * row, small, 8);
-      } else if (const auto* const other = std::get_if<std::uint64_t>(&keys[row])) {
-        std::memcpy(values + 8 * row, other, 8);
+    for (std::size_t row = 0; row < run.size(); ++row) {
+      const auto narrow = static_cast<std::uint32_t>(run[row].bits);
+      if (format == "b") {
+        values[row / 8] |= static_cast<std::byte>(narrow << row % 8);
+      } else if (format == "tdD") {
+        std::memcpy(values + 4 * row, &narrow, 4);
+      } else {
+        std::memcpy(values + 8 * row, &run[row].bits, 8);
       }
     }
-    return std::move(made).finish_values(large ? "L" : "l", values);
+    return std::move(made).finish_values(format.c_str(), values);
   }
+
+  bool are_keys_;
+  std::vector<cell> cells_;
+  std::size_t done_ = 0;
+  std::string format_ = "n";
 };
 
 /// Its objects are microseconds since 1970, or None.
@@ -188,17 +300,13 @@ class time_column final : public object_column {
     batch_builder made(times.size());
     made.set_nulls([&](std::size_t row) { return !times[row]; });
     std::byte* const values = made.make_values(8);
-    for (std::size_t row = 0; row < times.size(); ++row)
-      cardinality::detail::store_element(values, row, times[row].value_or(0));
+    for (std::size_t row = 0; row < times.size(); ++row) {
+      const std::int64_t ticks = times[row].value_or(0);
+      std::memcpy(values + 8 * row, &ticks, 8);
+    }
     return std::move(made).finish_values("tsu:", values);
   }
 };
-
-std::optional<any_key> plain_key_of(nb::handle object) {
-  if (object.is_none()) return any_key();
-  if (const auto text = text_in(object)) return any_key(std::string(*text));
-  return with_integer(object, [](auto integer) { return any_key(integer); });
-}
 
 }  // namespace
 
@@ -206,10 +314,35 @@ std::optional<hashed_item> item_of(nb::handle object, const cardinality::default
   return nested_item_of(object, hash, 0);
 }
 
-any_key key_of(nb::handle object) {
-  if (auto key = plain_key_of(object)) return *std::move(key);
-  if (auto key = plain_key_of(simplified("plain_key", object))) return *std::move(key);
-  throw std::overflow_error("an integer key must fit 64 bits");
+typed_value value_of(nb::handle object) {
+  if (auto value = plain_value_of(object)) return *std::move(value);
+  if (auto value = plain_value_of(simplified("plain_value", object))) return *std::move(value);
+  throw std::overflow_error("the integer must fit 64 bits");
+}
+
+any_key key_of(nb::handle object) { return nested_key_of(object, 0); }
+
+// NOLINTNEXTLINE(misc-no-recursion): tuples nest.
+nb::object object_of(const any_key& key) {
+  if (const auto* const text = std::get_if<std::string>(&key.value)) {
+    if (auto decoded = nb::steal(PyUnicode_FromStringAndSize(text->data(), std::ssize(*text))))
+      return decoded;
+    PyErr_Clear();
+    return nb::bytes(text->data(), text->size());
+  }
+  if (const auto* const number = std::get_if<std::int64_t>(&key.value)) return nb::int_(*number);
+  if (const auto* const number = std::get_if<std::uint64_t>(&key.value)) return nb::int_(*number);
+  if (const auto* const wide = std::get_if<any_key::wide_integer>(&key.value))
+    return simplified("integer_of", nb::make_tuple(wide->high, wide->low, wide->is_signed));
+  if (const auto* const time = std::get_if<any_key::time>(&key.value)) {
+    return simplified("time_of", nb::make_tuple(static_cast<int>(time->of), time->ticks,
+                                                time->numerator, time->denominator));
+  }
+  const auto* const members = std::get_if<any_key::tuple>(&key.value);
+  if (members == nullptr) return nb::none();
+  nb::list objects;
+  for (const any_key& member : *members) objects.append(object_of(member));
+  return nb::tuple(objects);
 }
 
 void define_object_columns(nb::module_& module) {
@@ -219,6 +352,9 @@ void define_object_columns(nb::module_& module) {
   });
   module.def("key_column", [](nb::handle iterable) -> std::unique_ptr<column> {
     return std::make_unique<key_column>(iterable);
+  });
+  module.def("value_column", [](nb::handle iterable, bool are_keys) -> std::unique_ptr<column> {
+    return std::make_unique<value_column>(iterable, are_keys);
   });
   module.def("time_column", [](nb::handle iterable) -> std::unique_ptr<column> {
     return std::make_unique<time_column>(iterable);

@@ -8,9 +8,9 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 
-#include <cardinality/adaptors/any_estimator.hpp>
+#include <cardinality/dynamic.hpp>
 #include <cardinality/estimators/sliding_window.hpp>
-#include <cardinality/io/describe_window.hpp>
+#include <cardinality/io/describe.hpp>
 #include <cardinality/io/serialize.hpp>
 
 #include "column.hpp"
@@ -41,34 +41,44 @@ std::int64_t tick_of(const Window& /*window*/) {
   return microseconds(typename Window::duration(1)).count();
 }
 
-/// Returns `make(tick)` for the tick of which a second has so many.
-template <class Make>
-any_window with_tick(double in_a_second, Make make) {
-  if (in_a_second == 1) return {make(std::chrono::seconds())};
-  if (in_a_second == 1e3) return {make(std::chrono::milliseconds())};
-  if (in_a_second == 1e6) return {make(microseconds())};
+[[noreturn]] void refuse_tick() {
   throw cardinality::error(cardinality::errc::invalid_argument,
-                           "in Python, a tick is a second, a millisecond or a microsecond");
+                           "in Python, a window has the system's clock, and a tick is a second, a "
+                           "millisecond or a microsecond");
 }
 
 any_window make_window(std::int64_t precision, std::int64_t span, std::int64_t tick,
                        std::uint64_t seed) {
-  return with_tick(
-      tick > 0 ? 1e6 / static_cast<double>(tick) : 0, [=]<class Tick>(Tick /*unused*/) {
-        return window_of<Tick>(precision, microseconds(span), cardinality::default_hasher(seed));
-      });
+  const auto make = [=]<class Tick>(Tick /*unused*/) {
+    return any_window{
+        window_of<Tick>(precision, microseconds(span), cardinality::default_hasher(seed))};
+  };
+  if (tick == 1'000'000) return make(std::chrono::seconds());
+  if (tick == 1000) return make(std::chrono::milliseconds());
+  if (tick == 1) return make(microseconds());
+  refuse_tick();
 }
 
+/// Another tick is refused from the header, so only the right one decodes the cells.
 any_window load_window(const nb::bytes& stored, std::optional<std::uint64_t> max_memory) {
   const auto bytes = span_of(stored);
   const gil_released released;
-  const auto found = cardinality::describe_window(bytes, 0.95, limit_of(max_memory));
-  const double in_a_second =
-      static_cast<double>(found.tick_denominator) / static_cast<double>(found.tick_numerator);
-  return with_tick(in_a_second, [&]<class Tick>(Tick /*unused*/) {
-    return cardinality::deserialize<window_of<Tick>>(
-        bytes, limit_of(max_memory), cardinality::default_hasher(found.hasher.seed));
-  });
+  const cardinality::description found = cardinality::describe(bytes);
+  std::optional<any_window> loaded;
+  const auto load = [&]<class Tick>(Tick /*unused*/) {
+    try {
+      loaded = {cardinality::deserialize<window_of<Tick>>(
+          bytes, limit_of(max_memory), cardinality::default_hasher(found.hasher.seed))};
+    } catch (const cardinality::error& refusal) {
+      if (refusal.code() != cardinality::errc::kind_mismatch || found.name != "sliding_window")
+        throw;
+    }
+  };
+  load(std::chrono::seconds());
+  if (!loaded) load(std::chrono::milliseconds());
+  if (!loaded) load(microseconds());
+  if (!loaded) refuse_tick();
+  return *std::move(loaded);
 }
 
 /// A method that calls `call(window, arguments...)`, whatever the tick.
@@ -95,13 +105,13 @@ void define_changes(nb::class_<any_window>& type) {
   };
   const auto update_at = [](auto& window, column& items, std::int64_t time) {
     const auto add_slice = [&](const batch& slice) {
-      slice.visit([&](const auto& some) { window.add_range(some, time_at(time)); });
+      window.add_range(*slice.values, time_at(time));
     };
     while (const std::optional<batch> rows = items.next()) in_slices(add_slice, *rows);
   };
   const auto update = [](auto& window, column& items, column& times) {
     const auto add_slice = [&](const batch& some_times, const batch& some_items) {
-      some_items.visit([&](const auto& some) { window.add_range(some, *some_times.values); });
+      window.add_range(*some_items.values, *some_times.values);
     };
     side_by_side(times, "times", items, [&](const batch& some_times, const batch& some_items) {
       in_slices(add_slice, some_times, some_items);
@@ -149,8 +159,9 @@ void define_window(nb::module_& module) {
       .def("bounds", reading<double>([](const auto& recent, double confidence) {
              return ends_of(recent.bounds(confidence));
            }))
-      .def("sketch",
-           reading([](const auto& recent) { return cardinality::any_estimator(recent.sketch()); }))
+      .def("sketch", reading([](const auto& recent) {
+             return cardinality::any_sketch::load(serialize(recent.sketch()));
+           }))
       .def("relative_error", method([](const auto& window) { return window.relative_error(); }))
       .def("memory_usage", method([](const auto& window) { return window.memory_usage(); }))
       .def("to_bytes", method<bool>([](const auto& window, bool compact) {

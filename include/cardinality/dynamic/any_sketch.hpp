@@ -124,6 +124,7 @@ class any_sketch {
   /// Counts one item. Another system's sketch takes only numbers and texts, by its own rules.
   template <item Item>
   void add(const Item& value) {
+    if (format() == sketch_format::own) return add_hash(hash_item(default_hasher(seed()), value));
     with_column_of(value, [this](const arrow_column& one) { add_range(one); });
   }
 

@@ -74,6 +74,9 @@ class arrow_column {
   /// The number of rows, with the NULL ones.
   [[nodiscard]] std::size_t size() const noexcept { return rows_.size(); }
 
+  /// If this is false, no row is NULL.
+  [[nodiscard]] bool may_have_nulls() const noexcept { return !rows_.always_valid(); }
+
   /// Whether a row below `size()` is NULL.
   [[nodiscard]] bool is_null(std::size_t row) const noexcept { return !rows_.is_valid(row); }
 

@@ -26,6 +26,11 @@ using key_writers = std::span<key_writer* const>;
   fail(errc::invalid_argument, "row ", row, " has a key that the map's key type cannot hold");
 }
 
+[[noreturn]] inline void refuse_key_in(std::size_t row, const key_part* type) {
+  fail(errc::invalid_argument, "row ", row, " has a key that the map's key_type, ",
+       name_of(type).c_str(), ", cannot hold");
+}
+
 /// The bytes of the keys of one batch.
 class key_batch {
  public:

@@ -262,7 +262,7 @@ struct listed_keys {
 
   void write(selection rows, key_writers out) const {
     for (std::size_t i = 0; i < rows.size(); ++i) {
-      if (!write_key(*out[i], type, keys[rows[i]])) refuse_key_in(rows[i]);
+      if (!write_key(*out[i], type, keys[rows[i]])) refuse_key_in(rows[i], type);
     }
   }
 

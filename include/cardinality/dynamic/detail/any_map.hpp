@@ -56,7 +56,7 @@ class any_map {
     key_writer out;
     for (key_number number = 0; number < state.keys.size(); ++number, out.clear()) {
       if (!write_key(out, other.data(), read_key(type, state.keys.bytes_at(number))))
-        fail(errc::invalid_argument, "no key type holds both negative keys and those from 2^63");
+        refuse_both_signs();
       keys.insert(packed_text(out.bytes()));
     }
     return keys;
@@ -151,8 +151,19 @@ class any_map {
 
   static key_parts type_for(key_type ours, key_type given) {
     if (std::optional<key_parts> both = joined(ours, given)) return *std::move(both);
-    fail(errc::kind_mismatch, "this map has keys of ", name_of(ours.data()).c_str(),
-         ", and was given ", name_of(given.data()).c_str());
+    const auto is_integer = [](key_type one) { return one[0].is_integer() && !one[0].is_time(); };
+    const auto is_text = [](key_type one) { return one[0].sort == key_sort::bytes; };
+    const std::string held = name_of(ours.data());
+    const std::string other = std::string("a key of ").append(name_of(given.data()));
+    fail(errc::kind_mismatch, "this map has ",
+         is_integer(ours) ? "integers" : (is_text(ours) ? "texts" : held.c_str()),
+         " for keys, and was given ",
+         is_integer(given) ? "an integer" : (is_text(given) ? "a text" : other.c_str()),
+         ", which cannot be mixed with them");
+  }
+
+  [[noreturn]] static void refuse_both_signs() {
+    fail(errc::invalid_argument, "no key type holds both negative keys and those from 2^63");
   }
 
   /// The type after all these keys, each of which it holds.
@@ -169,7 +180,8 @@ class any_map {
       key_parts given;
       append_type_of(given, rows.keys[row]);
       key_parts wider = type_for(fitted, given);
-      if (wider == fitted) refuse_key_in(row);
+      if (wider == fitted && fitted != type && fitted[0] == uint64_part) refuse_both_signs();
+      if (wider == fitted) refuse_key_in(row, fitted.data());
       fitted = std::move(wider);
       row = 0;  // An earlier key may be negative.
     }

@@ -149,7 +149,7 @@ class arrow_keys {
       std::array<std::string_view, batch_size> texts;
       rows_.write_texts(rows, texts.data());
       for (std::size_t i = 0; i < rows.size(); ++i) {
-        if (part_->size != 0 && part_->size != texts[i].size()) refuse_key_in(names[i]);
+        if (part_->size != 0 && part_->size != texts[i].size()) refuse_key_in(names[i], part_);
         is_member_ ? out[i]->append_text(bytes_of(texts[i]))
                    : out[i]->write_bytes(bytes_of(texts[i]));
       }
@@ -171,7 +171,7 @@ class arrow_keys {
                           : given_.sort == key_sort::signed_integer
                               ? wide_number::of_word(static_cast<std::int64_t>(words[i]))
                               : wide_number::of_word(words[i]);
-      if (may_refuse_ && !(convert(value) && part_->holds(value))) refuse_key_in(names[i]);
+      if (may_refuse_ && !(convert(value) && part_->holds(value))) refuse_key_in(names[i], part_);
       take(i, value);
     }
   }

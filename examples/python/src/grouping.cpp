@@ -1,0 +1,228 @@
+// GROUP BY over a table: of its items, or of its stored sketches.
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include "module.hpp"
+#include "table.hpp"
+#include "table_source.hpp"
+#include "workers.hpp"
+
+namespace binding {
+namespace {
+
+using cardinality::any_key;
+using cardinality::any_sketch;
+using cardinality::any_sketch_map;
+using cardinality::arrow_column;
+
+/// What a thread counts at a time, and what an input must have to be worth threads.
+constexpr std::size_t rows_in_task = std::size_t{1} << 16;
+constexpr std::size_t sketches_in_task = std::size_t{1} << 10;
+
+/// The groups of the rows that one thread has had.
+struct partial_groups {
+  any_sketch_map by_key;
+  std::vector<std::optional<any_sketch>> unions;
+};
+
+/// The first column of its table has the items or the sketches, and the others are the keys.
+class grouping {
+ public:
+  /// Items go into copies of a model.
+  explicit grouping(const any_sketch& model) : model_(model) {}
+
+  /// Stored sketches are united.
+  explicit grouping(const cardinality::load_options& options)
+      : model_(std::string(options.format == cardinality::sketch_format::own
+                               ? "sparse_exaloglog"
+                               : format_name(options.format))),
+        loading_(options) {}
+
+  void read(table_source& source, std::size_t threads) {
+    has_keys_ = source.types().size() > 1;
+    threads_ = threads;
+    partial_groups empty{any_sketch_map(loading_ ? any_sketch() : model_), {}};
+    if (!has_keys_) empty.unions.push_back(loading_ ? std::nullopt : std::optional(model_));
+    parts_.assign(model_.depends_on_order() ? 1 : threads, empty);
+
+    const std::size_t most = loading_ ? sketches_in_task : rows_in_task;
+    std::vector<batch> rest;
+    std::uint64_t rows_read = 0;
+    signal_poll poll;
+    const auto next_task = [&]() -> workers::task {
+      poll();
+      if (rest.empty() || rest[0].size() == 0) rest = source.next().value_or(std::vector<batch>());
+      if (rest.empty()) return nullptr;
+      const std::size_t rows = std::min(most, rest[0].size());
+      std::vector<batch> some;
+      for (batch& column : rest) some.push_back(column.take(rows));
+      const std::uint64_t first_row = std::exchange(rows_read, rows_read + rows);
+      return [this, columns = std::move(some), first_row](std::size_t thread) {
+        add(parts_[thread], columns, first_row);
+      };
+    };
+    workers(parts_.size()).run(next_task, [&] { return rows_read > 2 * most; });
+  }
+
+  /// The number of groups, which are counted once for each thread.
+  [[nodiscard]] std::size_t size() const {
+    std::size_t count = 0;
+    for (const partial_groups& part : parts_) count += part.by_key.size();
+    return count;
+  }
+
+  shared_table result(std::vector<field> keys, bool bounds, bool sketches) {
+    const partial_groups& all = gathered();
+    return table_of(
+        {has_keys_ ? &all.by_key : nullptr, loading_ || !has_keys_ ? &all.unions : nullptr},
+        {std::move(keys), true, bounds, sketches}, threads_);
+  }
+
+  /// That of a table without keys.
+  std::optional<any_sketch> sketch() { return std::move(gathered().unions.at(0)); }
+
+ private:
+  void add(partial_groups& to, const std::vector<batch>& columns, std::uint64_t first_row) const {
+    const arrow_column& values = *columns[0].values;
+    std::vector<arrow_column> members;
+    for (const batch& each : std::span(columns).subspan(1)) members.push_back(*each.values);
+    if (!loading_)
+      return has_keys_ ? add_items(to.by_key, members, values) : to.unions[0]->add_range(values);
+
+    const std::vector<std::size_t> positions =
+        has_keys_ ? to.by_key.insert_keys(arrow_column(members)) : std::vector<std::size_t>{0};
+    if (has_keys_) to.unions.resize(to.by_key.size());
+    std::vector<std::optional<any_sketch>*> targets;
+    targets.reserve(positions.size());
+    for (const std::size_t position : positions) targets.push_back(&to.unions[position]);
+    unite_serialized(targets, values, *loading_, first_row);
+  }
+
+  /// A row whose item is NULL still makes its group.
+  static void add_items(any_sketch_map& to, std::span<const arrow_column> keys,
+                        const arrow_column& items) {
+    to.add_range(arrow_column(keys), items);
+    if (!items.may_have_nulls()) return;
+    std::vector<std::uint8_t> lacks_item(items.size() / 8 + 1);
+    for (std::size_t row = 0; row < items.size(); ++row)
+      lacks_item[row / 8] |= static_cast<std::uint8_t>((items.is_null(row) ? 1U : 0U) << row % 8);
+    to.insert_keys(arrow_column(keys, lacks_item.data()));
+  }
+
+  partial_groups& gathered() {
+    partial_groups& all = parts_.at(0);
+    for (; parts_.size() > 1; parts_.pop_back()) {
+      partial_groups& part = parts_.back();
+      if (has_keys_ && !loading_) all.by_key.merge(part.by_key);
+      for (std::size_t theirs = 0; theirs < part.unions.size(); ++theirs) {
+        std::size_t ours = 0;
+        if (has_keys_) {
+          const any_key key = part.by_key.key_at(theirs);
+          ours = all.by_key.insert_keys({&key, 1}).at(0);
+          all.unions.resize(all.by_key.size());
+        }
+        gather(all.unions[ours], std::move(part.unions[theirs]));
+      }
+    }
+    return all;
+  }
+
+  void gather(std::optional<any_sketch>& all, std::optional<any_sketch> part) const {
+    if (!all) {
+      all = std::move(part);
+    } else if (part && loading_) {
+      if (all->depends_on_order()) all = all->mergeable();
+      all->unite(part->depends_on_order() ? part->mergeable() : *std::move(part));
+    } else if (part) {
+      all->merge(*part);
+    }
+  }
+
+  any_sketch model_;
+  std::optional<cardinality::load_options> loading_;
+  bool has_keys_ = false;
+  std::size_t threads_ = 1;
+  std::vector<partial_groups> parts_;
+};
+
+/// Columns that are read side by side, and may be cut into batches at different rows.
+class zipped_columns final : public table_source {
+ public:
+  explicit zipped_columns(std::vector<column*> all)
+      : columns_(std::move(all)), rest_(columns_.size()) {}
+
+  std::optional<std::vector<batch>> next() override {
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      if (rest_[i].size() == 0) rest_[i] = columns_[i]->next().value_or(batch());
+    }
+    const auto [shortest, longest] =
+        std::ranges::minmax(rest_ | std::views::transform(&batch::size));
+    if (longest == 0) return std::nullopt;
+    if (shortest == 0) throw std::invalid_argument("the columns have different lengths");
+    std::vector<batch> some;
+    for (batch& each : rest_) some.push_back(each.take(shortest));
+    return some;
+  }
+
+  [[nodiscard]] std::vector<field> types() const override {
+    std::vector<field> all;
+    for (const column* const each : columns_) all.push_back(each->type());
+    return all;
+  }
+
+ private:
+  std::vector<column*> columns_;
+  std::vector<batch> rest_;
+};
+
+}  // namespace
+
+void define_grouping(nb::module_& module) {
+  using namespace nb::literals;
+  nb::class_<table_source>(module, "Source").def("types", &table_source::types);
+  module.def(
+      "zipped_columns",
+      [](const nb::tuple& columns) -> table_source* {
+        return new zipped_columns(nb::cast<std::vector<column*>>(columns));
+      },
+      nb::rv_policy::take_ownership, nb::keep_alive<0, 1>());
+
+  nb::class_<cardinality::load_options>(module, "LoadOptions")
+      .def(
+          "__init__",
+          [](cardinality::load_options* made, std::string_view format,
+             std::optional<std::uint64_t> seed, std::optional<std::uint64_t> max_memory) {
+            new (made) cardinality::load_options{cardinality::format_named(format), seed,
+                                                 limit_of(max_memory)};
+          },
+          "format"_a, "seed"_a.none(), "max_memory"_a.none());
+
+  nb::class_<grouping>(module, "Grouping")
+      .def(nb::init<const any_sketch&>())
+      .def(nb::init<const cardinality::load_options&>())
+      .def(
+          "read",
+          [](grouping& all, table_source& source, std::size_t threads) {
+            all.read(source, threads);
+          },
+          without_gil())
+      .def("size", &grouping::size)
+      .def("result", &grouping::result, without_gil())
+      .def("sketch", &grouping::sketch, without_gil());
+}
+
+}  // namespace binding

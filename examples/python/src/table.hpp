@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include <cardinality/dynamic.hpp>
+
+#include "array_builder.hpp"
+
+namespace binding {
+
+/// A result in Arrow's layout. It never changes.
+struct table {
+  field type;
+  std::vector<array_builder> batches;
+};
+
+/// Python's object is only one of a table's owners, so that none needs the GIL to release it.
+struct shared_table {
+  std::shared_ptr<const table> held;
+};
+
+/// The columns of a result beside "count".
+struct table_layout {
+  std::vector<field> keys;
+  bool spreads_keys;  ///< Whether those are the members of each key, and not the key itself.
+  bool bounds;
+  bool sketches;
+};
+
+/// The groups of a result: the keys of a map, or else one group with no key. Their sketches are
+/// those of `unions` by position, or else those of the map.
+struct groups {
+  const cardinality::any_sketch_map* by_key;
+  const std::vector<std::optional<cardinality::any_sketch>>* unions;
+};
+
+/// A row for each group, sorted by key.
+shared_table table_of(groups all, const table_layout& layout, std::size_t threads);
+
+}  // namespace binding
