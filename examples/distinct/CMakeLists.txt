@@ -7,11 +7,11 @@ find_package(Iconv REQUIRED)
 add_library(distinct_own_kinds OBJECT sketch/own_kinds.cpp)
 add_library(distinct_other_systems OBJECT sketch/other_systems.cpp)
 add_library(distinct_scanners OBJECT
-            items.cpp key_splitter.cpp row_counters.cpp sketch/keyed_sketches.cpp
+            items.cpp key_splitter.cpp row_counters.cpp
             input/csv/marked_text.cpp input/csv/row_splitter.cpp input/lines.cpp)
 add_library(distinct_core OBJECT
-            sketch/recognition.cpp sketch/sketch.cpp sketch/stored_files.cpp
-            sketch/stored_union.cpp sketch/wrapping.cpp
+            sketch/keyed_sketches.cpp sketch/recognition.cpp sketch/sketch.cpp
+            sketch/stored_files.cpp sketch/stored_union.cpp sketch/wrapping.cpp
             commands.cpp count.cpp json.cpp key_text.cpp progress.cpp report.cpp save_file.cpp
             input/block_reader.cpp input/cell_text.cpp input/decoders.cpp input/encoding.cpp
             input/file.cpp input/read_cells.cpp input/read_lines.cpp input/row_reader.cpp
@@ -38,10 +38,9 @@ target_link_libraries(distinct_arguments PRIVATE CLI11::CLI11)
 target_compile_definitions(distinct_arguments PRIVATE CLI11_HAS_FILESYSTEM=0)
 
 if(NOT MSVC)
-  # Parsing takes no time to run, and optimising CLI11 would take longer than the rest of the build.
-  target_compile_options(distinct_arguments PRIVATE -O0)
-  # Only the scanners gain from a higher level, at which these take twice as long to compile.
-  foreach(objects distinct_own_kinds distinct_other_systems distinct_core)
+  # Only the scanners gain from a higher level, at which these take half as long again to compile. None
+  # may have a lower one: the linker keeps any one copy of an inline function, for all its callers.
+  foreach(objects distinct_own_kinds distinct_other_systems distinct_core distinct_arguments)
     target_compile_options(${objects} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
   endforeach()
 endif()

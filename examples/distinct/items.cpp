@@ -1,7 +1,9 @@
 #include "items.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
+#include <cstring>
 #include <limits>
 #include <stdexcept>
 #include <string>
@@ -15,22 +17,43 @@ void check_long_line(item_rule rule) {
   if (rule.watch != nullptr) rule.watch->see_text();
 }
 
+/// Whether a value is 1 to 16 digits, which always fit. It looks at several at a time, and its two
+/// looks may overlap.
+bool is_short_number(std::string_view value) {
+  const auto ends_are_digits = [value]<class Word>(Word ones) {
+    std::array<Word, 2> ends{};
+    std::memcpy(ends.data(), value.data(), sizeof ones);
+    std::memcpy(&ends[1], value.data() + value.size() - sizeof ones, sizeof ones);
+    // A digit's upper half is 3, also after 6 is added to it.
+    const auto flaws = [ones](Word word) {
+      return (word ^ 0x30 * ones) | ((word + 6 * ones) ^ 0x30 * ones);
+    };
+    return ((flaws(ends[0]) | flaws(ends[1])) & 0xf0 * ones) == 0;
+  };
+  if (value.size() >= 8)
+    return value.size() <= 16 && ends_are_digits(std::uint64_t{0x0101010101010101});
+  if (value.size() >= 4) return ends_are_digits(std::uint32_t{0x01010101});
+  return std::ranges::all_of(value, [](char byte) { return byte >= '0' && byte <= '9'; });
+}
+
 }  // namespace
 
-void integer_watch::look_at(std::string_view value) {
-  if (value.empty()) return;  // It is the same item either way.
-  constexpr std::size_t digits_that_always_fit = 18;
-  const auto is_digit = [](char byte) { return byte >= '0' && byte <= '9'; };
+[[gnu::noinline]] void integer_watch::see(std::span<const std::string_view> values) {
+  if (saw_text_.load(std::memory_order_relaxed)) return;
   try {
-    if (value.size() > digits_that_always_fit || !std::ranges::all_of(value, is_digit))
-      integer_in(value, item_type::integer);
-    if (!saw_integer_.load(std::memory_order_relaxed)) saw_integer_ = true;
+    bool has_integer = false;
+    for (const std::string_view value : values) {
+      if (value.empty()) continue;  // It is the same item either way.
+      if (!is_short_number(value)) integer_in(value, item_type::integer);
+      has_integer = true;
+    }
+    if (has_integer && !saw_integer_.load(std::memory_order_relaxed)) saw_integer_ = true;
   } catch (const refused_line&) {
     see_text();
   }
 }
 
-std::int64_t integer_in(std::string_view text, item_type type) {
+[[gnu::noinline]] std::int64_t integer_in(std::string_view text, item_type type) {
   const bool negative = text.starts_with('-');
   const char* const end = text.data() + text.size();
   std::uint64_t magnitude = 0;
@@ -52,13 +75,8 @@ cardinality::hashed_item item_hasher::operator()(const long_line& line) const {
 }
 
 void item_sink::add_lines(std::span<const std::string_view> lines) {
-  if (rule_.watch != nullptr) {
-    for (const std::string_view line : lines) rule_.watch->see(line);
-  }
-  if (rule_.type == item_type::text) {
-    target_.add_range(cardinality::arrow_column(lines));
-    return;
-  }
+  if (rule_.watch != nullptr) rule_.watch->see(lines);
+  if (rule_.type == item_type::text) return add_texts(lines);
   integers_.clear();
   for (const std::string_view& line : lines) {
     if (!line.empty()) {
@@ -71,6 +89,18 @@ void item_sink::add_lines(std::span<const std::string_view> lines) {
     target_.add(line);
   }
   target_.add_range(cardinality::arrow_column(integers_));
+}
+
+// Our own hash function is faster here, where it is optimised more and flattened into the loop.
+[[gnu::flatten]] void item_sink::add_texts(std::span<const std::string_view> texts) {
+  if (target_.format() != sketch_format::own)
+    return target_.add_range(cardinality::arrow_column(texts));
+  hashes_.resize(texts.size());
+  const cardinality::default_hasher hash(target_.seed());
+  std::ranges::transform(texts, hashes_.begin(), [hash](std::string_view text) {
+    return cardinality::hashed_item{hash(text)};
+  });
+  target_.add_range(cardinality::arrow_column(hashes_));
 }
 
 void item_sink::add_long_line(const long_line& line) {

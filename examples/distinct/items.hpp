@@ -33,16 +33,15 @@ std::int64_t integer_in(std::string_view text, item_type type);
 class integer_watch {
  public:
   void see(std::string_view value) {
-    if (!saw_text_.load(std::memory_order_relaxed)) look_at(value);
+    if (!saw_text_.load(std::memory_order_relaxed)) see({&value, 1});
   }
+  void see(std::span<const std::string_view> values);
   void see_text() { saw_text_ = true; }
 
   /// Whether it saw one or more, and nothing else.
   [[nodiscard]] bool saw_only_integers() const { return saw_integer_ && !saw_text_; }
 
  private:
-  void look_at(std::string_view value);
-
   std::atomic<bool> saw_integer_ = false;
   std::atomic<bool> saw_text_ = false;
 };
@@ -65,7 +64,12 @@ class item_hasher {
   }
 
   /// Two or more are the tuple of their items. Threads may not share this call.
-  [[nodiscard]] cardinality::hashed_item operator()(std::span<const std::string_view> values) {
+  [[nodiscard, gnu::flatten]] cardinality::hashed_item operator()(
+      std::span<const std::string_view> values) {
+    if (rule_.type == item_type::text) {
+      if (rule_.watch != nullptr) rule_.watch->see(values);
+      return {hash_(cardinality::composite_key(values))};
+    }
     members_.resize(values.size());
     for (std::size_t i = 0; i < values.size(); ++i) members_[i] = (*this)(values[i]);
     return {hash_(cardinality::composite_key(members_))};
@@ -89,8 +93,11 @@ class item_sink final : public line_sink {
   void add_long_line(const long_line& line) override;
 
  private:
+  void add_texts(std::span<const std::string_view> texts);
+
   item_rule rule_;
   sketch& target_;
+  std::vector<cardinality::hashed_item> hashes_;
   std::vector<std::int64_t> integers_;
 };
 

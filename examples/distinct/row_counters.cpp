@@ -35,23 +35,32 @@ void combination_counter::add_rows(std::span<const std::string_view> values, std
   target_.add_range(cardinality::arrow_column(hashes_));
 }
 
-// Flattening takes the hash of a short text into the loop.
-[[gnu::flatten]] void key_counter::add_rows(std::span<const std::string_view> values,
-                                            std::size_t width) {
+void key_counter::add_rows(std::span<const std::string_view> values, std::size_t width) {
   rows_.resize(members_, values.size() / width);
+  rows_.resize(members_, width == 2 ? take_pairs(values) : take_rows(values, width));
+  target_.add(rows_);
+}
+
+// Flattening takes the hash of a short text into the loop.
+[[gnu::flatten]] std::size_t key_counter::take_pairs(std::span<const std::string_view> values) {
+  std::size_t count = 0;
+  for (; !values.empty(); values = values.subspan(2)) {
+    if (nulls_.include(values[0])) continue;
+    rows_.keys[0][count] = values[1];
+    rows_.items[count++] = hash_(values[0]);
+  }
+  return count;
+}
+
+std::size_t key_counter::take_rows(std::span<const std::string_view> values, std::size_t width) {
   std::size_t count = 0;
   for (; !values.empty(); values = values.subspan(width)) {
-    if (width == 2) [[likely]] {
-      if (nulls_.include(values[0])) continue;
-      rows_.keys[0][count] = values[1];
-      rows_.items[count++] = hash_(values[0]);
-    } else if (const auto counted = values.first(width - members_); !nulls_.include_any(counted)) {
-      for (std::size_t i = 0; i < members_; ++i) rows_.keys[i][count] = values[counted.size() + i];
-      rows_.items[count++] = counted.size() == 1 ? hash_(counted[0]) : hash_(counted);
-    }
+    const auto counted = values.first(width - members_);
+    if (nulls_.include_any(counted)) continue;
+    for (std::size_t i = 0; i < members_; ++i) rows_.keys[i][count] = values[counted.size() + i];
+    rows_.items[count++] = counted.size() == 1 ? hash_(counted[0]) : hash_(counted);
   }
-  rows_.resize(members_, count);
-  target_.add(rows_);
+  return count;
 }
 
 }  // namespace distinct

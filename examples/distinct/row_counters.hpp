@@ -83,6 +83,10 @@ class key_counter final : public row_sink {
   void add_rows(std::span<const std::string_view> values, std::size_t width) override;
 
  private:
+  /// These fill `rows_`, and return how many rows count. A pair is an item and its key.
+  std::size_t take_pairs(std::span<const std::string_view> values);
+  std::size_t take_rows(std::span<const std::string_view> values, std::size_t width);
+
   keyed_sketches& target_;
   std::size_t members_;
   item_hasher hash_;

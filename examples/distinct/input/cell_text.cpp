@@ -38,7 +38,9 @@ std::string_view cell_in(std::string_view row) {
   }
 
   // The last bytes of DuckDB's text may be spaces, or a plus.
-  if (row.find("\\x") != row.rfind("\\x")) return whole;
+  const std::size_t escape = row.find("\\x");
+  if (escape != std::string_view::npos && row.find("\\x", escape + 1) != std::string_view::npos)
+    return whole;
 
   // PostgreSQL wraps base64 at 76 characters, and psql marks each break.
   if (row.size() == 77 && row.ends_with('+')) row.remove_suffix(1);

@@ -28,6 +28,34 @@ arrow_column keys_of(const keyed_rows& rows) {
   return arrow_column(std::vector<arrow_column>(rows.keys.begin(), rows.keys.end()));
 }
 
+/// Gives each row to the share that the hash of its key chooses. Their number is a power of two.
+[[gnu::flatten]] void deal(const keyed_rows& rows, std::span<keyed_rows> shares) {
+  static thread_local std::vector<std::uint8_t> homes;
+  homes.assign(rows.items.size(), 0);
+  for (const auto& column : rows.keys) {
+    const std::size_t mask = shares.size() - 1;
+    std::uint8_t* home = homes.data();
+    for (const std::string_view member : column) {
+      *home =
+          static_cast<std::uint8_t>((3U * *home + cardinality::default_hasher()(member)) & mask);
+      ++home;
+    }
+  }
+  std::array<std::size_t, most_shards> counts{};
+  for (const std::uint8_t home : homes) ++counts[home];
+  for (std::size_t i = 0; i < shares.size(); ++i) shares[i].resize(rows.keys.size(), counts[i]);
+
+  const auto scatter = [shares]<class Value>(const std::vector<Value>& column, auto column_of) {
+    std::array<Value*, most_shards> next{};
+    for (std::size_t i = 0; i < shares.size(); ++i) next[i] = column_of(shares[i]).data();
+    for (const Value* value = column.data(); const std::uint8_t home : homes)
+      *next[home]++ = *value++;
+  };
+  scatter(rows.items, std::mem_fn(&keyed_rows::items));
+  for (std::size_t i = 0; i < rows.keys.size(); ++i)
+    scatter(rows.keys[i], [i](keyed_rows& share) -> auto& { return share.keys[i]; });
+}
+
 /// Only keys that the tool has read lie in several maps, and those are texts or tuples of texts.
 bool comes_before(const any_key& a, const any_key& b) {
   const auto text_of = [](const any_key& key) -> const std::string& {
@@ -66,7 +94,7 @@ struct key_cursor {
 
 }  // namespace
 
-void keyed_rows::resize(std::size_t members, std::size_t rows) {
+[[gnu::noinline]] void keyed_rows::resize(std::size_t members, std::size_t rows) {
   keys.resize(members);
   for (auto& column : keys) column.resize(rows);
   items.resize(rows);
@@ -93,13 +121,6 @@ keyed_sketches::keyed_sketches(map initial, std::size_t threads, cardinality::re
 
 keyed_sketches::~keyed_sketches() = default;
 
-[[gnu::flatten]] inline std::size_t keyed_sketches::shard_of(const keyed_rows& rows,
-                                                             std::size_t row) const {
-  std::uint64_t hash = 0;
-  for (const auto& column : rows.keys) hash = 3 * hash + cardinality::default_hasher()(column[row]);
-  return static_cast<std::size_t>(hash) & (shards_.size() - 1);
-}
-
 void keyed_sketches::add(const keyed_rows& rows) {
   if (shards_.size() == 1) {
     const std::scoped_lock lock(shards_.front()->mutex);
@@ -108,23 +129,18 @@ void keyed_sketches::add(const keyed_rows& rows) {
   }
   // They are kept, since to allocate them takes longer than to fill them.
   static thread_local std::array<keyed_rows, most_shards> shares;
-  for (keyed_rows& share : std::span(shares).first(shards_.size()))
-    share.resize(rows.keys.size(), 0);
-  for (std::size_t row = 0; row < rows.items.size(); ++row) {
-    keyed_rows& share = shares[shard_of(rows, row)];
-    for (std::size_t i = 0; i < rows.keys.size(); ++i) share.keys[i].push_back(rows.keys[i][row]);
-    share.items.push_back(rows.items[row]);
-  }
+  deal(rows, std::span(shares).first(shards_.size()));
 
   // A shard that is busy is left for the second round, when it is likely to be free.
+  std::array<bool, most_shards> is_done{};
   for (const bool waits : {false, true}) {
     for (std::size_t which = 0; which < shards_.size(); ++which) {
-      if (shares[which].items.empty()) continue;
+      if (is_done[which] || shares[which].items.empty()) continue;
       std::unique_lock lock(shards_[which]->mutex, std::try_to_lock);
       if (!lock && !waits) continue;
       if (!lock) lock.lock();
       add_to(*shards_[which], shares[which]);
-      shares[which].items.clear();
+      is_done[which] = true;
     }
   }
 }

@@ -52,7 +52,6 @@ class keyed_sketches {
  private:
   struct shard;
 
-  [[nodiscard]] std::size_t shard_of(const keyed_rows& rows, std::size_t row) const;
   void add_to(shard& home, const keyed_rows& rows);
   void measure(shard& home);
 

@@ -33,7 +33,13 @@ class held_estimator final : public held_counter<held_estimator, any_estimator> 
     return kind_named(name()).holds == shape::martingale;
   }
 
-  void add_range(const arrow_column& items) override { sketch.add_range(items); }
+  void add_range(const arrow_column& items) override {
+    const arrow_rows& rows = access::rows(items);
+    if (rows.type.layout != arrow_layout::hashes || !rows.always_valid())
+      return sketch.add_range(items);
+    sketch.add_hashes({static_cast<const std::uint64_t*>(rows.values) + rows.offset, rows.size()});
+  }
+
   void add_hash(std::uint64_t hash) override { sketch.add_hash(hash); }
 
   void add_grouped(any_held* const* sketches, const arrow_rows& items,

@@ -95,6 +95,10 @@ class held_system final : public held_counter<held_system<Sketch, Format>, Sketc
 
   void add_range(const arrow_column& items) override {
     const arrow_rows& rows = access::rows(items);
+    if (rows.type.layout == arrow_layout::string_views && rows.always_valid()) {
+      return changed().add_range(
+          std::span(static_cast<const std::string_view*>(rows.values) + rows.offset, rows.size()));
+    }
     const auto add = [&](selection some) {
       add_rows(rows, some, [this](std::size_t) { return this; });
     };
