@@ -1,9 +1,11 @@
 // GROUP BY over a table: of its items, or of its stored sketches.
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <ranges>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -33,11 +35,22 @@ using cardinality::arrow_column;
 constexpr std::size_t rows_in_task = std::size_t{1} << 16;
 constexpr std::size_t sketches_in_task = std::size_t{1} << 10;
 
-/// The groups of the rows that one thread has had.
+/// The groups of the rows that one thread has had. Items with one column of keys are counted faster
+/// by those than by tuples, which then serve only the key NULL.
 struct partial_groups {
-  any_sketch_map by_key;
+  any_sketch_map by_value;
+  any_sketch_map by_tuple;
   std::vector<std::optional<any_sketch>> unions;
 };
+
+/// A bit for each row, which is set if `holds(row)`.
+template <std::predicate<std::size_t> Holds>
+std::vector<std::uint8_t> bits_where(std::size_t rows, Holds holds) {
+  std::vector<std::uint8_t> bits(rows / 8 + 1);
+  for (std::size_t row = 0; row < rows; ++row)
+    bits[row / 8] |= static_cast<std::uint8_t>((holds(row) ? 1U : 0U) << row % 8);
+  return bits;
+}
 
 /// The first column of its table has the items or the sketches, and the others are the keys.
 class grouping {
@@ -55,7 +68,8 @@ class grouping {
   void read(table_source& source, std::size_t threads) {
     has_keys_ = source.types().size() > 1;
     threads_ = threads;
-    partial_groups empty{any_sketch_map(loading_ ? any_sketch() : model_), {}};
+    const any_sketch_map no_keys(loading_ ? any_sketch() : model_);
+    partial_groups empty{no_keys, no_keys, {}};
     if (!has_keys_) empty.unions.push_back(loading_ ? std::nullopt : std::optional(model_));
     parts_.assign(model_.depends_on_order() ? 1 : threads, empty);
 
@@ -81,15 +95,16 @@ class grouping {
   /// The number of groups, which are counted once for each thread.
   [[nodiscard]] std::size_t size() const {
     std::size_t count = 0;
-    for (const partial_groups& part : parts_) count += part.by_key.size();
+    for (const partial_groups& part : parts_) count += part.by_value.size() + part.by_tuple.size();
     return count;
   }
 
   shared_table result(std::vector<field> keys, bool bounds, bool sketches) {
     const partial_groups& all = gathered();
-    return table_of(
-        {has_keys_ ? &all.by_key : nullptr, loading_ || !has_keys_ ? &all.unions : nullptr},
-        {std::move(keys), true, bounds, sketches}, threads_);
+    const groups by_tuple{has_keys_ ? &all.by_tuple : nullptr,
+                          loading_ || !has_keys_ ? &all.unions : nullptr, true};
+    return table_of({{&all.by_value, nullptr, false}, by_tuple},
+                    {std::move(keys), bounds, sketches}, threads_);
   }
 
   /// That of a table without keys.
@@ -101,11 +116,11 @@ class grouping {
     std::vector<arrow_column> members;
     for (const batch& each : std::span(columns).subspan(1)) members.push_back(*each.values);
     if (!loading_)
-      return has_keys_ ? add_items(to.by_key, members, values) : to.unions[0]->add_range(values);
+      return has_keys_ ? add_items(to, members, values) : to.unions[0]->add_range(values);
 
     const std::vector<std::size_t> positions =
-        has_keys_ ? to.by_key.insert_keys(arrow_column(members)) : std::vector<std::size_t>{0};
-    if (has_keys_) to.unions.resize(to.by_key.size());
+        has_keys_ ? to.by_tuple.insert_keys(arrow_column(members)) : std::vector<std::size_t>{0};
+    if (has_keys_) to.unions.resize(to.by_tuple.size());
     std::vector<std::optional<any_sketch>*> targets;
     targets.reserve(positions.size());
     for (const std::size_t position : positions) targets.push_back(&to.unions[position]);
@@ -113,27 +128,37 @@ class grouping {
   }
 
   /// A row whose item is NULL still makes its group.
-  static void add_items(any_sketch_map& to, std::span<const arrow_column> keys,
+  static void add_items(partial_groups& to, std::span<const arrow_column> keys,
                         const arrow_column& items) {
-    to.add_range(arrow_column(keys), items);
+    const arrow_column& first = keys[0];
+    const bool is_single = keys.size() == 1;
+    if (is_single) {
+      to.by_value.add_range(first, items);
+      if (items.may_have_nulls()) to.by_value.insert_keys(first);
+      if (!first.may_have_nulls()) return;
+    }
+    const auto is_tuple = [&](std::size_t row) { return !is_single || first.is_null(row); };
+    const auto tuples =
+        is_single ? bits_where(items.size(), is_tuple) : std::vector<std::uint8_t>();
+    to.by_tuple.add_range(arrow_column(keys, is_single ? tuples.data() : nullptr), items);
     if (!items.may_have_nulls()) return;
-    std::vector<std::uint8_t> lacks_item(items.size() / 8 + 1);
-    for (std::size_t row = 0; row < items.size(); ++row)
-      lacks_item[row / 8] |= static_cast<std::uint8_t>((items.is_null(row) ? 1U : 0U) << row % 8);
-    to.insert_keys(arrow_column(keys, lacks_item.data()));
+    const auto lack_item = bits_where(
+        items.size(), [&](std::size_t row) { return items.is_null(row) && is_tuple(row); });
+    to.by_tuple.insert_keys(arrow_column(keys, lack_item.data()));
   }
 
   partial_groups& gathered() {
     partial_groups& all = parts_.at(0);
     for (; parts_.size() > 1; parts_.pop_back()) {
       partial_groups& part = parts_.back();
-      if (has_keys_ && !loading_) all.by_key.merge(part.by_key);
+      all.by_value.merge(part.by_value);
+      if (!loading_) all.by_tuple.merge(part.by_tuple);
       for (std::size_t theirs = 0; theirs < part.unions.size(); ++theirs) {
         std::size_t ours = 0;
         if (has_keys_) {
-          const any_key key = part.by_key.key_at(theirs);
-          ours = all.by_key.insert_keys({&key, 1}).at(0);
-          all.unions.resize(all.by_key.size());
+          const any_key key = part.by_tuple.key_at(theirs);
+          ours = all.by_tuple.insert_keys({&key, 1}).at(0);
+          all.unions.resize(all.by_tuple.size());
         }
         gather(all.unions[ours], std::move(part.unions[theirs]));
       }

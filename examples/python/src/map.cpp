@@ -137,8 +137,8 @@ shared_table table_for(const map& keys, field key, bool bounds, bool sketches,
     if (!nb::isinstance<nb::str>(object_of({std::move(all)}))) type->format = "z";
   }
   const bool spreads = key.format == "+s";
-  const table_layout layout{spreads ? key.children : std::vector{key}, spreads, bounds, sketches};
-  return run_without_gil([&] { return table_of({&keys, nullptr}, layout, threads); });
+  const table_layout layout{spreads ? key.children : std::vector{key}, bounds, sketches};
+  return run_without_gil([&] { return table_of({{&keys, nullptr, spreads}}, layout, threads); });
 }
 
 }  // namespace

@@ -40,7 +40,7 @@ void add_group(array_builder& rows, groups all, std::size_t position, const tabl
   if (all.by_key != nullptr) {
     const any_key key = all.by_key->key_at(position);
     const auto members =
-        layout.spreads_keys ? std::span(std::get<any_key::tuple>(key.value)) : std::span(&key, 1);
+        all.spreads_keys ? std::span(std::get<any_key::tuple>(key.value)) : std::span(&key, 1);
     for (const any_key& member : members) column++->add_key(member);
   }
   rows.add_row();
@@ -106,7 +106,8 @@ nb::capsule stream_of(const shared_table& source) {
 
 }  // namespace
 
-shared_table table_of(groups all, const table_layout& layout, std::size_t threads) {
+shared_table table_of(const std::vector<groups>& sections, const table_layout& layout,
+                      std::size_t threads) {
   const auto result = std::make_shared<table>(table{{"", "+s", "", layout.keys}, {}});
   const auto add_column = [&result](const char* name, const char* format) {
     result->type.children.push_back({name, format, "", {}});
@@ -116,15 +117,19 @@ shared_table table_of(groups all, const table_layout& layout, std::size_t thread
   if (layout.bounds) add_column("upper", "g");
   if (layout.sketches) add_column("sketch", "z");
 
-  const std::vector<std::uint64_t> order =
-      all.by_key != nullptr ? all.by_key->sorted() : std::vector<std::uint64_t>{0};
+  std::vector<std::pair<const groups*, std::size_t>> order;
+  for (const groups& some : sections) {
+    for (const std::uint64_t position :
+         some.by_key != nullptr ? some.by_key->sorted() : std::vector<std::uint64_t>{0})
+      order.emplace_back(&some, position);
+  }
   std::vector<std::vector<array_builder>> parts((order.size() + rows_in_batch - 1) / rows_in_batch);
   const auto fill_part = [&](std::size_t part) {
     const auto rest = std::span(order).subspan(part * rows_in_batch);
-    for (const std::uint64_t position : rest.first(std::min(rest.size(), rows_in_batch))) {
+    for (const auto& [some, position] : rest.first(std::min(rest.size(), rows_in_batch))) {
       if (parts[part].empty() || parts[part].back().text_bytes() > bytes_in_batch)
         parts[part].emplace_back(result->type);
-      add_group(parts[part].back(), all, static_cast<std::size_t>(position), layout);
+      add_group(parts[part].back(), *some, position, layout);
     }
   };
   std::size_t next = 0;

@@ -25,19 +25,20 @@ struct shared_table {
 /// The columns of a result beside "count".
 struct table_layout {
   std::vector<field> keys;
-  bool spreads_keys;  ///< Whether those are the members of each key, and not the key itself.
   bool bounds;
   bool sketches;
 };
 
-/// The groups of a result: the keys of a map, or else one group with no key. Their sketches are
+/// Some groups of a result: the keys of a map, or else one group with no key. Their sketches are
 /// those of `unions` by position, or else those of the map.
 struct groups {
   const cardinality::any_sketch_map* by_key;
   const std::vector<std::optional<cardinality::any_sketch>>* unions;
+  bool spreads_keys;  ///< Whether the columns are the members of each key, and not the key itself.
 };
 
-/// A row for each group, sorted by key.
-shared_table table_of(groups all, const table_layout& layout, std::size_t threads);
+/// A row for each group. Those of each section are sorted by key.
+shared_table table_of(const std::vector<groups>& sections, const table_layout& layout,
+                      std::size_t threads);
 
 }  // namespace binding

@@ -159,9 +159,10 @@ class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch
     requires detail::reducible<Sketch>
   {
     sketch_map result(sets().new_sketch().reduced(smaller));
-    result.state().fill_from(table(), [&](detail::key_number ours, detail::key_number theirs) {
-      result.state().sets.merge(ours, united(theirs, theirs + 1).reduced(smaller));
-    });
+    result.state().fill_from(
+        table(), sets(), [&](detail::key_number ours, detail::key_number theirs) {
+          result.state().sets.merge(ours, united(theirs, theirs + 1).reduced(smaller));
+        });
     return result;
   }
 
@@ -224,9 +225,10 @@ class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch
     if (this == &other) return {};
     Sketch probe = united(0, 0);
     if (auto refusal = detail::merge_into(probe, other.sets().model())) return refusal;
-    state().fill_from(other.table(), [&](detail::key_number ours, detail::key_number theirs) {
-      other.sets().read(theirs, [&](const auto& set) { state().sets.merge(ours, set); });
-    });
+    state().fill_from(
+        other.table(), other.sets(), [&](detail::key_number ours, detail::key_number theirs) {
+          other.sets().read(theirs, [&](const auto& set) { state().sets.merge(ours, set); });
+        });
     return {};
   }
 

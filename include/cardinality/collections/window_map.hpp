@@ -289,9 +289,10 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
       return refusal;
     detail::advance(state(), other.sets().rule().newest);
     const detail::key_number before = sets().size();
-    state().fill_from(other.table(), [&](detail::key_number ours, detail::key_number theirs) {
-      state().sets.merge(ours, other.sets().whole(theirs));
-    });
+    state().fill_from(other.table(), other.sets(),
+                      [&](detail::key_number ours, detail::key_number theirs) {
+                        state().sets.merge(ours, other.sets().whole(theirs));
+                      });
     state().drop_empty_from(before);
     return {};
   }

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include <cardinality/detail/attributes.hpp>
 
@@ -15,6 +16,11 @@ CARDINALITY_DETAIL_INLINE inline void prefetch([[maybe_unused]] const void* plac
   __builtin_prefetch(place);
   __asm__ volatile("");  // GCC drops the calls of a function that does nothing but prefetch.
 #endif
+}
+
+/// The same for the first kilobyte of some memory. The processor goes on from there by itself.
+inline void prefetch_start(std::span<const std::byte> memory) noexcept {
+  for (std::size_t at = 0; at < memory.size() && at < 1024; at += 64) prefetch(&memory[at]);
 }
 
 /// Starts to load what lies well after `position` in a long array. The processor's own prefetcher

@@ -227,7 +227,13 @@ class sparse_state {
   template <class Entries>
   [[nodiscard]] std::size_t count_new(const Entries& entries) const {
     std::size_t count = 0;
-    entries.for_each([&](entry_type entry) { count += table().match(entry).bits == 0 ? 1U : 0U; });
+    if (count_ == 0) {
+      entries.for_each([&count](entry_type /*entry*/) { ++count; });
+    } else {
+      entries.for_each([&count, ours = table()](entry_type entry) {
+        count += ours.match(entry).bits == 0 ? 1U : 0U;
+      });
+    }
     return count;
   }
 
@@ -238,7 +244,7 @@ class sparse_state {
       const std::size_t total = count_ + count_new(entries);
       if (total > capacity()) grow_for(total);
     }
-    detail::insert_entries(*this, entries);
+    dense() ? detail::insert_entries(registers(), entries) : offer_entries(entries);
   }
 
   CARDINALITY_DETAIL_APART void turn_dense() {
@@ -311,6 +317,15 @@ class sparse_state {
     while (done < hashes.size() && places.offer(entry_type::of(hashes[done]), count, most)) ++done;
     count_ = count;
     return done;
+  }
+
+  /// The table has room for them.
+  template <class Entries>
+  CARDINALITY_DETAIL_FLATTEN void offer_entries(const Entries& entries) noexcept {
+    const writable_table places(memory_.bytes());
+    std::uint32_t count = count_;
+    entries.for_each([&](entry_type entry) { places.offer(entry, count, endless_room); });
+    count_ = count;
   }
 
   CARDINALITY_DETAIL_APART void grow_and_insert(std::uint64_t hash) { insert_all({&hash, 1}); }

@@ -70,16 +70,18 @@ class map_state {
         [&] { drop_empty_from(before); });
   }
 
-  /// Calls `fill(number, theirs)` with our number and theirs for each key of another table.
+  /// Calls `fill(number, theirs)` with our number and theirs for each key of another map.
   template <class Fill>
-  void fill_from(const Table& other, Fill fill) {
+  void fill_from(const Table& their_keys, const Sets& their_sets, Fill fill) {
     std::array<packed_key, batch_size> batch;
-    for (key_number first = 0; first < other.size(); first += batch_size) {
-      const key_number count = std::min<key_number>(other.size() - first, batch_size);
-      for (key_number i = 0; i < count; ++i) batch[i] = other[first + i];
+    std::array<key_number, batch_size> theirs;
+    for (key_number first = 0; first < their_keys.size(); first += batch_size) {
+      const key_number count = std::min<key_number>(their_keys.size() - first, batch_size);
+      for (key_number i = 0; i < count; ++i) batch[i] = their_keys[theirs[i] = first + i];
       fill_batch({batch.data(), count}, [&](std::span<const key_number> numbers) {
+        their_sets.prefetch({theirs.data(), count});
         sets.prefetch(numbers);
-        for (key_number i = 0; i < count; ++i) fill(numbers[i], first + i);
+        for (key_number i = 0; i < count; ++i) fill(numbers[i], theirs[i]);
       });
     }
   }

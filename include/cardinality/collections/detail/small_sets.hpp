@@ -163,7 +163,16 @@ class small_sets {
 
   void prefetch(std::span<const key_number> numbers) const noexcept {
     if (sizeof(set_cell) * size() <= cached_bytes) return;
-    for (const key_number number : numbers) simd::prefetch(&cells_[0][number]);
+    const cell_batch cells(cells_[0], numbers);
+    const row_set sketches = cells.rows(sketch_tier, set_cell::dense_stage);
+    sketches.for_each([&](std::size_t row) { simd::prefetch(&large_[cells[row].position()]); });
+    cells.rows(1, set_cell::table_tiers).for_each([&](std::size_t row) {
+      simd::prefetch_start(table_of(cells[row]).bytes());
+    });
+    sketches.for_each([&](std::size_t row) {
+      const auto& state = access::state(large_[cells[row].position()]);
+      if (!state.dense()) simd::prefetch_start(state.table().bytes());
+    });
   }
 
   CARDINALITY_DETAIL_INLINE void add(key_number number, std::uint64_t hash) {
@@ -200,8 +209,8 @@ class small_sets {
     unsigned tier = cell.tier();
     if (tier != sketch_tier) {
       std::size_t total = cell.count();
-      entries.for_each([&, ours = table_of(cell)](entry each) {
-        total += ours.match(each).bits == 0 ? 1U : 0U;
+      entries.for_each([&total, is_empty = total == 0, ours = table_of(cell)](entry each) {
+        total += is_empty || ours.match(each).bits == 0 ? 1U : 0U;
       });
       tier = tier_for(rooms_, total);
     }

@@ -42,6 +42,15 @@ class validity_bits {
     return word;
   }
 
+  /// Whether the first `count` rows all have a value.
+  [[nodiscard]] bool are_all_set(std::size_t count) const noexcept {
+    for (std::size_t row = 0; row < count && !always_set(); row += 64) {
+      const std::size_t length = std::min<std::size_t>(count - row, 64);
+      if (word_at(row, length) != ~std::uint64_t{0} >> (64 - length)) return false;
+    }
+    return true;
+  }
+
  private:
   const std::byte* bytes_ = nullptr;
   std::size_t first_bit_ = 0;

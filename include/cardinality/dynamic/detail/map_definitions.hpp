@@ -51,11 +51,12 @@ inline any_sketch_map with_model(const any_sketch_map& map, const any_sketch& mo
     fail(errc::invalid_argument, "a map of ", model.name(), " sketches cannot change their size");
   const any_map& from = *access::held(map);
   auto changed = std::make_unique<any_map>(model, from.type);
-  changed->state.fill_from(from.state.keys, [&](key_number ours, key_number theirs) {
-    any_sketch united = model;
-    united.unite(from.state.sets->sketch(theirs).mergeable());
-    changed->state.sets->merge(ours, united);
-  });
+  changed->state.fill_from(from.state.keys, from.state.sets,
+                           [&](key_number ours, key_number theirs) {
+                             any_sketch united = model;
+                             united.unite(from.state.sets->sketch(theirs).mergeable());
+                             changed->state.sets->merge(ours, united);
+                           });
   return access::make<any_sketch_map>(std::move(changed));
 }
 
@@ -188,7 +189,7 @@ CARDINALITY_DETAIL_DYNAMIC void any_sketch_map::merge(const any_sketch_map& othe
   if (type != theirs.type) converted.emplace(theirs.keys_as(type));
   if (theirs.item_probe && other.size() > 0) ours.probe().merge(*theirs.item_probe);
   ours.change_type(std::move(type));
-  ours.state.fill_from(converted ? *converted : theirs.state.keys,
+  ours.state.fill_from(converted ? *converted : theirs.state.keys, theirs.state.sets,
                        [&](detail::key_number number, detail::key_number their_number) {
                          ours.state.sets->merge(number, *theirs.state.sets, their_number);
                        });

@@ -50,7 +50,9 @@ void import_buffers(const Array& array, arrow_rows& rows) {
                   "has ", count, " buffers, and needs ", least);
   expect_of_array(array.buffers[0] != nullptr || array.null_count <= 0, rows,
                   "has NULLs, but no validity buffer");
-  rows.own_validity = {array.buffers[0], rows.offset};
+  // Some writers, such as DuckDB, give a bitmap even where no row is NULL.
+  const validity_bits validity(array.buffers[0], rows.offset);
+  if (array.null_count > 0 || !validity.are_all_set(rows.length)) rows.own_validity = validity;
   if (rows.type.layout == arrow_layout::record) return;
 
   rows.values = array.buffers[1];
