@@ -82,8 +82,10 @@ run_tidy() {
     { grep --invert-match 'warnings generated' || true; }
 }
 
-# Builds a wheel of the Python package, and installs that into the venv.
+# Builds a wheel of the Python package, and installs that into the venv, once for each run.
 install_python_package() {
+  [[ -z ${has_python_package:-} ]] || return 0
+  has_python_package=yes
   rm -rf build/wheel
   pip wheel --quiet --disable-pip-version-check --wheel-dir build/wheel \
     --config-settings cmake.define.CARDINALITY_WARNINGS=ON ./examples/python

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # run.sh [speed] [stored] [growth] [groups] [columns] [windows] [tables]
-# [python] [peers] [accuracy]: reruns the measurements, all parts by default, and rewrites the tables
-# and charts of the README and docs/. Run it on an idle machine.
+# [python] [cubes] [peers] [accuracy]: reruns the measurements, all parts by default, and rewrites the
+# tables and charts of the README and docs/. Run it on an idle machine.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=cmake/apt.sh

@@ -43,5 +43,9 @@ file(GLOB systems RELATIVE ${ROOT}/include ${ROOT}/include/cardinality/interop/*
 foreach(name cardinality/cardinality.hpp ${systems})
   append_header(${name})
 endforeach()
+# Only a program that asks for the run-time layer pays for it.
+file(APPEND ${partial} "\n#ifdef CARDINALITY_WITH_DYNAMIC\n")
+append_header(cardinality/dynamic.hpp)
+file(APPEND ${partial} "\n#endif\n")
 file(APPEND ${partial} "\n#pragma pop_macro(\"min\")\n#pragma pop_macro(\"max\")\n")
 file(RENAME ${partial} ${OUTPUT})

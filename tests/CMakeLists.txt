@@ -98,11 +98,23 @@ else()
 endif()
 
 cardinality_add_test(map SOURCES collections/map_test.cpp collections/stored_map_test.cpp
-                     support/counted_heap.cpp)
+                     collections/tuple_key_test.cpp support/counted_heap.cpp)
 cardinality_add_test(columns SOURCES columns/arrow_test.cpp columns/arrow_use_test.cpp
                      columns/nullable_test.cpp)
 cardinality_add_test(window SOURCES windows/window_test.cpp windows/window_map_test.cpp
                      windows/stored_window_test.cpp)
+
+# The run-time layer takes long to compile, so the quick tests take the tool's objects of it. The
+# others compile it inline, as a program does by default.
+if(CARDINALITY_QUICK_TESTS AND CARDINALITY_BUILD_EXAMPLES)
+  set(run_time_layer LIBRARIES distinct_library)
+endif()
+cardinality_add_test(dynamic SOURCES dynamic/any_map_test.cpp dynamic/any_sketch_test.cpp
+                     ${run_time_layer})
+if(CARDINALITY_TEST_SINGLE_HEADER)
+  target_compile_definitions(dynamic_test PRIVATE CARDINALITY_WITH_DYNAMIC)
+endif()
+
 if(MINGW) # Its objects have room for only 10 MB of section names.
   set_target_properties(map_test columns_test PROPERTIES UNITY_BUILD OFF)
 endif()
@@ -136,6 +148,8 @@ if(CARDINALITY_FUZZERS)
   add_subdirectory(fuzz)
 endif()
 if(CARDINALITY_BUILD_EXAMPLES)
+  add_executable(exchange EXCLUDE_FROM_ALL dynamic/exchange.cpp) # For the tests of Python.
+  target_link_libraries(exchange PRIVATE distinct_library cardinality_warnings)
   add_subdirectory(distinct)
   add_subdirectory(examples)
 endif()

@@ -9,6 +9,7 @@ import sys
 
 import accuracy
 import binding
+import cubes
 import groups
 import growth
 import peers
@@ -26,6 +27,7 @@ PARTS = {
     "windows": groups.compare_windows,
     "tables": tables.report,
     "python": binding.report,
+    "cubes": cubes.report,
     "peers": peers.report,
     "accuracy": accuracy.report,
 }

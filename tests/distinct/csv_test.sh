@@ -260,6 +260,17 @@ refuses 1 "$advice --precision 14" merge plain other
 refuses 1 "$advice --precision 14" compare plain other
 printf '"Lund, SE",a\n' | fails 0 "use 'distinct csv'" count --by-key --separator , >output
 
+# Keys of several columns
+printf 'day,page,user\n2,/a,x\n1,"/b\t",x\n1,/a,x\n1,/a,y\n1,,x\n' >cells
+for threads in 1 3; do
+  by_both=(csv --threads "$threads" --column user --by day --by page)
+  prints $'1\t\t1\n1\t/a\t2\n1\t/b\\\\t\t1\n2\t/a\t1' "${by_both[@]}" --save cube cells
+  prints '."key":."1","/a".,"count":2,.*' "${by_both[@]}" --json --top 1 cells
+done
+prints $'1\t/a\t2\n1\t\t1' merge --top 2 cube cube
+prints $'.*keys\t4\nkey_type\t.text, text.' inspect cube
+refuses 1 'key_type (text, text) and the other has text' merge cube monday
+
 # Memory
 seq 50000 | sed 's/.*/&,&/' >many
 for threads in 1 3; do

@@ -1,12 +1,16 @@
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
+#include <tuple>
 
 #include <cardinality/cardinality.hpp>
+#include <cardinality/dynamic.hpp>
 
 #include "fuzz/exercise.hpp"
 #include "io/frames.hpp"
@@ -38,7 +42,22 @@ void try_to_read(std::span<const std::byte> bytes, const Sketch& model) {
   expect(twice == map, "merging again changes nothing");
 }
 
+/// It takes any type of key, and each key must be found again by its value.
+void try_at_run_time(std::span<const std::byte> bytes) {
+  using cardinality::any_sketch_map;
+  std::optional<any_sketch_map> map;
+  try {
+    map = any_sketch_map::load(bytes, cardinality::read_limit{20'000});
+  } catch (const cardinality::error&) {
+    return;
+  }
+  for (std::size_t position = 0; position < map->size(); ++position)
+    expect(map->find(map->key_at(position)) == position, "a key has only one form");
+  expect(any_sketch_map::load(serialize(*map)) == *map, "it round-trips at run time");
+}
+
 void try_to_read(std::span<const std::byte> bytes) {
+  try_at_run_time(bytes);
   cardinality::map_description found;
   const bool described = !cardinality::try_describe_map(bytes, found);
   const cardinality::default_hasher hash{found.hasher.seed};
@@ -48,6 +67,11 @@ void try_to_read(std::span<const std::byte> bytes) {
     try_to_read<std::array<std::uint8_t, 2>>(bytes, cardinality::hyperloglog_plus_plus{4, hash});
   } else if (described && found.key_type == "text" && found.estimator != "sparse_exaloglog") {
     try_to_read<std::string>(bytes, cardinality::make_estimator("kmv", 2, hash));
+  } else if (described && found.key_type.starts_with('(')) {
+    using inner = std::pair<std::uint64_t, std::chrono::milliseconds>;
+    try_to_read<
+        std::tuple<std::chrono::sys_days, std::optional<std::string>, std::optional<inner>>>(
+        bytes, cardinality::sparse<cardinality::exaloglog<>>{4, hash});
   } else if (described && found.key_type == "uint64") {
     try_to_read<std::uint64_t>(bytes, cardinality::sparse<cardinality::exaloglog<>>{4, hash});
   } else {
@@ -80,6 +104,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   follow_as_calls(input.first(std::min<std::size_t>(size, 300)));
   try_to_read(std::as_bytes(input));
   // Again with the length and the checksum repaired, or no mutation would reach the records.
-  try_to_read(testing::framed(testing::body_of(std::as_bytes(input)), 3));
+  try_to_read(
+      testing::framed(testing::body_of(std::as_bytes(input)), size > 3 && input[3] == 4 ? 4 : 3));
   return 0;
 }

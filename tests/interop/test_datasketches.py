@@ -1,6 +1,7 @@
 import itertools
 import unittest
 
+import cardinality_sketches as cs
 import datasketches as ds
 from support import ours
 
@@ -119,3 +120,31 @@ class Theta(unittest.TestCase):
                     ours("theta", "load", a.serialize(), step, b.serialize(), seed=9001)[0],
                     expected.serialize(),
                 )
+
+
+class Python(unittest.TestCase):
+    def test_hll_both_ways(self):
+        for count in (1, 100, 50_000):
+            with self.subTest(count):
+                theirs = fed(ds.hll_sketch(12, TYPES[2]), 0, count)
+                sketch = cs.Sketch("datasketches")
+                sketch.update(f"item-{i}" for i in range(count))
+                loaded = cs.Sketch.from_bytes(theirs.serialize_compact(), format="datasketches")
+                for each in (sketch, loaded):
+                    read_back = ds.hll_sketch.deserialize(each.to_bytes())
+                    self.assertEqual(contents(read_back), contents(theirs))
+
+    def test_theta_set_operations(self):
+        theirs = [fed(ds.update_theta_sketch(), first, first + 50_000) for first in (0, 30_000)]
+        a, b = (cs.Sketch.from_bytes(each.compact().serialize(), format="theta") for each in theirs)
+        intersection = ds.theta_intersection()
+        for each in theirs:
+            intersection.update(each)
+        for found, expected in (
+            (a & b, intersection.get_result()),
+            (a - b, ds.theta_a_not_b().compute(*theirs)),
+        ):
+            read_back = ds.compact_theta_sketch.deserialize(found.to_bytes())
+            self.assertEqual(
+                (list(read_back), read_back.theta64), (list(expected), expected.theta64)
+            )

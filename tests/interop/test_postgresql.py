@@ -4,6 +4,7 @@ import shutil
 import unittest
 from pathlib import Path
 
+import cardinality_sketches as cs
 from support import distinct, ours, run, scratch_folder, start_server
 
 # log2m, regwidth, expthresh, sparseon: the defaults, and each limit.
@@ -68,6 +69,18 @@ class PostgreSQL(unittest.TestCase):
             f"(SELECT coalesce(hll_add_agg(hll_hash_{kind}({item}, {seed}), {settings}),"
             f" hll_empty({settings})) FROM generate_series({first}, {last - 1}) i)"
         )
+
+    def test_python_exchanges_sketches_as_text(self):
+        for count in (0, 5, 400, 30_000):
+            with self.subTest(count):
+                theirs = self.aggregate("bigint", 0, count, PARAMETERS[0], seed=3)
+                sketch = cs.Sketch("postgresql", seed=3)
+                sketch.update(range(count))
+                self.assertEqual(sketch.to_text(), self.value(theirs))
+                sketch.update(["a", "b"])
+                both = cs.union([self.value(theirs), sketch.to_text()], "postgresql", seed=3)
+                counted = self.value(f"hll_cardinality({theirs} || '{sketch.to_text()}'::hll)")
+                self.assertAlmostEqual(both.estimate(), float(counted))
 
     def test_both_sides_make_the_same_sketch(self):
         for parameters in PARAMETERS:

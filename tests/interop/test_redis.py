@@ -1,5 +1,6 @@
 import unittest
 
+import cardinality_sketches as cs
 from support import distinct, ours, run, scratch_folder, start_server
 
 COUNTS = (0, 1, 100, 1600, 1700, 30_000)
@@ -49,6 +50,21 @@ class Redis(unittest.TestCase):
                 self.assertEqual(
                     ours("redis", "load", self.call("GET", "ours")),
                     ours("redis", "add", "text", 0, count + 2000),
+                )
+
+    def test_python_exchanges_sketches(self):
+        for count in COUNTS:
+            with self.subTest(count):
+                self.call("DEL", "theirs")
+                self.add("theirs", 0, count)
+                sketch = cs.Sketch("redis")
+                sketch.update(range(count))
+                self.put("ours", sketch.to_bytes())
+                both = cs.union([self.call("GET", key) for key in ("ours", "theirs")], "redis")
+                self.assertEqual(both.count(), int(self.call("PFCOUNT", "ours", "theirs")))
+                self.add("ours", 0, count, prefix="")
+                self.assertEqual(
+                    cs.Sketch.from_bytes(self.call("GET", "ours"), format="redis"), sketch
                 )
 
     def test_the_tool_reads_what_the_client_prints(self):

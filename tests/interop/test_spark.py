@@ -3,9 +3,9 @@ import sys
 import unittest
 from pathlib import Path
 
+import cardinality_sketches as cs
 import pyarrow
 import pyarrow.parquet
-from cardinality_sketches import SketchMap
 from support import ours, run, scratch_folder
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "spark_union.py"
@@ -26,21 +26,27 @@ class Spark(unittest.TestCase):
         )
         self.assertAlmostEqual(read_back / count, 1, delta=4 * 0.0021)
 
-    def test_the_merged_maps_are_the_map_of_one_process(self):
+    def test_the_table_of_sketches_is_that_of_one_process(self):
         folder = scratch_folder(type(self))
         rows = range(300_000)
         pages = [None if n % 11 == 0 else f"/page/{n * n % 5000 // (1 + n % 50)}" for n in rows]
-        table = pyarrow.table({"page": pages, "user": [n % 100_003 or None for n in rows]})
+        days = pyarrow.array([20_000 + n % 7 for n in rows], pyarrow.date32())
+        users = [n % 100_003 or None for n in rows]
+        table = pyarrow.table({"day": days, "page": pages, "user": users})
         (folder / "visits").mkdir()
         for first in range(0, len(rows), 50_000):
             pyarrow.parquet.write_table(
                 table.slice(first, 50_000), folder / f"visits/{first}.parquet"
             )
 
-        example = EXAMPLE.with_name("spark_by_key.py")
-        printed = run(sys.executable, example, "visits", "page", "user", "result", cwd=folder)
-        alone = SketchMap()
-        alone.update(table["page"], table["user"])
-        self.assertEqual((folder / "result").read_bytes(), alone.to_bytes())
-        ((page, _),) = alone.top(1)
-        self.assertEqual(printed.decode().splitlines()[0], f"{page}\t{alone.count(page)}")
+        example = EXAMPLE.with_name("spark_roll_up.py")
+        printed = run(sys.executable, example, "visits", "cells", cwd=folder)
+        cells = pyarrow.parquet.read_table(folder / "cells")
+        alone = cs.count_distinct(table, "user", ["day", "page"], sketches=True).to_arrow()
+        self.assertEqual(
+            cells.sort_by([("day", "ascending"), ("page", "ascending")]).to_pydict(),
+            alone.to_pydict(),
+        )
+        by_page = cs.count_distinct(table, "user", "page").to_arrow().to_pylist()
+        largest = max(by_page, key=lambda row: row["count"])
+        self.assertEqual(printed.decode().splitlines()[0], f"{largest['page']}\t{largest['count']}")

@@ -120,7 +120,8 @@ struct golden_map {
         .append(name)
         .append("-")
         .append(key_type)
-        .append(how == cardinality::encoding::plain ? ".v3" : "-compact.v3");
+        .append(how == cardinality::encoding::plain ? "" : "-compact")
+        .append(key_type == "date" || key_type == "tuple" ? ".v4" : ".v3");
   }
 
   /// Calls `use` with the map.
@@ -133,6 +134,21 @@ struct golden_map {
       use(with_keys<std::int16_t>({-32768, -1, 0, 1, 255, 256, 32767}));
     } else if (key_type == "uint64") {
       use(with_keys<std::uint64_t>({0, 1, 2, 256, 1ULL << 32, 1ULL << 63, ~0ULL}));
+    } else if (key_type == "date") {
+      use(with_keys<std::chrono::sys_days>(
+          {day(-719'162), day(-1), day(0), day(1), day(256), day(20'454), day(2'932'896)}));
+    } else if (key_type == "tuple") {
+      using namespace std::chrono_literals;
+      using inner = std::pair<std::uint64_t, std::chrono::milliseconds>;
+      use(with_keys<
+          std::tuple<std::chrono::sys_days, std::optional<std::string>, std::optional<inner>>>(
+          {{{day(-257), "", inner(0, -1ms)},
+            {day(-257), std::string("\0\1", 2), inner(~0ULL, 255ms)},
+            {day(-257), "\xfe\xff", std::nullopt},
+            {day(-257), std::nullopt, inner(256, 0ms)},
+            {day(0), "a", std::nullopt},
+            {day(20'454), std::string(200, 'x'), std::nullopt},
+            {day(20'454), std::nullopt, std::nullopt}}}));
     } else {
       use(with_keys<std::array<std::uint8_t, 2>>(
           {{{0, 0}, {0, 1}, {0, 255}, {1, 0}, {1, 1}, {128, 0}, {255, 255}}}));
@@ -140,6 +156,10 @@ struct golden_map {
   }
 
  private:
+  static std::chrono::sys_days day(int count) {
+    return std::chrono::sys_days(std::chrono::days(count));
+  }
+
   template <class Key>
   [[nodiscard]] cardinality::sketch_map<Key, cardinality::any_estimator> with_keys(
       const std::array<Key, 7>& keys) const {
@@ -161,6 +181,8 @@ inline constexpr auto golden_maps = std::to_array<golden_map>({
     {"hyperloglog_plus_plus", 8, "text", cardinality::encoding::compact},
     {"adaptive_counting", 6, "uint64"},
     {"kmv", 32, "int16", cardinality::encoding::compact},
+    {"sparse_exaloglog", 6, "date"},
+    {"sparse_exaloglog", 6, "tuple", cardinality::encoding::compact},
 });
 
 /// A window of precision 8, to which item i came at the tick 7,919 i mod 100,000, less 99,000. It

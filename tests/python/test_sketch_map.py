@@ -84,12 +84,13 @@ def test_merging_and_pickling(keys):
 
 @pytest.mark.parametrize(
     "path",
-    [each for each in sorted(GOLDEN.glob("*.v3")) if "window" not in each.name],
+    [each for each in sorted(GOLDEN.glob("*.v[34]")) if "window" not in each.name],
     ids=lambda each: each.name,
 )
 def test_bytes_are_those_of_cpp(path):
     _, algorithm, key_type, *compact = path.stem.split("-")
-    key_type = key_type.replace("bytes", " bytes")
+    names = {"bytes2": "2 bytes", "tuple": "(date, text, (uint64, duration[ms]))"}
+    key_type = names.get(key_type, key_type)
     loaded = cs.SketchMap.from_bytes(path.read_bytes())
     assert (loaded.algorithm, loaded.key_type, len(loaded)) == (algorithm, key_type, 7)
     rebuilt = cs.SketchMap(algorithm, loaded.precision, loaded.seed, key_type=key_type)

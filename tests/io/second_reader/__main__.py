@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import keys
 import version_1
 import version_2
 import windows
@@ -22,11 +23,26 @@ FAMILY |= {9: "rank", 10: "ultra", 11: "exa", 13: "ultra", 14: "exa"}
 SAMPLED_K = 32  # Of the kmv behind each golden kmv_sample.
 
 # The keys of the golden maps, and how many items each has.
-MAP_KEYS: dict[str, list[bytes] | list[int]] = {
+MAP_KEYS: dict[str, list[object]] = {
     "text": [b"", b"/", b"/home", "/hé".encode(), b"x" * 200, b"x" * 200 + b"y", b"z"],
     "int16": [-32768, -1, 0, 1, 255, 256, 32767],
     "uint64": [0, 1, 2, 256, 2**32, 2**63, MASK],
     "bytes2": [b"\0\0", b"\0\1", b"\0\xff", b"\1\0", b"\1\1", b"\x80\0", b"\xff\xff"],
+    "date": [-719_162, -1, 0, 1, 256, 20_454, 2_932_896],
+    "tuple": [
+        (-257, b"", (0, -1)),
+        (-257, b"\0\1", (MASK, 255)),
+        (-257, b"\xfe\xff", None),
+        (-257, None, (256, 0)),
+        (0, b"a", None),
+        (20_454, b"x" * 200, None),
+        (20_454, None, None),
+    ],
+}
+DATE = keys.Plain(34, (2, 86_400, 1))
+DESCRIBED_KEYS: dict[str, keys.KeyType] = {
+    "date": DATE,
+    "tuple": [DATE, keys.Plain(0), [keys.Plain(33), keys.Plain(34, (1, 1, 1000))]],
 }
 MAP_ITEMS = [1, 2, 4, 5, 20, 300, 5000]
 
@@ -192,17 +208,17 @@ def check_window_map(source: Reader, header: Header, model: Header, empty: Reade
 
 
 def check_map(source: Reader, header: Header, key_type: str) -> None:
+    stored_type = keys.read_type(source) if header.option % 4 == 3 else keys.Plain(header.option)
+    assert stored_type == DESCRIBED_KEYS.get(key_type, stored_type)
     _, model, empty = read_frame(source)
     assert (model.hasher, model.seed) == (header.hasher, header.seed)
     if model.kind == 16:
         check_window_map(source, header, model, empty)
         return
     check_payload(empty, 1, model, 0)
-    width, sort = divmod(header.option, 4)
     rows = zip(MAP_KEYS[key_type], MAP_ITEMS, read_records(source, header), strict=True)
     for expected, items, (key, form, value) in rows:
-        number = int.from_bytes(key, "big")
-        assert expected == (key, number, number - 256**width // 2)[sort]
+        assert keys.key_in(key, stored_type) == expected
         if form == 0:
             entries = entries_for(list(golden_hashes(items, model.seed)), model.kind)
             assert [value.number(4) for _ in range(len(value.rest) // 4)] == entries
@@ -224,7 +240,7 @@ def check(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    files = sorted(Path(sys.argv[1]).glob("*.v[123]"))
+    files = sorted(Path(sys.argv[1]).glob("*.v[1234]"))
     assert files
     for file in files:
         try:
