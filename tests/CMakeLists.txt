@@ -111,9 +111,6 @@ if(CARDINALITY_QUICK_TESTS AND CARDINALITY_BUILD_EXAMPLES)
 endif()
 cardinality_add_test(dynamic SOURCES dynamic/any_map_test.cpp dynamic/any_sketch_test.cpp
                      ${run_time_layer})
-if(CARDINALITY_TEST_SINGLE_HEADER)
-  target_compile_definitions(dynamic_test PRIVATE CARDINALITY_WITH_DYNAMIC)
-endif()
 
 if(MINGW) # Its objects have room for only 10 MB of section names.
   set_target_properties(map_test columns_test PROPERTIES UNITY_BUILD OFF)
@@ -144,6 +141,11 @@ target_link_libraries(scripted_programs PRIVATE cardinality::cardinality cardina
 add_subdirectory(simd)
 add_subdirectory(interop)
 add_subdirectory(docs)
+if(CARDINALITY_TEST_SINGLE_HEADER)
+  foreach(test dynamic_test docs_test)
+    target_compile_definitions(${test} PRIVATE CARDINALITY_WITH_DYNAMIC)
+  endforeach()
+endif()
 if(CARDINALITY_FUZZERS)
   add_subdirectory(fuzz)
 endif()

@@ -4,7 +4,7 @@ add_custom_command(OUTPUT snippets.inc DEPENDS ${pages} extract_snippets.cmake V
                            -P ${CMAKE_CURRENT_SOURCE_DIR}/extract_snippets.cmake)
 add_custom_target(docs_snippets DEPENDS snippets.inc)
 
-cardinality_add_test(docs SOURCES docs_test.cpp)
+cardinality_add_test(docs SOURCES docs_test.cpp ${run_time_layer})
 target_compile_options(docs_test PRIVATE -Wno-unused)
 target_include_directories(docs_test PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 add_dependencies(docs_test docs_snippets)

@@ -80,6 +80,12 @@ for compiler in {g++,"clang++-19 -stdlib=libc++"}{," -DCARDINALITY_SIMD=dispatch
   $compiler -std=c++20 -Wall -Wextra -Werror -DSINGLE_HEADER -Ialone consumer/*.cpp -o single
   ./single
 done
+echo '#include "cardinality.hpp"' >layer.cpp
+{ cat layer.cpp && echo 'int main() { return cardinality::any_sketch("redis").empty() ? 0 : 1; }'; } >user.cpp
+separate=(g++ -std=c++20 -Ialone -DCARDINALITY_WITH_DYNAMIC -DCARDINALITY_SEPARATE_DYNAMIC)
+"${separate[@]}" -DCARDINALITY_DYNAMIC_SOURCE -c layer.cpp
+"${separate[@]}" user.cpp layer.o -o single
+./single
 
 echo conan
 export CONAN_HOME=$PWD/conan
