@@ -22,8 +22,8 @@ void check_long_line(item_rule rule) {
 bool is_short_number(std::string_view value) {
   const auto ends_are_digits = [value]<class Word>(Word ones) {
     std::array<Word, 2> ends{};
-    std::memcpy(ends.data(), value.data(), sizeof ones);
-    std::memcpy(&ends[1], value.data() + value.size() - sizeof ones, sizeof ones);
+    std::memcpy(ends.data(), &value.front(), sizeof ones);
+    std::memcpy(&ends[1], &value[value.size() - sizeof ones], sizeof ones);
     // A digit's upper half is 3, also after 6 is added to it.
     const auto flaws = [ones](Word word) {
       return (word ^ 0x30 * ones) | ((word + 6 * ones) ^ 0x30 * ones);
@@ -76,7 +76,10 @@ cardinality::hashed_item item_hasher::operator()(const long_line& line) const {
 
 void item_sink::add_lines(std::span<const std::string_view> lines) {
   if (rule_.watch != nullptr) rule_.watch->see(lines);
-  if (rule_.type == item_type::text) return add_texts(lines);
+  if (rule_.type == item_type::text) {
+    add_texts(lines);
+    return;
+  }
   integers_.clear();
   for (const std::string_view& line : lines) {
     if (!line.empty()) {
@@ -93,8 +96,10 @@ void item_sink::add_lines(std::span<const std::string_view> lines) {
 
 // Our own hash function is faster here, where it is optimised more and flattened into the loop.
 [[gnu::flatten]] void item_sink::add_texts(std::span<const std::string_view> texts) {
-  if (target_.format() != sketch_format::own)
-    return target_.add_range(cardinality::arrow_column(texts));
+  if (target_.format() != sketch_format::own) {
+    target_.add_range(cardinality::arrow_column(texts));
+    return;
+  }
   hashes_.resize(texts.size());
   const cardinality::default_hasher hash(target_.seed());
   std::ranges::transform(texts, hashes_.begin(), [hash](std::string_view text) {

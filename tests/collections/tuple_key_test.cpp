@@ -78,9 +78,9 @@ TEST_CASE("times are keys, and take what converts to them without rounding") {
 
 TEST_CASE("different tuples stay apart, and sort member by member with NULL last") {
   std::vector<maybe_text> texts{""};
-  for (std::size_t shorter = 0; texts[shorter].value().size() < 2; ++shorter) {
+  for (std::size_t shorter = 0; texts[shorter].value_or("").size() < 2; ++shorter) {
     for (const char each : {'\0', '\1', '\2', '\xfd', '\xfe', '\xff'})
-      texts.emplace_back(texts[shorter].value() + each);
+      texts.emplace_back(texts[shorter].value_or("") + each);
   }
   texts.emplace_back(std::string(300, '\0'));
   std::ranges::sort(texts);
@@ -174,7 +174,7 @@ TEST_CASE("a map of windows takes tuples too") {
 TEST_CASE("stored keys of another type or unit are refused by name") {
   cube_map cube{4};
   cube.add({new_year, "SE"}, 1);
-  const auto refuses = []<class Key>(const auto& bytes, Key /*key*/, const char* words) {
+  const auto refuses = []<class Key>(const auto& bytes, const Key& /*key*/, const char* words) {
     CHECK_REFUSED(kind_mismatch, words,
                   cardinality::deserialize<cardinality::sketch_map<Key>>(bytes));
   };

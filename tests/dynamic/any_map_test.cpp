@@ -86,14 +86,14 @@ TEST_CASE("each key has the sketch of its items, for every kind") {
   for (const std::string_view each : cardinality::algorithm_names()) names.push_back(each);
   for (const std::string_view name : names) {
     CAPTURE(name);
-    const any_sketch model(name,
-                           {.size = name == "linear_counting" ? 512 : (name == "redis" ? 14 : 8)});
+    const int precision = name == "redis" ? 14 : 8;
+    const any_sketch model(name, {.size = name == "linear_counting" ? 512 : precision});
     const any_sketch_map map = map_of(model, 3000, 1);
     any_sketch expected = model;
     for (const std::uint64_t item : testing::random_words(3000, 1)) {
       if (item % (1 + item % 299) == 0) expected.add(item);
     }
-    CHECK(map.sketch_at(map.find(number_key(-9)).value()) == expected);
+    CHECK(map.sketch_at(map.find(number_key(-9)).value_or(map.size())) == expected);
     CHECK(any_sketch_map(map) == map);
     if (model.format() != cardinality::sketch_format::own) {
       CHECK_REFUSED(invalid_argument, "no bytes of its own", serialize(map));

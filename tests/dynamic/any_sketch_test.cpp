@@ -68,7 +68,7 @@ TEST_CASE("an any_sketch of each name counts, is stored, and unites from its byt
         any_sketch::load(serialize(first), {empty.format(), {}, cardinality::read_limit(300)}));
     const sketch_format wrong =
         empty.format() == sketch_format::own ? sketch_format::redis : sketch_format::own;
-    CHECK(any_sketch::check(serialize(first), {wrong}) == cardinality::errc::corrupt_data);
+    CHECK(any_sketch::validate(serialize(first), {wrong}) == cardinality::errc::corrupt_data);
     CHECK(other_format_of(serialize(first), wrong) == empty.format());
   }
 }

@@ -65,6 +65,7 @@ for compiler in g++ "clang++-19 -stdlib=libc++"; do
 #define min(a, b) no
 #define max(a, b) no
 #include "consumer/consumer.hpp"
+#include <cardinality/dynamic.hpp>
 #if !defined(min) || !defined(max)
 #error the macros are gone
 #endif
@@ -90,9 +91,10 @@ calls=(index rindex timeout border box scroll refresh likely unlikely check veri
   done
   printf '#define %s(...) @\n' "${calls[@]}"
   echo '#include "consumer/consumer.hpp"'
+  echo '#include <cardinality/dynamic.hpp>'
 } >macros.cpp
 g++ "${strict[@]}" -fsyntax-only macros.cpp
-g++ "${strict[@]}" -fsyntax-only -fno-exceptions -DCARDINALITY_SIMD=dispatch macros.cpp
+g++ "${strict[@]}" -fsyntax-only -fno-exceptions -fno-rtti -DCARDINALITY_SIMD=dispatch macros.cpp
 
 echo "errors from a shared library with hidden symbols"
 for compiler in g++ "clang++-19 -stdlib=libc++"; do

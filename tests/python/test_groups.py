@@ -221,6 +221,12 @@ def test_names_are_never_read_as_queries():
         (lambda: cs.count_distinct({"k": [1], "u": [1, 2]}, "u", "k"), ValueError, "lengths"),
         (lambda: cs.count_distinct({"k": [1, "a"]}, "k", "k"), cs.Error, "cannot be mixed"),
         (lambda: cs.count_distinct(events(1), "unread"), TypeError, "list"),
+        (lambda: cs.count_distinct({"k": [(1, 2)]}, "k", "k"), TypeError, "column of its own"),
+        (
+            lambda: cs.count_distinct({"k": [DAY, DAY, np.datetime64(1, "h")]}, "k", "k"),
+            OverflowError,
+            "row 0 .* starts at row 2$",
+        ),
         (lambda: cs.count_distinct([1], "k"), TypeError, "expected a table"),
         (lambda: cs.count_distinct(pa.chunked_array([[1]]), "k"), TypeError, "no table"),
         (lambda: cs.count_distinct(events(1), "user", threads=0), ValueError, "threads"),
@@ -300,3 +306,29 @@ def test_a_time_is_never_rounded_to_the_unit_of_a_map():
         daily.update(hours, np.arange(len(hours)))
     assert daily == before
     assert daily.count(datetime.datetime(2026, 1, 1, 9)) == 0
+
+
+@pytest.mark.parametrize("table", [pa.table, pl.DataFrame, pd.DataFrame])
+def test_a_map_refuses_its_columns_in_another_order(table):
+    ours, theirs = cs.SketchMap(), cs.SketchMap()
+    ours.update(table({"a": [1], "b": [2]}), [0])
+    theirs.update(table({"b": [2], "a": [1]}), [5])
+    with pytest.raises(ValueError, match=r"\['a', 'b'\], and these are \['b', 'a'\]"):
+        ours.update(table({"b": [2], "a": [1]}), [5])
+    with pytest.raises(ValueError, match="these are"):
+        cs.SketchMap() | ours | theirs
+    assert rows_of(ours.table()) == [(1, 2, 1)]
+
+
+@pytest.mark.parametrize("keys", [pa.array([b"a"]), pa.array([b"a"], pa.binary(1))])
+def test_binary_keys_of_a_map_stay_binary(keys):
+    keyed = cs.SketchMap()
+    keyed.update(keys, [1])
+    assert keyed.table().to_arrow().to_pydict() == {"key": [b"a"], "count": [1]}
+
+
+def test_a_zoned_time_prints_its_offset_and_128_bits_reach_pandas():
+    tokyo = pd.to_datetime(["2020-01-01"]).tz_localize("Asia/Tokyo")
+    assert "2019-12-31 15:00:00+00:00" in repr(cs.count_distinct({"t": tokyo}, "t", "t"))
+    wide = pl.DataFrame({"k": pl.Series([2**100], dtype=pl.Int128)})
+    assert list(cs.count_distinct(wide, "k", "k").to_pandas()["k"]) == [2**100]

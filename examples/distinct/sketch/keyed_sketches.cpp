@@ -36,8 +36,8 @@ arrow_column keys_of(const keyed_rows& rows) {
     const std::size_t mask = shares.size() - 1;
     std::uint8_t* home = homes.data();
     for (const std::string_view member : column) {
-      *home =
-          static_cast<std::uint8_t>((3U * *home + cardinality::default_hasher()(member)) & mask);
+      *home = static_cast<std::uint8_t>(
+          (std::uint64_t{3} * *home + cardinality::default_hasher()(member)) & mask);
       ++home;
     }
   }

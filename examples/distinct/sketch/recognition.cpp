@@ -16,7 +16,7 @@ namespace {
 bool is_corrupt(std::string_view text, const load_options& options) {
   const auto bytes = std::as_bytes(std::span(text));
   if (options.format != sketch_format::own)
-    return sketch::check(bytes, options) == cardinality::errc::corrupt_data;
+    return sketch::validate(bytes, options) == cardinality::errc::corrupt_data;
   cardinality::description found;
   const std::error_code refusal = try_describe(bytes, found);
   return refusal ? refusal == cardinality::errc::corrupt_data : found.length != bytes.size();

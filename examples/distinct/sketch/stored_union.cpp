@@ -52,7 +52,7 @@ std::string next_redis_value(std::istream& stream) {
 /// Whether a server would write these bytes of a PostgreSQL value.
 bool is_as_written(std::string_view bytes, cardinality::read_limit limit) {
   const cardinality::load_options options{.format = sketch_format::postgresql, .limit = limit};
-  return !sketch::check(bytes_of(bytes), options) &&
+  return !sketch::validate(bytes_of(bytes), options) &&
          std::ranges::equal(serialize(sketch::load(bytes_of(bytes), options)), bytes_of(bytes));
 }
 

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import itertools
 import sys
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -7,7 +8,7 @@ from typing import Any
 
 from . import _core
 from ._columns import Column, open_column
-from ._guarded import LONG_BYTES, Guarded
+from ._guarded import LONG_BYTES, Guarded, Self
 from ._sketch import USUAL_ALGORITHM, Interval, Sketch, empty_sketch, open_items, rounded
 from ._table import Table, check_names, field_for, thread_count
 from ._values import is_instance
@@ -96,6 +97,11 @@ class SketchMap(Guarded[_core.Map]):
         with self._lock:
             model = self._held.model()
         key_column = _open_keys(keys)
+        members = [each.name for each in key_column.type().children]
+        names = _names_of(keys)
+        if len(names) < len(members):
+            names = members
+        self._check_order(names)
         item_column = open_items(items, model.seed, model.format)
         if not (key_column.is_whole() and item_column.is_whole()):
             with self._lock:
@@ -107,17 +113,28 @@ class SketchMap(Guarded[_core.Map]):
                 may_slice = key_column.is_short() or self._held.takes_all_or_none(key_column)
             size = 0 if may_slice else LONG_BYTES
             self._alone(lambda held: held.update(key_column, item_column, may_slice), size)
-        self._note_columns(_names_of(keys), key_column.type())
+        given = key_column.type()
+        formats = [each.format for each in given.children or [given]]
+        names = names or [given.name]
+        self._note_columns(list(itertools.zip_longest(names, formats, fillvalue="")))
 
-    def _note_columns(self, names: list[str], given: _core.Field) -> None:
-        """Keeps the name and the format of each column of keys, for `table`."""
-        fields = given.children or [given]
-        names = names or [each.name for each in fields]
-        formats = (
-            [each.format for each in fields] if len(fields) == len(names) else [""] * len(names)
-        )
-        if all(names) and not hasattr(self, "_key_columns"):
-            self._key_columns = list(zip(names, formats, strict=True))
+    def merge(self, other: Self) -> None:
+        """Adds all that the other has seen. It refuses one that was constructed otherwise."""
+        columns = getattr(other, "_key_columns", [])
+        self._check_order([name for name, _ in columns])
+        super().merge(other)
+        self._note_columns(columns)
+
+    def _check_order(self, names: list[str]) -> None:
+        """Members go by position, so the same columns in another order would make other keys."""
+        known = [name for name, _ in getattr(self, "_key_columns", [])]
+        if names != known and sorted(names) == sorted(known):
+            raise ValueError(f"the keys of this map are {known}, and these are {names}")
+
+    def _note_columns(self, columns: list[tuple[str, str]]) -> None:
+        """Keeps the name and the format of each column of keys, from the first that have names."""
+        if columns and not any(name for name, _ in getattr(self, "_key_columns", [])):
+            self._key_columns = columns
 
     def merge_sketch(self, key: Key | None, sketch: Sketch) -> None:
         """Adds all that a sketch has seen to one key."""
@@ -139,6 +156,7 @@ class SketchMap(Guarded[_core.Map]):
         """Forgets every key."""
         with self._lock:
             self._held = self._held.emptied()
+            self._key_columns = []
 
     def count(self, key: Key) -> int:
         """The estimate of a key, rounded."""

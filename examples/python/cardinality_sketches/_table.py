@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import importlib
 import importlib.util
 import operator
@@ -42,11 +43,17 @@ def field_for(key_type: str, columns: Sequence[tuple[str, str]]) -> _core.Field:
     fields = whole.children or [whole]
     if len(fields) == len(columns):
         fields = [
-            # A time zone follows the format of a timestamp.
-            _core.Field(name, given if given[:4] == own.format else own.format, own.children)
+            _core.Field(name or own.name, _format_like(own.format, given), own.children)
             for own, (name, given) in zip(fields, columns, strict=True)
         ]
     return _core.Field("key", "+s", fields) if whole.format == "+s" else fields[0]
+
+
+def _format_like(stored: str, given: str) -> str:
+    """A map knows neither time zones, which follow the format of a timestamp, nor binary."""
+    if stored == "u" and re.fullmatch(r"v?z|Z|w:\d+", given):
+        return "z"
+    return given if given[:4] == stored else stored
 
 
 def _next_field(word: str, words: Iterator[str], name: str) -> _core.Field:
@@ -74,7 +81,9 @@ def _format_for(key_type: str) -> str:
     return {"text": "u", "date": "tdD", "null": "n"}.get(key_type, "l")
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, format: str) -> str:
+    if isinstance(value, datetime.datetime) and format[4:]:
+        value = value.replace(tzinfo=datetime.timezone.utc)
     if isinstance(value, bytes):
         return f"<{len(value)} bytes>"
     text = "NULL" if value is None else f"{value:.0f}" if isinstance(value, float) else str(value)
@@ -109,7 +118,8 @@ class Table:
     def to_pandas(self) -> Any:
         """A DataFrame of pandas. Integers with a NULL stay integers."""
         pandas = importlib.import_module("pandas")
-        if importlib.util.find_spec("pyarrow") is None:
+        has_128_bits = any(each.format.startswith("_pl") for each in self._held.fields)
+        if has_128_bits or importlib.util.find_spec("pyarrow") is None:
             rows = self._held.rows(len(self))
             columns = [
                 _objects_as_series(pandas, each.format, [row[i] for row in rows])
@@ -127,7 +137,8 @@ class Table:
 
     def __repr__(self) -> str:
         rows = [self.column_names, *self._held.rows(_ROWS_SHOWN)]
-        cells = [[_cell(value) for value in row] for row in rows]
+        formats = [each.format for each in self._held.fields]
+        cells = [list(map(_cell, row, formats)) for row in rows]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
         if len(self) > _ROWS_SHOWN:

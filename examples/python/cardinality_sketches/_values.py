@@ -98,6 +98,8 @@ def plain_key(value: Any) -> object:
 
 def plain_key_cell(value: Any) -> object:
     """As `plain_key`, but a time is its format in Arrow and its ticks."""
+    if isinstance(value, tuple):
+        raise TypeError("a key here cannot be a tuple; give each member a column of its own")
     key = plain_key(value)
     if not isinstance(key, Ticks):
         return key

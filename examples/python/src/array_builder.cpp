@@ -106,14 +106,15 @@ array_builder::array_builder(const field& type)
 }
 
 void array_builder::add_key(const any_key& key) {
-  if (const auto* const text = std::get_if<std::string>(&key.value)) return add_bytes(*text);
-  if (const auto* const number = std::get_if<std::int64_t>(&key.value))
-    return add_integer(static_cast<std::uint64_t>(*number), *number < 0 ? ~std::uint64_t{0} : 0);
-  if (const auto* const number = std::get_if<std::uint64_t>(&key.value))
-    return add_integer(*number, 0);
-  if (const auto* const wide = std::get_if<any_key::wide_integer>(&key.value))
-    return add_integer(wide->low, wide->high);
-  if (const auto* const time = std::get_if<any_key::time>(&key.value)) {
+  if (const auto* const text = std::get_if<std::string>(&key.value)) {
+    add_bytes(*text);
+  } else if (const auto* const number = std::get_if<std::int64_t>(&key.value)) {
+    add_integer(static_cast<std::uint64_t>(*number), *number < 0 ? ~std::uint64_t{0} : 0);
+  } else if (const auto* const large = std::get_if<std::uint64_t>(&key.value)) {
+    add_integer(*large, 0);
+  } else if (const auto* const wide = std::get_if<any_key::wide_integer>(&key.value)) {
+    add_integer(wide->low, wide->high);
+  } else if (const auto* const time = std::get_if<any_key::time>(&key.value)) {
     // Arrow has no unit of minutes or hours, which therefore come as seconds.
     const std::uint64_t factor =
         type_->format[0] == 't' ? time->numerator / unit_of(type_->format).numerator : 1;
@@ -122,12 +123,13 @@ void array_builder::add_key(const any_key& key) {
         (width_ == 4 && !std::in_range<std::int32_t>(ticks))) {
       throw std::overflow_error("a key is a time beyond the range of Arrow");
     }
-    return add_integer(static_cast<std::uint64_t>(ticks), 0);
+    add_integer(static_cast<std::uint64_t>(ticks), 0);
+  } else if (const auto* const members = std::get_if<any_key::tuple>(&key.value)) {
+    for (std::size_t i = 0; i < members->size(); ++i) fields.at(i).add_key((*members)[i]);
+    add_row();
+  } else {
+    add_null();
   }
-  const auto* const members = std::get_if<any_key::tuple>(&key.value);
-  if (members == nullptr) return add_null();
-  for (std::size_t i = 0; i < members->size(); ++i) fields.at(i).add_key((*members)[i]);
-  add_row();
 }
 
 void array_builder::add_bytes(std::string_view bytes) {

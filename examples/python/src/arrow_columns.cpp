@@ -240,9 +240,10 @@ class stream_table final : public table_source {
   }
 
   std::optional<std::vector<batch>> next() override {
-    std::shared_ptr<owned<arrow_array>> rows = stream_.next();
+    const std::shared_ptr<owned<arrow_array>> rows = stream_.next();
     if (!rows) return std::nullopt;
     std::vector<batch> columns;
+    columns.reserve(positions_.size());
     for (const std::int64_t each : positions_)
       columns.push_back(column_at(each, stream_.schema(), rows));
     return columns;
@@ -250,6 +251,7 @@ class stream_table final : public table_source {
 
   [[nodiscard]] std::vector<field> types() const override {
     std::vector<field> all;
+    all.reserve(positions_.size());
     for (const std::int64_t each : positions_)
       all.push_back(field_of(*stream_.schema().children[each]));
     return all;

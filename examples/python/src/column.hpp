@@ -62,7 +62,10 @@ struct batch {
 /// Calls `take` with the same slice of each batch, and lets Ctrl-C through between slices.
 template <class Take, std::same_as<batch>... Others>
 void in_slices(Take take, const batch& rows, const Others&... others) {
-  if (rows.size() <= rows_in_slice) return take(rows, others...);
+  if (rows.size() <= rows_in_slice) {
+    take(rows, others...);
+    return;
+  }
   signal_poll poll;
   for (std::size_t first = 0; first < rows.size(); first += rows_in_slice) {
     poll();

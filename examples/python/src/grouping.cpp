@@ -56,7 +56,7 @@ std::vector<std::uint8_t> bits_where(std::size_t rows, Holds holds) {
 class grouping {
  public:
   /// Items go into copies of a model.
-  explicit grouping(const any_sketch& model) : model_(model) {}
+  explicit grouping(any_sketch model) : model_(std::move(model)) {}
 
   /// Stored sketches are united.
   explicit grouping(const cardinality::load_options& options)
@@ -83,6 +83,7 @@ class grouping {
       if (rest.empty()) return nullptr;
       const std::size_t rows = std::min(most, rest[0].size());
       std::vector<batch> some;
+      some.reserve(rest.size());
       for (batch& column : rest) some.push_back(column.take(rows));
       const std::uint64_t first_row = std::exchange(rows_read, rows_read + rows);
       return [this, columns = std::move(some), first_row](std::size_t thread) {
@@ -115,11 +116,23 @@ class grouping {
     const arrow_column& values = *columns[0].values;
     std::vector<arrow_column> members;
     for (const batch& each : std::span(columns).subspan(1)) members.push_back(*each.values);
-    if (!loading_)
-      return has_keys_ ? add_items(to, members, values) : to.unions[0]->add_range(values);
+    std::vector<std::size_t> positions{0};
+    try {
+      if (has_keys_ && loading_) positions = to.by_tuple.insert_keys(arrow_column(members));
+      if (has_keys_ && !loading_) add_items(to, members, values);
+    } catch (const cardinality::error& refusal) {
+      const bool may_be_items = !loading_ && model_.format() != cardinality::sketch_format::own;
+      if (may_be_items || refusal.code() != cardinality::errc::invalid_argument) throw;
+      throw unfit_key(refusal, first_row);
+    }
+    if (!loading_) {
+      // Only a table without keys has a sketch here.
+      for (std::optional<any_sketch>& all : to.unions) {
+        if (all) all->add_range(values);
+      }
+      return;
+    }
 
-    const std::vector<std::size_t> positions =
-        has_keys_ ? to.by_tuple.insert_keys(arrow_column(members)) : std::vector<std::size_t>{0};
     if (has_keys_) to.unions.resize(to.by_tuple.size());
     std::vector<std::optional<any_sketch>*> targets;
     targets.reserve(positions.size());
@@ -199,12 +212,14 @@ class zipped_columns final : public table_source {
     if (longest == 0) return std::nullopt;
     if (shortest == 0) throw std::invalid_argument("the columns have different lengths");
     std::vector<batch> some;
+    some.reserve(rest_.size());
     for (batch& each : rest_) some.push_back(each.take(shortest));
     return some;
   }
 
   [[nodiscard]] std::vector<field> types() const override {
     std::vector<field> all;
+    all.reserve(columns_.size());
     for (const column* const each : columns_) all.push_back(each->type());
     return all;
   }

@@ -31,7 +31,8 @@ using map = cardinality::any_sketch_map;
 /// Returns `call()`. A key of another sort raises a TypeError, unless it is that of another map,
 /// and one out of range an OverflowError.
 template <std::invocable Call>
-auto with_key_errors(const map& keys, Call call, bool are_of_a_map = false) {
+auto with_key_errors(const map& keys, Call call, bool are_of_a_map = false,
+                     std::uint64_t first_row = 0) {
   try {
     return call();
   } catch (const cardinality::error& refusal) {
@@ -39,7 +40,7 @@ auto with_key_errors(const map& keys, Call call, bool are_of_a_map = false) {
       throw nb::type_error(refusal.what());
     if (refusal.code() == cardinality::errc::invalid_argument &&
         keys.model().format() == cardinality::sketch_format::own) {
-      throw std::overflow_error(refusal.what());
+      throw unfit_key(refusal, first_row);
     }
     throw;
   }
@@ -56,7 +57,7 @@ std::optional<std::size_t> find(const map& keys, nb::handle object) {
   return with_key_errors(keys, [&] { return keys.find(key_for(keys, object)); });
 }
 
-void add(map& target, nb::handle key_object, nb::handle item_object) {
+void add_to_map(map& target, nb::handle key_object, nb::handle item_object) {
   const any_key key = key_for(target, key_object);
   with_item(item_object, target.model(),
             [&](const auto& item) { with_key_errors(target, [&] { target.add(key, item); }); });
@@ -70,12 +71,14 @@ bool takes_all_or_none(const map& target, const column& keys) {
 }
 
 /// Slices let Ctrl-C through, but a refusal leaves the earlier ones counted.
-void update(map& target, column& keys, column& items, bool may_slice) {
-  const auto add_slice = [&target](const batch& some_keys, const batch& some_items) {
-    with_key_errors(target, [&] {
+void update_map(map& target, column& keys, column& items, bool may_slice) {
+  std::uint64_t done = 0;
+  const auto add_slice = [&](const batch& some_keys, const batch& some_items) {
+    const auto add_rows = [&] {
       some_keys.values ? target.add_range(*some_keys.values, *some_items.values)
                        : target.add_range(some_keys.keys, *some_items.values);
-    });
+    };
+    with_key_errors(target, add_rows, false, std::exchange(done, done + some_keys.size()));
   };
   side_by_side(keys, "keys", items, [&](const batch& some_keys, const batch& some_items) {
     may_slice ? in_slices(add_slice, some_keys, some_items) : add_slice(some_keys, some_items);
@@ -159,9 +162,9 @@ void define_map(nb::module_& module) {
       .def_prop_ro("key_type", &map::key_type)
       .def("model", &map::model, nb::rv_policy::copy)
       .def("emptied", &map::emptied)
-      .def("add", add, "key"_a.none(), "item"_a.none())
+      .def("add", add_to_map, "key"_a.none(), "item"_a.none())
       .def("takes_all_or_none", takes_all_or_none)
-      .def("update", update, without_gil())
+      .def("update", update_map, without_gil())
       .def(
           "merge",
           [](map& ours, const map& theirs) {

@@ -6,11 +6,14 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <stdexcept>
+#include <string>
 #include <utility>
 
 #include <nanobind/nanobind.h>
 
 #include <cardinality/concepts.hpp>
+#include <cardinality/error.hpp>
 #include <cardinality/io/encoding.hpp>
 #include <cardinality/io/read_limit.hpp>
 
@@ -39,6 +42,12 @@ inline nb::bytes bytes_of(std::span<const std::byte> bytes) {
 
 inline std::pair<double, double> ends_of(cardinality::interval range) {
   return {range.lower, range.upper};
+}
+
+/// For a key that a map cannot hold. The library counts rows from the start of a batch.
+inline std::overflow_error unfit_key(const cardinality::error& refusal, std::uint64_t first_row) {
+  const std::string start = ", in the batch that starts at row " + std::to_string(first_row);
+  return std::overflow_error(refusal.what() + (first_row == 0 ? "" : start));
 }
 
 inline cardinality::encoding encoding_for(bool compact) {

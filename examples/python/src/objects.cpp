@@ -256,7 +256,9 @@ class value_column final : public object_column {
   void note_format(const std::string& format) {
     const bool is_wider = format == "Z" || format == "L" || (format == "l" && format_ == "b");
     if (format.empty() || (format_ != "n" && !is_wider)) return;
-    format_ = format == "U" ? "u" : (format == "Z" ? "z" : format);
+    format_ = format;
+    if (format == "U") format_[0] = 'u';
+    if (format == "Z") format_[0] = 'z';
   }
 
   static batch array_of(std::span<const cell> run, const std::string& format) {

@@ -55,7 +55,7 @@ void update(sketch& target, column& items) {
 /// A method that calls `call(held, arguments...)`, and lets other threads run if the sketch is
 /// large.
 template <class... Arguments, class Call>
-auto method(Call call) {
+auto sized_method(Call call) {
   return [call](const sketch& held, Arguments... arguments) {
     return run_sized(held.memory_usage(), [&] { return call(held, arguments...); });
   };
@@ -128,10 +128,10 @@ void define_sketch(nb::module_& module) {
       .def("update", update, without_gil())
       .def("merge", method_of_two([](sketch& ours, const sketch& theirs) { ours.merge(theirs); }))
       .def("emptied", &sketch::emptied)
-      .def("copy", method([](const sketch& held) { return held; }))
+      .def("copy", sized_method([](const sketch& held) { return held; }))
       .def("equals", method_of_two([](const sketch& a, const sketch& b) { return a == b; }))
       .def("mergeable", &sketch::mergeable)
-      .def("reduced", method<std::int64_t>(
+      .def("reduced", sized_method<std::int64_t>(
                           [](const sketch& held, std::int64_t size) { return held.reduced(size); }))
       .def("estimate", &sketch::estimate)
       .def("count", &sketch::count)

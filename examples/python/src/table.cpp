@@ -44,8 +44,10 @@ void add_group(array_builder& rows, groups all, std::size_t position, const tabl
     for (const any_key& member : members) column++->add_key(member);
   }
   rows.add_row();
-  if (all.unions == nullptr && !layout.bounds && !layout.sketches)
-    return column->add_key(count_for(all.by_key->estimate_at(position)));
+  if (all.unions == nullptr && !layout.bounds && !layout.sketches) {
+    column->add_key(count_for(all.by_key->estimate_at(position)));
+    return;
+  }
 
   std::optional<any_sketch> copy;
   if (all.unions == nullptr) copy = all.by_key->sketch_at(position);
@@ -57,7 +59,10 @@ void add_group(array_builder& rows, groups all, std::size_t position, const tabl
     column++->add_real(upper);
   }
   if (!layout.sketches) return;
-  if (!sketch) return column->add_key({});
+  if (!sketch) {
+    column->add_key({});
+    return;
+  }
   const std::vector<std::byte> bytes = serialize(*sketch, cardinality::encoding::compact);
   column->add_bytes({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
 }

@@ -55,13 +55,13 @@ class key_columns {
   /// It refuses columns of unequal lengths.
   explicit key_columns(Columns&&... columns) : rows_{{std::forward<Columns>(columns)...}} {
     rows_.rows = detail::length_of(std::get<0>(rows_.all));
-    const auto check = [this](std::size_t length) {
+    const auto check_length = [this](std::size_t length) {
       if (length != size()) {
         detail::fail(errc::invalid_argument, "one column of the keys has ", size(),
                      " rows, and another has ", length);
       }
     };
-    std::apply([&check](auto&... each) { (check(detail::length_of(each)), ...); }, rows_.all);
+    std::apply([&](auto&... each) { (check_length(detail::length_of(each)), ...); }, rows_.all);
   }
 
   /// The number of rows.

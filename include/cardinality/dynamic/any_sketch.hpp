@@ -94,8 +94,8 @@ class any_sketch {
                                        const load_options& options = {});
 
   /// Why `load` would refuse the bytes, if it would.
-  [[nodiscard]] static std::error_code check(std::span<const std::byte> bytes,
-                                             const load_options& options = {});
+  [[nodiscard]] static std::error_code validate(std::span<const std::byte> bytes,
+                                                const load_options& options = {});
 
   any_sketch(const any_sketch& other);
   any_sketch(any_sketch&& other) noexcept;

@@ -23,7 +23,7 @@ struct wide_number {
   /// An integer of at most 64 bits, by its value.
   template <std::integral Integer>
   static constexpr wide_number of_word(Integer value) noexcept {
-    const auto bits = static_cast<std::uint64_t>(value);
+    const auto bits = static_cast<std::uint64_t>(+value);
     return {bits, std::is_signed_v<Integer> ? 0 - (bits >> 63) : 0};
   }
 

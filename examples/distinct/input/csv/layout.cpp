@@ -122,7 +122,9 @@ std::vector<const reading*> with_first_header(std::span<const reading> all) {
     if (!found.empty() && each.head().begin < found[0]->head().begin) found.clear();
     if (found.empty() || each.head().begin == found[0]->head().begin) found.push_back(&each);
   }
-  std::ranges::stable_sort(found, std::ranges::greater(), [](auto each) { return fit_of(*each); });
+  std::ranges::sort(found, [](const reading* a, const reading* b) {
+    return fit_of(*a) == fit_of(*b) ? a < b : fit_of(*a) > fit_of(*b);
+  });
   return found;
 }
 

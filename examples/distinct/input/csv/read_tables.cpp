@@ -12,8 +12,9 @@ namespace {
 
 /// The line on which a part of a block's text starts.
 std::uint64_t line_of(std::string_view part, const table_block& block) {
-  return 1 + block.lines_before +
-         block.from->syntax.ends.count_in({block.text.rows().data(), part.data()});
+  const std::string_view rows = block.text.rows();
+  const auto before = static_cast<std::size_t>(part.data() - rows.data());
+  return 1 + block.lines_before + block.from->syntax.ends.count_in(rows.substr(0, before));
 }
 
 void split_block(const table_block& block, row_splitter& splitter) {

@@ -170,7 +170,7 @@ std::string table_reader::header_warning(const layout& found) const {
   warning += options_.has_header ? " is taken for the header"
                                  : " has no separator, so there is one column";
   if (!found.titles.empty()) {
-    const std::uint64_t first = line_at(found.titles.data());
+    const std::uint64_t first = line_at(&found.titles.front());
     const std::uint64_t last = line_at(found.titles.data() + found.titles.size());
     warning += first == last ? ", and line " + std::to_string(first) + " is skipped"
                              : ", and lines " + std::to_string(first) + " to " +

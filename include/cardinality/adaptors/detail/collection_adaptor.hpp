@@ -70,8 +70,15 @@ class collection_queries {
   CARDINALITY_DETAIL_PASS_QUERY(size)
   CARDINALITY_DETAIL_PASS_QUERY(sketch)
   CARDINALITY_DETAIL_PASS_QUERY(span)
-  CARDINALITY_DETAIL_PASS_QUERY(top)
   CARDINALITY_DETAIL_PASS_QUERY(total)
+
+  /// Its argument is converted by the caller, so that a literal gives no warning.
+  [[nodiscard]] auto top(std::size_t most) const
+    requires requires(const Held& held) { held.top(most); }
+  {
+    return access::read(static_cast<const Derived&>(*this),
+                        [most](const Held& held) { return detail::detached(held.top(most)); });
+  }
 };
 
 /// What `last` gives. It borrows the adaptor, and each call reads through that anew.

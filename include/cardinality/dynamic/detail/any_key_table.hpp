@@ -42,7 +42,10 @@ class any_key_table {
           return tables(std::in_place_type<Table>, keys, source);
         })) {}
 
-  [[nodiscard]] bool holds_words() const noexcept { return table_.index() < 2; }
+  [[nodiscard]] bool holds_words() const noexcept {
+    return std::holds_alternative<table<std::uint32_t>>(table_) ||
+           std::holds_alternative<table<std::uint64_t>>(table_);
+  }
 
   [[nodiscard]] key_number size() const {
     return visit([](const auto& keys) { return keys.size(); });

@@ -85,9 +85,10 @@ inline void append_type_of(key_parts& type, const arrow_rows& rows) {
          "a key is an integer, a text, a time or a tuple of those, and these are of ",
          rows.type_name());
   }
-  if (part->sort == key_sort::bytes) return append_part(type, {key_sort::bytes});
   const bool is_word = part->is_integer() && !part->is_time() && part->size <= 8;
-  append_part(type, is_word ? int64_part : part->stored());
+  key_part widest = is_word ? int64_part : part->stored();
+  if (widest.sort == key_sort::bytes) widest.size = 0;
+  append_part(type, widest);
   for (const arrow_rows& field : rows.holder().children) append_type_of(type, field);
 }
 
@@ -257,7 +258,7 @@ struct listed_keys {
   [[nodiscard]] std::size_t size() const noexcept { return keys.size(); }
   [[nodiscard]] static bool always_valid() noexcept { return false; }
   [[nodiscard]] bool is_valid(std::size_t row) const noexcept {
-    return keys[row].value.index() != 0;
+    return !std::holds_alternative<std::monostate>(keys[row].value);
   }
 
   void write(selection rows, key_writers out) const {

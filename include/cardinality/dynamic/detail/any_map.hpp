@@ -151,14 +151,14 @@ class any_map {
 
   static key_parts type_for(key_type ours, key_type given) {
     if (std::optional<key_parts> both = joined(ours, given)) return *std::move(both);
-    const auto is_integer = [](key_type one) { return one[0].is_integer() && !one[0].is_time(); };
-    const auto is_text = [](key_type one) { return one[0].sort == key_sort::bytes; };
-    const std::string held = name_of(ours.data());
-    const std::string other = std::string("a key of ").append(name_of(given.data()));
-    fail(errc::kind_mismatch, "this map has ",
-         is_integer(ours) ? "integers" : (is_text(ours) ? "texts" : held.c_str()),
-         " for keys, and was given ",
-         is_integer(given) ? "an integer" : (is_text(given) ? "a text" : other.c_str()),
+    const auto words_for = [](key_type one, const char* integer, const char* text,
+                              const char* other) {
+      if (one[0].is_integer() && !one[0].is_time()) return std::string(integer);
+      if (one[0].sort == key_sort::bytes) return std::string(text);
+      return std::string(other).append(name_of(one.data()));
+    };
+    fail(errc::kind_mismatch, "this map has ", words_for(ours, "integers", "texts", "").c_str(),
+         " for keys, and was given ", words_for(given, "an integer", "a text", "a key of ").c_str(),
          ", which cannot be mixed with them");
   }
 

@@ -35,9 +35,12 @@ class held_estimator final : public held_counter<held_estimator, any_estimator> 
 
   void add_range(const arrow_column& items) override {
     const arrow_rows& rows = access::rows(items);
-    if (rows.type.layout != arrow_layout::hashes || !rows.always_valid())
-      return sketch.add_range(items);
-    sketch.add_hashes({static_cast<const std::uint64_t*>(rows.values) + rows.offset, rows.size()});
+    if (rows.type.layout == arrow_layout::hashes && rows.always_valid()) {
+      sketch.add_hashes(
+          {static_cast<const std::uint64_t*>(rows.values) + rows.offset, rows.size()});
+    } else {
+      sketch.add_range(items);
+    }
   }
 
   void add_hash(std::uint64_t hash) override { sketch.add_hash(hash); }
@@ -54,8 +57,11 @@ class held_estimator final : public held_counter<held_estimator, any_estimator> 
   void merge(const any_held& other) override { sketch.merge(in(other)); }
 
   void unite(const any_held& other) override {
-    if (name() == other.name() && size() == other.size()) return merge(other);
-    sketch = set_union(sketch, in(other));
+    if (name() == other.name() && size() == other.size()) {
+      merge(other);
+    } else {
+      sketch = set_union(sketch, in(other));
+    }
   }
 
   bool unite_stored(std::span<const std::byte> bytes, read_limit limit) override {

@@ -280,10 +280,12 @@ CARDINALITY_DETAIL_DYNAMIC std::vector<std::byte> serialize(const any_sketch_map
                  " sketches has no bytes of its own; store the sketch of each key");
   }
   const any_sketch model = map.model().mergeable();
-  if (model.name() != map.model().name()) return serialize(detail::with_model(map, model), how);
-  const detail::any_map& held = *detail::access::held(map);
+  std::optional<any_sketch_map> plain;
+  if (model.name() != map.model().name()) plain = detail::with_model(map, model);
+  const any_sketch_map& written = plain ? *plain : map;
+  const detail::any_map& held = *detail::access::held(written);
   std::size_t key_count = 0;
-  for (detail::key_number number = 0; number < map.size(); ++number)
+  for (detail::key_number number = 0; number < written.size(); ++number)
     key_count += held.state.sets.counts_as_key(number) ? 1U : 0U;
   return detail::map_bytes(held.state, detail::held_estimator::in(detail::held_by(model)),
                            held.type, key_count, how);
@@ -294,9 +296,11 @@ CARDINALITY_DETAIL_DYNAMIC void unite_serialized(any_sketch_map& map,
                                                  read_limit limit) {
   detail::stored_map stored(bytes, limit);
   detail::any_map& held = *detail::access::held(map);
-  if (held.model == stored.empty->model && held.type == stored.empty->type)
-    return stored.merge_into(held);
-  map.unite(any_sketch_map::load(bytes, limit), limit);
+  if (held.model == stored.empty->model && held.type == stored.empty->type) {
+    stored.merge_into(held);
+  } else {
+    map.unite(any_sketch_map::load(bytes, limit), limit);
+  }
 }
 
 }  // namespace cardinality

@@ -154,8 +154,8 @@ CARDINALITY_DETAIL_DYNAMIC any_sketch any_sketch::load(std::span<const std::byte
   return any_sketch(std::move(loaded));
 }
 
-CARDINALITY_DETAIL_DYNAMIC std::error_code any_sketch::check(std::span<const std::byte> bytes,
-                                                             const load_options& options) {
+CARDINALITY_DETAIL_DYNAMIC std::error_code any_sketch::validate(std::span<const std::byte> bytes,
+                                                                const load_options& options) {
   detail::any_held::pointer unused;
   return detail::code_of(detail::load_held(bytes, options, unused));
 }
@@ -210,8 +210,11 @@ CARDINALITY_DETAIL_DYNAMIC void any_sketch::merge(const any_sketch& other) {
 }
 
 CARDINALITY_DETAIL_DYNAMIC void any_sketch::unite(const any_sketch& other) {
-  if (held_->is_like(*other.held_)) return held_->unite(*other.held_);
-  *this = detail::part_of(detail::set_operation::either, *this, other);
+  if (held_->is_like(*other.held_)) {
+    held_->unite(*other.held_);
+  } else {
+    *this = detail::part_of(detail::set_operation::either, *this, other);
+  }
 }
 
 CARDINALITY_DETAIL_DYNAMIC std::vector<std::byte> serialize(const any_sketch& sketch,
@@ -233,7 +236,7 @@ CARDINALITY_DETAIL_DYNAMIC std::optional<sketch_format> other_format_of(
     // Bytes that were not given as this format get little memory to prove that they are.
     const load_options guess{static_cast<sketch_format>(number), {}, read_limit(1 << 20)};
     if (guess.format == refused) continue;
-    const std::error_code refusal = any_sketch::check(bytes, guess);
+    const std::error_code refusal = any_sketch::validate(bytes, guess);
     if (!refusal || refusal == errc::limit_exceeded || refusal == errc::hasher_mismatch)
       return guess.format;
   }

@@ -58,7 +58,7 @@ class held_system final : public held_counter<held_system<Sketch, Format>, Sketc
   }
 
   static Sketch empty_for(const sketch_options& options) {
-    const auto sized = [&options](const auto&... hash) {
+    const auto sized = [&options]([[maybe_unused]] const auto&... hash) {
       if constexpr (std::constructible_from<Sketch, sketch_size>) {
         if (options.error) return Sketch::for_error(*options.error, hash...);
         return Sketch(options.size.value_or(Sketch().precision()), hash...);

@@ -117,7 +117,10 @@ class arrow_keys {
   }
 
   void write(selection rows, selection names, key_writers out) const {
-    if (!is_member_ || rows_.always_valid()) return write_values(rows, names, out);
+    if (!is_member_ || rows_.always_valid()) {
+      write_values(rows, names, out);
+      return;
+    }
     std::array<std::size_t, batch_size> valid_rows;
     std::array<std::size_t, batch_size> valid_names;
     std::array<key_writer*, batch_size> valid_out;
@@ -138,13 +141,14 @@ class arrow_keys {
 
   void write_values(selection rows, selection names, key_writers out) const {
     if (given_.sort == key_sort::tuple) {
-      std::array<std::size_t, batch_size> slots;
+      std::array<std::size_t, batch_size> held_rows;
       for (std::size_t i = 0; i < rows.size(); ++i) {
-        slots[i] = rows_.slot_of(rows[i]);
+        held_rows[i] = rows_.slot_of(rows[i]);
         if (is_member_) out[i]->open_tuple();
       }
-      for_each_field(
-          [&](const arrow_keys& field) { field.write({slots.data(), rows.size()}, names, out); });
+      for_each_field([&](const arrow_keys& field) {
+        field.write({held_rows.data(), rows.size()}, names, out);
+      });
     } else if (given_.sort == key_sort::bytes) {
       std::array<std::string_view, batch_size> texts;
       rows_.write_texts(rows, texts.data());
@@ -166,11 +170,13 @@ class arrow_keys {
     std::array<std::uint64_t, batch_size> words;
     if (given_.size <= 8) rows_.write_integers(rows, words.data());
     const tick_converter convert(given_, *part_);
+    const auto widened = [is_signed = given_.sort == key_sort::signed_integer](std::uint64_t word) {
+      return is_signed ? wide_number::of_word(static_cast<std::int64_t>(word))
+                       : wide_number::of_word(word);
+    };
     for (std::size_t i = 0; i < rows.size(); ++i) {
-      wide_number value = given_.size > 8 ? rows_.holder().wide_in(rows_.slot_of(rows[i]))
-                          : given_.sort == key_sort::signed_integer
-                              ? wide_number::of_word(static_cast<std::int64_t>(words[i]))
-                              : wide_number::of_word(words[i]);
+      wide_number value =
+          given_.size > 8 ? rows_.holder().wide_in(rows_.slot_of(rows[i])) : widened(words[i]);
       if (may_refuse_ && !(convert(value) && part_->holds(value))) refuse_key_in(names[i], part_);
       take(i, value);
     }

@@ -207,7 +207,8 @@ struct arrow_rows {
     const arrow_rows& array = holder();
     if (array.type.layout == arrow_layout::bits) {
       const validity_bits bits(array.values, 0);
-      return write_each(rows, words, [bits](std::size_t slot) { return word_of(bits[slot]); });
+      write_each(rows, words, [bits](std::size_t slot) { return word_of(bits[slot]); });
+      return;
     }
     array.with_integer_type([&]<class Integer>(Integer /*unused*/) {
       this->write_each(rows, words, [from = array.values](std::size_t slot) {
