@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -17,11 +18,32 @@
 
 namespace cardinality::detail {
 
-class held_estimator final : public held_counter<held_estimator, any_estimator> {
+/// What our estimators and their samples have in common.
+template <std::derived_from<any_held> Base>
+class held_own : public Base {
  public:
   static constexpr sketch_format its_format = sketch_format::own;
 
-  using held_counter::held_counter;
+  using Base::Base;
+  using Base::in;
+  using Base::sketch;
+
+  [[nodiscard]] overlap overlap_with(const any_held& other) const override {
+    return estimate_overlap(sketch, in(other));
+  }
+  [[nodiscard]] overlap_intervals overlap_bounds_with(const any_held& other,
+                                                      double confidence) const override {
+    return overlap_bounds(sketch, in(other), confidence);
+  }
+  [[nodiscard]] interval containment_bounds_in(const any_held& other,
+                                               double confidence) const override {
+    return containment_bounds(sketch, in(other), confidence);
+  }
+};
+
+class held_estimator final : public held_own<held_counter<held_estimator, any_estimator>> {
+ public:
+  using held_own::held_own;
 
   [[nodiscard]] pointer mergeable() const override { return make(sketch.sketch()); }
   [[nodiscard]] pointer reduced(sketch_size smaller) const override {
@@ -70,25 +92,11 @@ class held_estimator final : public held_counter<held_estimator, any_estimator> 
     if (!may_be_sample) fail_on(refusal);
     return !may_be_sample;
   }
-
-  [[nodiscard]] overlap overlap_with(const any_held& other) const override {
-    return estimate_overlap(sketch, in(other));
-  }
-  [[nodiscard]] overlap_intervals overlap_bounds_with(const any_held& other,
-                                                      double confidence) const override {
-    return overlap_bounds(sketch, in(other), confidence);
-  }
-  [[nodiscard]] interval containment_bounds_in(const any_held& other,
-                                               double confidence) const override {
-    return containment_bounds(sketch, in(other), confidence);
-  }
 };
 
-class held_sample final : public held_as<held_sample, kmv_sample<>> {
+class held_sample final : public held_own<held_as<held_sample, kmv_sample<>>> {
  public:
-  static constexpr sketch_format its_format = sketch_format::own;
-
-  using held_as::held_as;
+  using held_own::held_own;
 
   /// The sample of a "kmv", and otherwise null.
   static pointer of(const any_held& held) {
@@ -119,17 +127,6 @@ class held_sample final : public held_as<held_sample, kmv_sample<>> {
   void merge(const any_held& other) override { unite(other); }
   void unite(const any_held& other) override { sketch = set_union(sketch, in(other)); }
 
-  [[nodiscard]] overlap overlap_with(const any_held& other) const override {
-    return estimate_overlap(sketch, in(other));
-  }
-  [[nodiscard]] overlap_intervals overlap_bounds_with(const any_held& other,
-                                                      double confidence) const override {
-    return overlap_bounds(sketch, in(other), confidence);
-  }
-  [[nodiscard]] interval containment_bounds_in(const any_held& other,
-                                               double confidence) const override {
-    return containment_bounds(sketch, in(other), confidence);
-  }
   [[nodiscard]] pointer part(set_operation operation, const any_held& other) const override {
     return make(combined_sample(sketch, in(other), operation));
   }
