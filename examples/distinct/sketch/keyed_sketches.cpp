@@ -70,8 +70,11 @@ bool comes_before(const any_key& a, const any_key& b) {
 struct key_cursor {
   key_cursor(const keyed_sketches::map& of, std::optional<std::size_t> top)
       : keys(&of), by_estimate(top.has_value()) {
-    if (!top) order = of.sorted();
-    for (const auto& ranked : of.top(top.value_or(0))) order.push_back(ranked.first);
+    if (top) {
+      for (const auto& ranked : of.top(*top)) order.push_back(ranked.first);
+    } else {
+      order = of.sorted();
+    }
   }
 
   /// Goes to the next key, and returns whether there is one.
