@@ -70,11 +70,11 @@ tidy() {
   run_tidy build/lint "$@"
 }
 
-# configure_python_package FOLDER [OPTION...]: prepares a build of the package by Clang, without pip.
-configure_python_package() {
-  cmake -S examples/python -B "$1" -G Ninja -DCMAKE_CXX_COMPILER=clang++-19 \
+# configure_client NAME FOLDER [OPTION...]: prepares a build of examples/NAME by Clang.
+configure_client() {
+  cmake -S "examples/$1" -B "$2" -G Ninja -DCMAKE_CXX_COMPILER=clang++-19 --no-warn-unused-cli \
     -DCMAKE_EXPORT_COMPILE_COMMANDS=ON -DCARDINALITY_WARNINGS=ON \
-    -Dnanobind_DIR="$(python3 -m nanobind --cmake_dir)" "${@:2}" >/dev/null
+    -Dnanobind_DIR="$(python3 -m nanobind --cmake_dir)" "${@:3}" >/dev/null
 }
 
 run_tidy() {

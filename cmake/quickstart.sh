@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # quickstart.sh run [FILE...]   builds the distinct tool and counts lines with it
 # quickstart.sh test            builds and runs the tests
+# quickstart.sh duckdb [FOLDER] builds the DuckDB extension, with the headers in FOLDER or from pip
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -39,8 +40,24 @@ case "${1:-}" in
     build test
     ctest --test-dir "$root/build/test" --parallel "$jobs" --output-on-failure --no-tests=error
     ;;
+  duckdb)
+    packages=(libxxhash-dev)
+    headers=${2:+$(cd "$2" && pwd)}
+    [[ -n $headers ]] || python3 -m pip --version &>/dev/null || packages+=(python3-pip)
+    prepare "${packages[@]}"
+    cmake -S "$root/examples/duckdb" -B "$root/build/duckdb" -DDUCKDB_INCLUDE_DIR="$headers" >&2
+    cmake --build "$root/build/duckdb" --parallel "$jobs" >&2
+    extension=$root/build/duckdb/cardinality.duckdb_extension
+    cat <<END
+The extension is not signed, so DuckDB 2.0 or later must be started in one of these ways:
+  duckdb -unsigned
+  duckdb.connect(config={"allow_unsigned_extensions": True})
+Then load it:
+  LOAD '${extension//\'/\'\'}';
+END
+    ;;
   *)
-    echo "usage: $0 run [FILE...] | test" >&2
+    echo "usage: $0 run [FILE...] | test | duckdb [FOLDER]" >&2
     exit 2
     ;;
 esac

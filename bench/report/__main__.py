@@ -15,6 +15,7 @@ import growth
 import peers
 import readme
 import speed
+import sql
 import stored
 import tables
 
@@ -28,6 +29,7 @@ PARTS = {
     "tables": tables.report,
     "python": binding.report,
     "cubes": cubes.report,
+    "sql": sql.report,
     "peers": peers.report,
     "accuracy": accuracy.report,
 }

@@ -77,7 +77,9 @@ def jobs_for(database: duckdb.DuckDBPyConnection, case: str) -> Jobs:
 
 def error_of(found: Any, exact: Any, by: list[str]) -> float:
     """The root mean square over all groups."""
-    ours, true = (polars.DataFrame(each).sort(by)["count"].to_numpy() for each in (found, exact))
+    ours, true = (
+        polars.DataFrame(each).sort([*by, "count"])["count"].to_numpy() for each in (found, exact)
+    )
     return float(((ours / true - 1) ** 2).mean() ** 0.5)
 
 

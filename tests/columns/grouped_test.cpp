@@ -67,6 +67,15 @@ TEMPLATE_TEST_CASE("add_grouped equals the loop, with one seed or several", "", 
   }
 }
 
+TEST_CASE("add_grouped equals the loop where sketches of several precisions have registers") {
+  std::vector<std::uint32_t> groups;
+  for (const std::uint64_t word : testing::random_words(9000, 1))
+    groups.push_back(static_cast<std::uint32_t>(word % 40));
+  std::vector<small_exaloglog> sketches(39, small_exaloglog{8});
+  sketches.emplace_back(6);
+  check_equals_loop(sketches, groups, repeating_items(groups.size()));
+}
+
 TEST_CASE("add_grouped equals the loop for every estimator") {
   const auto groups = mixed_groups(200);
   const auto items = repeating_items(groups.size());

@@ -273,6 +273,7 @@ gzip <a.sketch | prints 600 merge -
 for format in gnu posix; do
   tar --format $format -cz small | refuses 1 'is a tar archive' count
 done
+printf 'PAR1\x15\x04' | refuses 1 'with the DuckDB extension' count
 for start in 'Parquet:PAR1\x15\x04' 'Arrow file:ARROW1\0\0\xff' 'Arrow stream:\xff\xff\xff\xffx\0\0\0\x10\0\0\0'; do
   printf '%b\nmore\n' "${start#*:}" >binary
   refuses 1 "${start%:*}" count binary

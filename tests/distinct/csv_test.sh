@@ -143,6 +143,7 @@ refuses 1 '--trim' csv --skip-rows 0 spaced
 printf 'a,b\n1,x "y\n2,%200s"x ""y"\n' '' | prints $'a\t2\nb\t1' csv --trim
 
 # JSON
+echo '{"a":1}' | refuses 1 'with the DuckDB extension' csv
 for text in '{"a":1,"b":"}"}\n{"a":2,"b":"x"}' '{ "a": 1 }' '[\n  {"a": 1},\n  {"a": 2}\n]' '[1,2]\n[3,4]' \
   '["a","b"]\r\n["c","d"]'; do
   printf '%b\n' "$text" | refuses 1 'is JSON' csv

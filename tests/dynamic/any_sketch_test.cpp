@@ -9,6 +9,7 @@
 #include <tuple>
 #include <vector>
 
+#include <cardinality/columns/add_grouped.hpp>
 #include <cardinality/dynamic.hpp>
 #include <cardinality/interop/postgresql.hpp>
 
@@ -170,4 +171,28 @@ TEST_CASE("a column of stored sketches goes to the unions of its rows") {
   CHECK(!second);
   CHECK_REFUSED(invalid_argument, "3 sketches but 2",
                 unite_serialized(std::span(unions).first(2), column.column()));
+}
+
+TEST_CASE("add_grouped gives each any_sketch its rows, whatever the kinds and seeds beside it") {
+  const std::vector<any_sketch> recommended(5);
+  std::vector<any_sketch> seeded = recommended;
+  seeded[3] = any_sketch("sparse_exaloglog", {.size = 8, .seed = 7});
+  std::vector<any_sketch> mixed = seeded;
+  for (const std::string_view name : every_name()) mixed.emplace_back(name);
+
+  std::vector<std::int64_t> items(20'000);
+  std::iota(items.begin(), items.end(), 0);
+  const std::vector<std::uint8_t> without_each_eighth(items.size() / 8, 0xfe);
+  for (const auto& empty : {recommended, seeded, mixed}) {
+    std::vector<std::size_t> groups;
+    auto looped = empty;
+    for (const std::uint64_t word : testing::random_words(items.size(), 1)) {
+      const std::int64_t item = items[groups.size()];
+      groups.push_back(static_cast<std::size_t>(word % empty.size()));
+      if (item % 8 != 0) looped[groups.back()].add(item);
+    }
+    auto batched = empty;
+    add_grouped(batched, groups, arrow_column(items, without_each_eighth.data()));
+    CHECK(batched == looped);
+  }
 }

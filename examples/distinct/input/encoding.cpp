@@ -20,6 +20,9 @@ struct binary_format {
 
 constexpr std::string_view unzip = "pipe it through unzip -p (or zcat, for one member)";
 constexpr std::string_view use_python = "count it with the Python package, or export it as CSV";
+constexpr std::string_view use_duckdb =
+    "count it in SQL with the DuckDB extension (docs/duckdb.md) or with the Python package, or "
+    "export it as CSV";
 constexpr std::string_view export_csv = "export it as CSV";
 
 // Text may well start with "BZh" or "PK", so each magic goes on into the structure that follows.
@@ -37,7 +40,7 @@ constexpr auto binary_formats = std::to_array<binary_format>({
     {"compressed (zip)", unzip, "PK\x05\x06"},
     {"a tar archive", "unpack it, and name its files", "ustar\0"sv, 257},
     {"a tar archive", "unpack it, and name its files", "ustar  \0"sv, 257},
-    {"a Parquet file", use_python, "PAR1\x15"},
+    {"a Parquet file", use_duckdb, "PAR1\x15"},
     {"an Arrow file", use_python, "ARROW1\0\0"sv},
     {"an Arrow file", use_python, "FEA1\0"sv},
     {"an Arrow stream", use_python, "\xFF\xFF\xFF\xFF???\0?\0\0\0"sv},

@@ -77,40 +77,79 @@ void add_selected(std::span<Sketch*> sketches, selection rows, Read read) {
   }
 }
 
+/// A sketch whose kind is chosen at run time, and which takes many rows in one call.
+template <class Sketch, class Items>
+concept adds_rows_itself = requires(Sketch* const* sketches, const Items& items, selection rows) {
+  access::add_grouped<Sketch>(sketches, items, rows);
+};
+
 template <row_source Groups, class GroupIn, row_source Items, class SketchAt>
 void add_valid_rows(const Groups& groups, GroupIn group_in, const Items& items,
                     const SketchAt& sketch_at) {
-  using pointer = decltype(sketch_at(group_in(0)));
-  items.visit([&]<class Read>(Read /*unused*/) {
-    if constexpr (!takes_item<decltype(*pointer()), value_read_by<Read>>)
-      detail::refuse_type(items, "the items of these sketches");
-  });
-  const auto add = [&](selection rows) {
-    std::array<pointer, block_size> sketches;
-    for (std::size_t i = 0; i < rows.size(); ++i) sketches[i] = sketch_at(group_in(rows[i]));
-    items.visit([&]<class Read>([[maybe_unused]] Read read) {
-      if constexpr (takes_item<decltype(*pointer()), value_read_by<Read>>)
-        detail::add_selected(std::span(sketches).first(rows.size()), rows, read);
+  using sketch = std::remove_pointer_t<decltype(sketch_at(group_in(0)))>;
+  if constexpr (!adds_rows_itself<sketch, Items>) {
+    items.visit([&]<class Read>(Read /*unused*/) {
+      if constexpr (!takes_item<sketch&, value_read_by<Read>>)
+        detail::refuse_type(items, "the items of these sketches");
     });
+  }
+  const auto add = [&](selection rows) {
+    std::array<sketch*, block_size> sketches;
+    for (std::size_t i = 0; i < rows.size(); ++i) sketches[i] = sketch_at(group_in(rows[i]));
+    if constexpr (adds_rows_itself<sketch, Items>) {
+      access::add_grouped<sketch>(sketches.data(), items, rows);
+    } else {
+      items.visit([&]<class Read>([[maybe_unused]] Read read) {
+        if constexpr (takes_item<sketch&, value_read_by<Read>>)
+          detail::add_selected(std::span(sketches).first(rows.size()), rows, read);
+      });
+    }
   };
   detail::for_each_selection<block_size>(add, groups, items);
 }
 
-/// Calls `sketch_at(group)->add(item)` for so many rows, but for those in which either is NULL. If
-/// `is_sound(group)` is false for any, it calls `refuse(row, group)` instead.
+/// Adds a column of numbers that has no NULL.
+template <std::forward_iterator Group, row_source Items, class SketchAt>
+void add_numbers(Group group, const Items& items, const SketchAt& sketch_at) {
+  word_block room;
+  for (std::size_t first = 0; first < items.size(); first += block_size) {
+    const std::size_t count = std::min<std::size_t>(items.size() - first, block_size);
+    row_feeder(group, items.words_from(first, std::span(room).first(count)).data(), sketch_at)
+        .add(count);
+    std::ranges::advance(group, static_cast<std::iter_difference_t<Group>>(count));
+  }
+}
+
+/// Calls `sketch_at(group)->add(item)` for each of the `rows`, but for those in which either is
+/// NULL. If `is_sound(group)` is false for any, it calls `refuse(row, group)` instead.
 template <bool NullableGroups, class Groups, class Items, class SketchAt, class IsSound,
           class Refuse>
 void add_rows(Groups& groups, Items& items, std::size_t rows, SketchAt sketch_at, IsSound is_sound,
               Refuse refuse) {
-  if constexpr (!NullableGroups && full_items<Items>) {
-    const auto first = std::ranges::begin(groups);
-    if (const std::size_t row = detail::count_while(first, rows, is_sound); row < rows)
+  [[maybe_unused]] const auto checked_groups = [&](auto first) {
+    const std::size_t row = simd::run<simd::narrow>(
+        [=](auto /*set*/) { return detail::count_while(first, rows, is_sound); });
+    if (row < rows)
       refuse(row,
              *std::ranges::next(first, static_cast<std::ranges::range_difference_t<Groups>>(row)));
-    row_feeder(first, std::ranges::begin(items), std::move(sketch_at)).add(rows);
+    return first;
+  };
+  if constexpr (!NullableGroups && full_items<Items>) {
+    row_feeder(checked_groups(std::ranges::begin(groups)), std::ranges::begin(items),
+               std::move(sketch_at))
+        .add(rows);
   } else {
-    const auto& group_rows = detail::rows_in<NullableGroups>(groups, rows);
     const auto& item_rows = detail::rows_in<nullable_items<Items>>(items, rows);
+    if constexpr (!NullableGroups && dynamic_column<Items>) {
+      using sketch = std::remove_pointer_t<decltype(sketch_at(*std::ranges::begin(groups)))>;
+      if constexpr (has_own_hasher<sketch> && takes_item<sketch&, std::uint64_t>) {
+        if (item_rows.has_words() && item_rows.always_valid()) {
+          detail::add_numbers(checked_groups(std::ranges::begin(groups)), item_rows, sketch_at);
+          return;
+        }
+      }
+    }
+    const auto& group_rows = detail::rows_in<NullableGroups>(groups, rows);
     group_rows.visit([&](auto group_in) {
       const std::size_t row = detail::first_failing(
           group_rows, item_rows, [&](std::size_t each) { return is_sound(group_in(each)); });

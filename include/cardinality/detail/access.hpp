@@ -90,6 +90,12 @@ struct access {
     sketch.take_hash(hash);
   }
 
+  template <class Sketch, class... Arguments>
+  static auto add_grouped(const Arguments&... arguments)
+      -> decltype(Sketch::add_grouped(arguments...)) {
+    return Sketch::add_grouped(arguments...);
+  }
+
   template <class Sketch>
   static auto place_of(const Sketch& sketch, std::uint64_t hash) noexcept
       -> decltype(sketch.place_of(hash)) {

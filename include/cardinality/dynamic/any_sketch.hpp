@@ -175,6 +175,10 @@ class any_sketch {
 
   explicit any_sketch(std::unique_ptr<detail::any_held> held) noexcept;
 
+  /// For `cardinality::add_grouped`: adds the item of row `rows[i]` to `sketches[i]`.
+  static void add_grouped(any_sketch* const* sketches, const detail::arrow_rows& items,
+                          detail::selection rows);
+
   /// Calls `use` with a column of one row, which this sketch takes for the item.
   template <item Item, std::invocable<const arrow_column&> Use>
   void with_column_of(const Item& value, Use use) const {

@@ -2,6 +2,8 @@
 
 // Inserts into registers of which only the address is at hand.
 
+#include <array>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -25,10 +27,10 @@ CARDINALITY_DETAIL_INLINE inline void offer_hash_at(std::byte* registers, Rule r
 
 CARDINALITY_DETAIL_BEGIN_KERNELS
 
-/// Offers a vector of hashes to ExaLogLog registers. It refuses, and changes nothing, if two want
-/// one register or one starts with 24 zeros.
-template <class Wides>
-bool offer_vector(exa_rule rule, std::byte* registers, const std::uint64_t* hashes) noexcept {
+/// Offers a vector of hashes to ExaLogLog registers, hash i to those at `registers_of(i)`. It
+/// refuses, and changes nothing, if two have one index or one starts with 24 zeros.
+template <class Wides, std::invocable<std::size_t> RegistersOf>
+bool offer_vector(exa_rule rule, RegistersOf registers_of, const std::uint64_t* hashes) noexcept {
   const Wides low = Wides::template load_halves<0>(hashes);
   const Wides top = Wides::template load_halves<1>(hashes) >> 8;
   const Wides four_times_index = low & Wides{(4U << rule.precision) - 4};
@@ -37,32 +39,43 @@ bool offer_vector(exa_rule rule, std::byte* registers, const std::uint64_t* hash
   const Wides zeros = Wides{23U} - highest_bit(top);
   const Wides value = ((zeros << 2) + (low & Wides{3U}) + Wides{1U}) << exa_rule::flag_bits;
   const Wides first_bit = (four_times_index << 3) - four_times_index;
-  const Wides offsets = first_bit >> 3;
   const Wides shift = first_bit & Wides{7U};
-  const Wides held = gather(registers, offsets) >> shift & Wides{0xfffffffU};
+  const auto offsets = simd::lanes_of(first_bit >> 3);
+  std::array<std::byte*, Wides::lanes> places;
+  simd::for_each_index(Wides::lanes,
+                       [&](std::size_t i) { places[i] = registers_of(i) + offsets[i]; });
+  const Wides held = Wides::gather(places) >> shift & Wides{0xfffffffU};
   // Neighbours share a byte, so each gets its rise added, and not its new value stored.
-  simd::add_at(registers, offsets, (exa_rule::combine()(held, value) - held) << shift);
+  simd::add_at(places, (exa_rule::combine()(held, value) - held) << shift);
   return true;
 }
 
-/// Offers any number of hashes to them.
+/// The same for any number of hashes.
+template <simd::instruction_set Isa = simd::narrow, std::invocable<std::size_t> RegistersOf>
+void offer_exa_hashes(exa_rule rule, RegistersOf registers_of,
+                      std::span<const std::uint64_t> hashes) noexcept {
+  simd::run<Isa>([=]<class Set>(Set) {
+    const auto offer_singly = [=](std::size_t first, std::size_t end) {
+      for (std::size_t i = first; i < end; ++i) offer_hash_at(registers_of(i), rule, hashes[i]);
+    };
+    std::size_t done = 0;  // NOLINT(misc-const-correctness): only some sets change it.
+    if constexpr (simd::has_many_wides<Set>) {
+      using wides = typename Set::wides;
+      for (; hashes.size() - done >= wides::lanes; done += wides::lanes) {
+        const auto of_lane = [=](std::size_t lane) { return registers_of(done + lane); };
+        if (!offer_vector<wides>(rule, of_lane, &hashes[done])) [[unlikely]]
+          offer_singly(done, done + wides::lanes);
+      }
+    }
+    offer_singly(done, hashes.size());
+  });
+}
+
+/// Offers all the hashes to the same registers.
 template <simd::instruction_set Isa = simd::narrow>
 void offer_exa_hashes(exa_rule rule, std::byte* registers,
                       std::span<const std::uint64_t> hashes) noexcept {
-  simd::run<Isa>([=]<class Set>(Set) {
-    const auto offer_singly = [=](std::span<const std::uint64_t> some) {
-      for (const std::uint64_t hash : some) offer_hash_at(registers, rule, hash);
-    };
-    std::span rest = hashes;  // NOLINT(misc-const-correctness): only some sets change it.
-    if constexpr (simd::has_many_wides<Set>) {
-      using wides = typename Set::wides;
-      for (; rest.size() >= wides::lanes; rest = rest.subspan(wides::lanes)) {
-        if (!offer_vector<wides>(rule, registers, rest.data())) [[unlikely]]
-          offer_singly(rest.first(wides::lanes));
-      }
-    }
-    offer_singly(rest);
-  });
+  offer_exa_hashes<Isa>(rule, [registers](std::size_t /*hash*/) { return registers; }, hashes);
 }
 
 CARDINALITY_DETAIL_END_KERNELS

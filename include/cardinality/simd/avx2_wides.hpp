@@ -35,7 +35,13 @@ struct wides {
     const __m256 halves =
         _mm256_shuffle_ps(_mm256_castsi256_ps(load(from).bits),
                           _mm256_castsi256_ps(load(from + 4).bits), High ? 0xdd : 0x88);
-    return _mm256_castps_si256(halves);
+    return _mm256_permute4x64_epi64(_mm256_castps_si256(halves), 0xd8);
+  }
+
+  /// The gather instruction is no faster than this, and QEMU 7.2 runs it wrongly.
+  static wides gather(const std::array<std::byte*, lanes>& places) noexcept {
+    const auto at = [&](std::size_t i) { return static_cast<int>(load_little(places[i], 4)); };
+    return _mm256_setr_epi32(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7));
   }
 
   static wides load_28(const std::byte* from) noexcept {
@@ -72,16 +78,6 @@ inline wides operator<<(wides a, int by) noexcept { return _mm256_slli_epi32(a.b
 inline wides operator>>(wides a, int by) noexcept { return _mm256_srli_epi32(a.bits, by); }
 inline wides larger(wides a, wides b) noexcept { return _mm256_max_epu32(a.bits, b.bits); }
 inline wides smaller(wides a, wides b) noexcept { return _mm256_min_epu32(a.bits, b.bits); }
-
-/// The gather instruction is no faster than this, and QEMU 7.2 runs it wrongly.
-inline wides gather(const std::byte* from, wides offsets) noexcept {
-  std::array<std::uint32_t, wides::lanes> places;
-  offsets.store(places.data());
-  const auto at = [&](std::size_t lane) {
-    return static_cast<int>(load_little(from + places[lane], 4));
-  };
-  return _mm256_setr_epi32(at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7));
-}
 
 inline wides highest_bit(wides a) noexcept {
   return (wides(_mm256_castps_si256(_mm256_cvtepi32_ps(a.bits))) >> 23) - wides{127U};

@@ -24,8 +24,8 @@ template <class Set>
 concept has_wides = requires { typename Set::wides; };
 
 /// Wides that have enough lanes to insert with also have << by an int, and
-///   load_halves<High>(words) the low or the high half of as many words, in one order for both
-///   gather(bytes, offsets)   the four bytes at each offset
+///   load_halves<High>(words) the low or the high half of as many words
+///   gather(places)           the four bytes at each address
 ///   highest_bit(a)           the position of that bit, for lanes from 1 to below 2^24
 ///   has_zero, has_repeat     whether some lane is 0, and whether two are equal
 template <class Set>
@@ -49,13 +49,12 @@ std::array<std::uint32_t, Wides::lanes> lanes_of(Wides wides) noexcept {
   return lanes;
 }
 
-/// Adds each lane of `amounts` to the four little-endian bytes at its offset.
+/// Adds each lane of `amounts` to the four little-endian bytes at its address.
 template <class Wides>
-void add_at(std::byte* bytes, Wides offsets, Wides amounts) noexcept {
-  const auto places = lanes_of(offsets);
+void add_at(const std::array<std::byte*, Wides::lanes>& places, Wides amounts) noexcept {
   const auto added = lanes_of(amounts);
   for_each_index(Wides::lanes, [&](std::size_t lane) {
-    store_little(bytes + places[lane], load_little(bytes + places[lane], 4) + added[lane], 4);
+    store_little(places[lane], load_little(places[lane], 4) + added[lane], 4);
   });
 }
 

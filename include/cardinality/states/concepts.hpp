@@ -30,6 +30,11 @@ concept block_sink = hash_sink<S> && requires(S state, std::span<const std::uint
   { state.known_idle_bits() } -> std::same_as<std::uint64_t>;
 };
 
+/// Its `insert` may first test a hash against remembered idle bits. Where rows go to many states,
+/// that branch is mispredicted too often, and `insert_unfiltered` is faster.
+template <class S>
+concept filtering_state = requires(S state, std::uint64_t hash) { state.insert_unfiltered(hash); };
+
 /// So many hashes pass its `idle_bits()` that inserting them takes most of the time.
 template <class S>
 concept scalar_bound_state = S::scalar_bound;

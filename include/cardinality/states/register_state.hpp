@@ -90,9 +90,13 @@ class register_state {
 
   CARDINALITY_DETAIL_INLINE constexpr void insert(std::uint64_t hash) {
     if (filter_.drops(hash)) return;
+    insert_unfiltered(hash);
+    filter_.note_passed(hash, *this);
+  }
+
+  CARDINALITY_DETAIL_INLINE constexpr void insert_unfiltered(std::uint64_t hash) {
     require_registers(storage_);
     offer_hash(rule(), hash);
-    filter_.note_passed(hash, *this);
   }
 
   /// The same for a block of hashes, which are not filtered.

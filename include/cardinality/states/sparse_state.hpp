@@ -133,6 +133,14 @@ class sparse_state {
     }
   }
 
+  CARDINALITY_DETAIL_INLINE void insert_unfiltered(std::uint64_t hash) {
+    if (dense()) [[likely]] {
+      registers().insert_unfiltered(hash);
+    } else {
+      insert_entry(hash);
+    }
+  }
+
   /// The same as inserting each. If memory runs out, some or all of them have been inserted.
   CARDINALITY_DETAIL_APART void insert_all(std::span<const std::uint64_t> hashes) {
     // A table grows for all at once, in case they are distinct. Not in an arena, though, which

@@ -55,13 +55,23 @@ auto memory_of(S& storage) noexcept {
   }
 }
 
+/// Whether a storage has lost its registers. The `size()` of packed ones would take a division.
+template <register_array S>
+constexpr bool is_moved_from(const S& storage) {
+  if constexpr (block_storage<S> && !contiguous_storage<S>) {
+    return storage.packed_bytes().empty();
+  } else {
+    return storage.size() == 0;
+  }
+}
+
 /// Where a register lies, if the storage tells; to be prefetched.
 template <register_array S>
 const void* place_of_register(const S& storage, std::size_t index) noexcept {
   if constexpr (block_storage<S>) {
     constexpr std::size_t packed_bits = six_bit_storage<S> ? 6 : 28;
     constexpr std::size_t bits = contiguous_storage<S> ? 8 : packed_bits;
-    return storage.size() == 0 ? nullptr : memory_of(storage).data() + index * bits / 8;
+    return is_moved_from(storage) ? nullptr : memory_of(storage).data() + index * bits / 8;
   } else {
     return nullptr;
   }
@@ -74,7 +84,7 @@ inline fault moved_from() {
 
 template <register_array S>
 fault missing_registers(const S& storage) {
-  return storage.size() == 0 ? moved_from() : fault();
+  return is_moved_from(storage) ? moved_from() : fault();
 }
 
 /// Apart, so that what is left of an insert is small enough for compilers to inline.
@@ -82,7 +92,7 @@ fault missing_registers(const S& storage) {
 
 template <register_array S>
 constexpr void require_registers(const S& storage) {
-  if (storage.size() == 0) [[unlikely]]
+  if (is_moved_from(storage)) [[unlikely]]
     fail_as_moved_from();
 }
 

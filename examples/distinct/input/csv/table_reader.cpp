@@ -99,7 +99,8 @@ void table_reader::open(const std::string& path) {
   // With another separator, each line of JSON is one value.
   if (options.separator.value_or(',') == ',' && looks_like_json(carried_)) {
     throw std::runtime_error(opened->name() +
-                             ": is JSON, and not CSV; take the values out of it, as with jq -r");
+                             ": is JSON, and not CSV; count it in SQL with the DuckDB extension "
+                             "(docs/duckdb.md), or take the values out of it, as with jq -r");
   }
 
   const layout found = find_layout(carried_, is_whole, reading_.ends, options);

@@ -79,6 +79,13 @@ Iterator hash_next(const Hasher& hash, Iterator next, std::span<std::uint64_t> h
 template <hasher Hasher, row_source Items>
 CARDINALITY_DETAIL_APART void hash_rows(const Hasher& hash, const Items& items, selection rows,
                                         std::uint64_t* hashes) {
+  if constexpr (hashes_words_by_splitmix64<Hasher> && requires { items.has_words(); }) {
+    if (items.has_words() && !rows.empty() && rows.back() - rows.front() < rows.size()) {
+      const std::span room(hashes, rows.size());
+      detail::hash_next<simd::narrow>(hash, items.words_from(rows.front(), room).data(), room);
+      return;
+    }
+  }
   items.visit([&](auto read) {
     const auto values = rows | std::views::transform(read);
     detail::hash_next<simd::narrow>(hash, values.begin(), {hashes, rows.size()});

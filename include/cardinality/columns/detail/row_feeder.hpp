@@ -14,19 +14,14 @@
 
 #include <cardinality/columns/detail/columns.hpp>
 #include <cardinality/columns/detail/hash_rows.hpp>
+#include <cardinality/columns/detail/hashed_rows.hpp>
 #include <cardinality/detail/access.hpp>
 #include <cardinality/detail/attributes.hpp>
+#include <cardinality/hash/hashed_item.hpp>
 #include <cardinality/simd/hints.hpp>
 #include <cardinality/states/concepts.hpp>
 
 namespace cardinality::detail {
-
-template <class Sketch>
-concept table_sketch = table_state<state_of<Sketch>>;
-
-template <class Sketch, class Value>
-concept takes_vector_hashes =
-    placing_sketch<Sketch> && hashed_in_vectors<Value, typename Sketch::hasher_type>;
 
 /// The rows from `first` on, as a range of the type that a program is likeliest to have compiled.
 template <std::forward_iterator Item>
@@ -57,12 +52,7 @@ class row_feeder {
       std::size_t count = add_run(rows);
       if (count == 0) {
         count = std::min<std::size_t>(rows, rows_in_block);
-        if (count >= 2 * lead && is_scattered()) {
-          count -= count % step;
-          add_scattered(count);
-        } else {
-          add_one_by_one(count - add_nearby(count));
-        }
+        add_one_by_one(count - add_hashed(count));
       }
       rows -= count;
     }
@@ -72,14 +62,6 @@ class row_feeder {
   using pointer = std::invoke_result_t<SketchAt, std::iter_reference_t<Group>>;
   using sketch_type = std::remove_pointer_t<pointer>;
   using value = std::iter_value_t<Item>;
-
-  static constexpr std::size_t rows_in_block = 1024;
-
-  /// So many rows go by while memory answers.
-  static constexpr std::size_t lead = 16;
-
-  /// So many rows ask for their registers in a row, which lets their page walks overlap.
-  static constexpr std::size_t step = 4;
 
   /// Adds the rows of the first sketch, if they are enough to gain from it, and returns how many.
   std::size_t add_run(std::size_t rows) {
@@ -115,103 +97,47 @@ class row_feeder {
   }
 
   /// Whether the next rows mostly have different sketches. It counts them as Linear Counting would.
-  [[nodiscard]] bool is_scattered() const {
+  [[nodiscard]] bool is_scattered(std::size_t rows) const {
+    if (rows < 2 * prefetch_lead) return false;
     std::uint64_t met = 0;
     Group group = group_;
-    for (std::size_t row = 0; row < 2 * lead; ++row, ++group) {
+    for (std::size_t row = 0; row < 2 * prefetch_lead; ++row, ++group) {
       const auto address = reinterpret_cast<std::uintptr_t>(sketch_at_(*group));
       met |= std::uint64_t{1} << (splitmix64_finalize(std::uint64_t{address}) >> 58);
     }
     return std::popcount(met) > 20;
   }
 
-  /// A scattered row waits for memory twice: for its sketch, and then for its register. So a row
-  /// asks for the one, a lead later for the other, and after another lead it is inserted.
-  CARDINALITY_DETAIL_FLATTEN void add_scattered(std::size_t count) {
-    const SketchAt sketch_at = sketch_at_;
-    Group group = group_;
-    Item item = std::move(item_);
-    std::array<pointer, rows_in_block> sketches;
-    // NOLINTNEXTLINE(misc-const-correctness): only some sketches use it.
-    [[maybe_unused]] std::array<std::uint64_t, rows_in_block> hashes;
-    const auto ask_for_sketches = [&](std::size_t first) {
-      for (std::size_t row = first; row < first + step; ++row, ++group) {
-        sketches[row] = sketch_at(*group);
-        simd::prefetch(sketches[row]);
-        simd::prefetch(reinterpret_cast<const std::byte*>(sketches[row] + 1) - 1);
-      }
-    };
-    const auto ask_for_registers = [&]([[maybe_unused]] std::size_t first) {
-      if constexpr (placing_sketch<sketch_type>) {
-        std::array<const void*, step> places;
-        for (std::size_t i = 0; i < step; ++i, ++item) {
-          const sketch_type& sketch = *sketches[first + i];
-          hashes[first + i] =
-              cardinality::hash_item(sketch.hash_function(), static_cast<const value&>(*item));
-          places[i] = access::place_of(sketch, hashes[first + i]);
-        }
-        for (const void* place : places) simd::prefetch(place);
-      }
-    };
-    const auto insert = [&](std::size_t first) {
-      for (std::size_t row = first; row < first + step; ++row) {
-        if constexpr (placing_sketch<sketch_type>) {
-          access::take_hash(*sketches[row], hashes[row]);
-        } else {
-          sketches[row]->add(static_cast<const value&>(*item));
-          ++item;
-        }
-      }
-    };
-    for (std::size_t row = 0; row < count + 2 * lead; row += step) {
-      if (row < count) ask_for_sketches(row);
-      if (row >= lead && row < count + lead) ask_for_registers(row - lead);
-      if (row >= 2 * lead) insert(row - 2 * lead);
-    }
-    group_ = group;
-    item_ = std::move(item);
-  }
-
-  /// Where nothing waits for memory, only hashing in vectors gains. This does so for as long as the
-  /// sketches have the seed of the first, and returns the number of those rows.
-  std::size_t add_nearby([[maybe_unused]] std::size_t count) {
-    if constexpr (takes_vector_hashes<sketch_type, value> && std::random_access_iterator<Item>) {
-      if (!simd::has_wide_vectors()) return 0;
-      std::size_t done = 0;
+  /// Hashes a block of rows, as the first row's sketch does, and then inserts them. It stops at a
+  /// sketch with another seed, and returns the number of rows before that.
+  std::size_t add_hashed([[maybe_unused]] std::size_t count) {
+    if constexpr (placing_sketch<sketch_type> && std::forward_iterator<Item>) {
+      std::array<std::uint64_t, rows_in_block> block;
+      const std::span hashes(block.data(), count);
       const auto hash = sketch_at_(*group_)->hash_function();
-      for (std::array<std::uint64_t, 128> hashes; count - done >= hashes.size();) {
-        detail::hash_next<simd::narrow>(hash, item_, hashes);
-        const std::size_t taken = insert_hashed(hashes, hash.seed());
-        item_ += static_cast<std::iter_difference_t<Item>>(taken);
-        done += taken;
-        if (taken < hashes.size()) break;
-      }
-      return done;
+      const Item end = detail::hash_next<simd::narrow>(hash, item_, hashes);
+      const hashed_rows<Group, SketchAt, std::same_as<value, hashed_item>> rows{
+          group_, sketch_at_, hashes, hash.identity()};
+      const std::size_t taken = rows.insert(!rows.starts_dense() && is_scattered(count));
+      std::ranges::advance(group_, static_cast<std::iter_difference_t<Group>>(taken));
+      item_ = taken == count
+                  ? end
+                  : std::ranges::next(item_, static_cast<std::iter_difference_t<Item>>(taken));
+      return taken;
     }
     return 0;
-  }
-
-  CARDINALITY_DETAIL_FLATTEN std::size_t insert_hashed(std::span<const std::uint64_t> hashes,
-                                                       std::uint64_t seed) {
-    const SketchAt sketch_at = sketch_at_;
-    Group group = group_;
-    std::size_t row = 0;
-    for (; row < hashes.size(); ++row, ++group) {
-      sketch_type& sketch = *sketch_at(*group);
-      if (sketch.hash_function().seed() != seed) [[unlikely]]
-        break;
-      access::take_hash(sketch, hashes[row]);
-    }
-    group_ = group;
-    return row;
   }
 
   void add_one_by_one(std::size_t count) {
     const SketchAt sketch_at = sketch_at_;
     Group group = group_;
     Item item = std::move(item_);
-    for (; count > 0; --count, ++group, ++item)
+    const std::size_t prefetched = is_scattered(count) ? count - prefetch_lead : 0;
+    Group ahead = std::ranges::next(group, prefetched > 0 ? int{prefetch_lead} : 0);
+    for (std::size_t row = 0; row < count; ++row, ++group, ++item) {
+      if (row < prefetched) simd::prefetch(sketch_at(*ahead++));
       sketch_at(*group)->add(static_cast<const value&>(*item));
+    }
     group_ = group;
     item_ = std::move(item);
   }

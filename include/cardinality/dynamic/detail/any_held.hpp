@@ -60,8 +60,8 @@ class any_held {
   virtual void add_range(const arrow_column& items) = 0;
   virtual void add_hash(std::uint64_t hash) = 0;
 
-  /// Adds the item of row `rows[i]` to `sketches[i]`, which has this one's format and seed. The
-  /// rows are valid, and at most `batch_size`.
+  /// Adds the item of row `rows[i]` to `sketches[i]`, which `is_like` this one and has its seed.
+  /// The rows are valid, and at most `block_size`.
   virtual void add_grouped(any_held* const* sketches, const arrow_rows& items,
                            selection rows) const = 0;
 

@@ -8,6 +8,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <ranges>
 #include <span>
 #include <string_view>
 
@@ -69,11 +70,26 @@ class held_estimator final : public held_own<held_counter<held_estimator, any_es
 
   void add_grouped(any_held* const* sketches, const arrow_rows& items,
                    selection rows) const override {
-    std::array<std::uint64_t, batch_size> hashes;
-    detail::hash_rows(sketch.hash_function(), items, rows, hashes.data());
-    std::array<hashed_item, batch_size> hashed;
-    for (std::size_t i = 0; i < rows.size(); ++i) hashed[i].hash = hashes[i];
-    row_feeder(sketches, hashed.data(), [](any_held* each) { return &in(*each); }).add(rows.size());
+    const auto held_at = [sketches](std::size_t i) { return sketches[i]; };
+    if (add_to_recommended(held_at, items, rows)) return;
+    add_hashed(sketches, [](any_held* each) { return &in(*each); }, items, rows);
+  }
+
+  /// Does the same if all the sketches are of the recommended kind and have one seed, and returns
+  /// whether they are. It spares each row the choice of a kind.
+  template <std::invocable<std::size_t> HeldAt>
+  static bool add_to_recommended(HeldAt held_at, const arrow_rows& items, selection rows) {
+    using recommended = sparse<exaloglog<>>;
+    std::array<recommended*, block_size> sketches;
+    const std::uint64_t seed = held_at(0)->seed();
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      any_held& held = *held_at(i);
+      if (held.format != its_format || held.is_sample) return false;
+      sketches[i] = in(held).get_if<recommended>();
+      if (sketches[i] == nullptr || sketches[i]->hash_function().seed() != seed) return false;
+    }
+    add_hashed(sketches.data(), [](recommended* each) { return each; }, items, rows);
+    return true;
   }
 
   void merge(const any_held& other) override { sketch.merge(in(other)); }
@@ -92,6 +108,18 @@ class held_estimator final : public held_own<held_counter<held_estimator, any_es
     if (!may_be_sample) fail_on(refusal);
     return !may_be_sample;
   }
+
+ private:
+  template <class Pointer, class SketchAt>
+  static void add_hashed(Pointer const* pointers, SketchAt sketch_at, const arrow_rows& items,
+                         selection rows) {
+    word_block hashes;
+    detail::hash_rows(sketch_at(pointers[0])->hash_function(), items, rows, hashes.data());
+    const auto hashed = std::span(hashes) | std::views::transform(as_hashed_item);
+    row_feeder(pointers, hashed.begin(), sketch_at).add(rows.size());
+  }
+
+  static constexpr auto as_hashed_item = [](std::uint64_t hash) { return hashed_item{hash}; };
 };
 
 class held_sample final : public held_own<held_as<held_sample, kmv_sample<>>> {

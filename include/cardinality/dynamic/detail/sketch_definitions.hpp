@@ -187,6 +187,23 @@ CARDINALITY_DETAIL_DYNAMIC void any_sketch::add_range(const arrow_column& items)
 }
 CARDINALITY_DETAIL_DYNAMIC void any_sketch::add_hash(std::uint64_t hash) { held_->add_hash(hash); }
 
+CARDINALITY_DETAIL_DYNAMIC void any_sketch::add_grouped(any_sketch* const* sketches,
+                                                        const detail::arrow_rows& items,
+                                                        detail::selection rows) {
+  const auto held_at = [sketches](std::size_t i) { return sketches[i]->held_.get(); };
+  if (detail::held_estimator::add_to_recommended(held_at, items, rows)) return;
+  std::array<detail::any_held*, detail::block_size> alike;
+  for (std::size_t first = 0, count = 0; first < rows.size(); first += count) {
+    const detail::any_held& model = *held_at(first);
+    const std::uint64_t its_seed = model.seed();
+    for (count = 0; first + count < rows.size(); ++count) {
+      alike[count] = held_at(first + count);
+      if (!alike[count]->is_like(model) || alike[count]->seed() != its_seed) break;
+    }
+    model.add_grouped(alike.data(), items, rows.subspan(first, count));
+  }
+}
+
 CARDINALITY_DETAIL_DYNAMIC double any_sketch::estimate() const { return held_->estimate(); }
 CARDINALITY_DETAIL_DYNAMIC std::uint64_t any_sketch::count() const {
   return detail::rounded_count(estimate());

@@ -1,0 +1,65 @@
+"""The DuckDB extension, beside DuckDB's own counts.
+
+As a program, with a case and a counter, it prints how far that query alone makes the process grow.
+"""
+
+import ctypes
+import functools
+import sys
+
+import duckdb
+from cubes import EVENTS, EXACT, ROWS, Jobs, cells_for
+from pages import put_table
+from programs import ROOT, best_with_memory, output_of
+
+APPROXIMATE = "DuckDB, `approx_count_distinct`"
+FROM_CELLS = "Ours, from the stored cells"
+CASES = {"No groups": [], "By day": ["day"], "By page": ["page"], "A million groups": ["number"]}
+
+
+def database_of_events() -> duckdb.DuckDBPyConnection:
+    database = duckdb.connect(config={"threads": 1, "allow_unsigned_extensions": True})
+    database.load_extension(str(ROOT / "build/duckdb/cardinality.duckdb_extension"))
+    events = EVENTS.format(rows=ROWS).replace("SELECT", "SELECT hash(i, 5) % 1000000 AS number,")
+    database.sql(f"CREATE TABLE events AS {events}")
+    database.sql("""
+        CREATE TABLE cells AS
+        SELECT day, country, page, sketch_agg("user") AS users FROM events GROUP BY ALL""")
+    return database
+
+
+def jobs_for(database: duckdb.DuckDBPyConnection, case: str) -> Jobs:
+    def query(count: str, table: str = "events") -> object:
+        columns = ", ".join([*CASES[case], f"{count} AS count"])
+        return database.sql(f"SELECT {columns} FROM {table} GROUP BY ALL").to_arrow_table()
+
+    jobs: Jobs = {
+        APPROXIMATE: lambda: query('approx_count_distinct("user")'),
+        "`sketch_count_distinct`": lambda: query('sketch_count_distinct("user")'),
+        "`sketch_count` of `sketch_agg`": lambda: query('sketch_count(sketch_agg("user"))'),
+        EXACT: lambda: query('count(DISTINCT "user")'),
+    }
+    if CASES[case] != ["number"]:
+        jobs[FROM_CELLS] = lambda: query("sketch_count(sketch_union_agg(users))", "cells")
+    return jobs
+
+
+def memory_alone(case: str, name: str) -> int:
+    return int(output_of(sys.executable, "-B", __file__, case, name))
+
+
+def report() -> None:
+    output_of(ROOT / "cmake/quickstart.sh", "duckdb")
+    database = database_of_events()
+    columns = [
+        cells_for(jobs_for(database, case), APPROXIMATE, by, functools.partial(memory_alone, case))
+        for case, by in CASES.items()
+    ]
+    rows = ([name, *(column.get(name, "") for column in columns)] for name in columns[0])
+    put_table("sql", ["Counter", *CASES], rows)
+
+
+if __name__ == "__main__":
+    chosen = jobs_for(database_of_events(), sys.argv[1])[sys.argv[2]]
+    ctypes.CDLL(None).malloc_trim(0)  # Or the query would find room in what the set-up has freed.
+    print(best_with_memory(1, chosen)[1])

@@ -1,0 +1,1 @@
+#include <cardinality/dynamic/source/own.hpp>
