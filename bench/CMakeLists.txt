@@ -8,7 +8,7 @@ target_link_libraries(cardinality_bench PRIVATE cardinality::cardinality cardina
                       benchmark::benchmark Threads::Threads)
 
 # beside_release.sh links this. The target only lets the compiler and the linter see it.
-add_library(beside_release OBJECT beside_release.cpp)
+add_library(beside_release OBJECT beside_release.cpp table_work.cpp)
 target_link_libraries(beside_release PRIVATE cardinality::cardinality cardinality_warnings benchmark::benchmark)
 
 foreach(name count_column group_rows)

@@ -47,7 +47,7 @@ void add_lives(named_setups& all, int precision, Items items, std::size_t length
 
 template <class Sketch>
 void add_lives(named_setups& all, int precision) {
-  for (const std::size_t length : {2U, 10U, 100U, 1000U, 10'000U, 100'000U, 8'000'000U})
+  for (const std::size_t length : {2U, 10U, 100U, 1000U, 10'000U, 100'000U, 1'000'000U, 8'000'000U})
     add_lives<Sketch>(all, precision, &integers, length, "integers");
   add_lives<Sketch>(all, precision, &strings, 2'000'000, "strings");
 }
@@ -61,6 +61,8 @@ named_setups lives() {
   add_lives<sparse<ultraloglog<>>>(all, 13);
   add_lives<hyperloglog_plus_plus<>>(all, 14);
   add_lives<hyperloglog<>>(all, 14);
+  add_lives<loglog<>>(all, 14);
+  add_lives<ultraloglog<>>(all, 13);
   return all;
 }
 

@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <string_view>
 #include <unordered_map>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -184,6 +185,7 @@ arrow_column item_column::enum_texts(const column& source, const logical_type& t
   const duckdb_type stored_as = duckdb_enum_internal_type(type.get());
   const auto views = allocate<std::string_view>(source.size());
   std::unordered_map<std::size_t, std::string_view> fetched;
+  std::unordered_set<std::string_view> distinct_texts;
   for (std::size_t row = 0; row < source.size(); ++row) {
     if (source.is_null(row)) continue;
     const auto [entry, is_new] = fetched.try_emplace(enum_index(source, stored_as, row));
@@ -193,6 +195,8 @@ arrow_column item_column::enum_texts(const column& source, const logical_type& t
       const std::string_view text = value.get();
       const auto copy = allocate<char>(text.size() + 1);
       entry->second = {copy.data(), text.copy(copy.data(), text.size())};
+      if (!distinct_texts.insert(entry->second).second)  // DuckDB gives it only up to a NUL.
+        throw std::invalid_argument("an ENUM whose values hold a NUL must be cast to VARCHAR");
     }
     views[row] = entry->second;
   }

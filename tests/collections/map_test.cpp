@@ -12,6 +12,7 @@
 
 #include "collections/maps.hpp"
 #include "support/allocations.hpp"
+#include "support/counted_heap.hpp"
 
 namespace {
 
@@ -70,6 +71,34 @@ TEST_CASE("each key has the sketch of its items, however they came") {
     by_sketch.merge(by_sketch);
     CHECK(by_sketch == both);
   });
+}
+
+TEST_CASE("a long call that sorts its rows gives the map of single rows, even if memory runs out") {
+  // Some keys end in each tier and some with registers. The rows fill the sorter twice.
+  std::vector<std::uint32_t> keys;
+  std::vector<std::uint64_t> items;
+  cardinality::sketch_map<std::uint32_t> singly{8};
+  for (const std::uint64_t word : testing::random_words(300'000, 1)) {
+    keys.push_back(static_cast<std::uint32_t>(word % 400));
+    items.push_back((word >> 32) % (keys.back() + 1));
+    singly.add(keys.back(), items.back());
+  }
+  for (const std::size_t allocations : {40U, 150U, 300U, 600U, 1'000'000U}) {
+    CAPTURE(allocations);
+    cardinality::sketch_map<std::uint32_t> map{8};
+    bool has_failed = false;
+    testing::heap().allocations_left = allocations;
+    try {
+      map.add_range(keys, items);
+    } catch (const std::bad_alloc&) {
+      has_failed = true;
+    }
+    testing::heap() = {};
+    CHECK(has_failed == (allocations < 1000));
+    CHECK(std::ranges::none_of(map.estimates(), [](auto each) { return each.second == 0; }));
+    if (has_failed) map.add_range(keys, items);
+    CHECK(map == singly);
+  }
 }
 
 TEST_CASE("keys come and go") {

@@ -83,6 +83,12 @@ def test_wide_enums(db, check_items, size):
     check_items(items)
 
 
+def test_an_enum_whose_values_differ_after_a_nul_is_refused(db, refused):
+    db.sql("CREATE TYPE names AS ENUM (SELECT 'a' || chr(0) || i FROM range(2) r(i))")
+    query = "SELECT sketch_agg(x::names) FROM unnest(enum_range(NULL::names)) u(x)"
+    refused("must be cast to VARCHAR", query)
+
+
 def test_nested_structs_with_null_fields(db, check_items):
     items = [{"a": 1, "b": {"c": "x"}}, {"a": None, "b": {"c": None}}, {"a": 1, "b": None}, None]
     fill(db, "STRUCT(a INT, b STRUCT(c VARCHAR))", items)

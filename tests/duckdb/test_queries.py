@@ -99,7 +99,7 @@ def test_states_survive_a_low_memory_limit(db, rows, tmp_path):
     query = """
         SELECT count(*), sum(users), sum(sketch_count(sketch)), bit_xor(hash(sketch)) FROM (
           SELECT sketch_count_distinct(i) AS users, sketch_agg(i) AS sketch
-          FROM range(1200000) r(i) GROUP BY CASE WHEN i % 2 = 0 THEN i % 400000 ELSE i % 4000 END)"""
+          FROM range(1200000) r(i) GROUP BY i % if(i % 2 = 0, 400000, 4000))"""
     db.sql("SET threads = 1")
     ((groups, users, counted, _),) = unlimited = rows(query)
     assert (groups, users) == (202_000, counted)

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory_resource>
+#include <ranges>
 #include <span>
 #include <tuple>
 #include <utility>
@@ -27,7 +28,8 @@ using growing_estimators = std::tuple<cardinality::hyperloglog_plus_plus<>,
 /// A sketch of so many items that it drops most further ones.
 template <class Sketch>
 Sketch mature_sketch() {
-  auto sketch = testing::filled(Sketch{4}, 1000, 50'000);
+  Sketch sketch{4};
+  sketch.add_hashes(testing::random_words(50'000, 1));
   REQUIRE(cardinality::detail::access::state(sketch).known_idle_bits() != 0);
   return sketch;
 }
@@ -78,34 +80,40 @@ TEMPLATE_LIST_TEST_CASE("a sketch drops only hashes that cannot matter", "", fil
     for (std::size_t index = 0; index < 32; ++index)
       REQUIRE(singly.register_at(index) == expected[index]);
   }
-  CHECK(cardinality::detail::access::state(singly).known_idle_bits() != 0);
+  // Only an ExaLogLog filters single hashes.
+  CHECK((cardinality::detail::access::state(singly).known_idle_bits() != 0) ==
+        (rule.register_bits == 28));
   CHECK(cardinality::detail::access::state(mixed).known_idle_bits() != 0);
 }
 
 TEMPLATE_LIST_TEST_CASE("a sketch that starts again drops nothing", "", filtering_estimators) {
   const auto young = testing::filled(TestType{4}, 0, 30);
   const auto expected = testing::filled(young, 30, 100);
+  const auto with_range = [](TestType sketch, std::uint64_t first) {
+    sketch.add_range(std::views::iota(first, std::uint64_t{100}));
+    return sketch;
+  };
 
   auto sketch = mature_sketch<TestType>();
   sketch.clear();
-  CHECK(testing::filled(sketch, 0, 100) == expected);
+  CHECK(with_range(sketch, 0) == expected);
 
   sketch = mature_sketch<TestType>();
   sketch = young;
-  CHECK(testing::filled(sketch, 30, 100) == expected);
+  CHECK(with_range(sketch, 30) == expected);
 
   sketch = mature_sketch<TestType>();
   sketch = TestType(young);
-  CHECK(testing::filled(sketch, 30, 100) == expected);
+  CHECK(with_range(sketch, 30) == expected);
 
   sketch = mature_sketch<TestType>();
   auto other = young;
   swap(sketch, other);
-  CHECK(testing::filled(sketch, 30, 100) == expected);
+  CHECK(with_range(sketch, 30) == expected);
 }
 
 TEST_CASE("a sketch that was moved from refuses even a hash that it would have dropped") {
-  auto sketch = mature_sketch<cardinality::hyperloglog<>>();
+  auto sketch = mature_sketch<cardinality::exaloglog<>>();
   auto taker = std::move(sketch);
   // NOLINTBEGIN(bugprone-use-after-move,clang-analyzer-cplusplus.Move): that is what is tested.
   CHECK_REFUSED(invalid_argument, "moved from", sketch.add_hash(~std::uint64_t{0}));

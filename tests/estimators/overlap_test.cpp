@@ -111,3 +111,32 @@ TEST_CASE("the overlap of saturated sketches has bounds") {
   CHECK((holds(bounds.only_a, estimate_overlap(full, other).only_a) && bounds.both.lower == 0));
   CHECK(holds(jaccard_bounds(full, full), 1));
 }
+
+TEMPLATE_TEST_CASE("a part whose likeliest size is 0 is exactly 0", "", cardinality::hyperloglog<>,
+                   cardinality::ultraloglog<>, cardinality::exaloglog<>) {
+  int unrelated_without_overlap = 0;
+  constexpr int trials = 40;
+  for (std::uint64_t first = 0; first < trials * 20'000; first += 20'000) {
+    const auto a = testing::filled(TestType{8}, first, first + 10'000);
+    const auto b = testing::filled(TestType{8}, first + 10'000, first + 20'000);
+    unrelated_without_overlap += estimate_overlap(a, b).both == 0 ? 1 : 0;
+    // No register of a subset shows anything that the whole lacks, and many show the same.
+    CHECK(estimate_overlap(a, a | b).only_a == 0);
+  }
+  // The likeliest size is 0 in half of the trials. That count has a deviation of sqrt(40) / 2.
+  CHECK(std::abs(unrelated_without_overlap - trials / 2) <= 4.5 * std::sqrt(trials) / 2);
+}
+
+TEST_CASE("a set of which no register tells is split evenly, and its bounds allow any split") {
+  cardinality::hyperloglog large{4};
+  cardinality::hyperloglog small{4};
+  for (std::uint64_t index = 0; index < 16; ++index) {
+    large.add_hash(index << 60 | 1U << 30);
+    small.add_hash(index << 60 | std::uint64_t{1} << 58);
+  }
+  const cardinality::overlap parts = estimate_overlap(small, large);
+  CHECK(parts.both > 0);
+  CHECK(parts.only_a == parts.both);
+  CHECK(estimate_overlap(large, small).only_b == Approx(parts.only_a));
+  CHECK(containment_bounds(small, large) == cardinality::interval{0, 1});
+}

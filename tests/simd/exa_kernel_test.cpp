@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <cardinality/registers/exa_kernels.hpp>
+#include <cardinality/registers/joint_evidence.hpp>
 #include <cardinality/registers/offer_hashes.hpp>
 #include <cardinality/storage/wide_storage.hpp>
 
@@ -123,5 +124,65 @@ TEST_CASE("ExaLogLog's vectors find an impossible register in any lane") {
       REQUIRE(highest_if_possible(rule, registers.packed_bytes()).has_value() ==
               rule.is_possible(value));
     }
+  }
+}
+
+TEST_CASE("ExaLogLog's vectors take tokens as its rule takes their witnesses") {
+  using namespace cardinality::detail;
+  testing::with_each_set();
+  std::mt19937_64 random(3);
+  for (const int precision : {4, 11, 16}) {
+    CAPTURE(precision);
+    const exa_rule rule{precision};
+    exa_registers expected(std::size_t{1} << precision);
+    exa_registers found = expected;
+    std::vector<std::byte> tokens(std::size_t{4} * 1003);
+    for (std::size_t at = 0; at < tokens.size(); at += 4) {
+      const std::uint64_t bits = random();
+      const auto token = sparse_entry<exa_rule>::of(bits >> random() % 42);  // Of every rank.
+      store_little(&tokens[at], token.bits, 4);
+      offer_hash_at(expected.packed_bytes().data(), rule, token.witness());
+    }
+    offer_exa_tokens(rule, found.packed_bytes().data(), tokens);
+    CHECK(same_registers(found, expected));
+  }
+}
+
+TEST_CASE("the joint evidence of two ExaLogLogs is that of their ranks, one by one") {
+  using namespace cardinality::detail;
+  testing::with_each_set();
+  const auto [lowest, highest] =
+      GENERATE(table<int, int>({{0, 3}, {0, 40}, {0, 255}, {30, 90}, {180, 255}}));
+  CAPTURE(lowest, highest);
+  const exa_rule rule{10};
+  const exa_registers a = random_exa_registers(rule, lowest, highest, 1);
+  const exa_registers b = random_exa_registers(rule, lowest / 2, highest, 2);
+  exa_registers either = a;
+  offer_all(either, b, exa_rule::combine());
+
+  joint_evidence expected;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    const seen_ranks in_a = seen_in(rule, a.get(i));
+    const seen_ranks in_b = seen_in(rule, b.get(i));
+    for (int rank = 1; rank <= rule.top_rank(); ++rank) {
+      const auto has = [rank](seen_ranks some) {
+        return rank >= some.first && rank < some.first + 32 &&
+               (some.bits >> (rank - some.first) & 1) != 0;
+      };
+      rank_pairs& pairs = expected.seen.at(static_cast<std::size_t>(rule.exponent(rank)));
+      if (has(in_a) && has(in_b)) {
+        ++pairs.a_and_b;
+      } else if (has(in_a)) {
+        ++(rank < in_b.first ? pairs.a_maybe_b : pairs.a_not_b);
+      } else if (has(in_b)) {
+        ++(rank < in_a.first ? pairs.b_maybe_a : pairs.b_not_a);
+      }
+    }
+  }
+  for (const shared_ranks& shared :
+       {fast_shared_ranks_of(rule, a, b), shared_ranks_of(rule, a, b)}) {
+    const joint_evidence found = joint_evidence_from(evidence_of(rule, a), evidence_of(rule, b),
+                                                     evidence_of(rule, either), shared);
+    CHECK(found.seen == expected.seen);
   }
 }

@@ -216,3 +216,40 @@ TEST_CASE("the refusals of a map of windows change nothing") {
                 merge_serialized(map, serialize(c::sketch_map<std::uint8_t>{8})));
   CHECK(map == before);
 }
+
+TEST_CASE("a sweep is spread over the calls, and `advance` does all of it") {
+  window_map map{5, 100s};
+  const auto keys = std::views::iota(0, 100'000);
+  map.add_range(keys, keys, noon);
+  const std::size_t full = map.memory_usage();
+  window_map at_once = map;
+  window_map by_columns = map;
+
+  map.add(-1, 1, noon + 100s);
+  CHECK(map.memory_usage() > full * 9 / 10);
+  CHECK(map.size() == 1);
+  for (int call = 0; call < 60; ++call) map.add(-1, 1, noon + 100s);
+  CHECK(map.memory_usage() < full / 10);
+
+  by_columns.add_range(std::vector(5000, -1), std::vector(5000, 1), noon + 100s);
+  CHECK(by_columns.memory_usage() < full / 10);
+  CHECK(by_columns == map);
+  at_once.advance(noon + 100s);
+  CHECK(at_once.memory_usage() < full / 10);
+}
+
+TEST_CASE("no forgotten item comes back, however few calls there are to sweep") {
+  // Stamps of 16 bits wrap after 65,536 ticks, and a sweep of these keys takes 15 calls.
+  for (const seconds step : {900s, 3000s, 15'535s, 15'536s, 65'536s}) {
+    CAPTURE(step.count());
+    window_map map{5, 50'000s};
+    const auto keys = std::views::iota(0, 30'000);
+    map.add_range(keys, keys, noon);
+    for (seconds later = step; later < 140'000s; later += step) {
+      map.add(-1, 1, noon + later);
+      if (later == 3 * step) map.erase(7);
+      const std::size_t old_keys = later < 3 * step ? 30'000 : 29'999;
+      REQUIRE(map.size() == 1 + (later < 50'000s ? old_keys : 0));
+    }
+  }
+}

@@ -13,6 +13,7 @@
 #include <cardinality/collections/detail/map_feeder.hpp>
 #include <cardinality/collections/detail/map_front.hpp>
 #include <cardinality/collections/detail/small_sets.hpp>
+#include <cardinality/collections/detail/sorted_rows.hpp>
 #include <cardinality/collections/map_key.hpp>
 #include <cardinality/collections/window_map.hpp>
 #include <cardinality/columns/detail/columns.hpp>
@@ -50,9 +51,10 @@ bool have_equal_sets(const Sets& ours, key_number number, const Sets& theirs, ke
 /// one that its items would have made alone, and no key has an empty one. With a sparse estimator,
 /// a key of up to four items takes 16 bytes beside the key itself and its index.
 ///
-/// All memory comes from the estimator's allocator. If that runs out, the map holds the first rows
-/// or keys of the call, and making the call again gives the whole result. Any other refusal changes
-/// nothing.
+/// All memory comes from the estimator's allocator. With `std::allocator`, a long
+/// `add_range` also takes up to 4.9 MB while it runs. If memory runs out, the map holds some of the
+/// rows or keys of the call, and making the call again gives the whole result. Any other refusal
+/// changes nothing.
 template <map_key Key, class Sketch = sparse<exaloglog<>>>
 class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch,
                                             typename detail::sets_for<Sketch>::type> {
@@ -98,9 +100,15 @@ class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch
   template <detail::key_column_for<Key> Keys, detail::item_column Items>
   void add_range(Keys&& keys, Items&& items) {
     const std::size_t rows = detail::common_length(items, keys, "keys");
-    const hasher_type& hash = this->hash_function();
-    const batch_taker take{*this};
-    detail::map_feeder<Key, hasher_type, batch_taker>(hash, take).add(keys, items, rows);
+    const detail::key_number before = table().size();
+    detail::sorted_rows kept_back(sorts_rows ? rows : 0);
+    const batch_taker take{*this, kept_back};
+    const auto add_all = [&] {
+      detail::map_feeder<Key, hasher_type, batch_taker>(this->hash_function(), take)
+          .add(keys, items, rows);
+      add_sorted(kept_back);
+    };
+    detail::attempt_or_undo(add_all, [&] { state().drop_empty_from(before); });
   }
 
   /// These are the calls of the key's sketch. An unknown key has an empty one, and is not added.
@@ -193,14 +201,33 @@ class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch
  private:
   friend detail::access;
 
+  /// An arena would never get the memory for that back.
+  static constexpr bool sorts_rows =
+      detail::table_sketch<Sketch> && std::same_as<allocator_type, std::allocator<std::byte>>;
+
   struct batch_taker {
     sketch_map& map;
+    detail::sorted_rows& kept_back;
 
     void operator()(std::span<const packed_key> batch, const std::uint64_t* hashes) const {
       if (batch.size() == 1) return map.add_one(batch[0], hashes[0]);
-      map.state().fill_batch(batch, [&](auto numbers) { map.state().sets.add(numbers, hashes); });
+      const detail::key_number before = map.table().size();
+      map.state().fill_batch(batch, [&](auto numbers) {
+        if (!kept_back.pays_for(before, map.table().size()))
+          return map.state().sets.add(numbers, hashes);
+        if (kept_back.is_full()) map.add_sorted(kept_back);
+        kept_back.push_back(numbers, hashes);
+      });
     }
   };
+
+  void add_sorted([[maybe_unused]] detail::sorted_rows& rows) {
+    if constexpr (sorts_rows) {
+      rows.drain([this](detail::key_number number, std::span<const std::uint64_t> hashes) {
+        state().sets.add_run(number, hashes);
+      });
+    }
+  }
 
   void add_one(const packed_key& key, std::uint64_t hash) {
     state().fill_one(key, [&](detail::key_number number) { state().sets.add(number, hash); });

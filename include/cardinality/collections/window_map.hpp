@@ -129,7 +129,8 @@ class window_map_view {
 };
 
 /// A `sliding_window` for each key, all on one clock. A key goes when it has no item left within
-/// the span, and its memory is used again after at most another quarter of the span. A key of up to
+/// the span. Its memory is freed by a sweep, which begins after each quarter of the span and is
+/// spread over the next calls of `add` and `add_range`. A key of up to
 /// four items takes 32 bytes beside the key itself and its index.
 ///
 /// If memory runs out, the map holds the first rows or keys of the call, and making the call again
@@ -169,7 +170,7 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
     if (sets().rule().has_forgotten(tick)) return;
     state().fill_one(packed,
                      [&](detail::key_number number) { state().sets.add(number, hash, tick); });
-    detail::tidy_if_swept(state());
+    detail::sweep_for_rows(state(), 1);
   }
 
   /// Does `add(keys[i], items[i], time)` for each row i, only sooner. It skips a row whose key or
@@ -212,7 +213,8 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
   template <detail::whole_duration Length, detail::time_for<TimePoint> Time = TimePoint>
   void last(Length length, Time now) const&& = delete;
 
-  /// Moves the clock to `now` if that is later. The keys that have nothing left go.
+  /// Moves the clock to `now` if that is later. The keys that have nothing left go. Unlike `add`,
+  /// it does all of a sweep that is due.
   template <detail::time_for<TimePoint> Time = TimePoint>
   void advance(Time now) {
     detail::advance(state(), ticks::at(now));
@@ -246,7 +248,8 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
 
   /// Gives back all the memory of forgotten keys and items. Most of it goes back by itself.
   void shrink_to_fit() {
-    detail::tidy(state(), 1);
+    state().sets.restart_sweep();
+    detail::sweep_keys(state(), detail::most_keys, 1);
     state().shrink_to_fit();
   }
 

@@ -47,7 +47,11 @@ plain_sketch<Sketch> plain_copy(const Sketch& sketch, int precision) {
       return copy;
     }
   }
-  replay(state.rule(), state.storage(), access::state(copy));
+  if (precision == state.precision() && !is_moved_from(state.storage())) {
+    offer_all(access::state(copy).storage(), state.storage(), typename rule_of<Sketch>::combine());
+  } else {
+    replay(state.rule(), state.storage(), access::state(copy));
+  }
   return copy;
 }
 
@@ -72,7 +76,11 @@ class register_pair {
       return std::max<double>(part / scale(), least_rate);
     };
     const part_rates rate{rate_of(parts_.only_a), rate_of(parts_.only_b), rate_of(parts_.both)};
+    // One rank is too few for the chi-squared rule, and rules out next to nothing anyway.
+    const auto is_unknown = [this](std::size_t own) { return found_.telling_ranks(own) <= 1; };
     const auto of_part = [&](std::size_t part) {
+      if (part == 2 ? is_unknown(0) || is_unknown(1) : is_unknown(part))
+        return interval{0, saturated_estimate};
       return joint_bounds(found_, rate, part, scale(), z);
     };
     return {of_part(0), of_part(1), of_part(2), either_.bounds(confidence)};
@@ -88,6 +96,15 @@ class register_pair {
     return registers() / (1 + rule::likelihood_bias / registers());
   }
 
+  static evidence evidence_in(const Plain& sketch) {
+    const auto& state = access::state(sketch);
+    if constexpr (rule::flag_bits > 0) {
+      return fast_evidence_of(state.rule(), state.storage());
+    } else {
+      return evidence_of(state.rule(), state.storage());
+    }
+  }
+
   void solve() {
     const double either = either_.estimate();
     parts_ = inclusion_exclusion(a_.estimate(), b_.estimate(), either);
@@ -96,18 +113,24 @@ class register_pair {
         rule::ranks_per_exponent > 1 && may_favour_even_hashes(a_.hash_function().identity());
     by_likelihood_ = !a_.empty() && !b_.empty() && either < 0x1p64 && !uneven;
     if (!by_likelihood_) return;
-    found_ = joint_evidence_of(access::state(a_).rule(), access::state(a_).storage(),
-                               access::state(b_).storage());
+    found_ = joint_evidence_from(
+        evidence_in(a_), evidence_in(b_), evidence_in(either_),
+        fast_shared_ranks_of(access::state(a_).rule(), access::state(a_).storage(),
+                             access::state(b_).storage()));
     if (a_ == b_) return;
 
-    // The iteration multiplies, so no part may start at zero.
+    // An event may be impossible where a part is 0, so none starts there.
     const auto start = [&](double part) {
       return std::max<double>(part, either / 100) / registers();
     };
-    const part_rates rate = joint_likelihood_rates(
-        found_, {start(parts_.only_a), start(parts_.only_b), start(parts_.both)});
-    // A part that is 0 has only been approached.
-    const auto items = [this](double part) { return part * scale() < 1e-6 ? 0 : part * scale(); };
+    part_rates rate =
+        likeliest_fit(found_, {start(parts_.only_a), start(parts_.only_b), start(parts_.both)})
+            .rate;
+    for (std::size_t own = 0; own < 2; ++own) {
+      // Every split of that set is then as likely, and the even one is the least wrong at worst.
+      if (found_.telling_ranks(own) == 0) rate[own] = rate[2] = (rate[own] + rate[2]) / 2;
+    }
+    const auto items = [this](double part) { return part > least_rate ? part * scale() : 0; };
     parts_ = {items(rate[0]), items(rate[1]), items(rate[2])};
   }
 

@@ -22,8 +22,8 @@ concept sparse_sketch = requires { detail::state_of<Sketch>::family::sparse_name
 /// do. It is constructed like a `Sketch`, and merges with one of its precision in both directions.
 ///
 /// While sparse, it keeps a token of 32 bits for each item: 26 bits of its hash, and the leading
-/// zeros of the others (Ertl, 2025; `states/sparse_entry.hpp`). The estimate is the count that is
-/// expected to leave so many distinct tokens (`math/token_count.hpp`).
+/// zeros of the others (Ertl, 2025; `registers/sparse_entry.hpp`). The estimate is the count that
+/// is expected to leave so many distinct tokens (`math/token_count.hpp`).
 template <sparse_sketch Sketch>
 class sparse : public detail::hashing_estimator<
                    sparse<Sketch>, typename Sketch::hasher_type,

@@ -6,15 +6,15 @@
 // chance 1 - exp(-rate * p). A pair of registers says two things. No part that feeds a register has
 // brought a rank that it knows to be unseen; that gives each rate a constant negative slope,
 // `unseen`. And some part has brought each rank that it has seen; those events give a positive
-// slope. The likeliest rates make the two equal, so each round multiplies every rate by their
-// ratio, which keeps it positive.
+// slope. The likeliest rates make the two equal, or are 0 where the negative slope wins even there.
 
 #include <algorithm>
 #include <array>
-#include <cardinality/detail/attributes.hpp>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+
+#include <cardinality/detail/attributes.hpp>
 
 namespace cardinality::detail {
 
@@ -31,6 +31,8 @@ struct rank_pairs {
   std::uint32_t a_maybe_b = 0;  ///< The rank is below those that b's register remembers.
   std::uint32_t b_maybe_a = 0;
   std::uint32_t a_and_b = 0;
+
+  friend bool operator==(const rank_pairs&, const rank_pairs&) = default;
 };
 
 /// What the registers of two sketches prove together.
@@ -40,21 +42,32 @@ struct joint_evidence {
 
   /// The total probability of the ranks that each part is known not to have brought.
   part_rates unseen{};
+
+  /// How many ranks tell whether items of a (part 0) or of b (part 1) are shared. Beside a far
+  /// larger set, a small one may have none.
+  [[nodiscard]] std::uint64_t telling_ranks(std::size_t part) const noexcept {
+    std::uint64_t count = 0;
+    for (const rank_pairs& each : seen)
+      count += each.a_and_b + (part == 0 ? each.a_not_b : each.b_not_a);
+    return count;
+  }
 };
 
 /// Calls `visit(times, chance, rise)` for each kind of event that was seen. `rise` is the slope of
 /// its chance by each rate.
 template <class Visit>
 void for_each_event(const joint_evidence& found, const part_rates& rate, Visit visit) {
-  double p = 2;
-  for (const auto [a_not_b, b_not_a, a_maybe_b, b_maybe_a, a_and_b] : found.seen) {
-    p /= 2;
-    if ((a_not_b | b_not_a | a_maybe_b | b_maybe_a | a_and_b) == 0) continue;
+  std::size_t exponent = found.seen.size() - 1;
+  while (exponent > 0 && found.seen[exponent] == rank_pairs()) --exponent;
 
-    // The chances that each part brings such a rank to a register.
-    const double a = -std::expm1(-rate[0] * p);
-    const double b = -std::expm1(-rate[1] * p);
-    const double both = -std::expm1(-rate[2] * p);
+  // The chances that each part brings a rank of probability p to a register. As p doubles from one
+  // exponent to the next lower, each follows from the one before.
+  double p = std::ldexp(1.0, -static_cast<int>(exponent));
+  double a = -std::expm1(-rate[0] * p);
+  double b = -std::expm1(-rate[1] * p);
+  double both = -std::expm1(-rate[2] * p);
+  for (; exponent > 0; --exponent, p *= 2, a *= 2 - a, b *= 2 - b, both *= 2 - both) {
+    const auto [a_not_b, b_not_a, a_maybe_b, b_maybe_a, a_and_b] = found.seen[exponent];
     const double not_a = p * (1 - a);
     const double not_b = p * (1 - b);
     const double not_both = 1 - both;
@@ -73,26 +86,123 @@ void for_each_event(const joint_evidence& found, const part_rates& rate, Visit v
   }
 }
 
-/// Improves `rate`, whose parts are positive, until it settles. No part of `unseen` may be 0.
-CARDINALITY_DETAIL_APART inline part_rates joint_likelihood_rates(const joint_evidence& found,
-                                                                  part_rates rate) noexcept {
-  for (int round = 0; round < 5000; ++round) {
-    part_rates slope{};
-    for_each_event(found, rate, [&slope](double times, double chance, const part_rates& rise) {
-      const double weight = times / chance;
-      for (std::size_t part = 0; part < 3; ++part) slope[part] += weight * rise[part];
-    });
-    const double tolerance = 1e-7 * (rate[0] + rate[1] + rate[2]);
-    bool settled = true;
-    for (std::size_t part = 0; part < 3; ++part) {
-      const double next =
-          std::max<double>(rate[part] * slope[part] / found.unseen[part], least_rate);
-      settled = settled && std::abs(next - rate[part]) <= tolerance;
-      rate[part] = next;
+/// The log-likelihood at some rates, and the parabola that is closest to it there.
+struct joint_fit {
+  CARDINALITY_DETAIL_APART joint_fit(const joint_evidence& found, const part_rates& at) noexcept
+      : rate(at) {
+    for (std::size_t i = 0; i < 3; ++i) {
+      value -= rate[i] * found.unseen[i];
+      slope[i] = -found.unseen[i];
     }
-    if (settled) break;
+    for_each_event(found, rate, [this](double times, double chance, const part_rates& rise) {
+      value += times * std::log(chance);
+      // This bend is exact but for ties, and never the wrong way.
+      const double weight = chance < 1 ? times / (chance * chance * (1 - chance)) : 0;
+      const double share = times / chance;
+      for (std::size_t i = 0; i < 3; ++i) {
+        slope[i] += share * rise[i];
+        for (std::size_t j = 0; j < 3; ++j) bend[i][j] += weight * rise[i] * rise[j];
+      }
+    });
   }
-  return rate;
+
+  /// How much higher the parabola is after this step.
+  [[nodiscard]] double gain_of(const part_rates& step) const noexcept {
+    double gain = 0;
+    for (std::size_t i = 0; i < 3; ++i) {
+      gain += step[i] * slope[i];
+      for (std::size_t j = 0; j < 3; ++j) gain -= step[i] * bend[i][j] * step[j] / 2;
+    }
+    return gain;
+  }
+
+  /// The step to the highest point of the parabola at which no rate is negative, if the part `held`
+  /// moves by `shift`.
+  [[nodiscard]] part_rates best_step(std::size_t held, double shift) const noexcept {
+    const std::size_t i = (held + 1) % 3;
+    const std::size_t j = (held + 2) % 3;
+    part_rates step{};
+    step[held] = shift;
+    const auto pull_on = [&](std::size_t part) { return slope[part] - bend[held][part] * shift; };
+    const auto without = [&, start = step](std::size_t none, std::size_t other) {
+      part_rates found = start;
+      found[none] = -rate[none];
+      const double pull = pull_on(other) + bend[none][other] * rate[none];
+      found[other] =
+          pull > -rate[other] * bend[other][other] ? pull / bend[other][other] : -rate[other];
+      return found;
+    };
+    if (const double determinant = bend[i][i] * bend[j][j] - bend[i][j] * bend[i][j];
+        determinant > 0) {
+      step[i] = (pull_on(i) * bend[j][j] - pull_on(j) * bend[i][j]) / determinant;
+      step[j] = (pull_on(j) * bend[i][i] - pull_on(i) * bend[i][j]) / determinant;
+      if (step[i] > -rate[i] && step[j] > -rate[j]) return step;
+    }
+    return better_of(without(i, j), without(j, i));
+  }
+
+  /// The same if all three may move. That point is the top, or else one at which a rate is 0.
+  [[nodiscard]] part_rates best_step() const noexcept {
+    part_rates best = best_step(0, -rate[0]);
+    for (std::size_t none = 1; none < 3; ++none)
+      best = better_of(best, best_step(none, -rate[none]));
+
+    // Cramer's rule.
+    const auto cofactor = [this](std::size_t i, std::size_t j) {
+      return bend[(i + 1) % 3][(j + 1) % 3] * bend[(i + 2) % 3][(j + 2) % 3] -
+             bend[(i + 1) % 3][(j + 2) % 3] * bend[(i + 2) % 3][(j + 1) % 3];
+    };
+    const auto expanded = [&](const part_rates& row) {
+      return row[0] * cofactor(2, 0) + row[1] * cofactor(2, 1) + row[2] * cofactor(2, 2);
+    };
+    const double determinant = expanded(bend[2]);
+    if (!(determinant > 0)) return best;
+    const double shift = expanded(slope) / determinant;
+    return shift > -rate[2] ? better_of(best, best_step(2, shift)) : best;
+  }
+
+  /// The rates after a step.
+  [[nodiscard]] part_rates after(const part_rates& step, int halvings = 0) const noexcept {
+    part_rates next = rate;
+    for (std::size_t i = 0; i < 3; ++i)
+      next[i] = std::max<double>(rate[i] + std::ldexp(step[i], -halvings), least_rate);
+    return next;
+  }
+
+  part_rates rate;
+  double value = 0;
+  part_rates slope{};
+  std::array<part_rates, 3> bend{};
+
+ private:
+  [[nodiscard]] part_rates better_of(const part_rates& one,
+                                     const part_rates& other) const noexcept {
+    return gain_of(one) > gain_of(other) ? one : other;
+  }
+};
+
+/// Stands for no part.
+inline constexpr std::size_t none_held = 3;
+
+/// The fit at the likeliest rates, with the part `held` at its start. It uses Newton's method, and
+/// halves a step that would lower the likelihood.
+CARDINALITY_DETAIL_APART inline joint_fit likeliest_fit(const joint_evidence& found,
+                                                        const part_rates& start,
+                                                        std::size_t held = none_held) noexcept {
+  joint_fit best(found, start);
+  for (int round = 0; round < 200; ++round) {
+    const part_rates step = held == none_held ? best.best_step() : best.best_step(held, 0);
+    if (best.gain_of(step) < 1e-6) {
+      best.rate = best.after(step);  // It may take a rate the last bit of the way to 0.
+      break;
+    }
+    joint_fit next(found, best.after(step));
+    for (int halvings = 1; next.value <= best.value && halvings < 20; ++halvings)
+      next = joint_fit(found, best.after(step, halvings));
+    if (next.value <= best.value) break;
+    best = next;
+  }
+  return best;
 }
 
 }  // namespace cardinality::detail

@@ -78,36 +78,49 @@ class nibble_counter {
   Wides odd_;
 };
 
-/// For each four of 32 ranks, how often the registers know of one, and how often they have seen it.
-struct rank_window {
-  std::array<std::uint64_t, 8> known{};
-  std::array<std::uint64_t, 8> seen{};
+/// Of 32 ranks, those that each register knows of and those that it has seen, a bit for each.
+template <class Wides>
+struct window_bits {
+  /// The flags of a register with the rank `aligned` begin just where the window does.
+  window_bits(const Wides& value, const Wides& aligned) noexcept : known(0U), seen(0U) {
+    const Wides rank = value >> exa_rule::flag_bits;
+    const Wides middle = larger(rank, aligned);
+    const Wides up = middle - aligned;
+    const Wides ranks = Wides{exa_rule::flag_mask + 1} | (value & Wides{exa_rule::flag_mask});
+    known = Wides{~0U} << up;
+    seen = (ranks >> (middle - rank)) << up;
+  }
+
+  Wides known;
+  Wides seen;
 };
 
-/// The window from the rank `start` up, which is 1 or more.
-template <simd::has_wides Set>
-rank_window window_from(int start, std::span<const std::byte> packed) noexcept {
+/// Counts the bits of the two vectors that `bits_at(registers, offset)` gives for each vector of
+/// registers. The counts are apart for each four of the 32 bits.
+template <simd::has_wides Set, class BitsAt>
+std::array<std::array<std::uint64_t, 8>, 2> count_by_nibble(std::span<const std::byte> packed,
+                                                            BitsAt bits_at) noexcept {
   using wides = typename Set::wides;
   constexpr std::size_t part = nibble_counter<wides>::capacity * wides::lanes / 2 * 7;
-  // The flags of a register with this rank begin just where the window does.
-  const wides aligned{static_cast<std::uint32_t>(start + exa_rule::flag_bits)};
-  rank_window found;
+  std::array<std::array<std::uint64_t, 8>, 2> counts{};
   for (std::size_t at = 0; at < packed.size(); at += part) {
-    nibble_counter known(wides{0U});
-    nibble_counter seen(wides{0U});
+    nibble_counter first(wides{0U});
+    nibble_counter second(wides{0U});
     const auto some = packed.subspan(at, std::min<std::size_t>(part, packed.size() - at));
-    simd::for_each_wide<Set>(some, [&](const wides& value, std::size_t) {
-      const wides rank = value >> exa_rule::flag_bits;
-      const wides middle = larger(rank, aligned);
-      const wides up = middle - aligned;
-      const wides ranks = wides{exa_rule::flag_mask + 1} | (value & wides{exa_rule::flag_mask});
-      known.add(wides{~0U} << up);
-      seen.add((ranks >> (middle - rank)) << up);
+    simd::for_each_wide<Set>(some, [&](const wides& value, std::size_t offset) {
+      const auto [one, other] = bits_at(value, at + offset);
+      first.add(one);
+      second.add(other);
     });
-    known.add_to(found.known);
-    seen.add_to(found.seen);
+    first.add_to(counts[0]);
+    second.add_to(counts[1]);
   }
-  return found;
+  return counts;
+}
+
+/// The first rank of the window that takes in all that these registers have seen.
+inline int first_window_rank(exa_rule rule, const exa_survey& survey) noexcept {
+  return (seen_in(rule, survey.lowest).first - 1) / 4 * 4 + 1;
 }
 
 template <simd::has_wides Set>
@@ -117,12 +130,14 @@ evidence vector_evidence(exa_rule rule, std::span<const std::byte> packed) {
   const std::uint64_t count = packed.size() / 7 * 2;
   evidence found;
   std::uint64_t weight = 0;  // It may wrap on the way, and ends below 2^64.
-  int rank = (seen_in(rule, survey.lowest).first - 1) / 4 * 4 + 1;
+  int rank = first_window_rank(rule, survey);
   while (rank <= exa_rule::rank_of(survey.highest)) {
-    const rank_window window = window_from<Set>(rank, packed);
+    const typename Set::wides aligned{static_cast<std::uint32_t>(rank + exa_rule::flag_bits)};
+    const auto [known, seen] = count_by_nibble<Set>(
+        packed, [&aligned](const auto& value, std::size_t) { return window_bits(value, aligned); });
     for (std::size_t four = 0; four < 8 && rank <= rule.top_rank(); ++four, rank += 4) {
-      found.seen[static_cast<std::size_t>(rule.exponent(rank))] += window.seen[four];
-      weight += (window.known[four] - window.seen[four]) << (weight_bits - rule.exponent(rank));
+      found.seen[static_cast<std::size_t>(rule.exponent(rank))] += seen[four];
+      weight += (known[four] - seen[four]) << (weight_bits - rule.exponent(rank));
     }
   }
   const std::uint64_t zeros =

@@ -160,8 +160,9 @@ struct exa_rule {
 
   [[nodiscard]] constexpr bool is_possible(std::uint32_t value) const noexcept {
     const int rank = rank_of(value);
+    // The flag of rank 0 is set if that is in reach, and none below it is.
     if (rank > flag_bits) return rank <= top_rank();
-    return value == 0 || (rank > 0 && std::countr_zero(value) == flag_bits - rank);
+    return std::countr_zero(value) + rank == flag_bits || value == 0;
   }
 
   template <register_array Storage>

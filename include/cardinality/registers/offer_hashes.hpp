@@ -13,6 +13,7 @@
 #include <cardinality/hash/little_endian.hpp>
 #include <cardinality/registers/exa_rule.hpp>
 #include <cardinality/registers/rule.hpp>
+#include <cardinality/registers/sparse_entry.hpp>
 #include <cardinality/simd/wide_registers.hpp>
 
 namespace cardinality::detail {
@@ -27,16 +28,15 @@ CARDINALITY_DETAIL_INLINE inline void offer_hash_at(std::byte* registers, Rule r
 
 CARDINALITY_DETAIL_BEGIN_KERNELS
 
-/// Offers a vector of hashes to ExaLogLog registers, hash i to those at `registers_of(i)`. It
-/// refuses, and changes nothing, if two have one index or one starts with 24 zeros.
+/// Offers a vector of hashes to ExaLogLog registers, hash i to those at `registers_of(i)`. It takes
+/// their `low` halves and their leading `zeros`. It refuses, and changes nothing, if two have one
+/// index.
 template <class Wides, std::invocable<std::size_t> RegistersOf>
-bool offer_vector(exa_rule rule, RegistersOf registers_of, const std::uint64_t* hashes) noexcept {
-  const Wides low = Wides::template load_halves<0>(hashes);
-  const Wides top = Wides::template load_halves<1>(hashes) >> 8;
+bool offer_split_hashes(exa_rule rule, RegistersOf registers_of, const Wides& low,
+                        const Wides& zeros) noexcept {
   const Wides four_times_index = low & Wides{(4U << rule.precision) - 4};
-  if (has_zero(top) || has_repeat(four_times_index)) return false;
+  if (has_repeat(four_times_index)) return false;
 
-  const Wides zeros = Wides{23U} - highest_bit(top);
   const Wides value = ((zeros << 2) + (low & Wides{3U}) + Wides{1U}) << exa_rule::flag_bits;
   const Wides first_bit = (four_times_index << 3) - four_times_index;
   const Wides shift = first_bit & Wides{7U};
@@ -50,7 +50,16 @@ bool offer_vector(exa_rule rule, RegistersOf registers_of, const std::uint64_t* 
   return true;
 }
 
-/// The same for any number of hashes.
+/// The same for whole hashes. It also refuses one that starts with 24 zeros.
+template <class Wides, std::invocable<std::size_t> RegistersOf>
+bool offer_vector(exa_rule rule, RegistersOf registers_of, const std::uint64_t* hashes) noexcept {
+  const Wides top = Wides::template load_halves<1>(hashes) >> 8;
+  return !has_zero(top) &&
+         offer_split_hashes(rule, registers_of, Wides::template load_halves<0>(hashes),
+                            Wides{23U} - highest_bit(top));
+}
+
+/// Offers any number of hashes.
 template <simd::instruction_set Isa = simd::narrow, std::invocable<std::size_t> RegistersOf>
 void offer_exa_hashes(exa_rule rule, RegistersOf registers_of,
                       std::span<const std::uint64_t> hashes) noexcept {
@@ -76,6 +85,36 @@ template <simd::instruction_set Isa = simd::narrow>
 void offer_exa_hashes(exa_rule rule, std::byte* registers,
                       std::span<const std::uint64_t> hashes) noexcept {
   offer_exa_hashes<Isa>(rule, [registers](std::size_t /*hash*/) { return registers; }, hashes);
+}
+
+/// Offers the witnesses of tokens, which have four little-endian bytes each.
+template <simd::instruction_set Isa = simd::narrow>
+void offer_exa_tokens(exa_rule rule, std::byte* registers,
+                      std::span<const std::byte> tokens) noexcept {
+  using token = sparse_entry<exa_rule>;
+  simd::run_on<Isa>(tokens.size(), [=]<class Set>(Set) {
+    const auto offer_singly = [=](std::size_t first, std::size_t end) {
+      for (std::size_t at = first; at < end; at += 4) {
+        const token each{static_cast<std::uint32_t>(load_little(&tokens[at], 4))};
+        offer_hash_at(registers, rule, each.witness());
+      }
+    };
+    std::size_t done = 0;  // NOLINT(misc-const-correctness): only some sets change it.
+    if constexpr (simd::has_many_wides<Set>) {
+      using wides = typename Set::wides;
+      const auto of_lane = [registers](std::size_t /*lane*/) { return registers; };
+      for (; tokens.size() - done >= 4 * wides::lanes; done += 4 * wides::lanes) {
+        const wides some = wides::load(&tokens[done]);
+        const wides rank = some & wides{63U};
+        // The zeros of the top rank go on into the address.
+        if (has_zero(rank ^ wides{unsigned{token::top_rank}}) ||
+            !offer_split_hashes(rule, of_lane, some >> 6, rank - wides{1U})) [[unlikely]] {
+          offer_singly(done, done + 4 * wides::lanes);
+        }
+      }
+    }
+    offer_singly(done, tokens.size());
+  });
 }
 
 CARDINALITY_DETAIL_END_KERNELS

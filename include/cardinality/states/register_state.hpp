@@ -31,23 +31,22 @@ inline fault impossible_register(std::size_t index, std::uint32_t value) {
                  ", which no hash can give");
 }
 
+/// Whether hashes can give all these registers of one byte each, whose extremes are `range`.
+template <register_rule Rule>
+bool are_possible(Rule rule, std::span<const std::byte> registers,
+                  simd::byte_extremes range) noexcept {
+  if constexpr (checks_in_vectors<Rule>) {
+    // Only a low register has flags that could stand for a rank below 1.
+    if (rule.rank_of(range.lowest) <= Rule::flag_bits) return rule.are_possible(registers);
+  }
+  return rule.is_possible(range.highest);  // Then so is every lower one here.
+}
+
 /// Finding the lowest of so many registers takes about as long as this many inserts.
 template <register_array Storage>
 constexpr std::size_t scan_cost(std::size_t registers) noexcept {
   if (contiguous_storage<Storage>) return registers / 64 + 8;
   return six_bit_storage<Storage> ? registers / 16 + 8 : registers / 4;
-}
-
-/// Inserts the witness of each entry, a block at a time.
-template <class State, class Entries>
-CARDINALITY_DETAIL_APART void insert_entries(State& state, const Entries& entries) {
-  std::array<std::uint64_t, 256> witnesses;
-  std::size_t count = 0;
-  entries.for_each([&](auto entry) {
-    witnesses[count++] = entry.witness();
-    if (count == witnesses.size()) state.insert_all({witnesses.data(), std::exchange(count, 0)});
-  });
-  state.insert_all({witnesses.data(), count});
 }
 
 /// 2^precision registers in a `Storage`, filled by a `Rule`. Only states of one `Family` combine.
@@ -70,12 +69,7 @@ class register_state {
       : storage_(std::size_t{1} << checked_precision<Rule>(precision),
                  std::forward<StorageArguments>(arguments)...),
         precision_(static_cast<precision_type>(precision.value())) {
-    if constexpr (adopting_storage<Storage>) {
-      for (std::size_t index = 0; index < size(); ++index) {
-        const auto value = storage_.get(index);
-        if (!rule().is_possible(value)) fail(impossible_register(index, value));
-      }
-    }
+    if constexpr (adopting_storage<Storage>) check_adopted();
   }
 
   [[nodiscard]] constexpr Rule rule() const noexcept { return Rule{precision_}; }
@@ -88,10 +82,12 @@ class register_state {
   [[nodiscard]] constexpr std::size_t allocated_bytes() const { return storage_.allocated_bytes(); }
   [[nodiscard]] constexpr bool empty() const { return count_occupied(storage_) == 0; }
 
+  /// A register of one byte is updated in less time than the filter's test takes on some
+  /// processors.
   CARDINALITY_DETAIL_INLINE constexpr void insert(std::uint64_t hash) {
-    if (filter_.drops(hash)) return;
+    if (scalar_bound && filter_.drops(hash)) return;
     insert_unfiltered(hash);
-    filter_.note_passed(hash, *this);
+    if constexpr (scalar_bound) filter_.note_passed(hash, *this);
   }
 
   CARDINALITY_DETAIL_INLINE constexpr void insert_unfiltered(std::uint64_t hash) {
@@ -151,9 +147,23 @@ class register_state {
     }
   }
 
+  /// Inserts the witness of each entry.
   template <class Entries>
-  void merge_entries(const Entries& entries) {
-    detail::insert_entries(*this, entries);
+  CARDINALITY_DETAIL_APART void merge_entries(const Entries& entries) {
+    if constexpr (wide_register_storage<Storage>) {
+      entries.for_each_block([this](std::span<const std::byte> tokens) {
+        if (!tokens.empty()) require_registers(storage_);
+        offer_exa_tokens(rule(), storage_.packed_bytes().data(), tokens);
+      });
+    } else {
+      std::array<std::uint64_t, 256> witnesses;
+      std::size_t count = 0;
+      entries.for_each([&](auto entry) {
+        witnesses[count++] = entry.witness();
+        if (count == witnesses.size()) insert_all({witnesses.data(), std::exchange(count, 0)});
+      });
+      insert_all({witnesses.data(), count});
+    }
   }
 
   template <class Other>
@@ -179,6 +189,19 @@ class register_state {
   constexpr register_state(Rule rule, const register_state& model)
       : storage_(storage_like(model.storage_, std::size_t{1} << rule.precision)),
         precision_(static_cast<precision_type>(rule.precision)) {}
+
+  constexpr void check_adopted() const {
+    if constexpr (contiguous_storage<Storage>) {
+      if (!std::is_constant_evaluated() &&
+          are_possible(rule(), storage_.bytes(), simd::extremes(storage_.bytes()))) {
+        return;
+      }
+    }
+    for (std::size_t index = 0; index < size(); ++index) {
+      const auto value = storage_.get(index);
+      if (!rule().is_possible(value)) fail(impossible_register(index, value));
+    }
+  }
 
   CARDINALITY_DETAIL_INLINE constexpr void offer_hash(Rule by, std::uint64_t hash) {
     detail::update_register(storage_, by.index_of(hash),

@@ -22,15 +22,19 @@ class sorted_entries {
   static constexpr std::size_t capacity = 2048;
 
   /// Takes the `1 << bits` addresses from `first` on, or returns false if they have too many
-  /// entries.
-  CARDINALITY_DETAIL_FLATTEN bool gather(std::span<const std::byte> table, std::uint32_t first,
-                                         int bits) noexcept {
+  /// entries. If it `takes_all` addresses, the caller has seen that they are not too many.
+  CARDINALITY_DETAIL_INLINE bool gather(std::span<const std::byte> table, std::uint32_t first,
+                                        int bits, bool takes_all) noexcept {
     std::array<std::uint32_t, capacity + 1> found;
     std::size_t count = 0;
-    for_each_used_slot(table, [&](std::uint32_t entry) {
-      found[std::min<std::size_t>(count, capacity)] = entry - (first << 6);
-      count += ((entry >> 6) - first) >> bits == 0 ? 1U : 0U;
-    });
+    if (takes_all) {
+      for_each_used_slot(table, [&](std::uint32_t entry) { found[count++] = entry; });
+    } else {
+      for_each_used_slot(table, [&](std::uint32_t entry) {
+        found[std::min<std::size_t>(count, capacity)] = entry - (first << 6);
+        count += ((entry >> 6) - first) >> bits == 0 ? 1U : 0U;
+      });
+    }
     if (count > capacity) return false;
 
     // Addresses are hashes, so with a bucket for each entry, little is left for an insertion sort.
@@ -43,39 +47,48 @@ class sorted_entries {
     for (std::size_t i = 0, sum = 0; i < buckets; ++i)
       starts[i] = static_cast<std::uint16_t>(sum += starts[i]);
     for (std::size_t i = 0; i < count; ++i)
-      sorted_[starts[found[i] >> shift]++] = found[i] + (first << 6);
-    for (std::size_t next = 1; next < count; ++next) {
-      const std::uint32_t entry = sorted_[next];
+      sorted_[2 + starts[found[i] >> shift]++] = found[i] + (first << 6);
+    // Most entries stay or change places with one neighbour, which takes no branch.
+    std::uint32_t highest = sorted_[0] = 0;
+    for (std::size_t next = 1; next <= count; ++next) {
+      // By a mask, since GCC makes a branch of `min` and `max`.
+      const std::uint32_t entry = sorted_[next + 1];
+      const std::uint32_t swapped =
+          (entry ^ highest) & (0U - static_cast<std::uint32_t>(entry > highest));
+      const std::uint32_t lower = entry ^ swapped;
+      highest ^= swapped;
       std::size_t at = next;
-      for (; at > 0 && sorted_[at - 1] > entry; --at) sorted_[at] = sorted_[at - 1];
-      sorted_[at] = entry;
+      for (; sorted_[at - 1] > lower; --at) sorted_[at] = sorted_[at - 1];
+      sorted_[at] = lower;
     }
+    sorted_[count + 1] = highest;
     size_ = count;
     return true;
   }
 
-  [[nodiscard]] std::size_t size() const noexcept { return size_; }
-  [[nodiscard]] std::uint32_t operator[](std::size_t i) const noexcept { return sorted_[i]; }
+  [[nodiscard]] std::span<const std::uint32_t> entries() const noexcept {
+    return {sorted_.data() + 2, size_};
+  }
 
  private:
-  std::array<std::uint32_t, capacity> sorted_;
+  std::array<std::uint32_t, 2 + capacity> sorted_;  ///< Two zeros come first, and end each search.
   std::size_t size_ = 0;
 };
 
 /// Each `gather` scans the whole table. Only tokens can be so many that this is too slow.
 inline constexpr std::size_t most_entries_to_gather = 32768;
 
-/// Calls `visit` with each of the `count` entries of the table, in ascending order. It allocates
-/// only for more than `most_entries_to_gather`.
+/// Calls `visit(span)` with the bits of the table's `count` entries, in ascending order. It
+/// allocates only for more than `most_entries_to_gather`.
 template <register_rule Rule, class Visit>
-void for_each_in_order(sparse_table<Rule> table, std::size_t count, Visit visit) {
+void for_each_sorted_block(sparse_table<Rule> table, std::size_t count, Visit visit) {
   using entry = sparse_entry<Rule>;
   if constexpr (entry::is_token) {
     if (count > most_entries_to_gather) {
       heap_array<std::uint32_t, std::allocator<std::byte>> all(count, {});
       table.for_each([next = all.data()](entry each) mutable { *next++ = each.bits; });
       std::sort(all.data(), all.data() + count);
-      for (std::size_t i = 0; i < count; ++i) visit(entry{all[i]});
+      visit(std::span<const std::uint32_t>(all.view()));
       return;
     }
   }
@@ -84,8 +97,11 @@ void for_each_in_order(sparse_table<Rule> table, std::size_t count, Visit visit)
   sorted_entries some;
   for (std::uint32_t first = 0; first < entry::address_count;) {
     int bits = std::min<int>(std::countr_zero(first), widest);
-    while (!some.gather(table.bytes(), first, bits)) --bits;
-    for (std::size_t i = 0; i < some.size(); ++i) visit(entry{some[i]});
+    const auto gather = [&](auto /*set*/) {
+      return some.gather(table.bytes(), first, bits, bits == entry::address_bits);
+    };
+    while (!simd::run<simd::narrow>(gather)) --bits;
+    visit(some.entries());
     first += 1U << bits;
   }
 }

@@ -252,7 +252,7 @@ class sparse_state {
       const std::size_t total = count_ + count_new(entries);
       if (total > capacity()) grow_for(total);
     }
-    dense() ? detail::insert_entries(registers(), entries) : offer_entries(entries);
+    dense() ? registers().merge_entries(entries) : offer_entries(entries);
   }
 
   CARDINALITY_DETAIL_APART void turn_dense() {

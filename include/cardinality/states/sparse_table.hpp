@@ -10,17 +10,17 @@
 
 #include <cardinality/detail/bytes_at.hpp>
 #include <cardinality/hash/little_endian.hpp>
+#include <cardinality/registers/sparse_entry.hpp>
 #include <cardinality/simd/instruction_set.hpp>
-#include <cardinality/states/sparse_entry.hpp>
 
 namespace cardinality::detail {
 
 /// So many entries need no hash table.
 inline constexpr std::size_t longest_sparse_list = 10;
 
-/// Calls `visit` with the bits of each entry in the memory of a table.
+/// Calls `visit(bytes)` with the entries in the memory of a table, some at a time.
 template <class Visit>
-void for_each_used_slot(std::span<const std::byte> memory, Visit visit) {
+void for_each_used_block(std::span<const std::byte> memory, Visit visit) {
   // How full a bucket is cannot be predicted, so entries are first gathered without a branch.
   std::array<std::byte, 1024> used;
   for (std::size_t at = 0; at < memory.size();) {
@@ -35,9 +35,17 @@ void for_each_used_slot(std::span<const std::byte> memory, Visit visit) {
       std::memcpy(&used[length], &memory[at], 4);
       length += load_little(&memory[at], 4) != 0 ? 4U : 0U;
     }
-    for (std::size_t i = 0; i < length; i += 4)
-      visit(static_cast<std::uint32_t>(load_little(&used[i], 4)));
+    visit(bytes_at(used.data(), length));
   }
+}
+
+/// Calls `visit` with the bits of each of them.
+template <class Visit>
+void for_each_used_slot(std::span<const std::byte> memory, Visit visit) {
+  for_each_used_block(memory, [&visit](std::span<const std::byte> used) {
+    for (std::size_t i = 0; i < used.size(); i += 4)
+      visit(static_cast<std::uint32_t>(load_little(&used[i], 4)));
+  });
 }
 
 /// A view of some memory as a set of entries, one for each key. Up to `longest_sparse_list` slots
@@ -91,6 +99,11 @@ class sparse_table {
   template <class Visit>
   void for_each(Visit visit) const {
     for_each_used_slot(bytes(), [&visit](std::uint32_t bits) { visit(entry_type{bits}); });
+  }
+
+  template <class Visit>
+  void for_each_block(Visit visit) const {
+    for_each_used_block(bytes(), visit);
   }
 
   [[nodiscard]] std::span<const std::byte> bytes() const noexcept {

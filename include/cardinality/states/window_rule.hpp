@@ -74,6 +74,11 @@ struct window_rule : rank_split {
   [[nodiscard]] std::size_t row_length() const noexcept { return std::size_t{1} << precision; }
   [[nodiscard]] std::size_t stamp_bytes() const noexcept { return span <= max_narrow_span ? 2 : 4; }
 
+  /// For how many ticks after a sweep no age can wrap round. That is over a quarter of the span.
+  [[nodiscard]] std::uint32_t safe_ticks() const noexcept {
+    return (stamp_bytes() == 2 ? 0xffffU : 0xffffffffU) - span;
+  }
+
   [[nodiscard]] window_cell cell_of(std::uint64_t hash) const noexcept {
     return window_cell::at(rank(hash), index_of(hash));
   }

@@ -129,12 +129,16 @@ inline constexpr kind_table kinds{
 template <hasher Hasher>
 using every_sketch = typename decltype(kinds)::template types<Hasher>;
 
+inline constexpr auto kinds_by_number = [] {
+  std::array<const sketch_kind*, kinds.all.size() + 1> found{};
+  for (const sketch_kind& kind : kinds.all) found.at(kind.number) = &kind;
+  return found;
+}();
+
 /// The kind with this number, or else null.
 constexpr const sketch_kind* kind_numbered(std::uint64_t number) noexcept {
-  for (const sketch_kind& kind : kinds.all) {
-    if (kind.number == number) return &kind;
-  }
-  return nullptr;
+  return number < kinds_by_number.size() ? kinds_by_number[static_cast<std::size_t>(number)]
+                                         : nullptr;
 }
 
 /// The kind with this name, which is one of the table's.

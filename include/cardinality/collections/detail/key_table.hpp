@@ -32,9 +32,6 @@ inline constexpr std::size_t most_keys = std::size_t{1} << (sizeof(std::size_t) 
 /// So many rows take each step together, so that their waits for memory overlap.
 inline constexpr std::size_t batch_size = 256;
 
-/// An array of more bytes is unlikely to be in a near cache, and so is worth fetching early.
-inline constexpr std::size_t cached_bytes = std::size_t{1} << 17;
-
 /// The keys of a map in the order of their numbers, and an index from a key to its number. The
 /// index is probed linearly. A used slot holds 1 + a number, below as many bits of its key's hash
 /// as fit.
@@ -96,6 +93,11 @@ class key_table {
 
   void prefetch(key_number number) const noexcept { simd::prefetch(&keys_[number]); }
 
+  /// Prefetches the slot of the index at which the search for a key starts.
+  void prefetch_slot(key_number number) const noexcept {
+    simd::prefetch(&index_[home(rules::hash(keys_[number], salt_))]);
+  }
+
   /// Whether one key comes before another.
   [[nodiscard]] bool before(key_number a, key_number b) const noexcept {
     return sorts_before(bytes_at(a), bytes_at(b));
@@ -112,15 +114,14 @@ class key_table {
   /// The same for a batch of keys.
   CARDINALITY_DETAIL_FLATTEN void insert_all(std::span<const packed> keys, key_number* numbers) {
     if (size() == 0 && !keys.empty()) insert_apart(keys[0], rules::hash(keys[0], salt_));
-    if (index_.allocated_bytes() <= cached_bytes) {
-      for (std::size_t row = 0; row < keys.size(); ++row) {
-        const std::uint64_t hash = rules::hash(keys[row], salt_);
-        const key_number likely = likely_number(hash);
-        numbers[row] = keys_[likely] == keys[row] ? likely : insert_apart(keys[row], hash);
-      }
+    // Each step has a loop of its own, in which the waits of many rows overlap.
+    std::array<std::uint64_t, batch_size> hashes;
+    if (size() <= few_keys) {
+      for (std::size_t row = 0; row < keys.size(); ++row)
+        hashes[row] = rules::hash(keys[row], salt_);
+      insert_among_few(keys, hashes.data(), numbers);
       return;
     }
-    std::array<std::uint64_t, batch_size> hashes;
     for (std::size_t row = 0; row < keys.size(); ++row) {
       hashes[row] = rules::hash(keys[row], salt_);
       simd::prefetch(&index_[home(hashes[row])]);
@@ -142,21 +143,6 @@ class key_table {
     keys_.replace_by_last(number);
   }
 
-  /// The same for each key for which `goes(number)` holds, from the last on. It makes the index
-  /// anew, which is faster than mending it once many keys go. `goes` must not throw.
-  template <std::predicate<key_number> Goes>
-  void erase_each(Goes goes) noexcept {
-    const key_number before = size();
-    for (key_number number = before; number-- > 0;) {
-      if (!goes(number)) continue;
-      release(keys_[number]);
-      keys_.replace_by_last(number);
-    }
-    if (size() == before) return;
-    std::ranges::fill(index_.view(), 0U);
-    fill_index();
-  }
-
   /// Makes the index as short as it can be, if it is more than so many times as long.
   void shrink_index(std::size_t times) {
     if (times * length_for(size()) < index_.size()) rebuild_index(length_for(size()));
@@ -170,6 +156,10 @@ class key_table {
  private:
   /// `likely_number` looks at four slots, so three that stay free follow the last.
   static constexpr std::size_t padding = 3;
+
+  /// Up to this many keys lie side by side, and fill at most a quarter of the index.
+  static constexpr std::size_t few_keys =
+      std::min<std::size_t>(1024, chunked_array<packed, Allocator>::chunk_size);
 
   /// The index for so many keys. A small one is kept emptier, which costs little and spares probes.
   static constexpr std::size_t length_for(std::size_t keys) noexcept {
@@ -210,6 +200,25 @@ class key_table {
     const unsigned fitting =
         simd::native::zero_or_alike<26>(reinterpret_cast<const std::byte*>(four), tag(hash));
     return std::max<std::uint32_t>(four[std::countr_zero(fitting | 8)] & mask(), 1) - 1;
+  }
+
+  /// There nearly every key is in its home slot or the next, and choosing takes no branch.
+  void insert_among_few(std::span<const packed> keys, const std::uint64_t* hashes,
+                        key_number* numbers) {
+    const packed* const known = &keys_[0];
+    std::array<std::uint32_t, batch_size> missed;
+    std::size_t misses = 0;
+    for (std::size_t row = 0; row < keys.size(); ++row) {
+      const std::uint32_t first = index_[home(hashes[row])];
+      const std::uint32_t second = index_[home(hashes[row]) + 1];
+      const bool tag_fits = (first ^ static_cast<std::uint32_t>(hashes[row] >> 32)) <= mask();
+      const std::uint32_t slot = (tag_fits ? first : second) & mask();
+      numbers[row] = slot - (slot != 0 ? 1 : 0);
+      missed[misses] = static_cast<std::uint32_t>(row);
+      misses += known[numbers[row]] != keys[row] ? 1U : 0U;
+    }
+    for (const std::uint32_t row : std::span(missed).first(misses))
+      numbers[row] = insert_apart(keys[row], hashes[row]);
   }
 
   key_number insert(const packed& key, std::uint64_t hash) {

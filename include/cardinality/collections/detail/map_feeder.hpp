@@ -146,6 +146,12 @@ class map_feeder {
         ++key;
       }
       add_written(written, hashes.data(), hashes.size());
+    } else if constexpr (std::contiguous_iterator<KeyAt> && std::integral<like> &&
+                         std::same_as<like, typename rules::packed>) {
+      simd::prefetch_ahead(reinterpret_cast<const std::byte*>(std::to_address(key)),
+                           hashes.size() * sizeof(like));
+      add_packed({std::to_address(key), hashes.size()}, hashes.data());
+      key += std::ssize(hashes);
     } else if constexpr (lasting_key<std::iter_reference_t<KeyAt>, Key>) {
       std::array<typename rules::packed, batch_size> batch;
       for (std::size_t row = 0; row < hashes.size(); ++row, ++key) {

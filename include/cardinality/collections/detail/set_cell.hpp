@@ -51,6 +51,8 @@ class alignas(16) set_cell {
   [[nodiscard]] std::uint32_t table_count() const noexcept { return word(2); }
   void set_table_count(std::uint32_t count) noexcept { store_little(&bytes_[8], count, 4); }
 
+  [[nodiscard]] bool has_registers() const noexcept { return word(0) == dense_stage << 6; }
+
   /// Knowing where the registers are spares a row the visit to their sketch.
   [[nodiscard]] std::byte* registers() const noexcept {
     std::byte* first = nullptr;

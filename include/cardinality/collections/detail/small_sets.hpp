@@ -162,7 +162,7 @@ class small_sets {
   }
 
   void prefetch(std::span<const key_number> numbers) const noexcept {
-    if (sizeof(set_cell) * size() <= cached_bytes) return;
+    if (size() <= cached_cells) return;
     const cell_batch cells(cells_[0], numbers);
     const row_set sketches = cells.rows(sketch_tier, set_cell::dense_stage);
     sketches.for_each([&](std::size_t row) { simd::prefetch(&large_[cells[row].position()]); });
@@ -190,7 +190,23 @@ class small_sets {
   }
 
   void add(std::span<const key_number> numbers, const std::uint64_t* hashes) {
+    if constexpr (std::same_as<rule, exa_rule>) {
+      if (add_if_all_dense(numbers, hashes)) return;
+    }
     simd::run<simd::narrow>([this, numbers, hashes](auto) { add_batch(numbers, hashes); });
+  }
+
+  /// Adds many rows of one key.
+  CARDINALITY_DETAIL_APART void add_run(key_number number, std::span<const std::uint64_t> hashes) {
+    set_cell& cell = cells_[0][number];
+    for (; !hashes.empty() && cell.tier() != sketch_tier; hashes = hashes.subspan(1))
+      add(number, hashes[0]);
+    if (hashes.empty()) return;
+    auto& state = access::state(large_[cell.position()]);
+    for (const std::uint64_t hash : hashes.first(std::min<std::size_t>(hashes.size(), 128)))
+      simd::prefetch(state.place_of(hash));
+    state.insert_all(hashes);
+    note_registers(cell);
   }
 
   void merge(key_number number, const small_set<rule>& other) {
@@ -243,8 +259,9 @@ class small_sets {
   using cell_array = chunked_array<set_cell, allocator_type>;
   using owner_array = chunked_array<key_number, allocator_type>;
 
-  /// So many sets are likely to be in a near cache.
+  /// Up to this many whole sets, or their cells, are likely to be in a near cache.
   static constexpr key_number cached_sets = 32;
+  static constexpr key_number cached_cells = 8192;
 
   template <class Make>
   static auto for_each_tier(Make make) {
@@ -376,6 +393,20 @@ class small_sets {
         },
         [&] { add_dense_before(reached); });
     add_dense_before(numbers.size());
+  }
+
+  /// Adds the rows in vectors if all their sets have registers, and returns whether they have.
+  CARDINALITY_DETAIL_FLATTEN bool add_if_all_dense(std::span<const key_number> numbers,
+                                                   const std::uint64_t* hashes) noexcept {
+    std::array<std::byte*, batch_size> registers;
+    for (std::size_t row = 0; row < numbers.size(); ++row) {
+      const set_cell& cell = cells_[0][numbers[row]];
+      if (!cell.has_registers()) return false;
+      registers[row] = cell.registers();
+    }
+    const auto registers_of = [all = registers.data()](std::size_t row) { return all[row]; };
+    offer_exa_hashes(access::state(model()).rule(), registers_of, {hashes, numbers.size()});
+    return true;
   }
 
   /// Starts to fetch the memory that each row will change.

@@ -24,8 +24,11 @@ struct row_ticks {
 };
 
 /// The cells of a window for each key. All have the rule, and so the clock, of an empty model. A
-/// key that has fallen silent stays until the next sweep, and until then counts as none.
-/// `held_sketches` documents the calls.
+/// key that has fallen silent stays until it is swept, and until then counts as none.
+///
+/// To sweep millions of keys at once would stall a call. So a sweep only begins when the clock has
+/// moved far enough, and the calls after that each go on with it, from the last key to the first.
+/// `held_sketches` documents the other calls.
 template <window_sketch Window>
 class window_sets {
  public:
@@ -34,11 +37,12 @@ class window_sets {
 
   explicit window_sets(Window model) : model_(std::move(model)), cells_(get_allocator()) {
     if (model_.empty()) access::state(model_).cells().release(rule(), get_allocator());
+    sweep_.began = sweep_.last_began = rule().newest;
   }
 
   window_sets(const window_sets& other, const allocator_type& source)
       : window_sets(other.empty_window(source)) {
-    untidy_ = other.untidy_;
+    sweep_ = other.sweep_;
     resize(other.size());
     for (key_number number = 0; number < size(); ++number)
       cells_[number] = other.cells_[number].copy(rule(), source);
@@ -93,13 +97,7 @@ class window_sets {
   void erase(key_number number) noexcept {
     cells_[number].release(rule(), get_allocator());
     cells_.replace_by_last(number);
-  }
-
-  /// Lets each window give back its memory, if it has more than so many times what it needs.
-  void shrink(unsigned times) {
-    for (key_number number = 0; number < size(); ++number)
-      cells_[number].shrink(times, rule(), get_allocator());
-    untidy_ = false;
+    sweep_.keys_left = std::min<key_number>(sweep_.keys_left, size());
   }
 
   void shrink_to_fit() { cells_.shrink_to_fit(); }
@@ -127,21 +125,50 @@ class window_sets {
     cells_[number].merge(other.cells, other.rule, rule(), get_allocator());
   }
 
-  /// Moves the clock if this tick is later, and returns whether that took a sweep. No key changes
-  /// its number.
+  /// Moves the clock if this tick is later, and returns whether it is. No key changes its number.
   CARDINALITY_DETAIL_APART bool move_to(std::uint64_t tick) noexcept {
     if (tick <= rule().newest) return false;
-    if (rule().sweeps_at(tick)) {
+    if (sweep_.keys_left == 0) sweep_.last_began = sweep_.began;
+    if (tick - sweep_.last_began > rule().safe_ticks()) {
+      // The calls were too few, or the clock has jumped. The stamps cannot wait, but the memory
+      // can.
       for (key_number number = 0; number < size(); ++number) cells_[number].sweep(rule(), tick);
-      untidy_ = true;
+      sweep_ = {tick, tick, sweep_.keys_left > 0 ? sweep_.keys_left : size()};
+    } else if (sweep_.keys_left == 0 && tick - sweep_.began >= sweep_interval()) {
+      sweep_ = {tick, sweep_.began, size()};
     }
-    return access::state(model_).move_to(tick);
+    access::state(model_).move_to(tick);
+    return true;
   }
 
-  /// Whether there has been a sweep since the last `shrink`.
-  [[nodiscard]] bool untidy() const noexcept { return untidy_; }
+  /// The keys from 0 up to this one are still to be swept.
+  [[nodiscard]] key_number keys_to_sweep() const noexcept { return sweep_.keys_left; }
+
+  /// Sweeps the last of them, and returns its number.
+  key_number sweep_next() noexcept {
+    cells_[--sweep_.keys_left].sweep(rule(), rule().newest);
+    return sweep_.keys_left;
+  }
+
+  /// Begins a sweep of all keys now.
+  void restart_sweep() noexcept {
+    if (sweep_.keys_left == 0) sweep_.last_began = sweep_.began;
+    sweep_.began = rule().newest;
+    sweep_.keys_left = size();
+  }
 
  private:
+  struct sweep_progress {
+    std::uint64_t began = 0;       ///< The tick at which the latest sweep began.
+    std::uint64_t last_began = 0;  ///< Until that has ended, the same for the one before it.
+    key_number keys_left = 0;
+  };
+
+  /// It leaves a sweep at least as many ticks again to end in.
+  [[nodiscard]] std::uint32_t sweep_interval() const noexcept {
+    return std::clamp<std::uint32_t>(rule().span / 4, 1, rule().safe_ticks() / 2);
+  }
+
   [[nodiscard]] Window empty_window(const allocator_type& source) const {
     Window made(model_.precision(), model_.span(), model_.hash_function(), source);
     reconstruct(access::state(made), {rule(), source});
@@ -150,56 +177,54 @@ class window_sets {
 
   Window model_;
   chunked_array<window_cells, allocator_type> cells_;
-  bool untidy_ = false;
+  sweep_progress sweep_;
 };
 
-/// Drops the silent keys, and gives back memory that is more than so many times what is needed.
+/// Goes on with the sweep for up to `most` keys. It drops those that are silent, and gives back
+/// memory that is more than `slack` times what is needed.
 template <map_key Key, window_sketch Window>
-CARDINALITY_DETAIL_APART void tidy(map_state<Key, window_sets<Window>>& state, unsigned times) {
-  state.keys.erase_each([&sets = state.sets](key_number number) {
-    const bool silent = !sets.counts_as_key(number);
-    if (silent) sets.erase(number);
-    return silent;
-  });
-  state.keys.shrink_index(times);
-  state.sets.shrink(times);
+CARDINALITY_DETAIL_APART void sweep_keys(map_state<Key, window_sets<Window>>& state,
+                                         std::size_t most, unsigned slack = window_slack) {
+  auto& sets = state.sets;
+  for (; most > 0 && sets.keys_to_sweep() > 0; --most) {
+    constexpr key_number lead = 8;
+    if (sets.keys_to_sweep() > lead && !sets.counts_as_key(sets.keys_to_sweep() - lead)) {
+      state.keys.prefetch_slot(sets.keys_to_sweep() - lead);
+      state.keys.prefetch_slot(sets.size() - lead);  // It is likely to take that key's number.
+    }
+    if (const key_number number = sets.sweep_next(); sets.counts_as_key(number)) {
+      sets[number].shrink(slack, sets.rule(), sets.get_allocator());
+    } else {
+      state.erase(number);
+    }
+  }
+  if (sets.keys_to_sweep() == 0) state.keys.shrink_index(slack);
 }
 
-/// Does that if a sweep has called for it.
+/// Does the share of a sweep that falls to a call with this many rows.
 template <map_key Key, window_sketch Window>
-void tidy_if_swept(map_state<Key, window_sets<Window>>& state) {
-  if (state.sets.untidy()) [[unlikely]]
-    detail::tidy(state, window_slack);
+void sweep_for_rows(map_state<Key, window_sets<Window>>& state, std::size_t rows) {
+  if (state.sets.keys_to_sweep() > 0) [[unlikely]]
+    detail::sweep_keys(state, 2048 + 16 * rows);
 }
 
-/// Adds a batch of rows, and moves `ticks` past them. It stops to tidy after each row that sweeps,
-/// or the next sweep would pass over the same silent keys.
+/// Adds a batch of rows, and moves `ticks` past them.
 template <map_key Key, window_sketch Window>
 void add_rows(map_state<Key, window_sets<Window>>& state,
               std::span<const typename key_rules<Key>::packed> keys, const std::uint64_t* hashes,
               row_ticks& ticks) {
-  const window_rule& rule = state.sets.rule();
-  const auto sweeps = [&rule](std::uint64_t tick) {
-    return tick > rule.newest && rule.sweeps_at(tick);
-  };
-  while (!keys.empty()) {
-    std::size_t rows = 1;
-    while (rows < keys.size() && !sweeps(ticks[rows - 1])) ++rows;
-    const key_number before = state.keys.size();
-    state.fill_batch(keys.first(rows),
-                     [&](auto numbers) { state.sets.add(numbers, hashes, ticks); });
-    state.drop_empty_from(before);  // Their rows came too late.
-    detail::tidy_if_swept(state);
-    keys = keys.subspan(rows);
-    hashes += rows;
-    ticks.first += rows * ticks.step;
-  }
+  const key_number before = state.keys.size();
+  state.fill_batch(keys, [&](auto numbers) { state.sets.add(numbers, hashes, ticks); });
+  state.drop_empty_from(before);  // Their rows came too late.
+  ticks.first += keys.size() * ticks.step;
+  detail::sweep_for_rows(state, keys.size());
 }
 
+/// Moves the clock, and ends any sweep that has begun.
 template <map_key Key, window_sketch Window>
 void advance(map_state<Key, window_sets<Window>>& state, std::uint64_t tick) {
   state.sets.move_to(tick);
-  detail::tidy_if_swept(state);
+  if (state.sets.keys_to_sweep() > 0) detail::sweep_keys(state, most_keys);
 }
 
 }  // namespace cardinality::detail

@@ -70,14 +70,14 @@ class bit_writer {
  public:
   explicit bit_writer(const byte_writer& out) noexcept : out_(out) {}
 
-  /// Up to 32 bits, which are all that `bits` has.
+  /// Up to 56 bits, which are all that `bits` has. Whether they fill a byte cannot be predicted, so
+  /// it takes no branch on that.
   void put(std::uint64_t bits, unsigned count) noexcept {
     pending_ |= bits << filled_;
     filled_ += count;
-    if (filled_ < 32) return;
-    out_.little(pending_, 4);
-    pending_ >>= 32;
-    filled_ -= 32;
+    out_.little_with_slack(pending_, filled_ / 8);
+    pending_ >>= filled_ & 56;
+    filled_ %= 8;
   }
 
   /// So many zeros, and a one.
@@ -99,9 +99,21 @@ class bit_writer {
     if (shift > 32) put(low >> 32, shift - 32);
   }
 
+  /// The same as `rice` and then `unary`.
+  void rice_and_unary(std::uint64_t number, unsigned shift, unsigned zeros) noexcept {
+    const std::uint64_t high = number >> shift;
+    if (high + shift + zeros + 2 > 56) [[unlikely]] {
+      rice(number, shift);
+      unary(zeros);
+      return;
+    }
+    put((2 * low_bits_of(number, shift) + 1 + (std::uint64_t{2} << (shift + zeros))) << high,
+        static_cast<unsigned>(high) + shift + zeros + 2);
+  }
+
   /// Fills the last byte with zeros, and returns the `byte_writer` as it is after that.
   [[nodiscard]] byte_writer finish() noexcept {
-    for (unsigned done = 0; done < filled_; done += 8) out_.little(pending_ >> done, 1);
+    if (filled_ > 0) out_.little(pending_, 1);
     return out_;
   }
 
@@ -115,7 +127,9 @@ class bit_writer {
 /// refuses.
 class bit_reader {
  public:
-  explicit bit_reader(const byte_reader& in) noexcept : bytes_(in.rest()) {}
+  /// It starts after `first_bit` bits of them.
+  explicit bit_reader(const byte_reader& in, std::uint64_t first_bit = 0) noexcept
+      : bytes_(in.rest()), position_(first_bit) {}
 
   /// Between two calls of it there are 57 bits to `take`.
   void refill() noexcept {
@@ -162,7 +176,7 @@ class bit_reader {
   }
 
   std::span<const std::byte> bytes_;
-  std::uint64_t position_ = 0;
+  std::uint64_t position_;
   std::uint64_t window_ = 0;
   std::uint64_t window_end_ = 0;
 };

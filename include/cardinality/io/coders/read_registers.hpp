@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <span>
 
 #include <cardinality/detail/attributes.hpp>
@@ -64,7 +65,17 @@ class register_reader {
     in_.expect(count <= in_.remaining() / (1 + listed_value_size<Layout>), count,
                " registers cannot be listed in ", in_.remaining(), " bytes");
     std::size_t next = 0;
-    for (std::uint64_t entry = 0; entry < count && in_.ok(); ++entry) {
+    for (std::uint64_t entry = 0; in_.ok(); ++entry) {
+      const auto left = static_cast<std::size_t>(count - entry);
+      if constexpr (wide_register_storage<Storage>) {
+        entry +=
+            count > layout_.count() / 4 ? take_listed_piece(left, next) : take_listed(left, next);
+      } else {
+        entry += take_listed(left, next);
+      }
+      if (entry == count) return;
+
+      // The one at which they stopped has a long gap, starts another piece, or is unsound.
       const std::uint64_t gap = in_.varint("a register's index");
       const auto value =
           static_cast<std::uint32_t>(in_.little(listed_value_size<Layout>, "a register"));
@@ -73,6 +84,66 @@ class register_reader {
       if (!in_.expect(value != 0, "a listed register is empty")) return;
       next += static_cast<std::size_t>(gap);
       take_one(next++, value);
+    }
+  }
+
+  /// Takes up to `most` entries of a list, for as long as their gaps have one byte, their indexes
+  /// are below `end`, and `take(index, value)` returns true. Returns their number.
+  template <class Take>
+  std::size_t scan_list(std::size_t most, std::size_t& next, std::size_t end, Take take) {
+    constexpr std::size_t width = 1 + listed_value_size<Layout>;
+    const auto list =
+        in_.rest().first(width * std::min<std::size_t>(most, in_.remaining() / width));
+    std::size_t index = next;
+    std::size_t at = 0;
+    for (; at < list.size(); at += width) {
+      const auto gap = static_cast<std::size_t>(list[at]);
+      const auto value = static_cast<std::uint32_t>(load_little(&list[at + 1], width - 1));
+      if (gap >= 128 || index + gap >= end || value == 0 || !take(index + gap, value)) [[unlikely]]
+        break;
+      index += gap + 1;
+    }
+    next = index;
+    occupied_ = occupied_ || at > 0;
+    return in_.take(at, "the registers").size() / width;
+  }
+
+  /// The same for any sound ones, one at a time.
+  std::size_t take_listed(std::size_t most, std::size_t& next) {
+    const auto take = [layout = layout_, target = target_](std::size_t index, std::uint32_t value) {
+      if (!layout.is_possible(index, value)) return false;
+      if (target != nullptr)
+        offer(*target, index, static_cast<register_of<Storage>>(value), typename Layout::combine());
+      return true;
+    };
+    return scan_list(most, next, layout_.count(), take);
+  }
+
+  /// The same in vectors, for those in the next piece of 28-bit registers. Neighbours share a byte,
+  /// so one at a time each would wait for the store before it.
+  std::size_t take_listed_piece(std::size_t most, std::size_t& next) {
+    const std::size_t count = std::min<std::size_t>(piece_size / 4, layout_.count());
+    const std::size_t first = next / count * count;
+    if (first == layout_.count()) return 0;
+    std::array<std::byte, piece_size> spread;
+    std::memset(spread.data(), 0, 4 * count);
+    const auto put = [to = spread.data(), first](std::size_t index, std::uint32_t value) {
+      if (value >> 28 != 0) return false;
+      store_little(to + 4 * (index - first), value, 4);
+      return true;
+    };
+    const std::size_t taken = scan_list(most, next, first + count, put);
+    take_spread(bytes_at(spread.data(), 4 * count), first);
+    return taken;
+  }
+
+  /// Takes 28-bit registers that have four bytes each.
+  void take_spread(std::span<const std::byte> bytes, std::size_t first) {
+    std::array<std::byte, piece_size / 8 * 7> packed;
+    const std::size_t step = std::min<std::size_t>(piece_size, bytes.size());
+    for (std::size_t at = 0; at < bytes.size() && in_.ok(); at += step) {
+      simd::pack_28_bits(bytes.subspan(at, step), packed.data());
+      take_wide_piece(bytes_at(packed.data(), step / 8 * 7), first + at / 4);
     }
   }
 
@@ -103,12 +174,7 @@ class register_reader {
                  static_cast<std::uint32_t>(entry >> 24));
       }
     } else if constexpr (Layout::register_bits == 28) {
-      std::array<std::byte, piece_size / 8 * 7> packed;
-      const std::size_t step = std::min<std::size_t>(piece_size, bytes.size());
-      for (std::size_t at = 0; at < bytes.size() && in_.ok(); at += step) {
-        simd::pack_28_bits(bytes.subspan(at, step), packed.data());
-        take_wide_piece(bytes_at(packed.data(), step / 8 * 7), part.first + at / 4);
-      }
+      take_spread(bytes, part.first);
     } else {
       take_bytes(bytes, part.first);
     }

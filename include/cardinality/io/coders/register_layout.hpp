@@ -29,11 +29,7 @@ struct rule_layout {
   /// Whether all these registers are possible. `first` is the index of the first.
   [[nodiscard]] bool are_possible(std::size_t /*first*/, std::span<const std::byte> registers,
                                   simd::byte_extremes range) const noexcept {
-    if constexpr (checks_in_vectors<Rule>) {
-      // Only a low register has flags that could stand for a rank below 1.
-      if (rule.rank_of(range.lowest) <= Rule::flag_bits) return rule.are_possible(registers);
-    }
-    return rule.is_possible(range.highest);  // Then so is every lower one here.
+    return detail::are_possible(rule, registers, range);
   }
 };
 

@@ -149,6 +149,10 @@ struct format<Sketch> {
     if constexpr (has_related_kind<state_of<Sketch>>) {
       if (header.name != Sketch::name()) read = &codec::read_related;
     }
+    if constexpr (requires { codec::checks_first(stored); }) {
+      if (header.name == Sketch::name() && codec::checks_first(stored))
+        return read_payload(stored, &access::state(sketch));
+    }
     if (auto refusal = check_payload(stored, read)) return refusal;
     return read_payload(stored, &access::state(sketch), read);
   }

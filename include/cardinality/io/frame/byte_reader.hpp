@@ -120,6 +120,21 @@ class byte_reader {
 
   /// An unsigned LEB128 number, in its shortest form.
   CARDINALITY_DETAIL_APART std::uint64_t varint(std::string_view what) {
+    if (rest_.empty() || rest_[0] >= std::byte{128}) return long_varint(what);
+    const auto value = static_cast<std::uint64_t>(rest_[0]);
+    rest_ = rest_.subspan(1);
+    return value;
+  }
+
+  /// Refuses bytes that are left over, and returns the first fault.
+  CARDINALITY_DETAIL_APART fault finish() {
+    expect(rest_.empty(), rest_.size(), " bytes follow the end of the sketch");
+    expect_whole();
+    return fault_;
+  }
+
+ private:
+  CARDINALITY_DETAIL_APART std::uint64_t long_varint(std::string_view what) {
     std::uint64_t value = 0;
     for (int shift = 0;; shift += 7) {
       const std::uint64_t next = byte(what);
@@ -131,14 +146,6 @@ class byte_reader {
     }
   }
 
-  /// Refuses bytes that are left over, and returns the first fault.
-  CARDINALITY_DETAIL_APART fault finish() {
-    expect(rest_.empty(), rest_.size(), " bytes follow the end of the sketch");
-    expect_whole();
-    return fault_;
-  }
-
- private:
   CARDINALITY_DETAIL_RARE void record(const fault& cause) {
     if (!ok()) return;
     fault_ = cause;

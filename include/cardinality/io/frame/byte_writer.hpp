@@ -61,6 +61,17 @@ class byte_writer {
     size_ += length;
   }
 
+  /// The same for a `length` from 0 to 7. Where there is room, it may overwrite the bytes after
+  /// them.
+  void little_with_slack(std::uint64_t value, std::size_t length) noexcept {
+    if (size_ + 8 <= room_) [[likely]] {
+      store_little(buffer_ + size_, value, 8);
+      size_ += length;
+      return;
+    }
+    for (std::size_t i = 0; i < length; ++i) little(value >> 8 * i, 1);
+  }
+
   /// Appends `value` as unsigned LEB128.
   void varint(std::uint64_t value) noexcept {
     for (; value >= 128; value >>= 7) little(value | 128, 1);

@@ -99,7 +99,7 @@ inline frame_start read_frame_start(byte_reader& in) {
   in.expect(in.remaining() > 0, "there is no data");
   in.expect(in.little(magic_bytes, "the magic number") == frame_magic,
             "this is not a sketch in cardinality's format: the magic number is wrong");
-  return {in.little(1, "the version"), in.varint("the length")};
+  return {in.byte("the version"), in.varint("the length")};
 }
 
 /// Reads the frame at the start of `bytes`, which `in` is a new reader of.

@@ -154,8 +154,7 @@ class value_reader {
             count > 0 && count <= std::min<std::uint64_t>(most_bare_entries,
                                                           sparse_limit_in<rule>(stored_.header)),
             "a key cannot have ", count, " entries alone");
-        if (const auto entries = checked_entries<rule>(in, in.take(count, "the entries", 4));
-            in.ok())
+        if (const auto entries = read_plain_entries<rule>(in, count); in.ok())
           take_entries(entries);
         return in.remaining() == 0 ? in.first_fault() : in.finish();
       }

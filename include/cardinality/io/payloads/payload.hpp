@@ -9,6 +9,7 @@
 //   restart(state, header)      the same in place, for a state whose registers lie inside it
 //   mismatch(state, header)     why the stored sketch cannot be merged into this one, if so
 //   read(in, header, target)    checks the payload, and merges it into `target` unless that is null
+//   checks_first(stored)        if it has this: whether `read` checks all before it merges any
 //   read_related(...)           the same for the one other kind that merges into it, if any
 
 #include <cstddef>
@@ -96,7 +97,7 @@ void write_list_with_form(byte_writer& out, How how, WriteCoded write_coded,
 
 /// Reads that byte, and returns whether the list is coded.
 inline bool read_list_form(byte_reader& in, const char* what) {
-  const std::uint64_t form = in.little(1, "the form of the list");
+  const std::uint64_t form = in.byte("the form of the list");
   if (form > 1)
     in.refuse(errc::unsupported_version, what, " form ", form, " is unknown to this version");
   return form == 1;
@@ -117,6 +118,11 @@ struct stored_numbers {
   template <class Visit>
   void for_each(Visit visit) const {
     for (std::size_t position = 0; position < size(); ++position) visit((*this)[position]);
+  }
+
+  template <class Visit>
+  void for_each_block(Visit visit) const {
+    visit(bytes);
   }
 };
 

@@ -59,6 +59,10 @@ struct payload<sparse_state<Rule, Storage>> {
                          sparse_limit_in<Rule>(header));
   }
 
+  static bool checks_first(const stored_sketch& stored) noexcept {
+    return !stored.payload.empty() && stored.payload[0] != std::byte{0};  // It has a table.
+  }
+
   static void read(byte_reader& in, const sketch_header& header, state* target) {
     const auto take_entries = [target](const auto& entries) {
       if (target) target->merge_entries(entries);

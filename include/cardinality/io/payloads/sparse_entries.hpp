@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 
 #include <cardinality/io/coders/bits.hpp>
 #include <cardinality/io/coders/read_registers.hpp>
@@ -28,10 +29,29 @@ inline constexpr std::uint32_t least_address_step = sparse_entry<Rule>::is_token
 template <register_rule Rule>
 void write_entries(byte_writer& out, sparse_table<Rule> table, std::size_t count) {
   out.block(4 * count, [&](std::span<std::byte> bytes) {
-    for_each_in_order(table, count, [next = bytes.data()](sparse_entry<Rule> entry) mutable {
-      store_little(next, entry.bits, 4);
-      next += 4;
+    for_each_sorted_block(table, count, [next = bytes.data()](auto entries) mutable {
+      for (const std::uint32_t entry : entries)
+        store_little(std::exchange(next, next + 4), entry, 4);
     });
+  });
+}
+
+/// A writer of the gaps between entries, and the lowest address that the next can have.
+struct gap_writer {
+  bit_writer bits;
+  std::uint32_t next_address = 0;
+};
+
+/// The writer goes by value, so that it stays in registers.
+inline gap_writer write_gaps(gap_writer writer, std::span<const std::uint32_t> entries,
+                             unsigned shift, std::uint32_t step) noexcept {
+  return simd::run<simd::narrow>([=](auto) {
+    auto [bits, next] = writer;
+    for (const std::uint32_t entry : entries) {
+      bits.rice_and_unary((entry >> 6) - next, shift, (entry & 63) - 1);
+      next = (entry >> 6) + step;
+    }
+    return gap_writer{bits, next};
   });
 }
 
@@ -41,19 +61,55 @@ template <register_rule Rule>
 bool write_entry_gaps(byte_writer& out, sparse_table<Rule> table, std::size_t count) {
   return count > 0 && out.code_if_shorter(4 * count, [=](byte_writer& coded) {
     const unsigned shift = rice_shift(sparse_entry<Rule>::address_count, count);
-    bit_writer bits(coded);
-    std::uint32_t next = 0;
-    for_each_in_order(table, count, [&](sparse_entry<Rule> entry) {
-      bits.rice(entry.address() - next, shift);
-      bits.unary(static_cast<std::uint64_t>(entry.rank() - 1));
-      next = entry.address() + least_address_step<Rule>;
+    gap_writer writer{bit_writer(coded)};
+    for_each_sorted_block(table, count, [&](std::span<const std::uint32_t> entries) {
+      writer = write_gaps(writer, entries, shift, least_address_step<Rule>);
     });
-    coded = bits.finish();
+    coded = writer.bits.finish();
   });
 }
 
-/// Leaves in `part` so many entries as `write_entries` writes them. Only the range of their
-/// addresses is checked.
+/// How far a decoder has come.
+struct entry_progress {
+  std::size_t written = 0;  ///< In bytes.
+  std::uint64_t bits_read = 0;
+  std::uint64_t next_address = 0;  ///< The lowest that the next entry can have.
+};
+
+/// The fast part of `decode_entry_gaps`. It needs eight bytes, and stops at an entry of over 56
+/// bits.
+CARDINALITY_DETAIL_INLINE inline entry_progress decode_short_gaps(
+    std::span<const std::byte> bytes, unsigned shift, std::uint32_t step,
+    std::span<std::byte> entries) noexcept {
+  // Each refill loads from an address that was known an entry earlier, so no entry waits for it.
+  std::uint64_t window = 0;
+  unsigned filled = 0;
+  std::size_t loaded = 0;
+  std::size_t at = 0;
+  std::uint64_t next = 0;
+  for (; at < entries.size(); at += 4) {
+    // What comes from beyond the end does not matter, since using it will be refused.
+    const std::size_t from = std::min<std::size_t>(loaded, bytes.size() - 8);
+    window |= load_little(&bytes[from], 8) >> 8 * (loaded - from) % 64 << filled;
+    loaded += (63 - filled) / 8;
+    filled |= 56;
+    const auto high = static_cast<unsigned>(std::countr_zero(window));
+    const std::uint64_t from_rank = window >> (shift + 1) >> high % 64;
+    const auto zeros = static_cast<unsigned>(std::countr_zero(from_rank));
+    const unsigned length = high + shift + 2 + zeros;
+    if (length > 56) [[unlikely]]
+      break;
+    next += std::uint64_t{high} << shift | low_bits_of(window >> 1 >> high, shift);
+    store_little(&entries[at], next << 6 | (zeros + 1), 4);
+    next += step;
+    window = from_rank >> 1 >> zeros;
+    filled -= length;
+  }
+  return {at, 8 * std::uint64_t{loaded} - filled, next};
+}
+
+/// Leaves in `part` as many entries as `count`, as `write_entries` writes them. Only the range of
+/// their addresses is checked.
 CARDINALITY_DETAIL_FLATTEN inline void decode_entry_gaps(byte_reader& in, std::size_t count,
                                                          std::uint32_t address_count,
                                                          std::uint32_t step, decoded_part& part) {
@@ -64,9 +120,11 @@ CARDINALITY_DETAIL_FLATTEN inline void decode_entry_gaps(byte_reader& in, std::s
   }
   const unsigned shift = rice_shift(address_count, count);
   const auto entries = part.allocate(4 * count);
-  bit_reader bits(in);
-  std::uint64_t next = 0;
-  for (std::size_t at = 0; at < entries.size(); at += 4) {
+  auto [at, bits_read, next] = simd::run<simd::narrow>([=, bytes = in.rest()](auto) {
+    return bytes.size() < 8 ? entry_progress() : decode_short_gaps(bytes, shift, step, entries);
+  });
+  bit_reader bits(in, bits_read);
+  for (; at < entries.size(); at += 4) {
     next += std::min<std::uint64_t>(bits.rice(shift), address_count);
     store_little(&entries[at], next << 6 | std::min<std::uint64_t>(bits.rice(0) + 1, 63), 4);
     next += step;
@@ -94,10 +152,9 @@ void write_table(byte_writer& out, sparse_table<Rule> table, std::size_t count, 
 template <register_rule Rule>
 using stored_entries = stored_numbers<sparse_entry<Rule>, 4>;
 
-/// Checks the entries in these bytes, and returns them.
+/// Refuses the first of the entries that is impossible or out of order.
 template <register_rule Rule>
-stored_entries<Rule> checked_entries(byte_reader& in, std::span<const std::byte> bytes) {
-  const stored_entries<Rule> entries{bytes};
+CARDINALITY_DETAIL_RARE void refuse_entries(byte_reader& in, stored_entries<Rule> entries) {
   std::uint64_t next = 0;
   entries.for_each([&](sparse_entry<Rule> entry) {
     in.expect(entry.is_possible(), "no hash gives entry ", entry.address(), " with rank ",
@@ -105,6 +162,52 @@ stored_entries<Rule> checked_entries(byte_reader& in, std::span<const std::byte>
     in.expect(entry.key() >= next, "entry ", entry.address(), " is out of order");
     next = std::uint64_t{entry.key()} + 1;
   });
+}
+
+CARDINALITY_DETAIL_BEGIN_KERNELS
+
+/// Whether all the entries are possible, and their keys ascend.
+template <simd::instruction_set Set, register_rule Rule>
+bool are_sound(stored_entries<Rule> entries) noexcept {
+  using entry = sparse_entry<Rule>;
+  if (entries.size() == 0) return true;
+  bool sound = entries[0].is_possible() && entries[entries.size() - 1].is_possible();
+  std::size_t next = 1;
+  if constexpr (simd::has_wides<Set>) {
+    using wides = typename Set::wides;
+    wides wrong{0U};
+    for (; next + wides::lanes <= entries.size(); next += wides::lanes) {
+      const wides some = wides::load(&entries.bytes[4 * next]);
+      const wides keys = some >> entry::ignored_bits;
+      const wides least =
+          (wides::load(&entries.bytes[4 * next - 4]) >> entry::ignored_bits) + wides{1U};
+      const wides zeros = (some & wides{63U}) - wides{1U};
+      wrong = wrong | (larger(least, keys) ^ keys) |
+              (smaller(zeros, wides{entry::top_rank - 1U}) ^ zeros);
+    }
+    for (const std::uint32_t lane : simd::lanes_of(wrong)) sound &= lane == 0;
+  }
+  for (; next < entries.size(); ++next) {
+    sound &= entries[next].is_possible();
+    sound &= entries[next - 1].key() < entries[next].key();
+  }
+  return sound;
+}
+
+CARDINALITY_DETAIL_END_KERNELS
+
+template <register_rule Rule>
+void check_entries(byte_reader& in, stored_entries<Rule> entries) {
+  const auto check_all = [entries]<class Set>(Set) { return are_sound<Set, Rule>(entries); };
+  if (!simd::run_on<simd::narrow>(entries.bytes.size(), check_all))
+    refuse_entries<Rule>(in, entries);
+}
+
+/// Checks and returns `count` entries as `write_entries` writes them.
+template <register_rule Rule>
+stored_entries<Rule> read_plain_entries(byte_reader& in, std::uint64_t count) {
+  const stored_entries<Rule> entries{in.take(count, "the entries", 4)};
+  check_entries<Rule>(in, entries);
   return entries;
 }
 
@@ -127,9 +230,13 @@ CARDINALITY_DETAIL_APART stored_entries<Rule> read_entries(byte_reader& in,
   const auto decode = [&](decoded_part& part) {
     decode_entry_gaps(in, static_cast<std::size_t>(count), entry_type::address_count,
                       least_address_step<Rule>, part);
+    if (in.ok()) check_entries<Rule>(in, {part.bytes()});
   };
-  return checked_entries<Rule>(in,
-                               coded ? in.decode_once(decode) : in.take(count, "the entries", 4));
+  if (coded) {
+    const auto decoded = in.decode_once(decode);
+    return {in.ok() ? decoded : std::span<const std::byte>()};
+  }
+  return read_plain_entries<Rule>(in, count);
 }
 
 /// Checks the payload of a sparse state. It calls `take_entries(entries)` if that has a table, and
@@ -143,7 +250,7 @@ void read_sparse(byte_reader& in, const sketch_header& header, TakeEntries take_
     in.expect(register_reader(in, layout_in<Rule>(header), registers()).read(),
               "a sketch that has turned dense cannot be empty");
   } else if (const auto entries = read_entries<Rule>(in, header, mode - 1); in.ok()) {
-    take_entries(entries);
+    in.remaining() == 0 ? take_entries(entries) : in.refuse(in.finish());
   }
 }
 

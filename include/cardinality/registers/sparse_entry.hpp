@@ -61,7 +61,7 @@ struct sparse_entry {
   [[nodiscard]] constexpr std::uint32_t key() const noexcept { return bits >> ignored_bits; }
 
   [[nodiscard]] constexpr bool is_possible() const noexcept {
-    return address() < address_count && rank() != 0 && rank() <= top_rank;
+    return (address() < address_count ? (bits & 63) - 1 : ~0U) < unsigned{top_rank};
   }
 
   /// A hash that gives this entry, and so acts as the original would.
