@@ -248,8 +248,7 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
 
   /// Gives back all the memory of forgotten keys and items. Most of it goes back by itself.
   void shrink_to_fit() {
-    state().sets.restart_sweep();
-    detail::sweep_keys(state(), detail::most_keys, 1);
+    detail::sweep_all(state(), 1);
     state().shrink_to_fit();
   }
 

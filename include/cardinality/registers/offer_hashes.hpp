@@ -54,9 +54,11 @@ bool offer_split_hashes(exa_rule rule, RegistersOf registers_of, const Wides& lo
 template <class Wides, std::invocable<std::size_t> RegistersOf>
 bool offer_vector(exa_rule rule, RegistersOf registers_of, const std::uint64_t* hashes) noexcept {
   const Wides top = Wides::template load_halves<1>(hashes) >> 8;
-  return !has_zero(top) &&
-         offer_split_hashes(rule, registers_of, Wides::template load_halves<0>(hashes),
-                            Wides{23U} - highest_bit(top));
+  const auto of_lane = [registers_of](std::size_t lane) {
+    return registers_of(Wides::word_in(lane));
+  };
+  return !has_zero(top) && offer_split_hashes(rule, of_lane, Wides::template load_halves<0>(hashes),
+                                              Wides{23U} - highest_bit(top));
 }
 
 /// Offers any number of hashes.

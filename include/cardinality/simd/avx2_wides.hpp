@@ -35,7 +35,11 @@ struct wides {
     const __m256 halves =
         _mm256_shuffle_ps(_mm256_castsi256_ps(load(from).bits),
                           _mm256_castsi256_ps(load(from + 4).bits), High ? 0xdd : 0x88);
-    return _mm256_permute4x64_epi64(_mm256_castps_si256(halves), 0xd8);
+    return _mm256_castps_si256(halves);
+  }
+
+  static constexpr std::size_t word_in(std::size_t lane) noexcept {
+    return (lane & 1) | (lane & 2) << 1 | (lane & 4) >> 1;
   }
 
   /// The gather instruction is no faster than this, and QEMU 7.2 runs it wrongly.

@@ -25,6 +25,7 @@ concept has_wides = requires { typename Set::wides; };
 
 /// Wides that have enough lanes to insert with also have << by an int, and
 ///   load_halves<High>(words) the low or the high half of as many words
+///   word_in(lane)            which of those words a lane then has
 ///   gather(places)           the four bytes at each address
 ///   highest_bit(a)           the position of that bit, for lanes from 1 to below 2^24
 ///   has_zero, has_repeat     whether some lane is 0, and whether two are equal

@@ -143,6 +143,21 @@ class key_table {
     keys_.replace_by_last(number);
   }
 
+  /// The same for each key for which `goes(number)` holds, from the last on. It makes the index
+  /// anew, which is faster than mending it once many keys go. `goes` must not throw.
+  template <std::predicate<key_number> Goes>
+  void erase_each(Goes goes) noexcept {
+    const key_number before = size();
+    for (key_number number = before; number-- > 0;) {
+      if (!goes(number)) continue;
+      release(keys_[number]);
+      keys_.replace_by_last(number);
+    }
+    if (size() == before) return;
+    std::ranges::fill(index_.view(), 0U);
+    fill_index();
+  }
+
   /// Makes the index as short as it can be, if it is more than so many times as long.
   void shrink_index(std::size_t times) {
     if (times * length_for(size()) < index_.size()) rebuild_index(length_for(size()));

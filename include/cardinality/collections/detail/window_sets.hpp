@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -180,32 +182,52 @@ class window_sets {
   sweep_progress sweep_;
 };
 
-/// Goes on with the sweep for up to `most` keys. It drops those that are silent, and gives back
-/// memory that is more than `slack` times what is needed.
+/// Goes on with the sweep for up to `most` keys. It drops those that are silent, and gives back the
+/// spare memory of the others.
 template <map_key Key, window_sketch Window>
-CARDINALITY_DETAIL_APART void sweep_keys(map_state<Key, window_sets<Window>>& state,
-                                         std::size_t most, unsigned slack = window_slack) {
+CARDINALITY_DETAIL_APART void continue_sweep(map_state<Key, window_sets<Window>>& state,
+                                             std::size_t most) {
   auto& sets = state.sets;
-  for (; most > 0 && sets.keys_to_sweep() > 0; --most) {
-    constexpr key_number lead = 8;
-    if (sets.keys_to_sweep() > lead && !sets.counts_as_key(sets.keys_to_sweep() - lead)) {
-      state.keys.prefetch_slot(sets.keys_to_sweep() - lead);
-      state.keys.prefetch_slot(sets.size() - lead);  // It is likely to take that key's number.
+  while (most > 0 && sets.keys_to_sweep() > 0) {
+    // Silent keys are gathered first, so that their slots in the index can be prefetched.
+    std::array<key_number, 32> silent;
+    key_number count = 0;
+    for (; most > 0 && sets.keys_to_sweep() > 0 && count < silent.size(); --most) {
+      if (const key_number number = sets.sweep_next(); sets.counts_as_key(number)) {
+        sets[number].shrink(window_slack, sets.rule(), sets.get_allocator());
+      } else {
+        silent[count++] = number;
+        state.keys.prefetch_slot(number);
+        state.keys.prefetch_slot(sets.size() - count);  // That key will take its number.
+      }
     }
-    if (const key_number number = sets.sweep_next(); sets.counts_as_key(number)) {
-      sets[number].shrink(slack, sets.rule(), sets.get_allocator());
-    } else {
-      state.erase(number);
-    }
+    for (key_number i = 0; i < count; ++i) state.erase(silent[i]);
   }
-  if (sets.keys_to_sweep() == 0) state.keys.shrink_index(slack);
+  if (sets.keys_to_sweep() == 0) state.keys.shrink_index(window_slack);
+}
+
+/// Sweeps all keys at once, which takes less time in all. It gives back memory that is more than
+/// `slack` times what is needed.
+template <map_key Key, window_sketch Window>
+CARDINALITY_DETAIL_APART void sweep_all(map_state<Key, window_sets<Window>>& state,
+                                        unsigned slack) {
+  auto& sets = state.sets;
+  sets.restart_sweep();
+  state.keys.erase_each([&sets](key_number number) {
+    const bool is_silent = !sets.counts_as_key(sets.sweep_next());
+    if (is_silent) sets.erase(number);
+    return is_silent;
+  });
+  state.keys.shrink_index(slack);
+  for (key_number number = 0; number < sets.size(); ++number)
+    sets[number].shrink(slack, sets.rule(), sets.get_allocator());
 }
 
 /// Does the share of a sweep that falls to a call with this many rows.
 template <map_key Key, window_sketch Window>
 void sweep_for_rows(map_state<Key, window_sets<Window>>& state, std::size_t rows) {
   if (state.sets.keys_to_sweep() > 0) [[unlikely]]
-    detail::sweep_keys(state, 2048 + 16 * rows);
+    detail::continue_sweep(state, 2048 + 16 * rows);
 }
 
 /// Adds a batch of rows, and moves `ticks` past them.
@@ -224,7 +246,7 @@ void add_rows(map_state<Key, window_sets<Window>>& state,
 template <map_key Key, window_sketch Window>
 void advance(map_state<Key, window_sets<Window>>& state, std::uint64_t tick) {
   state.sets.move_to(tick);
-  if (state.sets.keys_to_sweep() > 0) detail::sweep_keys(state, most_keys);
+  if (state.sets.keys_to_sweep() > 0) detail::sweep_all(state, window_slack);
 }
 
 }  // namespace cardinality::detail

@@ -2,6 +2,7 @@
 
 // The checks that the calls on the columns of a table share.
 
+#include <concepts>
 #include <cstddef>
 #include <iterator>
 #include <ranges>
@@ -42,7 +43,8 @@ template <row_source Rows>
 template <std::forward_iterator Iterator, class Holds>
 std::size_t count_while(Iterator next, std::size_t most, Holds holds) {
   std::size_t count = 0;
-  if constexpr (std::random_access_iterator<Iterator>) {
+  if constexpr (std::random_access_iterator<Iterator> &&
+                std::integral<std::iter_value_t<Iterator>>) {
     // Compilers use vectors for a loop that has a fixed length and no branch.
     for (constexpr int step = 32; count + step <= most; count += step, next += step) {
       unsigned failed = 0;

@@ -128,6 +128,8 @@ class byte_reader {
 
   /// Refuses bytes that are left over, and returns the first fault.
   CARDINALITY_DETAIL_APART fault finish() {
+    if (rest_.empty() && whole() && ok()) [[likely]]
+      return {};
     expect(rest_.empty(), rest_.size(), " bytes follow the end of the sketch");
     expect_whole();
     return fault_;

@@ -20,11 +20,11 @@ class decoded_part {
   decoded_part() noexcept {}  // NOLINT(modernize-use-equals-default): that would clear the bytes.
   decoded_part(const decoded_part&) = delete;
   decoded_part& operator=(const decoded_part&) = delete;
-  CARDINALITY_DETAIL_APART ~decoded_part() { ::operator delete(heap_); }
+  ~decoded_part() { release(); }
 
   /// Makes `bytes()` so long, with any content, and returns them.
   CARDINALITY_DETAIL_APART std::span<std::byte> allocate(std::size_t size) {
-    ::operator delete(std::exchange(heap_, nullptr));
+    release();
     if (size > local_size) heap_ = static_cast<std::byte*>(::operator new(size));
     return bytes_ = {size > local_size ? heap_ : local_.data(), size};
   }
@@ -46,6 +46,11 @@ class decoded_part {
   std::size_t first = 0;       ///< If not, the index of the first.
 
  private:
+  /// Nearly all are small, and the test spares them a call into the allocator.
+  void release() noexcept {
+    if (heap_ != nullptr) ::operator delete(std::exchange(heap_, nullptr));
+  }
+
   std::span<std::byte> bytes_;
   std::byte* heap_ = nullptr;  ///< A `std::unique_ptr` would cost every program its compile time.
   std::array<std::byte, local_size> local_;

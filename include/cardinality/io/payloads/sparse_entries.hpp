@@ -76,11 +76,19 @@ struct entry_progress {
   std::uint64_t next_address = 0;  ///< The lowest that the next entry can have.
 };
 
-/// The fast part of `decode_entry_gaps`. It needs eight bytes, and stops at an entry of over 56
-/// bits.
-CARDINALITY_DETAIL_INLINE inline entry_progress decode_short_gaps(
-    std::span<const std::byte> bytes, unsigned shift, std::uint32_t step,
-    std::span<std::byte> entries) noexcept {
+/// Coded entries, and where they go.
+struct gap_code {
+  std::span<const std::byte> bytes;
+  unsigned shift;
+  std::uint32_t step;
+  std::span<std::byte> entries;
+};
+
+/// The fast part of `decode_entry_gaps`. It stops at an entry of over 56 bits.
+CARDINALITY_DETAIL_INLINE inline entry_progress decode_short_gaps(const gap_code& code) noexcept {
+  const auto [bytes, shift, step, entries] = code;
+  if (bytes.size() < 8) return {};
+
   // Each refill loads from an address that was known an entry earlier, so no entry waits for it.
   std::uint64_t window = 0;
   unsigned filled = 0;
@@ -120,9 +128,9 @@ CARDINALITY_DETAIL_FLATTEN inline void decode_entry_gaps(byte_reader& in, std::s
   }
   const unsigned shift = rice_shift(address_count, count);
   const auto entries = part.allocate(4 * count);
-  auto [at, bits_read, next] = simd::run<simd::narrow>([=, bytes = in.rest()](auto) {
-    return bytes.size() < 8 ? entry_progress() : decode_short_gaps(bytes, shift, step, entries);
-  });
+  const gap_code code{in.rest(), shift, step, entries};
+  auto [at, bits_read, next] =
+      simd::run<simd::narrow>([&code](auto) { return decode_short_gaps(code); });
   bit_reader bits(in, bits_read);
   for (; at < entries.size(); at += 4) {
     next += std::min<std::uint64_t>(bits.rice(shift), address_count);
