@@ -19,6 +19,7 @@ CASES = {"No groups": [], "By day": ["day"], "By page": ["page"], "A million gro
 
 def database_of_events() -> duckdb.DuckDBPyConnection:
     database = duckdb.connect(config={"threads": 1, "allow_unsigned_extensions": True})
+    database.sql("SET enable_progress_bar = false")
     database.load_extension(str(ROOT / "build/duckdb/cardinality.duckdb_extension"))
     events = EVENTS.format(rows=ROWS).replace("SELECT", "SELECT hash(i, 5) % 1000000 AS number,")
     database.sql(f"CREATE TABLE events AS {events}")

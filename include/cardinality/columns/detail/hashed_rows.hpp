@@ -38,6 +38,8 @@ inline constexpr std::size_t rows_in_block = 1024;
 /// How many rows ahead a prefetch is made.
 inline constexpr std::size_t prefetch_lead = 16;
 
+CARDINALITY_DETAIL_BEGIN_KERNELS
+
 /// A block of rows whose items have been hashed. `sketch_at(*group)` points to the sketch of a row.
 /// If the hashes came `ReadyMade`, they suit any sketch.
 template <std::forward_iterator Group, class SketchAt, bool ReadyMade>
@@ -67,8 +69,6 @@ struct hashed_rows {
       return are_scattered ? scattered(simd::scalar()) : nearby(simd::scalar());
     }
   }
-
-  CARDINALITY_DETAIL_BEGIN_KERNELS
 
   [[nodiscard]] bool suits(const sketch_type& sketch) const {
     return ReadyMade || sketch.hash_function().identity() == hashed_by;
@@ -164,8 +164,8 @@ struct hashed_rows {
     }
     return count;
   }
-
-  CARDINALITY_DETAIL_END_KERNELS
 };
+
+CARDINALITY_DETAIL_END_KERNELS
 
 }  // namespace cardinality::detail
