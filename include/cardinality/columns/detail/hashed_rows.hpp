@@ -9,8 +9,8 @@
 #include <cstdint>
 #include <iterator>
 #include <span>
-#include <tuple>
 #include <type_traits>
+#include <utility>
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/access.hpp>
@@ -102,7 +102,10 @@ struct hashed_rows {
       return found != nullptr && sketch.precision() == rule.precision && suits(sketch);
     };
     const auto of_lane = [&registers](std::size_t lane) { return registers[lane]; };
-    return std::apply([&](auto&... each) { return (find(each) && ...); }, registers) &&
+    const auto find_all = [&]<std::size_t... Lane>(std::index_sequence<Lane...>) {
+      return (find(registers[Lane]) && ...);
+    };
+    return find_all(std::make_index_sequence<Wides::lanes>()) &&
            offer_vector<Wides>(rule, of_lane, &hashes[row]);
   }
 
