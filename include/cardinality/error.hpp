@@ -53,7 +53,7 @@ constexpr const char* text_of(errc code) noexcept {
 CARDINALITY_DETAIL_SHARED inline const std::error_category& error_category() noexcept {
   struct category final : std::error_category {
     [[nodiscard]] const char* name() const noexcept override { return "cardinality"; }
-    [[nodiscard]] CARDINALITY_DETAIL_RARE std::string message(int code) const override {
+    [[nodiscard]] CARDINALITY_DETAIL_COLD std::string message(int code) const override {
       return detail::text_of(static_cast<errc>(code));
     }
   };

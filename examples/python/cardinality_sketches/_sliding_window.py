@@ -139,7 +139,7 @@ class SlidingWindow(Guarded[_core.Window]):
 
 
 class Recent:
-    """The items of a window in one stretch of time. Each call reads the window as it is by then."""
+    """The items of a window in one range of time. Each call reads the window as it is by then."""
 
     __slots__ = ("_stretch", "_window")
 

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include <cardinality/collections/detail/held_sketches.hpp>
+#include <cardinality/collections/detail/map_base.hpp>
 #include <cardinality/collections/detail/map_feeder.hpp>
-#include <cardinality/collections/detail/map_front.hpp>
 #include <cardinality/collections/detail/small_sets.hpp>
 #include <cardinality/collections/detail/sorted_rows.hpp>
 #include <cardinality/collections/map_key.hpp>
@@ -56,21 +56,21 @@ bool have_equal_sets(const Sets& ours, key_number number, const Sets& theirs, ke
 /// rows or keys of the call, and making the call again gives the whole result. Any other refusal
 /// changes nothing.
 template <map_key Key, class Sketch = sparse<exaloglog<>>>
-class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch,
-                                            typename detail::sets_for<Sketch>::type> {
+class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
+                                           typename detail::sets_for<Sketch>::type> {
   static_assert(estimator<Sketch> && hasher<typename Sketch::hasher_type>,
                 "a sketch_map holds one of the library's own estimators that can be merged");
 
-  using front = typename sketch_map::map_front;
-  using front::number_of;
-  using front::sets;
-  using front::state;
-  using front::table;
-  using packed_key = typename front::rules::packed;
+  using base = typename sketch_map::map_base;
+  using base::number_of;
+  using base::sets;
+  using base::state;
+  using base::table;
+  using packed_key = typename base::rules::packed;
 
  public:
-  using typename front::allocator_type;
-  using typename front::hasher_type;
+  using typename base::allocator_type;
+  using typename base::hasher_type;
 
   /// An empty map, whose sketches have the default size.
   sketch_map() : sketch_map(Sketch()) {}
@@ -82,7 +82,7 @@ class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch
       : sketch_map(Sketch(size, std::move(hash), std::forward<Options>(options)...)) {}
 
   /// An empty map, whose sketches start as this one. It must be empty.
-  explicit sketch_map(Sketch model) : front(std::move(model)) {
+  explicit sketch_map(Sketch model) : base(std::move(model)) {
     // Only an `any_estimator` can refuse, if it holds a martingale.
     if constexpr (!requires { typename detail::state_of<Sketch>; })
       sets().new_sketch().merge(sets().model());
@@ -92,7 +92,7 @@ class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch
   template <key_for<Key> Like = Key, item Item>
   void add(const Like& key, const Item& value) {
     const std::uint64_t hash = cardinality::hash_item(this->hash_function(), value);
-    add_one(front::checked(key), hash);
+    add_one(base::checked(key), hash);
   }
 
   /// Does `add(keys[i], items[i])` for each row i, only sooner. It skips a row whose key or item is
@@ -181,7 +181,7 @@ class sketch_map : public detail::map_front<sketch_map<Key, Sketch>, Key, Sketch
   /// Forgets every key, and frees their memory.
   void clear() {
     using sets_type = typename detail::sets_for<Sketch>::type;
-    detail::reconstruct(state(), typename front::state_type(sets_type(sets().new_sketch())));
+    detail::reconstruct(state(), typename base::state_type(sets_type(sets().new_sketch())));
   }
 
   /// Gives back the memory that erased keys have left.

@@ -11,12 +11,12 @@
 #include <utility>
 #include <vector>
 
+#include <cardinality/collections/detail/map_base.hpp>
 #include <cardinality/collections/detail/map_feeder.hpp>
-#include <cardinality/collections/detail/map_front.hpp>
 #include <cardinality/collections/detail/window_sets.hpp>
 #include <cardinality/collections/map_key.hpp>
 #include <cardinality/columns/detail/times.hpp>
-#include <cardinality/estimators/detail/stretch.hpp>
+#include <cardinality/estimators/detail/time_range.hpp>
 #include <cardinality/estimators/ultraloglog.hpp>
 
 namespace cardinality {
@@ -27,7 +27,7 @@ class sliding_window;
 template <map_key Key, class Sketch>
 class sketch_map;
 
-/// The keys and items of a map of windows in one stretch of time, as `last` gives them. A key with
+/// The keys and items of a map of windows in one range of time, as `last` gives them. A key with
 /// no item in it is unknown here. It borrows the map unless that was a temporary, and each call
 /// reads the map as it is by then.
 template <map_key Key, detail::window_sketch Window>
@@ -103,12 +103,12 @@ class window_map_view {
  private:
   friend map;
 
-  explicit window_map_view(detail::stretch<map> of_map) : stretch_(std::move(of_map)) {}
+  explicit window_map_view(detail::time_range<map> of_map) : range_(std::move(of_map)) {}
 
-  [[nodiscard]] const map& owner() const noexcept { return stretch_.owner(); }
+  [[nodiscard]] const map& owner() const noexcept { return range_.owner(); }
 
   [[nodiscard]] detail::recent_cells cells_at(detail::key_number number) const noexcept {
-    return owner().sets().last(number, stretch_.length_under(owner().sets().rule()));
+    return owner().sets().last(number, range_.length_under(owner().sets().rule()));
   }
 
   template <class Like>
@@ -125,7 +125,7 @@ class window_map_view {
     }
   }
 
-  detail::stretch<map> stretch_;
+  detail::time_range<map> range_;
 };
 
 /// A `sliding_window` for each key, all on one clock. A key goes when it has no item left within
@@ -137,16 +137,16 @@ class window_map_view {
 /// gives the whole result. Any other refusal changes nothing.
 template <map_key Key, class TimePoint, class Hasher, class Allocator>
 class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
-    : public detail::map_front<sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>, Key,
-                               sliding_window<TimePoint, Hasher, Allocator>,
-                               detail::window_sets<sliding_window<TimePoint, Hasher, Allocator>>> {
+    : public detail::map_base<sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>, Key,
+                              sliding_window<TimePoint, Hasher, Allocator>,
+                              detail::window_sets<sliding_window<TimePoint, Hasher, Allocator>>> {
   using window = sliding_window<TimePoint, Hasher, Allocator>;
   using view = window_map_view<Key, window>;
   using ticks = detail::ticks_of<TimePoint>;
-  using front = typename sketch_map::map_front;
-  using front::sets;
-  using front::state;
-  using packed_key = typename front::rules::packed;
+  using base = typename sketch_map::map_base;
+  using base::sets;
+  using base::state;
+  using packed_key = typename base::rules::packed;
 
  public:
   using time_point = TimePoint;
@@ -156,17 +156,17 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
   template <detail::whole_duration Span>
   sketch_map(sketch_size precision, Span span, Hasher hash = Hasher(),
              const Allocator& source = Allocator())
-      : front(window(precision, span, std::move(hash), source)) {}
+      : base(window(precision, span, std::move(hash), source)) {}
 
   /// An empty map with the size, the hasher and the clock of this window. It must be empty.
-  explicit sketch_map(window model) : front(std::move(model)) {}
+  explicit sketch_map(window model) : base(std::move(model)) {}
 
   /// Counts an item for a key. It refuses a key or a time that its type cannot hold.
   template <key_for<Key> Like = Key, item Item, detail::time_for<TimePoint> Time = TimePoint>
   void add(const Like& key, const Item& value, Time time) {
     const std::uint64_t hash = cardinality::hash_item(this->hash_function(), value);
     const std::uint64_t tick = ticks::at(time);
-    const auto packed = front::checked(key);
+    const auto packed = base::checked(key);
     if (sets().rule().has_forgotten(tick)) return;
     state().fill_one(packed,
                      [&](detail::key_number number) { state().sets.add(number, hash, tick); });
@@ -201,7 +201,7 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
     });
   }
 
-  /// The keys and items of that stretch of time, as for a `sliding_window`.
+  /// The keys and items of that range of time, as for a `sliding_window`.
   template <detail::whole_duration Length, detail::time_for<TimePoint> Time = TimePoint>
   [[nodiscard]] view last(Length length, Time now) const& {
     return view({*this, length, now});
@@ -243,7 +243,7 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
   void clear() {
     window model = sets().new_sketch();
     model.clear();
-    detail::reconstruct(state(), typename front::state_type(detail::window_sets(std::move(model))));
+    detail::reconstruct(state(), typename base::state_type(detail::window_sets(std::move(model))));
   }
 
   /// Gives back all the memory of forgotten keys and items. Most of it goes back by itself.

@@ -16,19 +16,19 @@
 #define CARDINALITY_DETAIL_FLATTEN [[gnu::flatten, gnu::noinline]]
 /// Is compiled once, and not into each of its callers, where the call costs nothing beside the
 /// work.
-#define CARDINALITY_DETAIL_APART [[gnu::noinline]]
+#define CARDINALITY_DETAIL_NOINLINE [[gnu::noinline]]
 /// The same for the path of an error, which is also kept small and out of the way.
-#define CARDINALITY_DETAIL_RARE [[gnu::cold, gnu::noinline]]
+#define CARDINALITY_DETAIL_COLD [[gnu::cold, gnu::noinline]]
 /// Is always compiled into its callers.
-#define CARDINALITY_DETAIL_INLINE [[gnu::always_inline]]
+#define CARDINALITY_DETAIL_ALWAYS_INLINE [[gnu::always_inline]]
 /// Changes nothing that its caller reads, so that a loop which may call it need not load all else
 /// again.
 #define CARDINALITY_DETAIL_PURE [[gnu::pure, gnu::noinline]]
 #else
 #define CARDINALITY_DETAIL_PURE
-#define CARDINALITY_DETAIL_INLINE
-#define CARDINALITY_DETAIL_APART
-#define CARDINALITY_DETAIL_RARE
+#define CARDINALITY_DETAIL_ALWAYS_INLINE
+#define CARDINALITY_DETAIL_NOINLINE
+#define CARDINALITY_DETAIL_COLD
 #define CARDINALITY_DETAIL_FLATTEN
 #endif
 

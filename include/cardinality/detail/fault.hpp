@@ -37,10 +37,10 @@ class message_part {
   template <std::integral Integer>
   constexpr explicit message_part(Integer number) noexcept
       : bits_(static_cast<std::uint64_t>(number)),
-        holds_(std::is_signed_v<Integer> ? type::integer : type::natural) {}
+        holds_(std::is_signed_v<Integer> ? type::integer : type::unsigned_integer) {}
   constexpr explicit message_part(sketch_size size) noexcept
       : bits_(size.value()),
-        holds_(size.within(0, ~std::uint64_t{0}) ? type::natural : type::integer) {}
+        holds_(size.within(0, ~std::uint64_t{0}) ? type::unsigned_integer : type::integer) {}
 
   /// Continues the text in `message`, as far as there is room.
   void append_to(message_buffer& message) const noexcept {
@@ -51,7 +51,7 @@ class message_part {
       snprintf(end, room, "%g", std::bit_cast<double>(bits_));
     } else if (holds_ == type::integer) {
       snprintf(end, room, "%lld", static_cast<long long>(bits_));
-    } else if (holds_ == type::natural) {
+    } else if (holds_ == type::unsigned_integer) {
       snprintf(end, room, "%llu", static_cast<unsigned long long>(bits_));
     } else {
       snprintf(end, room, "%.*s", static_cast<int>(bits_ < longest_text ? bits_ : longest_text),
@@ -60,7 +60,7 @@ class message_part {
   }
 
  private:
-  enum class type : std::uint8_t { text, real, integer, natural };
+  enum class type : std::uint8_t { text, real, integer, unsigned_integer };
 
   /// A caller's text is cut here, which leaves room for what the message says of it.
   static constexpr std::uint64_t longest_text = 400;
@@ -76,7 +76,7 @@ class message_part {
 class fault {
  public:
   fault() = default;
-  CARDINALITY_DETAIL_RARE fault(errc code, std::initializer_list<message_part> parts) {
+  CARDINALITY_DETAIL_COLD fault(errc code, std::initializer_list<message_part> parts) {
     message_buffer message{};
     for (const message_part& part : parts) part.append_to(message);
     for (const char* ending : {": ", text_of(code)}) message_part(ending).append_to(message);
@@ -98,8 +98,8 @@ class fault {
   const error* operator->() const noexcept { return cause_; }
 
  private:
-  [[nodiscard]] CARDINALITY_DETAIL_RARE error* clone() const { return new error(*cause_); }
-  CARDINALITY_DETAIL_RARE static void destroy(const error* owned) noexcept { delete owned; }
+  [[nodiscard]] CARDINALITY_DETAIL_COLD error* clone() const { return new error(*cause_); }
+  CARDINALITY_DETAIL_COLD static void destroy(const error* owned) noexcept { delete owned; }
 
   error* cause_ = nullptr;
 };
@@ -124,16 +124,16 @@ template <std::derived_from<std::exception> Exception>
 #endif
 }
 
-[[noreturn]] CARDINALITY_DETAIL_RARE inline void fail(const fault& found) {
+[[noreturn]] CARDINALITY_DETAIL_COLD inline void fail(const fault& found) {
   throw_or_abort(*found);
 }
 
 /// As a standard container does, for more elements than its allocator's `max_size()`.
-[[noreturn]] CARDINALITY_DETAIL_RARE inline void fail_as_too_long() {
+[[noreturn]] CARDINALITY_DETAIL_COLD inline void fail_as_too_long() {
   throw_or_abort(std::length_error("the sketch is larger than its allocator's max_size()"));
 }
 
-[[noreturn]] CARDINALITY_DETAIL_RARE inline void fail_with(
+[[noreturn]] CARDINALITY_DETAIL_COLD inline void fail_with(
     errc code, std::initializer_list<message_part> parts) {
   fail({code, parts});
 }

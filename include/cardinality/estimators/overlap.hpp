@@ -71,10 +71,10 @@ template <class Sketch>
 inline constexpr bool is_sample = false;
 
 /// Bounds that hold their estimates, and are cut off where a part would outgrow its set.
-CARDINALITY_DETAIL_APART inline overlap_intervals within(const overlap& parts,
-                                                         const overlap_intervals& found,
-                                                         double most_in_a,
-                                                         double most_in_b) noexcept {
+CARDINALITY_DETAIL_NOINLINE inline overlap_intervals within(const overlap& parts,
+                                                            const overlap_intervals& found,
+                                                            double most_in_a,
+                                                            double most_in_b) noexcept {
   const auto fitted = [](double part, interval range, double most) {
     return interval{range.lower > 0 ? std::min<double>(range.lower, part) : 0,
                     std::max<double>(part, std::min<double>(range.upper, most))};
@@ -106,7 +106,7 @@ struct bounded_count {
 };
 
 /// The errors add up as independent ones would.
-CARDINALITY_DETAIL_APART inline overlap_intervals bounds_of_differences(
+CARDINALITY_DETAIL_NOINLINE inline overlap_intervals bounds_of_differences(
     const bounded_count& a, const bounded_count& b, const bounded_count& either) noexcept {
   const auto sum = [](double x, double y, double z = 0) {
     return std::sqrt(x * x + y * y + z * z);

@@ -16,14 +16,14 @@
 #include <cardinality/concepts.hpp>
 #include <cardinality/detail/fault.hpp>
 #include <cardinality/estimators/detail/interface.hpp>
-#include <cardinality/estimators/detail/stretch.hpp>
+#include <cardinality/estimators/detail/time_range.hpp>
 #include <cardinality/estimators/ultraloglog.hpp>
 #include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/states/window_state.hpp>
 
 namespace cardinality {
 
-/// The items of a `sliding_window` in one stretch of time, as `last` gives them. It borrows the
+/// The items of a `sliding_window` in one range of time, as `last` gives them. It borrows the
 /// window unless that was a temporary, and each call reads the window as it is by then.
 template <detail::window_sketch Window>
 class window_view {
@@ -45,7 +45,7 @@ class window_view {
   /// Exactly the sketch that these items would have made. It knows less than the window, so its
   /// estimate is another, with a little more error.
   [[nodiscard]] ultraloglog<typename Window::hasher_type> sketch() const {
-    ultraloglog made(stretch_.owner().precision(), stretch_.owner().hash_function());
+    ultraloglog made(range_.owner().precision(), range_.owner().hash_function());
     cells().add_to(made);
     return made;
   }
@@ -53,14 +53,14 @@ class window_view {
  private:
   friend Window;
 
-  explicit window_view(detail::stretch<Window> of_window) : stretch_(std::move(of_window)) {}
+  explicit window_view(detail::time_range<Window> of_window) : range_(std::move(of_window)) {}
 
   [[nodiscard]] detail::recent_cells cells() const noexcept {
-    const auto& state = detail::access::state(stretch_.owner());
-    return state.last(stretch_.length_under(state.rule()));
+    const auto& state = detail::access::state(range_.owner());
+    return state.last(range_.length_under(state.rule()));
   }
 
-  detail::stretch<Window> stretch_;
+  detail::time_range<Window> range_;
 };
 
 /// Counts the distinct items of the recent past, for any length up to its span. The unit of

@@ -39,9 +39,9 @@ double reach_of(Fall fall_at, double z, double guess, double limit) {
 }
 
 /// Bounds on the items of a `part`. Their estimate is its rate times `scale`.
-CARDINALITY_DETAIL_APART inline interval joint_bounds(const joint_evidence& found,
-                                                      const part_rates& rate, std::size_t part,
-                                                      double scale, double z) noexcept {
+CARDINALITY_DETAIL_NOINLINE inline interval joint_bounds(const joint_evidence& found,
+                                                         const part_rates& rate, std::size_t part,
+                                                         double scale, double z) noexcept {
   const double count = rate[part] * scale;
   const double top = joint_fit(found, rate).value;
   const auto margin = [&](double direction, double limit) {
@@ -62,8 +62,8 @@ CARDINALITY_DETAIL_APART inline interval joint_bounds(const joint_evidence& foun
     if (whole == limit) return limit;
     // Half way there, many events give a quarter of the fall, and no event gives half of it. The
     // threshold is for the former, and the latter needs twice the distance.
-    const double stretch = std::clamp(4 * fall_at(whole / 2) / (z * z / 2), 1.0, 2.0);
-    return stretch * std::sqrt(std::max<double>(whole * whole - poisson * poisson, 0));
+    const double widening = std::clamp(4 * fall_at(whole / 2) / (z * z / 2), 1.0, 2.0);
+    return widening * std::sqrt(std::max<double>(whole * whole - poisson * poisson, 0));
   };
   // As for one sketch, rounding outwards covers an error that is a few collisions.
   return {std::max<double>(std::floor(count - margin(-1, count)) - 1, 0),

@@ -88,7 +88,7 @@ void for_each_event(const joint_evidence& found, const part_rates& rate, Visit v
 
 /// The log-likelihood at some rates, and the parabola that is closest to it there.
 struct joint_fit {
-  CARDINALITY_DETAIL_APART joint_fit(const joint_evidence& found, const part_rates& at) noexcept
+  CARDINALITY_DETAIL_NOINLINE joint_fit(const joint_evidence& found, const part_rates& at) noexcept
       : rate(at) {
     for (std::size_t i = 0; i < 3; ++i) {
       value -= rate[i] * found.unseen[i];
@@ -186,9 +186,9 @@ inline constexpr std::size_t none_held = 3;
 
 /// The fit at the likeliest rates, with the part `held` at its start. It uses Newton's method, and
 /// halves a step that would lower the likelihood.
-CARDINALITY_DETAIL_APART inline joint_fit likeliest_fit(const joint_evidence& found,
-                                                        const part_rates& start,
-                                                        std::size_t held = none_held) noexcept {
+CARDINALITY_DETAIL_NOINLINE inline joint_fit likeliest_fit(const joint_evidence& found,
+                                                           const part_rates& start,
+                                                           std::size_t held = none_held) noexcept {
   joint_fit best(found, start);
   for (int round = 0; round < 200; ++round) {
     const part_rates step = held == none_held ? best.best_step() : best.best_step(held, 0);

@@ -20,8 +20,8 @@ namespace cardinality::detail {
 
 /// Offers a hash to the registers that start at this address.
 template <register_rule Rule>
-CARDINALITY_DETAIL_INLINE inline void offer_hash_at(std::byte* registers, Rule rule,
-                                                    std::uint64_t hash) noexcept {
+CARDINALITY_DETAIL_ALWAYS_INLINE inline void offer_hash_at(std::byte* registers, Rule rule,
+                                                           std::uint64_t hash) noexcept {
   const std::size_t index = rule.index_of(hash);
   Rule::memory::store(registers, index, rule.raised(Rule::memory::load(registers, index), hash));
 }

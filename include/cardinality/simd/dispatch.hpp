@@ -37,7 +37,7 @@ class CARDINALITY_DETAIL_SHARED chosen_level {
  private:
   static constexpr int unknown = -1;
 
-  CARDINALITY_DETAIL_RARE static int choose() noexcept {
+  CARDINALITY_DETAIL_COLD static int choose() noexcept {
     const auto widest = static_cast<int>(processor_features().level());
     int earlier = unknown;
     return current.compare_exchange_strong(earlier, widest) ? widest : earlier;

@@ -11,7 +11,7 @@
 namespace cardinality::detail::simd {
 
 /// Starts to load the memory at `place`, which may be null.
-CARDINALITY_DETAIL_INLINE inline void prefetch([[maybe_unused]] const void* place) noexcept {
+CARDINALITY_DETAIL_ALWAYS_INLINE inline void prefetch([[maybe_unused]] const void* place) noexcept {
 #ifdef __GNUC__
   __builtin_prefetch(place);
   __asm__ volatile("");  // GCC drops the calls of a function that does nothing but prefetch.

@@ -84,19 +84,19 @@ class register_state {
 
   /// A register of one byte is updated in less time than the filter's test takes on some
   /// processors.
-  CARDINALITY_DETAIL_INLINE constexpr void insert(std::uint64_t hash) {
+  CARDINALITY_DETAIL_ALWAYS_INLINE constexpr void insert(std::uint64_t hash) {
     if (scalar_bound && filter_.drops(hash)) return;
     insert_unfiltered(hash);
     if constexpr (scalar_bound) filter_.note_passed(hash, *this);
   }
 
-  CARDINALITY_DETAIL_INLINE constexpr void insert_unfiltered(std::uint64_t hash) {
+  CARDINALITY_DETAIL_ALWAYS_INLINE constexpr void insert_unfiltered(std::uint64_t hash) {
     require_registers(storage_);
     offer_hash(rule(), hash);
   }
 
   /// The same for a block of hashes, which are not filtered.
-  CARDINALITY_DETAIL_APART void insert_all(std::span<const std::uint64_t> hashes) {
+  CARDINALITY_DETAIL_NOINLINE void insert_all(std::span<const std::uint64_t> hashes) {
     if (hashes.empty()) return;
     require_registers(storage_);
     if constexpr (wide_register_storage<Storage>) {
@@ -149,7 +149,7 @@ class register_state {
 
   /// Inserts the witness of each entry.
   template <class Entries>
-  CARDINALITY_DETAIL_APART void merge_entries(const Entries& entries) {
+  CARDINALITY_DETAIL_NOINLINE void merge_entries(const Entries& entries) {
     if constexpr (wide_register_storage<Storage>) {
       entries.for_each_block([this](std::span<const std::byte> tokens) {
         if (!tokens.empty()) require_registers(storage_);
@@ -203,7 +203,7 @@ class register_state {
     }
   }
 
-  CARDINALITY_DETAIL_INLINE constexpr void offer_hash(Rule by, std::uint64_t hash) {
+  CARDINALITY_DETAIL_ALWAYS_INLINE constexpr void offer_hash(Rule by, std::uint64_t hash) {
     detail::update_register(storage_, by.index_of(hash),
                             [=](register_of<Storage> held) { return by.raised(held, hash); });
   }

@@ -23,8 +23,9 @@ class sorted_entries {
 
   /// Takes the `1 << bits` addresses from `first` on, or returns false if they have too many
   /// entries. If it `takes_all` addresses, the caller has seen that they are not too many.
-  CARDINALITY_DETAIL_INLINE bool gather(std::span<const std::byte> table, std::uint32_t first,
-                                        int bits, bool takes_all) noexcept {
+  CARDINALITY_DETAIL_ALWAYS_INLINE bool gather(std::span<const std::byte> table,
+                                               std::uint32_t first, int bits,
+                                               bool takes_all) noexcept {
     std::array<std::uint32_t, capacity + 1> found;
     std::size_t count = 0;
     if (takes_all) {

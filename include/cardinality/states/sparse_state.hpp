@@ -125,7 +125,7 @@ class sparse_state {
   }
 
   /// At -O2 GCC would make a call of it, which costs a dense sketch a third more.
-  CARDINALITY_DETAIL_INLINE void insert(std::uint64_t hash) {
+  CARDINALITY_DETAIL_ALWAYS_INLINE void insert(std::uint64_t hash) {
     if (dense()) {
       registers().insert(hash);
     } else {
@@ -133,7 +133,7 @@ class sparse_state {
     }
   }
 
-  CARDINALITY_DETAIL_INLINE void insert_unfiltered(std::uint64_t hash) {
+  CARDINALITY_DETAIL_ALWAYS_INLINE void insert_unfiltered(std::uint64_t hash) {
     if (dense()) [[likely]] {
       registers().insert_unfiltered(hash);
     } else {
@@ -142,7 +142,7 @@ class sparse_state {
   }
 
   /// The same as inserting each. If memory runs out, some or all of them have been inserted.
-  CARDINALITY_DETAIL_APART void insert_all(std::span<const std::uint64_t> hashes) {
+  CARDINALITY_DETAIL_NOINLINE void insert_all(std::span<const std::uint64_t> hashes) {
     // A table grows for all at once, in case they are distinct. Not in an arena, though, which
     // would never get the excess back.
     constexpr bool ahead =
@@ -255,7 +255,7 @@ class sparse_state {
     dense() ? registers().merge_entries(entries) : offer_entries(entries);
   }
 
-  CARDINALITY_DETAIL_APART void turn_dense() {
+  CARDINALITY_DETAIL_NOINLINE void turn_dense() {
     if (dense()) return;
     registers_type filled(rule(), Storage(size(), get_allocator()));
     filled.merge_entries(table());
@@ -336,9 +336,9 @@ class sparse_state {
     count_ = count;
   }
 
-  CARDINALITY_DETAIL_APART void grow_and_insert(std::uint64_t hash) { insert_all({&hash, 1}); }
+  CARDINALITY_DETAIL_NOINLINE void grow_and_insert(std::uint64_t hash) { insert_all({&hash, 1}); }
 
-  CARDINALITY_DETAIL_APART void grow_for(std::size_t entries) {
+  CARDINALITY_DETAIL_NOINLINE void grow_for(std::size_t entries) {
     if (entries > limit()) {
       turn_dense();
       return;

@@ -87,7 +87,7 @@ class staged_state {
   [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return state_.idle_bits_cost(); }
 
  private:
-  CARDINALITY_DETAIL_APART void keep_back(std::uint64_t hash) {
+  CARDINALITY_DETAIL_NOINLINE void keep_back(std::uint64_t hash) {
     auto& [expected, copy, kept_back] = *area_;
     auto& log = kept_back ? *kept_back
                           : kept_back.emplace(std::min<std::size_t>(expected, state_.room()),
@@ -112,13 +112,13 @@ class staged_state {
 };
 
 template <growing_state State, class Fill>
-CARDINALITY_DETAIL_APART void fill_through(State& state, staging_area<State>* area, Fill& fill) {
+CARDINALITY_DETAIL_NOINLINE void fill_through(State& state, staging_area<State>* area, Fill& fill) {
   staged_state<State> sink(state, area);
   fill(sink);
 }
 
 template <growing_state State, class Fill>
-CARDINALITY_DETAIL_APART void insert_staged(State& state, std::size_t expected, Fill& fill) {
+CARDINALITY_DETAIL_NOINLINE void insert_staged(State& state, std::size_t expected, Fill& fill) {
   staging_area<State> area(expected);
   detail::fill_through(state, &area, fill);
   area.commit(state);

@@ -54,8 +54,8 @@ class window_cells {
 
   /// Records a hit whose age is below the span.
   template <allocator Allocator>
-  CARDINALITY_DETAIL_INLINE void insert(window_cell cell, std::uint32_t age,
-                                        const window_rule& rule, const Allocator& source) {
+  CARDINALITY_DETAIL_ALWAYS_INLINE void insert(window_cell cell, std::uint32_t age,
+                                               const window_rule& rule, const Allocator& source) {
     if (is_near() || cell.rank() > far_.rows) return insert_in_table(cell, age, rule, source);
     change_grid(rule, [=](auto all) { all.lower_age(all.place_in_rows(cell), age); });
   }
@@ -63,9 +63,9 @@ class window_cells {
   /// Records a hash at any tick. If that is later than the newest, it returns `move()`, which takes
   /// the clock there without fail. Otherwise it returns false.
   template <allocator Allocator, std::predicate Move>
-  CARDINALITY_DETAIL_INLINE bool insert_at(std::uint64_t hash, std::uint64_t tick,
-                                           const window_rule& rule, const Allocator& source,
-                                           Move move) {
+  CARDINALITY_DETAIL_ALWAYS_INLINE bool insert_at(std::uint64_t hash, std::uint64_t tick,
+                                                  const window_rule& rule, const Allocator& source,
+                                                  Move move) {
     const window_cell cell = rule.cell_of(hash);
     if (tick > rule.newest) [[unlikely]]
       return insert_ahead(cell, tick, rule, source, move);
@@ -134,9 +134,9 @@ class window_cells {
  private:
   /// So that a lack of memory changes nothing, a cell that may need some gets its place first.
   template <allocator Allocator, std::predicate Move>
-  CARDINALITY_DETAIL_APART bool insert_ahead(window_cell cell, std::uint64_t tick,
-                                             const window_rule& rule, const Allocator& source,
-                                             Move move) {
+  CARDINALITY_DETAIL_NOINLINE bool insert_ahead(window_cell cell, std::uint64_t tick,
+                                                const window_rule& rule, const Allocator& source,
+                                                Move move) {
     if (!has_place_at(tick, cell, rule)) insert(cell, 0, rule, source);
     const bool result = move();
     insert(cell, 0, rule, source);
@@ -168,7 +168,7 @@ class window_cells {
   [[nodiscard]] std::uint32_t room() const noexcept { return is_near() ? 0 : far_.room; }
 
   template <class Stamp>
-  [[nodiscard]] CARDINALITY_DETAIL_INLINE window_grid<Stamp> grid(
+  [[nodiscard]] CARDINALITY_DETAIL_ALWAYS_INLINE window_grid<Stamp> grid(
       const window_rule& rule) noexcept {
     if (is_near()) {
       auto* const first = reinterpret_cast<std::byte*>(&near_);
@@ -180,8 +180,8 @@ class window_cells {
   }
 
   template <class Call>
-  CARDINALITY_DETAIL_INLINE std::invoke_result_t<Call, window_grid<std::uint16_t>> change_grid(
-      const window_rule& rule, Call call) {
+  CARDINALITY_DETAIL_ALWAYS_INLINE std::invoke_result_t<Call, window_grid<std::uint16_t>>
+  change_grid(const window_rule& rule, Call call) {
     return rule.stamp_bytes() == 2 ? call(grid<std::uint16_t>(rule))
                                    : call(grid<std::uint32_t>(rule));
   }
@@ -213,8 +213,9 @@ class window_cells {
   }
 
   template <allocator Allocator>
-  CARDINALITY_DETAIL_APART void insert_in_table(window_cell cell, std::uint32_t age,
-                                                const window_rule& rule, const Allocator& source) {
+  CARDINALITY_DETAIL_NOINLINE void insert_in_table(window_cell cell, std::uint32_t age,
+                                                   const window_rule& rule,
+                                                   const Allocator& source) {
     if (offer_to_table(cell, age, rule)) return;
     rank_counts all = count(rule, rule.span);
     ++all[cell.rank()];
@@ -224,8 +225,8 @@ class window_cells {
 
   /// Moves to another shape, which has room for the cells within the span.
   template <allocator Allocator>
-  CARDINALITY_DETAIL_APART void reshape(grid_shape next, const window_rule& rule,
-                                        const Allocator& source) {
+  CARDINALITY_DETAIL_NOINLINE void reshape(grid_shape next, const window_rule& rule,
+                                           const Allocator& source) {
     window_cells made;
     if (!next.is_near()) {
       if (next.bytes(rule) > (std::numeric_limits<std::ptrdiff_t>::max)()) fail_as_too_long();

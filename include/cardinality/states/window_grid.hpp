@@ -240,8 +240,8 @@ struct window_grid {
   }
 
   template <std::size_t Length, std::unsigned_integral Sum>
-  [[nodiscard]] CARDINALITY_DETAIL_INLINE std::uint32_t count_blocks(int rank,
-                                                                     Stamp length) const noexcept {
+  [[nodiscard]] CARDINALITY_DETAIL_ALWAYS_INLINE std::uint32_t count_blocks(
+      int rank, Stamp length) const noexcept {
     const std::size_t start = place_in_rows(window_cell::at(rank, 0));
     std::uint32_t count = 0;
     for (std::size_t first = start; first < start + rule.row_length(); first += Length) {
@@ -253,8 +253,8 @@ struct window_grid {
     return count;
   }
 
-  [[nodiscard]] CARDINALITY_DETAIL_INLINE std::uint32_t count_row(int rank,
-                                                                  Stamp length) const noexcept {
+  [[nodiscard]] CARDINALITY_DETAIL_ALWAYS_INLINE std::uint32_t count_row(
+      int rank, Stamp length) const noexcept {
     // At -O3, GCC 12 gives a sum of 16 bits the wrong sign if its loop is short enough to unroll.
     return rule.row_length() < 1024 ? count_blocks<block, std::uint32_t>(rank, length)
                                     : count_blocks<1024, Stamp>(rank, length);

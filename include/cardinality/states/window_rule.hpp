@@ -1,8 +1,8 @@
 #pragma once
 
 // A window is a grid with a cell for each index and rank that a hash can have. A cell holds the
-// last tick at which it was hit. The cells of any stretch up to the newest tick are therefore
-// exactly those that the items of that stretch would have hit alone.
+// last tick at which it was hit. The cells of any range of time up to the newest tick are therefore
+// exactly those that the items of that range would have hit alone.
 
 #include <algorithm>
 #include <array>

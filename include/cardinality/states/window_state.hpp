@@ -54,7 +54,7 @@ class window_state {
            rule_.newest == other.rule_.newest && whole() == other.whole();
   }
 
-  CARDINALITY_DETAIL_INLINE void insert(std::uint64_t hash, std::uint64_t tick) {
+  CARDINALITY_DETAIL_ALWAYS_INLINE void insert(std::uint64_t hash, std::uint64_t tick) {
     if (cells_.insert_at(hash, tick, rule_, source_, [this, tick] { return move_to(tick); }))
       shrink(window_slack);
   }
@@ -70,7 +70,7 @@ class window_state {
     cells_.merge(other.cells, other.rule, rule_, source_);
   }
 
-  CARDINALITY_DETAIL_APART void shrink(unsigned times) { cells_.shrink(times, rule_, source_); }
+  CARDINALITY_DETAIL_NOINLINE void shrink(unsigned times) { cells_.shrink(times, rule_, source_); }
 
   void clear() noexcept {
     cells_.release(rule_, source_);

@@ -88,7 +88,7 @@ fault missing_registers(const S& storage) {
 }
 
 /// Apart, so that what is left of an insert is small enough for compilers to inline.
-[[noreturn]] CARDINALITY_DETAIL_RARE inline void fail_as_moved_from() { fail(moved_from()); }
+[[noreturn]] CARDINALITY_DETAIL_COLD inline void fail_as_moved_from() { fail(moved_from()); }
 
 template <register_array S>
 constexpr void require_registers(const S& storage) {

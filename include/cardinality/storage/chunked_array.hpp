@@ -103,7 +103,7 @@ class chunked_array {
   }
 
  private:
-  CARDINALITY_DETAIL_APART void grow(std::size_t more) {
+  CARDINALITY_DETAIL_NOINLINE void grow(std::size_t more) {
     const std::size_t room = size_ < chunk_size ? std::bit_ceil(size_ + more) : chunk_size;
     if (size_ / chunk_size < chunks_.size()) return chunks_.back().reserve(room);
     chunk next{typename chunk::allocator_type(get_allocator())};

@@ -18,7 +18,7 @@
 namespace cardinality::detail {
 
 /// A bit for each of up to 64 bytes: whether it is not zero.
-CARDINALITY_DETAIL_APART inline std::uint64_t nonzero_bits(
+CARDINALITY_DETAIL_NOINLINE inline std::uint64_t nonzero_bits(
     std::span<const std::byte> bytes) noexcept {
   const auto of_eight = [](std::uint64_t eight) {
     constexpr std::uint64_t sevens = 0x7f7f7f7f7f7f7f7f;

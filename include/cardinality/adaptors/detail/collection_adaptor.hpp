@@ -145,7 +145,7 @@ class collection_adaptor : public collection_queries<Derived, Held> {
     access::write(self(), [&](Held& held) { held.merge(key, other); });
   }
 
-  /// A view of that stretch of time, with the calls of the window's own view.
+  /// A view of that range of time, with the calls of the window's own view.
   template <class Length, class Time>
     requires requires(const Held& held, Length length, Time now) { held.last(length, now); }
   [[nodiscard]] auto last(Length length, Time now) const& {

@@ -96,7 +96,7 @@ class key_writer {
     return (far_ ? far_.get() : near_.data()) + size_;
   }
 
-  CARDINALITY_DETAIL_APART void grow(std::size_t capacity) {
+  CARDINALITY_DETAIL_NOINLINE void grow(std::size_t capacity) {
     auto larger = std::make_unique<std::byte[]>(capacity);  // NOLINT(modernize-avoid-c-arrays)
     std::copy_n(bytes().data(), size_, larger.get());
     far_ = std::move(larger);

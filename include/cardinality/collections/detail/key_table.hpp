@@ -113,7 +113,7 @@ class key_table {
 
   /// The same for a batch of keys.
   CARDINALITY_DETAIL_FLATTEN void insert_all(std::span<const packed> keys, key_number* numbers) {
-    if (size() == 0 && !keys.empty()) insert_apart(keys[0], rules::hash(keys[0], salt_));
+    if (size() == 0 && !keys.empty()) insert_out_of_line(keys[0], rules::hash(keys[0], salt_));
     // Each step has a loop of its own, in which the waits of many rows overlap.
     std::array<std::uint64_t, batch_size> hashes;
     if (size() <= few_keys) {
@@ -131,7 +131,8 @@ class key_table {
       simd::prefetch(&keys_[numbers[row]]);
     }
     for (std::size_t row = 0; row < keys.size(); ++row) {
-      if (keys_[numbers[row]] != keys[row]) numbers[row] = insert_apart(keys[row], hashes[row]);
+      if (keys_[numbers[row]] != keys[row])
+        numbers[row] = insert_out_of_line(keys[row], hashes[row]);
     }
   }
 
@@ -233,7 +234,7 @@ class key_table {
       misses += known[numbers[row]] != keys[row] ? 1U : 0U;
     }
     for (const std::uint32_t row : std::span(missed).first(misses))
-      numbers[row] = insert_apart(keys[row], hashes[row]);
+      numbers[row] = insert_out_of_line(keys[row], hashes[row]);
   }
 
   key_number insert(const packed& key, std::uint64_t hash) {
@@ -251,7 +252,7 @@ class key_table {
     return size() - 1;
   }
 
-  CARDINALITY_DETAIL_FLATTEN key_number insert_apart(const packed& key, std::uint64_t hash) {
+  CARDINALITY_DETAIL_FLATTEN key_number insert_out_of_line(const packed& key, std::uint64_t hash) {
     return insert(key, hash);
   }
 
@@ -293,7 +294,7 @@ class key_table {
     fill_index();
   }
 
-  CARDINALITY_DETAIL_APART void fill_index() noexcept {
+  CARDINALITY_DETAIL_NOINLINE void fill_index() noexcept {
     std::array<std::uint64_t, batch_size> hashes;
     for (key_number first = 0; first < size(); first += batch_size) {
       const key_number count = std::min<key_number>(size() - first, batch_size);

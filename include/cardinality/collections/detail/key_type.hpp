@@ -143,7 +143,7 @@ inline constexpr std::array<named_unit, 7> named_units{{{"ns", 1, 1'000'000'000}
                                                         {"d", 86'400, 1}}};
 
 /// A type in words, such as "int64", "timestamp[ms]" or "(date, text)".
-CARDINALITY_DETAIL_RARE inline std::string name_of(const key_part* part) {
+CARDINALITY_DETAIL_COLD inline std::string name_of(const key_part* part) {
   const key_part stored = part->stored();
   std::string name;
   if (stored.sort == key_sort::tuple) {

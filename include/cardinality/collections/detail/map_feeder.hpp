@@ -171,8 +171,8 @@ class map_feeder {
     return key;
   }
 
-  CARDINALITY_DETAIL_APART void add_packed(std::span<const typename rules::packed> keys,
-                                           const std::uint64_t* hashes) {
+  CARDINALITY_DETAIL_NOINLINE void add_packed(std::span<const typename rules::packed> keys,
+                                              const std::uint64_t* hashes) {
     take_(keys, hashes);
   }
 

@@ -14,7 +14,7 @@
 
 #include <cardinality/collections/detail/held_sketches.hpp>
 #include <cardinality/collections/detail/key_table.hpp>
-#include <cardinality/collections/detail/set_cell.hpp>
+#include <cardinality/collections/detail/set_slot.hpp>
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/registers/offer_hashes.hpp>
 #include <cardinality/simd/hints.hpp>
@@ -43,7 +43,7 @@ struct small_set {
   }
 };
 
-/// A set moves from its cell through ever larger tables, and then becomes a real sketch. It is
+/// A set moves from its slot through ever larger tables, and then becomes a real sketch. It is
 /// always in the lowest tier that it fits. The sets of a tier lie side by side, and the last one
 /// fills the place of any that leaves, so no memory is left behind. `held_sketches` documents the
 /// calls.
@@ -53,7 +53,7 @@ class small_sets {
   using rule = typename state_of<Sketch>::rule_type;
   using entry = sparse_entry<rule>;
 
-  static constexpr unsigned sketch_tier = set_cell::sketch_tier;
+  static constexpr unsigned sketch_tier = set_slot::sketch_tier;
 
   /// The most entries in each tier of tables. No set stays in them that would have turned dense.
   using tier_rooms = std::array<std::uint8_t, sketch_tier>;
@@ -89,7 +89,7 @@ class small_sets {
     [[nodiscard]] std::uint64_t bytes() const noexcept {
       std::uint64_t bytes = large_.bytes();
       for (unsigned tier = 0; tier <= sketch_tier; ++tier) {
-        if (tier != sketch_tier) bytes += cell_array::bytes_for(sets_[tier] << tier);
+        if (tier != sketch_tier) bytes += slot_array::bytes_for(sets_[tier] << tier);
         if (tier != 0) bytes += owner_array::bytes_for(sets_[tier]);
       }
       return bytes;
@@ -103,29 +103,30 @@ class small_sets {
 
   explicit small_sets(Sketch model)
       : large_(std::move(model)),
-        cells_(for_each_tier([this](unsigned) { return cell_array(get_allocator()); })),
+        set_slots_(for_each_tier([this](unsigned) { return slot_array(get_allocator()); })),
         owners_(for_each_tier([this](unsigned) { return owner_array(get_allocator()); })),
         rooms_(rooms_for(large_.model())) {}
 
   small_sets(const small_sets& other, const allocator_type& source)
       : large_(other.large_, source),
-        cells_(for_each_tier([&](unsigned i) { return cell_array(other.cells_[i], source); })),
+        set_slots_(
+            for_each_tier([&](unsigned i) { return slot_array(other.set_slots_[i], source); })),
         owners_(for_each_tier([&](unsigned i) { return owner_array(other.owners_[i], source); })),
         rooms_(other.rooms_) {
     for (key_number i = 0; i < large_.size(); ++i)
-      note_registers(cells_[0][owners_of(sketch_tier)[i]]);
+      note_registers(set_slots_[0][owners_of(sketch_tier)[i]]);
   }
 
   [[nodiscard]] const Sketch& model() const noexcept { return large_.model(); }
   [[nodiscard]] Sketch new_sketch() const { return large_.new_sketch(); }
   [[nodiscard]] allocator_type get_allocator() const noexcept { return large_.get_allocator(); }
   [[nodiscard]] key_number size() const noexcept {
-    return static_cast<key_number>(cells_[0].size());
+    return static_cast<key_number>(set_slots_[0].size());
   }
 
   [[nodiscard]] std::size_t allocated_bytes() const {
     std::size_t bytes = large_.allocated_bytes();
-    for (const auto& cells : cells_) bytes += cells.allocated_bytes();
+    for (const auto& tier : set_slots_) bytes += tier.allocated_bytes();
     for (const auto& owners : owners_) bytes += owners.allocated_bytes();
     return bytes;
   }
@@ -133,59 +134,59 @@ class small_sets {
   /// The set is a `small_set` or a sketch.
   template <class Call>
   [[nodiscard]] auto read(key_number number, Call call) const {
-    const set_cell& cell = cells_[0][number];
-    if (cell.tier() == sketch_tier) return call(large_[cell.position()]);
-    return call(small_set<rule>{table_of(cell), cell.count()});
+    const set_slot& slot = set_slots_[0][number];
+    if (slot.tier() == sketch_tier) return call(large_[slot.position()]);
+    return call(small_set<rule>{table_of(slot), slot.count()});
   }
 
   static constexpr bool counts_as_key(key_number /*number*/) noexcept { return true; }
 
   void resize(key_number count) {
     while (size() < count) {
-      cells_[0].extend(std::min<std::size_t>(
-          count - size(), cell_array::chunk_size - size() % cell_array::chunk_size));
+      set_slots_[0].extend(std::min<std::size_t>(
+          count - size(), slot_array::chunk_size - size() % slot_array::chunk_size));
     }
   }
 
   void erase(key_number number) noexcept {
-    leave_tier(cells_[0][number]);
-    if (const set_cell& last = cells_[0].back(); number + 1 != size() && last.tier() != 0) {
+    leave_tier(set_slots_[0][number]);
+    if (const set_slot& last = set_slots_[0].back(); number + 1 != size() && last.tier() != 0) {
       owners_of(last.tier())[last.position()] = number;
     }
-    cells_[0].replace_by_last(number);
+    set_slots_[0].replace_by_last(number);
   }
 
   void shrink_to_fit() {
     large_.shrink_to_fit();
-    for (auto& cells : cells_) cells.shrink_to_fit();
+    for (auto& tier : set_slots_) tier.shrink_to_fit();
     for (auto& owners : owners_) owners.shrink_to_fit();
   }
 
   void prefetch(std::span<const key_number> numbers) const noexcept {
-    if (size() <= cached_cells) return;
-    const cell_batch cells(cells_[0], numbers);
-    const row_set sketches = cells.rows(sketch_tier, set_cell::dense_stage);
-    sketches.for_each([&](std::size_t row) { simd::prefetch(&large_[cells[row].position()]); });
-    cells.rows(1, set_cell::table_tiers).for_each([&](std::size_t row) {
-      simd::prefetch_start(table_of(cells[row]).bytes());
+    if (size() <= cached_slots) return;
+    const slot_batch batch(set_slots_[0], numbers);
+    const row_set sketches = batch.rows(sketch_tier, set_slot::dense_stage);
+    sketches.for_each([&](std::size_t row) { simd::prefetch(&large_[batch[row].position()]); });
+    batch.rows(1, set_slot::table_tiers).for_each([&](std::size_t row) {
+      simd::prefetch_start(table_of(batch[row]).bytes());
     });
     sketches.for_each([&](std::size_t row) {
-      const auto& state = access::state(large_[cells[row].position()]);
+      const auto& state = access::state(large_[batch[row].position()]);
       if (!state.dense()) simd::prefetch_start(state.table().bytes());
     });
   }
 
-  CARDINALITY_DETAIL_INLINE void add(key_number number, std::uint64_t hash) {
-    set_cell& cell = cells_[0][number];
-    const unsigned stage = cell.stage();
+  CARDINALITY_DETAIL_ALWAYS_INLINE void add(key_number number, std::uint64_t hash) {
+    set_slot& slot = set_slots_[0][number];
+    const unsigned stage = slot.stage();
     if (stage < sketch_tier) {
-      if (!offer(cell, stage, entry::of(hash))) [[unlikely]]
+      if (!offer(slot, stage, entry::of(hash))) [[unlikely]]
         grow_and_add(number, hash);
     } else if (stage == sketch_tier) {
-      access::state(large_[cell.position()]).insert(hash);
-      note_registers(cell);
+      access::state(large_[slot.position()]).insert(hash);
+      note_registers(slot);
     } else {
-      offer_hash_at(cell.registers(), access::state(model()).rule(), hash);
+      offer_hash_at(slot.registers(), access::state(model()).rule(), hash);
     }
   }
 
@@ -197,16 +198,17 @@ class small_sets {
   }
 
   /// Adds many rows of one key.
-  CARDINALITY_DETAIL_APART void add_run(key_number number, std::span<const std::uint64_t> hashes) {
-    set_cell& cell = cells_[0][number];
-    for (; !hashes.empty() && cell.tier() != sketch_tier; hashes = hashes.subspan(1))
+  CARDINALITY_DETAIL_NOINLINE void add_run(key_number number,
+                                           std::span<const std::uint64_t> hashes) {
+    set_slot& slot = set_slots_[0][number];
+    for (; !hashes.empty() && slot.tier() != sketch_tier; hashes = hashes.subspan(1))
       add(number, hashes[0]);
     if (hashes.empty()) return;
-    auto& state = access::state(large_[cell.position()]);
+    auto& state = access::state(large_[slot.position()]);
     for (const std::uint64_t hash : hashes.first(std::min<std::size_t>(hashes.size(), 128)))
       simd::prefetch(state.place_of(hash));
     state.insert_all(hashes);
-    note_registers(cell);
+    note_registers(slot);
   }
 
   void merge(key_number number, const small_set<rule>& other) {
@@ -221,11 +223,11 @@ class small_sets {
   /// Inserts entries with distinct keys.
   template <class Entries>
   void merge_entries(key_number number, const Entries& entries) {
-    set_cell& cell = cells_[0][number];
-    unsigned tier = cell.tier();
+    set_slot& slot = set_slots_[0][number];
+    unsigned tier = slot.tier();
     if (tier != sketch_tier) {
-      std::size_t total = cell.count();
-      entries.for_each([&total, is_empty = total == 0, ours = table_of(cell)](entry each) {
+      std::size_t total = slot.count();
+      entries.for_each([&total, is_empty = total == 0, ours = table_of(slot)](entry each) {
         total += is_empty || ours.match(each).bits == 0 ? 1U : 0U;
       });
       tier = tier_for(rooms_, total);
@@ -234,34 +236,34 @@ class small_sets {
       return write(number,
                    [&entries](Sketch& ours) { access::state(ours).merge_entries(entries); });
     }
-    if (tier != cell.tier()) move_to_table(number, tier);
-    entries.for_each([&](entry each) { offer(cell, tier, each); });
+    if (tier != slot.tier()) move_to_table(number, tier);
+    entries.for_each([&](entry each) { offer(slot, tier, each); });
   }
 
   /// `call` must leave more than a table has room for.
   template <class Call>
   void write(key_number number, Call call) {
-    set_cell& cell = cells_[0][number];
-    if (cell.tier() == sketch_tier) {
-      call(large_[cell.position()]);
+    set_slot& slot = set_slots_[0][number];
+    if (slot.tier() == sketch_tier) {
+      call(large_[slot.position()]);
     } else {
       Sketch sketch = new_sketch();
-      access::state(sketch).merge_entries(table_of(cell));
+      access::state(sketch).merge_entries(table_of(slot));
       call(sketch);
       owners_of(sketch_tier).make_room(1);
       large_.push_back(std::move(sketch));
       enter_tier(number, sketch_tier);
     }
-    note_registers(cell);
+    note_registers(slot);
   }
 
  private:
-  using cell_array = chunked_array<set_cell, allocator_type>;
+  using slot_array = chunked_array<set_slot, allocator_type>;
   using owner_array = chunked_array<key_number, allocator_type>;
 
-  /// Up to this many whole sets, or their cells, are likely to be in a near cache.
+  /// Up to this many whole sets, or their slots, are likely to be in a near cache.
   static constexpr key_number cached_sets = 32;
-  static constexpr key_number cached_cells = 8192;
+  static constexpr key_number cached_slots = 8192;
 
   template <class Make>
   static auto for_each_tier(Make make) {
@@ -272,39 +274,39 @@ class small_sets {
 
   [[nodiscard]] owner_array& owners_of(unsigned tier) noexcept { return owners_[tier - 1]; }
 
-  [[nodiscard]] const set_cell& first_cell_of(const set_cell& cell) const noexcept {
-    const unsigned tier = cell.tier();
-    return tier == 0 ? cell : cells_[tier][std::size_t{cell.position()} << tier];
+  [[nodiscard]] const set_slot& first_slot_of(const set_slot& slot) const noexcept {
+    const unsigned tier = slot.tier();
+    return tier == 0 ? slot : set_slots_[tier][std::size_t{slot.position()} << tier];
   }
 
-  [[nodiscard]] sparse_table<rule> table_of(const set_cell& cell) const noexcept {
-    return sparse_table<rule>(bytes_at(&first_cell_of(cell), sizeof cell << cell.tier()));
+  [[nodiscard]] sparse_table<rule> table_of(const set_slot& slot) const noexcept {
+    return sparse_table<rule>(bytes_at(&first_slot_of(slot), sizeof slot << slot.tier()));
   }
 
   /// Inserts an entry, unless it is new and the set's tier has no room for it.
-  CARDINALITY_DETAIL_INLINE bool offer(set_cell& cell, unsigned tier, entry each) noexcept {
-    if (tier == 0) return offer_to_list<1>(&cell, each, rooms_[0]) != 0;
-    set_cell* const first = &cells_[tier][std::size_t{cell.position()} << tier];
-    std::uint32_t count = cell.table_count();
+  CARDINALITY_DETAIL_ALWAYS_INLINE bool offer(set_slot& slot, unsigned tier, entry each) noexcept {
+    if (tier == 0) return offer_to_list<1>(&slot, each, rooms_[0]) != 0;
+    set_slot* const first = &set_slots_[tier][std::size_t{slot.position()} << tier];
+    std::uint32_t count = slot.table_count();
     if (tier == 1) {
       const unsigned length = offer_to_list<2>(first, each, rooms_[1]);
-      cell.set_table_count(std::max<std::uint32_t>(count, length));
+      slot.set_table_count(std::max<std::uint32_t>(count, length));
       return length != 0;
     }
-    const sparse_table<rule, std::byte> table(writable_bytes_at(first, sizeof cell << tier));
+    const sparse_table<rule, std::byte> table(writable_bytes_at(first, sizeof slot << tier));
     const bool taken = table.offer(each, count, rooms_[tier]);
-    cell.set_table_count(count);
+    slot.set_table_count(count);
     return taken;
   }
 
   /// Returns 1 + the slot of the entry, or 0 if that would be beyond `room`. Whether the entry is
   /// new cannot be predicted, so that takes no branch.
-  template <unsigned Cells>
-  CARDINALITY_DETAIL_INLINE static unsigned offer_to_list(set_cell* first, entry each,
-                                                          unsigned room) noexcept {
+  template <unsigned Slots>
+  CARDINALITY_DETAIL_ALWAYS_INLINE static unsigned offer_to_list(set_slot* first, entry each,
+                                                                 unsigned room) noexcept {
     auto* const list = reinterpret_cast<std::byte*>(first);
-    unsigned fitting = 1U << 4 * Cells;
-    for (std::size_t i = 0; i < Cells; ++i) {
+    unsigned fitting = 1U << 4 * Slots;
+    for (std::size_t i = 0; i < Slots; ++i) {
       fitting |= simd::native::zero_or_alike<entry::ignored_bits>(list + 16 * i, each.bits)
                  << 4 * i;
     }
@@ -316,23 +318,23 @@ class small_sets {
     return slot + 1;
   }
 
-  CARDINALITY_DETAIL_APART void grow_and_add(key_number number, std::uint64_t hash) {
-    const unsigned tier = tier_for(rooms_, cells_[0][number].count() + std::size_t{1});
+  CARDINALITY_DETAIL_NOINLINE void grow_and_add(key_number number, std::uint64_t hash) {
+    const unsigned tier = tier_for(rooms_, set_slots_[0][number].count() + std::size_t{1});
     if (tier == sketch_tier) return write(number, [hash](Sketch& ours) { ours.add_hash(hash); });
     move_to_table(number, tier);
-    offer(cells_[0][number], tier, entry::of(hash));
+    offer(set_slots_[0][number], tier, entry::of(hash));
   }
 
   void move_to_table(key_number number, unsigned tier) {
     owners_of(tier).make_room(1);
-    cells_[tier].extend(std::size_t{1} << tier);
-    const auto memory =
-        writable_bytes_at(&cells_[tier][owners_of(tier).size() << tier], sizeof(set_cell) << tier);
-    const set_cell& cell = cells_[0][number];
+    set_slots_[tier].extend(std::size_t{1} << tier);
+    const auto memory = writable_bytes_at(&set_slots_[tier][owners_of(tier).size() << tier],
+                                          sizeof(set_slot) << tier);
+    const set_slot& slot = set_slots_[0][number];
     if (tier == 1) {
-      std::memcpy(memory.data(), &cell, sizeof cell);
+      std::memcpy(memory.data(), &slot, sizeof slot);
     } else {
-      table_of(cell).for_each(
+      table_of(slot).for_each(
           [grown = sparse_table<rule, std::byte>(memory)](entry each) { grown.add_new(each); });
     }
     enter_tier(number, tier);
@@ -340,53 +342,53 @@ class small_sets {
 
   /// Gives a key the last set of this tier, for whose owner there is room.
   void enter_tier(key_number number, unsigned tier) noexcept {
-    set_cell& cell = cells_[0][number];
-    leave_tier(cell);
-    cell.point_to(tier, static_cast<std::uint32_t>(owners_of(tier).size()));
+    set_slot& slot = set_slots_[0][number];
+    leave_tier(slot);
+    slot.point_to(tier, static_cast<std::uint32_t>(owners_of(tier).size()));
     owners_of(tier).emplace_back(number);
   }
 
-  void leave_tier(const set_cell& cell) noexcept {
-    const unsigned tier = cell.tier();
+  void leave_tier(const set_slot& slot) noexcept {
+    const unsigned tier = slot.tier();
     if (tier == 0) return;
-    const std::uint32_t position = cell.position();
+    const std::uint32_t position = slot.position();
     if (tier == sketch_tier) {
       large_.erase(position);
     } else {
       for (std::size_t i = std::size_t{1} << tier; i-- > 0;) {
-        cells_[tier].replace_by_last((std::size_t{position} << tier) + i);
+        set_slots_[tier].replace_by_last((std::size_t{position} << tier) + i);
       }
     }
-    cells_[0][owners_of(tier).back()].set_position(position);
+    set_slots_[0][owners_of(tier).back()].set_position(position);
     owners_of(tier).replace_by_last(position);
   }
 
-  void note_registers([[maybe_unused]] set_cell& cell) noexcept {
+  void note_registers([[maybe_unused]] set_slot& slot) noexcept {
     // A vector copies what it cannot be sure to move.
     using storage = std::remove_reference_t<decltype(access::state(large_[0]).storage())>;
     if constexpr (private_heap_storage<storage> && !six_bit_storage<storage> &&
                   std::is_nothrow_move_constructible_v<Sketch>) {
-      auto& state = access::state(large_[cell.position()]);
-      if (state.dense()) cell.set_registers(memory_of(state.storage()).data());
+      auto& state = access::state(large_[slot.position()]);
+      if (state.dense()) slot.set_registers(memory_of(state.storage()).data());
     }
   }
 
-  CARDINALITY_DETAIL_INLINE void add_batch(std::span<const key_number> numbers,
-                                           const std::uint64_t* hashes) {
-    const cell_batch cells(cells_[0], numbers);
-    const row_set dense = cells.rows(set_cell::dense_stage, set_cell::dense_stage);
-    if (size() > cached_sets) prefetch_places(cells, dense, hashes);
+  CARDINALITY_DETAIL_ALWAYS_INLINE void add_batch(std::span<const key_number> numbers,
+                                                  const std::uint64_t* hashes) {
+    const slot_batch batch(set_slots_[0], numbers);
+    const row_set dense = batch.rows(set_slot::dense_stage, set_slot::dense_stage);
+    if (size() > cached_sets) prefetch_places(batch, dense, hashes);
 
     // Registers need no memory, so their rows can wait until it is known how far the others get.
     const auto add_dense_before = [&, by = access::state(model()).rule()](std::size_t end) {
       dense.for_each([&](std::size_t row) {
-        if (row < end) offer_hash_at(cells[row].registers(), by, hashes[row]);
+        if (row < end) offer_hash_at(batch[row].registers(), by, hashes[row]);
       });
     };
     std::size_t reached = 0;
     attempt_or_undo(
         [&] {
-          cells.rows(0, sketch_tier).for_each([&](std::size_t row) {
+          batch.rows(0, sketch_tier).for_each([&](std::size_t row) {
             reached = row;
             add(numbers[row], hashes[row]);
           });
@@ -400,9 +402,9 @@ class small_sets {
                                                    const std::uint64_t* hashes) noexcept {
     std::array<std::byte*, batch_size> registers;
     for (std::size_t row = 0; row < numbers.size(); ++row) {
-      const set_cell& cell = cells_[0][numbers[row]];
-      if (!cell.has_registers()) return false;
-      registers[row] = cell.registers();
+      const set_slot& slot = set_slots_[0][numbers[row]];
+      if (!slot.has_registers()) return false;
+      registers[row] = slot.registers();
     }
     const auto registers_of = [all = registers.data()](std::size_t row) { return all[row]; };
     offer_exa_hashes(access::state(model()).rule(), registers_of, {hashes, numbers.size()});
@@ -410,24 +412,25 @@ class small_sets {
   }
 
   /// Starts to fetch the memory that each row will change.
-  CARDINALITY_DETAIL_INLINE void prefetch_places(const cell_batch& cells, const row_set& dense,
-                                                 const std::uint64_t* hashes) const noexcept {
-    const row_set sketches = cells.rows(sketch_tier, sketch_tier);
-    sketches.for_each([&](std::size_t row) { simd::prefetch(&large_[cells[row].position()]); });
-    cells.rows(1, set_cell::table_tiers).for_each([&](std::size_t row) {
-      simd::prefetch(table_of(cells[row]).place_of(entry::of(hashes[row])));
+  CARDINALITY_DETAIL_ALWAYS_INLINE void prefetch_places(
+      const slot_batch& batch, const row_set& dense, const std::uint64_t* hashes) const noexcept {
+    const row_set sketches = batch.rows(sketch_tier, sketch_tier);
+    sketches.for_each([&](std::size_t row) { simd::prefetch(&large_[batch[row].position()]); });
+    batch.rows(1, set_slot::table_tiers).for_each([&](std::size_t row) {
+      simd::prefetch(table_of(batch[row]).place_of(entry::of(hashes[row])));
     });
     sketches.for_each([&](std::size_t row) {
-      simd::prefetch(access::place_of(large_[cells[row].position()], hashes[row]));
+      simd::prefetch(access::place_of(large_[batch[row].position()], hashes[row]));
     });
     dense.for_each([&, by = access::state(model()).rule()](std::size_t row) {
       constexpr std::size_t bits = std::max<std::size_t>(rule::register_bits, 8);
-      simd::prefetch(cells[row].registers() + by.index_of(hashes[row]) * bits / 8);
+      simd::prefetch(batch[row].registers() + by.index_of(hashes[row]) * bits / 8);
     });
   }
 
   held_sketches<Sketch> large_;
-  std::array<cell_array, sketch_tier> cells_;  ///< Those of the keys, and the tables of each tier.
+  std::array<slot_array, sketch_tier>
+      set_slots_;  ///< Those of the keys, and the tables of each tier.
   std::array<owner_array, sketch_tier> owners_;  ///< The key of each set, for the tiers from 1.
   tier_rooms rooms_;
 };

@@ -108,7 +108,8 @@ class window_sets {
     for (const key_number number : numbers) simd::prefetch(&cells_[number]);
   }
 
-  CARDINALITY_DETAIL_INLINE void add(key_number number, std::uint64_t hash, std::uint64_t tick) {
+  CARDINALITY_DETAIL_ALWAYS_INLINE void add(key_number number, std::uint64_t hash,
+                                            std::uint64_t tick) {
     cells_[number].insert_at(hash, tick, rule(), get_allocator(),
                              [this, tick] { return move_to(tick); });
   }
@@ -128,7 +129,7 @@ class window_sets {
   }
 
   /// Moves the clock if this tick is later, and returns whether it is. No key changes its number.
-  CARDINALITY_DETAIL_APART bool move_to(std::uint64_t tick) noexcept {
+  CARDINALITY_DETAIL_NOINLINE bool move_to(std::uint64_t tick) noexcept {
     if (tick <= rule().newest) return false;
     if (sweep_.keys_left == 0) sweep_.last_began = sweep_.began;
     if (tick - sweep_.last_began > rule().safe_ticks()) {
@@ -185,8 +186,8 @@ class window_sets {
 /// Goes on with the sweep for up to `most` keys. It drops those that are silent, and gives back the
 /// spare memory of the others.
 template <map_key Key, window_sketch Window>
-CARDINALITY_DETAIL_APART void continue_sweep(map_state<Key, window_sets<Window>>& state,
-                                             std::size_t most) {
+CARDINALITY_DETAIL_NOINLINE void continue_sweep(map_state<Key, window_sets<Window>>& state,
+                                                std::size_t most) {
   auto& sets = state.sets;
   while (most > 0 && sets.keys_to_sweep() > 0) {
     // Silent keys are gathered first, so that their slots in the index can be prefetched.
@@ -209,8 +210,8 @@ CARDINALITY_DETAIL_APART void continue_sweep(map_state<Key, window_sets<Window>>
 /// Sweeps all keys at once, which takes less time in all. It gives back memory that is more than
 /// `slack` times what is needed.
 template <map_key Key, window_sketch Window>
-CARDINALITY_DETAIL_APART void sweep_all(map_state<Key, window_sets<Window>>& state,
-                                        unsigned slack) {
+CARDINALITY_DETAIL_NOINLINE void sweep_all(map_state<Key, window_sets<Window>>& state,
+                                           unsigned slack) {
   auto& sets = state.sets;
   sets.restart_sweep();
   state.keys.erase_each([&sets](key_number number) {

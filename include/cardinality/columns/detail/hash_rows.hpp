@@ -77,8 +77,8 @@ Iterator hash_next(const Hasher& hash, Iterator next, std::span<std::uint64_t> h
 
 /// Writes the hashes of some valid rows.
 template <hasher Hasher, row_source Items>
-CARDINALITY_DETAIL_APART void hash_rows(const Hasher& hash, const Items& items, selection rows,
-                                        std::uint64_t* hashes) {
+CARDINALITY_DETAIL_NOINLINE void hash_rows(const Hasher& hash, const Items& items, selection rows,
+                                           std::uint64_t* hashes) {
   if constexpr (hashes_words_by_splitmix64<Hasher> && requires { items.has_words(); }) {
     if (items.has_words() && !rows.empty() && rows.back() - rows.front() < rows.size()) {
       const std::span room(hashes, rows.size());

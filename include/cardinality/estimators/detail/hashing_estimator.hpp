@@ -230,7 +230,7 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
   }
 
   template <class Fill>
-  CARDINALITY_DETAIL_APART void feed(std::size_t expected, Fill fill) {
+  CARDINALITY_DETAIL_NOINLINE void feed(std::size_t expected, Fill fill) {
     const auto fill_sink = [&](auto& sink) {
       block_feeder feeder(sink, expected);
       fill(feeder);

@@ -12,8 +12,8 @@
 #include <cardinality/detail/access.hpp>
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/detail/fault.hpp>
+#include <cardinality/estimators/detail/misuse_warnings.hpp>
 #include <cardinality/estimators/detail/sketch_traits.hpp>
-#include <cardinality/estimators/detail/slips.hpp>
 #include <cardinality/hash/foreign_hash.hpp>
 #include <cardinality/hash/item.hpp>
 #include <cardinality/math/bounds.hpp>
@@ -76,8 +76,8 @@ class estimator_interface {
     access::take_hash(self(), hash);
   }
 
-  /// The same calls with the arguments of `slips.hpp`, and a warning where they are made. No
-  /// arguments fit two overloads, so that `&E::add_range<R>` names one function.
+  /// The same calls with the arguments of `misuse_warnings.hpp`, and a warning where they are made.
+  /// No arguments fit two overloads, so that `&E::add_range<R>` names one function.
   template <range_for<Hasher> Range>
     requires text_range<Range>
   CARDINALITY_DETAIL_TEXT_AS_RANGE constexpr void add_range(Range&& text) {

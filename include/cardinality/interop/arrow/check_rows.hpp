@@ -15,7 +15,7 @@
 namespace cardinality::detail {
 
 template <class... Parts>
-CARDINALITY_DETAIL_RARE fault array_fault(const arrow_rows& rows, Parts... finding) {
+CARDINALITY_DETAIL_COLD fault array_fault(const arrow_rows& rows, Parts... finding) {
   return failure(errc::invalid_argument, "the Arrow array of ", rows.type.name, " ", finding...);
 }
 

@@ -30,7 +30,7 @@ inline std::optional<key_part> key_part_of(const arrow_rows& rows) noexcept {
     case arrow_layout::bits: return key_part{key_sort::unsigned_integer, 1};
     case arrow_layout::integer:
     case arrow_layout::int128: return key_part{key_sort::signed_integer, type.width};
-    case arrow_layout::natural:
+    case arrow_layout::unsigned_integer:
     case arrow_layout::uint128: return key_part{key_sort::unsigned_integer, type.width};
     case arrow_layout::time: {
       constexpr std::uint64_t second = 1'000'000'000;

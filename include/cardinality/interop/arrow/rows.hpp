@@ -73,7 +73,7 @@ struct arrow_rows {
            (!has_dictionary() || children.front().always_valid());
   }
 
-  [[nodiscard]] CARDINALITY_DETAIL_INLINE bool is_valid(std::size_t row) const noexcept {
+  [[nodiscard]] CARDINALITY_DETAIL_ALWAYS_INLINE bool is_valid(std::size_t row) const noexcept {
     const arrow_rows* array = this;
     for (; array->has_dictionary(); array = array->children.data()) {
       if (!array->own_validity[row]) return false;
@@ -101,7 +101,7 @@ struct arrow_rows {
         return read_by(
             [bits = validity_bits(array.values, 0)](std::size_t slot) { return bits[slot]; });
       case arrow_layout::integer:
-      case arrow_layout::natural: return array.with_integer_type(read_as);
+      case arrow_layout::unsigned_integer: return array.with_integer_type(read_as);
       case arrow_layout::real:
         if (array.type.width == 8) return read_as(double());
         return read_by([&array](std::size_t slot) { return array.float_in(slot); });
@@ -149,7 +149,7 @@ struct arrow_rows {
   [[nodiscard]] validity_bits validity() const noexcept { return own_validity; }
 
   /// The words of as many rows as `room` has places. They may lie there.
-  [[nodiscard]] CARDINALITY_DETAIL_APART std::span<const std::uint64_t> words_from(
+  [[nodiscard]] CARDINALITY_DETAIL_NOINLINE std::span<const std::uint64_t> words_from(
       std::size_t first, std::span<std::uint64_t> room) const noexcept {
     const auto write = [&]<class Number>(Number /*unused*/) {
       const std::byte* const from = bytes_in(offset + first);
@@ -175,18 +175,19 @@ struct arrow_rows {
     const auto use_one_of = [&](auto... zeros) {
       ((sizeof zeros == type.width ? use(zeros) : void()), ...);
     };
-    if (type.layout == arrow_layout::natural)
+    if (type.layout == arrow_layout::unsigned_integer)
       return use_one_of(std::uint8_t(), std::uint16_t(), std::uint32_t(), std::uint64_t());
     use_one_of(std::int8_t(), std::int16_t(), std::int32_t(), std::int64_t());
   }
 
   /// An index, an offset, a count of ticks or a narrow decimal.
-  [[nodiscard]] CARDINALITY_DETAIL_INLINE std::int64_t integer_in(std::size_t slot) const noexcept {
-    const bool natural = type.layout == arrow_layout::natural;
+  [[nodiscard]] CARDINALITY_DETAIL_ALWAYS_INLINE std::int64_t integer_in(
+      std::size_t slot) const noexcept {
+    const bool is_unsigned = type.layout == arrow_layout::unsigned_integer;
     const auto load = [&]<class Signed>(Signed /*unused*/) {
       const auto value = load_element<Signed>(values, slot);
-      return natural ? std::int64_t{static_cast<std::make_unsigned_t<Signed>>(value)}
-                     : std::int64_t{value};
+      return is_unsigned ? std::int64_t{static_cast<std::make_unsigned_t<Signed>>(value)}
+                         : std::int64_t{value};
     };
     if (type.width == 4) return load(std::int32_t());
     if (type.width == 8) return load_element<std::int64_t>(values, slot);
@@ -202,8 +203,8 @@ struct arrow_rows {
   }
 
   /// Writes the booleans, integers or ticks of some valid rows, which have at most 8 bytes.
-  CARDINALITY_DETAIL_APART void write_integers(selection rows,
-                                               std::uint64_t* words) const noexcept {
+  CARDINALITY_DETAIL_NOINLINE void write_integers(selection rows,
+                                                  std::uint64_t* words) const noexcept {
     const arrow_rows& array = holder();
     if (array.type.layout == arrow_layout::bits) {
       const validity_bits bits(array.values, 0);
@@ -218,8 +219,8 @@ struct arrow_rows {
   }
 
   /// Writes the texts of some valid rows.
-  CARDINALITY_DETAIL_APART void write_texts(selection rows,
-                                            std::string_view* found) const noexcept {
+  CARDINALITY_DETAIL_NOINLINE void write_texts(selection rows,
+                                               std::string_view* found) const noexcept {
     holder().with_text_reader([&](auto text_in) { this->write_each(rows, found, text_in); });
   }
 
@@ -303,7 +304,7 @@ struct arrow_rows {
 template <>
 struct own_hash<arrow_record> : std::true_type {
   template <hasher Hasher>
-  CARDINALITY_DETAIL_APART static std::uint64_t of(const Hasher& hash, arrow_record record) {
+  CARDINALITY_DETAIL_NOINLINE static std::uint64_t of(const Hasher& hash, arrow_record record) {
     const std::vector<arrow_rows>& fields = record.rows->children;
     if (fields.empty()) return detail::hash_of_nothing(hash);
     std::uint64_t state = fields.size();

@@ -21,7 +21,7 @@ enum class arrow_layout : std::uint8_t {
   null,
   bits,
   integer,
-  natural,
+  unsigned_integer,
   int128,
   uint128,
   real,
@@ -42,7 +42,7 @@ struct arrow_type {
   std::int64_t unit = 0;  ///< The nanoseconds in a tick of a time, or the scale of a decimal.
 
   [[nodiscard]] bool is_integer() const noexcept {
-    return layout == arrow_layout::integer || layout == arrow_layout::natural;
+    return layout == arrow_layout::integer || layout == arrow_layout::unsigned_integer;
   }
 
   /// How many buffers an array has. One of views has at least so many.
@@ -92,10 +92,10 @@ inline arrow_type arrow_type_of(std::string_view format) {
        {"s", {"int16", integer, 2}},
        {"i", {"int32", integer, 4}},
        {"l", {"int64", integer, 8}},
-       {"C", {"uint8", natural, 1}},
-       {"S", {"uint16", natural, 2}},
-       {"I", {"uint32", natural, 4}},
-       {"L", {"uint64", natural, 8}},
+       {"C", {"uint8", unsigned_integer, 1}},
+       {"S", {"uint16", unsigned_integer, 2}},
+       {"I", {"uint32", unsigned_integer, 4}},
+       {"L", {"uint64", unsigned_integer, 8}},
        {"e", {"float16", real, 2}},
        {"f", {"float32", real, 4}},
        {"g", {"float64", real, 8}},
@@ -149,7 +149,7 @@ constexpr arrow_type arrow_type_for() noexcept {
   if (std::same_as<Value, std::string_view>) return {"string", string_views, sizeof(Value)};
   if (std::same_as<Value, hashed_item>) return {"hashes", hashes, sizeof(Value)};
   if (std::floating_point<Value>) return {"floats", real, sizeof(Value)};
-  return {"integers", std::is_signed_v<Value> ? integer : natural, sizeof(Value)};
+  return {"integers", std::is_signed_v<Value> ? integer : unsigned_integer, sizeof(Value)};
 }
 
 }  // namespace cardinality::detail

@@ -128,7 +128,7 @@ class redis_state : plus_plus_state {
     return {static_cast<std::uint32_t>(index) << 6 | static_cast<std::uint32_t>(rank)};
   }
 
-  CARDINALITY_DETAIL_APART void offer_entry(std::size_t index, int rank) {
+  CARDINALITY_DETAIL_NOINLINE void offer_entry(std::size_t index, int rank) {
     plus_plus_state::insert(rule.witness(index, rank));
   }
 };

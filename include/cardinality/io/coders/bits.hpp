@@ -16,13 +16,13 @@
 namespace cardinality::detail {
 
 /// What is left of `bytes` from `first` on, which is less than eight.
-CARDINALITY_DETAIL_APART inline std::uint64_t bytes_from(std::span<const std::byte> bytes,
-                                                         std::size_t first) noexcept {
+CARDINALITY_DETAIL_NOINLINE inline std::uint64_t bytes_from(std::span<const std::byte> bytes,
+                                                            std::size_t first) noexcept {
   return first < bytes.size() ? load_little_padded(bytes.subspan(first)) : 0;
 }
 
-CARDINALITY_DETAIL_APART inline void take_bits(byte_reader& in, std::uint64_t count,
-                                               const char* what) {
+CARDINALITY_DETAIL_NOINLINE inline void take_bits(byte_reader& in, std::uint64_t count,
+                                                  const char* what) {
   const auto bytes = in.take((count + 7) / 8, what);
   in.expect(bytes.empty() || count % 8 == 0 || (bytes.back() >> count % 8) == std::byte{0}, what,
             " end in bits that are not clear");
@@ -34,7 +34,7 @@ struct long_rice_code {
 };
 
 /// Reads a Rice code a bit at a time. One of over 64 bits ends beyond the bytes.
-CARDINALITY_DETAIL_RARE inline long_rice_code read_long_rice(std::span<const std::byte> bytes,
+CARDINALITY_DETAIL_COLD inline long_rice_code read_long_rice(std::span<const std::byte> bytes,
                                                              std::uint64_t position,
                                                              unsigned shift) noexcept {
   const std::uint64_t size = 8 * std::uint64_t{bytes.size()};

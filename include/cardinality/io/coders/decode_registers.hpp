@@ -44,7 +44,7 @@ class register_decoder {
   static_assert(batch * listed_bytes<Rule> <= decoded_part::local_size);
 
  public:
-  CARDINALITY_DETAIL_APART register_decoder(byte_reader& in, Rule rule)
+  CARDINALITY_DETAIL_NOINLINE register_decoder(byte_reader& in, Rule rule)
       : before_(in.remaining()),
         scale_(read_scale(in, rule)),
         batches_(rule, scale_),
@@ -69,7 +69,7 @@ class register_decoder {
   }
 
   /// Returns whether the part now holds further registers.
-  CARDINALITY_DETAIL_APART bool decode_more(byte_reader& in) {
+  CARDINALITY_DETAIL_NOINLINE bool decode_more(byte_reader& in) {
     if (done_ == total_) return false;
     const std::size_t stride = part_.listed ? listed_bytes<Rule> : width;
     part_.first = done_;

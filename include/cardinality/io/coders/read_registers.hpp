@@ -18,7 +18,7 @@
 
 namespace cardinality::detail {
 
-CARDINALITY_DETAIL_RARE inline void refuse_register(byte_reader& in, std::size_t index,
+CARDINALITY_DETAIL_COLD inline void refuse_register(byte_reader& in, std::size_t index,
                                                     std::uint32_t value) {
   in.refuse(impossible_register(index, value));
 }
@@ -31,7 +31,7 @@ class register_reader {
       : in_(in), layout_(layout), target_(target) {}
 
   /// Returns whether any register is occupied.
-  CARDINALITY_DETAIL_APART bool read() {
+  CARDINALITY_DETAIL_NOINLINE bool read() {
     const std::uint64_t form = in_.little(1, "the form of the registers");
     if (form == static_cast<std::uint8_t>(register_form::packed)) {
       read_packed();
@@ -164,7 +164,7 @@ class register_reader {
     }
   }
 
-  CARDINALITY_DETAIL_APART void take_decoded(const decoded_part& part) {
+  CARDINALITY_DETAIL_NOINLINE void take_decoded(const decoded_part& part) {
     const auto bytes = part.bytes();
     if (part.listed) {
       constexpr std::size_t width = listed_bytes<decltype(layout_.rule)>;

@@ -27,7 +27,7 @@ using symbol_weights = std::array<std::uint64_t, tans_table::max_symbols>;
 inline constexpr std::uint64_t certainty = std::uint64_t{1} << 32;
 
 /// The probability that a rank is seen or not, which 2^(steps / 3 - 3) items are expected to have.
-CARDINALITY_DETAIL_RARE inline std::uint64_t chance_of(bool seen, int steps) noexcept {
+CARDINALITY_DETAIL_COLD inline std::uint64_t chance_of(bool seen, int steps) noexcept {
   constexpr std::array<std::uint32_t, 3> thirds{0, 8, 19};
   const auto raised = static_cast<std::uint32_t>(steps + 3 * 32);
   const std::uint64_t unseen = unseen_probability(32 * (raised / 3 + 22) + thirds[raised % 3], 32);
@@ -35,7 +35,7 @@ CARDINALITY_DETAIL_RARE inline std::uint64_t chance_of(bool seen, int steps) noe
 }
 
 /// Shares by weight, of which those from `first_kept` to `last_kept` are at least 1.
-CARDINALITY_DETAIL_RARE inline tans_table::shares shares_for(const symbol_weights& weights,
+CARDINALITY_DETAIL_COLD inline tans_table::shares shares_for(const symbol_weights& weights,
                                                              std::size_t first_kept,
                                                              std::size_t last_kept) noexcept {
   std::uint64_t total = 0;
@@ -55,7 +55,7 @@ CARDINALITY_DETAIL_RARE inline tans_table::shares shares_for(const symbol_weight
   return shares;
 }
 
-CARDINALITY_DETAIL_RARE inline tans_table::shares head_shares(head_shape shape,
+CARDINALITY_DETAIL_COLD inline tans_table::shares head_shares(head_shape shape,
                                                               int steps) noexcept {
   const auto chance = [=](bool seen, int rank) {
     if (rank < 1) return seen ? 0 : certainty;
@@ -87,7 +87,7 @@ CARDINALITY_DETAIL_RARE inline tans_table::shares head_shares(head_shape shape,
 }
 
 /// `steps` are those of the highest flag. Each of the others is twice as common as the one before.
-CARDINALITY_DETAIL_RARE inline tans_table::shares group_shares(int width, int steps) noexcept {
+CARDINALITY_DETAIL_COLD inline tans_table::shares group_shares(int width, int steps) noexcept {
   symbol_weights weights{};
   const std::size_t last = (std::size_t{1} << width) - 1;
   for (std::size_t symbol = 0; symbol <= last; ++symbol) {
@@ -110,7 +110,7 @@ class lazy_table {
   }
 
  private:
-  CARDINALITY_DETAIL_RARE void build(const tans_table::shares& shares, std::size_t period) {
+  CARDINALITY_DETAIL_COLD void build(const tans_table::shares& shares, std::size_t period) {
     static std::mutex building;
     const std::lock_guard lock(building);
     if (built_.load(std::memory_order_relaxed)) return;
@@ -123,7 +123,7 @@ class lazy_table {
 };
 
 template <int RanksPerLevel, int FlagBits>
-CARDINALITY_DETAIL_APART const tans_table& head_table(register_scale scale) {
+CARDINALITY_DETAIL_NOINLINE const tans_table& head_table(register_scale scale) {
   static std::array<lazy_table, register_scale::distinct> tables;
   const int steps = scale.reduced();
   return tables[static_cast<std::size_t>(steps)].get(
@@ -136,7 +136,7 @@ class group_tables {
   using symbols = register_symbols<Rule>;
 
  public:
-  CARDINALITY_DETAIL_APART explicit group_tables(register_scale scale) {
+  CARDINALITY_DETAIL_NOINLINE explicit group_tables(register_scale scale) {
     auto next = tables_.begin();
     for (int row = 0; row < rows; ++row) {
       const int most = symbols::width(row * per_level);

@@ -44,7 +44,7 @@ struct tans_table {
   std::array<code, max_symbols> codes;  ///< Zeros for a symbol that owns no state.
 
   /// The encoder takes any symbol from `period` up for its remainder.
-  CARDINALITY_DETAIL_RARE void build(const shares& given, std::size_t period) noexcept {
+  CARDINALITY_DETAIL_COLD void build(const shares& given, std::size_t period) noexcept {
     shares next{};
     std::uint32_t first = 0;
     for (std::size_t symbol = 0; symbol < max_symbols; ++symbol) {

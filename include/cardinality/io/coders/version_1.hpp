@@ -102,7 +102,7 @@ class register_model {
 
 /// Calls `take(index, value)` with each coded register that is not empty.
 template <register_rule Rule, class Take>
-CARDINALITY_DETAIL_APART void decode_version_1(byte_reader& in, Rule rule, Take take) {
+CARDINALITY_DETAIL_NOINLINE void decode_version_1(byte_reader& in, Rule rule, Take take) {
   const std::uint64_t scale = in.varint("the scale");
   if (!in.expect(scale < fine_scale_count, "there is no scale ", scale)) return;
   const register_model model(rule, static_cast<std::uint32_t>(scale));

@@ -16,7 +16,7 @@
 
 namespace cardinality::detail {
 
-CARDINALITY_DETAIL_RARE inline fault tick_mismatch(const tick_unit& ours, const tick_unit& theirs) {
+CARDINALITY_DETAIL_COLD inline fault tick_mismatch(const tick_unit& ours, const tick_unit& theirs) {
   const auto sign = [](const tick_unit& unit) { return unit.is_unsigned ? "unsigned " : ""; };
   const auto clock = [](const tick_unit& unit) {
     return unit.from_1970 ? " s of the system clock" : " s of another clock";

@@ -109,7 +109,7 @@ class byte_reader {
   }
 
   /// A number of up to eight bytes, least significant first.
-  CARDINALITY_DETAIL_APART std::uint64_t little(std::size_t length, std::string_view what) {
+  CARDINALITY_DETAIL_NOINLINE std::uint64_t little(std::size_t length, std::string_view what) {
     return load_little_padded(take(length, what));
   }
 
@@ -119,7 +119,7 @@ class byte_reader {
   }
 
   /// An unsigned LEB128 number, in its shortest form.
-  CARDINALITY_DETAIL_APART std::uint64_t varint(std::string_view what) {
+  CARDINALITY_DETAIL_NOINLINE std::uint64_t varint(std::string_view what) {
     if (rest_.empty() || rest_[0] >= std::byte{128}) return long_varint(what);
     const auto value = static_cast<std::uint64_t>(rest_[0]);
     rest_ = rest_.subspan(1);
@@ -127,7 +127,7 @@ class byte_reader {
   }
 
   /// Refuses bytes that are left over, and returns the first fault.
-  CARDINALITY_DETAIL_APART fault finish() {
+  CARDINALITY_DETAIL_NOINLINE fault finish() {
     if (rest_.empty() && whole() && ok()) [[likely]]
       return {};
     expect(rest_.empty(), rest_.size(), " bytes follow the end of the sketch");
@@ -136,7 +136,7 @@ class byte_reader {
   }
 
  private:
-  CARDINALITY_DETAIL_APART std::uint64_t long_varint(std::string_view what) {
+  CARDINALITY_DETAIL_NOINLINE std::uint64_t long_varint(std::string_view what) {
     std::uint64_t value = 0;
     for (int shift = 0;; shift += 7) {
       const std::uint64_t next = byte(what);
@@ -148,17 +148,17 @@ class byte_reader {
     }
   }
 
-  CARDINALITY_DETAIL_RARE void record(const fault& cause) {
+  CARDINALITY_DETAIL_COLD void record(const fault& cause) {
     if (!ok()) return;
     fault_ = cause;
     rest_ = {};
   }
 
-  CARDINALITY_DETAIL_RARE void record(errc code, std::initializer_list<message_part> parts) {
+  CARDINALITY_DETAIL_COLD void record(errc code, std::initializer_list<message_part> parts) {
     record({code, parts});
   }
 
-  CARDINALITY_DETAIL_RARE void record_shortage(std::uint64_t count, std::string_view what,
+  CARDINALITY_DETAIL_COLD void record_shortage(std::uint64_t count, std::string_view what,
                                                std::size_t width) {
     expect_whole();
     expect(false, "the data is cut short: ", rest_.size(), " bytes are left for ", what,
@@ -173,9 +173,9 @@ class byte_reader {
   decoded_part* decoded_ = nullptr;
 };
 
-CARDINALITY_DETAIL_APART inline void check_range(byte_reader& in, std::string_view name,
-                                                 std::uint64_t value, std::uint64_t lowest,
-                                                 std::uint64_t highest) {
+CARDINALITY_DETAIL_NOINLINE inline void check_range(byte_reader& in, std::string_view name,
+                                                    std::uint64_t value, std::uint64_t lowest,
+                                                    std::uint64_t highest) {
   in.expect(lowest <= value && value <= highest, name, " ", value, " is not between ", lowest,
             " and ", highest);
 }

@@ -23,7 +23,7 @@ class decoded_part {
   ~decoded_part() { release(); }
 
   /// Makes `bytes()` so long, with any content, and returns them.
-  CARDINALITY_DETAIL_APART std::span<std::byte> allocate(std::size_t size) {
+  CARDINALITY_DETAIL_NOINLINE std::span<std::byte> allocate(std::size_t size) {
     release();
     if (size > local_size) heap_ = static_cast<std::byte*>(::operator new(size));
     return bytes_ = {size > local_size ? heap_ : local_.data(), size};

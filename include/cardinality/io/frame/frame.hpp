@@ -36,7 +36,7 @@ struct stored_sketch {
   }
 };
 
-CARDINALITY_DETAIL_APART inline std::uint64_t checksum_of(
+CARDINALITY_DETAIL_NOINLINE inline std::uint64_t checksum_of(
     std::span<const std::byte> bytes) noexcept {
   return simd::xxh3(bytes) & 0xffffffff;
 }
@@ -68,8 +68,8 @@ constexpr std::size_t body_start_in(std::size_t size) noexcept {
 
 /// Puts the frame around a `body` that was written to `room` from `body_start_in` on, and returns
 /// its size.
-CARDINALITY_DETAIL_APART inline std::size_t close_frame(std::span<std::byte> room,
-                                                        const byte_writer& body) noexcept {
+CARDINALITY_DETAIL_NOINLINE inline std::size_t close_frame(std::span<std::byte> room,
+                                                           const byte_writer& body) noexcept {
   byte_writer out(room);
   write_frame_start(out, {body.version(), body.size()});
   out.block(body.size(), [from = &room[body_start_in(room.size())]](std::span<std::byte> to) {
@@ -117,8 +117,8 @@ inline void read_frame(byte_reader& in, std::span<const std::byte> bytes, stored
 }
 
 /// The same for a frame that fills `bytes`.
-CARDINALITY_DETAIL_APART inline fault read_only_frame(std::span<const std::byte> bytes,
-                                                      stored_sketch& stored) {
+CARDINALITY_DETAIL_NOINLINE inline fault read_only_frame(std::span<const std::byte> bytes,
+                                                         stored_sketch& stored) {
   byte_reader in(bytes);
   read_frame(in, bytes, stored);
   return in.finish();

@@ -45,8 +45,8 @@ inline constexpr std::uint8_t keyed_version = 3;
 inline constexpr std::uint8_t described_keys_version = 4;
 inline constexpr std::uint64_t first_keyed_kind = kind_named("sketch_map").number;
 
-CARDINALITY_DETAIL_APART inline void write_header(byte_writer& out,
-                                                  const sketch_header& header) noexcept {
+CARDINALITY_DETAIL_NOINLINE inline void write_header(byte_writer& out,
+                                                     const sketch_header& header) noexcept {
   const std::uint64_t kind = kind_named(header.name).number;
   for (const std::uint64_t number :
        {kind, std::uint64_t{header.hasher.kind}, header.hasher.seed, header.size, header.option}) {

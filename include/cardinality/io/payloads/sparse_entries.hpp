@@ -85,7 +85,8 @@ struct gap_code {
 };
 
 /// The fast part of `decode_entry_gaps`. It stops at an entry of over 56 bits.
-CARDINALITY_DETAIL_INLINE inline entry_progress decode_short_gaps(const gap_code& code) noexcept {
+CARDINALITY_DETAIL_ALWAYS_INLINE inline entry_progress decode_short_gaps(
+    const gap_code& code) noexcept {
   const auto [bytes, shift, step, entries] = code;
   if (bytes.size() < 8) return {};
 
@@ -162,7 +163,7 @@ using stored_entries = stored_numbers<sparse_entry<Rule>, 4>;
 
 /// Refuses the first of the entries that is impossible or out of order.
 template <register_rule Rule>
-CARDINALITY_DETAIL_RARE void refuse_entries(byte_reader& in, stored_entries<Rule> entries) {
+CARDINALITY_DETAIL_COLD void refuse_entries(byte_reader& in, stored_entries<Rule> entries) {
   std::uint64_t next = 0;
   entries.for_each([&](sparse_entry<Rule> entry) {
     in.expect(entry.is_possible(), "no hash gives entry ", entry.address(), " with rank ",
@@ -229,9 +230,9 @@ std::uint64_t read_sparse_mode(byte_reader& in, const sketch_header& header) {
 
 /// Checks so many entries, which follow that number, and returns them.
 template <register_rule Rule>
-CARDINALITY_DETAIL_APART stored_entries<Rule> read_entries(byte_reader& in,
-                                                           const sketch_header& header,
-                                                           std::uint64_t count) {
+CARDINALITY_DETAIL_NOINLINE stored_entries<Rule> read_entries(byte_reader& in,
+                                                              const sketch_header& header,
+                                                              std::uint64_t count) {
   using entry_type = sparse_entry<Rule>;
   check_range(in, "entry count", count, 0, sparse_limit_in<Rule>(header));
   const bool coded = entry_type::is_token ? read_list_form(in, "token") : in.in_version_2();

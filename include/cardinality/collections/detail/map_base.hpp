@@ -22,7 +22,7 @@ namespace cardinality::detail {
 
 /// `Derived` has `fault merge_or_refuse(other)`, and the same for a key and a sketch.
 template <class Derived, map_key Key, class Sketch, class Sets>
-class map_front {
+class map_base {
  public:
   using key_type = Key;
   using mapped_type = Sketch;
@@ -98,7 +98,7 @@ class map_front {
   using rules = key_rules<Key>;
   using state_type = map_state<Key, Sets>;
 
-  explicit map_front(Sketch model) : state_({}, std::in_place, Sets(std::move(model))) {
+  explicit map_base(Sketch model) : state_({}, std::in_place, Sets(std::move(model))) {
     if (!sets().model().empty())
       fail(errc::invalid_argument, "a map starts from an empty sketch, and this one has items");
   }

@@ -19,14 +19,14 @@ namespace cardinality::detail {
 
 /// Sixteen bytes for each key. They are a list of up to four entries, or else say where the set is.
 /// The first word tells which: the lowest six bits of an entry are never all zero.
-class alignas(16) set_cell {
+class alignas(16) set_slot {
  public:
-  /// A table of tier t is as large as 2^t cells. The cell itself is tier 0.
+  /// A table of tier t is as large as 2^t slots. The slot itself is tier 0.
   static constexpr unsigned table_tiers = 4;
   static constexpr unsigned sketch_tier = table_tiers + 1;
   static constexpr unsigned dense_stage = sketch_tier + 1;
 
-  /// The tier, or else `dense_stage` if the cell knows the registers of its sketch.
+  /// The tier, or else `dense_stage` if the slot knows the registers of its sketch.
   [[nodiscard]] unsigned stage() const noexcept {
     return word(0) >> 6 & (0U - static_cast<unsigned>((word(0) & 63) == 0));
   }
@@ -75,7 +75,7 @@ class alignas(16) set_cell {
 /// Some rows of a batch, as a bit for each.
 struct row_set {
   template <class Visit>
-  CARDINALITY_DETAIL_INLINE void for_each(Visit visit) const {
+  CARDINALITY_DETAIL_ALWAYS_INLINE void for_each(Visit visit) const {
     for (std::size_t word = 0; word < bits.size(); ++word) {
       for (std::uint64_t left = bits[word]; left != 0; left &= left - 1) {
         visit(64 * word + static_cast<std::size_t>(std::countr_zero(left)));
@@ -86,29 +86,31 @@ struct row_set {
   std::array<std::uint64_t, batch_size / 64> bits{};
 };
 
-/// The cells of a batch of rows, and the stages that they had at its start. The stage of a row
+/// The slots of a batch of rows, and the stages that they had at its start. The stage of a row
 /// cannot be predicted, so each sort of row gets loops of its own.
-class cell_batch {
+class slot_batch {
  public:
-  template <class Cells>
-  CARDINALITY_DETAIL_INLINE cell_batch(const Cells& all,
-                                       std::span<const key_number> numbers) noexcept
+  template <class Slots>
+  CARDINALITY_DETAIL_ALWAYS_INLINE slot_batch(const Slots& all,
+                                              std::span<const key_number> numbers) noexcept
       : size_(numbers.size()) {
     for (std::size_t row = 0; row < size_; ++row) {
-      cells_[row] = &all[numbers[row]];
-      simd::prefetch(cells_[row]);
+      set_slots_[row] = &all[numbers[row]];
+      simd::prefetch(set_slots_[row]);
     }
     stages_.fill(no_stage);
     for (std::size_t row = 0; row < size_; ++row) {
-      stages_[row] = static_cast<std::byte>(cells_[row]->stage());
+      stages_[row] = static_cast<std::byte>(set_slots_[row]->stage());
     }
   }
 
-  [[nodiscard]] const set_cell& operator[](std::size_t row) const noexcept { return *cells_[row]; }
+  [[nodiscard]] const set_slot& operator[](std::size_t row) const noexcept {
+    return *set_slots_[row];
+  }
 
   /// The rows with a stage from `lowest` to `highest`.
-  [[nodiscard]] CARDINALITY_DETAIL_INLINE row_set rows(unsigned lowest,
-                                                       unsigned highest) const noexcept {
+  [[nodiscard]] CARDINALITY_DETAIL_ALWAYS_INLINE row_set rows(unsigned lowest,
+                                                              unsigned highest) const noexcept {
     // Eight rows at a time: a sum reaches the top bit of a byte if the stage is high enough, and
     // the product gathers those bits.
     constexpr std::uint64_t ones = 0x0101010101010101;
@@ -125,7 +127,7 @@ class cell_batch {
  private:
   static constexpr std::byte no_stage{127};
 
-  std::array<const set_cell*, batch_size> cells_;
+  std::array<const set_slot*, batch_size> set_slots_;
   std::array<std::byte, batch_size> stages_;
   std::size_t size_;
 };

@@ -16,13 +16,13 @@ namespace cardinality::detail {
 
 /// The arguments of `last`, and the window or map that it was called on.
 template <class Owner>
-class stretch {
+class time_range {
   using ticks = ticks_of<typename Owner::time_point>;
 
  public:
   /// It borrows the owner.
   template <whole_duration Length, whole_time Time>
-  stretch(const Owner& owner, Length length, Time now)
+  time_range(const Owner& owner, Length length, Time now)
       : length_(
             ticks::within("length", length, 0, static_cast<std::uint32_t>(owner.span().count()))),
         now_(ticks::at(now)),
@@ -30,7 +30,8 @@ class stretch {
 
   /// It keeps a temporary alive.
   template <whole_duration Length, whole_time Time>
-  stretch(Owner&& owner, Length length, Time now) : stretch(std::as_const(owner), length, now) {
+  time_range(Owner&& owner, Length length, Time now)
+      : time_range(std::as_const(owner), length, now) {
     owner_ = std::make_shared<const Owner>(std::move(owner));
   }
 

@@ -61,15 +61,15 @@ CASES
 
 # An installed library is a system header, inside which compilers hold their warnings back. Only the
 # optimiser sees a narrow hash, and only GCC then says where the call is.
-awk -F '|' '{ print "void use_" NR "() { " $2 "; }" }' cases >slips.cpp
+awk -F '|' '{ print "void use_" NR "() { " $2 "; }" }' cases >misuse_warnings.cpp
 for compiler in "g++ -O1" "g++ -O2" "clang++-19 -O2"; do
-  $compiler -std=c++20 -isystem "$root/include" -include prelude.hpp -c slips.cpp 2>warnings ||
+  $compiler -std=c++20 -isystem "$root/include" -include prelude.hpp -c misuse_warnings.cpp 2>warnings ||
     fail "$(<warnings)"
   line=0
   while IFS='|' read -r mend statement; do
     ((++line))
     [[ $compiler == clang* && $mend == pass* ]] && grep --quiet "$mend" warnings && continue
-    said=$(awk -v place="slips.cpp:$line:" 'index($0, place) { here = 1 }
+    said=$(awk -v place="misuse_warnings.cpp:$line:" 'index($0, place) { here = 1 }
       /warning:/ { if (here) print; here = 0 } /^In function/ && !index($0, place) { here = 0 }' warnings)
     [[ $said == *"$mend"* && ($mend || ! $said) ]] || fail "$compiler said '$said' of $statement"
   done <cases

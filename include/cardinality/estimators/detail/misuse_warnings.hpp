@@ -19,14 +19,14 @@ namespace cardinality::detail {
 [[gnu::warning(
     "add_hash needs 64 uniformly distributed bits, and this value has fewer; pass the value to "
     "add(), or use a 64-bit hash")]]
-CARDINALITY_DETAIL_APART inline void narrow_hash_given() noexcept {
+CARDINALITY_DETAIL_NOINLINE inline void narrow_hash_given() noexcept {
   asm("");  // Or the call would be optimised away before it could warn.
 }
 
 /// Warns where the optimiser can prove that a hash, which is no literal, fits 32 bits. An overload
 /// for narrow types would see more, but then `&E::add_hash` would not name one function. Nor
 /// may `add_hash` be always inlined, which GCC refuses for a caller with a `target` of its own.
-CARDINALITY_DETAIL_INLINE constexpr void warn_if_narrow(std::uint64_t hash) noexcept {
+CARDINALITY_DETAIL_ALWAYS_INLINE constexpr void warn_if_narrow(std::uint64_t hash) noexcept {
   if (std::is_constant_evaluated() || __builtin_constant_p(hash) != 0) return;
   const bool was_unsigned = hash >> 32 == 0;
   const bool was_signed = hash == static_cast<std::uint64_t>(static_cast<std::int32_t>(hash));
