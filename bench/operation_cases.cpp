@@ -15,7 +15,7 @@ namespace {
 template <class Storage>
 using hyperloglog_in = cardinality::hyperloglog<cardinality::default_hasher, Storage>;
 
-/// `timed`, which also reports what `measure` gives for a sketch of so many items.
+/// `timed`, which also reports what `measure` gives for a sketch with that number of `items`.
 template <class Sketch, class Measure>
 setup with_bytes(const setup& timed, const Sketch& empty, std::size_t items, Measure measure) {
   return [=] {

@@ -25,12 +25,12 @@ template <class Sketch>
 const std::vector<Sketch>& sketches_of(int power) {
   static std::vector<std::vector<Sketch>> by_power(32);
   std::vector<Sketch>& all = by_power[static_cast<std::size_t>(power)];
-  const std::uint64_t cells = std::uint64_t{1} << power;
+  const std::uint64_t size = std::uint64_t{1} << power;
   constexpr bool by_precision = requires { Sketch::max_precision; };
-  while (all.size() < std::clamp<std::uint64_t>(65'536 / cells, 2, 16)) {
+  while (all.size() < std::clamp<std::uint64_t>(65'536 / size, 2, 16)) {
     const std::uint64_t first = std::uint64_t{all.size()} << 32;
-    all.emplace_back(by_precision ? static_cast<std::uint64_t>(power) : cells)
-        .add_range(std::views::iota(first, first + 2 * cells));
+    all.emplace_back(by_precision ? static_cast<std::uint64_t>(power) : size)
+        .add_range(std::views::iota(first, first + 2 * size));
   }
   return all;
 }

@@ -31,7 +31,7 @@ table_sketch sketch_of(std::size_t first, std::size_t items) {
   return sketch;
 }
 
-/// So many different sketches that the processor cannot learn their branches.
+/// Enough different sketches that the processor cannot learn their branches.
 std::vector<table_sketch> many_sketches(std::size_t items) {
   std::vector<table_sketch> all;
   for (std::size_t first = 0; first < std::max<std::size_t>(200'000, 8 * items); first += items)

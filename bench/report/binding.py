@@ -100,7 +100,7 @@ def measure() -> None:
     for make_jobs in cases.values():
         for name, seconds in best_times(make_jobs()).items():
             lines[name].append(short(seconds / ROWS * 1e9))
-    put_table("python", ["Counter", *cases], ([name, *cells] for name, cells in lines.items()))
+    put_table("python", ["Counter", *cases], ([name, *entries] for name, entries in lines.items()))
 
 
 def report() -> None:

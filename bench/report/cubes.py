@@ -24,8 +24,12 @@ SELECT DATE '2026-01-01' + (hash(i, 1) % 30)::INT AS day,
        '/p/' || pow(200, hash(i, 3) % 10000 / 10000.0)::INT AS page,
        (pow(hash(i, 4) % 1000003 / 1000003.0, 2) * 1000000)::BIGINT AS "user"
 FROM range({rows}) r(i)"""
-CELL = ["day", "country", "page"]
-CASES = {"By day": ["day"], "By day, country and page": CELL, "By page, from the cells": ["page"]}
+FINEST_GROUPS = ["day", "country", "page"]
+CASES = {
+    "By day": ["day"],
+    "By day, country and page": FINEST_GROUPS,
+    "By page, from stored sketches": ["page"],
+}
 EXACT = "DuckDB, `count(DISTINCT)`"
 OURS = "Ours, one thread"
 STREAM = "Ours, ten times the rows as a stream"
@@ -46,7 +50,9 @@ def jobs_for(database: duckdb.DuckDBPyConnection, case: str) -> Jobs:
     frame = polars.DataFrame(events)
     rolls_up = by == ["page"]
     source = (
-        cs.count_distinct(events, "user", CELL, sketches=True).to_arrow() if rolls_up else events
+        cs.count_distinct(events, "user", FINEST_GROUPS, sketches=True).to_arrow()
+        if rolls_up
+        else events
     )
 
     def ours(table: Any, threads: int) -> Any:
@@ -83,7 +89,7 @@ def error_of(found: Any, exact: Any, by: list[str]) -> float:
     return float(((ours / true - 1) ** 2).mean() ** 0.5)
 
 
-def cells_for(
+def entries_for(
     jobs: Jobs, baseline: str, by: list[str], memory_of: Callable[[str], int]
 ) -> dict[str, str]:
     """The jobs take turns. One that takes over three seconds runs only twice."""
@@ -94,12 +100,12 @@ def cells_for(
             if turn < 2 or best[name] < 3:
                 seconds, results[name] = best_of(1, job)
                 best[name] = min(seconds, best.get(name, seconds))
-    cells = {}
+    entries = {}
     for name, seconds in best.items():
         time = f"{short(seconds)} s" if name == baseline else f"{seconds / best[baseline]:.2f}"
         error = error_of(results[name], results[EXACT], by)
-        cells[name] = f"{time}, {size_text(memory_of(name))}, {error:.2%}"
-    return cells
+        entries[name] = f"{time}, {size_text(memory_of(name))}, {error:.2%}"
+    return entries
 
 
 def memory_alone(case: str, name: str) -> int:
@@ -109,7 +115,7 @@ def memory_alone(case: str, name: str) -> int:
 def measure() -> None:
     database = database_of_events()
     columns = [
-        cells_for(jobs_for(database, case), EXACT, by, functools.partial(memory_alone, case))
+        entries_for(jobs_for(database, case), EXACT, by, functools.partial(memory_alone, case))
         for case, by in CASES.items()
     ]
     rows = ([name, *(column[name] for column in columns)] for name in columns[0])

@@ -43,7 +43,7 @@ def compare_with_standard_map() -> None:
         if call == "add_range":
             rows[keys].insert(0, f"{case.memory / case.baseline_memory:.2f}")
     header = ["Keys", "Heap", "`add_range`", "`add_range`, texts", "`add`"]
-    put_table("map", header, ([keys, *cells] for keys, cells in rows.items()))
+    put_table("map", header, ([keys, *entries] for keys, entries in rows.items()))
 
 
 def compare_columns() -> None:

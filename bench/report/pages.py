@@ -26,7 +26,7 @@ def put_table(name: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -
 
 
 def get_table(name: str) -> dict[str, dict[str, str]]:
-    """The cells of a table, by the first cell of their row and then by their column."""
+    """The entries of a table, by the first entry of their row and then by their column."""
     header, _, *rows = (line[2:-2].split(" | ") for line in find_table(name)[2].splitlines())
     return {row[0]: dict(zip(header, row, strict=True)) for row in rows}
 

@@ -1,4 +1,4 @@
-"""The README's comparison with peers, which repeats cells of docs/performance.md."""
+"""The README's comparison with peers, which repeats entries of docs/performance.md."""
 
 from pages import get_table, put_table
 

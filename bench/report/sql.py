@@ -8,12 +8,12 @@ import functools
 import sys
 
 import duckdb
-from cubes import EVENTS, EXACT, ROWS, Jobs, cells_for
+from cubes import EVENTS, EXACT, ROWS, Jobs, entries_for
 from pages import put_table
 from programs import ROOT, best_with_memory, output_of
 
 APPROXIMATE = "DuckDB, `approx_count_distinct`"
-FROM_CELLS = "Ours, from the stored cells"
+FROM_SKETCHES = "Ours, from stored sketches"
 CASES = {"No groups": [], "By day": ["day"], "By page": ["page"], "A million groups": ["number"]}
 
 
@@ -24,7 +24,7 @@ def database_of_events() -> duckdb.DuckDBPyConnection:
     events = EVENTS.format(rows=ROWS).replace("SELECT", "SELECT hash(i, 5) % 1000000 AS number,")
     database.sql(f"CREATE TABLE events AS {events}")
     database.sql("""
-        CREATE TABLE cells AS
+        CREATE TABLE sketches AS
         SELECT day, country, page, sketch_agg("user") AS users FROM events GROUP BY ALL""")
     return database
 
@@ -41,7 +41,7 @@ def jobs_for(database: duckdb.DuckDBPyConnection, case: str) -> Jobs:
         EXACT: lambda: query('count(DISTINCT "user")'),
     }
     if CASES[case] != ["number"]:
-        jobs[FROM_CELLS] = lambda: query("sketch_count(sketch_union_agg(users))", "cells")
+        jobs[FROM_SKETCHES] = lambda: query("sketch_count(sketch_union_agg(users))", "sketches")
     return jobs
 
 
@@ -53,7 +53,9 @@ def report() -> None:
     output_of(ROOT / "cmake/quickstart.sh", "duckdb")
     database = database_of_events()
     columns = [
-        cells_for(jobs_for(database, case), APPROXIMATE, by, functools.partial(memory_alone, case))
+        entries_for(
+            jobs_for(database, case), APPROXIMATE, by, functools.partial(memory_alone, case)
+        )
         for case, by in CASES.items()
     ]
     rows = ([name, *(column.get(name, "") for column in columns)] for name in columns[0])

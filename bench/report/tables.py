@@ -53,7 +53,7 @@ def ask_duckdb(path: str, threads: str) -> None:
     query = f"""SELECT page, approx_count_distinct("user") AS n FROM read_csv('{path}')
                 GROUP BY page ORDER BY n DESC LIMIT 10"""
     seconds, memory, top = best_with_memory(RUNS, lambda: connection.execute(query).fetchall())
-    print(seconds, memory, *(cell for row in top for cell in row))
+    print(seconds, memory, *(entry for row in top for entry in row))
 
 
 def run_duckdb(path: Path, threads: str) -> Outcome:
@@ -71,11 +71,11 @@ def run_tool(path: Path, threads: str) -> Outcome:
 def compare_on(path: Path, truth: Counts, threads: str, passes: int) -> list[str]:
     turns = [(run_tool(path, threads), run_duckdb(path, threads)) for _ in range(passes)]
     ours, theirs = (min(outcomes) for outcomes in zip(*turns, strict=True))
-    cells = [
+    entries = [
         f"{short(seconds)} s, {size_text(memory)}, {error_of(top, truth)}"
         for seconds, memory, top in (ours, theirs)
     ]
-    return [*cells, f"{ours[0] / theirs[0]:.2f}"]
+    return [*entries, f"{ours[0] / theirs[0]:.2f}"]
 
 
 def report() -> None:

@@ -75,9 +75,9 @@ class column {
 
   /// The text or the BLOB of a row that is not NULL.
   [[nodiscard]] std::string_view text(std::size_t row) const noexcept {
-    const auto& cell = values<duckdb_string_t>()[row].value;
-    const bool is_inlined = cell.inlined.length <= sizeof cell.inlined.inlined;
-    return {is_inlined ? cell.inlined.inlined : cell.pointer.ptr, cell.inlined.length};
+    const auto& stored = values<duckdb_string_t>()[row].value;
+    const bool is_inlined = stored.inlined.length <= sizeof stored.inlined.inlined;
+    return {is_inlined ? stored.inlined.inlined : stored.pointer.ptr, stored.inlined.length};
   }
 
   /// A field of a struct.

@@ -32,10 +32,10 @@ sketch_column::sketch_column(const column& source) : source_(source) {
 void sketch_column::unite_into(std::optional<any_sketch>& all, std::size_t row,
                                sketch_format format) const {
   if (source_.is_null(row)) return;
-  const std::string_view cell = source_.text(row);
-  const auto decoded = is_text_ ? cardinality::from_cell(cell) : std::vector<std::byte>();
+  const std::string_view stored = source_.text(row);
+  const auto decoded = is_text_ ? cardinality::from_cell(stored) : std::vector<std::byte>();
   if (is_text_ && decoded.empty()) return;  // An export's spelling of NULL.
-  const auto bytes = is_text_ ? std::span(decoded) : std::as_bytes(std::span(cell));
+  const auto bytes = is_text_ ? std::span(decoded) : std::as_bytes(std::span(stored));
   try {
     unite_serialized(all, bytes, {format, {}, cardinality::read_limit(largest_sketch)});
   } catch (const cardinality::error& refusal) {

@@ -95,7 +95,8 @@ TEMPLATE_LIST_TEST_CASE("every nesting of adaptors works in both directions at o
     on_threads(2, [&](unsigned id) {
       for (int round = 0; round < 500; ++round) id == 0 ? call(*a, *b) : call(*b, *a);
     });
-    CHECK((*a == *both && *b == *both));
+    CHECK(*a == *both);
+    CHECK(*b == *both);
   };
   each_way([](TestType& ours, TestType& theirs) { ours.merge(theirs); });
   each_way([](TestType& ours, TestType& /*theirs*/) { ours.merge(ours); });

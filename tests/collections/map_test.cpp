@@ -129,11 +129,15 @@ TEST_CASE("keys come and go") {
 
 TEST_CASE("an unknown key has an empty sketch, and is not added") {
   text_map visitors{11};
-  CHECK((visitors.count("/") == 0 && visitors.top(3).empty() && visitors.total().empty()));
+  CHECK(visitors.count("/") == 0);
+  CHECK(visitors.top(3).empty());
+  CHECK(visitors.total().empty());
   visitors.add("/home", 1);
   CHECK(visitors.bounds("/shop") == cardinality::interval{0, 0});
   CHECK(visitors.sketch("/shop") == text_map::mapped_type{11});
-  CHECK((visitors.size() == 1 && visitors.top(0).empty() && visitors.precision() == 11));
+  CHECK(visitors.size() == 1);
+  CHECK(visitors.top(0).empty());
+  CHECK(visitors.precision() == 11);
   CHECK_REFUSED(invalid_argument, "confidence", visitors.bounds("/shop", 2));
 }
 
@@ -149,18 +153,24 @@ TEST_CASE("any form of a text or a number finds its key") {
                   }),
                   std::array{5, 5});
   CHECK(texts.top(3)[1].first == long_key);
-  CHECK((texts.count("a") == 4 && texts.count(long_key) == 2 && texts.size() == 3));
+  CHECK(texts.count("a") == 4);
+  CHECK(texts.count(long_key) == 2);
+  CHECK(texts.size() == 3);
   CHECK(text_map(texts).estimates() == texts.top(3));
 
   sketch_map<bool> flags{11};
   flags.add_range(std::vector{true, false, true}, std::vector{1, 1, 2});
-  CHECK((flags.count(true) == 2 && flags.count(0) == 1 && flags.count(2) == 0));
+  CHECK(flags.count(true) == 2);
+  CHECK(flags.count(0) == 1);
+  CHECK(flags.count(2) == 0);
 
 #ifdef __SIZEOF_INT128__
   sketch_map<__int128_t> wide{11};
   wide.add_range(std::array{__int128_t{1} << 64, __int128_t{0}, __int128_t{-1}},
                  std::array{1, 1, 1});
-  CHECK((wide.size() == 3 && wide.top(1)[0].first == -1 && wide.count(0) == 1));
+  CHECK(wide.size() == 3);
+  CHECK(wide.top(1)[0].first == -1);
+  CHECK(wide.count(0) == 1);
 #endif
 }
 
@@ -173,7 +183,8 @@ TEST_CASE("a refusal changes nothing in a map") {
   CHECK_REFUSED(invalid_argument, "cannot hold", map.add(300, "bo"));
   CHECK_REFUSED(invalid_argument, "row 1 has a key",
                 map.add_range(std::array{1, 300}, std::array{1, 2}));
-  CHECK((map.count(300) == 0 && map.erase(300) == 0));
+  CHECK(map.count(300) == 0);
+  CHECK(map.erase(300) == 0);
 
   decltype(map) larger{12};
   larger.add(1, 1);
@@ -217,9 +228,11 @@ TEST_CASE("maps are values") {
   CHECK(cardinality::deserialize<dense_map>(serialize(copy)) == copy);
   swap(copy, moved);
   // NOLINTEND(bugprone-use-after-move)
-  CHECK((copy == original && moved.size() == 1));
+  CHECK(copy == original);
+  CHECK(moved.size() == 1);
   copy.clear();
-  CHECK((copy == dense_map{8} && copy.memory_usage() == dense_map{8}.memory_usage()));
+  CHECK(copy == dense_map{8});
+  CHECK(copy.memory_usage() == dense_map{8}.memory_usage());
 }
 
 TEMPLATE_TEST_CASE("all memory of a map comes from its allocator, which may fail", "",

@@ -97,11 +97,15 @@ TEST_CASE("a map of any_estimator has the bytes of the map of its kind") {
   CHECK(bytes == serialize(rows.in_map(cardinality::synchronized(model)), encoding::compact));
 
   const cardinality::description found = cardinality::describe(bytes);
-  CHECK((found.name == "sketch_map" && found.size == 76 && found.length == bytes.size()));
+  CHECK(found.name == "sketch_map");
+  CHECK(found.size == 76);
+  CHECK(found.length == bytes.size());
   const auto map =
       cardinality::describe_map(std::span(bytes).first(cardinality::map_description::start_length));
-  CHECK((map.key_type == "int16" && map.key_count == 76 && map.estimator == "sparse_ultraloglog" &&
-         map.size == 9));
+  CHECK(map.key_type == "int16");
+  CHECK(map.key_count == 76);
+  CHECK(map.estimator == "sparse_ultraloglog");
+  CHECK(map.size == 9);
   CHECK_REFUSED(kind_mismatch, "found sparse_ultraloglog",
                 cardinality::describe_map(serialize(model)));
 }
@@ -132,7 +136,8 @@ TEST_CASE("long maps follow one another on a stream, whether or not it can seek"
     CHECK(both == (first | second));
     map_type other{11};
     CHECK(try_merge_serialized(other, in) == errc::precision_mismatch);
-    CHECK((!try_deserialize(in, other) && other == first));
+    CHECK(!try_deserialize(in, other));
+    CHECK(other == first);
     CHECK(in.get() == '!');
   });
 
@@ -194,7 +199,8 @@ TEST_CASE("a stored map of another sort is refused by name") {
   CHECK_REFUSED(kind_mismatch, "found sparse_exaloglog", merge_serialized(dense, bytes));
   number_map seeded{11, cardinality::default_hasher{5}};
   CHECK_REFUSED(hasher_mismatch, "seed 5", merge_serialized(seeded, bytes));
-  CHECK((dense.empty() && seeded.empty()));
+  CHECK(dense.empty());
+  CHECK(seeded.empty());
 }
 
 TEST_CASE("forged records are refused before any is merged") {
@@ -217,5 +223,7 @@ TEST_CASE("forged records are refused before any is merged") {
   CHECK(map.empty());
 
   merge(2, {128, 1, 'b', 16, 1, 0, 0, 0, 129, 2, 'c', 32, 1, 0, 0, 0, 2, 0, 0, 0});
-  CHECK((map.size() == 2 && map.count("b") == 1 && map.count("bc") == 2));
+  CHECK(map.size() == 2);
+  CHECK(map.count("b") == 1);
+  CHECK(map.count("bc") == 2);
 }

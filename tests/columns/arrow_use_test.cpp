@@ -62,7 +62,8 @@ TEST_CASE("keys that a map cannot hold are refused by name") {
                 by_text.add_range(numbers.column(), texts.column()));
   CHECK_REFUSED(invalid_argument, "1 items but 3 keys",
                 by_text.add_range(texts.column(), std::vector{1}));
-  CHECK((by_number.empty() && by_text.empty()));
+  CHECK(by_number.empty());
+  CHECK(by_text.empty());
 }
 
 TEST_CASE("another system's sketch takes an Arrow column by its own rules") {

@@ -114,7 +114,8 @@ TEST_CASE("add_grouped takes iterators to a user's own counters") {
   };
   std::vector<summing> counters(2);
   cardinality::add_grouped(std::vector(500, counters.begin() + 1), std::vector(500, 3));
-  CHECK((counters[0].sum == 0 && counters[1].sum == 1500));
+  CHECK(counters[0].sum == 0);
+  CHECK(counters[1].sum == 1500);
 }
 
 TEST_CASE("add_grouped refuses bad rows before it adds any") {

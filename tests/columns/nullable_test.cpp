@@ -42,9 +42,9 @@ using testing::validity_of;
 using testing::values_of;
 using testing::with_gaps;
 
-static_assert(std::ranges::random_access_range<text_column<std::int32_t>> &&
-              std::ranges::view<nullable<text_column<std::int64_t>>> &&
-              std::ranges::random_access_range<nullable<std::span<const double>>>);
+static_assert(std::ranges::random_access_range<text_column<std::int32_t>>);
+static_assert(std::ranges::view<nullable<text_column<std::int64_t>>>);
+static_assert(std::ranges::random_access_range<nullable<std::span<const double>>>);
 
 std::string name_in(std::size_t row) {
   return std::string(row % 23, 'n') + std::to_string(row / 2);
@@ -120,7 +120,8 @@ TEST_CASE("what lies under a NULL is never read") {
 
   const auto by_name = by_range(sketch_map<std::string>{11}, nullable(decoded, validity),
                                 std::vector<const char*>{"a", nullptr, "b"});
-  CHECK((by_name.size() == 1 && by_name.count("bo") == 2));
+  CHECK(by_name.size() == 1);
+  CHECK(by_name.count("bo") == 2);
 
   CHECK(
       by_range(testing::seeded_sketches(2), nullable(codes, validity), texts).sketches[1].count() ==

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # extern_template.sh COMPILER [FLAG...]: with the guide's recipe, the README's example holds none of
-# the byte code, and works once that is linked to it.
+# the serialization code, and works once that is linked to it.
 set -euo pipefail
 
 work=$(mktemp -d)

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # write_example.sh FOLDER: writes the README's first block as the program example.cpp, and the two
-# files of the guide's recipe for compiling the byte code once.
+# files of the guide's recipe for compiling serialization once.
 set -euo pipefail
 root=$(dirname "$0")/../..
 

@@ -64,10 +64,10 @@ def test_the_text_of_a_sketch_is_read_too(rows, value, name):
     count = cs.Sketch.from_bytes(stored, format=format_of(name)).count()
     texts = [stored.hex(), "\\x" + stored.hex(), base64.b64encode(stored).decode()]
     texts += [value("SELECT ?::BLOB::VARCHAR", stored), "", "\\N"]
-    cells = "FROM unnest($1) u(s)"
-    counts = rows(f"SELECT sketch_count(s, $2) {cells}", texts, format_of(name))
+    table = "FROM unnest($1) u(s)"
+    counts = rows(f"SELECT sketch_count(s, $2) {table}", texts, format_of(name))
     assert counts == [(count,)] * 4 + [(None,)] * 2
-    united = f"SELECT sketch_count(sketch_union_agg(s, $2), $2) {cells}"
+    united = f"SELECT sketch_count(sketch_union_agg(s, $2), $2) {table}"
     assert value(united, texts, format_of(name)) == count
 
 

@@ -161,11 +161,11 @@ TEST_CASE("a sample is held like a sketch, and a kmv beside it is one") {
 
 TEST_CASE("a column of stored sketches goes to the unions of its rows") {
   const auto bytes = serialize(filled(any_sketch(), 0, 5));
-  const std::string cell(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+  const std::string stored(reinterpret_cast<const char*>(bytes.data()), bytes.size());
   std::optional<any_sketch> first;
   std::optional<any_sketch> second;
   const std::array unions{&first, &second, &first};
-  const auto column = testing::offsets_array<std::int64_t>("Z", {cell, std::nullopt, "x"});
+  const auto column = testing::offsets_array<std::int64_t>("Z", {stored, std::nullopt, "x"});
   CHECK_REFUSED(corrupt_data, "row 102: ", unite_serialized(unions, column.column(), {}, 100));
   CHECK(first == any_sketch::load(bytes));
   CHECK(!second);

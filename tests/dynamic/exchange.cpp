@@ -68,10 +68,10 @@ void write_all(const std::string& folder) {
   save_map("wide", models[0], std::vector{-(__int128_t{1} << 100), __int128_t{1} << 64});
   save_map("ticks", models[0],
            std::vector{steady_clock::time_point(-1ns), steady_clock::time_point()});
-  using cell = std::tuple<sys_days, sys_time<milliseconds>, std::optional<std::uint16_t>>;
+  using group = std::tuple<sys_days, sys_time<milliseconds>, std::optional<std::uint16_t>>;
   save_map("tuple", models[0],
-           std::vector<cell>{{year(2026) / 1 / 2, sys_time<milliseconds>(-1ms), 7},
-                             {year(2026) / 1 / 2, sys_time<milliseconds>(-1ms), std::nullopt}});
+           std::vector<group>{{year(2026) / 1 / 2, sys_time<milliseconds>(-1ms), 7},
+                              {year(2026) / 1 / 2, sys_time<milliseconds>(-1ms), std::nullopt}});
 }
 
 void copy(const c::load_options& options) {

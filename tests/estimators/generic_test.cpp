@@ -26,11 +26,13 @@ TEMPLATE_LIST_TEST_CASE("the first items are counted all but exactly", "", testi
     const auto [lower, upper] = sketch.bounds();
     CHECK(!sketch.empty());
     CHECK(std::abs(sketch.estimate() - count) < 1);
-    CHECK((lower <= count && count <= upper));
+    CHECK(lower <= count);
+    CHECK(count <= upper);
     CHECK(upper - lower < 1);
     const double estimate =
         sketch.estimate();  // Stored, so that x87 rounds it as it did the bounds.
-    CHECK((lower <= estimate && estimate <= upper));
+    CHECK(lower <= estimate);
+    CHECK(estimate <= upper);
   }
   CHECK_REFUSED(invalid_argument, "confidence 95", sketch.bounds(95));
 }

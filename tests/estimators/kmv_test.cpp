@@ -56,7 +56,9 @@ TEST_CASE("set operations on small kmv sketches are exact, and compose") {
   CHECK(jaccard_bounds(a, b).lower == Approx(1.0 / 6));
   CHECK(jaccard(kmv{}, kmv{}) == 1);
   const auto [only_a, only_b, both] = estimate_overlap(a, b);
-  CHECK((only_a == 200 && only_b == 300 && both == 100));
+  CHECK(only_a == 200);
+  CHECK(only_b == 300);
+  CHECK(both == 100);
   CHECK_REFUSED(hasher_mismatch, "seed 7", set_intersection(a, kmv{100, default_hasher{7}}));
 }
 

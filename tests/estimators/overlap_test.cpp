@@ -32,7 +32,8 @@ TEMPLATE_TEST_CASE("the overlap of sparse sketches is all but exact, at any prec
   CHECK(containment(a, b) == Approx(1.0 / 3).margin(1e-5));
   CHECK(containment(b, a) == Approx(1.0 / 4).margin(1e-5));
   const cardinality::interval shared = overlap_bounds(a, b).both;
-  CHECK((holds(shared, 100) && shared.upper - shared.lower < 1));
+  CHECK(holds(shared, 100));
+  CHECK(shared.upper - shared.lower < 1);
 
   CHECK(estimate_overlap(a, b.sketch()).both ==
         estimate_overlap(a.sketch(), b.sketch().reduced(12)).both);
@@ -51,14 +52,16 @@ TEST_CASE("every overlap has bounds that hold its estimate") {
                                std::tie(few, many), std::tie(many, many)}) {
       const cardinality::overlap parts = estimate_overlap(a, b);
       const cardinality::overlap_intervals bounds = overlap_bounds(a, b);
-      CHECK((holds(bounds.only_a, parts.only_a) && holds(bounds.only_b, parts.only_b) &&
-             holds(bounds.both, parts.both)));
+      CHECK(holds(bounds.only_a, parts.only_a));
+      CHECK(holds(bounds.only_b, parts.only_b));
+      CHECK(holds(bounds.both, parts.both));
       CHECK(holds(bounds.either, parts.only_a + parts.only_b + parts.both));
       CHECK(holds(jaccard_bounds(a, b), jaccard(parts)));
       CHECK(holds(containment_bounds(a, b), containment(a, b)));
     }
     CHECK(containment_bounds(empty, many) == cardinality::interval{1, 1});
-    CHECK((containment(empty, many) == 1 && containment(many, empty) == 0));
+    CHECK(containment(empty, many) == 1);
+    CHECK(containment(many, empty) == 0);
     CHECK(containment(many, many) == 1);
     CHECK_REFUSED(invalid_argument, "confidence 2", containment_bounds(few, many, 2));
     CHECK(overlap_bounds(empty, many).both == cardinality::interval{0, 0});
@@ -76,12 +79,14 @@ TEST_CASE("a small sample inside a large one is wholly contained, or else unknow
     const cardinality::interval bounds = containment_bounds(inside, large);
     const bool sampled = !set_intersection(inside, large).hashes().empty();
     CHECK(containment(inside, large) == (sampled ? 1 : 0));
-    CHECK((bounds.upper == 1 && (bounds.lower > 0) == sampled));
+    CHECK(bounds.upper == 1);
+    CHECK((bounds.lower > 0) == sampled);
     CHECK(containment_bounds(cardinality::any_estimator(inside),
                              cardinality::any_estimator(large)) == bounds);
     known += sampled ? 1 : 0;
   }
-  CHECK((0 < known && known < 20));
+  CHECK(0 < known);
+  CHECK(known < 20);
 
   const auto exact = testing::filled(cardinality::kmv{256}, 0, 80);
   CHECK(containment_bounds(exact, testing::filled(cardinality::kmv{256}, 60, 200)) ==
@@ -100,7 +105,8 @@ TEST_CASE("sketches with different sparse limits have an overlap") {
   const auto b = testing::filled(
       cardinality::hyperloglog_plus_plus<>{12, {}, cardinality::sparse_limit{100}}, 25, 75);
   const auto [lower, upper] = overlap_bounds(a, b).either;
-  CHECK((lower == 75 && upper < 76));
+  CHECK(lower == 75);
+  CHECK(upper < 76);
 }
 
 TEST_CASE("the overlap of saturated sketches has bounds") {
@@ -108,7 +114,8 @@ TEST_CASE("the overlap of saturated sketches has bounds") {
   for (std::uint64_t index = 0; index < 16; ++index) full.add_hash(index << 60);
   const auto other = testing::filled(cardinality::hyperloglog{4}, 0, 1000);
   const cardinality::overlap_intervals bounds = overlap_bounds(full, other);
-  CHECK((holds(bounds.only_a, estimate_overlap(full, other).only_a) && bounds.both.lower == 0));
+  CHECK(holds(bounds.only_a, estimate_overlap(full, other).only_a));
+  CHECK(bounds.both.lower == 0);
   CHECK(holds(jaccard_bounds(full, full), 1));
 }
 

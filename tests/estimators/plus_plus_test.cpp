@@ -12,9 +12,13 @@ TEST_CASE("a small hyperloglog_plus_plus is small, and all but exact") {
     sketch.add(count);
     REQUIRE(sketch.memory_usage() <= sizeof sketch + (count <= 10 ? 0 : 16384));
     // 2,000 items collide 0.06 times among 2^25 entries.
-    if (count <= 2000) REQUIRE((sketch.sparse() && std::abs(sketch.estimate() - count) < 3));
+    if (count <= 2000) {
+      REQUIRE(sketch.sparse());
+      REQUIRE(std::abs(sketch.estimate() - count) < 3);
+    }
   }
-  CHECK((!sketch.sparse() && sketch.dense()));
+  CHECK(!sketch.sparse());
+  CHECK(sketch.dense());
 }
 
 TEST_CASE("sparse merges stay sparse until they outgrow the limit") {

@@ -26,12 +26,13 @@ void try_to_read(std::span<const std::byte> bytes, const Sketch& model) {
   // A few bytes can soundly describe huge empty sketches, which would only slow the search.
   const cardinality::read_limit limit{20'000};
   if (!fuzzing::load_both_ways(bytes, map, limit)) {
-    expect(try_merge_serialized(map, bytes, limit) && map.empty(), "a merge refuses it too");
+    expect(static_cast<bool>(try_merge_serialized(map, bytes, limit)), "a merge refuses it too");
+    expect(map.empty(), "a refused merge changes nothing");
     return;
   }
   for (const auto& [key, estimate] : map.top(map.size())) {
-    expect(!map.sketch(key).empty() && map.sketch(key).estimate() == estimate,
-           "each key has a sketch");
+    expect(!map.sketch(key).empty(), "no key is empty");
+    expect(map.sketch(key).estimate() == estimate, "a key has the estimate of its sketch");
   }
   const auto how =
       bytes.size() % 2 == 0 ? cardinality::encoding::plain : cardinality::encoding::compact;

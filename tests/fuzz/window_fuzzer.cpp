@@ -26,7 +26,8 @@ template <class Loaded>
 void try_to_read(std::span<const std::byte> bytes, const cardinality::window_description& found) {
   Loaded loaded(4, seconds(1), cardinality::default_hasher{found.hasher.seed});
   if (!fuzzing::load_both_ways(bytes, loaded, limit)) {
-    expect(try_merge_serialized(loaded, bytes, limit) && loaded.empty(), "a merge refuses it too");
+    expect(static_cast<bool>(try_merge_serialized(loaded, bytes, limit)), "a merge refuses it too");
+    expect(loaded.empty(), "a refused merge changes nothing");
     return;
   }
   const auto how =

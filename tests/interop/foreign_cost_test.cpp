@@ -61,7 +61,8 @@ TEST_CASE("a Redis sketch grows with its set") {
         sizeof(sketch) + std::clamp<std::uint64_t>(11 * count, 64, sketch::register_count());
     const auto added = testing::filled(sketch(), 0, count);
     const auto merged = testing::filled(sketch(), 0, count / 2) | added;
-    CHECK((added.memory_usage() <= most && merged.memory_usage() <= most));
+    CHECK(added.memory_usage() <= most);
+    CHECK(merged.memory_usage() <= most);
     CHECK(cardinality::deserialize<sketch>(serialize(added), cardinality::read_limit{most}) ==
           added);
 
@@ -125,7 +126,8 @@ TEMPLATE_LIST_TEST_CASE("a long stream of something else is refused from its sta
   std::istringstream stream(std::string(1 << 20, 'x'));
   TestType sketch;
   CHECK(try_deserialize(stream, sketch) == cardinality::errc::corrupt_data);
-  CHECK((stream.good() && stream.tellg() <= 4096));
+  CHECK(stream.good());
+  CHECK(stream.tellg() <= 4096);
 }
 
 TEST_CASE("running out of memory leaves an empty BigQuery sketch its type") {

@@ -67,7 +67,8 @@ TEMPLATE_TEST_CASE("padding may follow a DataSketches image, but no second image
       auto stream = testing::stream_of(bytes);
       CHECK(cardinality::deserialize<TestType>(bytes).count() == count);
       CHECK(cardinality::deserialize<TestType>(stream).count() == count);
-      CHECK((stream.eof() && !stream.fail()));
+      CHECK(stream.eof());
+      CHECK(!stream.fail());
       for (const std::byte each : image) bytes.push_back(each);
       stream = testing::stream_of(bytes);
       CHECK_REFUSED(corrupt_data, "second sketch", cardinality::deserialize<TestType>(bytes));

@@ -39,7 +39,8 @@ TEMPLATE_LIST_TEST_CASE("another system's sketch is an estimator", "", testing::
     auto sketch = filled(TestType(), 0, count);
     CHECK(sketch.empty() == (count == 0));
     CHECK(std::abs(sketch.estimate() - truth) <= 4 * sketch.relative_error() * truth);
-    CHECK((sketch.bounds(0.9999).lower <= truth && truth <= sketch.bounds(0.9999).upper));
+    CHECK(sketch.bounds(0.9999).lower <= truth);
+    CHECK(truth <= sketch.bounds(0.9999).upper);
     CHECK((sketch | sketch) == sketch);
     const double united =
         (filled(TestType(), 0, count / 3) | filled(TestType(), count / 4, count)).estimate();
@@ -50,7 +51,8 @@ TEMPLATE_LIST_TEST_CASE("another system's sketch is an estimator", "", testing::
       serialize(sketch, stream, how);
       CHECK(stream.str().size() == serialized_size(sketch, how));
       const auto loaded = cardinality::deserialize<TestType>(stream);
-      CHECK((loaded == sketch && !stream.fail()));
+      CHECK(loaded == sketch);
+      CHECK(!stream.fail());
       if (count == 0 || count > 400)
         CHECK(filled(loaded, 0, count + 500) == filled(sketch, 0, count + 500));
     }
@@ -60,7 +62,8 @@ TEMPLATE_LIST_TEST_CASE("another system's sketch is an estimator", "", testing::
     sketch = moved;
     const std::size_t memory = sketch.memory_usage();
     sketch.clear();
-    CHECK((sketch == TestType() && sketch.memory_usage() == memory));
+    CHECK(sketch == TestType());
+    CHECK(sketch.memory_usage() == memory);
     merge_serialized(sketch, serialize(moved));
     CHECK(sketch == moved);
   }
@@ -69,7 +72,8 @@ TEMPLATE_LIST_TEST_CASE("another system's sketch is an estimator", "", testing::
 TEST_CASE("each system has its own idea of an item") {
   const cardinality::redis::hasher redis;
   CHECK(redis("item-0") == 0x15564b7ca3e2b7e3);
-  CHECK((redis(42) == redis("42") && redis(std::int8_t{-1}) == redis("-1")));
+  CHECK(redis(42) == redis("42"));
+  CHECK(redis(std::int8_t{-1}) == redis("-1"));
   CHECK(redis(UINT64_MAX) == redis("18446744073709551615"));
   CHECK(redis(INT64_MIN) == redis("-9223372036854775808"));
 
@@ -98,10 +102,14 @@ TEST_CASE("only its memory shows whether a Redis sketch has all its registers ye
       few.add_hash(hash);
       all.add_hash(hash);
       REQUIRE(few.memory_usage() < all.memory_usage());
-      CHECK((few == all && all == few && (few | all) == few && (all | few) == few));
+      CHECK(few == all);
+      CHECK(all == few);
+      CHECK((few | all) == few);
+      CHECK((all | few) == few);
       CHECK(serialize(few) == serialize(all));
       CHECK(cardinality::deserialize<sketch>(serialize(few)) == few);
-      CHECK((few.estimate() == all.estimate() && few.bounds().lower == all.bounds().lower));
+      CHECK(few.estimate() == all.estimate());
+      CHECK(few.bounds().lower == all.bounds().lower);
       CHECK(few != filled(all, count, count + 9));
       few.add_hash(1ULL << 50 | 9);
       all.add_hash(1ULL << 51 | 9);
@@ -126,9 +134,12 @@ TEST_CASE("PostgreSQL sketches have an estimate where the server has none") {
   CHECK(std::abs(wide.estimate() / 50'000 - 1) < 4 * wide.relative_error());
 
   const auto narrow = filled(pg::sketch(pg::parameters{.log2m = 10, .regwidth = 2}), 0, 16'000);
-  CHECK((narrow.bounds(0.9999).lower < 16'000 && 16'000 < narrow.bounds(0.9999).upper));
+  CHECK(narrow.bounds(0.9999).lower < 16'000);
+  CHECK(16'000 < narrow.bounds(0.9999).upper);
   const auto full = filled(pg::sketch(pg::parameters{.log2m = 4, .regwidth = 1}), 0, 1000);
-  CHECK((full.estimate() > 16 && full.estimate() < 1000 && full.bounds().upper > 1e308));
+  CHECK(full.estimate() > 16);
+  CHECK(full.estimate() < 1000);
+  CHECK(full.bounds().upper > 1e308);
 }
 
 TEST_CASE("DataSketches HLLs unite across lgK") {
@@ -230,7 +241,8 @@ TEMPLATE_LIST_TEST_CASE("a hashed_item is add_hash in another system's sketch", 
   for (const auto each : hashed) by_hash.add_hash(each.hash);
   std::vector<TestType> grouped(1);
   cardinality::add_grouped(grouped, std::vector{0, 0}, hashed);
-  CHECK((by_hash.count() == 2 && grouped[0] == by_hash));
+  CHECK(by_hash.count() == 2);
+  CHECK(grouped[0] == by_hash);
 }
 
 TEMPLATE_TEST_CASE("register_at and hash_items follow the other system", "",
@@ -240,7 +252,8 @@ TEMPLATE_TEST_CASE("register_at and hash_items follow the other system", "",
   const auto shift = TestType().precision() + 2;
   TestType sketch;
   sketch.add_hash(std::uint64_t{1} << 61 | std::uint64_t{1} << shift | 5);
-  CHECK((sketch.register_at(5) == 3 && sketch.register_at(6) == 0));
+  CHECK(sketch.register_at(5) == 3);
+  CHECK(sketch.register_at(6) == 0);
   for (std::uint64_t rest = 0; rest < 2000; ++rest) sketch.add_hash(rest << 40 | (rest % 1000 + 8));
   CHECK(sketch.register_at(5) == 3);
   CHECK_REFUSED(invalid_argument, "is not between", sketch.register_at(sketch.register_count()));

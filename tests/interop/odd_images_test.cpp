@@ -58,7 +58,8 @@ TEST_CASE("an untrimmed Theta image keeps all its hashes, and so its writer's es
 TEST_CASE("a dense sketch of Velox's may have no register at its base") {
   using cardinality::trino::sketch;
   const auto low = from_image<sketch>("0304032f222222222222250100010004");
-  CHECK((low.register_at(0) == 3 + 2 && low.register_at(1) == 3 + 15 + 4));
+  CHECK(low.register_at(0) == 3 + 2);
+  CHECK(low.register_at(1) == 3 + 15 + 4);
   CHECK(cardinality::to_hex(serialize(low)) == "0304050f000000000000030100010002");
 }
 
@@ -83,5 +84,6 @@ TEST_CASE("PostgreSQL values may have a threshold of old releases, or lie beyond
   CHECK(beyond.estimate() == 2);
   CHECK(pg::to_text(beyond) == text);
   beyond.add_hash(0xf0003);
-  CHECK((pg::to_text(beyond).starts_with("\\x13") && beyond.count() == 3));
+  CHECK(pg::to_text(beyond).starts_with("\\x13"));
+  CHECK(beyond.count() == 3);
 }

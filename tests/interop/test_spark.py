@@ -40,11 +40,11 @@ class Spark(unittest.TestCase):
             )
 
         example = EXAMPLE.with_name("spark_roll_up.py")
-        printed = run(sys.executable, example, "visits", "cells", cwd=folder)
-        cells = pyarrow.parquet.read_table(folder / "cells")
+        printed = run(sys.executable, example, "visits", "sketches", cwd=folder)
+        sketches = pyarrow.parquet.read_table(folder / "sketches")
         alone = cs.count_distinct(table, "user", ["day", "page"], sketches=True).to_arrow()
         self.assertEqual(
-            cells.sort_by([("day", "ascending"), ("page", "ascending")]).to_pydict(),
+            sketches.sort_by([("day", "ascending"), ("page", "ascending")]).to_pydict(),
             alone.to_pydict(),
         )
         by_page = cs.count_distinct(table, "user", "page").to_arrow().to_pylist()

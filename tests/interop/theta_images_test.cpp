@@ -109,7 +109,8 @@ TEST_CASE("a hash table gives the hashes below its lower theta") {
   CHECK(table.loaded().estimate() == 1 * 4);
 
   table.hashes.clear();
-  CHECK((table.loaded().estimate() == 0 && !table.loaded().empty()));
+  CHECK(table.loaded().estimate() == 0);
+  CHECK(!table.loaded().empty());
   table.marked_empty = true;
   table.seed_hash = 1;
   CHECK(table.loaded().empty());

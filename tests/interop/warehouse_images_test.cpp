@@ -83,7 +83,8 @@ void check_file(const std::string& folder, const testing::row& row, const testin
       REQUIRE(ours.register_at(index) == theirs.register_at(index));
   } else {
     CHECK(std::ranges::equal(serialize(ours), std::as_bytes(std::span(image))));
-    CHECK((ours == theirs && ours.estimate() == theirs.estimate()));
+    CHECK(ours == theirs);
+    CHECK(ours.estimate() == theirs.estimate());
   }
 }
 

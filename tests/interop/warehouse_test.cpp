@@ -37,8 +37,9 @@ concept counts = requires(Sketch sketch, Item item) { sketch.add(item); };
 }  // namespace
 
 TEST_CASE("the warehouses take only their own types") {
-  STATIC_REQUIRE((counts<bq::sketch, short> && counts<bq::sketch, std::string> &&
-                  counts<trino::sketch, float>));
+  STATIC_REQUIRE(counts<bq::sketch, short>);
+  STATIC_REQUIRE(counts<bq::sketch, std::string>);
+  STATIC_REQUIRE(counts<trino::sketch, float>);
   STATIC_REQUIRE_FALSE((counts<bq::sketch, double> || counts<bq::sketch, bool> ||
                         counts<trino::sketch, bool> || counts<trino::sketch, std::pair<int, int>>));
   CHECK(bq::hasher()(std::int8_t{42}) == 0x583b2b9df8e0eb60);
@@ -61,7 +62,8 @@ TEST_CASE("a BigQuery sketch keeps its type and its number of values") {
   texts.add("one");
   CHECK_REFUSED(hasher_mismatch, "cannot take STRING", numbers.merge(texts));
   CHECK_REFUSED(hasher_mismatch, "cannot take STRING", cardinality::set_union(numbers, texts));
-  CHECK((numbers == before && numbers.num_values() == 3));
+  CHECK(numbers == before);
+  CHECK(numbers.num_values() == 3);
   CHECK((bq::sketch() | texts | texts).num_values() == 2);
 
   auto doubles = from_hex_image<bq::sketch>("0870 1000 1802 200a 8207 06 180f 2014 3200");
@@ -101,7 +103,8 @@ TEST_CASE("a BigQuery sketch that is never sparse has the registers of one that 
   at_once.add_range(items);
   CHECK(at_once == one_by_one);
   CHECK(set_union(never, usual) == one_by_one);
-  CHECK((one_by_one.dense() && usual.sparse()));
+  CHECK(one_by_one.dense());
+  CHECK(usual.sparse());
 }
 
 TEST_CASE("sparse data beyond the limit counts as it is, until it changes") {
@@ -114,9 +117,11 @@ TEST_CASE("sparse data beyond the limit counts as it is, until it changes") {
 
   auto two = from_hex_image<trino::sketch>("02 04 0200 01000000 00000080");
   two.merge(trino::sketch(two));
-  CHECK((two.sparse() && !two.dense()));
+  CHECK(two.sparse());
+  CHECK(!two.dense());
   two.add(1);
-  CHECK((!two.sparse() && two.dense()));
+  CHECK(!two.sparse());
+  CHECK(two.dense());
 }
 
 TEST_CASE("a BigQuery message is read in any order, and unknown fields are skipped") {

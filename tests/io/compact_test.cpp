@@ -99,7 +99,10 @@ TEST_CASE("a frame has version 2 only if it needs it") {
       const auto plain = serialize(sketch);
       const auto compact = serialize(sketch, cardinality::encoding::compact);
       CHECK(plain[3] == (name.starts_with("sparse_") ? std::byte{2} : std::byte{1}));
-      CHECK((compact == plain || (compact[3] == std::byte{2} && compact.size() < plain.size())));
+      if (compact != plain) {
+        CHECK(compact[3] == std::byte{2});
+        CHECK(compact.size() < plain.size());
+      }
       CHECK(compact.capacity() == compact.size());
     }
   }

@@ -126,7 +126,8 @@ TEST_CASE("sketches follow one another in a stream or a buffer") {
   for (const any_estimator& sketch : sketches) {
     CHECK(deserialize<any_estimator>(stream) == sketch);
     const cardinality::description first = cardinality::describe(rest);
-    CHECK((first.name == sketch.name() && first.size == sketch.size()));
+    CHECK(first.name == sketch.name());
+    CHECK(first.size == sketch.size());
     rest = rest.subspan(first.length);
   }
   CHECK(rest.empty());

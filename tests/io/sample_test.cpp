@@ -13,13 +13,14 @@ TEST_CASE("a stored kmv_sample goes on as the original would") {
                                      set_difference(few, few), set_union(kmv_sample(a), b)}) {
     for (const encoding how : testing::encodings) {
       const auto bytes = serialize(sample, how);
-      CHECK((bytes.size() == serialized_size(sample, how) &&
-             bytes.size() <= serialized_size(sample)));
-      CHECK(
-          (describe(bytes).name == "kmv_sample" && describe(bytes).size == sample.hashes().size()));
+      CHECK(bytes.size() == serialized_size(sample, how));
+      CHECK(bytes.size() <= serialized_size(sample));
+      CHECK(describe(bytes).name == "kmv_sample");
+      CHECK(describe(bytes).size == sample.hashes().size());
       auto stream = testing::stream_of(bytes);
       const auto loaded = deserialize<kmv_sample<>>(stream);
-      CHECK((loaded == sample && loaded.bounds() == sample.bounds()));
+      CHECK(loaded == sample);
+      CHECK(loaded.bounds() == sample.bounds());
       CHECK(set_intersection(loaded, b) == set_intersection(sample, b));
 
       kmv_sample target(b);

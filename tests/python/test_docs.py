@@ -21,7 +21,7 @@ def test_the_code_of_a_page_runs(page):
 def test_the_example_agrees_with_exact_counts_and_draws_its_chart(tmp_path):
     example = types.SimpleNamespace(**runpy.run_path(ROOT / "examples/product_analytics.py"))
     events = example.made_up_events(300_000)
-    cells = example.cells_of(events)
+    table = example.cells_of(events)
 
     def users(first, days=7, **where):
         start = example.FIRST_DAY + datetime.timedelta(first)
@@ -32,11 +32,11 @@ def test_the_example_agrees_with_exact_counts_and_draws_its_chart(tmp_path):
         lower, upper = sketch.bounds(1 - 1e-6)
         return lower <= len(exact) <= upper
 
-    assert holds(example.retention(cells)[2], users(0) & users(14))
+    assert holds(example.retention(table)[2], users(0) & users(14))
     steps = [users(0, example.DAYS, step=step) for step in example.STEPS]
-    assert holds(example.funnel(cells)[-1], set.intersection(*steps))
+    assert holds(example.funnel(table)[-1], set.intersection(*steps))
     direct = cs.Sketch("kmv")
     direct.update(users(3))
-    assert example.rolling_week(cells)["count"][3] == direct.count()
-    example.draw(cells, tmp_path / "chart.png")
+    assert example.rolling_week(table)["count"][3] == direct.count()
+    example.draw(table, tmp_path / "chart.png")
     assert (tmp_path / "chart.png").read_bytes().startswith(b"\x89PNG")

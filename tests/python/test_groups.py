@@ -144,7 +144,8 @@ import pandas as pd, cardinality_sketches as cs
 at = pd.to_datetime(["2026-01-01"] * 3).tz_localize("UTC")
 frame = pd.DataFrame({"at": at, "page": ["b", None, "b"], "user": ["x", "y", "z"]})
 cube = cs.count_distinct(frame, "user", ["at", "page"], sketches=True).to_pandas()
-assert cube["count"].tolist() == [2, 1] and cube["at"].tolist() == list(at[:2])
+assert cube["count"].tolist() == [2, 1]
+assert cube["at"].tolist() == list(at[:2])
 assert cs.roll_up(cube).to_pandas()["count"].tolist() == [3]
 """
     )
@@ -173,8 +174,8 @@ def test_a_roll_up_through_parquet_is_the_direct_count_on_any_threads(tmp_path, 
 
 
 def test_each_group_of_a_roll_up_has_its_own_size():
-    cells = [sketch_of([1], precision=p).to_bytes() for p in (14, 9, 12)]
-    result = cs.roll_up({"k": [1, 2, 2], "sketch": cells}, by="k", sketches=True)
+    blobs = [sketch_of([1], precision=p).to_bytes() for p in (14, 9, 12)]
+    result = cs.roll_up({"k": [1, 2, 2], "sketch": blobs}, by="k", sketches=True)
     assert [cs.Sketch.from_bytes(row[2]).precision for row in rows_of(result)] == [14, 9]
 
 
@@ -239,10 +240,10 @@ def test_refusals(call, refusal, words):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_first_damaged_sketch_names_its_row(threads):
-    cells = [sketch_of([1]).to_bytes()] * 20_000
-    cells[9000] = cells[9300] = cells[19_000] = b"\x89CS"
+    blobs = [sketch_of([1]).to_bytes()] * 20_000
+    blobs[9000] = blobs[9300] = blobs[19_000] = b"\x89CS"
     with pytest.raises(cs.Error, match=r"^row 9000: "):
-        cs.roll_up(pa.table({"sketch": cells}).to_reader(max_chunksize=999), threads=threads)
+        cs.roll_up(pa.table({"sketch": blobs}).to_reader(max_chunksize=999), threads=threads)
 
 
 def test_a_table_prints_its_first_rows_and_outlives_its_streams():

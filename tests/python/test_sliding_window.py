@@ -82,7 +82,8 @@ def test_dates_and_times_before_1970():
     a.update([1, 2], pyarrow.array([date(1969, 12, 30), date(1969, 12, 31)]))
     b.add(1, date(1969, 12, 30))
     b.add(2, numpy.datetime64("1969-12-31T00:00:00.999999999"))
-    assert a == b and a.newest == datetime(1969, 12, 31, tzinfo=timezone.utc)
+    assert a == b
+    assert a.newest == datetime(1969, 12, 31, tzinfo=timezone.utc)
 
 
 def test_it_is_stored_and_merged(by_rows, distinct):

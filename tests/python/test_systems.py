@@ -101,32 +101,32 @@ def test_a_map_of_another_system_counts_one_type_of_item():
 
 def test_the_union_of_a_column():
     parts = [sketch_of(range(n, n + n % 50)) for n in range(5000)]
-    cells = [None if n % 7 == 0 else part.to_bytes(n % 2) for n, part in enumerate(parts)]
+    blobs = [None if n % 7 == 0 else part.to_bytes(n % 2) for n, part in enumerate(parts)]
     expected = cs.Sketch()
-    for cell, part in zip(cells, parts, strict=True):
-        expected |= part if cell else cs.Sketch()
-    texts = [cell and cell.hex() for cell in cells]
-    chunked = pa.chunked_array([cells[:9], cells[9:]])
-    for column in cells, chunked, pl.Series(cells), pd.Series(cells), texts, pl.Series(texts):
+    for blob, part in zip(blobs, parts, strict=True):
+        expected |= part if blob else cs.Sketch()
+    texts = [blob and blob.hex() for blob in blobs]
+    chunked = pa.chunked_array([blobs[:9], blobs[9:]])
+    for column in blobs, chunked, pl.Series(blobs), pd.Series(blobs), texts, pl.Series(texts):
         assert cs.union(column) == expected
     assert cs.union(parts[1:3]) == parts[1] | parts[2]
     assert cs.union([]) == cs.union([None]) == cs.Sketch()
     assert cs.union([], "trino") == cs.Sketch("trino")
 
-    cells[4321] = cells[4321][:-1]
-    cells[4999] = b""
+    blobs[4321] = blobs[4321][:-1]
+    blobs[4999] = b""
     with pytest.raises(cs.Error, match=r"^row 4321: .*cut short"):
-        cs.union(cells)
+        cs.union(blobs)
 
 
 @pytest.mark.parametrize("system", ["datasketches", "theta", "bigquery", "trino"])
 def test_a_union_of_sizes_is_that_of_the_tool(distinct, system):
     sizes = [(10, 40), (13, 9000), (11, 0), (12, 700)]
-    cells = [sketch_of(range(p, p + n), system, p).to_bytes() for p, n in sizes]
-    lines = "\n".join(cell.hex() for cell in cells).encode()
+    blobs = [sketch_of(range(p, p + n), system, p).to_bytes() for p, n in sizes]
+    lines = "\n".join(blob.hex() for blob in blobs).encode()
     stored = distinct("merge", "--format", system, "--save", "-", "-", stdin=lines)
-    assert cs.union(cells, system).to_bytes() == stored
-    assert cs.union(cells[::-1], system).precision == cs.union(cells, system).precision
+    assert cs.union(blobs, system).to_bytes() == stored
+    assert cs.union(blobs[::-1], system).precision == cs.union(blobs, system).precision
 
 
 @pytest.mark.parametrize("algorithm", ["kmv", "theta"])

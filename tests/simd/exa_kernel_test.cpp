@@ -62,7 +62,8 @@ TEST_CASE("ExaLogLog's vectors merge, count and weigh as its rule does") {
     REQUIRE((highest_if_possible(rule, a.packed_bytes()) == most));
     const evidence found = fast_evidence_of(rule, a);
     const evidence one_by_one = evidence_of(rule, a);
-    REQUIRE((found.seen == one_by_one.seen && found.unseen == one_by_one.unseen));
+    REQUIRE(found.seen == one_by_one.seen);
+    REQUIRE(found.unseen == one_by_one.unseen);
   }
 }
 

@@ -71,7 +71,8 @@ TEST_CASE("combine takes the larger of each pair of bytes") {
     for (std::size_t i = 0; i < length; ++i) expected[i] = std::max(expected[i], source[i]);
     simd::combine(vector, source, detail::keep_larger());
     simd::combine<simd::scalar>(scalar, source, detail::keep_larger());
-    REQUIRE((vector == scalar && vector == expected));
+    REQUIRE(vector == scalar);
+    REQUIRE(vector == expected);
   }
 }
 
@@ -101,7 +102,8 @@ TEST_CASE("UltraLogLog registers unite as the sets of ranks that they stand for"
                                                  static_cast<std::uint8_t>(right[i]))};
   }
   simd::combine(left, right, detail::keep_history());
-  CHECK((left == expected && single == expected));
+  CHECK(left == expected);
+  CHECK(single == expected);
 }
 
 TEST_CASE("vector passes find what a histogram of UltraLogLog registers does") {
@@ -207,13 +209,16 @@ TEST_CASE("tally and summarize agree with counting one register at a time") {
     detail::rank_summary summary;
     simd::run<simd::native>(
         [&]<class Set>(Set) { simd::summarize<Set>(ranks, top_rank, summary); });
-    REQUIRE((summary.zeros == expected[0] && summary.saturated == expected[top_rank]));
+    REQUIRE(summary.zeros == expected[0]);
+    REQUIRE(summary.saturated == expected[top_rank]);
     REQUIRE(rounded(summary.powers.value()) == rounded(powers[0] + powers[1]));
 
     detail::rank_total total;
     simd::run<simd::native>([&]<class Set>(Set) { simd::summarize<Set>(ranks, top_rank, total); });
-    REQUIRE((total.zeros == expected[0] && total.saturated == expected[top_rank]));
-    REQUIRE((total.sum == sum && total.highest_unsaturated == highest_unsaturated));
+    REQUIRE(total.zeros == expected[0]);
+    REQUIRE(total.saturated == expected[top_rank]);
+    REQUIRE(total.sum == sum);
+    REQUIRE(total.highest_unsaturated == highest_unsaturated);
     REQUIRE(simd::extremes(ranks) == simd::extremes<simd::scalar>(ranks));
   }
 }
@@ -311,7 +316,8 @@ TEST_CASE("hash_and_filter keeps exactly the hashes without a masked bit, in ord
     std::vector<std::uint64_t> scalar(length);
     vector.resize(simd::hash_and_filter(std::span(words), hash, mask, vector.data()));
     scalar.resize(simd::hash_and_filter<simd::scalar>(std::span(words), hash, mask, scalar.data()));
-    REQUIRE((vector == scalar && vector == expected));
+    REQUIRE(vector == scalar);
+    REQUIRE(vector == expected);
 
     const auto wanted = testing::random_words(length / 64 + 1, 6);
     expected.clear();

@@ -65,7 +65,8 @@ TEMPLATE_LIST_TEST_CASE("copies, swaps and loads use the right allocator", "",
   ours.allocations_left = theirs.allocations_left = 0;
   const auto copy = testing::filled(sketch, 0, 500);
   swap(sketch, other);
-  CHECK((sketch.count() == 2 && other.count() == 1));
+  CHECK(sketch.count() == 2);
+  CHECK(other.count() == 1);
 
   ours.allocations_left = testing::metered_resource::unlimited;
   const auto bytes = serialize(copy);

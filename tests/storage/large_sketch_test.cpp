@@ -43,7 +43,9 @@ TEMPLATE_LIST_TEST_CASE("a huge sketch is swapped, assigned and loaded in place"
   const auto a = huge_of<TestType>(3);
   const auto b = huge_of<TestType>(5, 10);
   swap(*a, *b);
-  CHECK((a->count() == 5 && a->precision() == 10 && b->count() == 3));
+  CHECK(a->count() == 5);
+  CHECK(a->precision() == 10);
+  CHECK(b->count() == 3);
 
   const auto bytes = serialize(*b);
   CHECK(!try_deserialize(bytes, *a));

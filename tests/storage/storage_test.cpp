@@ -100,10 +100,12 @@ TEST_CASE("a move or a swap hands borrowed bytes over") {
   borrowing b{8, {}, second};
   swap(a, b);
   a.add(1);
-  CHECK((held_in(first) == 0 && held_in(second) == 1));
+  CHECK(held_in(first) == 0);
+  CHECK(held_in(second) == 1);
   a = std::move(b);
   a.add_range(std::vector{2, 3});
-  CHECK((held_in(first) == 2 && held_in(second) == 1));
+  CHECK(held_in(first) == 2);
+  CHECK(held_in(second) == 1);
 }
 
 TEST_CASE("a sketch that was moved from is empty, and says so if it is fed") {

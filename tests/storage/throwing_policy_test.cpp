@@ -72,6 +72,10 @@ TEST_CASE("a kmv_sample keeps its hashes and its hasher together") {
   auto target = sample_of(3);
   CHECK(testing::fail_each_allocation(
             fragile::copies_left, [&] { target = source; },
-            [&] { REQUIRE((target.estimate() == 3 && target.hash_function().seed == 3)); }) > 0);
-  CHECK((target.estimate() == 5 && target.hash_function().seed == 5));
+            [&] {
+              REQUIRE(target.estimate() == 3);
+              REQUIRE(target.hash_function().seed == 3);
+            }) > 0);
+  CHECK(target.estimate() == 5);
+  CHECK(target.hash_function().seed == 5);
 }

@@ -32,7 +32,7 @@ inline std::string reference_text(const std::string& name) {
 
 using row = std::map<std::string, std::string>;
 
-/// The pairs NAME=VALUE of a cell.
+/// The pairs NAME=VALUE of a field.
 inline row settings_in(const std::string& text, char separator) {
   row settings;
   for (const std::string& pair : split(text, separator)) {
@@ -51,9 +51,9 @@ inline std::vector<row> reference_table(const std::string& name) {
       columns = split(line, '\t');
       continue;
     }
-    const auto cells = split(line, '\t');
+    const auto fields = split(line, '\t');
     row& added = rows.emplace_back();
-    for (std::size_t i = 0; i < cells.size(); ++i) added[columns.at(i)] = cells[i];
+    for (std::size_t i = 0; i < fields.size(); ++i) added[columns.at(i)] = fields[i];
   }
   REQUIRE(!rows.empty());
   return rows;

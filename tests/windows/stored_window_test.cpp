@@ -59,7 +59,8 @@ TEST_CASE("a window round-trips, within a limit of its memory") {
         CHECK(c::deserialize<window>(stream, c::read_limit{memory}) == original);
         window target{4, 1s};
         CHECK(try_deserialize(bytes, target, c::read_limit{memory - 1}) == c::errc::limit_exceeded);
-        CHECK((!try_deserialize(bytes, target) && target == original));
+        CHECK(!try_deserialize(bytes, target));
+        CHECK(target == original);
       }
     }
   }
@@ -93,9 +94,14 @@ TEST_CASE("a stored window is described, and is no other sketch") {
   steady.add_range(std::vector{1, 2, 3}, decltype(steady)::time_point(-5ms));
   const byte_string bytes = serialize(steady);
   const c::window_description found = c::describe_window(bytes, 0.5);
-  CHECK((found.precision == 9 && found.hasher.seed == 7 && found.span == 2000));
-  CHECK((found.tick_numerator == 1 && found.tick_denominator == 1000 && !found.system_clock));
-  CHECK((found.newest == -5 && !found.key_count));
+  CHECK(found.precision == 9);
+  CHECK(found.hasher.seed == 7);
+  CHECK(found.span == 2000);
+  CHECK(found.tick_numerator == 1);
+  CHECK(found.tick_denominator == 1000);
+  CHECK(!found.system_clock);
+  CHECK(found.newest == -5);
+  CHECK(!found.key_count);
   CHECK(found.bounds == steady.last(2s, steady.newest()).bounds(0.5));
   CHECK(c::describe(bytes).name == "sliding_window");
 

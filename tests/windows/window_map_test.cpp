@@ -129,7 +129,9 @@ TEST_CASE("a key goes at the tick at which it has nothing left") {
   without.advance(noon + 1h);
   CHECK(map == without);
   CHECK(serialize(map) == serialize(without));
-  CHECK((map.size() == 1 && !map.contains(long_key) && map.erase(long_key) == 0));
+  CHECK(map.size() == 1);
+  CHECK(!map.contains(long_key));
+  CHECK(map.erase(long_key) == 0);
 
   map.add("too late", 1, noon);
   map.add_range(std::vector{"too late", "new", "new"}, std::vector<std::optional<int>>{{}, 1, 2},

@@ -18,15 +18,18 @@ using namespace std::chrono_literals;
 using namespace testing;
 namespace c = cardinality;
 
-static_assert(std::copyable<window> && std::equality_comparable<window>);
-static_assert(std::is_nothrow_move_constructible_v<window> && sizeof(window) <= 64);
+static_assert(std::copyable<window>);
+static_assert(std::equality_comparable<window>);
+static_assert(std::is_nothrow_move_constructible_v<window>);
+static_assert(sizeof(window) <= 64);
 
 template <class Window, class Time>
 concept takes_time = requires(Window target, Time time) { target.add(1, time); };
 
 static_assert(takes_time<window, std::chrono::sys_days>);
 static_assert(!takes_time<window, std::chrono::steady_clock::time_point>);
-static_assert(!takes_time<window, seconds> && !takes_time<window, int>);
+static_assert(!takes_time<window, seconds>);
+static_assert(!takes_time<window, int>);
 
 template <class Tick>
 void check_ends_of_range() {

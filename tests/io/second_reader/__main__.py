@@ -229,7 +229,8 @@ def check_map(source: Reader, header: Header, key_type: str) -> None:
 def check(path: Path) -> None:
     source = Reader(path.read_bytes())
     version, header, payload = read_frame(source)
-    assert version == int(path.suffix[2:]) and not source.rest
+    assert version == int(path.suffix[2:])
+    assert not source.rest
     words = path.stem.split("-")
     if header.kind == 15:
         check_map(payload, header, words[2])
