@@ -13,11 +13,12 @@ struct interval {
   double lower = 0;
   double upper = 0;
 
+  /// Whether both ends are equal.
   friend constexpr bool operator==(const interval&, const interval&) = default;
 };
 
 /// The estimate of registers that are all saturated, for which the formulas give infinity. It lies
-/// above every other estimate. Only chosen hashes get there: random ones would need over 2^64
+/// above every other estimate. Only crafted hashes can reach it: random ones would need over 2^64
 /// items.
 inline constexpr double saturated_estimate = 0x1p70;
 
@@ -29,6 +30,7 @@ struct hasher_identity {
   std::uint32_t kind = first_user_kind;
   std::uint64_t seed = 0;
 
+  /// Whether kind and seed are equal.
   friend constexpr bool operator==(const hasher_identity&, const hasher_identity&) = default;
 };
 

@@ -2,7 +2,7 @@
 
 // Sketches and maps whose kinds are chosen at run time.
 //
-// They hold every kind, and so take long to compile. To do that only once, define
+// They instantiate every kind, and so are slow to compile. To do that only once, define
 // CARDINALITY_SEPARATE_DYNAMIC for the whole program, and include <cardinality/dynamic/source.hpp>
 // in one of its files.
 

@@ -66,8 +66,8 @@ inline std::error_code make_error_code(errc code) noexcept {
   return {static_cast<int>(code), error_category()};
 }
 
-/// Whether `code` is this one. It goes by the category's name, since a DLL or a plug-in has a copy
-/// of the category at another address.
+/// Whether `code` means `cause`. It compares the category by name, since a DLL or a plug-in has its
+/// own copy of the category at another address.
 inline bool operator==(const std::error_code& code, errc cause) noexcept {
   return code.value() == static_cast<int>(cause) &&
          std::string_view(code.category().name()) == error_category().name();
@@ -76,6 +76,7 @@ inline bool operator==(const std::error_code& code, errc cause) noexcept {
 /// What a failed call throws. `what()` names the values involved.
 class CARDINALITY_DETAIL_SHARED error : public std::system_error {
  public:
+  /// An error with this `code`, whose `what()` includes `message`.
   error(errc code, const std::string& message)
       : std::system_error(make_error_code(code), message) {}
 
@@ -83,7 +84,7 @@ class CARDINALITY_DETAIL_SHARED error : public std::system_error {
   friend detail::fault;
   friend detail::access;
 
-  /// The other constructors of the base join strings, which takes long to compile.
+  /// The other constructors of the base join strings, which is slow to compile.
   error(errc code, detail::whole_message message) : std::system_error(make_error_code(code)) {
     static_cast<std::runtime_error&>(*this) = std::runtime_error(message.text);
   }

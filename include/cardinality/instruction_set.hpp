@@ -12,13 +12,13 @@ namespace cardinality {
 
 #ifdef CARDINALITY_DETAIL_DISPATCH
 
-/// The set that the kernels use: "sse2", "avx2" or "avx512".
+/// The instruction set that the kernels use: "sse2", "avx2" or "avx512".
 [[nodiscard]] inline std::string_view active_instruction_set() noexcept {
   return detail::simd::level_names[static_cast<std::size_t>(detail::simd::chosen_level::get())];
 }
 
-/// Makes the kernels use this set from now on, in all threads, which changes only their speed. It
-/// refuses one that this machine cannot run.
+/// Makes the kernels use the instruction set `name` from now on, in all threads, which changes only
+/// their speed. It refuses one that this machine cannot run.
 inline void use_instruction_set(std::string_view name) {
   using namespace detail::simd;
   const auto widest = static_cast<std::size_t>(processor_features().level());
@@ -35,12 +35,13 @@ inline void use_instruction_set(std::string_view name) {
 
 // These are static, since the files of a program may have different flags.
 
-/// The set that the kernels use, which without dispatch is `instruction_set_name`.
+/// The instruction set that the kernels use. Without dispatch it is `instruction_set_name`.
 [[nodiscard]] static constexpr std::string_view active_instruction_set() noexcept {
   return instruction_set_name;
 }
 
-/// Without dispatch, it refuses all but that set.
+/// Without dispatch the instruction set is fixed, so this refuses any `name` other than
+/// `instruction_set_name`.
 [[maybe_unused]] static inline void use_instruction_set(std::string_view name) {
   if (name == instruction_set_name) return;
   detail::fail(errc::invalid_argument, "cannot use the instruction set \"", name,

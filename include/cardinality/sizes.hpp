@@ -1,6 +1,6 @@
 #pragma once
 
-// What sizes a sketch, in its constructor.
+// The constructor arguments that set the size of a sketch.
 
 #include <concepts>
 #include <cstdint>

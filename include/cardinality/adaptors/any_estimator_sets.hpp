@@ -16,8 +16,8 @@ namespace cardinality {
 
 namespace detail {
 
-/// The sketch as the kind of this name, if it is of the sparse kind that turns into that one. It
-/// takes no higher a precision than that of its partner, since its own registers may be huge.
+/// A dense copy of `sketch`, if it is of the sparse kind that turns into the kind `name`. The
+/// copy's precision is at most `precision`, since registers at its own precision may be huge.
 template <hasher Hasher>
 std::optional<basic_any_estimator<Hasher>> turned_into(std::string_view name,
                                                        std::uint64_t precision,
@@ -42,8 +42,8 @@ auto as_one_kind(const basic_any_estimator<Hasher>& a, const basic_any_estimator
 
 }  // namespace detail
 
-/// The union of two sketches of one kind and any sizes, at the smaller size. That of a sparse kind
-/// and the kind that it turns into is the latter.
+/// The union of two sketches of one kind and any sizes, at the smaller size. A sparse kind also
+/// unites with its dense kind, and the result is dense.
 template <hasher Hasher>
 [[nodiscard]] basic_any_estimator<Hasher> set_union(const basic_any_estimator<Hasher>& a,
                                                     const basic_any_estimator<Hasher>& b) {
@@ -62,9 +62,9 @@ template <hasher Hasher>
 
 namespace detail {
 
-/// Returns `by_kind` of the two held sketches if their kind has an overlap of its own. Otherwise it
-/// returns `by_union` of the two and of their union, all of one size, so that their errors largely
-/// cancel.
+/// Returns `by_kind(a, b)` on the held sketches if their kind has its own `estimate_overlap`.
+/// Otherwise it returns `by_union(a, b, union)`, with all three at one size so that their errors
+/// largely cancel.
 template <hasher Hasher, class ByKind, class ByUnion>
 auto compare_sets(const basic_any_estimator<Hasher>& a, const basic_any_estimator<Hasher>& b,
                   ByKind by_kind, ByUnion by_union) {
@@ -88,8 +88,9 @@ auto compare_sets(const basic_any_estimator<Hasher>& a, const basic_any_estimato
 
 }  // namespace detail
 
-/// The parts of two sets, from sketches that have a union: by that kind's own `estimate_overlap` if
-/// it has one, and otherwise by `inclusion_exclusion`.
+/// The estimated number of items in each part of two sets, from any sketches that `set_union`
+/// takes. It uses the kind's own `estimate_overlap` if there is one, and otherwise
+/// `inclusion_exclusion`.
 template <hasher Hasher>
 [[nodiscard]] overlap estimate_overlap(const basic_any_estimator<Hasher>& a,
                                        const basic_any_estimator<Hasher>& b) {
@@ -100,7 +101,8 @@ template <hasher Hasher>
       });
 }
 
-/// For each of those parts, counts between which the true one lies with this probability.
+/// An interval for each part of the two sets, which holds its true count with probability
+/// `confidence`.
 template <hasher Hasher>
 [[nodiscard]] overlap_intervals overlap_bounds(const basic_any_estimator<Hasher>& a,
                                                const basic_any_estimator<Hasher>& b,
@@ -115,7 +117,8 @@ template <hasher Hasher>
       });
 }
 
-/// Values between which the share of `a` in `b` lies with at least this probability.
+/// An interval that holds the share of `a` that lies in `b`, with a probability of at least
+/// `confidence`.
 template <hasher Hasher>
 [[nodiscard]] interval containment_bounds(const basic_any_estimator<Hasher>& a,
                                           const basic_any_estimator<Hasher>& b,

@@ -16,7 +16,7 @@ namespace cardinality {
 
 namespace detail {
 
-/// The calls that all of them have.
+/// Stands for the held sketch in `adaptor`, and declares only what every estimator has.
 template <hasher Hasher>
 struct common_calls {
   using hasher_type = Hasher;
@@ -25,9 +25,9 @@ struct common_calls {
 
 }  // namespace detail
 
-/// Any of the library's estimators, with its default storage, chosen at run time. A call costs one
-/// dispatch, whatever the length of a range. A default-constructed one is a
-/// `hyperloglog_plus_plus`.
+/// Any of the library's estimators, with its default storage, chosen at run time (type erasure,
+/// with no heap memory of its own). A call costs one dispatch, whatever the length of a range. A
+/// default-constructed one is a `hyperloglog_plus_plus`.
 template <hasher Hasher>
 class basic_any_estimator
     : public detail::adaptor<basic_any_estimator<Hasher>, detail::common_calls<Hasher>> {
@@ -36,6 +36,7 @@ class basic_any_estimator
   static_assert(sketches::names == detail::kinds.estimator_names);
 
  public:
+  /// Holds an empty `hyperloglog_plus_plus`.
   basic_any_estimator() = default;
 
   /// Holds this sketch.
@@ -66,7 +67,8 @@ class basic_any_estimator
     return held_sketch::template get_if<Sketch>(sketch_);
   }
 
-  /// A copy that can be merged: of a martingale's sketch, or else of the held estimator itself.
+  /// A copy that can be merged into: the plain sketch of a martingale, or else the held estimator
+  /// itself.
   [[nodiscard]] basic_any_estimator sketch() const {
     return read([]<class Sketch>(const Sketch& held) -> basic_any_estimator {
       if constexpr (estimator<Sketch>) {
@@ -77,7 +79,7 @@ class basic_any_estimator
     });
   }
 
-  /// As the held estimator's `reduced`; an error if it has none.
+  /// The held estimator at the size `smaller`. It refuses a kind that has no `reduced`.
   [[nodiscard]] basic_any_estimator reduced(sketch_size smaller) const {
     return read([smaller]<class Sketch>(const Sketch& sketch) -> basic_any_estimator {
       if constexpr (detail::reducible<Sketch>) {
@@ -88,7 +90,7 @@ class basic_any_estimator
     });
   }
 
-  /// As the held estimator's `register_count`; 0 if it has none.
+  /// The number of registers, or 0 for a kind that has none.
   [[nodiscard]] std::size_t register_count() const {
     return read([]<class Sketch>(const Sketch& sketch) -> std::size_t {
       if constexpr (detail::has_registers<Sketch>) return sketch.register_count();
@@ -96,7 +98,7 @@ class basic_any_estimator
     });
   }
 
-  /// As the held estimator's `register_at`; an error if it has none.
+  /// The value of register `index`. It refuses an index out of range, and a kind with no registers.
   [[nodiscard]] std::uint32_t register_at(sketch_size index) const {
     return read([index]<class Sketch>(const Sketch& sketch) -> std::uint32_t {
       if constexpr (detail::has_registers<Sketch>) {
@@ -155,7 +157,7 @@ class basic_any_estimator
   held_sketch sketch_;
 };
 
-/// The one for `default_hasher`.
+/// A `basic_any_estimator` with the default hasher.
 using any_estimator = basic_any_estimator<default_hasher>;
 
 /// The names that `make_estimator` takes.

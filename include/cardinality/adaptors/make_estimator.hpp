@@ -28,7 +28,8 @@ basic_any_estimator<Hasher> make_named(std::string_view name, Make make) {
 
 }  // namespace detail
 
-/// An empty estimator by the name of its type, such as "hyperloglog", and its precision, k or bits.
+/// An empty estimator of the kind `name`, such as "hyperloglog". `size` is its precision, k or bit
+/// count. It refuses an unknown name.
 template <hasher Hasher = default_hasher>
 [[nodiscard]] basic_any_estimator<Hasher> make_estimator(std::string_view name, sketch_size size,
                                                          const Hasher& hash = Hasher()) {
@@ -36,7 +37,7 @@ template <hasher Hasher = default_hasher>
       name, [&]<class Sketch>(std::type_identity<Sketch>) { return Sketch(size, hash); });
 }
 
-/// An empty estimator of this name, with its default size.
+/// An empty estimator of the kind `name`, with its default size.
 template <hasher Hasher = default_hasher>
 [[nodiscard]] basic_any_estimator<Hasher> make_estimator(std::string_view name,
                                                          const Hasher& hash = Hasher()) {
@@ -47,7 +48,7 @@ template <hasher Hasher = default_hasher>
                         hash);
 }
 
-/// The smallest estimator of this name whose standard error is `error` or less. It refuses
+/// The smallest estimator of the kind `name` whose standard error is `error` or less. It refuses
 /// "linear_counting", whose error depends on the count.
 template <hasher Hasher = default_hasher>
 [[nodiscard]] basic_any_estimator<Hasher> make_estimator_for_error(std::string_view name,

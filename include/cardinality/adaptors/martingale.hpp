@@ -42,7 +42,7 @@ class martingale
   static constexpr int max_precision = Sketch::max_precision;
   static constexpr int default_precision = Sketch::default_precision;
 
-  /// As `make_estimator` takes it.
+  /// The name of this kind, as `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return running::rule_type::martingale_name; }
 
   /// An empty sketch of the default precision.
@@ -54,24 +54,24 @@ class martingale
                       Options&&... options)
       : martingale(std::in_place, hash, precision, hash, std::forward<Options>(options)...) {}
 
-  /// Follows a sketch, which must be empty.
+  /// Wraps `initial`, which must be empty.
   explicit martingale(Sketch initial)
       : martingale(std::in_place, initial.hash_function(), std::move(initial)) {}
 
-  /// The number of distinct items.
+  /// The estimated number of distinct items.
   [[nodiscard]] double estimate() const noexcept {
     const auto by_parity = count_if_uneven();
     return by_parity ? by_parity->estimate : this->state().estimate();
   }
 
-  /// Counts between which the true one lies with this probability.
+  /// An interval that holds the true count with probability `confidence`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     if (const auto by_parity = count_if_uneven()) return by_parity->bounds(confidence);
     const double count = this->state().estimate();
     const auto registers = static_cast<double>(this->register_count());
     interval found = detail::log_normal_bounds(count, relative_error(), registers, confidence);
     if (count > 0 && this->state().changing_hashes == 0) found.upper = detail::unbounded;
-    // While the sketch is all but exact, each change has added hardly more than 1.
+    // While the sketch is nearly exact, each change has added hardly more than 1.
     return detail::narrowed_while_exact(found, count, std::floor(count),
                                         registers / running::rule_type::hiding_chance, confidence);
   }
@@ -96,7 +96,8 @@ class martingale
   friend detail::access;
   static constexpr double error_constant = running::rule_type::martingale_error;
 
-  /// The running sum takes every hash for equally likely, so it is of no use if they were not.
+  /// The running sum assumes uniform hashes, so it is of no use if a weak hasher favoured even
+  /// ones.
   [[nodiscard]] std::optional<detail::parity_count> count_if_uneven() const {
     return detail::count_if_uneven(this->hash_function().identity(),
                                    this->state().registers().rule(), this->state().storage());

@@ -16,7 +16,7 @@ namespace cardinality {
 
 namespace detail {
 
-/// Stands for an iterator that lives elsewhere, and counts the items that it passes.
+/// Advances an iterator that lives elsewhere, and counts the items that it passes.
 template <std::input_iterator Iterator, bool Nullable>
 struct counting_iterator {
   using value_type = std::iter_value_t<Iterator>;
@@ -51,7 +51,7 @@ struct counting_sentinel {
 
 }  // namespace detail
 
-/// Is told of each call on an `observed` sketch, after it has succeeded. Threads that share the
+/// Is notified of each call on an `observed` sketch, after it has succeeded. Threads that share the
 /// sketch without `synchronized`, even only to read, also share the observer.
 template <class O>
 concept observer = std::copyable<O> && requires(O watcher, std::size_t items, double estimate) {
@@ -69,7 +69,8 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
   using wrapped_type = Sketch;
   using hasher_type = typename Sketch::hasher_type;
 
-  /// A template, so that an observer which is nested in an unfinished class is not yet judged.
+  /// Default-constructs the sketch and the observer. It is a template so that the constraint is
+  /// checked late, since the observer may be nested in a class that is still incomplete.
   template <std::default_initializable = Sketch, std::default_initializable = Observer>
   constexpr observed() {}  // NOLINT(modernize-use-equals-default): a template cannot.
 
@@ -81,38 +82,44 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
   explicit observed(sketch_size size, Observer watcher = Observer())
       : parts_(std::move(watcher), std::in_place, size) {}
 
-  /// Constructs the sketch from the same arguments, and the observer from none.
+  /// Constructs the sketch from these arguments, and default-constructs the observer.
   template <class... Options>
   observed(sketch_size size, hasher_type hash, Options&&... options)
       : parts_(Observer(), std::in_place, size, std::move(hash),
                std::forward<Options>(options)...) {}
 
-  /// These are the sketch's own calls, each followed by its report. The base has the first six too,
-  /// but programs rely on a pointer to one of them having this class in its type.
+  /// Counts one item, and reports `on_add(1)`. The base class has `add`, `add_range` and `add_hash`
+  /// too. They are repeated here since programs rely on pointers to them being members of this
+  /// class.
   template <detail::item_for<hasher_type> Item>
     requires(!detail::claims_library_kind<hasher_type>)
   void add(const Item& value) {
     take_item(value);
   }
 
+  /// Counts one item, and warns that the hasher claims one of the library's kinds.
   template <detail::item_for<hasher_type> Item>
     requires detail::claims_library_kind<hasher_type>
   CARDINALITY_DETAIL_CLAIMED_KIND void add(const Item& value) {
     take_item(value);
   }
 
+  /// Counts each item of a range, and calls `on_add` once, with the number of rows that are not
+  /// NULL.
   template <detail::range_for<hasher_type> Range>
     requires(!detail::claims_library_kind<hasher_type> && !detail::text_range<Range>)
   void add_range(Range&& items) {
     take_range(items);
   }
 
+  /// Counts a range, and warns that the hasher claims one of the library's kinds.
   template <detail::range_for<hasher_type> Range>
     requires detail::claims_library_kind<hasher_type> && (!detail::text_range<Range>)
   CARDINALITY_DETAIL_CLAIMED_KIND void add_range(Range&& items) {
     take_range(items);
   }
 
+  /// Counts each character of a text, and warns that `add(text)` was probably meant.
   template <detail::range_for<hasher_type> Range>
     requires detail::text_range<Range>
   CARDINALITY_DETAIL_TEXT_AS_RANGE void add_range(Range&& text) {
@@ -120,21 +127,25 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
     take_range(characters);
   }
 
+  /// Counts a precomputed hash, and reports `on_add(1)`.
   void add_hash(std::uint64_t hash) {
     parts_.value.add_hash(hash);
     listener().on_add(std::size_t{1});
   }
 
+  /// Counts precomputed hashes, and reports `on_add(hashes.size())`.
   void add_hashes(std::span<const std::uint64_t> hashes) {
     parts_.value.add_hashes(hashes);
     listener().on_add(hashes.size());
   }
 
+  /// Forgets every item, and reports `on_clear()`.
   void clear() {
     parts_.value.clear();
     listener().on_clear();
   }
 
+  /// Returns the sketch's estimate, and reports it to `on_estimate`.
   template <class... Formula>
     requires requires(const Sketch& sketch, Formula... tag) { sketch.estimate(tag...); }
   [[nodiscard]] double estimate(Formula... tag) const {
@@ -143,7 +154,7 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
     return value;
   }
 
-  /// The smaller sketch, with a copy of the observer.
+  /// A copy reduced to `size`, with a copy of the observer.
   [[nodiscard]] observed reduced(sketch_size size) const
     requires detail::reducible<Sketch>
   {
@@ -224,7 +235,7 @@ class observed : public detail::adaptor<observed<Sketch, Observer>, Sketch> {
     return merge_by([&](Sketch& inner) { return detail::merge_into(inner, other); });
   }
 
-  mutable detail::labelled<Sketch, Observer> parts_;  ///< An observer hears of `const` calls too.
+  mutable detail::labelled<Sketch, Observer> parts_;  ///< Even `const` calls change the observer.
 };
 
 }  // namespace cardinality

@@ -17,8 +17,8 @@ namespace cardinality {
 template <class T>
 concept synchronizable = distinct_counter<T> || detail::collection<T>;
 
-/// Makes every call of a sketch, a map or a window safe from any thread. Readers share the lock. To
-/// take it less often, add ranges.
+/// Makes a sketch, a map or a window thread-safe, with a readers-writer lock. To take the lock less
+/// often, add ranges.
 template <synchronizable Sketch>
 class synchronized
     : public std::conditional_t<distinct_counter<Sketch>,
@@ -27,6 +27,7 @@ class synchronized
  public:
   using wrapped_type = Sketch;
 
+  /// Wraps a default-constructed sketch.
   synchronized() = default;
 
   /// Wraps this sketch.
@@ -38,12 +39,13 @@ class synchronized
   explicit synchronized(const Size& size, Options&&... options)
       : sketch_(size, std::forward<Options>(options)...) {}
 
-  /// The same, for a hasher that is written `{}`.
+  /// Constructs the sketch from a size, a hasher and options. This overload lets the hasher be
+  /// written as `{}`.
   template <class... Options>
   synchronized(sketch_size size, typename Sketch::hasher_type hash, Options&&... options)
       : sketch_(size, std::move(hash), std::forward<Options>(options)...) {}
 
-  /// Copies, moves and swaps take the locks too.
+  /// Copies and moves take the locks too.
   synchronized(const synchronized& other) : sketch_(other.snapshot()) {}
   // NOLINTNEXTLINE(performance-noexcept-move-constructor): it throws where the sketch's does.
   synchronized(synchronized&& other) noexcept(std::is_nothrow_move_constructible_v<Sketch>)
@@ -65,6 +67,7 @@ class synchronized
     return *this;
   }
 
+  /// Swaps the sketches under both locks.
   void swap(synchronized& other) noexcept {
     if (this == &other) return;
     const std::scoped_lock both(mutex_, other.mutex_);
@@ -83,15 +86,15 @@ class synchronized
     return call(sketch_);
   }
 
-  /// Returns `call(sketch)`, made under the exclusive lock: for steps that must not be parted, such
-  /// as an estimate and a `clear()`.
+  /// Returns `call(sketch)`, made under the exclusive lock: for steps that must be atomic together,
+  /// such as an estimate and a `clear()`.
   template <std::invocable<Sketch&> Call>
   auto write(Call call) {
     const std::unique_lock lock(mutex_);
     return call(sketch_);
   }
 
-  /// The smaller sketch, with a lock of its own.
+  /// A copy reduced to `size`, with a lock of its own.
   [[nodiscard]] synchronized reduced(sketch_size size) const
     requires detail::reducible<Sketch>
   {
@@ -114,7 +117,7 @@ class synchronized
   template <synchronizable>
   friend class synchronized;
 
-  // An observer hears of estimates too, so readers of an observed sketch must take turns.
+  // An estimate changes the observer, so readers of an observed sketch need the exclusive lock.
   using reader_lock =
       std::conditional_t<detail::has_observer<Sketch>, std::unique_lock<std::shared_mutex>,
                          std::shared_lock<std::shared_mutex>>;
@@ -127,8 +130,8 @@ class synchronized
   }
 
   /// Returns `call()`, which may change this sketch and read the other. Both locks are taken at
-  /// once, or two threads that work in opposite directions would deadlock. Any locks further inside
-  /// are then free.
+  /// once, or two threads that work in opposite directions would deadlock. No other thread can then
+  /// hold a lock nested in either.
   template <class Other, std::invocable Call>
   auto with_both(const synchronized<Other>& other, Call call) {
     std::unique_lock ours(mutex_, std::defer_lock);

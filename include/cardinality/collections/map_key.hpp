@@ -32,7 +32,7 @@ namespace detail {
 template <class R>
 concept member_column = dynamic_column<R> || std::ranges::forward_range<R>;
 
-/// Columns of one length. Some views can only be read where they are not const.
+/// Columns of one length. They are `mutable`, since some views cannot be iterated when const.
 template <class... Columns>
 struct member_columns {
   static constexpr bool typed_at_run_time = false;
@@ -52,7 +52,7 @@ template <detail::member_column... Columns>
   requires(sizeof...(Columns) > 0)
 class key_columns {
  public:
-  /// It refuses columns of unequal lengths.
+  /// Takes one column for each member. It refuses columns of unequal lengths.
   explicit key_columns(Columns&&... columns) : rows_{{std::forward<Columns>(columns)...}} {
     rows_.rows = detail::length_of(std::get<0>(rows_.all));
     const auto check_length = [this](std::size_t length) {

@@ -51,10 +51,9 @@ bool have_equal_sets(const Sets& ours, key_number number, const Sets& theirs, ke
 /// one that its items would have made alone, and no key has an empty one. With a sparse estimator,
 /// a key of up to four items takes 16 bytes beside the key itself and its index.
 ///
-/// All memory comes from the estimator's allocator. With `std::allocator`, a long
-/// `add_range` also takes up to 4.9 MB while it runs. If memory runs out, the map holds some of the
-/// rows or keys of the call, and making the call again gives the whole result. Any other refusal
-/// changes nothing.
+/// All memory comes from the estimator's allocator. With `std::allocator`, a long `add_range` also
+/// takes up to 4.9 MB while it runs. If memory runs out, the map holds some of the rows or keys of
+/// the call, and repeating the call gives the full result. Any other refusal changes nothing.
 template <map_key Key, class Sketch = sparse<exaloglog<>>>
 class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
                                            typename detail::sets_for<Sketch>::type> {
@@ -81,7 +80,7 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
   explicit sketch_map(sketch_size size, hasher_type hash = hasher_type(), Options&&... options)
       : sketch_map(Sketch(size, std::move(hash), std::forward<Options>(options)...)) {}
 
-  /// An empty map, whose sketches start as this one. It must be empty.
+  /// An empty map, whose sketches start as `model`, which must be empty.
   explicit sketch_map(Sketch model) : base(std::move(model)) {
     // Only an `any_estimator` can refuse, if it holds a martingale.
     if constexpr (!requires { typename detail::state_of<Sketch>; })
@@ -95,7 +94,7 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
     add_one(base::checked(key), hash);
   }
 
-  /// Does `add(keys[i], items[i])` for each row i, only sooner. It skips a row whose key or item is
+  /// Does `add(keys[i], items[i])` for each row i, but faster. It skips a row whose key or item is
   /// NULL, and refuses columns of unequal lengths.
   template <detail::key_column_for<Key> Keys, detail::item_column Items>
   void add_range(Keys&& keys, Items&& items) {
@@ -111,16 +110,21 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
     detail::attempt_or_undo(add_all, [&] { state().drop_empty_from(before); });
   }
 
-  /// These are the calls of the key's sketch. An unknown key has an empty one, and is not added.
+  /// The estimated number of distinct items of `key`. An unknown key gives 0, and is not added.
   template <key_for<Key> Like = Key>
   [[nodiscard]] double estimate(const Like& key) const {
     const detail::key_number number = number_of(key);
     return number == detail::no_key ? 0 : estimate_at(number);
   }
+
+  /// The estimate of `key`, rounded and clamped.
   template <key_for<Key> Like = Key>
   [[nodiscard]] std::uint64_t count(const Like& key) const {
     return detail::rounded_count(estimate(key));
   }
+
+  /// An interval that holds the true count of `key` with probability `confidence`. An unknown key
+  /// has the bounds of an empty sketch.
   template <key_for<Key> Like = Key>
   [[nodiscard]] interval bounds(const Like& key, double confidence = 0.95) const {
     const detail::key_number number = number_of(key);
@@ -128,7 +132,7 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
     return sets().read(number, [confidence](const auto& set) { return set.bounds(confidence); });
   }
 
-  /// The sketch that the items of this key would have made.
+  /// The sketch that the items of `key` would have made. It is empty for an unknown key.
   template <key_for<Key> Like = Key>
   [[nodiscard]] Sketch sketch(const Like& key) const {
     const detail::key_number number = number_of(key);
@@ -138,12 +142,13 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
   /// The sketch that the items of all keys would have made.
   [[nodiscard]] Sketch total() const { return united(0, table().size()); }
 
-  /// The keys with the largest estimates, at most so many: largest first, and ties by key.
+  /// Up to `most` keys with the largest estimates, each with its estimate: largest first, and ties
+  /// in key order.
   [[nodiscard]] std::vector<std::pair<Key, double>> top(std::size_t most) const {
     return this->largest(most, [this](detail::key_number number) { return estimate_at(number); });
   }
 
-  /// A view of the keys, in no set order. A change to the map ends it.
+  /// A view of the keys, in unspecified order. Any change to the map invalidates it.
   [[nodiscard]] auto keys() const& {
     return std::views::iota(detail::key_number{0}, table().size()) |
            std::views::transform(
@@ -151,7 +156,8 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
   }
   void keys() const&& = delete;
 
-  /// The same view, with the estimate of each key beside it.
+  /// A view of the keys with their estimates, in unspecified order. Any change to the map
+  /// invalidates it.
   [[nodiscard]] auto estimates() const& {
     return std::views::iota(detail::key_number{0}, table().size()) |
            std::views::transform([this](detail::key_number number) {
@@ -159,10 +165,11 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
            });
   }
 
-  /// Of a temporary map it is a vector, which outlives that.
+  /// The keys and estimates of a temporary map, as a vector, since a view would dangle.
   [[nodiscard]] std::vector<std::pair<Key, double>> estimates() const&& { return top(size()); }
 
-  /// The map that the same rows would have made with sketches no larger than this one's.
+  /// The map that the same rows would have made with sketches of the size `smaller`, which must not
+  /// exceed the present size.
   [[nodiscard]] sketch_map reduced(sketch_size smaller) const
     requires detail::reducible<Sketch>
   {
@@ -174,8 +181,10 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
     return result;
   }
 
-  /// The number of keys, and whether there are none.
+  /// The number of keys.
   [[nodiscard]] std::size_t size() const noexcept { return table().size(); }
+
+  /// Whether there are no keys.
   [[nodiscard]] bool empty() const noexcept { return size() == 0; }
 
   /// Forgets every key, and frees their memory.
@@ -201,7 +210,8 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
  private:
   friend detail::access;
 
-  /// An arena would never get the memory for that back.
+  /// Rows are sorted only with `std::allocator`, since an arena would never get the sort's buffer
+  /// back.
   static constexpr bool sorts_rows =
       detail::table_sketch<Sketch> && std::same_as<allocator_type, std::allocator<std::byte>>;
 
@@ -237,7 +247,8 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
     return sets().read(number, [](const auto& set) { return set.estimate(); });
   }
 
-  /// Its allocator is that of a copy, so that a `const` call does not use the map's.
+  /// The union of the sets numbered from `first` up to `last`. It gets the allocator that a copy
+  /// would, so that a `const` call does not allocate from the map's.
   [[nodiscard]] Sketch united(detail::key_number first, detail::key_number last) const {
     Sketch result = detail::empty_like(
         sets().model(),
@@ -269,7 +280,7 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
   }
 };
 
-/// Forgets each key for which `unwanted(key, estimate)` holds, and returns their number.
+/// Erases each key for which `unwanted(key, estimate)` is true, and returns how many it erased.
 template <class Key, estimator Sketch, std::predicate<const Key&, double> Predicate>
 std::size_t erase_if(sketch_map<Key, Sketch>& map, Predicate unwanted) {
   auto& state = detail::access::state(map);

@@ -35,19 +35,25 @@ class window_map_view {
   using map = sketch_map<Key, Window>;
 
  public:
-  /// These are the calls of a `window_view`, for one key. An unknown key has no items.
+  /// The estimated number of distinct items of `key`, or 0 for an unknown key.
   template <key_for<Key> Like = Key>
   [[nodiscard]] double estimate(const Like& key) const {
     return cells_of(key).estimate();
   }
+
+  /// The estimate of `key`, rounded and clamped.
   template <key_for<Key> Like = Key>
   [[nodiscard]] std::uint64_t count(const Like& key) const {
     return detail::rounded_count(estimate(key));
   }
+
+  /// An interval that holds the true count of `key` with probability `confidence`.
   template <key_for<Key> Like = Key>
   [[nodiscard]] interval bounds(const Like& key, double confidence = 0.95) const {
     return cells_of(key).bounds(confidence);
   }
+
+  /// The sketch that the items of `key` would have made. It is empty for an unknown key.
   template <key_for<Key> Like = Key>
   [[nodiscard]] ultraloglog<typename Window::hasher_type> sketch(const Like& key) const {
     ultraloglog made(owner().precision(), owner().hash_function());
@@ -62,19 +68,22 @@ class window_map_view {
     return made;
   }
 
-  /// The keys with the largest estimates, at most so many: largest first, and ties by key.
+  /// Up to `most` keys with the largest estimates, each with its estimate: largest first, and ties
+  /// in key order.
   [[nodiscard]] std::vector<std::pair<Key, double>> top(std::size_t most) const {
     detail::estimate_memo memo;
     return owner().largest(
         most, [&](detail::key_number number) { return memo.estimate_of(cells_at(number)); });
   }
 
-  /// All keys, alone or with their estimates, in no set order.
+  /// All keys, in unspecified order.
   [[nodiscard]] std::vector<Key> keys() const {
     std::vector<Key> all;
     for_each_key([&](detail::key_number number) { all.push_back(owner().key_at(number)); });
     return all;
   }
+
+  /// All keys with their estimates, in unspecified order.
   [[nodiscard]] std::vector<std::pair<Key, double>> estimates() const {
     std::vector<std::pair<Key, double>> all;
     detail::estimate_memo memo;
@@ -84,17 +93,21 @@ class window_map_view {
     return all;
   }
 
-  /// The number of keys, which takes a look at each; whether there are none; whether this is one.
+  /// The number of keys. It takes linear time, since it checks each key of the map.
   [[nodiscard]] std::size_t size() const noexcept {
     std::size_t found = 0;
     for_each_key([&found](detail::key_number /*number*/) { ++found; });
     return found;
   }
+
+  /// Whether no key has an item in this range of time.
   [[nodiscard]] bool empty() const noexcept {
     detail::key_number number = owner().sets().size();
     while (number > 0 && cells_at(number - 1).empty()) --number;
     return number == 0;
   }
+
+  /// Whether `key` has an item in this range of time.
   template <key_for<Key> Like = Key>
   [[nodiscard]] bool contains(const Like& key) const {
     return !cells_of(key).empty();
@@ -128,13 +141,13 @@ class window_map_view {
   detail::time_range<map> range_;
 };
 
-/// A `sliding_window` for each key, all on one clock. A key goes when it has no item left within
-/// the span. Its memory is freed by a sweep, which begins after each quarter of the span and is
-/// spread over the next calls of `add` and `add_range`. A key of up to
-/// four items takes 32 bytes beside the key itself and its index.
+/// A `sliding_window` for each key, all on one clock. A key disappears when it has no item left
+/// within the span. Its memory is freed by a sweep, which begins after each quarter of the span and
+/// is spread over the next calls of `add` and `add_range`. A key of up to four items takes 32 bytes
+/// beside the key itself and its index.
 ///
-/// If memory runs out, the map holds the first rows or keys of the call, and making the call again
-/// gives the whole result. Any other refusal changes nothing.
+/// If memory runs out, the map keeps the rows or keys that the call had already added, and
+/// repeating the call gives the full result. Any other refusal changes nothing.
 template <map_key Key, class TimePoint, class Hasher, class Allocator>
 class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
     : public detail::map_base<sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>, Key,
@@ -158,7 +171,7 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
              const Allocator& source = Allocator())
       : base(window(precision, span, std::move(hash), source)) {}
 
-  /// An empty map with the size, the hasher and the clock of this window. It must be empty.
+  /// An empty map with the size, the hasher and the clock of `model`, which must be empty.
   explicit sketch_map(window model) : base(std::move(model)) {}
 
   /// Counts an item for a key. It refuses a key or a time that its type cannot hold.
@@ -173,7 +186,7 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
     detail::sweep_for_rows(state(), 1);
   }
 
-  /// Does `add(keys[i], items[i], time)` for each row i, only sooner. It skips a row whose key or
+  /// Does `add(keys[i], items[i], time)` for each row i, but faster. It skips a row whose key or
   /// item is NULL, and refuses columns of unequal lengths.
   template <detail::key_column_for<Key> Keys, detail::item_column Items,
             detail::time_for<TimePoint> Time = TimePoint>
@@ -184,7 +197,8 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
     feeder(same).add(keys, items, rows);
   }
 
-  /// The same with a time for each row, which may be NULL too.
+  /// Does `add(keys[i], items[i], times[i])` for each row i, but faster. It skips a row whose key,
+  /// item or time is NULL, and refuses columns of unequal lengths.
   template <detail::key_column_for<Key> Keys, detail::item_column Items,
             detail::time_column_for<window> Times>
   void add_range(Keys&& keys, Items&& items, Times&& times) {
@@ -201,7 +215,8 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
     });
   }
 
-  /// The keys and items of that range of time, as for a `sliding_window`.
+  /// A view of the keys and items of the last `length` of time, as `sliding_window::last` defines
+  /// it.
   template <detail::whole_duration Length, detail::time_for<TimePoint> Time = TimePoint>
   [[nodiscard]] view last(Length length, Time now) const& {
     return view({*this, length, now});
@@ -213,8 +228,8 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
   template <detail::whole_duration Length, detail::time_for<TimePoint> Time = TimePoint>
   void last(Length length, Time now) const&& = delete;
 
-  /// Moves the clock to `now` if that is later. The keys that have nothing left go. Unlike `add`,
-  /// it does all of a sweep that is due.
+  /// Moves the clock to `now` if that is later. Keys with no item left are dropped. Unlike `add`,
+  /// it finishes any sweep that is due.
   template <detail::time_for<TimePoint> Time = TimePoint>
   void advance(Time now) {
     detail::advance(state(), ticks::at(now));
@@ -230,13 +245,19 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
   /// The window that the items of all keys would have made.
   [[nodiscard]] window total() const { return united(0, sets().size()); }
 
-  /// Those of `last(span(), newest())`.
+  /// The keys that have an item within the span, in unspecified order.
   [[nodiscard]] std::vector<Key> keys() const { return last(span(), newest()).keys(); }
+
+  /// The number of keys that have an item within the span. It takes linear time.
   [[nodiscard]] std::size_t size() const { return last(span(), newest()).size(); }
+
+  /// Whether no key has an item within the span.
   [[nodiscard]] bool empty() const { return last(span(), newest()).empty(); }
 
-  /// Those of each window.
+  /// How far back each window remembers.
   [[nodiscard]] duration span() const noexcept { return sets().model().span(); }
+
+  /// The clock: the latest time that the map was given, or else `time_point::min()`.
   [[nodiscard]] time_point newest() const noexcept { return sets().model().newest(); }
 
   /// Forgets every key and the clock, and frees their memory.
@@ -246,7 +267,7 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
     detail::reconstruct(state(), typename base::state_type(detail::window_sets(std::move(model))));
   }
 
-  /// Gives back all the memory of forgotten keys and items. Most of it goes back by itself.
+  /// Frees all the memory of expired keys and items. Most of it is freed without this call.
   void shrink_to_fit() {
     detail::sweep_all(state(), 1);
     state().shrink_to_fit();
@@ -310,7 +331,7 @@ class sketch_map<Key, sliding_window<TimePoint, Hasher, Allocator>>
   }
 };
 
-/// Forgets each key for which `unwanted(key, estimate)` holds, and returns their number. The
+/// Erases each key for which `unwanted(key, estimate)` is true, and returns how many it erased. The
 /// estimate is that of the whole span.
 template <class Key, detail::window_sketch Window, std::predicate<const Key&, double> Predicate>
 std::size_t erase_if(sketch_map<Key, Window>& map, Predicate unwanted) {

@@ -60,8 +60,8 @@ void add_to_each(std::span<Sketch*> sketches, Item first) {
   row_feeder(sketches.data(), first, [](Sketch* sketch) { return sketch; }).add(sketches.size());
 }
 
-/// Small values are gathered first. Or all that adds them would be compiled again for each column
-/// and for each layout of Arrow.
+/// Small values are first copied into an array. Otherwise all the code that adds them would be
+/// instantiated again for each type of column and each layout of Arrow.
 template <class Sketch, class Read>
 void add_selected(std::span<Sketch*> sketches, selection rows, Read read) {
   using value = value_read_by<Read>;
@@ -120,7 +120,7 @@ void add_numbers(Group group, const Items& items, const SketchAt& sketch_at) {
   }
 }
 
-/// Calls `sketch_at(group)->add(item)` for each of the `rows`, but for those in which either is
+/// Calls `sketch_at(group)->add(item)` for each of the `rows`, except those in which either is
 /// NULL. If `is_sound(group)` is false for any, it calls `refuse(row, group)` instead.
 template <bool NullableGroups, class Groups, class Items, class SketchAt, class IsSound,
           class Refuse>
@@ -161,7 +161,7 @@ void add_rows(Groups& groups, Items& items, std::size_t rows, SketchAt sketch_at
 
 }  // namespace detail
 
-/// Does `sketches[groups[i]].add(items[i])` for each row i, only sooner. It skips a row whose group
+/// Does `sketches[groups[i]].add(items[i])` for each row i, but faster. It skips a row whose group
 /// or item is NULL. It refuses ranges of unequal lengths and an index out of range, and then
 /// changes nothing. If memory runs out, the rows before some row have been added and the others
 /// have not; adding them all again gives the whole result.
@@ -172,7 +172,7 @@ void add_grouped(Sketches&& sketches, Groups&& groups, Items&& items) {
   using index = detail::key_in<Groups>;
   const std::size_t rows = detail::common_length(items, groups, "groups");
   const auto count = static_cast<std::size_t>(std::ranges::distance(sketches));
-  // A test in the type of the indexes fits the most of them into a vector.
+  // Comparing in the type of the indexes fits the most lanes into a vector.
   const auto last =
       static_cast<index>(std::min<std::uint64_t>(count - 1, (std::numeric_limits<index>::max)()));
   detail::add_rows<detail::nullable_keys<Groups>>(
@@ -189,8 +189,9 @@ void add_grouped(Sketches&& sketches, Groups&& groups, Items&& items) {
       });
 }
 
-/// The same for `pointers[i]->add(items[i])`, where the sketches are in a table of your own. It
-/// takes iterators too, and refuses a null pointer beside an item.
+/// Does `pointers[i]->add(items[i])` for each row i, but faster, for sketches in a table of your
+/// own. It takes iterators too, and skips a NULL item. It refuses unequal lengths, and a null
+/// pointer beside an item, and then changes nothing.
 template <std::ranges::forward_range Pointers, detail::item_column Items>
   requires detail::takes_items_of<
       decltype(*std::declval<std::ranges::range_reference_t<Pointers>>()), Items>

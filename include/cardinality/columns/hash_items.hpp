@@ -14,7 +14,7 @@
 
 namespace cardinality {
 
-/// Sets `hashes[i]` to `hash_item(hash, items[i])`, in vectors for numbers. It refuses ranges of
+/// Sets `hashes[i]` to `hash_item(hash, items[i])`, with SIMD for numbers. It refuses ranges of
 /// unequal lengths, and then writes nothing. A NULL has no hash, so no row may be one.
 template <hasher Hasher, detail::item_column Items>
   requires item_range<Items>
@@ -23,7 +23,8 @@ void hash_items(const Hasher& hash, Items&& items, std::span<std::uint64_t> hash
   detail::hash_next<detail::simd::native>(hash, std::ranges::begin(items), hashes);
 }
 
-/// The same with the hasher of another system, if its hashes have 64 bits.
+/// Sets `hashes[i]` to another system's hash of `items[i]`, if that has 64 bits. It refuses ranges
+/// of unequal lengths.
 template <detail::foreign_hasher Hasher, detail::item_column Items>
   requires item_range<Items> &&
            requires(const Hasher& hash, std::ranges::range_value_t<Items> value) {

@@ -48,7 +48,7 @@ class nullable : public std::ranges::view_interface<nullable<Values>> {
   using row = detail::nullable_row<std::ranges::iterator_t<const Values>>;
 
  public:
-  /// It refuses too few bits.
+  /// Views `values` through the bitmap `validity`. It refuses a bitmap with too few bits.
   nullable(Values values, std::span<const std::uint8_t> validity, std::size_t first_bit = 0)
       : values_(std::move(values)), validity_(validity.data(), first_bit) {
     const std::uint64_t bits = 8 * std::uint64_t{validity.size()};
@@ -58,15 +58,22 @@ class nullable : public std::ranges::view_interface<nullable<Values>> {
     }
   }
 
+  /// The number of rows, NULLs included.
   [[nodiscard]] std::size_t size() const {
     return static_cast<std::size_t>(std::ranges::size(values_));
   }
+
+  /// Row `number`, which must be below `size()`.
   [[nodiscard]] row operator[](std::size_t number) const {
     return {std::ranges::begin(values_) +
                 static_cast<std::ranges::range_difference_t<const Values>>(number),
             validity_[number]};
   }
+
+  /// An iterator to the first row.
   [[nodiscard]] detail::row_iterator<nullable, row> begin() const noexcept { return {*this, 0}; }
+
+  /// An iterator past the last row.
   [[nodiscard]] detail::row_iterator<nullable, row> end() const { return {*this, size()}; }
 
   /// The values, with whatever lies under each NULL.

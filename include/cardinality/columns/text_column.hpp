@@ -20,7 +20,7 @@ class text_column : public std::ranges::view_interface<text_column<Offset>> {
   using iterator = detail::row_iterator<text_column, std::string_view>;
 
  public:
-  /// It refuses offsets that fall, or that lie outside the characters.
+  /// Borrows both arguments. It refuses offsets that decrease, or that lie outside `characters`.
   text_column(std::span<const Offset> offsets, std::string_view characters)
       : offsets_(offsets), characters_(characters.data()) {
     if (size() == 0) return;
@@ -34,14 +34,21 @@ class text_column : public std::ranges::view_interface<text_column<Offset>> {
     }
   }
 
+  /// The number of texts.
   [[nodiscard]] std::size_t size() const noexcept {
     return offsets_.empty() ? 0 : offsets_.size() - 1;
   }
+
+  /// The text in `row`, which must be below `size()`.
   [[nodiscard]] std::string_view operator[](std::size_t row) const noexcept {
     return {characters_ + offsets_[row],
             static_cast<std::size_t>(offsets_[row + 1] - offsets_[row])};
   }
+
+  /// An iterator to the first text.
   [[nodiscard]] iterator begin() const noexcept { return {*this, 0}; }
+
+  /// An iterator past the last text.
   [[nodiscard]] iterator end() const noexcept { return {*this, size()}; }
 
  private:

@@ -51,7 +51,7 @@ inline constexpr std::array<std::string_view, 7> format_names{
   return format_names[static_cast<std::size_t>(format)];
 }
 
-/// The format of this name. It refuses any other name, and lists them.
+/// The format called `name`. It refuses an unknown name, with a message that lists the known ones.
 [[nodiscard]] sketch_format format_named(std::string_view name);
 
 /// The names of the library's own estimators, as `any_sketch` takes them.
@@ -70,14 +70,16 @@ struct sketch_options {
 struct load_options {
   sketch_format format = sketch_format::own;
 
-  /// The bytes of PostgreSQL and of Theta do not give their seed. Any other must have this one.
+  /// The seed to read PostgreSQL and Theta bytes with, since they do not give theirs. A sketch of
+  /// any other format must have this seed, if it is set.
   std::optional<std::uint64_t> seed{};  // NOLINT(readability-redundant-member-init): as above.
   read_limit limit = read_limit::none();
 };
 
 /// Any estimator of this library with `default_hasher`, a `kmv_sample`, or another system's sketch,
-/// chosen at run time. A call costs one dispatch, whatever the length of a column. What the held
-/// kind cannot do is refused by its name. One that was moved from can only be assigned to.
+/// chosen at run time (type erasure). A call costs one dispatch, whatever the length of a column. A
+/// call that the held kind lacks is refused, with the kind's name in the message. One that was
+/// moved from can only be assigned to.
 class any_sketch {
  public:
   /// An empty sketch of the recommended kind: "sparse_exaloglog" of precision 11.
@@ -93,7 +95,7 @@ class any_sketch {
   [[nodiscard]] static any_sketch load(std::span<const std::byte> bytes,
                                        const load_options& options = {});
 
-  /// Why `load` would refuse the bytes, if it would.
+  /// The error with which `load` would refuse `bytes`, or no error.
   [[nodiscard]] static std::error_code validate(std::span<const std::byte> bytes,
                                                 const load_options& options = {});
 
@@ -106,13 +108,13 @@ class any_sketch {
   /// An empty sketch of the same kind, size, seed and options.
   [[nodiscard]] any_sketch emptied() const;
 
-  /// The name that makes such a sketch, or "kmv_sample".
+  /// The name of its kind, as the constructor takes it, or "kmv_sample".
   [[nodiscard]] std::string_view name() const noexcept;
 
   /// The format of its bytes.
   [[nodiscard]] sketch_format format() const noexcept;
 
-  /// Its precision, k or bit count, or the hashes of a sample.
+  /// Its precision, k or bit count, or the number of hashes in a sample.
   [[nodiscard]] std::uint64_t size() const;
 
   /// The seed of its hash function.
@@ -131,16 +133,16 @@ class any_sketch {
   /// Counts each row of a column that is not NULL.
   void add_range(const arrow_column& items);
 
-  /// Counts a ready-made hash of its own hash function.
+  /// Counts a precomputed hash, which must come from the sketch's own hash function.
   void add_hash(std::uint64_t hash);
 
-  /// The number of distinct items.
+  /// The estimated number of distinct items.
   [[nodiscard]] double estimate() const;
 
   /// The estimate, rounded and clamped.
   [[nodiscard]] std::uint64_t count() const;
 
-  /// Counts between which the true one lies with this probability.
+  /// An interval that holds the true count with probability `confidence`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const;
 
   /// The standard error at this size, as a fraction of the count.
@@ -156,11 +158,12 @@ class any_sketch {
   /// that takes a sample becomes one.
   void merge(const any_sketch& other);
 
-  /// The same for any size, by the rule of its format. The size of the result does not depend on
-  /// the order in which sketches are united.
+  /// Adds all that `other` has seen, even if their sizes differ, by the union rule of its format.
+  /// The size of the result does not depend on the order in which sketches are united.
   void unite(const any_sketch& other);
 
-  /// The sketch that the same items would have made at a size no larger than this one's.
+  /// The sketch that the same items would have made at the size `smaller`, which must not exceed
+  /// this one's.
   [[nodiscard]] any_sketch reduced(sketch_size smaller) const;
 
   /// A copy that can be merged into: a martingale gives its plain sketch.
@@ -179,7 +182,7 @@ class any_sketch {
   static void add_grouped(any_sketch* const* sketches, const detail::arrow_rows& items,
                           detail::selection rows);
 
-  /// Calls `use` with a column of one row, which this sketch takes for the item.
+  /// Calls `use` with a column of one row, which this sketch counts as it would `value`.
   template <item Item, std::invocable<const arrow_column&> Use>
   void with_column_of(const Item& value, Use use) const {
     if (format() == sketch_format::own) {
@@ -206,42 +209,45 @@ class any_sketch {
 [[nodiscard]] std::vector<std::byte> serialize(const any_sketch& sketch,
                                                encoding how = encoding::plain);
 
-/// The bytes of the next sketch of a format. Another system's is the rest of the stream, and is
-/// refused as soon as its start shows it to be damaged or beyond the limit.
+/// Reads the bytes of the next sketch from `stream`. For another system's format that is the rest
+/// of the stream, which is refused as soon as its start shows it to be damaged or beyond the limit.
 [[nodiscard]] std::vector<std::byte> read_serialized(std::istream& stream,
                                                      const load_options& options);
 
-/// The first format other than `refused` that has a sketch with these bytes, if there is one.
+/// The first format other than `refused` in which `bytes` appear to be a sketch, if there is one.
 [[nodiscard]] std::optional<sketch_format> other_format_of(std::span<const std::byte> bytes,
                                                            sketch_format refused);
 
-/// Unites `all` with a stored sketch, or loads that if there is none yet. Unlike `unite`, it takes
-/// a martingale's sketch. A refusal changes nothing.
+/// Unites `all` with a stored sketch, or loads the sketch into `all` if that is empty. Unlike
+/// `unite`, it takes a martingale's sketch. A refusal changes nothing.
 void unite_serialized(std::optional<any_sketch>& all, std::span<const std::byte> bytes,
                       const load_options& options = {});
 
-/// Does that with each row of a column that is not NULL. Row i goes to `*unions[i]`, or all rows to
-/// the only one. Binary rows are bytes, and strings are texts as `from_cell` reads them. A refusal
-/// names the row, as counted from `first_row`, and leaves the rows before it united.
+/// Unites the stored sketch in each row of `stored` that is not NULL. Row i goes to `*unions[i]`,
+/// or to `*unions[0]` if there is only one. Binary rows are bytes, and strings are texts as
+/// `from_cell` reads them. A refusal names the row, as counted from `first_row`, and leaves the
+/// rows before it united.
 void unite_serialized(std::span<std::optional<any_sketch>* const> unions,
                       const arrow_column& stored, const load_options& options = {},
                       std::uint64_t first_row = 0);
 
-/// The number of items in each part of two sets, from any two sketches that unite.
+/// The estimated number of items in each part of two sets, from any two sketches that unite.
 [[nodiscard]] overlap estimate_overlap(const any_sketch& a, const any_sketch& b);
 
-/// For each of those parts, counts between which the true one lies with this probability.
+/// An interval for each part of the two sets, which holds its true count with probability
+/// `confidence`.
 [[nodiscard]] overlap_intervals overlap_bounds(const any_sketch& a, const any_sketch& b,
                                                double confidence = 0.95);
 
-/// Values between which the share of `a` in `b` lies with at least this probability.
+/// An interval that holds the share of `a` that lies in `b`, with a probability of at least
+/// `confidence`.
 [[nodiscard]] interval containment_bounds(const any_sketch& a, const any_sketch& b,
                                           double confidence = 0.95);
 
 /// The items in both. Only "kmv", whose result is a sample, and "theta" have this.
 [[nodiscard]] any_sketch set_intersection(const any_sketch& a, const any_sketch& b);
 
-/// The items in `a` and not in `b`, for the same kinds.
+/// The items in `a` and not in `b`. Only "kmv", whose result is a sample, and "theta" have this.
 [[nodiscard]] any_sketch set_difference(const any_sketch& a, const any_sketch& b);
 
 }  // namespace cardinality

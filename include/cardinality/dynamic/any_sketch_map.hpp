@@ -22,8 +22,8 @@ class any_map;
 
 // NOLINTBEGIN(misc-no-recursion): a tuple may hold tuples.
 
-/// A key whose type is chosen at run time. A map gives an integer as the first of the three types
-/// that holds it.
+/// A key whose type is chosen at run time. A map returns an integer as the first of `int64_t`,
+/// `uint64_t` and `wide_integer` that can hold it.
 struct any_key {
   /// An integer of 128 bits, in two's complement if it is signed.
   struct wide_integer {
@@ -31,6 +31,7 @@ struct any_key {
     std::uint64_t low;
     bool is_signed;
 
+    /// Whether all members are equal.
     friend bool operator==(const wide_integer&, const wide_integer&) = default;
   };
 
@@ -43,14 +44,16 @@ struct any_key {
     std::uint64_t numerator;
     std::uint64_t denominator;
 
+    /// Whether all members are equal. Units are not converted.
     friend bool operator==(const time&, const time&) = default;
   };
 
   using tuple = std::vector<any_key>;
 
+  /// Whether both hold the same alternative, with equal values.
   friend bool operator==(const any_key& a, const any_key& b) { return a.value == b.value; }
 
-  /// The first is NULL, and a string is a text or any bytes.
+  /// `std::monostate` is NULL, and a string is a text or any bytes.
   std::variant<std::monostate, std::int64_t, std::uint64_t, wide_integer, time, std::string, tuple>
       value;
 };
@@ -58,16 +61,16 @@ struct any_key {
 // NOLINTEND(misc-no-recursion)
 
 /// An `any_sketch` for each key, whose type is chosen at run time too. With a sparse kind, it is as
-/// small as a `sketch_map`. Keys have the positions from 0 to `size()`, in no set order. Only
-/// `erase` changes one: the last key takes the position of the one that goes.
+/// small as a `sketch_map`. Keys have the positions from 0 to `size()`, in unspecified order. Only
+/// `erase` changes a position: the last key takes that of the erased one.
 ///
-/// The type follows the keys. A map of "text" that has no keys takes the type of the first, as
-/// does a member that has only been NULL. Integers start as "int64", which turns to "uint64" when a
-/// key needs that. A key of another sort is refused with `kind_mismatch`, and one that the type
-/// cannot hold with `invalid_argument`.
+/// The key type is inferred. An empty map of "text" takes the type of its first key, and a member
+/// that has only been NULL takes that of its first value. Integers start as "int64", which turns to
+/// "uint64" when a key needs that. A key of another sort is refused with `kind_mismatch`, and one
+/// that the type cannot hold with `invalid_argument`.
 ///
-/// If memory runs out, the map holds the first rows or keys of the call. Any other refusal changes
-/// nothing. One that was moved from can only be assigned to.
+/// If memory runs out, the map keeps the rows or keys that the call had already added. Any other
+/// refusal changes nothing. One that was moved from can only be assigned to.
 class any_sketch_map {
  public:
   /// An empty map, whose sketches start as `model`, which must be empty. The type of the keys is
@@ -108,11 +111,16 @@ class any_sketch_map {
   /// Counts each row's item for its key, and skips a row where either is NULL. A struct gives
   /// tuples, whose members may be NULL. It refuses columns of unequal lengths.
   void add_range(const arrow_column& keys, const arrow_column& items);
+
+  /// Counts row i of `items` for `keys[i]`, and skips a row where either is NULL. It refuses
+  /// unequal lengths.
   void add_range(std::span<const any_key> keys, const arrow_column& items);
 
-  /// The position of each key that is not NULL, in their order. A new one gets an empty sketch,
-  /// and is left out of `top` and of stored bytes for as long as that stays empty.
+  /// Inserts each key of a column that is not NULL, and returns their positions in row order. A new
+  /// key gets an empty sketch, and is left out of `top` and of stored bytes while that stays empty.
   std::vector<std::size_t> insert_keys(const arrow_column& keys);
+
+  /// Inserts each of `keys` that is not NULL, as for a column, and returns their positions.
   std::vector<std::size_t> insert_keys(std::span<const any_key> keys);
 
   /// Adds all that a sketch has seen to one key. It takes what merges into the model.
@@ -121,27 +129,28 @@ class any_sketch_map {
   /// Adds all that another map has seen. It refuses another model or type of key.
   void merge(const any_sketch_map& other);
 
-  /// The same for a model that unites with this one, which then becomes their union. It refuses to
-  /// turn sparse sketches into more registers than the limit allows. This and `reduced` cannot
-  /// change the size of other systems' sketches.
+  /// Adds all that `other` has seen, even if its model differs, as long as the two models unite.
+  /// Their union becomes the model. It refuses to turn sparse sketches into more registers than
+  /// `limit` allows. Neither this nor `reduced` can change the size of other systems' sketches.
   void unite(const any_sketch_map& other, read_limit limit = read_limit::none());
 
-  /// The map that the same rows would have made with sketches no larger than this one's.
+  /// The map that the same rows would have made with sketches of the size `smaller`, which must not
+  /// exceed the present size.
   [[nodiscard]] any_sketch_map reduced(sketch_size smaller) const;
 
   /// The position of a key, if it is there.
   [[nodiscard]] std::optional<std::size_t> find(const any_key& key) const;
 
-  /// The key at a position. This and the next three refuse one that is not below `size()`.
+  /// The key at `position`. It refuses a position that is not below `size()`.
   [[nodiscard]] any_key key_at(std::size_t position) const;
 
-  /// The estimate of that key.
+  /// The estimate of the key at `position`. It refuses a position that is not below `size()`.
   [[nodiscard]] double estimate_at(std::size_t position) const;
 
-  /// A copy of its sketch.
+  /// A copy of the sketch at `position`. It refuses a position that is not below `size()`.
   [[nodiscard]] any_sketch sketch_at(std::size_t position) const;
 
-  /// Forgets that key and its items.
+  /// Erases the key at `position` and its items. It refuses a position that is not below `size()`.
   void erase(std::size_t position);
 
   /// All positions in the order of their keys. Tuples sort member by member, with NULL last.
@@ -169,7 +178,8 @@ class any_sketch_map {
 [[nodiscard]] std::vector<std::byte> serialize(const any_sketch_map& map,
                                                encoding how = encoding::plain);
 
-/// Unites a map with a stored one that is within the limit. If they are alike, that is not built.
+/// Unites `map` with a stored map that is within `limit`. If both have the same model and key type,
+/// it merges straight from the bytes, and builds no second map.
 void unite_serialized(any_sketch_map& map, std::span<const std::byte> bytes,
                       read_limit limit = read_limit::none());
 

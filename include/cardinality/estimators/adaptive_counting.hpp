@@ -35,32 +35,32 @@ class adaptive_counting
   static constexpr int max_precision = detail::rank_rule::max_precision;
   static constexpr int default_precision = adaptive_counting::state_type::default_precision;
 
-  /// As `make_estimator` takes it.
+  /// The name of this kind, as `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "adaptive_counting"; }
 
-  /// The size of the bitmap.
+  /// The number of bits in the bitmap.
   [[nodiscard]] std::uint64_t bit_count() const noexcept {
     return this->state().bitmap.bit_count();
   }
 
-  /// The number of distinct items.
+  /// The estimated number of distinct items.
   [[nodiscard]] double estimate() const {
-    const double linear = detail::linear_count(cells(), set_bits());
+    const double linear = detail::linear_count(total_bits(), set_bits());
     return bitmap_answers(linear) ? linear : detail::improved_estimate(sums());
   }
 
-  /// Counts between which the true one lies with this probability.
+  /// An interval that holds the true count with probability `confidence`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     const double set = set_bits();
-    const interval narrow = detail::linear_count_bounds(cells(), set, confidence);
+    const interval narrow = detail::linear_count_bounds(total_bits(), set, confidence);
     if (bitmap_answers(narrow.upper)) return narrow;
 
-    // Just below the hand-over the bitmap answers because it runs low, so its own bounds would miss
-    // too often.
+    // Near the hand-over, the bitmap is chosen just when its estimate is low, so its own bounds
+    // would miss too often.
     const detail::harmonic_sums all = sums();
     const interval wide = this->bounds_around(
         estimate(), std::max<double>(set, all.registers - all.zeros), confidence);
-    if (!bitmap_answers(detail::linear_count(cells(), set))) return wide;
+    if (!bitmap_answers(detail::linear_count(total_bits(), set))) return wide;
     return {std::min<double>(narrow.lower, wide.lower), std::max<double>(narrow.upper, wide.upper)};
   }
 
@@ -68,15 +68,15 @@ class adaptive_counting
   friend detail::access;
   static constexpr double error_constant = detail::harmonic_error;
 
-  [[nodiscard]] double cells() const noexcept { return static_cast<double>(bit_count()); }
+  [[nodiscard]] double total_bits() const noexcept { return static_cast<double>(bit_count()); }
   [[nodiscard]] double set_bits() const {
     return static_cast<double>(this->state().bitmap.set_bits());
   }
 
   /// The registers' error is least while they are nearly empty, and act as a bitmap themselves.
   [[nodiscard]] bool bitmap_answers(double count) const noexcept {
-    return count <= 2.5 * cells() &&
-           detail::linear_count_error(cells(), count) <
+    return count <= 2.5 * total_bits() &&
+           detail::linear_count_error(total_bits(), count) <
                detail::linear_count_error(static_cast<double>(this->register_count()), 0);
   }
 

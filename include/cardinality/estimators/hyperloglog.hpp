@@ -37,25 +37,27 @@ class hyperloglog
   static constexpr int max_precision = detail::rank_rule::max_precision;
   static constexpr int default_precision = hyperloglog::state_type::default_precision;
 
-  /// As `make_estimator` takes it.
+  /// The name of this kind, as `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "hyperloglog"; }
 
-  /// The number of distinct items, by Ertl's improved formula (2017).
+  /// The estimated number of distinct items, by Ertl's improved formula (2017).
   [[nodiscard]] double estimate(formula::improved_t /*unused*/ = formula::improved) const {
     return detail::improved_estimate(sums());
   }
 
-  /// The same by another formula; `formula.hpp` describes each.
+  /// The estimate by the original paper's formula, with linear counting at low counts.
   [[nodiscard]] double estimate(formula::original_t /*unused*/) const {
     const detail::harmonic_sums all = sums();
     return detail::linear_count_if_small(detail::harmonic_raw_estimate(all), all.registers,
                                          all.zeros);
   }
 
+  /// The estimate by LogLog-Beta, which corrects the raw one by a fitted function.
   [[nodiscard]] double estimate(formula::loglog_beta_t /*unused*/) const {
     return detail::beta_estimate(sums(), detail::fitted_beta(this->precision()));
   }
 
+  /// The maximum-likelihood estimate.
   [[nodiscard]] double estimate(formula::maximum_likelihood_t /*unused*/) const {
     const auto& state = this->state();
     return detail::likelihood_estimate_of(state.rule(), state.storage(),
@@ -65,7 +67,7 @@ class hyperloglog
   /// The harmonic mean with no correction, which is right for large counts only.
   [[nodiscard]] double raw_estimate() const { return detail::harmonic_raw_estimate(sums()); }
 
-  /// Counts between which the true one lies with this probability.
+  /// An interval that holds the true count with probability `confidence`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     const detail::harmonic_sums all = sums();
     return this->bounds_around(detail::improved_estimate(all), all.registers - all.zeros,

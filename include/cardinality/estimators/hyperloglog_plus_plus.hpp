@@ -17,9 +17,9 @@
 namespace cardinality {
 
 /// HyperLogLog++ (Heule, Nunkesser and Hall, 2013), for precisions 4 to 18: the type for millions
-/// of mostly small sets. It starts sparse, where it is all but exact and takes memory as items
-/// come, the first ten inside the object. Then it turns into the registers of a HyperLogLog. It
-/// merges with a `hyperloglog` of its precision, in both directions.
+/// of mostly small sets. It starts sparse, where it is nearly exact and takes memory as items come,
+/// the first ten inside the object (small-buffer optimisation). Then it turns into the registers of
+/// a HyperLogLog. It merges with a `hyperloglog` of its precision, in both directions.
 ///
 /// After the hasher, the constructor takes a `sparse_limit`, an allocator, or both.
 ///
@@ -38,13 +38,13 @@ class hyperloglog_plus_plus
   static constexpr int max_precision = detail::rank_rule::max_precision;
   static constexpr int default_precision = hyperloglog_plus_plus::state_type::default_precision;
 
-  /// As `make_estimator` takes it.
+  /// The name of this kind, as `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "hyperloglog_plus_plus"; }
 
   /// Whether the sketch has not yet turned dense.
   [[nodiscard]] bool sparse() const noexcept { return !this->state().dense(); }
 
-  /// The opposite, as `sparse<E>` is asked.
+  /// Whether the sketch has turned into registers: the opposite of `sparse()`.
   [[nodiscard]] bool dense() const noexcept { return !sparse(); }
 
   /// The most entries that the sketch keeps before it turns dense.
@@ -57,13 +57,13 @@ class hyperloglog_plus_plus
     return converted;
   }
 
-  /// The number of distinct items.
+  /// The estimated number of distinct items.
   [[nodiscard]] double estimate() const {
     if (sparse()) return entry::estimate(this->state().entry_count());
     return dense_estimate(sums());
   }
 
-  /// Counts between which the true one lies with this probability.
+  /// An interval that holds the true count with probability `confidence`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     if (sparse()) return entry::bounds(this->state().entry_count(), confidence);
     const detail::harmonic_sums all = sums();

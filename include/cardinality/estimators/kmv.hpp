@@ -26,7 +26,7 @@ template <hasher Hasher = default_hasher, detail::allocator Allocator = std::all
 class kmv : public detail::hashing_estimator<kmv<Hasher, Allocator>, Hasher,
                                              detail::smallest_hashes<Allocator>> {
  public:
-  /// As `make_estimator` takes it.
+  /// The name of this kind, as `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "kmv"; }
 
   /// The limits of k, and its default.
@@ -37,7 +37,7 @@ class kmv : public detail::hashing_estimator<kmv<Hasher, Allocator>, Hasher,
   /// An empty sketch of the default size.
   kmv() : kmv(default_k) {}
 
-  /// An empty sketch that keeps k hashes. It takes memory as they come.
+  /// An empty sketch that keeps k hashes. It allocates as they arrive.
   explicit kmv(sketch_size k, Hasher hash = Hasher(), const Allocator& allocator = Allocator())
       : kmv::hashing_estimator(std::in_place, std::move(hash),
                                detail::checked_size("k", k, min_k, max_k), allocator) {}
@@ -51,20 +51,22 @@ class kmv : public detail::hashing_estimator<kmv<Hasher, Allocator>, Hasher,
   /// The most hashes that the sketch keeps.
   [[nodiscard]] std::size_t k() const noexcept { return this->state().k(); }
 
-  /// The standard error at this k, as a fraction of the count; 1 at k = 2, which has none.
+  /// The standard error at this k, as a fraction of the count; 1 at k = 2, where the true one is
+  /// infinite.
   [[nodiscard]] double relative_error() const noexcept { return error_at(k()); }
 
-  /// The number of distinct items.
+  /// The estimated number of distinct items.
   [[nodiscard]] double estimate() const noexcept {
     return detail::items_behind(sampled() / theta());
   }
 
-  /// Counts between which the true one lies with this probability.
+  /// An interval that holds the true count with probability `confidence`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     return detail::items_behind(detail::sample_bounds(sampled(), theta(), confidence));
   }
 
-  /// The sketch that the same items would have made with a k no larger than this one's.
+  /// The sketch that the same items would have made with `smaller` as its k, which must not exceed
+  /// this one's.
   [[nodiscard]] kmv reduced(sketch_size smaller) const {
     return kmv(this->state().reduced(smaller), this->hash_function());
   }

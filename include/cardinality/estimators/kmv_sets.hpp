@@ -26,7 +26,7 @@ class kmv_sample {
  public:
   using hasher_type = Hasher;
 
-  /// As `describe` gives it.
+  /// The name of this kind, as `describe` reports it.
   static constexpr std::string_view name() noexcept { return "kmv_sample"; }
 
   /// The sample that a sketch holds.
@@ -35,7 +35,7 @@ class kmv_sample {
                detail::sample_view::of(detail::access::state(sketch)),
                detail::access::state(sketch).get_allocator()) {}
 
-  /// The number of distinct items.
+  /// The estimated number of distinct items.
   [[nodiscard]] double estimate() const noexcept {
     return detail::items_behind(sampled() / theta());
   }
@@ -43,8 +43,8 @@ class kmv_sample {
   /// The estimate, rounded and clamped.
   [[nodiscard]] std::uint64_t count() const noexcept { return detail::rounded_count(estimate()); }
 
-  /// Counts between which the true one lies with this probability. An estimate of 0 proves the set
-  /// empty only if the upper bound is 0 too.
+  /// An interval that holds the true count with probability `confidence`. An estimate of 0 proves
+  /// the set empty only if the upper bound is 0 too.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     return detail::items_behind(detail::sample_bounds(sampled(), theta(), confidence));
   }
@@ -123,7 +123,8 @@ sample_parts parts_of(const A& a, const B& b) {
 
 }  // namespace detail
 
-/// The items in either, where at least one is a `kmv_sample`. That of two sketches is a sketch.
+/// The items in either, where at least one is a `kmv_sample`. The result is a sample too, whereas
+/// the union of two `kmv`s is a `kmv`.
 template <class A, class B>
   requires kmv_operands<A, B> && (!(estimator<A> && estimator<B>))
 [[nodiscard]] auto set_union(const A& a, const B& b) {
@@ -144,7 +145,7 @@ template <class A, class B>
   return detail::combined_sample(a, b, detail::set_operation::first_only);
 }
 
-/// The number of items in each part of the two sets.
+/// The estimated number of items in each part of the two sets.
 template <class A, class B>
   requires kmv_operands<A, B>
 [[nodiscard]] overlap estimate_overlap(const A& a, const B& b) {
@@ -154,7 +155,8 @@ template <class A, class B>
           detail::items_behind(parts.both / theta)};
 }
 
-/// For each part, counts between which the true one lies with this probability.
+/// An interval for each part of the two sets, which holds its true count with probability
+/// `confidence`.
 template <class A, class B>
   requires kmv_operands<A, B>
 [[nodiscard]] overlap_intervals overlap_bounds(const A& a, const B& b, double confidence = 0.95) {
@@ -169,7 +171,7 @@ template <class A, class B>
       a, b, confidence);
 }
 
-/// Values between which the true Jaccard index lies with this probability.
+/// An interval that holds the true Jaccard index with probability `confidence`.
 template <class A, class B>
   requires kmv_operands<A, B>
 [[nodiscard]] interval jaccard_bounds(const A& a, const B& b, double confidence = 0.95) {
@@ -178,8 +180,9 @@ template <class A, class B>
                               detail::theta_of(parts.threshold), confidence);
 }
 
-/// Values between which the true share of `a` in `b` lies with at least this probability. Only the
-/// hashes of `a` that `b` would have kept can tell, and if there are none, these are 0 and 1.
+/// An interval that holds the share of `a` that lies in `b`, with a probability of at least
+/// `confidence`. Only hashes of `a` that `b` would have kept are evidence. If there are none, the
+/// interval is [0, 1].
 template <class A, class B>
   requires kmv_operands<A, B>
 [[nodiscard]] interval containment_bounds(const A& a, const B& b, double confidence = 0.95) {

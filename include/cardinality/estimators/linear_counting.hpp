@@ -23,7 +23,7 @@ template <hasher Hasher = default_hasher, byte_register_storage Storage = dense_
 class linear_counting : public detail::hashing_estimator<linear_counting<Hasher, Storage>, Hasher,
                                                          detail::bitmap_state<Storage>> {
  public:
-  /// As `make_estimator` takes it.
+  /// The name of this kind, as `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "linear_counting"; }
 
   /// The limits of the size, and its default.
@@ -35,7 +35,7 @@ class linear_counting : public detail::hashing_estimator<linear_counting<Hasher,
   /// An empty sketch of the default size.
   constexpr linear_counting() : linear_counting(default_bit_count) {}
 
-  /// An empty sketch of so many bits. What follows the hasher is for the storage.
+  /// An empty sketch whose bitmap has `bits` bits. `options` go to the storage.
   template <class... Options>
   constexpr explicit linear_counting(sketch_size bits, Hasher hash = Hasher(), Options&&... options)
       : linear_counting::hashing_estimator(std::in_place, std::move(hash), bits,
@@ -48,39 +48,40 @@ class linear_counting : public detail::hashing_estimator<linear_counting<Hasher,
                                                  Hasher hash = Hasher(), Options&&... options) {
     const auto count = static_cast<double>(largest_count);
     const auto error_at = [count](std::uint64_t bits) {
-      const auto cells = static_cast<double>(bits);
-      const double load = count / cells;
+      const auto size = static_cast<double>(bits);
+      const double load = count / size;
       // With fewer than five clear bits expected, there may be none: then no error is promised.
-      if (load > 50 || cells < 5 * (std::expm1(load) - load)) return 1.0;
-      return detail::linear_count_error(cells, count);
+      if (load > 50 || size < 5 * (std::expm1(load) - load)) return 1.0;
+      return detail::linear_count_error(size, count);
     };
     return linear_counting(detail::size_for_error(error, min_bit_count, max_bit_count, error_at),
                            std::move(hash), std::forward<Options>(options)...);
   }
 
-  /// The size of the bitmap.
+  /// The number of bits in the bitmap.
   [[nodiscard]] constexpr std::uint64_t bit_count() const noexcept {
     return this->state().bit_count();
   }
 
-  /// Whether every bit is set. The estimate is then m ln m for m bits, and no more than a floor.
+  /// Whether every bit is set. The estimate is then m ln m for m bits, and is only a lower bound.
   [[nodiscard]] bool saturated() const { return this->state().set_bits() == bit_count(); }
 
-  /// The number of distinct items.
-  [[nodiscard]] double estimate() const { return detail::linear_count(cells(), occupied()); }
+  /// The estimated number of distinct items.
+  [[nodiscard]] double estimate() const { return detail::linear_count(total_bits(), occupied()); }
 
-  /// Counts between which the true one lies with this probability.
+  /// An interval that holds the true count with probability `confidence`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
-    return detail::linear_count_bounds(cells(), occupied(), confidence);
+    return detail::linear_count_bounds(total_bits(), occupied(), confidence);
   }
 
-  /// The standard error at the present estimate. Unlike that of other estimators, it grows with it.
+  /// The standard error at the present estimate. Unlike that of other estimators, it grows with the
+  /// count.
   [[nodiscard]] double relative_error() const {
-    return detail::linear_count_error(cells(), estimate());
+    return detail::linear_count_error(total_bits(), estimate());
   }
 
  private:
-  [[nodiscard]] double cells() const noexcept { return static_cast<double>(bit_count()); }
+  [[nodiscard]] double total_bits() const noexcept { return static_cast<double>(bit_count()); }
   [[nodiscard]] double occupied() const { return static_cast<double>(this->state().set_bits()); }
 };
 

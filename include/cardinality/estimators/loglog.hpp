@@ -39,15 +39,16 @@ class loglog : public detail::hashing_estimator<
   static constexpr int max_precision = detail::rank_rule::max_precision;
   static constexpr int default_precision = loglog::state_type::default_precision;
 
-  /// As `make_estimator` takes it.
+  /// The name of this kind, as `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "loglog"; }
 
-  /// The number of distinct items, from the geometric mean corrected at both ends of its range.
+  /// The estimated number of distinct items, from the geometric mean corrected at both ends of its
+  /// range.
   [[nodiscard]] double estimate(formula::improved_t /*unused*/ = formula::improved) const {
     return detail::robust_geometric_estimate(sums());
   }
 
-  /// The same as first published, with linear counting at low counts.
+  /// The estimate by the original paper's formula, with linear counting at low counts.
   [[nodiscard]] double estimate(formula::original_t /*unused*/) const {
     const detail::geometric_sums all = sums();
     return detail::linear_count_if_small(detail::geometric_raw_estimate(all), all.registers,
@@ -57,7 +58,7 @@ class loglog : public detail::hashing_estimator<
   /// The geometric mean with no correction, which is right for large counts only.
   [[nodiscard]] double raw_estimate() const { return detail::geometric_raw_estimate(sums()); }
 
-  /// Counts between which the true one lies with this probability.
+  /// An interval that holds the true count with probability `confidence`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     const detail::geometric_sums all = sums();
     return this->bounds_around(detail::robust_geometric_estimate(all), all.registers - all.zeros,

@@ -15,8 +15,7 @@ struct overlap {
   double both = 0;
 };
 
-/// For each of those parts and for their sum, counts between which the true one lies with some
-/// probability.
+/// A confidence interval for each part of an `overlap`, and for their sum.
 struct overlap_intervals {
   interval only_a;
   interval only_b;
@@ -24,20 +23,21 @@ struct overlap_intervals {
   interval either;
 };
 
-/// The parts that follow from the sizes of two sets and of their union, made consistent.
+/// The parts of two sets, from their sizes `a` and `b` and the size `either` of their union. The
+/// intersection is clamped so that no part is negative.
 [[nodiscard]] inline overlap inclusion_exclusion(double a, double b, double either) noexcept {
   const double both = std::clamp(a + b - either, 0.0, std::min<double>(a, b));
   return {a - both, b - both, both};
 }
 
-/// The share of the union that lies in both, from 0 to 1. Parts that are all 0 are taken for two
-/// empty sets, which are equal and give 1.
+/// The Jaccard index: the share of the union that lies in both, from 0 to 1. Parts that are all 0
+/// mean two empty sets, which are equal and give 1.
 [[nodiscard]] inline double jaccard(const overlap& parts) noexcept {
   const double either = parts.only_a + parts.only_b + parts.both;
   return either == 0 ? 1 : parts.both / either;
 }
 
-/// Values between which the Jaccard index lies, if each part is within its bounds.
+/// An interval that holds the Jaccard index, if each part is within its bounds.
 [[nodiscard]] inline interval jaccard_bounds(const overlap_intervals& parts) noexcept {
   const auto most = [](interval part) { return std::min<double>(part.upper, saturated_estimate); };
   return {jaccard({most(parts.only_a), most(parts.only_b), parts.both.lower}),
@@ -50,7 +50,8 @@ struct overlap_intervals {
   return jaccard({parts.only_a, 0, parts.both});
 }
 
-/// Values between which that share lies, if each part is within its bounds.
+/// An interval that holds the share of the first set that lies in the second, if each part is
+/// within its bounds.
 [[nodiscard]] inline interval containment_bounds(const overlap_intervals& parts) noexcept {
   return jaccard_bounds({parts.only_a, {}, parts.both, {}});
 }
@@ -70,7 +71,8 @@ concept have_overlap_bounds = requires(const A& a, const B& b) { overlap_bounds(
 template <class Sketch>
 inline constexpr bool is_sample = false;
 
-/// Bounds that hold their estimates, and are cut off where a part would outgrow its set.
+/// Adjusts `found` so that each interval contains its estimate, and is clamped to the size of the
+/// sets that its part lies in.
 CARDINALITY_DETAIL_NOINLINE inline overlap_intervals within(const overlap& parts,
                                                             const overlap_intervals& found,
                                                             double most_in_a,
@@ -85,8 +87,8 @@ CARDINALITY_DETAIL_NOINLINE inline overlap_intervals within(const overlap& parts
           fitted(parts.only_a + parts.only_b + parts.both, found.either, found.either.upper)};
 }
 
-/// The same for the sets of two sketches. Their own bounds are taken at a tenth of the risk, so the
-/// cut costs next to no coverage.
+/// Does `within` with the upper bounds of two sketches. Those are taken at a tenth of the error
+/// probability, so the clamping costs almost no coverage.
 template <has_bounds A, has_bounds B>
 overlap_intervals within_sets(const overlap& parts, const overlap_intervals& found, const A& a,
                               const B& b, double confidence) {
@@ -98,14 +100,16 @@ struct bounded_count {
   double estimate;
   interval bounds;
 
-  /// How far the estimate may be too high, and how far too low.
+  /// How far the estimate may be too high.
   [[nodiscard]] double excess() const noexcept { return estimate - bounds.lower; }
+
+  /// How far the estimate may be too low.
   [[nodiscard]] double lack() const noexcept {
     return std::min<double>(bounds.upper, 2 * saturated_estimate) - estimate;
   }
 };
 
-/// The errors add up as independent ones would.
+/// Bounds on the parts, with the errors added in quadrature as if they were independent.
 CARDINALITY_DETAIL_NOINLINE inline overlap_intervals bounds_of_differences(
     const bounded_count& a, const bounded_count& b, const bounded_count& either) noexcept {
   const auto sum = [](double x, double y, double z = 0) {
@@ -153,7 +157,8 @@ template <class A, class B>
   return jaccard(parts);
 }
 
-/// Values between which it lies with at least this probability.
+/// An interval that holds the Jaccard index of `a` and `b`, with a probability of at least
+/// `confidence`.
 template <class A, class B>
   requires detail::have_overlap_bounds<A, B> && (!detail::is_sample<A>)
 [[nodiscard]] interval jaccard_bounds(const A& a, const B& b, double confidence = 0.95) {
@@ -161,8 +166,8 @@ template <class A, class B>
 }
 
 /// The share of `a` that lies in `b`, for any two sketches that `estimate_overlap` takes. Where
-/// nothing shows an overlap it gives 0, unless `a` is sure to be empty. Of a small set beside a far
-/// larger one the sketches may know nothing, and only `containment_bounds` shows that.
+/// nothing shows an overlap it gives 0, unless `a` is sure to be empty. If `a` is far smaller than
+/// `b`, the sketches may hold no evidence at all. Only `containment_bounds` reveals that.
 template <class A, class B>
   requires detail::have_overlap<A, B>
 [[nodiscard]] double containment(const A& a, const B& b) {
@@ -173,7 +178,8 @@ template <class A, class B>
   return containment(parts);
 }
 
-/// Values between which it lies with at least this probability.
+/// An interval that holds the share of `a` that lies in `b`, with a probability of at least
+/// `confidence`.
 template <class A, class B>
   requires detail::have_overlap_bounds<A, B> && (!detail::is_sample<A>)
 [[nodiscard]] interval containment_bounds(const A& a, const B& b, double confidence = 0.95) {

@@ -108,7 +108,7 @@ class register_pair {
   void solve() {
     const double either = either_.estimate();
     parts_ = inclusion_exclusion(a_.estimate(), b_.estimate(), either);
-    // The likelihood takes all ranks of a level for equally common.
+    // The likelihood assumes that all ranks of a level are equally common.
     const bool uneven =
         rule::ranks_per_exponent > 1 && may_favour_even_hashes(a_.hash_function().identity());
     by_likelihood_ = !a_.empty() && !b_.empty() && either < 0x1p64 && !uneven;
@@ -119,7 +119,7 @@ class register_pair {
                              access::state(b_).storage()));
     if (a_ == b_) return;
 
-    // An event may be impossible where a part is 0, so none starts there.
+    // The likelihood may be 0 where a part is 0, so the search starts with every part above that.
     const auto start = [&](double part) {
       return std::max<double>(part, either / 100) / registers();
     };
@@ -127,7 +127,8 @@ class register_pair {
         likeliest_fit(found_, {start(parts_.only_a), start(parts_.only_b), start(parts_.both)})
             .rate;
     for (std::size_t own = 0; own < 2; ++own) {
-      // Every split of that set is then as likely, and the even one is the least wrong at worst.
+      // With no telling rank, every split of that set is equally likely. An even split has the
+      // smallest worst-case error.
       if (found_.telling_ranks(own) == 0) rate[own] = rate[2] = (rate[own] + rate[2]) / 2;
     }
     const auto items = [this](double part) { return part > least_rate ? part * scale() : 0; };
@@ -184,16 +185,17 @@ overlap register_overlap(const A& a, const B& b) {
 
 }  // namespace detail
 
-/// The number of items in each part of the two sets, which is all but exact while both are sparse.
-/// Otherwise it is by joint maximum likelihood at the lower precision. The error of that scales
-/// with the union, so a small overlap of large sets is poorly known: see `overlap_bounds`.
+/// The estimated number of items in each part of the two sets, which is nearly exact while both are
+/// sparse. Otherwise it is by joint maximum likelihood at the lower precision. The error of that
+/// scales with the union, so a small overlap of large sets is poorly known: see `overlap_bounds`.
 template <class A, class B>
   requires detail::register_operands<A, B>
 [[nodiscard]] overlap estimate_overlap(const A& a, const B& b) {
   return detail::register_overlap(a, b);
 }
 
-/// For each part, counts between which the true one lies with this probability.
+/// An interval for each part of the two sets, which holds its true count with probability
+/// `confidence`.
 template <class A, class B>
   requires detail::register_operands<A, B>
 [[nodiscard]] overlap_intervals overlap_bounds(const A& a, const B& b, double confidence = 0.95) {

@@ -28,13 +28,13 @@ namespace cardinality {
 template <detail::window_sketch Window>
 class window_view {
  public:
-  /// The number of distinct items, with a standard error of 0.65 / sqrt(2^precision).
+  /// The estimated number of distinct items, with a standard error of 0.65 / sqrt(2^precision).
   [[nodiscard]] double estimate() const noexcept { return cells().estimate(); }
 
   /// The estimate, rounded and clamped.
   [[nodiscard]] std::uint64_t count() const noexcept { return detail::rounded_count(estimate()); }
 
-  /// Counts between which the true one lies with this probability.
+  /// An interval that holds the true count with probability `confidence`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     return cells().bounds(confidence);
   }
@@ -43,7 +43,7 @@ class window_view {
   [[nodiscard]] bool empty() const noexcept { return cells().empty(); }
 
   /// Exactly the sketch that these items would have made. It knows less than the window, so its
-  /// estimate is another, with a little more error.
+  /// estimate differs, and has a little more error.
   [[nodiscard]] ultraloglog<typename Window::hasher_type> sketch() const {
     ultraloglog made(range_.owner().precision(), range_.owner().hash_function());
     cells().add_to(made);
@@ -64,13 +64,14 @@ class window_view {
 };
 
 /// Counts the distinct items of the recent past, for any length up to its span. The unit of
-/// `TimePoint` is the tick. Times may come in any order, and a finer one is floored. The state
+/// `TimePoint` is the tick. Times may come in any order, and are rounded down to a tick. The state
 /// depends only on the set of items and times, so windows merge.
 ///
 /// The newest time that it was given is its clock, and it forgets what lies a span before that. So
-/// one time far in the future empties it, and all true ones are ignored until `clear()`.
+/// one time far in the future empties it, and all correct times are then ignored until `clear()`.
 ///
-/// If memory runs out, it holds the first rows of the call. Any other refusal changes nothing.
+/// If memory runs out, it keeps the rows that the call had already added. Any other refusal changes
+/// nothing.
 template <detail::whole_time TimePoint = std::chrono::sys_seconds, hasher Hasher = default_hasher,
           detail::allocator Allocator = std::allocator<std::byte>>
 class sliding_window {
@@ -89,7 +90,7 @@ class sliding_window {
   static constexpr int max_precision = detail::window_rule::max_precision;
   static constexpr duration max_span{static_cast<std::int32_t>(detail::window_rule::max_span)};
 
-  /// As `describe` gives it.
+  /// The name of this kind, as `describe` reports it.
   static constexpr std::string_view name() noexcept { return "sliding_window"; }
 
   /// An empty window. The span is the longest length that will be asked for.
@@ -104,13 +105,13 @@ class sliding_window {
     detail::check_kind<Hasher>();
   }
 
-  /// Counts an item that was seen at this time. It refuses one that `TimePoint` cannot hold.
+  /// Counts an item that was seen at `time`. It refuses a time that `TimePoint` cannot hold.
   template <item Item, detail::time_for<TimePoint> Time = TimePoint>
   void add(const Item& value, Time time) {
     state_.value.insert(cardinality::hash_item(hash_function(), value), ticks::at(time));
   }
 
-  /// Does `add(item, time)` for each item of a range or a column, only sooner. It skips NULLs.
+  /// Does `add(item, time)` for each item of a range or a column, but faster. It skips NULLs.
   template <detail::range_for<Hasher> Items, detail::time_for<TimePoint> Time = TimePoint>
     requires(!detail::text_range<Items>)
   void add_range(Items&& items, Time time) {
@@ -159,16 +160,18 @@ class sliding_window {
   /// precision, span or hasher.
   void merge(const sliding_window& other) { detail::fail_on(merge_or_refuse(other)); }
 
-  /// As `merge`, but returns the reason for a refusal.
+  /// Merges as `merge` does, but returns an error code for a refusal instead of throwing.
   [[nodiscard]] std::error_code try_merge(const sliding_window& other) {
     return detail::code_of(merge_or_refuse(other));
   }
 
-  /// The same as `merge`.
+  /// Does `merge(other)`, and returns `*this`.
   sliding_window& operator|=(const sliding_window& other) {
     merge(other);
     return *this;
   }
+
+  /// A copy of `window` into which `other` was merged.
   [[nodiscard]] friend sliding_window operator|(sliding_window window,
                                                 const sliding_window& other) {
     window.merge(other);
@@ -178,12 +181,18 @@ class sliding_window {
   /// The latest time that it was given, or else `time_point::min()`.
   [[nodiscard]] time_point newest() const noexcept { return ticks::time_at(rule().newest); }
 
-  /// What it was constructed with.
+  /// The precision that it was constructed with.
   [[nodiscard]] int precision() const noexcept { return rule().precision; }
+
+  /// How far back it remembers: the longest length that `last` takes.
   [[nodiscard]] duration span() const noexcept {
     return duration(static_cast<typename duration::rep>(rule().span));
   }
+
+  /// The hasher that it was constructed with.
   [[nodiscard]] const Hasher& hash_function() const noexcept { return state_.label; }
+
+  /// The allocator that its memory comes from.
   [[nodiscard]] Allocator get_allocator() const noexcept { return state_.value.get_allocator(); }
 
   /// The standard error at this precision, as a fraction of the count.
@@ -197,14 +206,16 @@ class sliding_window {
     return sizeof *this + state_.value.allocated_bytes();
   }
 
-  /// Gives back all the memory of forgotten items. Most of it goes back by itself.
+  /// Frees all the memory of expired items. Most of it is freed without this call.
   void shrink_to_fit() { state_.value.shrink(1); }
 
   /// Forgets every item and the clock, and frees their memory.
   void clear() noexcept { state_.value.clear(); }
 
-  /// Exchanges the two, allocators included, so that it copies nothing and cannot fail.
+  /// Swaps with `other`, allocators included, so it copies nothing and cannot fail.
   void swap(sliding_window& other) noexcept { detail::swap_by_moves(*this, other); }
+
+  /// Does `a.swap(b)`.
   friend void swap(sliding_window& a, sliding_window& b) noexcept { a.swap(b); }
 
   /// Whether size, hasher and clock are the same, and so is all that they remember.

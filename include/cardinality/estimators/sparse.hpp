@@ -17,13 +17,14 @@ concept sparse_sketch = requires { detail::state_of<Sketch>::family::sparse_name
                         detail::allocator_aware<typename detail::state_of<Sketch>::storage_type>;
 
 /// An `ultraloglog` or `exaloglog` that is small while its set is: the type for millions of groups.
-/// It starts sparse, where it is all but exact and takes memory as items come, the first ten inside
-/// the object. It turns into the registers of `Sketch` before it would take more memory than they
-/// do. It is constructed like a `Sketch`, and merges with one of its precision in both directions.
+/// It starts sparse, where it is nearly exact and takes memory as items come, the first ten inside
+/// the object (small-buffer optimisation). It turns into the registers of `Sketch` before it would
+/// take more memory than they do. It is constructed like a `Sketch`, and merges with one of its
+/// precision in both directions.
 ///
 /// While sparse, it keeps a token of 32 bits for each item: 26 bits of its hash, and the leading
 /// zeros of the others (Ertl, 2025; `registers/sparse_entry.hpp`). The estimate is the count that
-/// is expected to leave so many distinct tokens (`math/token_count.hpp`).
+/// is expected to leave as many distinct tokens as it holds (`math/token_count.hpp`).
 template <sparse_sketch Sketch>
 class sparse : public detail::hashing_estimator<
                    sparse<Sketch>, typename Sketch::hasher_type,
@@ -39,7 +40,7 @@ class sparse : public detail::hashing_estimator<
   static constexpr int max_precision = Sketch::max_precision;
   static constexpr int default_precision = sparse::state_type::default_precision;
 
-  /// As `make_estimator` takes it.
+  /// The name of this kind, as `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return rule::sparse_name; }
 
   /// Whether the sketch has turned into registers.
@@ -52,13 +53,13 @@ class sparse : public detail::hashing_estimator<
     return whole;
   }
 
-  /// The number of distinct items.
+  /// The estimated number of distinct items.
   [[nodiscard]] double estimate() const {
     if (!dense()) return token::estimate(this->state().entry_count());
     return this->likelihood().estimate();
   }
 
-  /// Counts between which the true one lies with this probability.
+  /// An interval that holds the true count with probability `confidence`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     if (!dense()) return token::bounds(this->state().entry_count(), confidence);
     return this->likelihood().bounds(confidence);

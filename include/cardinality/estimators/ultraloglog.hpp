@@ -33,13 +33,13 @@ class ultraloglog
   static constexpr int max_precision = detail::ultra_rule::max_precision;
   static constexpr int default_precision = ultraloglog::state_type::default_precision;
 
-  /// As `make_estimator` takes it.
+  /// The name of this kind, as `make_estimator` takes it.
   static constexpr std::string_view name() noexcept { return "ultraloglog"; }
 
-  /// The number of distinct items.
+  /// The estimated number of distinct items.
   [[nodiscard]] double estimate() const { return this->likelihood().estimate(); }
 
-  /// Counts between which the true one lies with this probability.
+  /// An interval that holds the true count with probability `confidence`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     return this->likelihood().bounds(confidence);
   }

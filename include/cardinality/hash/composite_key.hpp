@@ -33,6 +33,7 @@ concept key_column = item<T> || is_variant_of_items<T>;
 template <detail::key_column Column>
 class composite_key {
  public:
+  /// Borrows `columns`, which must outlive the key.
   constexpr explicit composite_key(std::span<const Column> columns) noexcept : columns_(columns) {}
 
  private:

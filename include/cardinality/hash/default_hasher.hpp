@@ -15,10 +15,12 @@ class default_hasher : public detail::seeded_hasher<default_hasher, detail::hash
  public:
   using seeded_hasher::seeded_hasher;
 
+  /// The XXH3-64 hash of `bytes`, with the seed.
   [[nodiscard]] std::uint64_t hash_bytes(std::span<const std::byte> bytes) const noexcept {
     return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed());
   }
 
+  /// The SplitMix64 hash of `word`, with the seed.
   [[nodiscard]] constexpr std::uint64_t hash_word(std::uint64_t word) const noexcept {
     return detail::splitmix64(seed())(word);
   }

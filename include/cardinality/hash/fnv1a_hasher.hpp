@@ -15,6 +15,7 @@ class fnv1a_hasher : public detail::seeded_hasher<fnv1a_hasher, detail::hasher_k
  public:
   using seeded_hasher::seeded_hasher;
 
+  /// The finalised FNV-1a hash of `bytes`.
   [[nodiscard]] constexpr std::uint64_t hash_bytes(
       std::span<const std::byte> bytes) const noexcept {
     std::uint64_t state = 0xcbf29ce484222325 ^ detail::splitmix64_finalize(seed());

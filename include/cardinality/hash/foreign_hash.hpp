@@ -12,7 +12,8 @@ namespace cardinality::detail {
 template <class H>
 concept foreign_hasher = H::foreign;
 
-/// An item that another system's hasher takes, directly or through its `item_key`, or has taken.
+/// An item that another system's hasher takes, directly or through its `item_key`, or a
+/// `hashed_item`.
 template <class T, class Hasher>
 concept foreign_item =
     std::same_as<T, hashed_item> || (!keyed_item<T> && std::invocable<const Hasher&, const T&>) ||

@@ -94,7 +94,7 @@ template <class T>
   requires(!keyed_item<T> && is_tuple_of_items<T>)
 inline constexpr bool is_item<T> = true;
 
-/// Named for the error message of a compiler.
+/// Its long name explains the compiler's error when a type is not an item.
 template <class T>
 concept is_a_number_text_bytes_or_tuple_or_has_an_item_key = is_item<T>;
 
@@ -132,7 +132,7 @@ std::span<const std::byte> bytes_of(const T& value) {
   }
 }
 
-/// Has a faster way for numbers than that for their bytes.
+/// Has a `hash_word`, which is faster than hashing a number's bytes.
 template <class H>
 concept word_hasher = requires(const H& hash, std::uint64_t word) { hash.hash_word(word); };
 
@@ -157,7 +157,7 @@ constexpr std::uint64_t hash_word(const Hasher& hash, std::uint64_t word) {
   }
 }
 
-/// The hash of the tuple of nothing, as a whole item. The word is arbitrary.
+/// The hash of the empty tuple, as a whole item. The constant is arbitrary.
 template <hasher Hasher>
 constexpr std::uint64_t hash_of_nothing(const Hasher& hash) {
   return detail::hash_word(hash, 0xb5e3a7c41d960f27);
@@ -169,7 +169,7 @@ inline constexpr bool may_be_nothing = one_of<T, std::tuple<>> || own_hash<T>::v
 template <keyed_item T>
 inline constexpr bool may_be_nothing<T> = may_be_nothing<key_of<T>>;
 
-/// What the hash of a `Member` counts for inside a tuple. There the tuple of nothing is 0.
+/// What a member's hash contributes to its tuple: the hash itself, or 0 for the empty tuple.
 template <class Member, hasher Hasher>
 constexpr std::uint64_t as_member(const Hasher& hash, std::uint64_t member_hash) {
   if constexpr (may_be_nothing<Member>) {
@@ -185,8 +185,8 @@ constexpr std::uint64_t chained(const Hasher& hash, std::uint64_t so_far,
   return detail::hash_word(hash, so_far + member_hash);
 }
 
-/// As a word if it fits one. Otherwise as the tuple of its halves, and of its divisor unless that
-/// is 1.
+/// Hashes `number` as a word if it fits one. Otherwise it hashes the tuple of its two halves, and
+/// of its divisor unless that is 1.
 template <hasher Hasher>
 constexpr std::uint64_t hash_wide(const Hasher& hash, const wide_number& number) {
   const std::uint64_t low = detail::hash_word(hash, number.low);
@@ -200,7 +200,8 @@ constexpr std::uint64_t hash_wide(const Hasher& hash, const wide_number& number)
 }  // namespace detail
 
 /// What can be counted: a number, a time, a text, bytes, a pair or tuple of items, or a type with
-/// an `item_key`. Pointers, other structs and wide strings have no portable bytes, so are no items.
+/// an `item_key`. Pointers, other structs and wide strings have no portable bytes, so are not
+/// items.
 template <class T>
 concept item = detail::is_a_number_text_bytes_or_tuple_or_has_an_item_key<std::remove_cvref_t<T>>;
 

@@ -34,7 +34,7 @@ constexpr std::uint64_t load_little(const std::byte* from, std::size_t size) noe
 /// Reads the first eight bytes, or as many as there are.
 constexpr std::uint64_t load_little_padded(std::span<const std::byte> from) noexcept {
   if (from.size() >= 8) return load_little(from.data(), 8);
-  // With no loop: the loads may overlap, since a byte that two of them hold lands in one place.
+  // Overlapping loads replace a loop. A byte that two loads share lands in the same place in both.
   const auto at = [&from](std::size_t place, std::size_t size) {
     return load_little(from.data() + place, size) << 8 * place;
   };

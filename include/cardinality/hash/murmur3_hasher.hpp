@@ -53,6 +53,7 @@ class murmur3_hasher : public detail::seeded_hasher<murmur3_hasher, detail::hash
  public:
   using seeded_hasher::seeded_hasher;
 
+  /// The first 64 bits of the MurmurHash3 of `bytes`, with the seed.
   [[nodiscard]] constexpr std::uint64_t hash_bytes(
       std::span<const std::byte> bytes) const noexcept {
     return detail::murmur3_128(bytes, seed())[0];

@@ -19,21 +19,25 @@ constexpr bool may_favour_even_hashes(hasher_identity hash) noexcept {
          is_weak_murmur3_seed(hash.seed);
 }
 
-/// What the library's hashers share: a seed, an identity, and the item rules as a call.
+/// The CRTP base class of the library's hashers: a seed, an identity, and a call operator.
 template <class Derived, hasher_kind Kind>
 class seeded_hasher {
  public:
+  /// A hasher with the seed 0.
   constexpr seeded_hasher() noexcept = default;
+
+  /// A hasher with this `seed`.
   constexpr explicit seeded_hasher(std::uint64_t seed) noexcept : seed_(seed) {}
 
+  /// The seed that it was constructed with.
   [[nodiscard]] constexpr std::uint64_t seed() const noexcept { return seed_; }
 
-  /// What `merge` and `deserialize` compare.
+  /// Its kind and seed, which `merge` and `deserialize` compare.
   [[nodiscard]] constexpr hasher_identity identity() const noexcept {
     return {static_cast<std::uint32_t>(Kind), seed_};
   }
 
-  /// The same as `hash_item(*this, value)`.
+  /// The hash of an item: `hash_item(*this, value)`.
   template <item Item>
   [[nodiscard]] constexpr std::uint64_t operator()(const Item& value) const {
     return cardinality::hash_item(static_cast<const Derived&>(*this), value);

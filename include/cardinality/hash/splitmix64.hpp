@@ -20,7 +20,7 @@ constexpr Word splitmix64_finalize(Word x) noexcept {
 class splitmix64 {
  public:
   constexpr explicit splitmix64(std::uint64_t seed) noexcept {
-    // Not all loops can hoist this, so the usual seed is spared its two multiplications.
+    // Not every loop can hoist this, so the default seed 0 skips the two multiplications.
     if (seed != 0) [[unlikely]]
       key_ = splitmix64_finalize(seed);
   }

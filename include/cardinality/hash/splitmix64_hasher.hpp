@@ -28,6 +28,7 @@ class splitmix64_hasher
     return state;
   }
 
+  /// The SplitMix64 hash of `word`, with the seed.
   [[nodiscard]] constexpr std::uint64_t hash_word(std::uint64_t word) const noexcept {
     return detail::splitmix64(seed())(word);
   }

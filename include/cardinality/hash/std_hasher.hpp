@@ -20,11 +20,14 @@ class std_hasher : public detail::seeded_hasher<std_hasher, detail::hasher_kind:
 
   static constexpr bool portable = false;
 
+  /// The `std::hash` of `bytes` as a string, mixed with the seed.
   [[nodiscard]] std::uint64_t hash_bytes(std::span<const std::byte> bytes) const noexcept {
     const std::string_view text(reinterpret_cast<const char*>(bytes.data()), bytes.size());
     return mix(std::hash<std::string_view>()(text));
   }
 
+  /// The `std::hash` of `word`, mixed with the seed. Where `size_t` has 32 bits, it mixes `word`
+  /// itself.
   [[nodiscard]] std::uint64_t hash_word(std::uint64_t word) const noexcept {
     // A 32-bit std::hash would lose half of the word.
     return mix(sizeof(std::size_t) < sizeof word ? word : std::hash<std::uint64_t>()(word));

@@ -1,6 +1,6 @@
 #pragma once
 
-// The items that may need more than 64 bits: 128-bit integers, and spans of time. Stored sketches
+// The items that may need more than 64 bits: 128-bit integers, and durations. Stored sketches
 // depend on these rules, so they never change.
 
 #include <bit>
@@ -76,7 +76,7 @@ constexpr wide_number wide_number_of(T value) noexcept {
   }
 }
 
-/// A `std::chrono::duration`. It is known by its shape, since <chrono> is slow to compile.
+/// A `std::chrono::duration`. It is detected by its members, since <chrono> is slow to compile.
 template <class T>
 concept duration = requires(const T& value) {
   T::period::num;
@@ -87,7 +87,7 @@ template <class T>
 concept whole_duration =
     duration<T> && std::integral<typename T::rep> && sizeof(typename T::rep) <= 8;
 
-/// The file clock of libc++ has such a one.
+/// Nanoseconds in a 128-bit integer, as the file clock of libc++ has.
 template <class T>
 concept wide_nanoseconds = duration<T> && wide_integer<typename T::rep> &&
                            std::ratio_equal_v<typename T::period, std::nano>;

@@ -14,6 +14,7 @@ class xxh3_hasher : public detail::seeded_hasher<xxh3_hasher, detail::hasher_kin
  public:
   using seeded_hasher::seeded_hasher;
 
+  /// The XXH3-64 hash of `bytes`, with the seed.
   [[nodiscard]] std::uint64_t hash_bytes(std::span<const std::byte> bytes) const noexcept {
     return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed());
   }

@@ -65,7 +65,7 @@ constexpr bool is_moved_from(const S& storage) {
   }
 }
 
-/// Where a register lies, if the storage tells; to be prefetched.
+/// The address of a register, for a prefetch. It is null if the storage does not expose its memory.
 template <register_array S>
 const void* place_of_register(const S& storage, std::size_t index) noexcept {
   if constexpr (block_storage<S>) {
@@ -87,7 +87,7 @@ fault missing_registers(const S& storage) {
   return is_moved_from(storage) ? moved_from() : fault();
 }
 
-/// Apart, so that what is left of an insert is small enough for compilers to inline.
+/// Cold and noinline, so that the rest of an insert is small enough for compilers to inline.
 [[noreturn]] CARDINALITY_DETAIL_COLD inline void fail_as_moved_from() { fail(moved_from()); }
 
 template <register_array S>
@@ -96,8 +96,8 @@ constexpr void require_registers(const S& storage) {
     fail_as_moved_from();
 }
 
-/// Replaces one register by `change` of it. Unless threads share it, it is stored even if nothing
-/// changes, since a branch here is mispredicted for as long as the sketch is young.
+/// Replaces one register by `change` of it. Unless threads share it, the store is branchless, since
+/// a test for a change would often be mispredicted while the sketch has few items.
 template <register_array S, class Change>
 constexpr void update_register(S& storage, std::size_t index, Change change) {
   if constexpr (concurrent_storage<S>) {
@@ -185,7 +185,7 @@ void offer_all(Target& target, const Source& source, Combine combine) {
   }
 }
 
-/// Leaves `size` zeros, in the memory that the storage has unless that was moved away.
+/// Sets the storage to `size` zero registers. It reuses its memory, unless it was moved from.
 template <register_array S>
 constexpr void reset(S& storage, std::size_t size) {
   if constexpr (remakeable_storage<S> && !std::is_trivially_copyable_v<S>) {

@@ -1,7 +1,7 @@
 #pragma once
 
 // How the parts of a sketch are assigned and swapped. Allocators are treated as standard containers
-// treat them, and a call that throws changes nothing.
+// treat them, with the strong exception guarantee.
 
 #include <algorithm>
 #include <concepts>
@@ -26,7 +26,7 @@ inline constexpr bool always_moves =
     std::allocator_traits<A>::is_always_equal::value ||
     std::allocator_traits<A>::propagate_on_container_move_assignment::value;
 
-/// Makes `target` what a move construction from `source` would, with the source's allocator.
+/// Destroys `target` and move-constructs it from `source`, so that it takes the source's allocator.
 template <std::move_constructible T>
 constexpr void reconstruct(T& target, std::type_identity_t<T>&& source) noexcept {
   std::destroy_at(&target);
@@ -53,7 +53,8 @@ void assign_or_keep(T& target, Source&& source) {
   reconstruct(target, std::move(fresh));
 }
 
-/// Calls `undo` if `attempt` throws. It needs no `catch`, so it compiles without exceptions.
+/// Calls `undo` if `attempt` throws. It uses a scope guard and no `catch`, so it compiles without
+/// exceptions.
 template <std::invocable Attempt, std::invocable Undo>
 constexpr void attempt_or_undo(Attempt attempt, Undo undo) {
   struct guard {
@@ -67,8 +68,8 @@ constexpr void attempt_or_undo(Attempt attempt, Undo undo) {
   unless_done.pending = nullptr;
 }
 
-/// Selects the constructor that holds what a function returns. Nothing is moved, so nothing as
-/// large as a `fixed_storage` passes through the stack.
+/// Selects the constructor that holds what a function returns. Copy elision is guaranteed, so
+/// nothing as large as a `fixed_storage` passes through the stack.
 inline constexpr struct from_call_t {
 } from_call;
 
@@ -105,7 +106,8 @@ inline constexpr bool moves_quietly = std::is_nothrow_move_assignable_v<T>;
 template <assigned_by_owner T>
 inline constexpr bool moves_quietly<T> = always_moves<decltype(std::declval<T>().get_allocator())>;
 
-/// Otherwise the label goes first, and is put back if the value then fails.
+/// For a label that may throw, or a value with no assignment of its own. The label is assigned
+/// first, and is restored if the value's assignment throws.
 template <class T, std::copyable Label>
   requires throwing_label<Label> || assigned_by_owner<T>
 struct labelled<T, Label> {

@@ -18,41 +18,51 @@ class atomic_storage {
  public:
   using allocator_type = Allocator;
 
-  /// So many registers, all zero.
+  /// Allocates `size` registers, all zero.
   explicit atomic_storage(std::size_t size, const Allocator& allocator = Allocator())
-      : cells_(size, allocator) {}
+      : registers_(size, allocator) {}
 
   /// A copy whose memory comes from `allocator`.
   atomic_storage(const atomic_storage& other, const Allocator& allocator)
-      : cells_(other.cells_, allocator) {}
+      : registers_(other.registers_, allocator) {}
 
-  /// The calls of `register_storage`.
-  [[nodiscard]] std::size_t size() const noexcept { return cells_.size(); }
-  [[nodiscard]] std::uint8_t get(std::size_t index) const noexcept { return cells_[index].load(); }
-  void set(std::size_t index, std::uint8_t value) noexcept { cells_[index].store(value); }
+  /// The number of registers.
+  [[nodiscard]] std::size_t size() const noexcept { return registers_.size(); }
 
-  /// Replaces a register by `change` of it, in one step. It writes only if that differs, so that
-  /// threads keep sharing the cache line.
+  /// The value of register `index`, which must be below `size()`.
+  [[nodiscard]] std::uint8_t get(std::size_t index) const noexcept {
+    return registers_[index].load();
+  }
+
+  /// Sets register `index`, which must be below `size()`, to `value`.
+  void set(std::size_t index, std::uint8_t value) noexcept { registers_[index].store(value); }
+
+  /// Atomically replaces register `index` by `change` of it, with a compare-and-swap loop. It
+  /// writes only if the value differs, so that threads keep sharing the cache line.
   template <std::invocable<std::uint8_t> Change>
   void update(std::size_t index, Change change) noexcept {
-    auto& value = cells_[index].value;
+    auto& value = registers_[index].value;
     std::uint8_t seen = value.load(order);
     while (change(seen) != seen && !value.compare_exchange_weak(seen, change(seen), order)) {
     }
   }
 
-  /// The bytes that it owns outside the object.
-  [[nodiscard]] std::size_t allocated_bytes() const noexcept { return cells_.allocated_bytes(); }
-  [[nodiscard]] Allocator get_allocator() const noexcept { return cells_.get_allocator(); }
+  /// The bytes of heap memory that it owns.
+  [[nodiscard]] std::size_t allocated_bytes() const noexcept {
+    return registers_.allocated_bytes();
+  }
+
+  /// The allocator that its memory comes from.
+  [[nodiscard]] Allocator get_allocator() const noexcept { return registers_.get_allocator(); }
 
  private:
   // No register depends on another, and none guards other data.
   static constexpr std::memory_order order = std::memory_order_relaxed;
 
-  struct cell {
-    cell() = default;
-    cell(const cell& other) noexcept : value(other.load()) {}
-    cell& operator=(const cell& other) noexcept {
+  struct atomic_register {
+    atomic_register() = default;
+    atomic_register(const atomic_register& other) noexcept : value(other.load()) {}
+    atomic_register& operator=(const atomic_register& other) noexcept {
       if (this != &other) store(other.load());
       return *this;
     }
@@ -63,7 +73,7 @@ class atomic_storage {
     std::atomic<std::uint8_t> value{0};
   };
 
-  detail::heap_array<cell, Allocator> cells_;
+  detail::heap_array<atomic_register, Allocator> registers_;
 };
 
 }  // namespace cardinality

@@ -11,8 +11,8 @@
 
 namespace cardinality {
 
-/// One byte for each register, in the caller's memory: an arena, a mapped file, shared memory.
-/// The sketch carries on from what the bytes hold, so zero them for a new one.
+/// One byte for each register, in the caller's memory: an arena, a mapped file, shared memory. The
+/// sketch continues from what the bytes hold, so zero them for a new one.
 ///
 /// Sketches are values, so two never share bytes: a move hands the loan over, and a copy, like any
 /// sketch that was lent nothing, keeps its registers on the heap. Assigning such a sketch to one
@@ -21,7 +21,8 @@ class borrowed_storage {
  public:
   static constexpr bool adopts_contents = true;
 
-  /// Uses the first `size` bytes of `memory`, which must outlive the storage.
+  /// Uses the first `size` bytes of `memory`, which must outlive the storage. It refuses `memory`
+  /// that is too short.
   borrowed_storage(std::size_t size, std::span<std::byte> memory) {
     if (memory.size() < size) {
       detail::fail(errc::invalid_argument, "the sketch needs ", size, " bytes but was lent ",
@@ -30,7 +31,7 @@ class borrowed_storage {
     registers_ = memory.first(size);
   }
 
-  /// So many registers on the heap, all zero.
+  /// Allocates `size` registers on the heap, all zero.
   explicit borrowed_storage(std::size_t size) : owned_(size), registers_(owned_) {}
 
   borrowed_storage(const borrowed_storage& other)
@@ -61,19 +62,22 @@ class borrowed_storage {
     return *this;
   }
 
-  /// The calls of `register_storage`.
+  /// The number of registers.
   [[nodiscard]] std::size_t size() const noexcept { return registers_.size(); }
 
+  /// The value of register `index`, which must be below `size()`.
   [[nodiscard]] std::uint8_t get(std::size_t index) const noexcept {
     return static_cast<std::uint8_t>(registers_[index]);
   }
+
+  /// Sets register `index`, which must be below `size()`, to `value`.
   void set(std::size_t index, std::uint8_t value) noexcept { registers_[index] = std::byte{value}; }
 
-  /// The registers, which lets the vector kernels work in place.
+  /// The registers as an array of bytes, so that the SIMD kernels can work in place.
   [[nodiscard]] std::span<std::byte> bytes() noexcept { return registers_; }
   [[nodiscard]] std::span<const std::byte> bytes() const noexcept { return registers_; }
 
-  /// The bytes that it owns outside the object.
+  /// The bytes of heap memory that it owns.
   [[nodiscard]] std::size_t allocated_bytes() const noexcept { return owned_.capacity(); }
 
  private:

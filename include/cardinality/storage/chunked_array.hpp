@@ -21,7 +21,7 @@ class chunked_array {
   using chunk = std::vector<T, line_allocator_for<Allocator, T>>;
 
  public:
-  /// The elements from a multiple of this on lie side by side.
+  /// How many elements a full chunk has. Those of one chunk are contiguous.
   static constexpr std::size_t chunk_size =
       std::bit_floor(std::max<std::size_t>(32768 / sizeof(T), 1));
 
@@ -62,7 +62,7 @@ class chunked_array {
            sizeof(T) * (chunks_[0].capacity() + (chunks_.size() - 1) * chunk_size);
   }
 
-  /// Makes sure that so many more elements, which all fall into one chunk, need no allocation.
+  /// Reserves room for `more` further elements, which must all fall into one chunk.
   void make_room(std::size_t more) {
     const std::size_t last = size_ / chunk_size;
     if (last == chunks_.size() || chunks_[last].size() + more > chunks_[last].capacity())
@@ -77,20 +77,21 @@ class chunked_array {
     ++size_;
   }
 
-  /// Appends so many value-initialised elements, which all fall into one chunk.
+  /// Appends `more` value-initialised elements, which must all fall into one chunk.
   void extend(std::size_t more) {
     make_room(more);
     chunks_[size_ / chunk_size].resize(size_ % chunk_size + more);
     size_ += more;
   }
 
-  /// It keeps one empty chunk, so that a size which goes to and fro does not allocate each time.
+  /// It keeps one empty chunk, so that a size that oscillates around a chunk's end does not
+  /// allocate each time.
   void pop_back() noexcept {
     chunks_[--size_ / chunk_size].pop_back();
     if (chunks_.size() > size_ / chunk_size + 2) chunks_.pop_back();
   }
 
-  /// Puts the last element in the place of this one.
+  /// Erases element `i` by swap-and-pop: the last element takes its place.
   void replace_by_last(std::size_t i) noexcept {
     if (i + 1 != size_) reconstruct((*this)[i], std::move(back()));
     pop_back();

@@ -18,7 +18,7 @@ class dense_storage {
  public:
   using allocator_type = Allocator;
 
-  /// So many registers, all zero.
+  /// Allocates `size` registers, all zero.
   explicit dense_storage(std::size_t size, const Allocator& allocator = Allocator())
       : registers_(size, allocator) {}
 
@@ -26,17 +26,20 @@ class dense_storage {
   dense_storage(const dense_storage& other, const Allocator& allocator)
       : registers_(other.registers_, allocator) {}
 
-  /// The calls of `register_storage`.
+  /// The number of registers.
   [[nodiscard]] std::size_t size() const noexcept { return registers_.size(); }
 
+  /// The value of register `index`, which must be below `size()`.
   [[nodiscard]] std::uint8_t get(std::size_t index) const noexcept {
     return static_cast<std::uint8_t>(registers_[index]);
   }
+
+  /// Sets register `index`, which must be below `size()`, to `value`.
   void set(std::size_t index, std::uint8_t value) noexcept {
     registers_[index] = detail::register_byte{value};
   }
 
-  /// The registers, which lets the vector kernels work in place.
+  /// The registers as an array of bytes, so that the SIMD kernels can work in place.
   [[nodiscard]] std::span<std::byte> bytes() noexcept {
     return detail::writable_bytes_at(registers_.data(), size());
   }
@@ -44,10 +47,12 @@ class dense_storage {
     return detail::bytes_at(registers_.data(), size());
   }
 
-  /// The bytes that it owns outside the object.
+  /// The bytes of heap memory that it owns.
   [[nodiscard]] std::size_t allocated_bytes() const noexcept {
     return registers_.allocated_bytes();
   }
+
+  /// The allocator that its memory comes from.
   [[nodiscard]] Allocator get_allocator() const noexcept { return registers_.get_allocator(); }
 
  private:

@@ -19,7 +19,7 @@ class fixed_storage {
  public:
   static constexpr std::size_t capacity = std::size_t{1} << Precision;
 
-  /// So many registers, all zero. Refuses more than `capacity`.
+  /// Holds `size` registers, all zero. It refuses more than `capacity`.
   constexpr explicit fixed_storage(std::size_t size) : size_(static_cast<std::uint32_t>(size)) {
     if (size > capacity) {
       detail::fail(errc::precision_out_of_range, "the sketch needs ", size,
@@ -27,17 +27,20 @@ class fixed_storage {
     }
   }
 
-  /// The calls of `register_storage`.
+  /// The number of registers.
   [[nodiscard]] constexpr std::size_t size() const noexcept { return size_; }
 
+  /// The value of register `index`, which must be below `size()`.
   [[nodiscard]] constexpr std::uint8_t get(std::size_t index) const noexcept {
     return static_cast<std::uint8_t>(registers_[index]);
   }
+
+  /// Sets register `index`, which must be below `size()`, to `value`.
   constexpr void set(std::size_t index, std::uint8_t value) noexcept {
     registers_[index] = detail::register_byte{value};
   }
 
-  /// The registers, which lets the vector kernels work in place.
+  /// The registers as an array of bytes, so that the SIMD kernels can work in place.
   [[nodiscard]] std::span<std::byte> bytes() noexcept {
     return std::as_writable_bytes(std::span(registers_.data(), size_));
   }
@@ -45,7 +48,7 @@ class fixed_storage {
     return std::as_bytes(std::span(registers_.data(), size_));
   }
 
-  /// The bytes that it owns outside the object.
+  /// Always 0, since it owns no heap memory.
   [[nodiscard]] static constexpr std::size_t allocated_bytes() noexcept { return 0; }
 
  private:

@@ -15,8 +15,8 @@
 namespace cardinality::detail {
 
 /// An array that is sized once, at run time, and starts as zeros. A failed assignment leaves it
-/// unchanged, and a move leaves the source with no elements. It is no `std::vector`, of which a
-/// program would compile dozens of functions for each type.
+/// unchanged, and a move leaves the source with no elements. A `std::vector` would make a program
+/// instantiate dozens of functions for each type.
 template <class T, allocator Allocator>
   requires std::is_trivially_destructible_v<T>
 class heap_array {

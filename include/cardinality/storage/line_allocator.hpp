@@ -10,8 +10,9 @@
 
 namespace cardinality::detail {
 
-/// Stands in for `std::allocator`, and starts a long array on a cache line: a vector load that
-/// straddles two costs double. Short arrays would lose more in the heap than they gain.
+/// Stands in for `std::allocator`, and aligns a long array to a cache line, since a vector load
+/// that straddles two lines costs double. For short arrays, aligned allocation costs more than it
+/// gains.
 template <class T>
 struct line_allocator {
   using value_type = T;
@@ -47,7 +48,7 @@ struct line_allocator {
   static constexpr std::align_val_t line{64};
 };
 
-/// An allocator for `T`, which is that one in place of the standard one.
+/// `Allocator` rebound to `T`, with `line_allocator` in place of `std::allocator`.
 template <allocator Allocator, class T>
 using line_allocator_for =
     std::conditional_t<std::same_as<rebound<Allocator, T>, std::allocator<T>>, line_allocator<T>,

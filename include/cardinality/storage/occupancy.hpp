@@ -17,7 +17,8 @@
 
 namespace cardinality::detail {
 
-/// A bit for each of up to 64 bytes: whether it is not zero.
+/// A mask with a bit for each of up to 64 bytes, set if the byte is not zero. It tests eight bytes
+/// at a time with SWAR.
 CARDINALITY_DETAIL_NOINLINE inline std::uint64_t nonzero_bits(
     std::span<const std::byte> bytes) noexcept {
   const auto of_eight = [](std::uint64_t eight) {

@@ -18,7 +18,7 @@ class packed_storage {
   using allocator_type = Allocator;
   static constexpr int register_bits = 6;
 
-  /// `size` is a multiple of 8.
+  /// Allocates `size` registers, all zero. `size` must be a multiple of 8.
   explicit packed_storage(std::size_t size, const Allocator& allocator = Allocator())
       : bytes_(size / 4 * 3, allocator) {}
 
@@ -26,14 +26,16 @@ class packed_storage {
   packed_storage(const packed_storage& other, const Allocator& allocator)
       : bytes_(other.bytes_, allocator) {}
 
-  /// The calls of `register_storage`.
+  /// The number of registers.
   [[nodiscard]] std::size_t size() const noexcept { return bytes_.size() / 3 * 4; }
 
+  /// The value of register `index`, which must be below `size()`.
   [[nodiscard]] std::uint8_t get(std::size_t index) const noexcept {
     const auto [first, shift] = locate(index);
     return static_cast<std::uint8_t>(pair_at(first) >> shift & 63);
   }
 
+  /// Sets register `index`, which must be below `size()`, to `value`, which must be below 64.
   void set(std::size_t index, std::uint8_t value) noexcept {
     const auto [first, shift] = locate(index);
     const unsigned pair = (pair_at(first) & ~(63U << shift)) | unsigned{value} << shift;
@@ -49,8 +51,10 @@ class packed_storage {
     return std::as_bytes(bytes_.view());
   }
 
-  /// The bytes that it owns outside the object.
+  /// The bytes of heap memory that it owns.
   [[nodiscard]] std::size_t allocated_bytes() const noexcept { return bytes_.allocated_bytes(); }
+
+  /// The allocator that its memory comes from.
   [[nodiscard]] Allocator get_allocator() const noexcept { return bytes_.get_allocator(); }
 
  private:

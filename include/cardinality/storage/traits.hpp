@@ -27,7 +27,7 @@ concept allocating_storage = register_storage<S> && requires(const S& storage, s
 
 namespace detail {
 
-/// A `register_storage`, or the like of it with wider registers.
+/// A `register_storage`, or a similar type with wider registers.
 template <class S>
 concept register_array = requires(S storage, const S& view, std::size_t index) {
   { view.size() } -> std::same_as<std::size_t>;
@@ -57,7 +57,7 @@ concept wide_register_storage = !register_storage<S> && bit_packed_storage<S>;
 template <class S>
 concept block_storage = contiguous_storage<S> || bit_packed_storage<S>;
 
-/// Changes a register in one step, since other threads may be changing it too.
+/// Updates a register atomically, since other threads may be changing it too.
 template <class S>
 concept concurrent_storage =
     register_storage<S> && requires(S storage, std::uint8_t (*change)(std::uint8_t)) {

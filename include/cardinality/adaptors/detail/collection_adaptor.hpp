@@ -16,7 +16,8 @@
 
 namespace cardinality::detail {
 
-/// A map or a window. It is known by its shape, since those are defined further on.
+/// A map or a window. It is detected by its members, since those types are defined in later
+/// headers.
 template <class T>
 concept collection = std::copyable<T> && requires(T& held) {
   typename T::hasher_type;
@@ -24,7 +25,8 @@ concept collection = std::copyable<T> && requires(T& held) {
   held.shrink_to_fit();
 };
 
-/// A result that borrows nothing: a view becomes a vector.
+/// Copies a view into a vector, so that the result stays valid after a lock is released. Any other
+/// result is returned as it is.
 template <class Result>
 auto detached(Result result) {
   if constexpr (std::ranges::view<Result>) {
@@ -34,7 +36,7 @@ auto detached(Result result) {
   }
 }
 
-// Each defines a call that goes to `Held`, and that exists only if `Held` has it.
+// Each macro defines a member that forwards to `Held`, and that exists only if `Held` has it.
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names.
 #define CARDINALITY_DETAIL_PASS_QUERY(call)                                                       \
   template <class... Arguments>                                                                   \
@@ -52,27 +54,58 @@ auto detached(Result result) {
   }
 // NOLINTEND(bugprone-macro-parentheses)
 
-/// The calls that read a map, a window or a view of one, each through `Derived::read(call)`.
+/// A CRTP base class with the const calls of a map, a window or a view of one. Each goes through
+/// `Derived::read(call)`.
 template <class Derived, class Held>
 class collection_queries {
  public:
+  /// A confidence interval for the count of a key, or of a window's view.
   CARDINALITY_DETAIL_PASS_QUERY(bounds)
+
+  /// Whether the map has a key.
   CARDINALITY_DETAIL_PASS_QUERY(contains)
+
+  /// The estimate, rounded and clamped.
   CARDINALITY_DETAIL_PASS_QUERY(count)
+
+  /// Whether it holds no items.
   CARDINALITY_DETAIL_PASS_QUERY(empty)
+
+  /// The estimated number of distinct items of a key, or of a window's view.
   CARDINALITY_DETAIL_PASS_QUERY(estimate)
+
+  /// A vector of all keys with their estimates.
   CARDINALITY_DETAIL_PASS_QUERY(estimates)
+
+  /// A copy of the hasher.
   CARDINALITY_DETAIL_PASS_QUERY(hash_function)
+
+  /// A vector of all keys.
   CARDINALITY_DETAIL_PASS_QUERY(keys)
+
+  /// The latest time that the window or the map of windows was given.
   CARDINALITY_DETAIL_PASS_QUERY(newest)
+
+  /// The precision of the sketches or windows.
   CARDINALITY_DETAIL_PASS_QUERY(precision)
+
+  /// A window's standard error, as a fraction of the count.
   CARDINALITY_DETAIL_PASS_QUERY(relative_error)
+
+  /// The number of keys.
   CARDINALITY_DETAIL_PASS_QUERY(size)
+
+  /// The sketch of a key, or of a window's view, as a copy.
   CARDINALITY_DETAIL_PASS_QUERY(sketch)
+
+  /// How far back a window remembers.
   CARDINALITY_DETAIL_PASS_QUERY(span)
+
+  /// The union of the sketches of all keys.
   CARDINALITY_DETAIL_PASS_QUERY(total)
 
-  /// Its argument is converted by the caller, so that a literal gives no warning.
+  /// Up to `most` keys with the largest estimates. It is not a template like the others, so that a
+  /// literal argument gives no conversion warning.
   [[nodiscard]] auto top(std::size_t most) const
     requires requires(const Held& held) { held.top(most); }
   {
@@ -81,7 +114,7 @@ class collection_queries {
   }
 };
 
-/// What `last` gives. It borrows the adaptor, and each call reads through that anew.
+/// What an adaptor's `last` returns. It borrows the adaptor, and each call reads through it again.
 template <class Adaptor, class View, class Length, class Time>
 class recent_view : public collection_queries<recent_view<Adaptor, View, Length, Time>, View> {
  public:
@@ -104,19 +137,32 @@ class recent_view : public collection_queries<recent_view<Adaptor, View, Length,
   Time now_;
 };
 
-/// Passes every call on to a wrapped map or window, as `adaptor` does for a sketch.
+/// The CRTP base class that forwards every call to a wrapped map or window, as `adaptor` does for a
+/// sketch.
 template <class Derived, class Held>
 class collection_adaptor : public collection_queries<Derived, Held> {
  public:
   using hasher_type = typename Held::hasher_type;
 
+  /// The name of the wrapped kind.
   static constexpr std::string_view name() noexcept { return Held::name(); }
 
+  /// Counts one item, with the key or the time that the wrapped type takes.
   CARDINALITY_DETAIL_PASS_CHANGE(add)
+
+  /// Counts a column of items, with the keys or the times that the wrapped type takes.
   CARDINALITY_DETAIL_PASS_CHANGE(add_range)
+
+  /// Moves a window's clock forward.
   CARDINALITY_DETAIL_PASS_CHANGE(advance)
+
+  /// Forgets every key and item.
   CARDINALITY_DETAIL_PASS_CHANGE(clear)
+
+  /// Erases a key of a map, and returns 1 if it was there, or else 0.
   CARDINALITY_DETAIL_PASS_CHANGE(erase)
+
+  /// Frees unused memory.
   CARDINALITY_DETAIL_PASS_CHANGE(shrink_to_fit)
 
   /// Adds all that another map or window has seen, which may be in an adaptor too.
@@ -125,13 +171,13 @@ class collection_adaptor : public collection_queries<Derived, Held> {
     fail_on(access::merge(self(), other));
   }
 
-  /// As `merge`, but returns the reason for a refusal.
+  /// Merges as `merge` does, but returns an error code for a refusal instead of throwing.
   template <mergeable_into<Held> Other>
   [[nodiscard]] std::error_code try_merge(const Other& other) {
     return code_of(access::merge(self(), other));
   }
 
-  /// The same as `merge`.
+  /// Does `merge(other)`, and returns `*this`.
   template <mergeable_into<Held> Other>
   Derived& operator|=(const Other& other) {
     merge(other);
@@ -145,7 +191,8 @@ class collection_adaptor : public collection_queries<Derived, Held> {
     access::write(self(), [&](Held& held) { held.merge(key, other); });
   }
 
-  /// A view of that range of time, with the calls of the window's own view.
+  /// A view of the last `length` of time, as the wrapped type's `last` defines it. It borrows the
+  /// adaptor, so a temporary has none.
   template <class Length, class Time>
     requires requires(const Held& held, Length length, Time now) { held.last(length, now); }
   [[nodiscard]] auto last(Length length, Time now) const& {
@@ -163,6 +210,7 @@ class collection_adaptor : public collection_queries<Derived, Held> {
            });
   }
 
+  /// Does `a.swap(b)`.
   friend void swap(Derived& a, Derived& b) noexcept { a.swap(b); }
 
  private:

@@ -13,8 +13,8 @@
 
 namespace cardinality::detail {
 
-/// A sketch of one of these types; a new one holds the first. A `std::variant` of so many would
-/// add a fifth to the compile time of a program that uses it.
+/// A tagged union of these sketch types, which holds `First` by default. A `std::variant` with this
+/// many alternatives would add a fifth to the compile time of a program that uses it.
 template <class First, class... Others>
 class held_sketch {
  public:
@@ -50,7 +50,7 @@ class held_sketch {
 
   ~held_sketch() { destroy(); }
 
-  /// Of the held type in the list.
+  /// The position of the held type in the list.
   [[nodiscard]] std::size_t position() const noexcept { return position_; }
 
   /// The sketch of `held`, which may be const, if it is a `Sketch`; or else null.
@@ -59,7 +59,7 @@ class held_sketch {
     return held.position_ == position_of<Sketch> ? as<Sketch>(held.memory()) : nullptr;
   }
 
-  /// Returns `call` of that sketch.
+  /// Returns `call(sketch)` for the sketch in `held`.
   template <class Self, class Call>
   static auto visit(Self& held, const Call& call) {
     return visit_from<First, Others...>(held.memory(), held.position_, call);

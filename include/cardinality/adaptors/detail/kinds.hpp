@@ -38,7 +38,7 @@ enum class shape : std::uint8_t {
   window
 };
 
-/// What sizes a kind, and the limits of that.
+/// The name and the limits of a kind's size parameter.
 struct size_rule {
   std::string_view name;
   std::uint64_t lowest;
@@ -55,12 +55,13 @@ struct sketch_kind {
   std::string_view name;
   shape holds;
   size_rule size;
-  /// The kind that it turns into, or that a martingale follows.
+  /// The dense kind that a sparse one turns into, or the kind that a martingale wraps.
   std::string_view plain{};  // NOLINT(readability-redundant-member-init): a row may omit it.
 };
 
-/// The kind whose type is `Wrapper<Estimator<Hasher>>`. Only an `any_estimator` makes that type,
-/// since to ask the types for the rest would instantiate all of them in every program.
+/// The kind whose type is `Wrapper<Estimator<Hasher>>`. Only `any_estimator` instantiates that
+/// type. The table repeats the names and limits, since reading them from the types would
+/// instantiate every estimator in every program.
 template <template <class...> class Estimator,
           template <class> class Wrapper = std::type_identity_t>
 struct kind_of : sketch_kind {
@@ -104,8 +105,8 @@ struct kind_table {
 };
 
 // clang-format off
-/// First what is stored but is no estimator, and then the estimators, from the one that a new
-/// `any_estimator` holds.
+/// First the stored kinds that are not estimators, and then the estimators. The first estimator is
+/// the one that a default-constructed `any_estimator` holds.
 inline constexpr kind_table kinds{
     std::array{sketch_kind{12, "kmv_sample", shape::sample, {"hash count", 0, std::uint64_t{1} << 48}},
                sketch_kind{15, "sketch_map", shape::keyed, {"key count", 0, std::uint64_t{1} << 31}},
@@ -141,20 +142,20 @@ constexpr const sketch_kind* kind_numbered(std::uint64_t number) noexcept {
                                          : nullptr;
 }
 
-/// The kind with this name, which is one of the table's.
+/// The kind with this name, which must be in the table.
 constexpr const sketch_kind& kind_named(std::string_view name) noexcept {
   const sketch_kind* kind = kinds.all.data();
   while (kind->name != name) ++kind;
   return *kind;
 }
 
-/// The name of the kind whose registers a sparse one turns into, or else the same name.
+/// For a sparse kind, the name of the dense kind that it turns into. Otherwise `name` itself.
 constexpr std::string_view dense_name(std::string_view name) noexcept {
   const sketch_kind& kind = kind_named(name);
   return kind.holds == shape::entries || kind.holds == shape::tokens ? kind.plain : name;
 }
 
-/// The name of a martingale's sketch, or else the same name.
+/// For a martingale, the name of the kind that it wraps. Otherwise `name` itself.
 constexpr std::string_view mergeable_name(std::string_view name) noexcept {
   const sketch_kind& kind = kind_named(name);
   return kind.holds == shape::martingale ? kind.plain : name;

@@ -14,7 +14,8 @@
 
 namespace cardinality::detail {
 
-/// A sketch, and a running sum over its changes of one divided by the probability of a change.
+/// A sketch and a running sum. Each change of the sketch adds 1 / p to the sum, where p was the
+/// probability of a change.
 template <estimator Sketch>
 struct martingale_state {
   using rule_type = typename state_of<Sketch>::rule_type;
@@ -71,7 +72,7 @@ struct martingale_state {
     std::swap(changing_hashes, other.changing_hashes);
   }
 
-  /// Carries on from stored registers and their stored sum.
+  /// Restores the running state after the registers have been deserialized.
   void resume(double stored_sum) {
     const rule_type rule = registers().rule();
     sum = stored_sum;
@@ -85,7 +86,7 @@ struct martingale_state {
   double sum = 0;
 
   /// How many of the 2^64 hashes would change the sketch: an integer, so that it cannot drift. It
-  /// is 0 for all of them, and again for none.
+  /// wraps, so 0 means either all hashes (an empty sketch) or none (a saturated one).
   std::uint64_t changing_hashes = 0;
 };
 

@@ -50,15 +50,15 @@ Sketch empty_like(const Sketch& model, [[maybe_unused]] const allocator_for<Sket
   }
 }
 
-/// Adds up what `allocated_bytes()` would be after some sets were loaded, but for the model, if
-/// each is an `Element` of an array.
+/// Predicts `allocated_bytes()` after some sets are loaded, not counting the model. Each set is one
+/// `Element` of an array.
 template <class Element, allocator Allocator>
 class array_footprint {
  public:
   template <class Model>
   explicit array_footprint(const Model& /*model*/) noexcept {}
 
-  /// A set that takes so many bytes outside itself. A sparse one has so many entries.
+  /// Counts a set that owns `heap_bytes` outside itself. Only `small_sets` needs its entries.
   void add(std::uint64_t heap_bytes, std::size_t /*entries*/ = 0) noexcept {
     ++count_;
     heap_bytes_ += heap_bytes;
@@ -110,16 +110,17 @@ class held_sketches {
     return sketches_[number];
   }
 
-  /// Returns `call` of the set of a key, which has `estimate()`, `bounds()`, `empty()` and `==`.
+  /// Returns `call(set)` for the set of a key. A set has `estimate()`, `bounds()`, `empty()` and
+  /// `==`.
   template <class Call>
   [[nodiscard]] auto read(key_number number, Call call) const {
     return call(sketches_[number]);
   }
 
-  /// Whether a user is to see this key. Only a window can become empty by itself.
+  /// Whether this key is visible to the user. Only a window can become empty by itself.
   static constexpr bool counts_as_key(key_number /*number*/) noexcept { return true; }
 
-  /// Adds empty sketches, up to this size.
+  /// Appends empty sketches until there are `count`.
   void resize(key_number count) {
     while (size() < count) push_back(new_sketch());
   }
@@ -131,7 +132,7 @@ class held_sketches {
 
   void shrink_to_fit() { sketches_.shrink_to_fit(); }
 
-  /// Starts to fetch what `merge` will need for these keys.
+  /// Prefetches what `merge` will need for these keys.
   void prefetch(std::span<const key_number> numbers) const noexcept {
     for (const key_number number : numbers) simd::prefetch(&sketches_[number]);
   }

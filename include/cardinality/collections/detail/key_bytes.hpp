@@ -23,15 +23,16 @@ inline constexpr std::byte null_member{0xff};
 /// A member that is a tuple starts with this, and a member that is a text ends with it.
 inline constexpr std::byte member_mark{0};
 
-/// An integer starts with this plus its number of bytes, or if negative with 1 less, minus those.
+/// An integer of n bytes starts with `zero_member + n`, or with `zero_member - 1 - n` if it is
+/// negative.
 inline constexpr unsigned zero_member = 0x80;
 
-/// The bytes 00 and 01 of a text follow an escape 01, and FE and FF an escape FE.
+/// In a text, the bytes 00 and 01 are escaped with 01, and FE and FF are escaped with FE.
 constexpr bool needs_escape(std::byte byte) noexcept {
   return static_cast<std::uint8_t>(static_cast<unsigned>(byte) + 2) < 4;
 }
 
-/// The bytes of one key, as they are written. Only a long key takes memory from the heap.
+/// Builds the bytes of one key. With the small-buffer optimisation, only a long key allocates.
 class key_writer {
  public:
   [[nodiscard]] std::span<const std::byte> bytes() const noexcept {
@@ -39,7 +40,7 @@ class key_writer {
   }
   void clear() noexcept { size_ = 0; }
 
-  /// These write a key that is no tuple. The integer has `part.width()` bytes.
+  /// These write a key that is not a tuple. An integer has `part.width()` bytes.
   void write_bytes(std::span<const std::byte> key) {
     std::copy_n(key.data(), key.size(), room_for(key.size()));
     size_ += key.size();
@@ -109,7 +110,7 @@ class key_writer {
   std::size_t capacity_ = sizeof near_;
 };
 
-/// The integer of a key that is no tuple, from its `part.width()` bytes.
+/// The integer of a key that is not a tuple, from its `part.width()` bytes.
 inline wide_number integer_in_key(const key_part& part, std::span<const std::byte> key) noexcept {
   const bool is_signed = part.stored().sort == key_sort::signed_integer;
   const std::byte first = key[0] ^ (is_signed ? std::byte{128} : std::byte{0});
@@ -120,15 +121,15 @@ inline wide_number integer_in_key(const key_part& part, std::span<const std::byt
   return number;
 }
 
-/// Reads the members of a tuple. Bytes that no writer would leave make it unsound for good.
+/// Reads the members of a tuple. Bytes that `key_writer` would never write set a sticky error.
 class member_reader {
  public:
   explicit member_reader(std::span<const std::byte> key) noexcept : rest_(key) {}
 
-  /// Whether all was sound, and nothing is left.
+  /// Whether all bytes were valid, and none is left.
   [[nodiscard]] bool has_read_all() const noexcept { return sound_ && rest_.empty(); }
 
-  /// Passes the next member if it is NULL, and returns whether it is.
+  /// Skips the next member if it is NULL, and returns whether it is.
   bool take_null() noexcept {
     if (rest_.empty() || rest_[0] != null_member) return false;
     take_byte();
@@ -161,7 +162,7 @@ class member_reader {
     }
   }
 
-  /// Passes the members of a tuple, and checks them against their parts.
+  /// Skips the members of a tuple, and checks them against their parts.
   // NOLINTNEXTLINE(misc-no-recursion): a type has at most `most_key_parts` parts.
   void check_members(const key_part* tuple) noexcept {
     const key_part* const end = after(tuple);

@@ -1,6 +1,6 @@
 #pragma once
 
-// The keys of a map in their order, and in that of their estimates.
+// Sorting the keys of a map, and finding those with the largest estimates.
 
 #include <algorithm>
 #include <concepts>
@@ -14,9 +14,9 @@
 
 namespace cardinality::detail {
 
-/// Sorts keys that tie before `first_byte`. Each comparison of two keys would wait for memory. So
-/// this sorts by four bytes of each, kept above its number, and then by the next four where those
-/// tie.
+/// Sorts keys whose bytes before `first_byte` are equal. Comparing whole keys would miss the cache
+/// each time. So, like an MSD radix sort, it packs four bytes of each key above the key's number,
+/// sorts those words, and recurses on the next four bytes where they tie.
 template <class Table>
 // NOLINTNEXTLINE(misc-no-recursion): it goes at most 33 calls deep.
 void sort_keys(const Table& keys, std::span<std::uint64_t> some, std::size_t first_byte) {
@@ -55,14 +55,14 @@ std::vector<std::uint64_t> key_order(const key_table<Key, Allocator>& keys) {
 /// An estimate, and the number of its key.
 using ranked_key = std::pair<double, key_number>;
 
-/// The at most `most` keys of a table with the largest `estimate_at(number)` above 0: largest
-/// first, and ties by key.
+/// Up to `most` keys of a table with the largest `estimate_at(number)` above 0: largest first, and
+/// ties by key.
 template <class Table, std::invocable<key_number> EstimateAt>
 std::vector<ranked_key> largest_keys(const Table& keys, std::size_t most, EstimateAt& estimate_at) {
   const auto ahead = [&keys](const ranked_key& a, const ranked_key& b) {
     return a.first != b.first ? a.first > b.first : keys.before(a.second, b.second);
   };
-  std::vector<ranked_key> best;  // Once it is full it is a heap, with the least of them in front.
+  std::vector<ranked_key> best;  // Once full, a heap with the smallest estimate on top.
   for (key_number number = 0; number < keys.size() && most > 0; ++number) {
     const ranked_key next{estimate_at(number), number};
     if (best.size() == most ? !ahead(next, best.front()) : next.first == 0) continue;

@@ -78,7 +78,7 @@ struct key_rules<Key> {
   static constexpr bool is_signed = !one_of<number, char, wchar_t> && number(-1) < number(1);
 
  public:
-  /// Not a plain `bool`, of which a vector is no array.
+  /// A `bool` is packed as a byte, since `std::vector<bool>` is not an array.
   using packed = std::conditional_t<std::same_as<number, bool>, std::uint8_t, number>;
 
   static constexpr std::array<key_part, 1> parts{
@@ -88,7 +88,7 @@ struct key_rules<Key> {
   static constexpr bool takes = std::same_as<T, Key> || (integer_key<T> && !std::is_enum_v<Key> &&
                                                          std::convertible_to<T, Key>);
 
-  /// A conversion that narrows could make one key of two.
+  /// A narrowing conversion could map two values to one key.
   template <class T>
   static constexpr bool always_fits =
       std::same_as<T, Key> || (sizeof(T) <= sizeof(Key) && !std::same_as<Key, bool>);
@@ -110,7 +110,7 @@ struct key_rules<Key> {
     return splitmix64_finalize(static_cast<std::uint64_t>(key) ^ salt);
   }
 
-  /// The most significant first, and with the sign turned over.
+  /// Big-endian with the sign bit flipped, so that the bytes sort as the numbers do.
   static std::array<std::byte, sizeof(Key)> bytes(packed key) noexcept {
     auto all = std::bit_cast<std::array<std::byte, sizeof(Key)>>(key);
     if (std::endian::native == std::endian::little) std::reverse(all.begin(), all.end());
@@ -231,8 +231,8 @@ struct key_rules<Key> {
   }
 };
 
-/// A text in two words. Up to 15 bytes lie in them, before their number. A longer text lies
-/// elsewhere, and they hold its address and its length.
+/// A text in 16 bytes, with the small-buffer optimisation. Up to 15 bytes are stored inline,
+/// followed by their length. For a longer text it holds the address and the length.
 class packed_text {
  public:
   packed_text() = default;
@@ -322,7 +322,7 @@ struct key_rules<Key> {
   static packed from_bytes(std::span<const std::byte> stored) noexcept { return packed(stored); }
 };
 
-/// Whether some bytes come before others, as in a dictionary.
+/// Whether `a` comes before `b` in lexicographic order.
 inline bool sorts_before(std::span<const std::byte> a, std::span<const std::byte> b) noexcept {
   const std::size_t shared = std::min<std::size_t>(a.size(), b.size());
   const int order = shared == 0 ? 0 : std::memcmp(a.data(), b.data(), shared);

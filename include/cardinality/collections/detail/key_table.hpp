@@ -29,12 +29,12 @@ using key_number = std::uint32_t;
 inline constexpr key_number no_key = ~key_number{0};
 inline constexpr std::size_t most_keys = std::size_t{1} << (sizeof(std::size_t) > 4 ? 31 : 27);
 
-/// So many rows take each step together, so that their waits for memory overlap.
+/// How many rows go through each step together, so that their cache misses overlap.
 inline constexpr std::size_t batch_size = 256;
 
-/// The keys of a map in the order of their numbers, and an index from a key to its number. The
-/// index is probed linearly. A used slot holds 1 + a number, below as many bits of its key's hash
-/// as fit.
+/// The keys of a map in the order of their numbers, and a hash index from a key to its number, with
+/// linear probing. A used slot holds 1 + the number in its low bits, and a tag from the key's hash
+/// in the others.
 template <map_key Key, allocator Allocator>
 class key_table {
   using rules = key_rules<Key>;
@@ -42,12 +42,13 @@ class key_table {
  public:
   using packed = typename rules::packed;
 
-  /// What `allocated_bytes()` is after an empty table has taken so many keys, but for long texts.
+  /// What `allocated_bytes()` is after `keys` insertions into an empty table, not counting long
+  /// texts.
   static constexpr std::uint64_t bytes_for(std::size_t keys) noexcept {
     return chunked_array<packed, Allocator>::bytes_for(keys) + 4 * std::uint64_t{length_for(keys)};
   }
 
-  /// What a key adds to that.
+  /// The heap bytes of a long text, which `bytes_for` leaves out.
   static std::size_t far_bytes_of([[maybe_unused]] const packed& key) noexcept {
     if constexpr (std::same_as<packed, packed_text>) return key.far_bytes().size();
     return 0;
@@ -83,10 +84,12 @@ class key_table {
     return keys_.allocated_bytes() + index_.allocated_bytes() + far_bytes_;
   }
 
-  /// The bytes that are stored for a key, and the key of such bytes, which may borrow them.
+  /// The bytes that are stored for a key.
   [[nodiscard]] auto bytes_at(key_number number) const noexcept {
     return rules::bytes(keys_[number]);
   }
+
+  /// The key that has these stored bytes. It may borrow them.
   static packed from_bytes(std::span<const std::byte> stored) noexcept {
     return rules::from_bytes(stored);
   }
@@ -108,13 +111,13 @@ class key_table {
     return size() == 0 ? no_key : number_in(index_[slot_for(key, rules::hash(key, salt_))]);
   }
 
-  /// The number of a key, which is the next if it is new.
+  /// The number of a key. A new key is inserted, and gets the next number.
   key_number insert(const packed& key) { return insert(key, rules::hash(key, salt_)); }
 
-  /// The same for a batch of keys.
+  /// Does `insert` for a batch of keys, and writes their numbers to `numbers`.
   CARDINALITY_DETAIL_FLATTEN void insert_all(std::span<const packed> keys, key_number* numbers) {
     if (size() == 0 && !keys.empty()) insert_out_of_line(keys[0], rules::hash(keys[0], salt_));
-    // Each step has a loop of its own, in which the waits of many rows overlap.
+    // Each step has a loop of its own, so that the cache misses of many rows overlap.
     std::array<std::uint64_t, batch_size> hashes;
     if (size() <= few_keys) {
       for (std::size_t row = 0; row < keys.size(); ++row)
@@ -136,7 +139,7 @@ class key_table {
     }
   }
 
-  /// Removes a key. The last one takes its number.
+  /// Removes a key by swap-and-pop: the last key takes its number.
   void erase(key_number number) noexcept {
     vacate(slot_of(number));
     if (const key_number last = size() - 1; number != last) index_[slot_of(last)] -= last - number;
@@ -144,8 +147,8 @@ class key_table {
     keys_.replace_by_last(number);
   }
 
-  /// The same for each key for which `goes(number)` holds, from the last on. It makes the index
-  /// anew, which is faster than mending it once many keys go. `goes` must not throw.
+  /// Erases each key for which `goes(number)` is true, from the last to the first. It rebuilds the
+  /// index, which is faster than many single deletions. `goes` must not throw.
   template <std::predicate<key_number> Goes>
   void erase_each(Goes goes) noexcept {
     const key_number before = size();
@@ -159,7 +162,7 @@ class key_table {
     fill_index();
   }
 
-  /// Makes the index as short as it can be, if it is more than so many times as long.
+  /// Shrinks the index to the length that the keys need, if it is over `times` times that long.
   void shrink_index(std::size_t times) {
     if (times * length_for(size()) < index_.size()) rebuild_index(length_for(size()));
   }
@@ -170,14 +173,15 @@ class key_table {
   }
 
  private:
-  /// `likely_number` looks at four slots, so three that stay free follow the last.
+  /// `likely_number` reads four slots at once, so the index ends in three that stay free.
   static constexpr std::size_t padding = 3;
 
-  /// Up to this many keys lie side by side, and fill at most a quarter of the index.
+  /// Up to this many keys are contiguous, and fill at most a quarter of the index.
   static constexpr std::size_t few_keys =
       std::min<std::size_t>(1024, chunked_array<packed, Allocator>::chunk_size);
 
-  /// The index for so many keys. A small one is kept emptier, which costs little and spares probes.
+  /// The length of the index for `keys` keys. A small one is kept emptier, which costs little and
+  /// spares probes.
   static constexpr std::size_t length_for(std::size_t keys) noexcept {
     const std::size_t roomy = std::min<std::size_t>(4 * keys, 4096);
     return keys == 0 ? 0
@@ -209,8 +213,8 @@ class key_table {
     return slot_for(keys_[number], rules::hash(keys_[number], salt_));
   }
 
-  /// The number of some key, and nearly always of the one with this hash if that is there. It has
-  /// no branch to mispredict.
+  /// A branchless guess at the number of the key with this hash. It is always a valid number, and
+  /// nearly always the right one if the key is present.
   [[nodiscard]] key_number likely_number(std::uint64_t hash) const noexcept {
     const std::uint32_t* const four = &index_[home(hash)];
     const unsigned fitting =
@@ -218,7 +222,8 @@ class key_table {
     return std::max<std::uint32_t>(four[std::countr_zero(fitting | 8)] & mask(), 1) - 1;
   }
 
-  /// There nearly every key is in its home slot or the next, and choosing takes no branch.
+  /// With few keys, nearly every key is in its home slot or the next, and the choice between the
+  /// two is branchless.
   void insert_among_few(std::span<const packed> keys, const std::uint64_t* hashes,
                         key_number* numbers) {
     const packed* const known = &keys_[0];
@@ -279,7 +284,7 @@ class key_table {
     }
   }
 
-  /// Frees a slot, and moves back the later ones that could not be found beyond a free one.
+  /// Backward-shift deletion: frees a slot, and moves back the later keys whose probes pass it.
   void vacate(std::size_t hole) noexcept {
     for (std::size_t at = (hole + 1) & mask(); index_[at] != 0; at = (at + 1) & mask()) {
       const std::size_t wanted = home(rules::hash(keys_[number_in(index_[at])], salt_));

@@ -51,7 +51,7 @@ struct key_part {
     return sort == key_sort::tuple ? 0 : static_cast<std::size_t>(stored().size);
   }
 
-  /// Whether the integer is within the range of this one.
+  /// Whether `number` is within the range of this part.
   [[nodiscard]] constexpr bool holds(const wide_number& number) const noexcept {
     const bool is_signed = sort == key_sort::signed_integer;
     if (number.is_negative() && !is_signed) return false;
@@ -65,7 +65,7 @@ struct key_part {
     return given.sort == sort && (sort != key_sort::tuple || given.size == size);
   }
 
-  /// Whether all of them are, and need no conversion.
+  /// Whether all values of `given` are values of this part, with no conversion.
   [[nodiscard]] constexpr bool holds_all_of(const key_part& given) const noexcept {
     if (!given.is_integer())
       return given.sort != key_sort::bytes || size == 0 || size == given.size;
@@ -91,7 +91,8 @@ class tick_converter {
     divisor_ = product(to.numerator / above, from.denominator / below);
   }
 
-  /// Returns whether that took no rounding. A count that needs converting has at most 63 bits.
+  /// Converts `count` in place, and returns false if that would round. A count that needs
+  /// converting has at most 63 bits.
   constexpr bool operator()(wide_number& count) const noexcept {
     if (factor_ == 1 && divisor_ == 1) return true;
     const std::uint64_t magnitude = count.is_negative() ? 0 - count.low : count.low;

@@ -20,7 +20,8 @@
 
 namespace cardinality::detail {
 
-/// `Derived` has `fault merge_or_refuse(other)`, and the same for a key and a sketch.
+/// The CRTP base class of both maps. `Derived` has `fault merge_or_refuse(other)` and
+/// `fault merge_or_refuse(key, sketch)`.
 template <class Derived, map_key Key, class Sketch, class Sets>
 class map_base {
  public:
@@ -29,7 +30,7 @@ class map_base {
   using hasher_type = typename Sketch::hasher_type;
   using allocator_type = typename Sets::allocator_type;
 
-  /// As `describe` gives it.
+  /// The name of this kind, as `describe` reports it.
   static constexpr std::string_view name() noexcept { return "sketch_map"; }
 
   /// Adds all that another map has seen. It refuses another size or hasher.
@@ -41,32 +42,41 @@ class map_base {
     fail_on(merge_key(key, other));
   }
 
-  /// As `merge`, but they return the reason for a refusal.
+  /// Merges as `merge(other)` does, but returns an error code for a refusal instead of throwing.
   [[nodiscard]] std::error_code try_merge(const Derived& other) {
     return code_of(access::merge(self(), other));
   }
+
+  /// Merges as `merge(key, other)` does, but returns an error code for a refusal instead of
+  /// throwing.
   template <key_for<Key> Like = Key, mergeable_into<Sketch> Other = Sketch>
   [[nodiscard]] std::error_code try_merge(const Like& key, const Other& other) {
     return code_of(merge_key(key, other));
   }
 
-  /// The same as `merge`.
+  /// Does `merge(other)`, and returns `*this`.
   Derived& operator|=(const Derived& other) {
     merge(other);
     return self();
   }
+
+  /// A copy of `map` into which `other` was merged.
   [[nodiscard]] friend Derived operator|(Derived map, const Derived& other) {
     map.merge(other);
     return map;
   }
 
-  /// The precision and the hasher of the sketches.
+  /// The precision of the sketches.
   [[nodiscard]] int precision() const
     requires sized_by_precision<Sketch>
   {
     return sets().model().precision();
   }
+
+  /// The hasher of the sketches.
   [[nodiscard]] decltype(auto) hash_function() const { return sets().model().hash_function(); }
+
+  /// The allocator that the map's memory comes from.
   [[nodiscard]] allocator_type get_allocator() const noexcept { return sets().get_allocator(); }
 
   /// The bytes of the object and of all that it owns.
@@ -74,14 +84,14 @@ class map_base {
     return sizeof(Derived) + state().allocated_bytes();
   }
 
-  /// Whether this is one of the keys.
+  /// Whether `key` is in the map.
   template <key_for<Key> Like = Key>
   [[nodiscard]] bool contains(const Like& key) const {
     const key_number number = number_of(key);
     return number != no_key && sets().counts_as_key(number);
   }
 
-  /// Forgets a key and its items, and returns how many keys that were: 1 or 0.
+  /// Erases `key` and its items. Returns 1 if it was there, or else 0.
   template <key_for<Key> Like = Key>
   std::size_t erase(const Like& key) {
     const key_number number = number_of(key);
@@ -90,8 +100,10 @@ class map_base {
     return 1;
   }
 
-  /// Exchanges the two, allocators included, so that it copies nothing and cannot fail.
+  /// Swaps with `other`, allocators included, so it copies nothing and cannot fail.
   void swap(Derived& other) noexcept { swap_by_moves(state(), access::state(other)); }
+
+  /// Does `a.swap(b)`.
   friend void swap(Derived& a, Derived& b) noexcept { a.swap(b); }
 
  protected:
@@ -121,7 +133,7 @@ class map_base {
 
   [[nodiscard]] Key key_at(key_number number) const { return rules::unpack(table()[number]); }
 
-  /// `largest_keys`, as the keys themselves.
+  /// The result of `largest_keys`, with each number replaced by its key.
   template <std::invocable<key_number> EstimateAt>
   [[nodiscard]] std::vector<std::pair<Key, double>> largest(std::size_t most,
                                                             EstimateAt estimate_at) const {

@@ -28,15 +28,15 @@ template <class R, class Key>
 concept key_column_for = dynamic_column<R> || has_member_columns<R, Key> ||
                          (std::ranges::forward_range<R> && key_for<key_in<R>, Key>);
 
-/// Whether keys that are read as this can be packed a batch at a time. A packed text may borrow,
-/// and so must not come from a temporary.
+/// Whether keys that are read as `Reference` live long enough to be packed a batch at a time. A
+/// packed text may borrow its bytes, and so must not come from a temporary.
 template <class Reference, class Key>
 concept lasting_key = !text_key<Key> || std::is_lvalue_reference_v<Reference> ||
                       std::is_pointer_v<std::remove_cvref_t<Reference>> ||
                       std::ranges::borrowed_range<std::remove_cvref_t<Reference>>;
 
-/// Gives two columns to `take(packed keys, hashes)`, a batch of rows at a time. It checks all keys
-/// before it gives any.
+/// Feeds a column of keys and a column of items to `take(packed keys, hashes)`, a batch of rows at
+/// a time. It checks all keys before the first batch.
 template <map_key Key, hasher Hasher, class Take>
 class map_feeder {
  public:
@@ -52,7 +52,8 @@ class map_feeder {
     }
   }
 
-  /// It calls `announce(selection)` with the rows that it is about to give.
+  /// Feeds the rows that are not NULL, with keys from a key source. Before each batch it calls
+  /// `announce(selection)` with that batch's rows.
   template <class Keys, row_source Items, std::invocable<selection> Announce>
     requires written_keys<Keys, Key>
   void add_valid(const Keys& keys, const Items& items, Announce announce) {
@@ -70,7 +71,7 @@ class map_feeder {
     detail::for_each_selection<batch_size>(add_some, source, items);
   }
 
-  /// The same for keys that are read one by one.
+  /// Feeds the rows that are not NULL, with keys that are read one by one.
   template <row_source Keys, row_source Items, std::invocable<selection> Announce>
     requires(!written_keys<Keys, Key>)
   void add_valid(const Keys& keys, const Items& items, Announce announce) {

@@ -31,7 +31,7 @@ class map_state {
                       other.get_allocator())) {}
   map_state(map_state&&) noexcept = default;
 
-  // Assignment must mind the allocators, and comes from `labelled`.
+  // Assignment must respect the allocators, so `labelled` provides it.
   map_state& operator=(const map_state&) = delete;
   map_state& operator=(map_state&&) = delete;
   ~map_state() = default;
@@ -56,7 +56,7 @@ class map_state {
         [&] { drop_empty_from(before); });
   }
 
-  /// The same with `fill(numbers)` for a batch of keys.
+  /// Inserts a batch of keys, and calls `fill(numbers)` to put something into their sets.
   template <class Packed = packed_key, class Fill>
   void fill_batch(std::span<const Packed> batch, Fill fill) {
     const key_number before = keys.size();
@@ -86,7 +86,7 @@ class map_state {
     }
   }
 
-  /// Removes a key. The last one takes its number.
+  /// Removes a key by swap-and-pop: the last key takes its number.
   void erase(key_number number) noexcept {
     sets.erase(number);
     keys.erase(number);
@@ -97,7 +97,7 @@ class map_state {
     keys.shrink_to_fit();
   }
 
-  /// Removes those keys from this number on that have got nothing.
+  /// Removes each key numbered `first` or higher whose set is empty or missing.
   void drop_empty_from(key_number first) noexcept {
     while (keys.size() > sets.size()) keys.erase(keys.size() - 1);
     for (key_number number = keys.size(); number-- > first;) {

@@ -26,7 +26,7 @@ class alignas(16) set_slot {
   static constexpr unsigned sketch_tier = table_tiers + 1;
   static constexpr unsigned dense_stage = sketch_tier + 1;
 
-  /// The tier, or else `dense_stage` if the slot knows the registers of its sketch.
+  /// The tier, or else `dense_stage` if the slot caches the address of its sketch's registers.
   [[nodiscard]] unsigned stage() const noexcept {
     return word(0) >> 6 & (0U - static_cast<unsigned>((word(0) & 63) == 0));
   }
@@ -42,7 +42,7 @@ class alignas(16) set_slot {
     set_position(position);
   }
 
-  /// The number of entries, below `sketch_tier`.
+  /// The number of entries, for a set in a tier below `sketch_tier`.
   [[nodiscard]] std::uint32_t count() const noexcept {
     if (stage() != 0) return table_count();
     return (word(0) != 0 ? 1U : 0U) + (word(1) != 0 ? 1U : 0U) + (word(2) != 0 ? 1U : 0U) +
@@ -53,7 +53,7 @@ class alignas(16) set_slot {
 
   [[nodiscard]] bool has_registers() const noexcept { return word(0) == dense_stage << 6; }
 
-  /// Knowing where the registers are spares a row the visit to their sketch.
+  /// The cached address of the registers, which saves a row the cache miss on their sketch.
   [[nodiscard]] std::byte* registers() const noexcept {
     std::byte* first = nullptr;
     std::memcpy(static_cast<void*>(&first), &bytes_[8], sizeof first);
@@ -111,8 +111,8 @@ class slot_batch {
   /// The rows with a stage from `lowest` to `highest`.
   [[nodiscard]] CARDINALITY_DETAIL_ALWAYS_INLINE row_set rows(unsigned lowest,
                                                               unsigned highest) const noexcept {
-    // Eight rows at a time: a sum reaches the top bit of a byte if the stage is high enough, and
-    // the product gathers those bits.
+    // SWAR, on eight rows at a time: an addition sets the top bit of each byte whose stage is high
+    // enough, and the multiplication gathers those bits.
     constexpr std::uint64_t ones = 0x0101010101010101;
     row_set found;
     for (std::size_t first = 0; first < size_; first += 8) {

@@ -43,10 +43,10 @@ struct small_set {
   }
 };
 
-/// A set moves from its slot through ever larger tables, and then becomes a real sketch. It is
-/// always in the lowest tier that it fits. The sets of a tier lie side by side, and the last one
-/// fills the place of any that leaves, so no memory is left behind. `held_sketches` documents the
-/// calls.
+/// A set starts in its slot, moves through ever larger tables, and then becomes a real sketch. It
+/// is always in the lowest tier that it fits. The sets of a tier are contiguous, and one that
+/// leaves is replaced by the last (swap-and-pop), so there are no holes. `held_sketches` documents
+/// the calls.
 template <estimator Sketch>
   requires table_sketch<Sketch>
 class small_sets {
@@ -55,7 +55,8 @@ class small_sets {
 
   static constexpr unsigned sketch_tier = set_slot::sketch_tier;
 
-  /// The most entries in each tier of tables. No set stays in them that would have turned dense.
+  /// The most entries in each tier of tables. They are capped at the model's sparse limit, so a set
+  /// that should be dense is never in a table.
   using tier_rooms = std::array<std::uint8_t, sketch_tier>;
 
   static tier_rooms rooms_for(const Sketch& model) noexcept {
@@ -240,7 +241,7 @@ class small_sets {
     entries.for_each([&](entry each) { offer(slot, tier, each); });
   }
 
-  /// `call` must leave more than a table has room for.
+  /// Calls `call` with the key's set as a whole sketch, which must end up too large for any table.
   template <class Call>
   void write(key_number number, Call call) {
     set_slot& slot = set_slots_[0][number];
@@ -261,13 +262,13 @@ class small_sets {
   using slot_array = chunked_array<set_slot, allocator_type>;
   using owner_array = chunked_array<key_number, allocator_type>;
 
-  /// Up to this many whole sets, or their slots, are likely to be in a near cache.
+  /// Up to this many whole sets, or their slots, are likely to be in the cache already.
   static constexpr key_number cached_sets = 32;
   static constexpr key_number cached_slots = 8192;
 
   template <class Make>
   static auto for_each_tier(Make make) {
-    // If one in a braced list throws, GCC 11 does not destroy those before it.
+    // If an element of a braced list throws, GCC 11 does not destroy those before it.
     const auto gather = [](auto... made) { return std::array{std::move(made)...}; };
     return gather(make(0), make(1), make(2), make(3), make(4));
   }
@@ -299,8 +300,8 @@ class small_sets {
     return taken;
   }
 
-  /// Returns 1 + the slot of the entry, or 0 if that would be beyond `room`. Whether the entry is
-  /// new cannot be predicted, so that takes no branch.
+  /// Inserts into a short list, and returns 1 + the entry's position, or 0 if there is no `room`.
+  /// The search is branchless, since whether the entry is new cannot be predicted.
   template <unsigned Slots>
   CARDINALITY_DETAIL_ALWAYS_INLINE static unsigned offer_to_list(set_slot* first, entry each,
                                                                  unsigned room) noexcept {
@@ -340,7 +341,8 @@ class small_sets {
     enter_tier(number, tier);
   }
 
-  /// Gives a key the last set of this tier, for whose owner there is room.
+  /// Points a key at the set that was just appended to `tier`. The tier's array of owners must have
+  /// room for one more.
   void enter_tier(key_number number, unsigned tier) noexcept {
     set_slot& slot = set_slots_[0][number];
     leave_tier(slot);
@@ -364,7 +366,7 @@ class small_sets {
   }
 
   void note_registers([[maybe_unused]] set_slot& slot) noexcept {
-    // A vector copies what it cannot be sure to move.
+    // The address must stay valid, and a growing vector copies elements whose move may throw.
     using storage = std::remove_reference_t<decltype(access::state(large_[0]).storage())>;
     if constexpr (private_heap_storage<storage> && !six_bit_storage<storage> &&
                   std::is_nothrow_move_constructible_v<Sketch>) {
@@ -379,7 +381,8 @@ class small_sets {
     const row_set dense = batch.rows(set_slot::dense_stage, set_slot::dense_stage);
     if (size() > cached_sets) prefetch_places(batch, dense, hashes);
 
-    // Registers need no memory, so their rows can wait until it is known how far the others get.
+    // Rows of dense sets cannot fail, so they go last. If another row throws, only the dense rows
+    // before it are added.
     const auto add_dense_before = [&, by = access::state(model()).rule()](std::size_t end) {
       dense.for_each([&](std::size_t row) {
         if (row < end) offer_hash_at(batch[row].registers(), by, hashes[row]);
@@ -397,7 +400,7 @@ class small_sets {
     add_dense_before(numbers.size());
   }
 
-  /// Adds the rows in vectors if all their sets have registers, and returns whether they have.
+  /// If every row's set has registers, adds the rows with SIMD and returns true.
   CARDINALITY_DETAIL_FLATTEN bool add_if_all_dense(std::span<const key_number> numbers,
                                                    const std::uint64_t* hashes) noexcept {
     std::array<std::byte*, batch_size> registers;
@@ -411,7 +414,7 @@ class small_sets {
     return true;
   }
 
-  /// Starts to fetch the memory that each row will change.
+  /// Prefetches the memory that each row will change.
   CARDINALITY_DETAIL_ALWAYS_INLINE void prefetch_places(
       const slot_batch& batch, const row_set& dense, const std::uint64_t* hashes) const noexcept {
     const row_set sketches = batch.rows(sketch_tier, sketch_tier);

@@ -1,7 +1,7 @@
 #pragma once
 
-// A counting sort of a map's rows by their keys. A sparse sketch takes a run of rows sooner than as
-// many single ones, since it stays in the cache and grows only once.
+// A counting sort of a map's rows by their keys. A sparse sketch adds a run of rows faster than it
+// adds them one by one, since it stays in the cache and grows only once.
 
 #include <algorithm>
 #include <concepts>
@@ -17,14 +17,14 @@
 
 namespace cardinality::detail {
 
-/// Keeps rows back until it is full. It takes up to 4.9 MB from the global heap, at the first row.
+/// Buffers rows until it is full. It takes up to 4.9 MB from the global heap, at the first row.
 class sorted_rows {
  public:
-  /// It is for a call that has this many rows.
+  /// A buffer for an `add_range` of `rows` rows.
   explicit sorted_rows(std::size_t rows) noexcept
       : capacity_(std::min<std::size_t>(rows, most_rows)) {}
 
-  /// Whether a batch should be kept back, given the number of keys before it and after it. With few
+  /// Whether a batch is worth buffering, given the number of keys before it and after it. With few
   /// keys all sets stay in the cache anyway. With many, or many new ones, the runs are too short.
   [[nodiscard]] bool pays_for(key_number before, key_number after) const noexcept {
     return after >= 256 && after <= capacity_ / shortest_run && after - before < batch_size / 2;
@@ -32,7 +32,7 @@ class sorted_rows {
 
   [[nodiscard]] bool is_full() const noexcept { return size_ + batch_size > capacity_; }
 
-  /// Keeps a batch back. It must pay, and not be full.
+  /// Buffers a batch. `pays_for` must be true, and `is_full()` false.
   void push_back(std::span<const key_number> numbers, const std::uint64_t* hashes) {
     if (numbers_.size() == 0) {
       hashes_ = {2 * capacity_ + 8, {}};
@@ -48,7 +48,7 @@ class sorted_rows {
     size_ += numbers.size();
   }
 
-  /// Calls `take(number, hashes)` for each key that has rows, and forgets them.
+  /// Calls `take(number, hashes)` for each key that has rows, and empties the buffer.
   template <std::invocable<key_number, std::span<const std::uint64_t>> Take>
   void drain(Take take) {
     if (size_ == 0) return;

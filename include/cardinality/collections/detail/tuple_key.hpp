@@ -72,7 +72,7 @@ struct member_rules {
     }
   }();
 
-  /// An integer goes by its value, so -1 is no unsigned member.
+  /// An integer is judged by its value, so -1 does not fit an unsigned member.
   template <class T>
   static bool fits([[maybe_unused]] const T& value) {
     if constexpr (always_fits<T>) {
@@ -167,7 +167,7 @@ struct tuple_rules<Key, std::index_sequence<Position...>> : key_rules<std::strin
     (member<Position>::append(out, std::get<Position>(value)), ...);
   }
 
-  /// Braces take their members from left to right.
+  /// A braced list is evaluated from left to right, so the members are read in order.
   static Key take_members([[maybe_unused]] member_reader& in) {
     return Key{member<Position>::take(in)...};
   }

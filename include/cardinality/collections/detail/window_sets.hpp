@@ -17,7 +17,7 @@
 
 namespace cardinality::detail {
 
-/// A tick for each of some rows, or with a step of 0 the same for all.
+/// The tick of each row. With a `step` of 0, all rows share one tick.
 struct row_ticks {
   const std::uint64_t* first;
   std::size_t step;
@@ -26,11 +26,12 @@ struct row_ticks {
 };
 
 /// The cells of a window for each key. All have the rule, and so the clock, of an empty model. A
-/// key that has fallen silent stays until it is swept, and until then counts as none.
+/// key whose items have all expired is *silent*: it stays until it is swept, but the user cannot
+/// see it.
 ///
-/// To sweep millions of keys at once would stall a call. So a sweep only begins when the clock has
-/// moved far enough, and the calls after that each go on with it, from the last key to the first.
-/// `held_sketches` documents the other calls.
+/// To sweep millions of keys at once would stall a call. So the sweep is incremental: it begins
+/// when the clock has moved far enough, and each later call continues it, from the last key to the
+/// first. `held_sketches` documents the other calls.
 template <window_sketch Window>
 class window_sets {
  public:
@@ -123,7 +124,7 @@ class window_sets {
       add(numbers[row], hashes[row], ticks[row]);
   }
 
-  /// Takes cells whose clock is not ahead.
+  /// Merges cells into a key. Their clock must not be ahead of ours.
   void merge(key_number number, const recent_cells& other) {
     cells_[number].merge(other.cells, other.rule, rule(), get_allocator());
   }
@@ -133,8 +134,8 @@ class window_sets {
     if (tick <= rule().newest) return false;
     if (sweep_.keys_left == 0) sweep_.last_began = sweep_.began;
     if (tick - sweep_.last_began > rule().safe_ticks()) {
-      // The calls were too few, or the clock has jumped. The stamps cannot wait, but the memory
-      // can.
+      // Too few calls came to finish the sweep, or the clock has jumped. The stamps must be swept
+      // now, before they wrap, but freeing memory can wait.
       for (key_number number = 0; number < size(); ++number) cells_[number].sweep(rule(), tick);
       sweep_ = {tick, tick, sweep_.keys_left > 0 ? sweep_.keys_left : size()};
     } else if (sweep_.keys_left == 0 && tick - sweep_.began >= sweep_interval()) {
@@ -144,7 +145,7 @@ class window_sets {
     return true;
   }
 
-  /// The keys from 0 up to this one are still to be swept.
+  /// How many keys are still to be swept. They have the lowest numbers.
   [[nodiscard]] key_number keys_to_sweep() const noexcept { return sweep_.keys_left; }
 
   /// Sweeps the last of them, and returns its number.
@@ -167,7 +168,8 @@ class window_sets {
     key_number keys_left = 0;
   };
 
-  /// It leaves a sweep at least as many ticks again to end in.
+  /// The ticks between sweeps: at most half of `safe_ticks()`, which leaves a sweep the other half
+  /// to finish in.
   [[nodiscard]] std::uint32_t sweep_interval() const noexcept {
     return std::clamp<std::uint32_t>(rule().span / 4, 1, rule().safe_ticks() / 2);
   }
@@ -183,7 +185,7 @@ class window_sets {
   sweep_progress sweep_;
 };
 
-/// Goes on with the sweep for up to `most` keys. It drops those that are silent, and gives back the
+/// Continues the sweep for up to `most` keys. It drops those that are silent, and gives back the
 /// spare memory of the others.
 template <map_key Key, window_sketch Window>
 CARDINALITY_DETAIL_NOINLINE void continue_sweep(map_state<Key, window_sets<Window>>& state,
@@ -238,12 +240,12 @@ void add_rows(map_state<Key, window_sets<Window>>& state,
               row_ticks& ticks) {
   const key_number before = state.keys.size();
   state.fill_batch(keys, [&](auto numbers) { state.sets.add(numbers, hashes, ticks); });
-  state.drop_empty_from(before);  // Their rows came too late.
+  state.drop_empty_from(before);  // New keys whose rows had all expired.
   ticks.first += keys.size() * ticks.step;
   detail::sweep_for_rows(state, keys.size());
 }
 
-/// Moves the clock, and ends any sweep that has begun.
+/// Moves the clock, and finishes any sweep that has begun.
 template <map_key Key, window_sketch Window>
 void advance(map_state<Key, window_sets<Window>>& state, std::uint64_t tick) {
   state.sets.move_to(tick);

@@ -38,7 +38,7 @@ constexpr std::size_t known_length(Column& column) {
   }
 }
 
-/// An array whose elements are their own words.
+/// An array of 64-bit integers, which need no conversion before they are hashed.
 template <class R>
 concept word_array = std::ranges::contiguous_range<R> && std::ranges::sized_range<R> &&
                      integer_item<std::ranges::range_value_t<R>> &&
@@ -49,8 +49,8 @@ concept has_validity = requires(R& column) {
   { access::validity(column) } -> std::same_as<const validity_bits&>;
 };
 
-/// A `nullable` over an array of numbers for which any bits are a value, so that those under a NULL
-/// may be hashed too.
+/// A `nullable` over an array of numbers in which every bit pattern is valid, so that the values
+/// under a NULL can safely be hashed too.
 template <class R>
 concept masked_numbers =
     has_validity<R> && std::ranges::contiguous_range<decltype(std::declval<R&>().base())> &&
@@ -146,7 +146,7 @@ class block_feeder {
           continue;
         }
       } else if (idle_bits_ == 0 && !simd::has_wide_vectors()) {
-        // Two at a time is no faster, with nothing to drop.
+        // With nothing to drop, vectors of two lanes are no faster than scalar code.
         insert(kept.data(), simd::hash_and_filter<simd::scalar>(block, finish, 0, kept.data()));
         continue;
       }
@@ -156,7 +156,7 @@ class block_feeder {
   }
 
  private:
-  /// Hashes that come finished were made one at a time.
+  /// Finished hashes were computed by scalar code, so their filter uses the narrow vectors too.
   template <class Finish>
   using filter_set =
       std::conditional_t<scalar_bound_state<State> || std::same_as<Finish, std::identity>,
@@ -172,7 +172,7 @@ class block_feeder {
     }
   }
 
-  /// The numbers themselves if they are words, and else their words in `room`.
+  /// The numbers as 64-bit words: in place if they are such already, or else converted into `room`.
   template <word_item Number>
   static auto words_of(std::span<const Number> numbers,
                        [[maybe_unused]] std::span<std::uint64_t> room) {
@@ -184,8 +184,8 @@ class block_feeder {
     }
   }
 
-  /// The filter drops the NULL rows with those that cannot matter. `words_from(first, room)` gives
-  /// the words of as many rows as `room` has places.
+  /// The filter drops the NULL rows with those that cannot matter. `words_from(first, room)`
+  /// returns the words of `room.size()` rows from `first` on.
   template <class WordsFrom>
   void add_masked(std::size_t rows, validity_bits validity, splitmix64 mix, WordsFrom words_from) {
     word_block room;

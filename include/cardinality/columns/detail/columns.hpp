@@ -24,7 +24,8 @@ concept item_column =
     (item_range<R> || items_or_nulls<R>) &&
     (dynamic_column<R> || std::ranges::forward_range<R> || std::ranges::sized_range<R>);
 
-/// The number of rows, or an error if a column that a message calls `name` has another.
+/// The number of rows in `items`. It refuses `other`, which the message calls `name`, if its length
+/// differs.
 template <item_column Items, class Other>
 std::size_t common_length(Items& items, Other& other, std::string_view name) {
   const std::size_t rows = detail::length_of(items);
@@ -33,19 +34,19 @@ std::size_t common_length(Items& items, Other& other, std::string_view name) {
   return rows;
 }
 
-/// Refuses a dynamic column whose values cannot serve as what a message calls `use`.
+/// Refuses a dynamic column of the wrong type. `use` tells the message what it was given for.
 template <row_source Rows>
 [[noreturn]] void refuse_type(const Rows& rows, const char* use) {
   fail(errc::invalid_argument, "a column of ", rows.type_name(), " cannot be ", use);
 }
 
-/// The position of the first of so many values for which `holds` is false, or else their number.
+/// How many values from `next` on satisfy `holds` before one fails, up to `most`.
 template <std::forward_iterator Iterator, class Holds>
 std::size_t count_while(Iterator next, std::size_t most, Holds holds) {
   std::size_t count = 0;
   if constexpr (std::random_access_iterator<Iterator> &&
                 std::integral<std::iter_value_t<Iterator>>) {
-    // Compilers use vectors for a loop that has a fixed length and no branch.
+    // Compilers auto-vectorise a branchless loop of fixed length.
     for (constexpr int step = 32; count + step <= most; count += step, next += step) {
       unsigned failed = 0;
       for (int i = 0; i < step; ++i) failed |= holds(next[i]) ? 0U : 1U;

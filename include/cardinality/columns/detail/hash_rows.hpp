@@ -1,6 +1,6 @@
 #pragma once
 
-// Many items into as many hashes.
+// Hashing many items at a time.
 
 #include <algorithm>
 #include <array>
@@ -38,7 +38,7 @@ struct item_to_word {
   std::uint64_t operator()(Item value) const noexcept { return word_of(value); }
 };
 
-/// Writes `to_word` of so many items, from `next` on, and returns the position after them.
+/// Fills `words` with `to_word` of the items from `next` on, and returns the position after them.
 template <std::input_iterator Iterator, class ToWord>
 CARDINALITY_DETAIL_FLATTEN Iterator write_words(Iterator next, ToWord to_word,
                                                 std::span<std::uint64_t> words) {
@@ -49,7 +49,7 @@ CARDINALITY_DETAIL_FLATTEN Iterator write_words(Iterator next, ToWord to_word,
   return next;
 }
 
-/// `hash_items` for so many items as there are hashes. It returns the position after them.
+/// Fills `hashes` with the hashes of the items from `next` on, and returns the position after them.
 template <simd::instruction_set Isa, hasher Hasher, std::input_iterator Iterator>
 Iterator hash_next(const Hasher& hash, Iterator next, std::span<std::uint64_t> hashes) {
   using value = std::iter_value_t<Iterator>;

@@ -52,7 +52,8 @@ struct hashed_rows {
   std::span<const std::uint64_t> hashes;
   hasher_identity hashed_by;
 
-  /// Whether the first rows are likely to go in vectors, which is faster than any prefetching.
+  /// Whether the first rows are likely to be inserted with SIMD, which is faster than any
+  /// prefetching.
   [[nodiscard]] bool starts_dense() const {
     if constexpr (exa_sketch<sketch_type>) return registers_in(*sketch_at(*first)) != nullptr;
     return false;
@@ -82,7 +83,7 @@ struct hashed_rows {
     }
   }
 
-  /// Null if the sketch has none.
+  /// The address of the registers, or null if the sketch has none.
   static std::byte* registers_in(sketch_type& sketch) noexcept {
     auto& state = access::state(sketch);
     if constexpr (table_sketch<sketch_type>) {
@@ -133,10 +134,10 @@ struct hashed_rows {
     return row;
   }
 
-  /// A scattered row would miss the cache twice. So its sketch is prefetched two leads before it is
-  /// inserted, and its register one lead before.
+  /// A scattered row would miss the cache twice. So its sketch is prefetched `2 * prefetch_lead`
+  /// rows before it is inserted, and its register `prefetch_lead` rows before.
   [[nodiscard]] std::size_t insert_scattered() const {
-    // A few registers are prefetched in a row, which lets their page walks overlap.
+    // A few registers are prefetched back to back, which lets their page walks overlap.
     constexpr std::size_t step = 4;
     const std::size_t count = hashes.size() - hashes.size() % step;
     std::array<pointer, rows_in_block> sketches;

@@ -38,8 +38,8 @@ template <class Sketch, class Item>
 concept takes_runs =
     requires(Sketch& sketch, Item first) { sketch.add_range(detail::run_of(first, 0)); };
 
-/// Adds rows to their sketches, in order. It looks at the next rows, and takes one way for a run of
-/// one group, one for scattered groups, and one for groups that are likely to be in a cache.
+/// Adds rows to their sketches, in order. It looks ahead, and chooses between three paths: for a
+/// run of one group, for scattered groups, and for groups that are likely to be in the cache.
 template <std::forward_iterator Group, std::input_iterator Item, class SketchAt>
 class row_feeder {
  public:
@@ -63,7 +63,8 @@ class row_feeder {
   using sketch_type = std::remove_pointer_t<pointer>;
   using value = std::iter_value_t<Item>;
 
-  /// Adds the rows of the first sketch, if they are enough to gain from it, and returns how many.
+  /// Adds the leading run of rows that share a sketch, if it is long enough to pay, and returns its
+  /// length. Otherwise it returns 0.
   std::size_t add_run(std::size_t rows) {
     [[maybe_unused]] auto& sketch = *sketch_at_(*group_);
     if constexpr (table_sketch<sketch_type>) {
@@ -86,7 +87,8 @@ class row_feeder {
     return 0;
   }
 
-  /// Passes up to `most` groups that equal the first, unless they are fewer than `least`.
+  /// Skips up to `most` groups that equal the first, and returns how many. If there are fewer than
+  /// `least`, it skips none.
   std::size_t pass_run(std::size_t least, std::size_t most) {
     const auto& first = *group_;
     const std::size_t count =

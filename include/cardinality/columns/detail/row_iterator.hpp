@@ -6,8 +6,8 @@
 
 namespace cardinality::detail {
 
-/// The iterator of a column whose `operator[]` returns a `Value`. That of `views::iota` would do,
-/// if its difference were not wider than any integer that other code takes.
+/// The iterator of a column whose `operator[]` returns a `Value`. That of `views::iota` will not
+/// do, since its difference type is wider than the standard integers.
 template <class Column, class Value>
 class row_iterator {
  public:

@@ -34,11 +34,11 @@ concept nullable_keys = is_optional<std::ranges::range_value_t<R>>;
 template <class R>
 concept nullable_items = nullable_keys<R> && !item<std::ranges::range_value_t<R>>;
 
-/// A column that is no range, but holds its rows.
+/// A column that exposes its rows through `access::rows`.
 template <class R>
 concept has_rows = requires(R& column) { access::rows(column); };
 
-/// One whose type is known only at run time. Its rows are a `row_source`.
+/// A column whose type is known only at run time. Its rows are a `row_source`.
 template <class R>
 concept dynamic_column =
     std::remove_cvref_t<decltype(access::rows(std::declval<R&>()))>::typed_at_run_time;
@@ -74,7 +74,8 @@ constexpr void for_each_item(R& items, Take take) {
 }
 
 /// Rows by their numbers. It also has `visit(call)`, which calls `call(read)`, where `read(row)` is
-/// the value of a valid row. One that has no type, and so no valid row, need not make that call.
+/// the value of a valid row. A source that has no type, and so no valid row, need not make that
+/// call.
 template <class S>
 concept row_source = requires(const S& source, std::size_t row) {
   { source.size() } -> std::same_as<std::size_t>;
@@ -86,8 +87,8 @@ concept row_source = requires(const S& source, std::size_t row) {
 template <std::invocable<std::size_t> Read>
 using value_read_by = std::remove_cvref_t<std::invoke_result_t<Read, std::size_t>>;
 
-/// A function from the number of a row to its iterator. For a range that has no such way, it keeps
-/// all its iterators, or else all its values.
+/// A function from the number of a row to its iterator. Without random access, it stores all the
+/// iterators of a forward range, or all the values of an input range.
 template <std::ranges::input_range R>
 auto positions_in(R& range) {
   if constexpr (std::ranges::random_access_range<R>) {
@@ -108,7 +109,7 @@ auto positions_in(R& range) {
   }
 }
 
-/// A range of so many rows as a `row_source`.
+/// A range of known length as a `row_source`.
 template <std::ranges::input_range R, bool Nullable>
 class range_rows {
  public:
@@ -132,7 +133,7 @@ class range_rows {
   }
 
  private:
-  /// What lies in a temporary is returned by value.
+  /// A value inside a temporary is returned by value, since a reference would dangle.
   template <class Reference>
   using result = std::conditional_t<std::is_lvalue_reference_v<Reference>, Reference,
                                     typename column_value<R, Nullable>::type>;
@@ -174,8 +175,8 @@ decltype(auto) rows_in(Column& column, [[maybe_unused]] std::size_t length) {
 /// The numbers of some rows, in order.
 using selection = std::span<const std::size_t>;
 
-/// Moves the valid ones of these rows to the front, and returns them. Which those are cannot be
-/// predicted, so it takes no branch.
+/// Compacts `rows` to the valid ones, and returns those. It is branchless, since validity cannot be
+/// predicted.
 template <row_source Rows>
 CARDINALITY_DETAIL_FLATTEN std::span<std::size_t> keep_valid(const Rows& source,
                                                              std::span<std::size_t> rows) {

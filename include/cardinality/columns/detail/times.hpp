@@ -35,7 +35,8 @@ struct tick_count {
   std::uint64_t magnitude;
 };
 
-/// A count times a ratio, rounded up or down, unless that is beyond 64 bits.
+/// `count` times `Ratio`, rounded up if `Up` and else down. It is empty if the result needs over 64
+/// bits.
 template <class Ratio, bool Up, std::integral Count>
 constexpr std::optional<tick_count> scaled(Count count) noexcept {
   constexpr auto factor = static_cast<std::uint64_t>(Ratio::num);
@@ -58,7 +59,8 @@ concept whole_time = time_point<T> && whole_duration<typename T::duration>;
 template <class T, class TimePoint>
 concept time_for = whole_time<T> && std::same_as<typename T::clock, typename TimePoint::clock>;
 
-/// The ticks of a `TimePoint` as unsigned numbers in the same order, which makes ages easy.
+/// The ticks of a `TimePoint` as unsigned numbers in the same order, so that an age is a plain
+/// subtraction.
 template <whole_time TimePoint>
 struct ticks_of {
   using rep = typename TimePoint::rep;
@@ -74,7 +76,8 @@ struct ticks_of {
     return tick - lowest <= highest - lowest;
   }
 
-  /// The tick in which so many periods end, if a `TimePoint` can hold it.
+  /// The tick that lies `count` periods after the epoch, rounded down, if a `TimePoint` can hold
+  /// it.
   template <class Period, std::integral Count>
   static constexpr std::optional<std::uint64_t> after(Count count) noexcept {
     using ratio = std::ratio_divide<Period, typename TimePoint::period>;
@@ -93,7 +96,7 @@ struct ticks_of {
     return after<typename Time::period>(time.time_since_epoch().count());
   }
 
-  /// It refuses a time that a `TimePoint` cannot hold.
+  /// The tick of `time`. It refuses a time that a `TimePoint` cannot hold.
   template <time_for<TimePoint> Time>
   static std::uint64_t at(Time time) {
     const std::optional<std::uint64_t> tick = if_held(time);
@@ -109,8 +112,8 @@ struct ticks_of {
     return TimePoint(typename TimePoint::duration(static_cast<rep>(held - epoch)));
   }
 
-  /// The ticks that a length reaches into. It refuses one that is negative, or has fewer than
-  /// `least` or more than `most`, and calls it `name`.
+  /// `length` in ticks, rounded up. It refuses a negative length, and a result outside [least,
+  /// most]. The message calls the length `name`.
   template <whole_duration Length>
   static std::uint32_t within(const char* name, Length length, std::uint32_t least,
                               std::uint32_t most) {
@@ -136,7 +139,7 @@ concept time_column_for =
 template <whole_time TimePoint, row_source Items, row_source Times>
 class timed_rows {
  public:
-  /// It refuses times that are none, or that a `TimePoint` cannot hold.
+  /// It refuses a column that does not hold times, and any time that a `TimePoint` cannot hold.
   timed_rows(const Items& items, const Times& times) : items_(items), times_(times) {
     if constexpr (requires { times.has_times(); }) {
       if (!times.has_times()) detail::refuse_type(times, "the times of a window");

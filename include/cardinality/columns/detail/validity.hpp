@@ -11,7 +11,7 @@ namespace cardinality::detail {
 /// A view of a bit for each row, lowest first, which is set if the row has a value.
 class validity_bits {
  public:
-  /// Without bytes, every row has one.
+  /// Without a bitmap, every row has a value.
   validity_bits() = default;
   validity_bits(const void* bytes, std::size_t first_bit) noexcept
       : bytes_(static_cast<const std::byte*>(bytes)), first_bit_(first_bit) {}
@@ -28,7 +28,7 @@ class validity_bits {
     return {bytes_, first_bit_ + row};
   }
 
-  /// The bits of so many rows from this one on, or of the first 64 of them. It reads no others.
+  /// The bits of `count` rows from `row` on, but at most 64. It reads no byte beyond them.
   [[nodiscard]] std::uint64_t word_at(std::size_t row, std::size_t count) const noexcept {
     if (count >= 64 && !always_set()) {
       const std::byte* const first = bytes_ + (first_bit_ + row) / 8;

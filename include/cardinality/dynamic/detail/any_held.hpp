@@ -25,7 +25,8 @@
 
 namespace cardinality::detail {
 
-/// `any_sketch` documents the calls. Where one takes another sketch, that `is_like` this one.
+/// The interface behind the type erasure of `any_sketch`, which documents the calls. Where a call
+/// takes another sketch, `is_like` must be true of it.
 class any_held {
  public:
   using pointer = std::unique_ptr<any_held>;
@@ -93,7 +94,7 @@ class any_held {
   any_held(const any_held&) = default;
 };
 
-/// The calls that are the same for every type of sketch.
+/// The CRTP base class with the calls that are the same for every type of sketch.
 template <class Derived, class Sketch>
 class held_as : public any_held {
  public:
@@ -131,7 +132,7 @@ class held_as : public any_held {
   Sketch sketch;
 };
 
-/// Those that are the same for every type that takes items.
+/// Adds the calls that are the same for every type that takes items.
 template <class Derived, estimator Sketch>
 class held_counter : public held_as<Derived, Sketch> {
  public:

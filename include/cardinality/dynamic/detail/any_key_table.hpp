@@ -15,8 +15,8 @@
 
 namespace cardinality::detail {
 
-/// A `key_table` for keys of any one width, which come and go as their stored bytes. Up to eight of
-/// those are held as the number that they spell, which sorts as they do.
+/// A type-erased `key_table`, which takes and returns keys as their stored bytes. A key of up to
+/// eight bytes is held as a big-endian number, which sorts as the bytes do.
 class any_key_table {
   using allocator_type = std::allocator<std::byte>;
 
@@ -97,7 +97,7 @@ class any_key_table {
                       table_);
   }
 
-  /// The keys are packed, or if it `holds_words()` may be those.
+  /// Inserts a batch of packed keys. If `holds_words()`, they may be given as numbers instead.
   template <one_of<packed, std::uint64_t> Given>
   void insert_all(std::span<const Given> given, key_number* numbers) {
     const auto insert_into = [=]<class Table>(Table& keys) {

@@ -36,7 +36,7 @@ inline void append_part(key_parts& type, const key_part& part) {
   type.push_back(part);
 }
 
-/// The part with this name, if it is no tuple and its unit has a name.
+/// The part with this name, if it is not a tuple and its unit has a name.
 inline std::optional<key_part> part_named(std::string_view name) {
   std::uint64_t length = 0;
   std::from_chars(name.data(), name.data() + name.size(), length);
@@ -92,7 +92,7 @@ inline void append_type_of(key_parts& type, const arrow_rows& rows) {
   for (const arrow_rows& field : rows.holder().children) append_type_of(type, field);
 }
 
-/// Makes each part of such a type a uint64 if one of these rows needs that.
+/// Changes each int64 part of the type to uint64 if one of the rows in `some` needs that.
 inline void widen_for(key_part* part, const arrow_rows& rows, selection some) {
   const bool is_tuple = part->sort == key_sort::tuple;
   if (!is_tuple && key_part_of(rows) != uint64_part) return;
@@ -119,7 +119,7 @@ inline bool has_uint64(const arrow_rows& rows) noexcept {
          std::ranges::any_of(rows.holder().children, has_uint64);
 }
 
-/// The integer that a key is or counts, if there is one.
+/// The value of an integer key, or the ticks of a time. It is empty for any other key.
 inline std::optional<wide_number> integer_in(const any_key& key) noexcept {
   if (const auto* const word = std::get_if<std::int64_t>(&key.value)) return value_of(*word);
   if (const auto* const word = std::get_if<std::uint64_t>(&key.value)) return value_of(*word);
@@ -212,7 +212,8 @@ inline bool write_key(key_writer& out, const key_part* part, const any_key& key,
   });
 }
 
-/// A time whose count is beyond an int64 comes as that integer.
+/// The key for an integer of this part. A time whose count exceeds an int64 becomes a plain
+/// integer.
 inline any_key key_for_integer(const key_part& part, const wide_number& number) {
   if (int64_part.holds(number)) {
     const auto word = static_cast<std::int64_t>(number.low);

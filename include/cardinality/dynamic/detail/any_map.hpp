@@ -37,10 +37,12 @@ class any_map {
     return static_cast<key_number>(position);
   }
 
-  /// The type that it would have after keys of another. It refuses another sort.
+  /// The key type that the map would have after taking keys of the type `given`. It refuses keys of
+  /// another sort.
   [[nodiscard]] key_parts type_for(key_type given) const { return type_for(known_type(), given); }
 
-  /// The same for the keys of another map, which must not need a conversion.
+  /// The key type that the map would have after a merge with `other`. It refuses keys that would
+  /// need converting, such as times in another unit.
   [[nodiscard]] key_parts type_for(const any_map& other) const {
     const std::optional<key_parts> ours = joined(known_type(), other.known_type());
     if (!ours || ours != joined(other.known_type(), known_type())) {
@@ -50,7 +52,7 @@ class any_map {
     return ours->front().sort == key_sort::null ? type : *ours;
   }
 
-  /// Its keys as those of another type, with the same numbers.
+  /// The keys converted to the type `other`, with their numbers unchanged.
   [[nodiscard]] any_key_table keys_as(key_type other) const {
     any_key_table keys(other[0].width());
     key_writer out;
@@ -68,7 +70,7 @@ class any_map {
     type = std::move(other);
   }
 
-  /// Calls `fill(numbers, rows)` for the rows whose key is not NULL, nor any of the `others`, a
+  /// Calls `fill(numbers, rows)` for the rows that are valid in `rows` and in all the `others`, a
   /// batch at a time. It checks all keys before it changes anything.
   template <class Fill, row_source... Others>
   void fill_rows(const arrow_rows& rows, Fill fill, const Others&... others) {
@@ -122,8 +124,9 @@ class any_map {
     return std::nullopt;
   }
 
-  /// Another system's sketch may count only one type of item, and that of one key knows only its
-  /// own. This one gets a share of the items of all keys, and so refuses before any has changed.
+  /// Some other systems' sketches take only one type of item, and a key's sketch knows only the
+  /// type of its own items. The probe sees one item of each call, whatever its key, and so refuses
+  /// a second type before any key has changed.
   any_sketch& probe() {
     if (!item_probe || state.keys.size() == 0) item_probe = model;
     return *item_probe;
@@ -166,7 +169,7 @@ class any_map {
     fail(errc::invalid_argument, "no key type holds both negative keys and those from 2^63");
   }
 
-  /// The type after all these keys, each of which it holds.
+  /// The key type that holds both the present keys and all of `rows`.
   template <row_source... Others>
   [[nodiscard]] key_parts type_for_each(const listed_keys& rows, const Others&... others) const {
     key_parts fitted(known_type().begin(), known_type().end());

@@ -18,7 +18,7 @@
 
 namespace cardinality::detail {
 
-/// A `value_reader` for the sets that gave it, and their footprint too.
+/// A type-erased `value_reader` for the sets that made it. It also serves as their footprint.
 class any_value_reader {
  public:
   virtual ~any_value_reader() = default;
@@ -63,7 +63,8 @@ class value_reader_for final : public any_value_reader {
   Sets& sets_;
 };
 
-/// `held_sketches` documents most calls. Where one takes other sets, those have the same model.
+/// The type-erased sets of a map. `held_sketches` documents most calls. Where a call takes other
+/// sets, they must have the same model.
 class set_store {
  public:
   virtual ~set_store() = default;
@@ -89,7 +90,7 @@ class set_store {
   /// The sketch is of the model's kind.
   virtual void merge(key_number number, const any_sketch& sketch) = 0;
 
-  /// Only the library's own kinds are asked for these.
+  /// Serialization. These two are called only for the library's own kinds.
   virtual value_form write(byte_writer& out, key_number number, encoding how) const = 0;
   [[nodiscard]] virtual std::unique_ptr<any_value_reader> reader_of(stored_sketch& model) = 0;
 };

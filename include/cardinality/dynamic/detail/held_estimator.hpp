@@ -75,8 +75,8 @@ class held_estimator final : public held_own<held_counter<held_estimator, any_es
     add_hashed(sketches, [](any_held* each) { return &in(*each); }, items, rows);
   }
 
-  /// Does the same if all the sketches are of the recommended kind and have one seed, and returns
-  /// whether they are. It spares each row the choice of a kind.
+  /// The fast path of `add_grouped`, which saves a dispatch on the kind for each row. If all the
+  /// sketches are of the recommended kind and have one seed, it adds the rows and returns true.
   template <std::invocable<std::size_t> HeldAt>
   static bool add_to_recommended(HeldAt held_at, const arrow_rows& items, selection rows) {
     using recommended = sparse<exaloglog<>>;
@@ -140,7 +140,7 @@ class held_sample final : public held_own<held_as<held_sample, kmv_sample<>>> {
   [[nodiscard]] std::uint64_t size() const override { return sketch.hashes().size(); }
   [[nodiscard]] bool empty() const override { return access::state(sketch).view().proves_empty(); }
 
-  /// That of a binomial count, with at least one hash.
+  /// The relative error of a binomial count, taking the sample to have at least one hash.
   [[nodiscard]] double relative_error() const override {
     return std::sqrt((1 - sketch.theta()) / std::max<double>(static_cast<double>(size()), 1));
   }

@@ -45,7 +45,8 @@ std::vector<std::size_t> insert_keys(any_map& map, const Keys& keys) {
   return positions;
 }
 
-/// A copy whose sketches are all united with a new model, or are a martingale's plain ones.
+/// A copy of `map` in which each sketch is united with `model`. A martingale gives its plain
+/// sketch.
 inline any_sketch_map with_model(const any_sketch_map& map, const any_sketch& model) {
   if (model.format() != sketch_format::own)
     fail(errc::invalid_argument, "a map of ", model.name(), " sketches cannot change their size");
@@ -76,7 +77,7 @@ class stored_map {
                                       key_parts(start_.keys().begin(), start_.keys().end()));
   }
 
-  /// The map has the model and the type of `empty`, or is that.
+  /// `map` must have the model and the key type of `empty`, and may be `empty` itself.
   void merge_into(any_map& map) {
     const std::unique_ptr<any_value_reader> values = map.state.sets->reader_of(start_.model);
     fail_on(check_records(payload_, start_, map.type, map.state.keys, *values, *values,
@@ -224,7 +225,7 @@ CARDINALITY_DETAIL_DYNAMIC std::optional<std::size_t> any_sketch_map::find(
   } else {
     detail::key_parts given;
     detail::append_type_of(given, key);
-    static_cast<void>(held_->type_for(given));  // Another sort is a slip, and no unknown key.
+    static_cast<void>(held_->type_for(given));  // A key of another sort is misuse, so it throws.
   }
   return std::nullopt;
 }

@@ -68,7 +68,8 @@ inline fault load_held(std::span<const std::byte> bytes, const load_options& opt
   return refusal;
 }
 
-/// Returns `call(a, b)` for two that are alike. Beside a sample, or `as_samples`, a "kmv" is one.
+/// Returns `call(a, b)` on the held sketches, and refuses two that are not alike. A "kmv" is first
+/// converted to a sample if the other is one, or if `as_samples` is set.
 template <class Call>
 auto with_alike(const any_sketch& first, const any_sketch& second, bool as_samples, Call call) {
   const any_held& a = held_by(first);
@@ -89,13 +90,13 @@ inline any_sketch part_of(set_operation operation, const any_sketch& a, const an
       }));
 }
 
-/// Unites the sketch of one row, which is a text or else bytes.
-inline void unite_cell(std::optional<any_sketch>& all, std::string_view cell, bool is_text,
-                       const load_options& options, std::uint64_t row) {
-  std::span<const std::byte> bytes = bytes_of(cell);
+/// Unites `all` with the sketch of one row, which is stored as text or as bytes.
+inline void unite_row(std::optional<any_sketch>& all, std::string_view stored, bool is_text,
+                      const load_options& options, std::uint64_t row) {
+  std::span<const std::byte> bytes = bytes_of(stored);
   std::vector<std::byte> decoded;
   const auto unite = [&] {
-    if (is_text) bytes = decoded = from_cell(cell);
+    if (is_text) bytes = decoded = from_cell(stored);
     if (!is_text || !bytes.empty()) unite_serialized(all, bytes, options);
   };
 #if defined(__cpp_exceptions) || defined(_CPPUNWIND)
@@ -250,7 +251,7 @@ CARDINALITY_DETAIL_DYNAMIC std::vector<std::byte> read_serialized(std::istream& 
 CARDINALITY_DETAIL_DYNAMIC std::optional<sketch_format> other_format_of(
     std::span<const std::byte> bytes, sketch_format refused) {
   for (std::size_t number = 0; number < format_names.size(); ++number) {
-    // Bytes that were not given as this format get little memory to prove that they are.
+    // The format is only a guess, so the check gets a small memory limit.
     const load_options guess{static_cast<sketch_format>(number), {}, read_limit(1 << 20)};
     if (guess.format == refused) continue;
     const std::error_code refusal = any_sketch::validate(bytes, guess);
@@ -285,11 +286,11 @@ CARDINALITY_DETAIL_DYNAMIC void unite_serialized(std::span<std::optional<any_ske
   }
   const bool is_text = rows.type_name().find("string") != std::string_view::npos;
   const auto unite = [&](detail::selection some) {
-    std::array<std::string_view, detail::batch_size> cells;
-    rows.write_texts(some, cells.data());
+    std::array<std::string_view, detail::batch_size> values;
+    rows.write_texts(some, values.data());
     for (std::size_t i = 0; i < some.size(); ++i) {
-      detail::unite_cell(*unions[unions.size() == 1 ? 0 : some[i]], cells[i], is_text, options,
-                         first_row + some[i]);
+      detail::unite_row(*unions[unions.size() == 1 ? 0 : some[i]], values[i], is_text, options,
+                        first_row + some[i]);
     }
   };
   detail::for_each_selection<detail::batch_size>(unite, rows);

@@ -146,7 +146,7 @@ class held_system final : public held_counter<held_system<Sketch, Format>, Sketc
   }
 
  private:
-  /// The sketch, for a change after which it counts as one input of a union.
+  /// The sketch, for changing. It resets the union's state, so the result counts as a single input.
   Sketch& changed() noexcept {
     union_ = {};
     return sketch;

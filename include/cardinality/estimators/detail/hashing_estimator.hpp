@@ -22,8 +22,8 @@
 
 namespace cardinality::detail {
 
-/// An estimator is a hasher in front of a state. This is the front: it turns items into hashes, and
-/// leaves the formulas to `Derived`. It also sizes a `precision_state`, for which
+/// The CRTP base class of an estimator, which is a hasher and a state. It turns items into hashes,
+/// and leaves the formulas to `Derived`. It also sizes a `precision_state`, for which
 /// `Derived::error_constant` is the standard error times the square root of the number of
 /// registers.
 template <class Derived, hasher Hasher, hash_sink State>
@@ -34,8 +34,8 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
     requires precision_state<State>
       : hashing_estimator(State::default_precision) {}
 
-  /// An empty sketch with 2^precision registers. What follows the hasher is for the storage, such
-  /// as an allocator.
+  /// An empty sketch with 2^precision registers. `options`, such as an allocator, go to the
+  /// storage.
   template <class... Options>
     requires precision_state<State>
   constexpr explicit hashing_estimator(sketch_size precision, Hasher hash = Hasher(),
@@ -43,7 +43,7 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
       : hashing_estimator(std::in_place, std::move(hash), precision,
                           std::forward<Options>(options)...) {}
 
-  /// The smallest sketch whose standard error is `error` or less. The rest is as in the
+  /// The smallest sketch whose standard error is `error` or less. The other arguments are as in the
   /// constructor.
   template <class... Options>
     requires precision_state<State>
@@ -61,7 +61,7 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
     return state().precision();
   }
 
-  /// 2^precision.
+  /// The number of registers, which is 2^precision.
   [[nodiscard]] constexpr std::size_t register_count() const noexcept
     requires precision_state<State>
   {
@@ -83,7 +83,8 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
     return error_at(precision());
   }
 
-  /// The sketch that the same items would have made at a size no larger than this one's.
+  /// The sketch that the same items would have made at the size `smaller`, which must not exceed
+  /// this one's.
   [[nodiscard]] constexpr Derived reduced(sketch_size smaller) const
     requires reducible_state<State>
   {
@@ -91,7 +92,7 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
                                  [&] { return state().reduced(smaller); });
   }
 
-  /// Counts ready-made hashes.
+  /// Counts precomputed hashes.
   void add_hashes(std::span<const std::uint64_t> hashes) {
     if (is_short(hashes.size())) {
       for (const std::uint64_t hash : hashes) take_hash(hash);
@@ -114,7 +115,7 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
   /// The hasher that the sketch was constructed with.
   [[nodiscard]] constexpr const Hasher& hash_function() const noexcept { return state_.label; }
 
-  /// Exchanges the two, allocators included, so that it copies nothing and cannot fail.
+  /// Swaps with `other`, allocators included, so it copies nothing and cannot fail.
   constexpr void swap(Derived& other) noexcept {
     hashing_estimator& theirs = other;
     swap_parts(state_.value, theirs.state_.value);
@@ -141,7 +142,7 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
 
   [[nodiscard]] constexpr const State& state() const noexcept { return state_.value; }
 
-  /// Bounds around an estimate from registers, of which so many are `occupied`.
+  /// Bounds around an estimate from registers. `occupied` is how many of them are not zero.
   [[nodiscard]] interval bounds_around(double estimate, double occupied, double confidence) const {
     return occupied_bounds(estimate, relative_error(), static_cast<double>(register_count()),
                            occupied, confidence);
@@ -183,7 +184,8 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
          [&](auto& feeder) { feeder.add_items(hash_function(), items); });
   }
 
-  /// As a plain loop, unless hashing may throw. Then all are hashed first, so that nothing changes.
+  /// A plain loop, unless hashing may throw. Then all items are hashed first, for the strong
+  /// exception guarantee.
   template <class Range>
   CARDINALITY_DETAIL_ADD_PATH void take_few(Range& items) {
     using value = item_in<Range>;
@@ -221,7 +223,8 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
     return {};
   }
 
-  /// Whether so many items are too few to gain from a feeder, and cannot run out of memory.
+  /// Whether a range of `items` items is too short to gain from a feeder, and cannot run out of
+  /// memory.
   [[nodiscard]] bool is_short(std::size_t items) const noexcept {
     if constexpr (growing_state<State>) {
       if (items > state().room()) return false;

@@ -29,7 +29,7 @@ concept range_for =
     (item_range<R> || items_or_nulls<R>) &&
     (dynamic_column<R> || !foreign_hasher<Hasher> || foreign_item<item_in<R>, Hasher>);
 
-/// Another system's rules go by the type, so its sketch gets a dynamic column as a plain range.
+/// Another system hashes an item by its type, so its sketch gets a dynamic column as a typed range.
 template <foreign_hasher Hasher, class Sketch, row_source Rows>
 void take_typed(Sketch& sketch, const Rows& rows) {
   rows.visit([&]<class Read>([[maybe_unused]] Read read) {
@@ -44,8 +44,8 @@ void take_typed(Sketch& sketch, const Rows& rows) {
   });
 }
 
-/// `Derived` has `take_item`, `take_range`, `take_hash`, `estimate()` and, if it can be merged
-/// into, `fault merge_or_refuse(other)`.
+/// A CRTP base class. `Derived` has `take_item`, `take_range`, `take_hash`, `estimate()` and, if it
+/// can be merged into, `fault merge_or_refuse(other)`.
 template <class Derived, class Hasher>
 class estimator_interface {
  public:
@@ -58,7 +58,7 @@ class estimator_interface {
     access::take_item(self(), value);
   }
 
-  /// Counts each item of a range, with the same result as `add` in a loop, only sooner. It skips
+  /// Counts each item of a range, with the same result as `add` in a loop, but faster. It skips
   /// NULLs.
   template <range_for<Hasher> Range>
     requires(!claims_library_kind<Hasher> && !text_range<Range>)
@@ -70,14 +70,14 @@ class estimator_interface {
     }
   }
 
-  /// Counts a ready-made hash, all 64 bits of which must be uniformly distributed.
+  /// Counts a precomputed hash, all 64 bits of which must be uniformly distributed.
   CARDINALITY_DETAIL_ADD_PATH constexpr void add_hash(std::uint64_t hash) {
     warn_if_narrow(hash);
     access::take_hash(self(), hash);
   }
 
-  /// The same calls with the arguments of `misuse_warnings.hpp`, and a warning where they are made.
-  /// No arguments fit two overloads, so that `&E::add_range<R>` names one function.
+  /// Counts each character of a text, and warns that `add(text)` was probably meant. No call
+  /// matches two overloads, so that `&E::add_range<R>` names one function.
   template <range_for<Hasher> Range>
     requires text_range<Range>
   CARDINALITY_DETAIL_TEXT_AS_RANGE constexpr void add_range(Range&& text) {
@@ -85,12 +85,14 @@ class estimator_interface {
     access::take_range(self(), characters);
   }
 
+  /// Counts one item, and warns that the hasher claims one of the library's kinds.
   template <item_for<Hasher> Item>
     requires claims_library_kind<Hasher>
   CARDINALITY_DETAIL_CLAIMED_KIND constexpr void add(const Item& value) {
     access::take_item(self(), value);
   }
 
+  /// Counts a range, and warns that the hasher claims one of the library's kinds.
   template <range_for<Hasher> Range>
     requires claims_library_kind<Hasher> && (!text_range<Range>)
   CARDINALITY_DETAIL_CLAIMED_KIND constexpr void add_range(Range&& items) {
@@ -106,13 +108,13 @@ class estimator_interface {
     fail_on(detail::merge_into(self(), other));
   }
 
-  /// As `merge`, but returns the reason for a refusal.
+  /// Merges as `merge` does, but returns an error code for a refusal instead of throwing.
   template <mergeable_into<Derived> Other = Derived>
   [[nodiscard]] std::error_code try_merge(const Other& other) {
     return code_of(detail::merge_into(self(), other));
   }
 
-  /// The same as `merge`.
+  /// Does `merge(other)`, and returns `*this`.
   template <mergeable_into<Derived> Other>
   Derived& operator|=(const Other& other) {
     merge(other);
@@ -127,9 +129,10 @@ class estimator_interface {
     return merged;
   }
 
-  /// Exchanges the two, allocators included, so that it copies nothing and cannot fail.
+  /// Swaps with `other`, allocators included, so it copies nothing and cannot fail.
   constexpr void swap(Derived& other) noexcept { swap_by_moves(self(), other); }
 
+  /// Does `a.swap(b)`.
   friend constexpr void swap(Derived& a, Derived& b) noexcept { a.swap(b); }
 
  protected:

@@ -23,9 +23,9 @@ CARDINALITY_DETAIL_NOINLINE inline void narrow_hash_given() noexcept {
   asm("");  // Or the call would be optimised away before it could warn.
 }
 
-/// Warns where the optimiser can prove that a hash, which is no literal, fits 32 bits. An overload
-/// for narrow types would see more, but then `&E::add_hash` would not name one function. Nor
-/// may `add_hash` be always inlined, which GCC refuses for a caller with a `target` of its own.
+/// Warns where the optimiser can prove that a hash, other than a literal, fits 32 bits. An overload
+/// for narrow types would see more, but then `&E::add_hash` would not name one function. Nor may
+/// `add_hash` be always inlined, which GCC refuses for a caller with a `target` of its own.
 CARDINALITY_DETAIL_ALWAYS_INLINE constexpr void warn_if_narrow(std::uint64_t hash) noexcept {
   if (std::is_constant_evaluated() || __builtin_constant_p(hash) != 0) return;
   const bool was_unsigned = hash >> 32 == 0;
@@ -55,7 +55,7 @@ concept text_range =
       "add_range counts the characters of a text; use add(text) to count it as one item, or " \
       "add_range(std::span(text)) for its characters")]]
 
-/// A range that gives no second warning further in.
+/// The characters as a plain range, so that inner calls do not warn again.
 template <text_range Text>
 constexpr auto characters_of(Text& text) {
   return std::ranges::subrange(std::ranges::begin(text), std::ranges::end(text));

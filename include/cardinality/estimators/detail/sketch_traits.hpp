@@ -22,7 +22,7 @@ concept has_registers = requires(const Sketch& sketch) { sketch.register_at(0); 
 template <class Sketch>
 concept reducible = requires(const Sketch& sketch, sketch_size size) { sketch.reduced(size); };
 
-/// An error alone can size it.
+/// Has a `for_error` that needs no expected count.
 template <class Sketch>
 concept sized_by_error =
     requires(typename Sketch::hasher_type hash) { Sketch::for_error(0.1, hash); };

@@ -37,7 +37,8 @@ class time_range {
 
   [[nodiscard]] const Owner& owner() const noexcept { return *owner_; }
 
-  /// The ages that it covers. The owner may have been assigned a shorter span meanwhile.
+  /// How many ticks back from the owner's clock the range reaches. The owner may have been assigned
+  /// a shorter span since `last` was called.
   [[nodiscard]] std::uint32_t length_under(const window_rule& rule) const noexcept {
     return rule.length_before(length_ < rule.span ? length_ : rule.span, now_);
   }
