@@ -1,6 +1,7 @@
 #pragma once
 
-// How the rest of the library reaches into a sketch, and merges one out of its adaptors.
+// How the rest of the library reaches a sketch's private parts, and merges a sketch that is wrapped
+// in adaptors.
 
 #include <cstdint>
 #include <type_traits>
@@ -106,7 +107,8 @@ struct access {
 template <class Sketch>
 using state_of = std::remove_cvref_t<decltype(access::state(std::declval<Sketch&>()))>;
 
-/// Tells where a hash will go, as a `placing_state` does. Its `add` is `add_hash` of `hash_item`.
+/// Can tell which memory a hash will touch, for prefetching, as a `placing_state` can. Its
+/// `add(item)` is the same as `add_hash` of `hash_item`.
 template <class Sketch>
 concept placing_sketch = requires(const Sketch& sketch) { access::place_of(sketch, 0); };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// Requests to the compiler. One that lacks them gets none.
+// Compiler attributes. They expand to nothing on a compiler that lacks them.
 
 // One category and one type of exception for a whole program, even if its shared libraries are
 // built with -fvisibility=hidden.
@@ -11,18 +11,17 @@
 #endif
 
 #ifdef __GNUC__
-/// Inlines all that a function calls. Compilers think XXH3 or a kernel too large, though
-/// little of it may be left. The function itself stays whole, or GCC would lose the request.
+/// Inlines all that the function calls. Compilers judge XXH3 or a kernel too large to inline, even
+/// where little of it would remain. The function itself is noinline, or GCC would drop the request.
 #define CARDINALITY_DETAIL_FLATTEN [[gnu::flatten, gnu::noinline]]
-/// Is compiled once, and not into each of its callers, where the call costs nothing beside the
-/// work.
+/// For a function whose work dwarfs the cost of a call, so that it is compiled only once.
 #define CARDINALITY_DETAIL_NOINLINE [[gnu::noinline]]
-/// The same for the path of an error, which is also kept small and out of the way.
+/// For an error path: noinline, optimised for size, and placed away from the hot code.
 #define CARDINALITY_DETAIL_COLD [[gnu::cold, gnu::noinline]]
-/// Is always compiled into its callers.
+/// Inlines the function into every caller.
 #define CARDINALITY_DETAIL_ALWAYS_INLINE [[gnu::always_inline]]
-/// Changes nothing that its caller reads, so that a loop which may call it need not load all else
-/// again.
+/// For a noinline function without side effects, so that a loop which may call it can keep its
+/// values in registers.
 #define CARDINALITY_DETAIL_PURE [[gnu::pure, gnu::noinline]]
 #else
 #define CARDINALITY_DETAIL_PURE
@@ -32,8 +31,9 @@
 #define CARDINALITY_DETAIL_FLATTEN
 #endif
 
-/// Is on the way from `add` to a state, which Clang thinks too long to inline. GCC does not, and
-/// would refuse the request in a user's function that has a `target` of its own.
+/// Forces Clang to inline the path from `add` to a state, which it judges too long. GCC inlines
+/// that path unasked, and would reject always_inline in a user's function that has its own
+/// `target`.
 #ifdef __clang__
 #define CARDINALITY_DETAIL_ADD_PATH [[gnu::always_inline]]
 #else

@@ -8,7 +8,8 @@
 
 namespace cardinality::detail {
 
-/// As `std::as_bytes`, with no span of the elements between: each type of span is slow to compile.
+/// Like `std::as_bytes`, but from a pointer, since each instantiation of `std::span` is slow to
+/// compile.
 inline std::span<const std::byte> bytes_at(const void* first, std::size_t size) noexcept {
   return {static_cast<const std::byte*>(first), size};
 }

@@ -4,7 +4,8 @@
 
 namespace cardinality::detail {
 
-/// A sum of powers of two from 2^-63 to 1, which does not depend on how its terms were grouped.
+/// A fixed-point sum of powers of two from 2^-63 to 1. It is exact, so the order of its terms does
+/// not matter.
 class exact_sum {
  public:
   /// Adds `times` * 2^-exponent.

@@ -25,8 +25,8 @@ namespace cardinality::detail {
 /// Not a `std::string`, whose code every program that can fail would have to compile.
 using message_buffer = std::array<char, 1024>;
 
-/// A text or a number in an error message. Checks are many, and each only lists its parts, so that
-/// the code which joins them is compiled once.
+/// A text or a number in an error message. It erases the type, so that the formatting code is
+/// compiled once, and not once for each check.
 class message_part {
  public:
   constexpr explicit message_part(const char* text) noexcept : text_(text) {}
@@ -42,7 +42,7 @@ class message_part {
       : bits_(size.value()),
         holds_(size.within(0, ~std::uint64_t{0}) ? type::unsigned_integer : type::integer) {}
 
-  /// Continues the text in `message`, as far as there is room.
+  /// Appends this part to the text in `message`, truncating it if there is no room.
   void append_to(message_buffer& message) const noexcept {
     using namespace std;  // PostgreSQL's headers make `snprintf` a macro for their own function.
     char* const end = message.data() + std::strlen(message.data());
@@ -62,7 +62,7 @@ class message_part {
  private:
   enum class type : std::uint8_t { text, real, integer, unsigned_integer };
 
-  /// A caller's text is cut here, which leaves room for what the message says of it.
+  /// A caller's text is truncated to this length, to leave room for the rest of the message.
   static constexpr std::uint64_t longest_text = 400;
 
   const char* text_ = nullptr;
@@ -104,7 +104,7 @@ class fault {
   error* cause_ = nullptr;
 };
 
-// Parts go by value, so that literals of all lengths share one instance.
+// Parts are passed by value, so that string literals of all lengths share one instantiation.
 // NOLINTBEGIN(performance-unnecessary-value-param)
 
 /// A fault whose message is made of these parts.
@@ -128,7 +128,7 @@ template <std::derived_from<std::exception> Exception>
   throw_or_abort(*found);
 }
 
-/// As a standard container does, for more elements than its allocator's `max_size()`.
+/// Throws as a standard container does when it would exceed its allocator's `max_size()`.
 [[noreturn]] CARDINALITY_DETAIL_COLD inline void fail_as_too_long() {
   throw_or_abort(std::length_error("the sketch is larger than its allocator's max_size()"));
 }

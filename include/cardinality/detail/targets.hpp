@@ -22,8 +22,8 @@
 #endif
 #endif
 
-// Neither has fused multiply-add by name, and no code that is built for them multiplies and adds
-// real numbers. So the choice cannot change an estimate.
+// Neither list names fused multiply-add, and no code that is compiled for them multiplies and adds
+// floating-point numbers. So the choice of instruction set cannot change an estimate.
 #define CARDINALITY_DETAIL_AVX2_FEATURES "avx2,bmi,bmi2,lzcnt,popcnt"
 #define CARDINALITY_DETAIL_AVX512_FEATURES \
   "avx2,bmi,bmi2,lzcnt,popcnt,avx512f,avx512bw,avx512dq,avx512vl"
@@ -45,9 +45,9 @@
 #define CARDINALITY_DETAIL_END_TARGET _Pragma("GCC pop_options")
 #endif
 
-// The functions from BEGIN_KERNELS to END_KERNELS take vectors of any width. They have no target of
-// their own, and are fast only once inlined into `simd::run`, which has. GCC inlines all that `run`
-// reaches, and Clang only what it calls itself, unless told here.
+// The functions from BEGIN_KERNELS to END_KERNELS take vectors of any width. They have no target
+// attribute, so they are fast only once inlined into `simd::run`, which has one. GCC flattens `run`
+// recursively. Clang inlines only its direct calls, so there the kernels are marked always_inline.
 #ifdef __clang__
 #define CARDINALITY_DETAIL_BEGIN_KERNELS \
   _Pragma("clang attribute push(__attribute__((always_inline)), apply_to = function)")

@@ -49,8 +49,8 @@ class arrow_column {
     rows_.own_validity = {validity, 0};
   }
 
-  /// The struct whose fields are these columns, with a validity as above. It refuses no fields, and
-  /// fields of unequal lengths.
+  /// A struct column whose fields are `fields`. If there is a `validity`, it has a bit for each
+  /// row, as above. It refuses an empty list of fields, and fields of unequal lengths.
   explicit arrow_column(std::span<const arrow_column> fields, const void* validity = nullptr) {
     if (fields.empty()) detail::fail(errc::invalid_argument, "a struct needs a field");
     rows_.type = detail::arrow_type_of("+s");
@@ -65,23 +65,24 @@ class arrow_column {
     }
   }
 
-  /// Refuses the type of an `ArrowSchema` if no column can have it, even if no array should come.
+  /// Refuses `schema` if a column cannot have its type. It needs no array, so it also serves a
+  /// stream that has no rows.
   template <detail::arrow_schema Schema>
   static void check_type(const Schema& schema) {
     detail::check_arrow_type(&schema);
   }
 
-  /// The number of rows, with the NULL ones.
+  /// The number of rows, including the NULL ones.
   [[nodiscard]] std::size_t size() const noexcept { return rows_.size(); }
 
   /// If this is false, no row is NULL.
   [[nodiscard]] bool may_have_nulls() const noexcept { return !rows_.always_valid(); }
 
-  /// Whether a row below `size()` is NULL.
+  /// Whether `row`, which must be below `size()`, is NULL.
   [[nodiscard]] bool is_null(std::size_t row) const noexcept { return !rows_.is_valid(row); }
 
-  /// The `count` rows from row `first` on, which need no second check. It refuses rows that the
-  /// column does not have.
+  /// A view of the `count` rows from row `first` on, which are not validated again. It refuses rows
+  /// that the column does not have.
   [[nodiscard]] arrow_column slice(std::size_t first, std::size_t count) const {
     if (first > size() || count > size() - first) {
       detail::fail(errc::invalid_argument, "a column of ", size(), " rows has no ", count,

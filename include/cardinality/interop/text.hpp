@@ -23,10 +23,10 @@ inline std::string_view without_white_space(std::string_view text) noexcept {
   return text.empty() ? text : text.substr(text.find_first_not_of(white_space));
 }
 
-/// A cell without a byte-order mark and the white space around it.
-inline std::string_view trimmed_cell(std::string_view cell) noexcept {
-  if (cell.starts_with("\xef\xbb\xbf")) cell.remove_prefix(3);
-  return without_white_space(cell);
+/// The text without its byte-order mark and the white space around it.
+inline std::string_view trimmed_text(std::string_view text) noexcept {
+  if (text.starts_with("\xef\xbb\xbf")) text.remove_prefix(3);
+  return without_white_space(text);
 }
 
 /// What stands between these two characters, or all of the text if it is not between them.
@@ -35,11 +35,11 @@ inline std::string_view between(char opening, char closing, std::string_view tex
   return enclosed ? text.substr(1, text.size() - 2) : text;
 }
 
-/// A trimmed cell without its quotes, of which a JSON string in CSV has three on each side.
-inline std::string_view bare_cell(std::string_view cell) noexcept {
-  cell = trimmed_cell(cell);
-  for (int depth = 0; depth < 3; ++depth) cell = without_white_space(between('"', '"', cell));
-  return cell;
+/// The trimmed text without its quotes. A JSON string inside CSV has three on each side.
+inline std::string_view bare_text(std::string_view text) noexcept {
+  text = trimmed_text(text);
+  for (int depth = 0; depth < 3; ++depth) text = without_white_space(between('"', '"', text));
+  return text;
 }
 
 /// The text without what marks it as hexadecimal: a prefix, or Spark's brackets.
@@ -50,62 +50,62 @@ inline std::string_view without_hex_marks(std::string_view text) noexcept {
   return without_white_space(between('[', ']', text));
 }
 
-inline fault decode_plain_cell(std::string_view cell, std::vector<std::byte>& bytes) {
+inline fault decode_plain_text(std::string_view text, std::vector<std::byte>& bytes) {
   bytes.clear();
-  cell = bare_cell(cell);
+  text = bare_text(text);
   for (const std::string_view null : {"", "NULL", "null", "\\N", "(nil)"}) {
-    if (cell == null) return {};
+    if (text == null) return {};
   }
-  const std::string_view digits = without_hex_marks(cell);
+  const std::string_view digits = without_hex_marks(text);
   if (digits.empty()) return failure(errc::corrupt_data, "the text has no digits");
-  if (digits.size() < cell.size()) return decode_digits(hexadecimal, digits, bytes);
-  // Some short base64 has only hexadecimal digits. It is of PostgreSQL's sketches, and starts with
-  // E or F, as the hexadecimal of no sketch does.
-  if (cell.front() != 'E' && cell.front() != 'F' && !decode_digits(hexadecimal, cell, bytes))
+  if (digits.size() < text.size()) return decode_digits(hexadecimal, digits, bytes);
+  // Some short base64 consists only of hexadecimal digits. That happens for PostgreSQL's sketches,
+  // where it starts with E or F. No sketch's hexadecimal starts with those.
+  if (text.front() != 'E' && text.front() != 'F' && !decode_digits(hexadecimal, text, bytes))
     return {};
-  if (!decode_digits(base64, cell, bytes)) return {};
+  if (!decode_digits(base64, text, bytes)) return {};
   return failure(errc::corrupt_data, "the text is neither hexadecimal nor base64");
 }
 
-/// Whether a cell is bytes with escapes, as redis-cli and DuckDB write them. Damaged hexadecimal
-/// must not pass for those.
-inline bool escapes_bytes(std::string_view cell) noexcept {
-  cell = between('"', '"', trimmed_cell(cell));
+/// Whether the text is raw bytes with escapes, as redis-cli and DuckDB write them. Damaged
+/// hexadecimal must not pass for that.
+inline bool escapes_bytes(std::string_view text) noexcept {
+  text = between('"', '"', trimmed_text(text));
   const bool like_hex =
-      (cell.starts_with("\\x") && starts_with_digits(hexadecimal, cell.substr(2), 4)) ||
-      (cell.starts_with("\\\\x") && starts_with_digits(hexadecimal, cell.substr(3), 4));
-  return !like_hex && cell.find("\\x") != cell.rfind("\\x");
+      (text.starts_with("\\x") && starts_with_digits(hexadecimal, text.substr(2), 4)) ||
+      (text.starts_with("\\\\x") && starts_with_digits(hexadecimal, text.substr(3), 4));
+  return !like_hex && text.find("\\x") != text.rfind("\\x");
 }
 
-/// What stands between the quotes of a cell. Without quotes, DuckDB leaves a byte that is a space
-/// as it is, so only the line end is dropped from the end.
-inline std::string_view escaped_part(std::string_view cell) noexcept {
-  const std::string_view trimmed = trimmed_cell(cell);
+/// The part of the text between its quotes. If it has none, trailing spaces are kept and only the
+/// line end is dropped, since DuckDB does not escape a byte that is a space.
+inline std::string_view escaped_part(std::string_view text) noexcept {
+  const std::string_view trimmed = trimmed_text(text);
   if (trimmed.starts_with('"')) return between('"', '"', trimmed);
-  cell.remove_prefix(static_cast<std::size_t>(trimmed.data() - cell.data()));
-  return cell.substr(0, cell.find_first_not_of(' ', trimmed.size()));
+  text.remove_prefix(static_cast<std::size_t>(trimmed.data() - text.data()));
+  return text.substr(0, text.find_first_not_of(' ', trimmed.size()));
 }
 
-inline fault decode_cell(std::string_view cell, std::vector<std::byte>& bytes) {
-  fault refusal = decode_plain_cell(cell, bytes);
+inline fault decode_any_text(std::string_view text, std::vector<std::byte>& bytes) {
+  fault refusal = decode_plain_text(text, bytes);
   if (!refusal) return {};
-  const std::optional<std::string> plain = unescaped(escaped_part(cell));
+  const std::optional<std::string> plain = unescaped(escaped_part(text));
   if (!plain) return refusal;
-  if (escapes_bytes(cell)) {
+  if (escapes_bytes(text)) {
     const std::span<const std::byte> escaped = bytes_in(*plain);
     bytes.assign(escaped.begin(), escaped.end());
     return {};
   }
-  if (cell.find("\\x") != std::string_view::npos) return refusal;
-  return decode_plain_cell(*plain, bytes);
+  if (text.find("\\x") != std::string_view::npos) return refusal;
+  return decode_plain_text(*plain, bytes);
 }
 
 inline fault decode_hex(std::string_view text, std::vector<std::byte>& bytes) {
-  return decode_digits(hexadecimal, without_hex_marks(bare_cell(text)), bytes);
+  return decode_digits(hexadecimal, without_hex_marks(bare_text(text)), bytes);
 }
 
 inline fault decode_base64(std::string_view text, std::vector<std::byte>& bytes) {
-  return decode_digits(base64, bare_cell(text), bytes);
+  return decode_digits(base64, bare_text(text), bytes);
 }
 
 using text_decoder = fault(std::string_view text, std::vector<std::byte>& bytes);
@@ -123,58 +123,62 @@ inline std::error_code try_decode(text_decoder& decode, std::string_view text,
 
 }  // namespace detail
 
-/// Two lower-case digits for each byte.
+/// The bytes as hexadecimal, with two lower-case digits for each.
 [[nodiscard]] inline std::string to_hex(std::span<const std::byte> bytes) {
   return detail::encode_digits(detail::hexadecimal, bytes);
 }
 
-/// Standard base64, with its padding.
+/// The bytes as standard base64, with padding.
 [[nodiscard]] inline std::string to_base64(std::span<const std::byte> bytes) {
   std::string text = detail::encode_digits(detail::base64, bytes);
   text.append((0 - text.size()) % 4, '=');
   return text;
 }
 
-/// The same two for a `std::string` or another range of `char` or `uint8_t`.
+/// As `to_hex`, for a `std::string` or another contiguous range of `char` or `uint8_t`.
 template <detail::char_buffer Buffer>
 [[nodiscard]] std::string to_hex(const Buffer& bytes) {
   return cardinality::to_hex(detail::bytes_in(bytes));
 }
+/// As `to_base64`, for a `std::string` or another contiguous range of `char` or `uint8_t`.
 template <detail::char_buffer Buffer>
 [[nodiscard]] std::string to_base64(const Buffer& bytes) {
   return cardinality::to_base64(detail::bytes_in(bytes));
 }
 
-/// The bytes of hexadecimal digits in either case, which may start with "\x" or "0x" or stand in
-/// square brackets, and have white space between their pairs.
+/// Decodes hexadecimal digits of either case. They may start with "\x" or "0x", or stand in square
+/// brackets, and may have white space between their pairs. It refuses any other text.
 [[nodiscard]] inline std::vector<std::byte> from_hex(std::string_view text) {
   return detail::decoded(detail::decode_hex, text);
 }
 
-/// The bytes of standard base64, which may be broken into lines.
+/// Decodes standard base64 with its padding, which may be broken into lines. It refuses any other
+/// text.
 [[nodiscard]] inline std::vector<std::byte> from_base64(std::string_view text) {
   return detail::decoded(detail::decode_base64, text);
 }
 
-/// The bytes of a sketch, from a cell that a database's client has printed in either way, or that
-/// redis-cli or DuckDB has escaped. It may be in quotes, also twice, with white space around it and
-/// with backslash escapes. A NULL gives no bytes.
-[[nodiscard]] inline std::vector<std::byte> from_cell(std::string_view cell) {
-  return detail::decoded(detail::decode_cell, cell);
+/// Decodes the text that a database client prints for a sketch: hexadecimal, base64, or the escaped
+/// bytes of redis-cli or DuckDB. The text may be quoted, even twice, and may have backslash escapes
+/// and surrounding white space. A NULL gives no bytes.
+[[nodiscard]] inline std::vector<std::byte> from_cell(std::string_view text) {
+  return detail::decoded(detail::decode_any_text, text);
 }
 
-/// As those three, but they replace `bytes`, or else leave them and return the reason.
+/// As `from_hex`, but replaces `bytes`, or else leaves them unchanged and returns the reason.
 [[nodiscard]] inline std::error_code try_from_hex(std::string_view text,
                                                   std::vector<std::byte>& bytes) {
   return detail::try_decode(detail::decode_hex, text, bytes);
 }
+/// As `from_base64`, but replaces `bytes`, or else leaves them unchanged and returns the reason.
 [[nodiscard]] inline std::error_code try_from_base64(std::string_view text,
                                                      std::vector<std::byte>& bytes) {
   return detail::try_decode(detail::decode_base64, text, bytes);
 }
-[[nodiscard]] inline std::error_code try_from_cell(std::string_view cell,
+/// As `from_cell`, but replaces `bytes`, or else leaves them unchanged and returns the reason.
+[[nodiscard]] inline std::error_code try_from_cell(std::string_view text,
                                                    std::vector<std::byte>& bytes) {
-  return detail::try_decode(detail::decode_cell, cell, bytes);
+  return detail::try_decode(detail::decode_any_text, text, bytes);
 }
 
 }  // namespace cardinality

@@ -45,7 +45,7 @@ inline fault describe_first(std::span<const std::byte> bytes, description& found
   return found;
 }
 
-/// As `describe`, but returns the reason for a refusal.
+/// As `describe`, but sets `found`, or else returns the reason for a refusal.
 [[nodiscard]] inline std::error_code try_describe(std::span<const std::byte> bytes,
                                                   description& found) {
   return detail::code_of(detail::describe_first(bytes, found));
@@ -53,7 +53,7 @@ inline fault describe_first(std::span<const std::byte> bytes, description& found
 
 /// What the start of a stored `sketch_map` says.
 struct map_description {
-  /// So many of its bytes describe a map, unless its keys have over 12 members.
+  /// How many bytes `describe_map` needs, unless the map's keys have over 12 members.
   static constexpr std::size_t start_length = 256;
 
   std::string key_type;  ///< Such as "text", "int64", "16 bytes" or "(date, text)".
@@ -87,7 +87,7 @@ inline fault describe_map_start(std::span<const std::byte> bytes, map_descriptio
   return found;
 }
 
-/// As `describe_map`, but returns the reason for a refusal.
+/// As `describe_map`, but sets `found`, or else returns the reason for a refusal.
 [[nodiscard]] inline std::error_code try_describe_map(std::span<const std::byte> start,
                                                       map_description& found) {
   return detail::code_of(detail::describe_map_start(start, found));

@@ -22,7 +22,7 @@ namespace cardinality {
 struct window_description {
   int precision = 0;
   hasher_identity hasher;
-  std::uint64_t tick_numerator = 1;  ///< A tick has so many seconds, over the denominator.
+  std::uint64_t tick_numerator = 1;  ///< A tick is numerator / denominator seconds.
   std::uint64_t tick_denominator = 1;
   std::uint64_t span = 0;  ///< In ticks.
   bool system_clock = false;
@@ -103,9 +103,9 @@ fault describe_windows(std::span<const std::byte> bytes, double confidence, read
 
 }  // namespace detail
 
-/// Checks and describes a stored window, or a stored map of windows, with bounds of this
-/// confidence. It refuses any other sketch with `kind_mismatch`, and a window or a union that is
-/// beyond the limit.
+/// Checks and describes a stored window, or a stored map of windows, with bounds at `confidence`.
+/// It refuses any other sketch with `kind_mismatch`. It also refuses a window, or the union of a
+/// map's windows, that needs more memory than `limit`.
 template <std::same_as<read_limit> Limit = read_limit>
 [[nodiscard]] window_description describe_window(std::span<const std::byte> bytes,
                                                  double confidence = 0.95,
@@ -115,7 +115,7 @@ template <std::same_as<read_limit> Limit = read_limit>
   return found;
 }
 
-/// As `describe_window`, but returns the reason for a refusal.
+/// As `describe_window`, but sets `found`, or else returns the reason for a refusal.
 template <std::same_as<read_limit> Limit = read_limit>
 [[nodiscard]] std::error_code try_describe_window(std::span<const std::byte> bytes,
                                                   window_description& found,

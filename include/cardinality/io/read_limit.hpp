@@ -9,11 +9,11 @@
 
 namespace cardinality {
 
-/// For bytes from a stranger: the most `memory_usage()` that a loaded sketch may have. A larger one
-/// is refused with `errc::limit_exceeded`, before its memory is allocated.
+/// For untrusted bytes: the most `memory_usage()` that a loaded sketch may have. A larger one is
+/// refused with `errc::limit_exceeded`, before its memory is allocated.
 class read_limit {
  public:
-  /// So many bytes. It refuses a negative number.
+  /// A limit of `bytes` bytes. It refuses a negative number.
   template <std::integral Integer>
     requires std::convertible_to<Integer, sketch_size>
   constexpr explicit read_limit(Integer bytes) : bytes_(static_cast<std::uint64_t>(bytes)) {
@@ -25,9 +25,10 @@ class read_limit {
   /// The limit that every sketch is within.
   [[nodiscard]] static constexpr read_limit none() { return read_limit(~std::uint64_t{0}); }
 
-  /// The number that it was made from.
+  /// The limit, in bytes.
   [[nodiscard]] constexpr std::uint64_t bytes() const noexcept { return bytes_; }
 
+  /// Whether both allow the same number of bytes.
   friend constexpr bool operator==(read_limit, read_limit) = default;
 
  private:

@@ -20,7 +20,7 @@ namespace detail {
 template <class Sketch>
 struct format {};
 
-/// May be as large as memory, and so is never copied whole on its way to or from a stream.
+/// A type that may be as large as memory, and so is streamed in pieces.
 template <class Sketch>
 concept streamed = format<Sketch>::streamed;
 

@@ -30,7 +30,8 @@ namespace cardinality {
 
 namespace detail {
 
-/// Enough bytes for the sketch, found without coding it: ours are never longer than when plain.
+/// An upper bound on the serialized size. For our own format it needs no entropy coding, since the
+/// compact bytes are never longer than the plain ones.
 template <class Sketch, encoding_choice How>
 std::size_t room_for(const Sketch& sketch, How how) {
   if constexpr (may_be_compact<How> && !foreign_hasher<typename Sketch::hasher_type>) {
@@ -74,15 +75,16 @@ template <serializable Sketch>
   return detail::to_vector(sketch, detail::always_plain());
 }
 
-/// The same in either encoding.
+/// The sketch as bytes, in the encoding `how`.
 template <serializable Sketch>
 [[nodiscard]] std::vector<std::byte> serialize(const Sketch& sketch, encoding how) {
   return detail::to_vector(sketch, how);
 }
 
-/// Writes the sketch to the start of `buffer`, and returns the number of bytes. It refuses a buffer
-/// that is too small, and codes twice for one that is too small for the plain bytes. In the
-/// library's own format it allocates nothing, except a snapshot of an `atomic_storage`, a sorted
+/// Writes the sketch to the start of `buffer`, and returns the number of bytes written. It refuses
+/// a buffer that is too small. If only the compact bytes fit, it encodes twice: once to measure.
+///
+/// In the library's own format it allocates only for: a snapshot of an `atomic_storage`, a sorted
 /// copy of over 32,768 tokens or of a window's table, and the order of a map's keys.
 template <serializable Sketch>
 std::size_t serialize(const Sketch& sketch, std::span<std::byte> buffer,
@@ -141,8 +143,9 @@ Sketch load_in_place(std::span<const std::byte> bytes, memory_budget budget,
 
 }  // namespace detail
 
-/// The sketch that `bytes` hold, with nothing after it, if it is within the limit. The hasher must
-/// be the one that it was made with; what follows is an allocator or memory to borrow.
+/// Loads the sketch that `bytes` hold. It refuses damaged bytes, trailing bytes, and a sketch that
+/// needs more memory than `limit`. `hash` must be the hasher that the sketch was made with.
+/// `options` is an allocator, or memory to borrow.
 template <serializable Sketch, std::same_as<read_limit> Limit, class... Options>
 [[nodiscard]] Sketch deserialize(std::span<const std::byte> bytes, Limit limit,
                                  const typename Sketch::hasher_type& hash = {},
@@ -158,7 +161,7 @@ template <serializable Sketch, std::same_as<read_limit> Limit, class... Options>
   }
 }
 
-/// The same, with no limit.
+/// As `deserialize` above, with no limit on memory.
 template <serializable Sketch, class... Options>
 [[nodiscard]] Sketch deserialize(std::span<const std::byte> bytes,
                                  const typename Sketch::hasher_type& hash = {},
@@ -167,16 +170,18 @@ template <serializable Sketch, class... Options>
                                           std::forward<Options>(options)...);
 }
 
-/// Replaces `sketch`, whose hasher must be the stored one's, or else leaves it and returns the
-/// reason. A sketch in `borrowed_storage` cannot change its size.
+/// Replaces `sketch` by the one that `bytes` hold, or else leaves it unchanged and returns the
+/// reason. The stored sketch must have the same hasher, and fit within `limit`. A sketch in
+/// `borrowed_storage` cannot change its size.
 template <serializable Sketch, std::same_as<read_limit> Limit>
 [[nodiscard]] std::error_code try_deserialize(std::span<const std::byte> bytes, Sketch& sketch,
                                               Limit limit) {
   return detail::code_of(detail::replace(sketch, bytes, {limit, sizeof(Sketch)}));
 }
 
-/// Merges a stored sketch, which `deserialize` would load within the limit. All of it is checked
-/// before `sketch` changes. In the library's own format it is not built.
+/// Merges the sketch stored in `bytes` into `sketch`. It refuses bytes that `deserialize` would not
+/// load within `limit`, and checks all of them before `sketch` changes. In the library's own format
+/// it builds no temporary sketch.
 template <serializable Sketch, std::same_as<read_limit> Limit>
   requires detail::merges_its_like<Sketch>
 void merge_serialized(Sketch& sketch, std::span<const std::byte> bytes, Limit limit) {
@@ -191,19 +196,21 @@ template <serializable Sketch, std::same_as<read_limit> Limit>
   return detail::code_of(detail::format<Sketch>::merge(sketch, bytes, {limit, sizeof(Sketch)}));
 }
 
-/// The same three, with no limit. Above, the limit's type is deduced, so that `merge_serialized<E>`
-/// and the like name just one function and can be passed around.
+/// As `try_deserialize` above, with no limit on memory.
 template <serializable Sketch>
 [[nodiscard]] std::error_code try_deserialize(std::span<const std::byte> bytes, Sketch& sketch) {
   return cardinality::try_deserialize(bytes, sketch, read_limit::none());
 }
 
+/// As `merge_serialized` above, with no limit on memory. That overload deduces the type of its
+/// limit, so that `merge_serialized<E>` names only this one, and can be passed as a callback.
 template <serializable Sketch>
   requires detail::merges_its_like<Sketch>
 void merge_serialized(Sketch& sketch, std::span<const std::byte> bytes) {
   cardinality::merge_serialized(sketch, bytes, read_limit::none());
 }
 
+/// As `try_merge_serialized` above, with no limit on memory.
 template <serializable Sketch>
   requires detail::merges_its_like<Sketch>
 [[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch,
@@ -211,14 +218,16 @@ template <serializable Sketch>
   return cardinality::try_merge_serialized(sketch, bytes, read_limit::none());
 }
 
-/// All those calls also take a `std::string`, a `std::string_view`, or any other contiguous range
-/// of `char` or `uint8_t`. `serialize` does not resize it.
+/// As `serialize` into a span, for a `std::string` or another contiguous range of `char` or
+/// `uint8_t`. It does not resize `buffer`.
 template <serializable Sketch, detail::writable_char_buffer Buffer>
 std::size_t serialize(const Sketch& sketch, Buffer&& buffer, encoding how = encoding::plain) {
   return cardinality::serialize(
       sketch, detail::writable_bytes_at(std::ranges::data(buffer), std::ranges::size(buffer)), how);
 }
 
+/// As `deserialize` within `limit`, from a `std::string`, a `std::string_view` or another
+/// contiguous range of `char` or `uint8_t`.
 template <serializable Sketch, detail::char_buffer Buffer, std::same_as<read_limit> Limit,
           class... Options>
 [[nodiscard]] Sketch deserialize(const Buffer& bytes, Limit limit,
@@ -228,6 +237,7 @@ template <serializable Sketch, detail::char_buffer Buffer, std::same_as<read_lim
                                           std::forward<Options>(options)...);
 }
 
+/// As `deserialize` with no limit, from a contiguous range of `char` or `uint8_t`.
 template <serializable Sketch, detail::char_buffer Buffer, class... Options>
 [[nodiscard]] Sketch deserialize(const Buffer& bytes, const typename Sketch::hasher_type& hash = {},
                                  Options&&... options) {
@@ -235,18 +245,21 @@ template <serializable Sketch, detail::char_buffer Buffer, class... Options>
                                           std::forward<Options>(options)...);
 }
 
+/// As `try_deserialize`, from a contiguous range of `char` or `uint8_t`.
 template <serializable Sketch, detail::char_buffer Buffer>
 [[nodiscard]] std::error_code try_deserialize(const Buffer& bytes, Sketch& sketch,
                                               read_limit limit = read_limit::none()) {
   return cardinality::try_deserialize(detail::bytes_in(bytes), sketch, limit);
 }
 
+/// As `merge_serialized`, from a contiguous range of `char` or `uint8_t`.
 template <serializable Sketch, detail::char_buffer Buffer>
   requires detail::merges_its_like<Sketch>
 void merge_serialized(Sketch& sketch, const Buffer& bytes, read_limit limit = read_limit::none()) {
   cardinality::merge_serialized(sketch, detail::bytes_in(bytes), limit);
 }
 
+/// As `try_merge_serialized`, from a contiguous range of `char` or `uint8_t`.
 template <serializable Sketch, detail::char_buffer Buffer>
   requires detail::merges_its_like<Sketch>
 [[nodiscard]] std::error_code try_merge_serialized(Sketch& sketch, const Buffer& bytes,

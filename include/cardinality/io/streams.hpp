@@ -16,7 +16,7 @@
 namespace cardinality {
 namespace detail {
 
-/// Returns `use` of the bytes of the next sketch like this one, or of the stream if that will do.
+/// Returns `use(bytes)` with the bytes of the next sketch, or `use(stream)` for a `streamed` type.
 template <serializable Sketch, class Use>
 fault use_next_sketch(std::istream& stream, const Sketch& sketch, read_limit limit, Use use) {
   if constexpr (streamed<Sketch>) {
@@ -53,8 +53,8 @@ std::ostream& serialize(const Sketch& sketch, std::ostream& stream,
   }
 }
 
-/// Reads the next sketch, and no byte beyond it. `stream.peek()` tells whether there is one. A
-/// sketch that is refused for its header or for the limit is not read to its end.
+/// Reads the next sketch from `stream`, and no byte beyond it. `stream.peek()` tells whether there
+/// is one. A sketch that is refused for its header or for `limit` is not read to its end.
 template <serializable Sketch, std::same_as<read_limit> Limit, class... Options>
 [[nodiscard]] Sketch deserialize(std::istream& stream, Limit limit,
                                  const typename Sketch::hasher_type& hash = {},
@@ -69,7 +69,7 @@ template <serializable Sketch, std::same_as<read_limit> Limit, class... Options>
   }
 }
 
-/// The same, with no limit.
+/// Reads the next sketch from `stream`, with no limit on memory.
 template <serializable Sketch, class... Options>
 [[nodiscard]] Sketch deserialize(std::istream& stream,
                                  const typename Sketch::hasher_type& hash = {},
@@ -78,7 +78,8 @@ template <serializable Sketch, class... Options>
                                           std::forward<Options>(options)...);
 }
 
-/// Replaces `sketch` by the next one, or else leaves it and returns the reason.
+/// Replaces `sketch` by the next one in `stream` if that is within `limit`, or else leaves it
+/// unchanged and returns the reason.
 template <serializable Sketch, std::same_as<read_limit> Limit>
 [[nodiscard]] std::error_code try_deserialize(std::istream& stream, Sketch& sketch, Limit limit) {
   return detail::code_of(detail::use_next_sketch(stream, sketch, limit, [&](auto& source) {
@@ -86,14 +87,15 @@ template <serializable Sketch, std::same_as<read_limit> Limit>
   }));
 }
 
-/// The same, with no limit.
+/// As `try_deserialize` above, with no limit on memory.
 template <serializable Sketch>
 [[nodiscard]] std::error_code try_deserialize(std::istream& stream, Sketch& sketch) {
   return cardinality::try_deserialize(stream, sketch, read_limit::none());
 }
 
-/// Merges the next sketch or map. A map is read twice from a stream that can seek, and so takes
-/// next to no memory; from any other, its bytes are held until they have been checked.
+/// Merges the next sketch or map in `stream` into `sketch`. If the stream can seek, a map is read
+/// twice, and needs almost no extra memory. Otherwise its bytes are buffered until they have been
+/// checked.
 template <serializable Sketch, std::derived_from<std::istream> Stream>
   requires detail::merges_its_like<Sketch>
 void merge_serialized(Sketch& sketch, Stream& stream, read_limit limit = read_limit::none()) {
@@ -108,8 +110,9 @@ template <serializable Sketch, std::derived_from<std::istream> Stream>
   return detail::code_of(detail::merge_next_sketch(sketch, stream, limit));
 }
 
-/// The bytes of the next sketch in the library's own format, for `describe`, `merge_serialized` or
-/// `unite_serialized`, which check them. It refuses one that is plainly too long.
+/// Reads the bytes of the next sketch in the library's own format, for `describe`,
+/// `merge_serialized` or `unite_serialized`, which check them. It refuses a frame whose header is
+/// damaged, or whose length is plainly beyond `limit`.
 template <std::derived_from<std::istream> Stream>
 [[nodiscard]] std::vector<std::byte> read_serialized(Stream& stream,
                                                      read_limit limit = read_limit::none()) {

@@ -17,8 +17,9 @@
 namespace cardinality {
 namespace detail {
 
-/// Looks like empty registers of a higher precision, and replays into a state what is set in them.
-/// It hides the type of that state, so that a program compiles one reader for each rule.
+/// Poses as empty registers of a higher precision, and replays each value that is set into a target
+/// state. It erases the type of that state, so that a program compiles only one reader for each
+/// rule.
 template <register_rule Rule>
 class folding_registers {
  public:
@@ -89,7 +90,8 @@ fault merge_alike(Held& held, const stored_sketch& stored, memory_budget budget)
   return unmergeable(Held::name());
 }
 
-/// What `sketch` must become before it can take this one, if it cannot as it is.
+/// A copy of `sketch`, converted or reduced so that it can merge a sketch with the header `theirs`.
+/// Returns nothing if `sketch` can do so already.
 template <hasher Hasher>
 std::optional<basic_any_estimator<Hasher>> made_to_fit(const basic_any_estimator<Hasher>& sketch,
                                                        const sketch_header& theirs) {
@@ -137,10 +139,10 @@ fault unite(basic_any_estimator<Hasher>& sketch, std::span<const std::byte> byte
 
 }  // namespace detail
 
-/// Makes `sketch` the `set_union` of itself and a stored sketch, which `deserialize` would load
-/// within the limit. Either may be a martingale, which gives its sketch. The time follows the
-/// number of bytes and not the size that they describe, except when `sketch` changes its kind or
-/// size.
+/// Makes `sketch` the `set_union` of itself and the sketch stored in `bytes`. It refuses bytes that
+/// `deserialize` would not load within `limit`. If either sketch is a martingale, the sketch inside
+/// it is used. The time taken grows with the number of bytes, and not with the stored sketch's
+/// size, unless `sketch` must change its kind or size.
 template <portable_hasher Hasher>
 void unite_serialized(basic_any_estimator<Hasher>& sketch, std::span<const std::byte> bytes,
                       read_limit limit = read_limit::none()) {
@@ -155,12 +157,13 @@ template <portable_hasher Hasher>
   return detail::code_of(detail::unite(sketch, bytes, limit));
 }
 
-/// The same two for a `std::string` or another range of `char` or `uint8_t`.
+/// As `unite_serialized`, from a `std::string` or another contiguous range of `char` or `uint8_t`.
 template <portable_hasher Hasher, detail::char_buffer Buffer>
 void unite_serialized(basic_any_estimator<Hasher>& sketch, const Buffer& bytes,
                       read_limit limit = read_limit::none()) {
   cardinality::unite_serialized(sketch, detail::bytes_in(bytes), limit);
 }
+/// As `try_unite_serialized`, from a contiguous range of `char` or `uint8_t`.
 template <portable_hasher Hasher, detail::char_buffer Buffer>
 [[nodiscard]] std::error_code try_unite_serialized(basic_any_estimator<Hasher>& sketch,
                                                    const Buffer& bytes,

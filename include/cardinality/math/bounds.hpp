@@ -41,16 +41,16 @@ inline double z_score(double confidence) {
   return x * std::numbers::sqrt2;
 }
 
-/// The standard error of 2^precision registers, of which one alone would give `constant`.
+/// The standard error of 2^precision registers: `constant` over the square root of their number.
 inline double register_error(double constant, int precision) noexcept {
   return constant / std::sqrt(std::ldexp(1.0, precision));
 }
 
-/// `bounds`, or narrower ones while the sketch is all but exact. It holds `traces` of as many
-/// items, and a further item hides behind any one of them with the probability 1 / `places`.
+/// Narrows `bounds` while the sketch is nearly exact. The sketch holds `traces` marks, each left by
+/// a different item. A new item collides with a given mark with the probability 1 / `places`.
 inline interval narrowed_while_exact(interval bounds, double estimate, double traces, double places,
                                      double confidence) noexcept {
-  // The chance that j or more items hid before the next trace is at most the j-th power of this.
+  // The chance of j or more collisions before the next new mark is at most `hiding`^j.
   const double hiding = traces * (traces + 1) / 2 / places;
   if (traces == 0 || hiding > 0.25) return bounds;
   double upper = traces;
@@ -63,24 +63,24 @@ inline interval narrowed_while_exact(interval bounds, double estimate, double tr
           std::min<double>(bounds.upper, std::max<double>(upper, estimate))};
 }
 
-/// Bounds around an estimate from `cells` registers or bits. The logarithmic scale covers the skew
+/// Bounds around an estimate from `bins` registers or bits. The logarithmic scale covers the skew
 /// of small sketches. Rounding outwards covers small counts, where the error is a few collisions
 /// and far from normal.
-inline interval log_normal_bounds(double estimate, double relative_error, double cells,
+inline interval log_normal_bounds(double estimate, double relative_error, double bins,
                                   double confidence) {
-  const double spread = std::exp(z_score(confidence) * (1 + 2 / cells) * relative_error);
+  const double spread = std::exp(z_score(confidence) * (1 + 2 / bins) * relative_error);
   if (estimate == 0) return {};
   if (estimate >= saturated_estimate) return {std::floor(0x1p64 / spread), unbounded};
   const double lower = std::max<double>(1, std::floor(estimate / spread));
   return {std::min<double>(lower, estimate), std::ceil(estimate * spread) + 1};
 }
 
-/// The same, where each of the `occupied` cells proves an item.
-inline interval occupied_bounds(double estimate, double relative_error, double cells,
+/// The same, tightened by the fact that each of the `occupied` bins proves one item.
+inline interval occupied_bounds(double estimate, double relative_error, double bins,
                                 double occupied, double confidence) {
-  interval bounds = log_normal_bounds(estimate, relative_error, cells, confidence);
+  interval bounds = log_normal_bounds(estimate, relative_error, bins, confidence);
   bounds.lower = std::max<double>(bounds.lower, std::min<double>(occupied, estimate));
-  return narrowed_while_exact(bounds, estimate, occupied, cells, confidence);
+  return narrowed_while_exact(bounds, estimate, occupied, bins, confidence);
 }
 
 /// Whether `usual` is so far from `corrected` that bounds around it would miss too often. A smaller
@@ -89,9 +89,9 @@ inline bool needs_correction(double usual, double corrected, double relative_err
   return std::abs(usual - corrected) > corrected * relative_error / 2;
 }
 
-/// Whether more hashes were even than odd, by five standard errors both of the toss of a coin and
-/// of the two estimates, each of which has this error. Chance does that about once in a million
-/// times.
+/// Whether `even` exceeds `odd` by five standard errors in two tests: against a fair coin, and
+/// against the `relative_error` of each of the two estimates. That happens by chance about once in
+/// a million times.
 inline bool clearly_more(double even, double odd, double relative_error) noexcept {
   return even - odd > 5 * std::sqrt(even + odd) &&
          even > odd * std::exp(5 * std::numbers::sqrt2 * relative_error);

@@ -63,8 +63,8 @@ inline double unclipped_geometric_estimate(const geometric_sums& sums) noexcept 
   return geometric_raw_estimate(sums) * std::exp2(shift);
 }
 
-/// The same, but proof against the hash 0, which MurmurHash3 gives to the empty text. That
-/// saturates one register, far beyond the reach of chance, and a mean of few ranks would follow it.
+/// The same, but robust against the hash 0, which MurmurHash3 gives to the empty text. That hash
+/// saturates one register, and this outlier would skew a mean of few ranks.
 inline double robust_geometric_estimate(geometric_sums sums) noexcept {
   const double usual = unclipped_geometric_estimate(sums);
   if (sums.saturated != 1 || sums.gap_below_top < 20) return usual;

@@ -18,8 +18,8 @@
 
 namespace cardinality::detail {
 
-/// The distance, up to `limit`, at which a log-likelihood has fallen by z^2 / 2. The root of
-/// `fall_at(distance)` is nearly a straight line, so each try is scaled by how far off it was.
+/// The distance, up to `limit`, at which a log-likelihood has fallen by z^2 / 2. The square root of
+/// `fall_at(distance)` is nearly linear, so each guess is rescaled by how far off it was.
 template <std::invocable<double> Fall>
 double reach_of(Fall fall_at, double z, double guess, double limit) {
   double inside = 0;
@@ -30,7 +30,7 @@ double reach_of(Fall fall_at, double z, double guess, double limit) {
     if (std::abs(root - z) < 1e-4 * z || (root < z && distance == limit)) break;
     (root < z ? inside : outside) = distance;
     const double scaled = distance * z / std::max<double>(root, z / 16);
-    // Halving now and then gets past a wall, around which scaling would only swing.
+    // Fall back on bisection now and then, since rescaling would oscillate around a steep rise.
     const bool halve =
         scaled <= inside || scaled >= outside || (round % 4 == 3 && outside <= limit);
     distance = std::min<double>(halve ? (inside + outside) / 2 : scaled, limit);
@@ -51,8 +51,8 @@ CARDINALITY_DETAIL_NOINLINE inline interval joint_bounds(const joint_evidence& f
       start[part] = std::max<double>((count + direction * distance) / scale, least_rate);
       return top - likeliest_fit(found, start, part).value;
     };
-    // The model takes the count itself for a Poisson variable. That share of the variance is no
-    // error of the sketch, so it comes off.
+    // The model treats the count itself as a Poisson variable. That part of the variance is not an
+    // error of the sketch, so it is subtracted.
     const auto poisson_fall_at = [=](double distance) {
       return direction * distance -
              count * std::log(std::max<double>(1 + direction * distance / count, least_rate));
@@ -60,8 +60,9 @@ CARDINALITY_DETAIL_NOINLINE inline interval joint_bounds(const joint_evidence& f
     const double poisson = reach_of(poisson_fall_at, z, z * std::sqrt(count + 1), limit);
     const double whole = reach_of(fall_at, z, poisson, limit);
     if (whole == limit) return limit;
-    // Half way there, many events give a quarter of the fall, and no event gives half of it. The
-    // threshold is for the former, and the latter needs twice the distance.
+    // At half the distance, the fall is a quarter of the whole if there are many events (a
+    // parabola), and half of it if there are none (a line). The threshold z^2 / 2 assumes the
+    // parabola, and the line needs twice the distance.
     const double widening = std::clamp(4 * fall_at(whole / 2) / (z * z / 2), 1.0, 2.0);
     return widening * std::sqrt(std::max<double>(whole * whole - poisson * poisson, 0));
   };

@@ -2,11 +2,13 @@
 
 // The most likely sizes of the three parts of two sets, from pairs of registers (Ertl, 2017).
 //
-// Each part, "only a", "only b" and "both", brings a rank of probability p to a register with the
-// chance 1 - exp(-rate * p). A pair of registers says two things. No part that feeds a register has
-// brought a rank that it knows to be unseen; that gives each rate a constant negative slope,
-// `unseen`. And some part has brought each rank that it has seen; those events give a positive
-// slope. The likeliest rates make the two equal, or are 0 where the negative slope wins even there.
+// The parts are "only a", "only b" and "both". The rate of a part is its items per register. A part
+// gives a register a rank of probability p with the chance 1 - exp(-rate * p).
+//
+// The log-likelihood has two kinds of terms. If a register has not seen a rank, then no part of its
+// set gave that rank: this adds a constant negative slope, `unseen`, for each rate. If it has seen
+// a rank, then some part gave it: such an event adds a positive slope. At the maximum the two
+// slopes cancel, or else the rate is 0.
 
 #include <algorithm>
 #include <array>
@@ -18,13 +20,14 @@
 
 namespace cardinality::detail {
 
-/// A number for each part, such as its items for each register: only a, only b, and both.
+/// A number for each part, such as its rate, in the order: only a, only b, both.
 using part_rates = std::array<double, 3>;
 
-/// No rate is lower, so that no event is impossible.
+/// The floor on a rate, which keeps every event's chance above 0 and its logarithm finite.
 inline constexpr double least_rate = 1e-30;
 
-/// How often ranks of one probability were seen, by which sketch, and what the other knows of them.
+/// Counts the seen ranks of one probability, by which sketch saw them and what the other sketch
+/// knows about them.
 struct rank_pairs {
   std::uint32_t a_not_b = 0;
   std::uint32_t b_not_a = 0;
@@ -43,8 +46,8 @@ struct joint_evidence {
   /// The total probability of the ranks that each part is known not to have brought.
   part_rates unseen{};
 
-  /// How many ranks tell whether items of a (part 0) or of b (part 1) are shared. Beside a far
-  /// larger set, a small one may have none.
+  /// How many seen ranks give evidence on whether the items of a (`part` 0) or of b (`part` 1) are
+  /// shared. A small set beside a far larger one may have none.
   [[nodiscard]] std::uint64_t telling_ranks(std::size_t part) const noexcept {
     std::uint64_t count = 0;
     for (const rank_pairs& each : seen)
@@ -53,15 +56,15 @@ struct joint_evidence {
   }
 };
 
-/// Calls `visit(times, chance, rise)` for each kind of event that was seen. `rise` is the slope of
-/// its chance by each rate.
+/// Calls `visit(times, chance, rise)` for each kind of event that occurred. `rise` is the gradient
+/// of `chance` with respect to the rates.
 template <class Visit>
 void for_each_event(const joint_evidence& found, const part_rates& rate, Visit visit) {
   std::size_t exponent = found.seen.size() - 1;
   while (exponent > 0 && found.seen[exponent] == rank_pairs()) --exponent;
 
-  // The chances that each part brings a rank of probability p to a register. As p doubles from one
-  // exponent to the next lower, each follows from the one before.
+  // `a`, `b` and `both` are the chances that each part gives a register a rank of probability p.
+  // When p doubles, a chance c becomes c * (2 - c), so three exponentials serve all exponents.
   double p = std::ldexp(1.0, -static_cast<int>(exponent));
   double a = -std::expm1(-rate[0] * p);
   double b = -std::expm1(-rate[1] * p);
@@ -74,9 +77,9 @@ void for_each_event(const joint_evidence& found, const part_rates& rate, Visit v
     const auto event = [&visit](std::uint32_t times, double chance, const part_rates& rise) {
       if (times != 0) visit(static_cast<double>(times), chance, rise);
     };
-    // A rank that the other has not seen comes from a sketch's own part, and one that it may have
-    // seen from either of its parts. A tie comes from the shared part, or from the other two at
-    // once.
+    // A rank that only one sketch has seen comes from that sketch's own part. If the other sketch
+    // may have seen it, it can also come from the shared part. A rank that both have seen comes
+    // from the shared part, or from both own parts at once.
     event(a_not_b, a, {not_a, 0, 0});
     event(b_not_a, b, {0, not_b, 0});
     event(a_maybe_b, both + not_both * a, {not_both * not_a, 0, not_both * not_a});
@@ -86,7 +89,8 @@ void for_each_event(const joint_evidence& found, const part_rates& rate, Visit v
   }
 }
 
-/// The log-likelihood at some rates, and the parabola that is closest to it there.
+/// The log-likelihood at some rates, and its quadratic model there: `slope` is the gradient, and
+/// `bend` approximates the negated Hessian.
 struct joint_fit {
   CARDINALITY_DETAIL_NOINLINE joint_fit(const joint_evidence& found, const part_rates& at) noexcept
       : rate(at) {
@@ -96,7 +100,7 @@ struct joint_fit {
     }
     for_each_event(found, rate, [this](double times, double chance, const part_rates& rise) {
       value += times * std::log(chance);
-      // This bend is exact but for ties, and never the wrong way.
+      // This curvature is exact except for `a_and_b` events, and is always positive semidefinite.
       const double weight = chance < 1 ? times / (chance * chance * (1 - chance)) : 0;
       const double share = times / chance;
       for (std::size_t i = 0; i < 3; ++i) {
@@ -106,7 +110,7 @@ struct joint_fit {
     });
   }
 
-  /// How much higher the parabola is after this step.
+  /// How much the quadratic model rises over `step`.
   [[nodiscard]] double gain_of(const part_rates& step) const noexcept {
     double gain = 0;
     for (std::size_t i = 0; i < 3; ++i) {
@@ -116,8 +120,8 @@ struct joint_fit {
     return gain;
   }
 
-  /// The step to the highest point of the parabola at which no rate is negative, if the part `held`
-  /// moves by `shift`.
+  /// The step that maximises the quadratic model and leaves no rate negative, given that the part
+  /// `held` moves by `shift`.
   [[nodiscard]] part_rates best_step(std::size_t held, double shift) const noexcept {
     const std::size_t i = (held + 1) % 3;
     const std::size_t j = (held + 2) % 3;
@@ -141,7 +145,8 @@ struct joint_fit {
     return better_of(without(i, j), without(j, i));
   }
 
-  /// The same if all three may move. That point is the top, or else one at which a rate is 0.
+  /// The same with all three parts free. The best point is the unconstrained maximum, or else has a
+  /// rate of 0.
   [[nodiscard]] part_rates best_step() const noexcept {
     part_rates best = best_step(0, -rate[0]);
     for (std::size_t none = 1; none < 3; ++none)
@@ -161,7 +166,7 @@ struct joint_fit {
     return shift > -rate[2] ? better_of(best, best_step(2, shift)) : best;
   }
 
-  /// The rates after a step.
+  /// The rates after `step` / 2^`halvings`.
   [[nodiscard]] part_rates after(const part_rates& step, int halvings = 0) const noexcept {
     part_rates next = rate;
     for (std::size_t i = 0; i < 3; ++i)
@@ -181,11 +186,11 @@ struct joint_fit {
   }
 };
 
-/// Stands for no part.
+/// The value of `held` that leaves all three parts free.
 inline constexpr std::size_t none_held = 3;
 
-/// The fit at the likeliest rates, with the part `held` at its start. It uses Newton's method, and
-/// halves a step that would lower the likelihood.
+/// The fit at the likeliest rates, with the part `held` fixed at its value in `start`. It uses
+/// Newton's method with backtracking: a step that does not raise the likelihood is halved.
 CARDINALITY_DETAIL_NOINLINE inline joint_fit likeliest_fit(const joint_evidence& found,
                                                            const part_rates& start,
                                                            std::size_t held = none_held) noexcept {

@@ -46,7 +46,8 @@ inline double likelihood_estimate(const evidence& found, double registers, doubl
     seen_probability += static_cast<double>(found.seen[exponent]) * rarest_probability;
   }
 
-  // The root if all seen values had their mean probability, which is no higher than the true one.
+  // Start at the root that would hold if all seen values had their mean probability. It is no
+  // higher than the true root.
   double load = found.seen_count() / seen_probability * std::log1p(seen_probability / found.unseen);
   for (int round = 0; round < 100; ++round) {
     double value = 0;  // The left side.

@@ -1,7 +1,7 @@
 #pragma once
 
-// Estimates from the fraction of cells that no item has reached (Whang, Vander-Zanden and Taylor,
-// 1990).
+// Linear counting: estimates from the fraction of bins that no item has reached (Whang,
+// Vander-Zanden and Taylor, 1990). A bin is a bit of a bitmap, a register or an address.
 
 #include <algorithm>
 #include <cmath>
@@ -11,24 +11,25 @@
 
 namespace cardinality::detail {
 
-/// The items that fill `occupied` of `cells`. If none is left it answers as if one were.
-inline double linear_count(double cells, double occupied) noexcept {
+/// The number of items expected to fill `occupied` of `bins`. If all are occupied, it answers as if
+/// one were free.
+inline double linear_count(double bins, double occupied) noexcept {
   if (occupied == 0) return 0;
-  return -cells * std::log1p(-std::min<double>(occupied, cells - 1) / cells);
+  return -bins * std::log1p(-std::min<double>(occupied, bins - 1) / bins);
 }
 
 /// The standard error of `linear_count` at `count` items.
-inline double linear_count_error(double cells, double count) noexcept {
-  const double load = count / cells;
+inline double linear_count_error(double bins, double count) noexcept {
+  const double load = count / bins;
   const double variance = load < 1e-6 ? 0.5 : (std::expm1(load) - load) / (load * load);
-  return std::sqrt(variance / cells);
+  return std::sqrt(variance / bins);
 }
 
-inline interval linear_count_bounds(double cells, double occupied, double confidence) {
-  const double count = linear_count(cells, occupied);
+inline interval linear_count_bounds(double bins, double occupied, double confidence) {
+  const double count = linear_count(bins, occupied);
   interval bounds =
-      occupied_bounds(count, linear_count_error(cells, count), cells, occupied, confidence);
-  if (occupied == cells) bounds.upper = unbounded;
+      occupied_bounds(count, linear_count_error(bins, count), bins, occupied, confidence);
+  if (occupied == bins) bounds.upper = unbounded;
   return bounds;
 }
 

@@ -16,7 +16,7 @@ inline double fraction_up_to(std::uint64_t hash) noexcept {
   return std::min<double>((static_cast<double>(hash) + 1) * 0x1p-64, 1);
 }
 
-/// Bounds on the items of which `sampled` were drawn.
+/// Bounds on the number of items, given that `sampled` of them are in the sample.
 inline interval sample_bounds(double sampled, double theta, double confidence) {
   const double w = z_score(confidence) * std::sqrt(1 - theta) / 2;
   if (theta == 1) return {sampled, sampled};
@@ -25,7 +25,8 @@ inline interval sample_bounds(double sampled, double theta, double confidence) {
   return {std::max<double>(sampled, std::floor(low * low / theta)), std::ceil(high * high / theta)};
 }
 
-/// The items that give so many distinct hashes. From about 10^17 on, some share one.
+/// The number of items expected to give `hashes` distinct hashes. Collisions matter only from about
+/// 10^17 items on.
 inline double items_behind(double hashes) noexcept {
   if (hashes < 0x1p32) return hashes;
   return hashes < 0x1p64 ? -0x1p64 * std::log1p(-hashes * 0x1p-64) : saturated_estimate;
@@ -36,7 +37,7 @@ inline interval items_behind(interval hashes) noexcept {
           hashes.upper < 0x1p64 ? items_behind(hashes.upper) : unbounded};
 }
 
-/// Wilson's bounds on the share of the items that are of a kind, if `hits` of `sampled` are.
+/// The Wilson score interval for a proportion, given `hits` among `sampled` items.
 inline interval share_bounds(double hits, double sampled, double theta, double confidence) {
   const double z = z_score(confidence);
   if (sampled == 0) return {theta == 1 ? 1.0 : 0.0, 1};
@@ -48,7 +49,7 @@ inline interval share_bounds(double hits, double sampled, double theta, double c
   return {std::clamp(centre - radius, 0.0, share), std::clamp(centre + radius, share, 1.0)};
 }
 
-/// The same, with half a hit of slack each way, so that they hold for a sample of only a few too.
+/// The same with a continuity correction of half a hit, so that it holds for a tiny sample too.
 inline interval safe_share_bounds(double hits, double sampled, double theta, double confidence) {
   if (theta == 1) return share_bounds(hits, sampled, theta, confidence);
   return {share_bounds(std::max<double>(hits - 0.5, 0), sampled, theta, confidence).lower,

@@ -1,6 +1,7 @@
 #pragma once
 
-// The items behind the tokens of a sparse table, of which a few hide behind an equal one.
+// Estimates the number of items from the number of tokens in a sparse table, allowing for
+// collisions.
 
 #include <cardinality/concepts.hpp>
 #include <cardinality/math/bounds.hpp>
@@ -8,8 +9,9 @@
 
 namespace cardinality::detail {
 
-/// Two items share an address and a rank as often as they would share one of so many cells.
-inline constexpr double token_cells = 3 * 0x1p26;
+/// Two items get the same token as often as they would land in the same one of this many equal
+/// bins.
+inline constexpr double token_bins = 3 * 0x1p26;
 
 /// At x items for each of the 2^26 addresses, rank k has 1 - exp(-x 2^-k) tokens. The sum over k is
 /// t = x - x^2 / 6 + x^3 / 42 - x^4 / 360 + ..., and this is the start of the inverse series. No
@@ -21,7 +23,7 @@ inline double token_count(double tokens) noexcept {
 
 inline interval token_bounds(double tokens, double confidence) {
   const double count = token_count(tokens);
-  return occupied_bounds(count, linear_count_error(token_cells, count), token_cells, tokens,
+  return occupied_bounds(count, linear_count_error(token_bins, count), token_bins, tokens,
                          confidence);
 }
 

@@ -49,11 +49,11 @@ exa_survey survey_of(std::span<const std::byte> packed) noexcept {
   return found;
 }
 
-/// Counts the set bits of many vectors, apart for each of the eight nibbles of a lane.
+/// Counts the set bits of many vectors, separately for each of the eight nibbles of a lane.
 template <class Wides>
 class nibble_counter {
  public:
-  /// After so many vectors a byte could overflow.
+  /// How many vectors can be added before a byte could overflow.
   static constexpr std::size_t capacity = 63;
 
   explicit nibble_counter(Wides zero) noexcept : even_(zero), odd_(zero) {}
@@ -78,10 +78,11 @@ class nibble_counter {
   Wides odd_;
 };
 
-/// Of 32 ranks, those that each register knows of and those that it has seen, a bit for each.
+/// Two masks over a window of 32 consecutive ranks. `known` has the ranks of which a register can
+/// tell whether it has seen them, and `seen` those that it has.
 template <class Wides>
 struct window_bits {
-  /// The flags of a register with the rank `aligned` begin just where the window does.
+  /// `aligned` is the rank of a register whose lowest flag is the window's first rank.
   window_bits(const Wides& value, const Wides& aligned) noexcept : known(0U), seen(0U) {
     const Wides rank = value >> exa_rule::flag_bits;
     const Wides middle = larger(rank, aligned);
@@ -95,8 +96,8 @@ struct window_bits {
   Wides seen;
 };
 
-/// Counts the bits of the two vectors that `bits_at(registers, offset)` gives for each vector of
-/// registers. The counts are apart for each four of the 32 bits.
+/// Counts the set bits in each of the two vectors that `bits_at(registers, offset)` returns for a
+/// vector of registers. Each of the eight nibbles of a lane gets its own count.
 template <simd::has_wides Set, class BitsAt>
 std::array<std::array<std::uint64_t, 8>, 2> count_by_nibble(std::span<const std::byte> packed,
                                                             BitsAt bits_at) noexcept {
@@ -118,7 +119,8 @@ std::array<std::array<std::uint64_t, 8>, 2> count_by_nibble(std::span<const std:
   return counts;
 }
 
-/// The first rank of the window that takes in all that these registers have seen.
+/// Where the first window starts: at the first of a group of four ranks, at or below the lowest
+/// rank that any register tracks.
 inline int first_window_rank(exa_rule rule, const exa_survey& survey) noexcept {
   return (seen_in(rule, survey.lowest).first - 1) / 4 * 4 + 1;
 }
@@ -162,7 +164,8 @@ evidence fast_evidence_of(exa_rule rule, const Storage& registers) {
   });
 }
 
-/// The highest of a multiple of eight registers, or nothing if no hashes can give one of them.
+/// The highest of the registers, whose number is a multiple of eight. Returns nothing if any of
+/// them holds a value that no hashes can give.
 inline std::optional<std::uint32_t> highest_if_possible(
     exa_rule rule, std::span<const std::byte> packed) noexcept {
   const exa_survey survey = simd::run<simd::narrow>([=]<class Set>(Set) {

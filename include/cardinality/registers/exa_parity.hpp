@@ -1,8 +1,8 @@
 #pragma once
 
-// ExaLogLog takes part of a rank from the lowest bit of a hash, which MurmurHash3 can leave clear.
-// Hashes are part of the format, so it is the estimate that allows for this: even and odd hashes
-// reach different ranks, and can be counted apart.
+// ExaLogLog takes part of a rank from the lowest bit of a hash, which MurmurHash3 can leave clear
+// too often. Hashes are part of the format and cannot change, so the estimate corrects for it: even
+// and odd hashes reach different ranks, and can be counted separately.
 
 #include <array>
 #include <bit>
@@ -26,7 +26,7 @@ struct parity_count {
   double estimate;
   int precision;
 
-  /// With every other rank, the registers are no worse than those of t = 1 and d = 9.
+  /// With only every second rank, the registers are still as good as those of t = 1 and d = 9.
   static constexpr double error_constant = 0.4939;
   static constexpr double likelihood_bias = 0.19074089378273;
 
@@ -69,8 +69,8 @@ std::optional<parity_count> count_if_uneven(hasher_identity hash, exa_rule rule,
   if (!may_favour_even_hashes(hash)) return std::nullopt;
   const auto m = static_cast<double>(registers.size());
   const auto halves = evidence_by_parity(rule, registers);
-  // The formula gives the count if all hashes came as often as these, which have half of all
-  // values.
+  // Each half has only half of the possible hashes, and the formula scales up to all of them. So
+  // divide by two.
   const double even = likelihood_estimate(halves[0], m, parity_count::likelihood_bias) / 2;
   const double odd = likelihood_estimate(halves[1], m, parity_count::likelihood_bias) / 2;
   const parity_count count{even + odd, rule.precision};

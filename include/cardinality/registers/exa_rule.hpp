@@ -27,15 +27,16 @@ namespace cardinality::detail {
 
 CARDINALITY_DETAIL_BEGIN_KERNELS
 
-/// Unites two ExaLogLog registers, or two vectors of them. The lower one's rank becomes a flag of
-/// the higher one. That goes for rank 0 too, whose flag is therefore set wherever it is in reach.
+/// Merges two ExaLogLog registers, or two vectors of them. The lower register's rank becomes a flag
+/// of the higher one. That includes the rank 0 of an empty register, so the flag for rank 0 is set
+/// in every register of rank 1 to `FlagBits`.
 template <int FlagBits>
 struct keep_wide_history {
   static constexpr std::uint32_t flag_mask = (1U << FlagBits) - 1;
 
   constexpr std::uint32_t operator()(std::uint32_t a, std::uint32_t b) const noexcept {
-    // By a mask, since GCC makes a branch of `max` and `min`, which mispredicts while registers
-    // fill.
+    // A branchless swap. GCC compiles `max` and `min` to a branch, which mispredicts while the
+    // registers fill.
     const std::uint32_t swapped = (a ^ b) & (0U - static_cast<std::uint32_t>(a < b));
     const std::uint32_t higher = a ^ swapped;
     const std::uint32_t lower = b ^ swapped;
@@ -72,7 +73,8 @@ struct rank_step {
   }
 };
 
-/// The step for each distance, at 256 + the distance. A table takes half the instructions.
+/// The step for each distance, at index 256 + distance. A lookup takes half as many instructions as
+/// computing the step.
 template <int FlagBits>
 inline constexpr auto rank_steps = [] {
   std::array<rank_step<FlagBits>, 512> steps{};
@@ -160,7 +162,7 @@ struct exa_rule {
 
   [[nodiscard]] constexpr bool is_possible(std::uint32_t value) const noexcept {
     const int rank = rank_of(value);
-    // The flag of rank 0 is set if that is in reach, and none below it is.
+    // Up to rank 20, the flag of rank 0 must be set, and all flags below it clear.
     if (rank > flag_bits) return rank <= top_rank();
     return std::countr_zero(value) + rank == flag_bits || value == 0;
   }

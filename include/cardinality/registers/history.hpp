@@ -26,7 +26,7 @@ constexpr seen_ranks seen_in(Rule rule, std::uint32_t value) noexcept {
   return first >= 1 ? seen_ranks{first, bits} : seen_ranks{1, bits >> (1 - first)};
 }
 
-/// Replaces each four bits by the number of those that are set.
+/// Replaces each nibble by its population count (SWAR).
 constexpr std::uint32_t ones_by_nibble(std::uint32_t bits) noexcept {
   const std::uint32_t pairs = bits - (bits >> 1 & 0x55555555);
   return (pairs & 0x33333333) + (pairs >> 2 & 0x33333333);
@@ -55,8 +55,8 @@ constexpr std::uint64_t unseen_weight(Rule rule, std::uint32_t value) noexcept {
   return weight;
 }
 
-/// For each thing that a register remembers, inserts into `target` a hash that would have caused
-/// it. At the same or a lower precision, no other hash that it saw could matter.
+/// Inserts into `target` a witness for each rank that a register remembers. At the same or a lower
+/// precision, that has the same effect as all the hashes that the register saw.
 template <register_rule Rule, class Target>
 constexpr void replay_register(Rule rule, std::size_t index, std::uint32_t value, Target& target) {
   for (auto [first, bits] = seen_in(rule, value); bits != 0; bits &= bits - 1) {
@@ -72,7 +72,8 @@ constexpr void replay(Rule rule, const Storage& registers, Target& target) {
   });
 }
 
-/// Calls `visit(value, times)` so that each register that is not zero is included once.
+/// Calls `visit(value, times)`, where `times` registers hold `value`, so that each register other
+/// than 0 is covered once. A value may come more than once.
 template <register_array Storage, class Visit>
 void for_each_occupied_value(const Storage& storage, Visit visit) {
   if constexpr (register_storage<Storage>) {

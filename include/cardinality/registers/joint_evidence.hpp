@@ -90,7 +90,7 @@ inline joint_evidence joint_evidence_from(const evidence& a, const evidence& b,
                                           const evidence& either, const shared_ranks& shared) {
   joint_evidence found;
   for (std::size_t e = 0; e < found.seen.size(); ++e) {
-    // The union has seen the ranks of which both registers know, if either has seen them.
+    // The union has seen a rank if both registers still track it and at least one has seen it.
     rank_pairs& pairs = found.seen[e];
     pairs.a_and_b = static_cast<std::uint32_t>(shared.a_and_b[e]);
     pairs.a_maybe_b = static_cast<std::uint32_t>(shared.a_maybe_b[e]);
@@ -98,8 +98,8 @@ inline joint_evidence joint_evidence_from(const evidence& a, const evidence& b,
     pairs.b_not_a = static_cast<std::uint32_t>(either.seen[e]) - pairs.a_and_b - pairs.a_not_b;
     pairs.b_maybe_a = static_cast<std::uint32_t>(b.seen[e]) - pairs.a_and_b - pairs.b_not_a;
   }
-  // The shared part has brought nothing that either has not seen. Their union has not seen just
-  // what is counted twice there.
+  // The shared part cannot have given a rank that is unseen in a or in b. By inclusion-exclusion
+  // that is a + b - either, since the union's unseen ranks are those unseen in both.
   found.unseen = {a.unseen, b.unseen, a.unseen + b.unseen - either.unseen};
   return found;
 }

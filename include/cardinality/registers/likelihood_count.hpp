@@ -11,7 +11,8 @@
 
 namespace cardinality::detail {
 
-/// What the registers of UltraLogLog or ExaLogLog say by maximum likelihood. It borrows them.
+/// The maximum-likelihood estimate and bounds of UltraLogLog or ExaLogLog registers. It holds a
+/// reference to the registers.
 template <register_rule Rule, register_array Storage>
 class likelihood_count {
  public:

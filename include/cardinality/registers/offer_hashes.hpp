@@ -1,6 +1,6 @@
 #pragma once
 
-// Inserts into registers of which only the address is at hand.
+// Inserts into registers through a raw pointer, without their storage object.
 
 #include <array>
 #include <concepts>
@@ -18,7 +18,7 @@
 
 namespace cardinality::detail {
 
-/// Offers a hash to the registers that start at this address.
+/// Offers `hash` to the array at `registers`.
 template <register_rule Rule>
 CARDINALITY_DETAIL_ALWAYS_INLINE inline void offer_hash_at(std::byte* registers, Rule rule,
                                                            std::uint64_t hash) noexcept {
@@ -28,9 +28,9 @@ CARDINALITY_DETAIL_ALWAYS_INLINE inline void offer_hash_at(std::byte* registers,
 
 CARDINALITY_DETAIL_BEGIN_KERNELS
 
-/// Offers a vector of hashes to ExaLogLog registers, hash i to those at `registers_of(i)`. It takes
-/// their `low` halves and their leading `zeros`. It refuses, and changes nothing, if two have one
-/// index.
+/// Offers a vector of hashes to ExaLogLog registers: lane i goes to the array at `registers_of(i)`.
+/// A hash is given by its `low` 32 bits and its number of leading `zeros`. If two lanes have the
+/// same register index, it changes nothing and returns false.
 template <class Wides, std::invocable<std::size_t> RegistersOf>
 bool offer_split_hashes(exa_rule rule, RegistersOf registers_of, const Wides& low,
                         const Wides& zeros) noexcept {
@@ -45,12 +45,14 @@ bool offer_split_hashes(exa_rule rule, RegistersOf registers_of, const Wides& lo
   simd::for_each_index(Wides::lanes,
                        [&](std::size_t i) { places[i] = registers_of(i) + offsets[i]; });
   const Wides held = Wides::gather(places) >> shift & Wides{0xfffffffU};
-  // Neighbours share a byte, so each gets its rise added, and not its new value stored.
+  // Neighbouring registers share a byte, so storing a new value could undo another lane's update.
+  // Adding the difference cannot.
   simd::add_at(places, (exa_rule::combine()(held, value) - held) << shift);
   return true;
 }
 
-/// The same for whole hashes. It also refuses one that starts with 24 zeros.
+/// The same for whole hashes. It also returns false if a hash has 24 or more leading zeros, which
+/// `highest_bit` cannot count.
 template <class Wides, std::invocable<std::size_t> RegistersOf>
 bool offer_vector(exa_rule rule, RegistersOf registers_of, const std::uint64_t* hashes) noexcept {
   const Wides top = Wides::template load_halves<1>(hashes) >> 8;
@@ -61,7 +63,7 @@ bool offer_vector(exa_rule rule, RegistersOf registers_of, const std::uint64_t* 
                                               Wides{23U} - highest_bit(top));
 }
 
-/// Offers any number of hashes.
+/// Offers any number of hashes: hash i goes to the array at `registers_of(i)`.
 template <simd::instruction_set Isa = simd::narrow, std::invocable<std::size_t> RegistersOf>
 void offer_exa_hashes(exa_rule rule, RegistersOf registers_of,
                       std::span<const std::uint64_t> hashes) noexcept {
@@ -108,7 +110,8 @@ void offer_exa_tokens(exa_rule rule, std::byte* registers,
       for (; tokens.size() - done >= 4 * wides::lanes; done += 4 * wides::lanes) {
         const wides some = wides::load(&tokens[done]);
         const wides rank = some & wides{63U};
-        // The zeros of the top rank go on into the address.
+        // At the top rank, the run of zeros may continue into the address, so it needs the scalar
+        // code.
         if (has_zero(rank ^ wides{unsigned{token::top_rank}}) ||
             !offer_split_hashes(rule, of_lane, some >> 6, rank - wides{1U})) [[unlikely]] {
           offer_singly(done, done + 4 * wides::lanes);

@@ -93,10 +93,10 @@ struct rank_rule : rank_split {
   static constexpr double likelihood_bias = 1.01015908095854;
   static constexpr double martingale_error = 0.8326;
 
-  /// How often two hashes that share a register leave no more trace than one.
+  /// The chance that two hashes which share a register leave no more trace in it than one.
   static constexpr double hiding_chance = 1;
 
-  /// So many idle bits save a single insert more than a branch on them costs.
+  /// The fewest idle bits for which testing a single hash saves more time than its branch costs.
   static constexpr int fewest_idle_bits = 4;
 
   constexpr explicit rank_rule(int bits) noexcept : rank_split{bits} {}
@@ -116,7 +116,7 @@ struct rank_rule : rank_split {
     return compose(rank(hash), 0);
   }
 
-  /// `combine` of a register and that value, by the shortest way.
+  /// The same as `combine()(held, value(hash))`, computed as cheaply as the rule can.
   [[nodiscard]] constexpr std::uint8_t raised(std::uint8_t held,
                                               std::uint64_t hash) const noexcept {
     return std::max<std::uint8_t>(held, value(hash));

@@ -22,19 +22,20 @@ struct sparse_entry {
   /// those are called tokens. Otherwise it keeps the highest.
   static constexpr bool is_token = Rule::flag_bits > 0;
 
-  /// Entries that differ only in so many low bits take one place.
+  /// Entries that differ only in this many low bits share one slot.
   static constexpr int ignored_bits = is_token ? 0 : 6;
 
   static constexpr int address_bits = is_token ? 26 : 25;
   static constexpr std::uint32_t address_count = 1U << address_bits;
   static constexpr int top_rank = 65 - address_bits;
 
-  /// The items that leave so many entries, and bounds on them.
+  /// The estimated number of items in a table of `entries` entries.
   static double estimate(std::size_t entries) noexcept {
     const auto count = static_cast<double>(entries);
     return is_token ? token_count(count) : linear_count(address_count, count);
   }
 
+  /// Bounds on that number.
   static interval bounds(std::size_t entries, double confidence) {
     const auto count = static_cast<double>(entries);
     return is_token ? token_bounds(count, confidence)
@@ -57,7 +58,7 @@ struct sparse_entry {
   [[nodiscard]] constexpr std::uint32_t address() const noexcept { return bits >> 6; }
   [[nodiscard]] constexpr int rank() const noexcept { return static_cast<int>(bits & 63); }
 
-  /// What tells it from the others in a table, and gives their order.
+  /// The key that identifies this entry in a table, and by which entries are sorted.
   [[nodiscard]] constexpr std::uint32_t key() const noexcept { return bits >> ignored_bits; }
 
   [[nodiscard]] constexpr bool is_possible() const noexcept {

@@ -17,7 +17,8 @@
 
 namespace cardinality::detail {
 
-/// Whether a register has seen a rank. `place` is its value, less that of the rank 0 with no flags.
+/// Whether a register has seen `rank`. `place` is the register's value, minus the value that rank 0
+/// with no flags would have.
 constexpr bool has_seen(unsigned place, int rank) noexcept {
   const int below = static_cast<int>(place / 4) - rank;
   return 0 <= below && below <= 2 && ((4 | place % 4) >> (2 - below) & 1) != 0;
@@ -40,7 +41,8 @@ inline constexpr simd::byte_table unseen_share = table_of([](unsigned place) {
 
 CARDINALITY_DETAIL_BEGIN_KERNELS
 
-/// Nothing if some register is so high that the tables would wrap, which takes chosen hashes.
+/// Returns nothing if a register is so high that the table lookups would wrap. Only crafted hashes
+/// can cause that.
 template <simd::instruction_set Isa>
 std::optional<evidence> vector_evidence(ultra_rule rule, std::span<const std::byte> registers) {
   const auto from = [rule](int rank, const simd::byte_table& table) {
@@ -64,7 +66,8 @@ std::optional<evidence> vector_evidence(ultra_rule rule, std::span<const std::by
     found.seen[static_cast<std::size_t>(rank) + 1] = second;
   }
 
-  // The table takes ranks 0 and -1 for unseen, so their weight comes off. The sum may wrap.
+  // The table counts ranks 0 and -1 as unseen, so subtract their weight. The sum may wrap on the
+  // way.
   std::uint64_t weight =
       0 - ((3 * count(rule.compose(1, 0)) + count(rule.compose(2, 0)) + count(rule.compose(2, 2)))
            << weight_bits);

@@ -34,7 +34,7 @@ CARDINALITY_DETAIL_BEGIN_KERNELS
 
 /// Unites two UltraLogLog registers, or two vectors of them.
 struct keep_history {
-  /// The flags that the lower register gives the higher one, by how far it lies below `higher | 3`.
+  /// The flags that the lower register gives the higher one, indexed by `(higher | 3) - lower`.
   static constexpr simd::byte_table flags_gained = table_of([](unsigned distance) {
     const unsigned ranks_below = distance / 4;
     const unsigned seen = 4 | (3 - distance % 4);  // Its own rank, and then its two flags.
@@ -53,7 +53,7 @@ struct keep_history {
     return higher | lookup(flags_gained, (higher | Bytes{std::uint8_t{3}}) - smaller(a, b));
   }
 
-  /// The same table, worked out.
+  /// Computes what the table holds, for instruction sets that have no byte shuffle.
   template <simd::unshuffled_bytes Bytes>
   Bytes operator()(Bytes a, Bytes b) const noexcept {
     const auto each = [](std::uint8_t value) { return Bytes{value}; };
@@ -68,9 +68,10 @@ struct keep_history {
   }
 };
 
-/// Lowers each register to the rank up to which it has nothing more to learn.
+/// Lowers each register to its settled rank: no hash of that rank or a lower one can change it.
 struct to_settled_rank {
-  /// A register has all ranks below its lowest missing one, which is one or two under its highest.
+  /// The settled rank is just below the lowest rank whose flag is clear, or is the highest rank if
+  /// both flags are set.
   static constexpr simd::byte_table drop_by_missing_flags = table_of([](unsigned missing) {
     if (missing == 0 || missing > 3) return 0;
     return 4 * ((missing & 1) != 0 ? 3 : 2);
@@ -85,8 +86,8 @@ struct to_settled_rank {
 
 CARDINALITY_DETAIL_END_KERNELS
 
-/// How much a register rises when it meets a value with no flags, at 256 + value - register. That
-/// difference tells both how far apart their ranks are, and the register's flags.
+/// How much a register rises when it is offered a value with no flags, at index 256 + value -
+/// register. That difference determines both the gap between the ranks and the register's flags.
 inline constexpr auto ultra_rises = [] {
   std::array<std::uint8_t, 512> rises{};
   for (unsigned above = 0; above < 256; ++above)

@@ -33,9 +33,9 @@ alignas(32) inline constexpr auto avx2_compress_orders = [] {
 
 CARDINALITY_DETAIL_BEGIN_TARGET(CARDINALITY_DETAIL_AVX2_FEATURES)
 
-// A copy constructor makes a call pass its vectors in memory, so that the call is right even where
-// the caller was built without AVX. The operations are no friends, to which GCC would give no
-// target.
+// The user-provided copy constructors force vectors to be passed in memory, so a call is correct
+// even if the caller was compiled without AVX. The operators are free functions, since GCC does not
+// apply the target pragma to friends.
 namespace avx2_vectors {
 
 struct words {

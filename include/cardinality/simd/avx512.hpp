@@ -23,9 +23,9 @@ namespace cardinality::detail::simd {
 
 CARDINALITY_DETAIL_BEGIN_TARGET(CARDINALITY_DETAIL_AVX512_FEATURES)
 
-// These are laid out as those of `avx2` are. Some intrinsics appear in their masked form with every
-// lane on: the instruction is the same, and GCC 12 warns of an uninitialised value in the plain
-// one.
+// These types follow the design of those in `avx2.hpp`. Some intrinsics appear in their masked form
+// with every lane enabled: the instruction is the same, and GCC 12 warns of an uninitialised value
+// in the plain form.
 namespace avx512_vectors {
 
 struct words {
@@ -56,7 +56,7 @@ struct words {
     const __m512i order =
         _mm512_setr_epi64(0x0004000200010000, 0x0009000800060005, 0x000e000d000c000a,
                           0x0014001200110010, 0x0019001800160015, 0x001e001d001c001a, 0, 0);
-    // Not one masked store: a load of the bytes that it leaves out would have to wait for it.
+    // Two plain stores, since a masked store would stall a later load of the bytes that it skips.
     const __m512i packed = _mm512_permutexvar_epi16(order, bits);
     _mm256_storeu_si256(reinterpret_cast<__m256i*>(to),
                         _mm512_maskz_extracti64x4_epi64(0xf, packed, 0));

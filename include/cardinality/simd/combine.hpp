@@ -33,8 +33,8 @@ struct keep_either {
 
 namespace simd {
 
-/// Replaces each byte of `target` by `operation` of it and the byte of `source` at the same place.
-/// `operation` takes two byte vectors of any instruction set, and may be applied twice.
+/// Sets `target[i]` to `operation(target[i], source[i])` for each byte. `operation` takes two byte
+/// vectors of any instruction set. It must be idempotent, since some bytes are combined twice.
 template <instruction_set Isa = native, class Operation>
 void combine(std::span<std::byte> target, std::span<const std::byte> source,
              Operation operation) noexcept {

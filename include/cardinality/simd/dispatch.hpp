@@ -22,7 +22,8 @@ namespace cardinality::detail::simd {
 
 inline constexpr std::array level_names{sse2::name, avx2::name, avx512::name};
 
-/// The level in use. It needs no constructor, so a sketch in another static object may ask for it.
+/// The level in use. It is constant-initialised, so a sketch may read it during static
+/// initialisation.
 class CARDINALITY_DETAIL_SHARED chosen_level {
  public:
   [[nodiscard]] static x86_level get() noexcept {
@@ -53,8 +54,8 @@ CARDINALITY_DETAIL_FLATTEN auto run_with_sse2(Kernel kernel) {
 
 CARDINALITY_DETAIL_BEGIN_TARGET(CARDINALITY_DETAIL_AVX2_FEATURES)
 
-/// SSE2 code is slow until the upper halves of the registers are cleared, and GCC sees to that only
-/// from -O2 up.
+/// Runs VZEROUPPER on leaving a scope. SSE2 code is slow until the upper halves of the vector
+/// registers are cleared, and GCC clears them itself only from -O2 up.
 struct wide_scope {
   ~wide_scope() { _mm256_zeroupper(); }
 };
@@ -76,9 +77,9 @@ CARDINALITY_DETAIL_FLATTEN auto run_with_avx512(Kernel kernel) {
 
 CARDINALITY_DETAIL_END_TARGET
 
-/// Stands for the chosen set, or for `Widest` if that is narrower, or for one whose vectors so many
-/// `bytes` fill. What is too short to be worth a choice, such as `zero_or_alike`, it does with
-/// SSE2.
+/// Stands for the instruction set that is chosen at run time, up to `Widest`. `choose_and_run`
+/// takes a narrower set if `bytes` would not fill a vector. Operations too short to be worth
+/// dispatching, such as `zero_or_alike`, always use SSE2.
 template <class Widest>
 struct dispatch_up_to : sse2 {
   static constexpr std::string_view name = "dispatch";

@@ -14,7 +14,7 @@ namespace cardinality::detail::simd {
 
 CARDINALITY_DETAIL_BEGIN_KERNELS
 
-/// Stands for a bit for each word, all of which are set.
+/// Acts as a bitmap in which every bit is set.
 struct every_word {
   constexpr std::uint64_t operator[](std::size_t /*unused*/) const noexcept { return ~0ULL; }
 };

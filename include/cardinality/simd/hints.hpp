@@ -10,7 +10,7 @@
 
 namespace cardinality::detail::simd {
 
-/// Starts to load the memory at `place`, which may be null.
+/// Prefetches the cache line at `place`, which may be null.
 CARDINALITY_DETAIL_ALWAYS_INLINE inline void prefetch([[maybe_unused]] const void* place) noexcept {
 #ifdef __GNUC__
   __builtin_prefetch(place);
@@ -18,13 +18,13 @@ CARDINALITY_DETAIL_ALWAYS_INLINE inline void prefetch([[maybe_unused]] const voi
 #endif
 }
 
-/// The same for the first kilobyte of some memory. The processor goes on from there by itself.
+/// Prefetches the first kilobyte of `memory`. The hardware prefetcher takes over from there.
 inline void prefetch_start(std::span<const std::byte> memory) noexcept {
   for (std::size_t at = 0; at < memory.size() && at < 1024; at += 64) prefetch(&memory[at]);
 }
 
-/// Starts to load what lies well after `position` in a long array. The processor's own prefetcher
-/// stops at every page, and whenever a block of hashes is being inserted.
+/// Prefetches 4 KiB ahead of `position` in a long array. The hardware prefetcher stops at every
+/// page boundary, and whenever a block of hashes is being inserted.
 inline void prefetch_ahead([[maybe_unused]] const void* position) noexcept {
 #ifdef __GNUC__
   // As an integer, since a pointer may not go beyond its array. A prefetch there is harmless.
@@ -33,7 +33,7 @@ inline void prefetch_ahead([[maybe_unused]] const void* position) noexcept {
 #endif
 }
 
-/// The same for each cache line of so many bytes.
+/// The same for each cache line of the `size` bytes from `first` on.
 inline void prefetch_ahead(const std::byte* first, std::size_t size) noexcept {
   for (std::size_t at = 0; at < size; at += 64) prefetch_ahead(first + at);
 }

@@ -25,7 +25,7 @@ concept instruction_set = requires {
   { Isa::words::lanes } -> std::convertible_to<std::size_t>;
 };
 
-/// Stands for `Widest`. Only `run_on` tells them apart, and takes `Narrower` for a short array.
+/// Acts as `Widest`, except that `run_on` uses `Narrower` for an array shorter than one vector.
 template <instruction_set Widest, instruction_set Narrower>
 struct up_to : Widest {
   using widest = Widest;
@@ -60,8 +60,8 @@ using native = neon;
 using native = scalar;
 #endif
 
-// `narrow` is the set for vectors amid much scalar work. On some Xeons any 512-bit instruction
-// slows all code for a while.
+// `narrow` is the set for work that is mostly scalar. It stops at AVX2, since on some Xeons any
+// 512-bit instruction slows all code for a while.
 #if defined(CARDINALITY_DETAIL_DISPATCH)
 using narrow = dispatch_up_to<avx2>;
 #elif defined(CARDINALITY_DETAIL_HAS_AVX512) && defined(CARDINALITY_DETAIL_HAS_AVX2)
@@ -89,8 +89,8 @@ auto run(Kernel kernel) {
   }
 }
 
-/// The same for a kernel over so many bytes. If they fill no vector they would go one at a time,
-/// and take longer than more of them, so then `Isa` stands for a narrower set.
+/// As `run`, for a kernel over an array of `bytes` bytes. If those do not fill a vector, it uses a
+/// narrower set. Otherwise a short array would be all scalar tail, and slower than a longer one.
 template <instruction_set Isa, class Kernel>
 auto run_on([[maybe_unused]] std::size_t bytes, Kernel kernel) {
   if constexpr (dispatched<Isa>) {

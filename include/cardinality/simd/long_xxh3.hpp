@@ -1,7 +1,8 @@
 #pragma once
 
-// XXH3 of many bytes. xxHash takes its instruction set from the flags, so with dispatch we name its
-// loops ourselves. They are not public, and a version that we do not know gets the usual call.
+// XXH3 of long inputs. xxHash picks its instruction set from the compiler's flags, so with dispatch
+// we call its vector loops directly. Those are private to xxHash, so an unknown version of it gets
+// the public function.
 
 #include <cstddef>
 #include <cstdint>
@@ -13,7 +14,7 @@
 
 namespace cardinality::detail::simd {
 
-/// By the same function as `default_hasher`, so that most programs compile only one.
+/// Calls the same xxHash function as `default_hasher`, so that most programs compile only one.
 inline std::uint64_t usual_xxh3(std::span<const std::byte> bytes) noexcept {
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), 0);
 }

@@ -171,7 +171,7 @@ struct neon {
    private:
     static wides four_in_even_lanes() noexcept { return vreinterpretq_u32_u64(vdupq_n_u64(4)); }
 
-    /// The instruction takes only the low byte of a count, and that with a sign.
+    /// The shift instruction reads only the low byte of a count, as a signed number, so clamp it.
     static int32x4_t count(wides by) noexcept {
       return vreinterpretq_s32_u32(vminq_u32(by.bits, vdupq_n_u32(32)));
     }

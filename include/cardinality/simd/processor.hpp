@@ -39,7 +39,8 @@ struct x86_features {
 
 #ifdef CARDINALITY_DETAIL_DISPATCH
 
-/// Not by `__builtin_cpu_supports`, which needs the compiler's library and may not know LZCNT.
+/// Reads CPUID directly, since `__builtin_cpu_supports` needs the compiler's runtime library and
+/// may not know LZCNT.
 inline x86_features processor_features() noexcept {
   struct answer {
     std::uint32_t eax, ebx, ecx, edx;

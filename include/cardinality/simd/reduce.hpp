@@ -75,8 +75,8 @@ std::uint64_t count_ones(std::span<const std::byte> bytes) noexcept {
   });
 }
 
-/// Two sums for the price of one: of the low and of the high four bits of `weight`, which are 0 or
-/// 1 each.
+/// Two sums in one pass (SWAR): of the low nibbles and of the high nibbles of `weight(byte)`. Each
+/// nibble must be 0 or 1.
 template <instruction_set Isa, class Weight>
 std::array<std::uint64_t, 2> sum_of_nibbles(std::span<const std::byte> bytes,
                                             Weight weight) noexcept {
@@ -112,7 +112,7 @@ template <instruction_set Isa = native>
 std::size_t count(std::span<const std::byte> bytes, std::uint8_t value) noexcept {
   return run_on<Isa>(bytes.size(), [=]<class Set>(Set) {
     using vector = typename Set::bytes;
-    // Matches are tallied in bytes, which must be emptied before they can wrap.
+    // Matches are counted in byte lanes, which must be flushed before they can overflow.
     constexpr std::size_t longest_part = 252 * vector::lanes;
     std::size_t total = 0;
     for (std::size_t first = 0; first < bytes.size(); first += longest_part) {
@@ -140,8 +140,8 @@ struct byte_extremes {
   friend bool operator==(const byte_extremes&, const byte_extremes&) = default;
 };
 
-/// The extremes of the bytes after `change`, which is called once with each byte vector and gives
-/// another.
+/// The extremes of `change(vector)` over the bytes. `change` is called exactly once for each byte
+/// vector, and returns another.
 template <instruction_set Isa = native, class Change = std::identity>
 byte_extremes extremes(std::span<const std::byte> bytes, Change change = {}) noexcept {
   return run_on<Isa>(bytes.size(), [=]<class Set>(Set) {

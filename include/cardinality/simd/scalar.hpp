@@ -14,16 +14,16 @@ namespace cardinality::detail::simd {
 /// What `lookup` indexes.
 using byte_table = std::array<std::uint8_t, 16>;
 
-/// The portable instruction set, with one lane. It defines what every other one must do, and runs
-/// the end of an array that is shorter than their vectors.
+/// The portable instruction set, with one lane. It is the reference for all the others, and handles
+/// the tail of an array that does not fill one of their vectors.
 struct scalar {
   static constexpr std::string_view name = "scalar";
 
   /// Whether `lookup` on a vector is about one instruction.
   static constexpr bool shuffles_bytes = false;
 
-  /// A bit for each of four little-endian 32-bit numbers: whether it is zero, or differs from `key`
-  /// only in its `Ignored` low bits.
+  /// Returns a bit for each of the four little-endian 32-bit numbers at `four`. The bit is set if
+  /// the number is zero, or equals `key` in all but its `Ignored` low bits.
   template <int Ignored>
   static unsigned zero_or_alike(const std::byte* four, std::uint32_t key) noexcept {
     unsigned bits = 0;
@@ -34,7 +34,7 @@ struct scalar {
     return bits;
   }
 
-  /// Puts `number` in front of four such numbers, of which the last is lost.
+  /// Inserts `number` before the four numbers at `four`, and drops the last of them.
   static void push_front(std::byte* four, std::uint32_t number) noexcept {
     const std::uint64_t front = load_little(four, 8);
     store_little(four + 8, load_little(four + 8, 8) << 32 | front >> 32, 8);
@@ -68,8 +68,9 @@ struct scalar {
       detail::store_little(to + 4, bits >> 32, 2);
     }
 
-    /// Stores side by side the lanes that have no bit of `mask`, and whose own bit of `wanted` is
-    /// set, and returns their number. It may write a whole vector.
+    /// A compress-store: writes to `to`, without gaps, each lane that has no bit of `mask` and
+    /// whose bit in `wanted` is set. Returns how many those are. It may overwrite a whole vector at
+    /// `to`.
     std::size_t store_unmasked(std::uint64_t* to, words mask, unsigned wanted) const noexcept {
       *to = bits;
       return ((bits & mask.bits) == 0 ? 1U : 0U) & wanted;
@@ -120,7 +121,8 @@ struct scalar {
   };
 };
 
-/// Bytes whose `lookup` is slow, and which offer arithmetic in its place. `sse2` documents that.
+/// Byte vectors that have no shuffle instruction. Their `lookup` is slow, so they offer arithmetic
+/// to use instead, which `sse2` documents.
 template <class Bytes>
 concept unshuffled_bytes = requires(Bytes a) {
   a & a;

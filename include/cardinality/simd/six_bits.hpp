@@ -47,7 +47,7 @@ void pack_six_bits(std::span<const std::byte> registers, std::span<std::byte> pa
   });
 }
 
-/// Keeps in `target` the larger of each pair of registers, without unpacking them.
+/// Keeps in `target` the larger of each pair of registers. It compares them while packed (SWAR).
 template <instruction_set Isa = native>
 void merge_six_bits(std::span<std::byte> target, std::span<const std::byte> source) noexcept {
   return run_on<Isa>(source.size() / 3 * 4, [=]<class Set>(Set) {

@@ -133,7 +133,7 @@ struct sse2 {
 
     /// Words whose lanes add up to the sum of 2^byte, for bytes up to `highest_power`.
     friend words sum_of_powers(bytes a) noexcept {
-      // There is no shift by lanes, but a byte can be made the exponent of a float.
+      // SSE2 has no per-lane shift, so 2^byte comes from making the byte the exponent of a float.
       const auto power = [](__m128i at_bit_23) {
         const __m128i exponent = _mm_and_si128(at_bit_23, _mm_set1_epi32(0x7f800000));
         return _mm_cvttps_epi32(_mm_castsi128_ps(exponent));

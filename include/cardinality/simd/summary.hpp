@@ -37,8 +37,8 @@ namespace simd {
 
 CARDINALITY_DETAIL_BEGIN_KERNELS
 
-/// Adds `ranks`, which have these extremes and of which `top_rank` is the highest possible, to
-/// `ends`.
+/// Adds to `ends` how many of `ranks` are 0, and how many are `top_rank`. `range` holds their
+/// extremes.
 template <instruction_set Isa>
 void count_ends(std::span<const std::byte> ranks, byte_extremes range, std::uint8_t top_rank,
                 rank_ends& ends) noexcept {
@@ -46,7 +46,7 @@ void count_ends(std::span<const std::byte> ranks, byte_extremes range, std::uint
   if (range.highest >= top_rank) ends.saturated += count<Isa>(ranks, top_rank);
 }
 
-/// Adds 2^-rank to `powers` for each of `ranks`, which have these extremes.
+/// Adds 2^-rank to `powers` for each of `ranks`. `range` holds their extremes.
 template <instruction_set Isa>
 void add_powers(std::span<const std::byte> ranks, byte_extremes range, exact_sum& powers) noexcept {
   using vector = typename Isa::bytes;
@@ -61,7 +61,7 @@ void add_powers(std::span<const std::byte> ranks, byte_extremes range, exact_sum
     }
     return;
   } else if constexpr (unshuffled_bytes<vector>) {
-    // Counting a few ranks is faster, in a long array.
+    // In a long array with few distinct ranks, it is faster to count each rank.
     if (range.highest - range.lowest < 8 && ranks.size() > 4 * vector::lanes) {
       std::size_t at_lowest = ranks.size();
       for (std::uint8_t rank = range.highest; rank > range.lowest; --rank) {
@@ -81,7 +81,7 @@ void add_powers(std::span<const std::byte> ranks, byte_extremes range, exact_sum
       if (ranks.empty()) return;
     }
   }
-  // What is left is a few ranks, or all of them if they lie too far apart.
+  // Scalar code takes the tail, or all the ranks if the vector code could not.
   std::array<std::uint32_t, 64> counts{};
   for (const std::byte rank : ranks) ++counts[static_cast<std::size_t>(rank) % counts.size()];
   for (int rank = range.lowest; rank <= range.highest; ++rank) {

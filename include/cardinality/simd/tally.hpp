@@ -23,7 +23,8 @@ CARDINALITY_DETAIL_BEGIN_KERNELS
 template <instruction_set Isa = native>
 void tally(std::span<const std::byte> bytes, histogram& counts) noexcept {
   return run<Isa>([=, &counts]<class Set>(Set) {
-    // A pass for each value that occurs wins while there are not many more of them than lanes.
+    // One vector pass for each value in the range beats a scalar histogram, as long as the range is
+    // under twice the number of lanes.
     constexpr std::size_t lanes = Set::bytes::lanes;
     if (lanes > 1 && bytes.size() >= 16 * lanes) {
       const auto [lowest, highest] = extremes<Set>(bytes);

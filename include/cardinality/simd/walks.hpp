@@ -11,9 +11,9 @@ namespace cardinality::detail::simd {
 
 CARDINALITY_DETAIL_BEGIN_KERNELS
 
-/// Calls `write(read(isa, i), i)` at each whole vector of `Lanes` elements, and the same with
-/// `scalar` at each element after them. Four steps to a round, since compilers do not unroll
-/// unasked. A round does its reads first, since a load may have to wait for the stores before it.
+/// Calls `write(read(isa, i), i)` for each whole vector of `Lanes` elements, and does the same with
+/// `scalar` for the tail. It is unrolled four times by hand, since compilers do not unroll unasked.
+/// Each iteration reads before it writes, since a load may have to wait for earlier stores.
 template <instruction_set Isa, std::size_t Lanes, class Read, class Write>
 inline void transform_vectors(std::size_t size, Read read, Write write) {
   const std::size_t in_rounds = size - size % (4 * Lanes);
@@ -34,20 +34,20 @@ inline void transform_vectors(std::size_t size, Read read, Write write) {
   for (std::size_t i = in_vectors; i < size; ++i) write(read(scalar{}, i), i);
 }
 
-/// The same walk, with `step(isa, i)` as the whole of each step.
+/// The same loop, calling only `step(isa, i)`.
 template <instruction_set Isa, std::size_t Lanes, class Step>
 inline void for_each_vector(std::size_t size, Step step) {
   transform_vectors<Isa, Lanes>(size, [](auto set, std::size_t) { return set; }, step);
 }
 
-/// The same for `step(i)` at every element. The speed of a loop of a few instructions depends on
-/// where it happens to lie in memory, and that of a round does not.
+/// Calls `step(i)` for each element, unrolled. The speed of a very short loop depends on its
+/// alignment in memory, and that of an unrolled one does not.
 template <class Step>
 inline void for_each_index(std::size_t size, Step step) {
   for_each_vector<scalar, 1>(size, [step](scalar, std::size_t i) { step(i); });
 }
 
-/// As `for_each_vector` without rounds, for a step so long that they would only add code.
+/// As `for_each_vector` but not unrolled, for a `step` so long that unrolling would only add code.
 template <instruction_set Isa, std::size_t Lanes, class Step>
 inline void for_each_long_step(std::size_t size, Step step) {
   const std::size_t in_vectors = size - size % Lanes;

@@ -36,7 +36,7 @@ inline void store_two_of_28_bits(std::byte* packed, std::size_t pair, std::uint3
   store_little(packed + 7 * pair + 3, first >> 24 | second << 4, 4);
 }
 
-/// Spreads a multiple of eight registers over four little-endian bytes each.
+/// Unpacks registers, whose number is a multiple of eight, into four little-endian bytes each.
 template <instruction_set Isa = narrow>
 void unpack_28_bits(std::span<const std::byte> packed, std::byte* spread) noexcept {
   run<Isa>([=]<class Set>(Set) {
@@ -54,7 +54,7 @@ void unpack_28_bits(std::span<const std::byte> packed, std::byte* spread) noexce
   });
 }
 
-/// The reverse.
+/// The inverse of `unpack_28_bits`.
 template <instruction_set Isa = narrow>
 void pack_28_bits(std::span<const std::byte> spread, std::byte* packed) noexcept {
   run<Isa>([=]<class Set>(Set) {
@@ -72,8 +72,8 @@ void pack_28_bits(std::span<const std::byte> spread, std::byte* packed) noexcept
   });
 }
 
-/// Replaces each register of `target` by `combine` of it and that of `source`, which has a multiple
-/// of eight. `combine` also takes two vectors of wides.
+/// Sets each register of `target` to `combine(target[i], source[i])`. The number of registers is a
+/// multiple of eight. `combine` takes two registers, or two vectors of wides.
 template <class Combine>
 void combine_28_bits(std::span<std::byte> target, std::span<const std::byte> source,
                      Combine combine) noexcept {
@@ -93,8 +93,8 @@ void combine_28_bits(std::span<std::byte> target, std::span<const std::byte> sou
   });
 }
 
-/// The sum of `weight`, which is below 256, over a multiple of eight registers that is at most
-/// 2^24. `weight` takes a register, or a vector of wides.
+/// The sum of `weight(register)` over all registers, whose number is a multiple of eight and at
+/// most 2^24. `weight` takes a register or a vector of wides, and gives values below 256.
 template <instruction_set Isa = narrow, class Weight>
 std::uint64_t sum_28_bits(std::span<const std::byte> packed, Weight weight) noexcept {
   return run<Isa>([=]<class Set>(Set) {

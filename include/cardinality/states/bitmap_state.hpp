@@ -21,8 +21,8 @@ constexpr std::size_t bitmap_bytes(std::uint64_t bits) noexcept {
   return static_cast<std::size_t>((bits + 7) / 8);
 }
 
-/// Any number of bits, eight to a register, of which each hash sets one: hash * bits / 2^64,
-/// which needs no division and no power of two.
+/// A bitmap of any size, with eight bits to a register. A hash sets the bit hash * bits / 2^64.
+/// That is Lemire's multiply-shift reduction, which needs no division and no power of two.
 template <byte_register_storage Storage>
 class bitmap_state {
  public:

@@ -23,7 +23,8 @@ concept hash_sink = requires(S state, std::uint64_t hash) {
   { state.idle_bits_cost() } -> std::same_as<std::size_t>;
 };
 
-/// Takes a block of hashes sooner than each of them, and has some `known_idle_bits()` at no cost.
+/// Inserts a block of hashes faster than one at a time. `known_idle_bits()` returns remembered idle
+/// bits at no cost.
 template <class S>
 concept block_sink = hash_sink<S> && requires(S state, std::span<const std::uint64_t> hashes) {
   state.insert_all(hashes);
@@ -35,15 +36,15 @@ concept block_sink = hash_sink<S> && requires(S state, std::span<const std::uint
 template <class S>
 concept filtering_state = requires(S state, std::uint64_t hash) { state.insert_unfiltered(hash); };
 
-/// So many hashes pass its `idle_bits()` that inserting them takes most of the time.
+/// Its `idle_bits()` let through enough hashes that the scalar inserts take most of the time.
 template <class S>
 concept scalar_bound_state = S::scalar_bound;
 
 /// The `room()` of a state that will never allocate again.
 inline constexpr std::size_t endless_room = ~std::size_t{0};
 
-/// A state that takes memory as hashes come. `room()` more of them fit in what it has, and one that
-/// it `holds` takes none and changes nothing.
+/// A state that allocates as hashes arrive. `room()` is how many more fit without allocating.
+/// Inserting a hash that it already `holds` changes nothing.
 template <class S>
 concept growing_state = requires(S state, const S& view, std::uint64_t hash) {
   state.insert(hash);
@@ -51,7 +52,7 @@ concept growing_state = requires(S state, const S& view, std::uint64_t hash) {
   { view.holds(hash) } -> std::same_as<bool>;
 };
 
-/// Puts work off, and catches up on `settle()`, which changes nothing that a user can see.
+/// Defers some work until `settle()`, which changes nothing that a user can see.
 template <class S>
 concept settling_state = requires(S state) { state.settle(); };
 
@@ -63,7 +64,7 @@ concept precision_state = requires(const S& state) {
   { state.register_at(std::size_t{0}) } -> std::same_as<std::uint32_t>;
 };
 
-/// Knows the memory that inserting a hash will touch first, so that it can be fetched early.
+/// Knows the memory that inserting a hash will touch first, so that it can be prefetched.
 template <class S>
 concept placing_state = requires(const S& state, std::uint64_t hash) {
   { state.place_of(hash) } -> std::same_as<const void*>;

@@ -13,11 +13,12 @@
 
 namespace cardinality::detail {
 
-/// Distinct hashes, in the order of their arrival. The first 1,024 lie inside the object.
+/// A set of hashes that keeps their order of insertion. The first 1,024 are stored inline.
 template <allocator Allocator>
 class hash_log {
  public:
-  /// `likely` only spares a short log the clearing of a long index.
+  /// `likely` is the expected number of hashes. It only saves a short log from clearing a long
+  /// index.
   hash_log(std::size_t likely, const Allocator& source)
       : heap_hashes_(0, source),
         heap_index_(0, source),
@@ -41,7 +42,8 @@ class hash_log {
  private:
   static constexpr std::size_t local_size = 1024;
 
-  /// The slot that holds 1 + the position of `hash`, or else the free one where that belongs.
+  /// Finds by linear probing the slot that holds 1 + the position of `hash`, or else the free slot
+  /// where that belongs.
   [[nodiscard]] std::uint32_t& slot_for(std::uint64_t hash) const noexcept {
     // Salted with an address, so that nobody can choose hashes that all want one slot.
     for (auto at = splitmix64_finalize(hash ^ reinterpret_cast<std::uintptr_t>(this));; ++at) {

@@ -1,6 +1,7 @@
 #pragma once
 
-// Set operations on samples of hashes. Each costs what its result or its smaller operand does.
+// Set operations on samples of hashes. The cost of each is proportional to its result or to its
+// smaller operand.
 
 #include <cstdint>
 #include <optional>

@@ -21,7 +21,7 @@ class idle_filter {
   idle_filter& operator=(const idle_filter&) = default;
   ~idle_filter() = default;
 
-  /// The source drops nothing more, since its registers have gone too.
+  /// Leaves the source dropping no hashes, since its registers have been moved away too.
   idle_filter(idle_filter&& other) noexcept
       : high_bits_(std::exchange(other.high_bits_, 0)), samples_(other.samples_) {}
 
@@ -54,7 +54,7 @@ class idle_filter {
   static constexpr std::size_t sample = 256;
   static constexpr std::size_t sampled = 0xa5;  ///< Not 0, which is how most witnesses end.
 
-  /// Renewing takes about one part in 32 of the time of the inserts.
+  /// Recomputes the idle bits once the inserts have taken about 32 times as long as that does.
   template <hash_sink State>
   void count_samples(std::size_t more, const State& state) noexcept {
     const std::size_t total = samples_ + more;

@@ -42,7 +42,7 @@ bool are_possible(Rule rule, std::span<const std::byte> registers,
   return rule.is_possible(range.highest);  // Then so is every lower one here.
 }
 
-/// Finding the lowest of so many registers takes about as long as this many inserts.
+/// The cost of finding the lowest of `registers` registers, as a number of inserts.
 template <register_array Storage>
 constexpr std::size_t scan_cost(std::size_t registers) noexcept {
   if (contiguous_storage<Storage>) return registers / 64 + 8;
@@ -82,8 +82,8 @@ class register_state {
   [[nodiscard]] constexpr std::size_t allocated_bytes() const { return storage_.allocated_bytes(); }
   [[nodiscard]] constexpr bool empty() const { return count_occupied(storage_) == 0; }
 
-  /// A register of one byte is updated in less time than the filter's test takes on some
-  /// processors.
+  /// Only ExaLogLog tests the idle bits here. On some processors, updating a one-byte register is
+  /// faster than that test.
   CARDINALITY_DETAIL_ALWAYS_INLINE constexpr void insert(std::uint64_t hash) {
     if (scalar_bound && filter_.drops(hash)) return;
     insert_unfiltered(hash);

@@ -22,7 +22,7 @@ constexpr T checked_size(std::string_view name, sketch_size size, T lowest, T hi
   return static_cast<T>(size.value());
 }
 
-/// The index of one of so many registers, or an error.
+/// Returns `index` if it is below `count`, and otherwise refuses it.
 constexpr std::size_t checked_register(sketch_size index, std::size_t count) {
   return checked_size<std::size_t>("register", index, 0, count - 1, errc::invalid_argument);
 }

@@ -40,7 +40,7 @@ class smallest_hashes {
   smallest_hashes(smallest_hashes&& other) noexcept
       : hashes_(std::move(other.hashes_)), k_(other.k_), fill_(std::exchange(other.fill_, {})) {}
 
-  // Assignment must mind the allocators, and comes from `labelled`.
+  // `labelled` provides assignment, which must respect the allocators.
   smallest_hashes& operator=(const smallest_hashes&) = delete;
   smallest_hashes& operator=(smallest_hashes&&) = delete;
   ~smallest_hashes() = default;
@@ -73,7 +73,7 @@ class smallest_hashes {
   }
   [[nodiscard]] bool holds(std::uint64_t hash) const noexcept { return runs().holds(hash); }
 
-  /// The bytes that an empty state takes to hold so many hashes.
+  /// The bytes that an empty state allocates to hold `count` hashes.
   static constexpr std::uint64_t bytes_for(std::size_t k, std::size_t count) noexcept {
     return count == 0 ? 0
                       : sizeof(std::uint64_t) * std::uint64_t{length_for(capacity_for(k, count))};
@@ -179,7 +179,8 @@ class smallest_hashes {
     update_ceiling();
   }
 
-  /// Merges into the long run, which has room for them, sorted hashes that it lacks.
+  /// Merges the sorted hashes `added` into the long run, in place. That run must have room for
+  /// them, and hold none of them.
   void merge_from_back(std::span<const std::uint64_t> added) noexcept {
     std::size_t old = std::exchange(fill_.settled, fill_.settled + added.size());
     const auto all = hashes_.view();
@@ -190,13 +191,14 @@ class smallest_hashes {
     }
   }
 
-  /// Takes the way whose cost suits the length of `long_run`, and inserts the short one after it.
+  /// Merges `long_run` by the method that is cheapest for its length, and then inserts each hash of
+  /// `short_run`.
   void merge_runs(std::span<const std::uint64_t> long_run,
                   std::span<const std::uint64_t> short_run) {
     const std::size_t to_follow = count_new(short_run);
     const bool like_ours =
         long_run.size() > std::max<std::size_t>(fill_.capacity / 8, min_capacity);
-    // An array of k cannot grow, so there it does not pay to count.
+    // An array of capacity k cannot grow, so there is no need to count the new hashes.
     const std::size_t fresh =
         like_ours && fill_.capacity == k_ ? long_run.size() : count_new(long_run);
     if (like_ours && fresh > min_capacity) {

@@ -9,8 +9,8 @@
 
 namespace cardinality::detail {
 
-/// The position of the first hash in `sorted` that is not below `hash`. It has no branch to
-/// mispredict, as `std::lower_bound` does at every step on random keys.
+/// The position of the first hash in `sorted` that is not below `hash`, by a branchless binary
+/// search. `std::lower_bound` would keep mispredicting on random keys.
 inline std::size_t rank_among(std::span<const std::uint64_t> sorted, std::uint64_t hash) noexcept {
   if (sorted.empty()) return 0;
   std::size_t first = 0;
@@ -57,8 +57,8 @@ struct two_runs {
   }
 };
 
-/// Answers `holds` for hashes that come in ascending order. It walks the set, unless they are so
-/// few that a search for each costs less.
+/// Answers `holds` for hashes that come in ascending order. It scans the set once, unless the
+/// `questions` are few enough that a binary search for each is cheaper.
 class ascending_search {
  public:
   ascending_search(const two_runs& set, std::size_t questions) noexcept
@@ -84,7 +84,7 @@ inline std::size_t unite(std::span<const std::uint64_t> a, std::span<const std::
   std::size_t in_a = 0;
   std::size_t in_b = 0;
   std::size_t length = 0;
-  // A step uses up at most one place in each, so this many of them need no check.
+  // A step advances each position by at most one, so `steps` of them need no bounds check.
   while (const auto steps =
              std::min<std::size_t>({united.size() - length, a.size() - in_a, b.size() - in_b})) {
     for (const std::size_t end = length + steps; length < end; ++length) {

@@ -16,13 +16,14 @@
 
 namespace cardinality::detail {
 
-/// The sorted entries whose addresses lie in a range.
+/// Extracts and sorts those entries of a table whose addresses lie in a range.
 class sorted_entries {
  public:
   static constexpr std::size_t capacity = 2048;
 
-  /// Takes the `1 << bits` addresses from `first` on, or returns false if they have too many
-  /// entries. If it `takes_all` addresses, the caller has seen that they are not too many.
+  /// Collects and sorts the entries of the `1 << bits` addresses from `first` on. Returns false if
+  /// there are more than `capacity`. `takes_all` means that the range covers every address; the
+  /// caller must then know that the entries fit.
   CARDINALITY_DETAIL_ALWAYS_INLINE bool gather(std::span<const std::byte> table,
                                                std::uint32_t first, int bits,
                                                bool takes_all) noexcept {
@@ -38,7 +39,8 @@ class sorted_entries {
     }
     if (count > capacity) return false;
 
-    // Addresses are hashes, so with a bucket for each entry, little is left for an insertion sort.
+    // A counting sort on the top bits, and then an insertion sort. Addresses are uniform, and there
+    // are more buckets than entries, so the second sort has little to do.
     const auto bucket_bits = static_cast<int>(std::bit_width(count));
     const int shift = 6 + bits - bucket_bits;
     std::array<std::uint16_t, 2 * capacity + 1> starts;
@@ -49,10 +51,10 @@ class sorted_entries {
       starts[i] = static_cast<std::uint16_t>(sum += starts[i]);
     for (std::size_t i = 0; i < count; ++i)
       sorted_[2 + starts[found[i] >> shift]++] = found[i] + (first << 6);
-    // Most entries stay or change places with one neighbour, which takes no branch.
+    // The insertion sort. Most entries stay or swap with one neighbour, so that case is branchless.
     std::uint32_t highest = sorted_[0] = 0;
     for (std::size_t next = 1; next <= count; ++next) {
-      // By a mask, since GCC makes a branch of `min` and `max`.
+      // Swap by a mask, since GCC compiles `min` and `max` to a branch.
       const std::uint32_t entry = sorted_[next + 1];
       const std::uint32_t swapped =
           (entry ^ highest) & (0U - static_cast<std::uint32_t>(entry > highest));
@@ -76,11 +78,12 @@ class sorted_entries {
   std::size_t size_ = 0;
 };
 
-/// Each `gather` scans the whole table. Only tokens can be so many that this is too slow.
+/// Each `gather` scans the whole table, so beyond this many entries one `std::sort` is used
+/// instead. Only a table of tokens can be that large.
 inline constexpr std::size_t most_entries_to_gather = 32768;
 
-/// Calls `visit(span)` with the bits of the table's `count` entries, in ascending order. It
-/// allocates only for more than `most_entries_to_gather`.
+/// Calls `visit(span)` with the bits of the table's `count` entries, a block at a time and in
+/// ascending order. It allocates only if `count` is over `most_entries_to_gather`.
 template <register_rule Rule, class Visit>
 void for_each_sorted_block(sparse_table<Rule> table, std::size_t count, Visit visit) {
   using entry = sparse_entry<Rule>;

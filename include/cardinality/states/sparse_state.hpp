@@ -21,14 +21,14 @@
 
 namespace cardinality::detail {
 
-/// The entries for which the memory of so many registers has room: half its slots, unless the
-/// registers are packed into six bits.
+/// How many entries a table may hold in the memory of `registers` registers. That is half its
+/// slots, or two thirds if the registers are packed into six bits.
 template <register_rule Rule>
 constexpr std::size_t entry_room_in(std::size_t registers) noexcept {
   return registers / 16 * std::max<std::size_t>(Rule::register_bits, 8) / 4;
 }
 
-/// The most entries that stand in for so many registers.
+/// The most entries that a sketch of `registers` registers keeps before it turns dense.
 template <register_rule Rule>
 constexpr std::size_t most_entries(std::size_t registers) noexcept {
   return std::max<std::size_t>(entry_room_in<Rule>(registers),
@@ -41,9 +41,9 @@ struct sparse_family;
 template <register_rule Rule>
 inline constexpr bool related_families<sparse_family<Rule>, Rule> = true;
 
-/// A table of entries, first inside the object and then in a growing `Storage`, and from the limit
-/// on the registers of a `Rule`. Table and registers use the same memory, so that a cleared sketch
-/// is sparse again without freeing anything.
+/// A table of entries, first inline and then in a growing `Storage`, which turns into the registers
+/// of a `Rule` when it passes its limit. Table and registers use the same kind of memory, so a
+/// cleared sketch can reuse its registers as a table.
 template <register_rule Rule, block_storage Storage>
 class sparse_state {
  public:
@@ -55,7 +55,8 @@ class sparse_state {
   static constexpr int default_precision = 14;
   static constexpr bool scalar_bound = Rule::ranks_per_exponent > 1;
 
-  /// The storage of a table with so many entries, as a number of registers; at most `size`.
+  /// The size of the storage for a table of `entries` entries, as a number of registers; at most
+  /// `size`.
   static constexpr std::size_t registers_for(std::size_t entries, std::size_t size) noexcept {
     if (entries <= longest_sparse_list) return 0;
     std::size_t registers = 16;
@@ -95,7 +96,7 @@ class sparse_state {
         chosen_limit_(other.chosen_limit_),
         count_(std::exchange(other.count_, 0)) {}
 
-  // Assignment must mind the allocators, and comes from `labelled`.
+  // `labelled` provides assignment, which must respect the allocators.
   sparse_state& operator=(const sparse_state&) = delete;
   sparse_state& operator=(sparse_state&&) = delete;
   ~sparse_state() = default;
@@ -124,7 +125,7 @@ class sparse_state {
     return memory_.heap() != nullptr ? memory_.heap()->allocated_bytes() : 0;
   }
 
-  /// At -O2 GCC would make a call of it, which costs a dense sketch a third more.
+  /// At -O2 GCC would not inline this, and the call would make a dense insert take a third longer.
   CARDINALITY_DETAIL_ALWAYS_INLINE void insert(std::uint64_t hash) {
     if (dense()) {
       registers().insert(hash);
@@ -143,8 +144,8 @@ class sparse_state {
 
   /// The same as inserting each. If memory runs out, some or all of them have been inserted.
   CARDINALITY_DETAIL_NOINLINE void insert_all(std::span<const std::uint64_t> hashes) {
-    // A table grows for all at once, in case they are distinct. Not in an arena, though, which
-    // would never get the excess back.
+    // Grow the table once for the whole block, in case all its hashes are distinct. Do so only with
+    // `std::allocator`, since an arena would never get the excess back.
     constexpr bool ahead =
         std::same_as<rebound<allocator_type, std::byte>, std::allocator<std::byte>>;
     bool grown = false;
@@ -296,7 +297,8 @@ class sparse_state {
   /// How many entries fit before the table must grow or turn dense.
   [[nodiscard]] std::size_t capacity() const noexcept { return capacity_of(memory_.bytes()); }
 
-  /// For a table that is `entry_room_in` its registers, worked out from the bytes that are at hand.
+  /// The same for a table in `memory`. It equals `entry_room_in`, up to the limit, but is computed
+  /// from the size in bytes.
   [[nodiscard]] std::size_t capacity_of(std::span<const std::byte> memory) const noexcept {
     constexpr std::size_t bytes_for_each = six_bit_storage<Storage> ? 6 : 8;
     const std::size_t places = memory.size() == 4 * longest_sparse_list
@@ -327,7 +329,7 @@ class sparse_state {
     return done;
   }
 
-  /// The table has room for them.
+  /// The table must have room for all of `entries`.
   template <class Entries>
   CARDINALITY_DETAIL_FLATTEN void offer_entries(const Entries& entries) noexcept {
     const writable_table places(memory_.bytes());

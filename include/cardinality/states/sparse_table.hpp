@@ -15,13 +15,13 @@
 
 namespace cardinality::detail {
 
-/// So many entries need no hash table.
+/// Up to this many entries are kept in a plain list, and not in a hash table.
 inline constexpr std::size_t longest_sparse_list = 10;
 
 /// Calls `visit(bytes)` with the entries in the memory of a table, some at a time.
 template <class Visit>
 void for_each_used_block(std::span<const std::byte> memory, Visit visit) {
-  // How full a bucket is cannot be predicted, so entries are first gathered without a branch.
+  // How full a bucket is cannot be predicted, so the entries are first compacted, branchless.
   std::array<std::byte, 1024> used;
   for (std::size_t at = 0; at < memory.size();) {
     const std::size_t end = std::min<std::size_t>(memory.size(), at + used.size());
@@ -39,7 +39,7 @@ void for_each_used_block(std::span<const std::byte> memory, Visit visit) {
   }
 }
 
-/// Calls `visit` with the bits of each of them.
+/// Calls `visit(bits)` for each entry in the memory of a table.
 template <class Visit>
 void for_each_used_slot(std::span<const std::byte> memory, Visit visit) {
   for_each_used_block(memory, [&visit](std::span<const std::byte> used) {
@@ -49,8 +49,8 @@ void for_each_used_slot(std::span<const std::byte> memory, Visit visit) {
 }
 
 /// A view of some memory as a set of entries, one for each key. Up to `longest_sparse_list` slots
-/// are a list. More are a hash table of buckets of four, which overflow into the next and are never
-/// all full. Lists and buckets fill from the front.
+/// form a list. More form a hash table, with linear probing over buckets of four slots, which is
+/// never completely full. Lists and buckets fill from their first slot.
 template <register_rule Rule, class Byte = const std::byte>
 class sparse_table {
  public:
@@ -71,8 +71,8 @@ class sparse_table {
     return slot < slots_ ? at(slot) : entry_type{0};
   }
 
-  /// Keeps the higher rank if the key is there. Otherwise it adds the entry to the `count` that
-  /// there are, or returns false if they are `room` already.
+  /// If the key is present, keeps the higher rank. Otherwise adds `entry` and increments `count`,
+  /// or returns false if `count` has reached `room`.
   bool offer(entry_type entry, std::uint32_t& count, std::size_t room) const noexcept {
     if (slots_ <= longest_sparse_list) {
       if (const std::size_t slot = find_in_list(entry, count); slot < count)
@@ -121,7 +121,7 @@ class sparse_table {
     std::size_t slot;
   };
 
-  /// Multiplying spreads addresses that are neighbours, as those of sorted hashes are.
+  /// Fibonacci hashing, which spreads consecutive addresses, such as those of sorted hashes.
   [[nodiscard]] std::size_t home(entry_type entry) const noexcept {
     const std::uint32_t scattered = entry.address() * 0x9e3779b1U;
     return static_cast<std::size_t>(std::uint64_t{scattered} * slots_ >> 32) / 4 * 4;
@@ -156,8 +156,8 @@ class sparse_table {
     return true;
   }
 
-  /// The address of this store does not depend on what the bucket holds, so the next insert need
-  /// not wait.
+  /// Shifts the whole bucket, so the store's address does not depend on the bucket's contents, and
+  /// the next insert need not wait for it.
   void push_front(std::size_t bucket, entry_type entry) const noexcept {
     simd::native::push_front(memory_ + 4 * bucket, entry.bits);
   }

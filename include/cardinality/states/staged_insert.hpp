@@ -1,7 +1,7 @@
 #pragma once
 
-// Many inserts into a state that grows: running out of memory halfway must change nothing, and a
-// state that turns out not to grow must not be copied.
+// Bulk inserts into a state that grows, with the strong exception guarantee. The state is copied
+// only if it really must grow.
 
 #include <algorithm>
 #include <concepts>
@@ -28,10 +28,11 @@ auto allocator_of_state(const State& state) {
   }
 }
 
-/// What has not reached a state yet. It is large, so only a call that needs it has one.
+/// Holds the changes that are not yet committed to a state. It is large, so only a call that needs
+/// one makes one.
 template <growing_state State>
 struct staging_area {
-  std::size_t expected;  ///< Up to so many hashes will come.
+  std::size_t expected;  ///< The most hashes that will come.
   std::optional<State> copy;
   std::optional<hash_log<decltype(allocator_of_state(std::declval<State>()))>> kept_back;
 
@@ -47,9 +48,9 @@ struct staging_area {
   }
 };
 
-/// Stands in for a state. With an area, it keeps new hashes back for as long as they would fit, and
-/// from the first that would not, it fills a copy. Without one it hands all on, so that what feeds
-/// it is compiled only once.
+/// A proxy for a state. With a staging area, it logs new hashes as long as they would fit in the
+/// state's memory. From the first that would not, it fills a copy of the state instead. Without an
+/// area it forwards every hash, so the code that feeds it is compiled only once for both cases.
 template <growing_state State>
 class staged_state {
  public:

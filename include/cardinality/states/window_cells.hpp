@@ -19,12 +19,12 @@
 
 namespace cardinality::detail {
 
-/// The cells of one window, in 32 bytes that hold up to four or else point to a grid. A map has
-/// millions, so the owner keeps the rule and the allocator for them all, and must call `release`.
-/// A call that runs out of memory changes nothing.
+/// The cells of one window, in 32 bytes. Up to four cells are stored inline ("near"), and more in a
+/// grid on the heap ("far"). A map has millions of these, so the owner keeps one rule and one
+/// allocator for all, and must call `release`. A call that runs out of memory changes nothing.
 class window_cells {
  public:
-  /// Returns `call` of the grid.
+  /// Returns `call(grid)`, with a read-only `window_grid` of these cells.
   template <class Call>
   [[nodiscard]] auto with_grid(const window_rule& rule, Call call) const {
     return const_cast<window_cells*>(this)->change_grid(
@@ -60,8 +60,8 @@ class window_cells {
     change_grid(rule, [=](auto all) { all.lower_age(all.place_in_rows(cell), age); });
   }
 
-  /// Records a hash at any tick. If that is later than the newest, it returns `move()`, which takes
-  /// the clock there without fail. Otherwise it returns false.
+  /// Records `hash` at `tick`. If `tick` is later than the newest, it calls `move()`, which must
+  /// advance the clock to it and not throw, and returns that result. Otherwise it returns false.
   template <allocator Allocator, std::predicate Move>
   CARDINALITY_DETAIL_ALWAYS_INLINE bool insert_at(std::uint64_t hash, std::uint64_t tick,
                                                   const window_rule& rule, const Allocator& source,
@@ -74,23 +74,23 @@ class window_cells {
     return false;
   }
 
-  /// Makes the sweep before a move to this tick.
+  /// Runs the sweep that precedes a move of the clock to `tick`.
   void sweep(const window_rule& rule, std::uint64_t tick) noexcept {
     change_grid(rule, [tick](auto all) { all.sweep(tick); });
   }
 
-  /// Gets the memory for so many more cells at once.
+  /// Makes room for `more` cells in one allocation.
   template <allocator Allocator>
   void reserve(const rank_counts& more, const window_rule& rule, const Allocator& source) {
     const int rows = shape().rows;
-    // A few may well be those that it has, and are not worth a larger table.
+    // A few cells may well be there already, and do not justify a larger table.
     if (more.above(rows) <= std::max<std::uint32_t>(room(), grid_shape::near_slots)) return;
     rank_counts all = count(rule, rule.span);
     for (int rank = more.highest(); rank > 0; --rank) all[rank] += more[rank];
     reshape(grid_shape::to_hold(rule, all, rows), rule, source);
   }
 
-  /// Takes the cells of a window of this size, whose clock is not ahead.
+  /// Merges `other`, a window of the same size whose clock is not ahead of ours.
   template <allocator Allocator>
   void merge(const window_cells& other, const window_rule& theirs, const window_rule& rule,
              const Allocator& source) {
@@ -106,7 +106,7 @@ class window_cells {
     });
   }
 
-  /// Takes as little memory as it can, if it has more than so many times that.
+  /// Shrinks to fit, if it has more than `times` times the memory that it needs.
   template <allocator Allocator>
   void shrink(unsigned times, const window_rule& rule, const Allocator& source) {
     if (is_near()) return;
@@ -132,7 +132,8 @@ class window_cells {
   }
 
  private:
-  /// So that a lack of memory changes nothing, a cell that may need some gets its place first.
+  /// Inserts a cell that may need memory before it moves the clock, so that a failed allocation
+  /// changes nothing.
   template <allocator Allocator, std::predicate Move>
   CARDINALITY_DETAIL_NOINLINE bool insert_ahead(window_cell cell, std::uint64_t tick,
                                                 const window_rule& rule, const Allocator& source,
@@ -296,8 +297,9 @@ struct recent_cells {
   }
 };
 
-/// Estimates many windows of one size. That of a few cells depends only on their ranks, and those
-/// of most keys are alike, so it remembers the latest.
+/// Memoises the estimates of many windows of one size. The estimate of a few inline cells depends
+/// only on their ranks, which are the same for many keys. So it keeps a direct-mapped cache by
+/// ranks.
 class estimate_memo {
  public:
   double estimate_of(const recent_cells& some) noexcept {
@@ -313,7 +315,7 @@ class estimate_memo {
   }
 
  private:
-  /// Three bits of a word count the cells of each rank below this.
+  /// The cache key has a 3-bit count for each rank below this.
   static constexpr int too_high = 20;
 
   std::array<std::pair<std::uint64_t, double>, 512> latest_{};

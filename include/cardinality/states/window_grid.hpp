@@ -20,13 +20,13 @@
 namespace cardinality::detail {
 
 struct grid_shape {
-  /// So many slots need no memory of their own.
+  /// How many slots fit inline, in the `window_cells` object itself.
   static constexpr std::uint32_t near_slots = 4;
 
   int rows = 0;
   std::uint32_t slot_count = near_slots;
 
-  /// The cheapest with at least so many rows that holds these cells, and room for more.
+  /// The cheapest shape that has at least `least_rows` rows and holds `cells`, with room to spare.
   static grid_shape to_hold(const window_rule& rule, const rank_counts& cells,
                             int least_rows = 0) noexcept {
     if (least_rows == 0 && cells.above(0) <= near_slots) return {};
@@ -48,19 +48,21 @@ struct grid_shape {
     return (static_cast<std::uint64_t>(rows) << rule.precision) + slot_count;
   }
 
-  /// The memory that it needs of its own.
+  /// The heap memory that this shape needs.
   [[nodiscard]] std::uint64_t bytes(const window_rule& rule) const noexcept {
     return is_near() ? 0 : stamps(rule) * rule.stamp_bytes() + std::uint64_t{4} * slot_count;
   }
 
-  /// A table is slower than a row to fill and to count, and so must be clearly the smaller.
+  /// The bytes, plus a penalty for each slot, since a table is slower than a row to fill and to
+  /// count.
   [[nodiscard]] std::uint64_t cost(const window_rule& rule) const noexcept {
     return bytes(rule) + std::uint64_t{2} * slot_count;
   }
 };
 
-/// A view of the stamps of all rows and then of all slots, and of the cell in each slot or 0. The
-/// table is probed linearly. A forgotten cell keeps its slot until a new one passes by.
+/// A view of a grid. `stamps` has the stamps of all rows and then of all slots, and `cells` has the
+/// cell in each slot, or 0. The table uses linear probing. A forgotten cell keeps its slot until an
+/// insert probes past it and reuses it.
 template <std::unsigned_integral Stamp>
 struct window_grid {
   const window_rule& rule;
@@ -127,7 +129,8 @@ struct window_grid {
     return rule.span;
   }
 
-  /// Makes the sweep before a move to this tick.
+  /// Resets the stamps of the cells that will be forgotten at `tick`. It runs before the clock
+  /// moves there.
   void sweep(std::uint64_t tick) noexcept {
     const std::uint32_t kept = rule.length_before(rule.span, tick);
     const auto forgotten = static_cast<Stamp>(tick - rule.span);
@@ -142,14 +145,14 @@ struct window_grid {
     for (std::size_t place = 0, end = place_of(0); place < end; ++place) {
       if (age_at(place) < length) return true;
     }
-    // Which slots those are cannot be predicted, so a few are looked at with no branch.
+    // Which slots are live cannot be predicted, so test four at a time, branchless.
     std::uint32_t found = 0;
     for (std::size_t slot = 0; slot < shape.slot_count && (slot % 4 != 0 || found == 0); ++slot)
       found |= cell_in(slot).bits * (age_at(place_of(slot)) < length ? 1U : 0U);
     return found != 0;
   }
 
-  /// How many are.
+  /// How many cells of each rank are younger than `length`.
   [[nodiscard]] rank_counts count(std::uint32_t length) const noexcept {
     rank_counts found;
     if (shape.rows > 0) {
@@ -164,7 +167,8 @@ struct window_grid {
     return found;
   }
 
-  /// Calls `visit(cell, age)` for each of them whose rank is above this one.
+  /// Calls `visit(cell, age)` for each cell that is younger than `length` and has a rank over
+  /// `above`.
   template <std::invocable<window_cell, std::uint32_t> Visit>
   void for_each(int above, std::uint32_t length, Visit visit) const {
     for (int rank = above + 1; rank <= shape.rows; ++rank) for_each_in_row(rank, length, visit);
@@ -174,8 +178,9 @@ struct window_grid {
     }
   }
 
-  /// Calls `use(rank, each)` for each rank that has cells within the span, and perhaps others, from
-  /// the lowest up. `each(visit)` calls `visit(cell, age)` for those, by their indexes.
+  /// Calls `use(rank, each)`, in ascending order, for each rank that has cells within the span, and
+  /// perhaps for empty ranks too. `each(visit)` calls `visit(cell, age)` for the cells of that
+  /// rank, in the order of their indexes.
   template <class Use>
   void for_each_rank(Use use) const {
     for (int rank = 1; rank <= shape.rows; ++rank)
@@ -202,7 +207,7 @@ struct window_grid {
     }
   }
 
-  /// Takes from so many rows of a grid whose clock is not ahead.
+  /// Merges the first `rows` rows of `other`, whose clock must not be ahead of ours.
   void merge_rows(const window_grid& other, int rows) noexcept {
     const auto lag = static_cast<Stamp>(rule.newest - other.rule.newest);
     const auto length = static_cast<Stamp>(other.rule.length_before(rule.span, rule.newest));
@@ -223,7 +228,7 @@ struct window_grid {
   }
 
  private:
-  /// Compilers use vectors for a loop that has a fixed length and no branch. No row is shorter.
+  /// Compilers auto-vectorise a branchless loop of fixed length. No row is shorter than this.
   static constexpr std::size_t block = 16;
 
   [[nodiscard]] std::size_t next(std::size_t slot) const noexcept {

@@ -19,7 +19,7 @@
 
 namespace cardinality::detail {
 
-/// A rank, above an index that is its position in the row of that rank. Never 0.
+/// A rank in the top 8 bits, and an index into that rank's row in the low 24. Never 0.
 struct window_cell {
   std::uint32_t bits;
 
@@ -54,11 +54,13 @@ struct rank_counts {
   }
 };
 
-/// The size of a grid, and its clock. Ticks are counted from the lowest that a time can have. The
-/// age of a cell is how many ticks it lies before the newest, and from `span` on it is forgotten.
+/// The size of a grid, and its clock. Tick 0 is the lowest value of the time type. The age of a
+/// cell is the number of ticks from its last hit to the newest tick. At the age `span` it is
+/// forgotten.
 ///
-/// A cell keeps only the low bits of its tick, which are its stamp. So that no age wraps round, a
-/// sweep sets the forgotten ones back to `span` whenever the clock has moved by a quarter of that.
+/// A cell keeps only the low bits of its tick, which are its stamp. To keep ages from wrapping
+/// round, a sweep resets those of forgotten cells to `span` each time the clock has moved by a
+/// quarter of the span.
 struct window_rule : rank_split {
   static constexpr int min_precision = 4;
   static constexpr int max_precision = 24;
@@ -97,7 +99,8 @@ struct window_rule : rank_split {
     newest = tick;
   }
 
-  /// How much of a length is left up to the newest tick, if it ends at that or at a later `now`.
+  /// Of the `length` ticks that end at `now`, how many are not after the newest tick. An earlier
+  /// `now` counts as the newest tick.
   [[nodiscard]] std::uint32_t length_before(std::uint32_t length,
                                             std::uint64_t now) const noexcept {
     const std::uint64_t ahead = now > newest ? now - newest : 0;
@@ -112,8 +115,8 @@ struct window_rule : rank_split {
   /// The constant is sqrt(ln(2) / zeta(2)).
   [[nodiscard]] double relative_error() const noexcept { return register_error(0.6492, precision); }
 
-  /// The likeliest number of items behind so many cells. Each other cell is known to be unseen,
-  /// which is more than the registers of an UltraLogLog know.
+  /// The maximum-likelihood estimate, given how many `cells` of each rank were hit. All other cells
+  /// are known to be unseen, which is more than the registers of an UltraLogLog know.
   [[nodiscard]] double estimate(const rank_counts& cells) const noexcept {
     constexpr double bias = 0.308;
     const int weight_bits = 64 - precision;

@@ -14,7 +14,7 @@
 
 namespace cardinality::detail {
 
-/// After a sweep, memory that is more than so many times what is needed is given back.
+/// After a sweep, a window shrinks if it has more than this many times the memory that it needs.
 inline constexpr unsigned window_slack = 2;
 
 /// The cells of one window, with their rule and their allocator.
@@ -32,7 +32,7 @@ class window_state {
   window_state(window_state&& other) noexcept
       : rule_(other.rule_), cells_(std::exchange(other.cells_, {})), source_(other.source_) {}
 
-  // Assignment must mind the allocators, and comes from `labelled`.
+  // `labelled` provides assignment, which must respect the allocators.
   window_state& operator=(const window_state&) = delete;
   window_state& operator=(window_state&&) = delete;
   ~window_state() { cells_.release(rule_, source_); }
@@ -91,7 +91,8 @@ class window_state {
   [[no_unique_address]] Allocator source_;
 };
 
-/// A `sliding_window`. It is known by its state, since <chrono> is slow to compile.
+/// A `sliding_window`. It is detected by its state, to avoid including <chrono>, which is slow to
+/// compile.
 template <class Sketch>
 concept window_sketch = requires(const Sketch& window) {
   { access::state(window).rule() } -> std::same_as<const window_rule&>;

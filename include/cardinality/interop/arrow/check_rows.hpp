@@ -88,7 +88,7 @@ inline fault check_rows(const arrow_rows& rows, std::size_t first, std::size_t l
   const bool coded = rows.has_dictionary();
   if (auto refusal = coded ? check_indexes(rows, first, last) : fault()) return refusal;
   for (const arrow_rows& child : rows.children) {
-    // It is nearly always sound all through, and that is the quickest to see.
+    // A child is nearly always valid throughout, and checking it in one pass is fastest.
     if (coded ? child.length <= last - first && !check_rows(child, 0, child.length)
               : !check_rows(child, rows.offset + first, rows.offset + last)) {
       continue;

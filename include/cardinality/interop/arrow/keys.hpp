@@ -1,6 +1,7 @@
 #pragma once
 
-// The rows of an Arrow array as the keys of a map, whose type is a value too.
+// The rows of an Arrow array as the keys of a map. The key type is described at run time, by
+// `key_part`s.
 
 #include <algorithm>
 #include <array>
@@ -21,8 +22,8 @@
 
 namespace cardinality::detail {
 
-/// The part that holds just the values of an array, or none if those are no keys. A struct gives
-/// that of its tuple alone.
+/// The key part that holds exactly the values of this array, or nothing if they cannot be keys. For
+/// a struct it is the tuple's own part, without those of its members.
 inline std::optional<key_part> key_part_of(const arrow_rows& rows) noexcept {
   const arrow_type& type = rows.holder().type;
   switch (type.layout) {
@@ -92,8 +93,8 @@ class arrow_keys {
 
   void write(selection rows, key_writers out) const { write(rows, rows, out); }
 
-  /// Writes the low 64 bits of some integers or times that are keys. A message calls row `rows[i]`
-  /// by `names[i]`.
+  /// Writes to `words` the low 64 bits of the integer or time key in each of `rows`. An error
+  /// message gives `names[i]` as the number of row `rows[i]`.
   void write_words(selection rows, selection names, std::uint64_t* words) const {
     if (may_refuse_ || given_.size > 8) {
       for_each_integer(rows, names,

@@ -82,8 +82,8 @@ struct arrow_rows {
     return array->type.layout != arrow_layout::null && array->own_validity[row];
   }
 
-  /// Reads each value as the C++ type that is nearest to it. The readers hold copies of what they
-  /// need, which a loop can keep in registers.
+  /// Calls `call(read)`, where `read(row)` gives a value as the nearest C++ type. A reader captures
+  /// what it needs by value, so that a loop can keep that in CPU registers.
   template <class Call>
   void visit(Call call) const {
     const arrow_rows& array = holder();
@@ -148,7 +148,8 @@ struct arrow_rows {
   }
   [[nodiscard]] validity_bits validity() const noexcept { return own_validity; }
 
-  /// The words of as many rows as `room` has places. They may lie there.
+  /// The 64-bit words of `room.size()` rows from row `first` on. The result points into the array
+  /// if that holds aligned 64-bit integers, and otherwise into `room`.
   [[nodiscard]] CARDINALITY_DETAIL_NOINLINE std::span<const std::uint64_t> words_from(
       std::size_t first, std::span<std::uint64_t> room) const noexcept {
     const auto write = [&]<class Number>(Number /*unused*/) {

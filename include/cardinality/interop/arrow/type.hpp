@@ -45,7 +45,7 @@ struct arrow_type {
     return layout == arrow_layout::integer || layout == arrow_layout::unsigned_integer;
   }
 
-  /// How many buffers an array has. One of views has at least so many.
+  /// How many buffers an array has. An array of views may have more.
   [[nodiscard]] std::int64_t buffers() const noexcept {
     if (layout == arrow_layout::offsets || layout == arrow_layout::views) return 3;
     return layout == arrow_layout::record ? 1 : 2;

@@ -41,7 +41,7 @@ struct own_hash<scaled_number> : std::true_type {
   }
 };
 
-/// The same item as a `std::chrono` duration of so many ticks.
+/// The same item as a `std::chrono` duration of `ticks` ticks, each of `tick` nanoseconds.
 inline scaled_number nanoseconds_in(std::int64_t ticks, std::int64_t tick) noexcept {
   const auto bits = static_cast<std::uint64_t>(ticks);
   return {signed_product(ticks < 0, ticks < 0 ? 0 - bits : bits, static_cast<std::uint64_t>(tick))};
@@ -65,8 +65,8 @@ inline bool append_zero(wide_number& magnitude) noexcept {
   return true;
 }
 
-/// The one form of a decimal, whatever its scale: the integer if it is whole and fits, and
-/// otherwise its digits without the zeros at their end.
+/// The canonical form of a decimal, whatever its scale: the integer if it is whole and fits, and
+/// otherwise its digits without trailing zeros.
 inline scaled_number decimal_of(const wide_number& unscaled, std::int64_t scale) noexcept {
   if (scale == 0 || (unscaled.low == 0 && unscaled.high == 0)) return {unscaled};
   const bool negative = unscaled.high >> 63 != 0;

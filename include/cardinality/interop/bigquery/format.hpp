@@ -75,8 +75,9 @@ class bigquery_image {
   /// Twice the largest sketch.
   static constexpr std::size_t longest = std::size_t{32} << 20;
 
-  /// Fields may come in any order, and unknown ones are skipped, so much else is a sound start.
-  /// Only this tells a long text from a sketch.
+  /// Fields may come in any order, and unknown ones are skipped, so a long text can look like the
+  /// start of a sketch. To refuse it, the aggregator must come within this many bytes of other
+  /// fields.
   static constexpr std::size_t longest_preamble = 2048;
 
   struct aggregate {
@@ -109,7 +110,8 @@ class bigquery_image {
     }
   }
 
-  /// The code for fields that are beyond a limit: they are sound if they name our aggregator.
+  /// The error code for a message that is beyond a limit: unsupported if its fields name our
+  /// aggregator, and otherwise corrupt.
   static errc beyond_limit(std::span<const std::byte> fields) {
     for (byte_reader in(fields); in.remaining() > 0;) {
       if (const field next(in);
@@ -149,7 +151,7 @@ class bigquery_image {
       }
       other_bytes += before - in.remaining();
     }
-    // The last of a repeated field wins, so the first of two sketches would be lost without a word.
+    // The last of a repeated field wins, so the first of two sketches would be lost silently.
     in.expect(aggregators < 2 || states < 2,
               "a second sketch follows the first; this format holds one");
     if (aggregator == 0 && other_bytes > longest_preamble) {

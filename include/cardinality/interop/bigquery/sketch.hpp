@@ -31,14 +31,15 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::bigquery
   static constexpr int max_precision = state_type::max_precision;
   static constexpr int default_precision = 15;
 
-  /// As HLL_COUNT.INIT(x) starts.
+  /// An empty sketch, as HLL_COUNT.INIT(x) makes it.
   sketch() : sketch(default_precision) {}
 
-  /// As HLL_COUNT.INIT(x, precision) starts.
+  /// An empty sketch, as HLL_COUNT.INIT(x, precision) makes it.
   explicit sketch(sketch_size precision, hasher hash = {})
       : sketch(parameters{.precision = checked(precision, max_precision)}, hash) {}
 
-  /// With all that ZetaSketch lets one choose.
+  /// An empty sketch with any parameters that ZetaSketch allows. It refuses a precision that is out
+  /// of range.
   explicit sketch(const parameters& chosen, hasher hash = {})
       : foreign_estimator(state_type(checked(chosen)), hash) {}
 
@@ -50,19 +51,20 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::bigquery
   /// Its two precisions, and the type that it counts.
   [[nodiscard]] parameters get_parameters() const noexcept { return state().settings(); }
 
-  /// The base-2 logarithm of the number of registers, and that number.
+  /// The base-2 logarithm of the number of registers.
   [[nodiscard]] int precision() const noexcept { return state().rule.precision; }
+  /// The number of registers, 2^precision.
   [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
 
   /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
 
-  /// Whether its bytes would be sparse.
+  /// Whether `serialize` would write the sparse representation.
   [[nodiscard]] bool sparse() const {
     return get_parameters().sparse_precision != 0 && !state().dense() && !state().overdue();
   }
 
-  /// The opposite, as `sparse<E>` is asked.
+  /// The opposite of `sparse()`, under the name that `sparse<E>` uses.
   [[nodiscard]] bool dense() const { return !sparse(); }
 
   /// How many items were added, with repeats.
@@ -110,8 +112,9 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::bigquery
     if (items > 0) detail::access::state(*this).note(items, type);
   }
 
-  /// `add()` returns its number of items. If it fails in an empty sketch it clears that, which must
-  /// not forget the type; and if a range throws, the items before that have given it one.
+  /// Calls `add()`, which returns how many items it added, and records their number and `type`. If
+  /// it throws, the old type and number are restored, since a failed insert clears an empty sketch.
+  /// But if the sketch had no type and some items did get in, it takes `type`.
   template <class Add>
   void add_many(value_type type, Add add) {
     state_type& held = detail::access::state(*this);
@@ -144,7 +147,8 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::bigquery
     note(1, value_type::unknown);
   }
 
-  /// The same items at the lower of each of its two precisions and of these.
+  /// A sketch of the same items. Each of its two precisions is the lower of ours and that in
+  /// `most`.
   [[nodiscard]] sketch lowered(const parameters& most) const {
     const parameters own = get_parameters();
     sketch result(parameters{std::min<int>(own.precision, most.precision),

@@ -16,11 +16,11 @@
 namespace cardinality {
 namespace bigquery {
 
-/// What a sketch counts, by the number that its bytes have for it. ZetaSketch has further numbers;
-/// a loaded sketch keeps such a one, and then takes no items.
-enum class value_type : std::uint32_t {  // NOLINT(performance-enum-size): private types are above
-                                         // 1000.
-  unknown = 0,                           ///< The first item decides.
+/// The type of the items that a sketch counts, numbered as in its bytes. ZetaSketch has further
+/// numbers. A loaded sketch keeps such a number, and then accepts no items.
+// NOLINTNEXTLINE(performance-enum-size): private types are above 1000.
+enum class value_type : std::uint32_t {
+  unknown = 0,  ///< The first item decides.
   int64 = 8,
   string_or_bytes = 11,
 };
@@ -29,11 +29,12 @@ enum class value_type : std::uint32_t {  // NOLINT(performance-enum-size): priva
 struct parameters {
   /// 4 to 24, of which BigQuery takes 10 and up.
   int precision = 15;
-  /// From the precision up to 25, or 0 for a sketch that is never sparse. The default follows the
-  /// precision in the same braces, and not one that is assigned later.
+  /// From `precision` up to 25, or 0 for a sketch that is never sparse. The default is computed at
+  /// initialisation, so assigning `precision` later does not update it.
   int sparse_precision = std::min<int>(precision + 5, 25);
   value_type type = value_type::unknown;
 
+  /// Whether all three members are equal.
   friend constexpr bool operator==(const parameters&, const parameters&) = default;
 };
 
@@ -41,9 +42,9 @@ struct parameters {
 
 namespace detail {
 
-/// BigQuery's sketch is "normal" once its sparse data would take 3/4 of a byte for each register.
-/// Measuring that takes a sort, so a table goes on until its entries alone are so many. Whatever
-/// reads the state goes through `as_stored`.
+/// BigQuery's sketch turns "normal", or dense, once its sparse data would take 3/4 of a byte for
+/// each register. Measuring that data takes a sort. So our table goes on until it would be too
+/// large even at one byte for each entry, and whatever reads the state goes through `as_stored`.
 struct bigquery_state : plus_plus_state {
   static constexpr int min_precision = 4;
   static constexpr int max_precision = 24;
@@ -75,10 +76,10 @@ struct bigquery_state : plus_plus_state {
     });
   }
 
-  /// Whether it is still a table here, and would be registers there.
+  /// Whether this is still a table, though BigQuery would have turned it into registers.
   [[nodiscard]] bool overdue() const {
-    // A gap takes a byte, and one more for each power of 128 that it reaches. All add up to under 2
-    // * flag.
+    // An upper bound first. A gap takes a byte, and one more for each power of 128 that it reaches,
+    // and the gaps add up to less than twice `flag()`.
     std::size_t bytes = entries.size();
     for (int shift = 7; shift < 32; shift += 7)
       bytes += std::min<std::size_t>(entries.size(), flag() >> (shift - 1));
@@ -93,7 +94,7 @@ struct bigquery_state : plus_plus_state {
     for (const std::uint32_t code : ascending) out.varint(code - std::exchange(last, code));
   }
 
-  /// Returns `use` of this state, or of a copy with registers if those are overdue.
+  /// Returns `use(*this)`, or `use` of a dense copy if this state is `overdue()`.
   template <class Use>
   auto as_stored(Use use) const {  // NOLINT(modernize-use-nodiscard): `use` decides.
     if (!overdue()) return use(*this);
@@ -102,13 +103,13 @@ struct bigquery_state : plus_plus_state {
     return use(normal);
   }
 
-  /// The same, except that loaded bytes count as they were stored.
+  /// The same, except that a state which is unchanged since it was loaded keeps its stored form.
   template <class Use>
   auto as_counted(Use use) const {  // NOLINT(modernize-use-nodiscard): `use` decides.
     return as_loaded ? use(*this) : as_stored(use);
   }
 
-  /// Records so many items, of this type unless that is unknown.
+  /// Adds `items` to the number of values, and takes the type `of` if it has none yet.
   void note(std::uint64_t items, bigquery::value_type of) noexcept {
     values = std::min<std::uint64_t>(values + items, most_values);
     if (items > 0) as_loaded = false;

@@ -24,56 +24,57 @@ constexpr std::uint8_t coupon_rank(std::uint32_t coupon) noexcept {
   return static_cast<std::uint8_t>(coupon >> coupon_address_bits);
 }
 
-/// A set of coupons, placed as DataSketches places them, since it adopts a stored table unchecked.
+/// A hash set of coupons, with DataSketches' own double hashing. The layout must match, since
+/// DataSketches adopts a stored table without rehashing it.
 class coupon_table {
  public:
-  /// The base-2 logarithm of the cells that so many coupons take, if it is `least` or more.
-  static constexpr unsigned lg_cells_for(std::size_t count, unsigned least) noexcept {
+  /// The base-2 logarithm of the slots that `count` coupons need, but at least `least`.
+  static constexpr unsigned lg_slots_for(std::size_t count, unsigned least) noexcept {
     while (4 * count > std::size_t{3} << least) ++least;
     return least;
   }
 
-  /// The memory that so many coupons take.
+  /// The memory that `count` coupons take.
   static constexpr std::size_t bytes_for(std::size_t count) noexcept {
-    return sizeof(std::uint32_t) << lg_cells_for(count, 3);
+    return sizeof(std::uint32_t) << lg_slots_for(count, 3);
   }
 
-  /// These distinct coupons in a table of 2^lg_cells cells.
+  /// A table of 2^`lg_slots` slots that holds these distinct `coupons`.
   static std::vector<std::uint32_t> placed(std::span<const std::uint32_t> coupons,
-                                           unsigned lg_cells) {
-    std::vector<std::uint32_t> cells(std::size_t{1} << lg_cells);
+                                           unsigned lg_slots) {
+    std::vector<std::uint32_t> table(std::size_t{1} << lg_slots);
     for (const std::uint32_t coupon : coupons) {
-      if (coupon != 0) cells[find(cells, coupon)] = coupon;
+      if (coupon != 0) table[find(table, coupon)] = coupon;
     }
-    return cells;
+    return table;
   }
 
   [[nodiscard]] std::size_t size() const noexcept { return size_; }
-  [[nodiscard]] std::size_t capacity() const noexcept { return cells_.size() / 4 * 3; }
+  [[nodiscard]] std::size_t capacity() const noexcept { return table_.size() / 4 * 3; }
   [[nodiscard]] std::size_t allocated_bytes() const noexcept {
-    return cells_.capacity() * sizeof(std::uint32_t);
+    return table_.capacity() * sizeof(std::uint32_t);
   }
 
   [[nodiscard]] bool contains(std::uint32_t coupon) const noexcept {
-    return size_ > 0 && cells_[find(cells_, coupon)] == coupon;
+    return size_ > 0 && table_[find(table_, coupon)] == coupon;
   }
 
   /// Adds a coupon that the table lacks.
   void insert(std::uint32_t coupon) {
-    if (size_ == capacity()) cells_ = placed(cells_, lg_cells_for(size_ + 1, 3));
-    cells_[find(cells_, coupon)] = coupon;
+    if (size_ == capacity()) table_ = placed(table_, lg_slots_for(size_ + 1, 3));
+    table_[find(table_, coupon)] = coupon;
     ++size_;
   }
 
   void clear() noexcept {
-    std::ranges::fill(cells_, 0U);
+    std::ranges::fill(table_, 0U);
     size_ = 0;
   }
 
   /// Visits the coupons in an order that does not depend on their ranks.
   template <class Visit>
   void for_each(Visit visit) const {
-    for (const std::uint32_t coupon : cells_) {
+    for (const std::uint32_t coupon : table_) {
       if (coupon != 0) visit(coupon);
     }
   }
@@ -86,15 +87,15 @@ class coupon_table {
   }
 
  private:
-  static std::size_t find(std::span<const std::uint32_t> cells, std::uint32_t coupon) noexcept {
-    const std::size_t last = cells.size() - 1;
-    const std::size_t stride = coupon_address(coupon) >> std::countr_zero(cells.size()) | 1;
-    std::size_t cell = coupon & last;
-    while (cells[cell] != 0 && cells[cell] != coupon) cell = (cell + stride) & last;
-    return cell;
+  static std::size_t find(std::span<const std::uint32_t> table, std::uint32_t coupon) noexcept {
+    const std::size_t last = table.size() - 1;
+    const std::size_t stride = coupon_address(coupon) >> std::countr_zero(table.size()) | 1;
+    std::size_t slot = coupon & last;
+    while (table[slot] != 0 && table[slot] != coupon) slot = (slot + stride) & last;
+    return slot;
   }
 
-  std::vector<std::uint32_t> cells_;
+  std::vector<std::uint32_t> table_;
   std::size_t size_ = 0;
 };
 

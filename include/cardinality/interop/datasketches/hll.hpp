@@ -41,8 +41,9 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
     return hll(detail::size_for_error(error, min_lg_k, max_lg_k, error_at), type);
   }
 
-  /// lgK.
+  /// lgK, the base-2 logarithm of the number of registers.
   [[nodiscard]] int precision() const noexcept { return state().lg_k; }
+  /// The number of registers, 2^lgK.
   [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
 
   /// The standard error at this size, as a fraction of the count.
@@ -50,10 +51,12 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
 
   /// The type that `serialize` writes.
   [[nodiscard]] hll_type type() const noexcept { return state().type; }
+  /// Sets the type that `serialize` writes. The estimate does not change.
   void set_type(hll_type type) noexcept { detail::access::state(*this).type = type; }
 
-  /// DataSketches' own number, which depends on the order of the items. Once two sets of registers
-  /// have been merged, theirs comes from tables, and this is Ertl's improved estimate instead.
+  /// The estimate that DataSketches gives, which depends on the order of the items. After a merge
+  /// of two sets of registers DataSketches uses lookup tables, and this gives Ertl's improved
+  /// estimate instead.
   [[nodiscard]] double estimate() const {
     if (!state().registers.started()) return state_type::coupon_estimate(state().coupons.size());
     if (const auto running = state().running) return *running;
@@ -64,7 +67,7 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
   /// Counts between which the true one lies with this probability.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     if (!state().registers.started()) {
-      return detail::linear_count_bounds(detail::token_cells,
+      return detail::linear_count_bounds(detail::token_bins,
                                          static_cast<double>(state().coupons.size()), confidence);
     }
     const double share =
@@ -74,7 +77,7 @@ class hll : public detail::foreign_estimator<hll, hasher, detail::datasketches_h
                                    static_cast<double>(state().registers.occupied()), confidence);
   }
 
-  /// The same items at an lgK no higher than this one's.
+  /// A sketch of the same items at `lg_k`. It refuses an `lg_k` higher than this sketch's.
   [[nodiscard]] hll reduced(sketch_size lg_k) const {
     return hll(state().resized(checked(lg_k, precision())));
   }

@@ -41,7 +41,7 @@ constexpr unsigned preamble_words(unsigned of_mode) noexcept {
 struct header {
   unsigned words;
   unsigned lg_k;
-  unsigned lg_cells;
+  unsigned lg_slots;
   unsigned flags;
   unsigned count_or_lowest;
   unsigned mode;
@@ -66,11 +66,11 @@ inline header read_header(byte_reader& in) {
   return found;
 }
 
-/// Refuses all but the whole preamble that a writer would leave. Old registers are small numbers,
-/// and could pass for less.
+/// Refuses anything but a whole preamble, just as a writer makes it. Leftover registers are small
+/// numbers, and could pass a looser test.
 inline void expect_preamble(byte_reader& in) {
   const header found = read_header(in);
-  in.expect(found.mode != list_mode || found.lg_cells == 3 || found.lg_cells == 0, "lgArr");
+  in.expect(found.mode != list_mode || found.lg_slots == 3 || found.lg_slots == 0, "lgArr");
   if (in.ok()) in.take(found.words - 2, "the preamble", 4);
 }
 
@@ -84,7 +84,7 @@ class reader {
     if (!in_.ok()) return;
     state_.lg_k = static_cast<int>(found.lg_k);
     state_.type = static_cast<datasketches::hll_type>(found.type);
-    lg_cells_ = found.lg_cells;
+    lg_slots_ = found.lg_slots;
     flags_ = found.flags;
 
     if (found.mode == register_mode) {
@@ -100,22 +100,22 @@ class reader {
  private:
   [[nodiscard]] bool compact() const noexcept { return (flags_ & compact_flag) != 0; }
 
-  /// Calls `take` with those of the next `cells` entries that are not 0.
+  /// Reads `slot_count` entries, and calls `take` with each that is not 0.
   template <class Take>
-  void read_entries(std::uint64_t cells, std::string_view what, Take take) {
-    const auto bytes = in_.take(cells, what, 4);
+  void read_entries(std::uint64_t slot_count, std::string_view what, Take take) {
+    const auto bytes = in_.take(slot_count, what, 4);
     for (std::size_t at = 0; at < bytes.size() && in_.ok(); at += 4) {
       const auto entry = static_cast<std::uint32_t>(load_little(&bytes[at], 4));
       if (entry != 0) take(entry);
     }
   }
 
-  /// Reads `count` coupons from a compact list, or from an updatable table of `cells`.
-  void read_coupons(std::uint64_t count, std::uint64_t cells) {
+  /// Reads `count` coupons from a compact list, or from an updatable table of `slot_count` slots.
+  void read_coupons(std::uint64_t count, std::uint64_t slot_count) {
     if (count == 0) return;
     in_.expect_memory(coupon_table::bytes_for(static_cast<std::size_t>(count)));
     std::uint64_t found = 0;
-    read_entries(compact() ? count : cells, "the coupons", [&](std::uint32_t coupon) {
+    read_entries(compact() ? count : slot_count, "the coupons", [&](std::uint32_t coupon) {
       if (++found > count) return;
       in_.expect(coupon_rank(coupon) != 0, "coupon ", coupon, " has rank 0");
       if (in_.expect(!state_.coupons.contains(coupon), "coupon ", coupon, " is repeated"))
@@ -131,9 +131,9 @@ class reader {
     check_range(in_, "set size", count, 0, state_.coupon_limit());
     if (!in_.ok()) return;
     // Old writers left the table's size out.
-    if (lg_cells_ < 5) lg_cells_ = coupon_table::lg_cells_for(static_cast<std::size_t>(count), 5);
-    check_range(in_, "lgArr", lg_cells_, 5, static_cast<unsigned>(state_.lg_k - 3));
-    if (in_.ok()) read_coupons(count, std::uint64_t{1} << lg_cells_);
+    if (lg_slots_ < 5) lg_slots_ = coupon_table::lg_slots_for(static_cast<std::size_t>(count), 5);
+    check_range(in_, "lgArr", lg_slots_, 5, static_cast<unsigned>(state_.lg_k - 3));
+    if (in_.ok()) read_coupons(count, std::uint64_t{1} << lg_slots_);
   }
 
   void read_registers(unsigned lowest) {
@@ -145,7 +145,7 @@ class reader {
     in_.expect(!in_order || running < 0x7ff0000000000000,
                "the running estimate is negative or not finite");
     check_range(in_, "overflow count", overflowing, 0,
-                state_.type == hll_type::hll_4 ? most_overflow_cells() : 0);
+                state_.type == hll_type::hll_4 ? most_overflow_slots() : 0);
     in_.expect_memory(state_.size());
     const std::size_t bits = 4 + 2 * static_cast<std::size_t>(state_.type);
     const auto body = in_.take(state_.size() / 8 * bits + (bits == 6 ? 1 : 0), "the registers");
@@ -166,11 +166,11 @@ class reader {
     if (highest == 0) state_.clear();
   }
 
-  /// A table that had every register would take this many.
-  [[nodiscard]] std::uint64_t most_overflow_cells() const noexcept { return 2 * state_.size(); }
+  /// The slots of an overflow table that holds every register.
+  [[nodiscard]] std::uint64_t most_overflow_slots() const noexcept { return 2 * state_.size(); }
 
-  /// When the lowest register rises, Java's off-heap sketches keep entries that no longer overflow,
-  /// and their count. So the nibbles say which entries hold.
+  /// When the lowest register rises, Java's off-heap sketches keep, and still count, entries that
+  /// no longer overflow. So the nibbles decide which entries are valid.
   void read_nibbles(std::span<const std::byte> body, unsigned lowest, std::uint64_t counted) {
     check_range(in_, "lowest register", lowest, 0, datasketches_hll_state::top_rank);
     if (!in_.ok()) return;
@@ -188,10 +188,10 @@ class reader {
     }
     if (awaited == 0 && counted == 0) return;
 
-    if (!compact()) check_range(in_, "lgArr", lg_cells_, 0, static_cast<unsigned>(state_.lg_k + 1));
+    if (!compact()) check_range(in_, "lgArr", lg_slots_, 0, static_cast<unsigned>(state_.lg_k + 1));
     if (!in_.ok()) return;
-    const std::uint64_t cells = compact() ? counted : std::uint64_t{1} << lg_cells_;
-    read_entries(cells, "the overflow entries", [&](std::uint32_t entry) {
+    const std::uint64_t slot_count = compact() ? counted : std::uint64_t{1} << lg_slots_;
+    read_entries(slot_count, "the overflow entries", [&](std::uint32_t entry) {
       const std::size_t index = coupon_address(entry);
       if (index < state_.size() && nibble(index) != overflow_nibble) return;
       const bool fits = index < state_.size() && registers.get(index) == 0 &&
@@ -206,11 +206,11 @@ class reader {
 
   byte_reader& in_;
   datasketches_hll_state& state_;
-  unsigned lg_cells_ = 0;
+  unsigned lg_slots_ = 0;
   unsigned flags_ = 0;
 };
 
-/// Writes the compact image, or the updatable one, whose tables have their free cells.
+/// Writes the compact image, or the updatable one, whose tables include their free slots.
 class writer {
  public:
   writer(byte_writer& out, const datasketches_hll_state& state, bool compact) noexcept
@@ -225,39 +225,39 @@ class writer {
     if (coupons.size() <= datasketches_hll_state::longest_list) {
       write_header(list_mode, 3, coupons.empty() ? empty_flag : 0, coupons.size());
       if (!compact_) coupons.resize(8);
-      write_cells(coupons);
+      write_entries(coupons);
     } else {
-      const unsigned lg_cells = coupon_table::lg_cells_for(coupons.size(), 5);
-      write_header(set_mode, lg_cells, 0, 0);
+      const unsigned lg_slots = coupon_table::lg_slots_for(coupons.size(), 5);
+      write_header(set_mode, lg_slots, 0, 0);
       out_.little(coupons.size(), 4);
-      write_table(coupons, lg_cells);
+      write_table(coupons, lg_slots);
     }
   }
 
  private:
-  void write_header(mode current, unsigned lg_cells, unsigned flags,
+  void write_header(mode current, unsigned lg_slots, unsigned flags,
                     std::uint64_t count_or_lowest) {
     const std::array<std::uint64_t, 8> header{preamble_words(current),
                                               serial_version,
                                               family,
                                               static_cast<unsigned>(state_.lg_k),
-                                              lg_cells,
+                                              lg_slots,
                                               flags | (compact_ ? compact_flag : 0),
                                               count_or_lowest,
                                               current + 4U * static_cast<unsigned>(state_.type)};
     for (const std::uint64_t field : header) out_.little(field, 1);
   }
 
-  void write_cells(std::span<const std::uint32_t> cells) {
-    for (const std::uint32_t cell : cells) out_.little(cell, 4);
+  void write_entries(std::span<const std::uint32_t> entries) {
+    for (const std::uint32_t entry : entries) out_.little(entry, 4);
   }
 
-  void write_table(const std::vector<std::uint32_t>& coupons, unsigned lg_cells) {
-    write_cells(compact_ ? coupons : coupon_table::placed(coupons, lg_cells));
+  void write_table(const std::vector<std::uint32_t>& coupons, unsigned lg_slots) {
+    write_entries(compact_ ? coupons : coupon_table::placed(coupons, lg_slots));
   }
 
   void write_registers() {
-    constexpr std::array<unsigned, 18> least_lg_overflow_cells{2, 2, 2, 3, 3, 3,  4,  4,  5,
+    constexpr std::array<unsigned, 18> least_lg_overflow_slots{2, 2, 2, 3, 3, 3,  4,  4,  5,
                                                                5, 6, 7, 8, 9, 10, 11, 12, 13};
     const auto ranks = state_.registers.storage().bytes();
     const bool nibbles = state_.type == datasketches::hll_type::hll_4;
@@ -268,10 +268,10 @@ class writer {
       if (rank >= lowest + overflow_nibble)
         overflow.push_back(make_coupon(index, static_cast<int>(rank)));
     }
-    const unsigned lg_cells = coupon_table::lg_cells_for(
-        overflow.size(), least_lg_overflow_cells[static_cast<std::size_t>(state_.lg_k - 4)]);
+    const unsigned lg_slots = coupon_table::lg_slots_for(
+        overflow.size(), least_lg_overflow_slots[static_cast<std::size_t>(state_.lg_k - 4)]);
 
-    write_header(register_mode, overflow.empty() ? 0 : lg_cells,
+    write_header(register_mode, overflow.empty() ? 0 : lg_slots,
                  state_.running ? 0 : out_of_order_flag, lowest);
     for (const double field : {state_.running.value_or(0), state_.weights[0], state_.weights[1]}) {
       out_.little(std::bit_cast<std::uint64_t>(field), 8);
@@ -285,7 +285,7 @@ class writer {
       };
       for (std::size_t index = 0; index < ranks.size(); index += 2)
         out_.little(nibble(index) | nibble(index + 1) << 4, 1);
-      write_table(overflow, lg_cells);
+      write_table(overflow, lg_slots);
     } else if (state_.type == datasketches::hll_type::hll_6) {
       out_.block(ranks.size() / 4 * 3,
                  [ranks](std::span<std::byte> packed) { simd::pack_six_bits(ranks, packed); });

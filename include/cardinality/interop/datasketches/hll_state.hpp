@@ -25,8 +25,8 @@ enum class hll_type : std::uint8_t { hll_4, hll_6, hll_8 };
 
 namespace detail {
 
-/// Coupons up to a limit, and from there registers, with a martingale estimate for as long as that
-/// holds.
+/// Coupons up to a limit, and beyond that registers. It keeps a running martingale (HIP) estimate
+/// until a merge of registers invalidates it.
 struct datasketches_hll_state {
   static constexpr int min_lg_k = 4;
   static constexpr int max_lg_k = 21;
@@ -41,7 +41,7 @@ struct datasketches_hll_state {
     return lg_k < 8 ? longest_list : 3 * size() / 32;
   }
 
-  /// The items behind so many coupons, allowing for those that share one.
+  /// The estimated number of items behind `coupon_count` coupons, allowing for collisions.
   static double coupon_estimate(std::size_t coupon_count) noexcept {
     const auto count = static_cast<double>(coupon_count);
     return count + count * std::max<double>(count - 1, 0) / (6 * 0x1p26);
@@ -85,7 +85,8 @@ struct datasketches_hll_state {
     }
   }
 
-  /// Carries on from registers that were filled directly.
+  /// Recomputes the weights after the registers were filled directly, and sets the running
+  /// estimate.
   void resume(std::optional<double> estimate) {
     running = estimate;
     weights = {};
@@ -166,7 +167,8 @@ struct datasketches_hll_state {
   lazy_registers registers;
   std::optional<double> running;
 
-  /// The sums of 2^-rank over the registers below 32 and from 32 up. Apart, both are exact.
+  /// The sums of 2^-rank over the ranks below 32, and over those from 32 up. Kept separate, both
+  /// are exact.
   std::array<double, 2> weights{};
 
  private:

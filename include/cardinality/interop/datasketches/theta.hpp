@@ -30,9 +30,10 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
   static constexpr int max_lg_k = state_type::max_lg_k;
   static constexpr int default_lg_k = 12;
 
-  /// An empty sketch of 2^lg_k hashes, or of the default size.
+  /// An empty sketch with the default lgK of 12.
   theta() : theta(default_lg_k) {}
 
+  /// An empty sketch that keeps up to 2^`lg_k` hashes. It refuses an `lg_k` outside 4 to 26.
   explicit theta(sketch_size lg_k, hasher hash = {})
       : foreign_estimator(state_type(detail::checked_size("lgK", lg_k, min_lg_k, max_lg_k)), hash) {
   }
@@ -42,8 +43,9 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
     return theta(detail::size_for_error(error, min_lg_k, max_lg_k, error_at), hash);
   }
 
-  /// lgK.
+  /// lgK, the base-2 logarithm of `k()`.
   [[nodiscard]] int precision() const noexcept { return state().lg_k(); }
+  /// The most hashes that the sketch keeps.
   [[nodiscard]] std::size_t k() const noexcept { return std::size_t{1} << precision(); }
 
   /// How many hashes the sketch holds; at most k.
@@ -52,7 +54,7 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
   /// The standard error at this size, as a fraction of the count.
   [[nodiscard]] double relative_error() const noexcept { return error_at(precision()); }
 
-  /// DataSketches' own number for the same hashes, which are those that their `trim()` leaves.
+  /// The estimated count. It equals what DataSketches gives for the same items after its `trim()`.
   [[nodiscard]] double estimate() const noexcept { return sampled() / fraction(); }
 
   /// Counts between which the true one lies with this probability.
@@ -60,7 +62,7 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
     return detail::sample_bounds(sampled(), fraction(), confidence);
   }
 
-  /// The same items at an lgK no higher than this one's.
+  /// A sketch of the same items at `lg_k`. It refuses an `lg_k` higher than this sketch's.
   [[nodiscard]] theta reduced(sketch_size lg_k) const {
     return theta(detail::checked_size("lgK", lg_k, min_lg_k, precision()), hash_function()) | *this;
   }
@@ -76,7 +78,7 @@ class theta : public detail::foreign_estimator<theta, hasher, detail::theta_stat
     if (other.empty()) return {};
     if (!empty() || hash_function() == other.hash_function())
       return foreign_estimator::merge_or_refuse(other);
-    // Later items must be hashed as those that it takes were.
+    // Adopt the other's seed, so that later items are hashed as its items were.
     state_type taken(precision());
     taken.merge(other.state());
     *this = theta(std::move(taken), other.hash_function());

@@ -1,8 +1,8 @@
 #pragma once
 
 // Theta images. A compact one lists its hashes: whole in versions 1 to 3, and in version 4 as
-// differences in as few bits as the largest needs. Java also stores the hash table of a sketch or a
-// union that is still at work.
+// deltas in as few bits as the largest needs. Java can also store the hash table of an updatable
+// sketch or union.
 
 #include <algorithm>
 #include <array>

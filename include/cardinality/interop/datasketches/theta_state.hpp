@@ -31,7 +31,7 @@ class theta_state {
 
   explicit theta_state(int lg_k) : smallest_(lg_k, std::in_place, kept_at(lg_k)) {}
 
-  /// The bytes that an empty state takes to hold so many hashes.
+  /// The bytes that an empty state allocates to hold `count` hashes.
   static std::uint64_t bytes_for(int lg_k, std::size_t count) noexcept {
     return store::bytes_for(kept_at(lg_k), count);
   }

@@ -16,7 +16,7 @@ class entry_set {
  public:
   using entry = sparse_entry<rank_rule>;
 
-  /// The memory that so many entries take. They fill three quarters of the slots at most.
+  /// The memory that `count` entries take, at a load factor of at most 3/4.
   static constexpr std::size_t bytes_for(std::size_t count) noexcept {
     std::size_t bytes = count == 0 ? 0 : 64;
     while (room_in(bytes) < count) bytes *= 2;

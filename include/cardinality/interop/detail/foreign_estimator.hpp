@@ -16,7 +16,8 @@
 
 namespace cardinality {
 
-/// Outside `detail` only so that unqualified calls on other systems' sketches find `serialize`.
+/// It is outside `detail` only so that argument-dependent lookup finds `serialize` for other
+/// systems' sketches.
 class detail_lookup_base {};
 
 namespace detail {
@@ -28,7 +29,8 @@ fault seed_mismatch(const Hasher& ours, const Hasher& theirs) {
                  theirs.seed());
 }
 
-/// Holds a state of several containers, left whole by a failed assignment and clear by a move.
+/// Wraps a state made of several containers. Assignment gets the strong exception guarantee, and a
+/// move leaves the source cleared.
 template <class State>
 struct whole_state {
   explicit whole_state(State initial) noexcept : value(std::move(initial)) {}
@@ -50,9 +52,10 @@ struct whole_state {
   State value;
 };
 
-/// The front of another system's sketch. That system decides what an item is, so `Hasher` is called
-/// with the item itself. `State::key_of` turns what it returns, or a plain 64-bit hash, into what
-/// `State::insert` takes. A refused allocation leaves `State::merge` without effect.
+/// The base class of another system's sketch. That system decides how an item is hashed, so
+/// `Hasher` is called with the item itself. `State::key_of` turns the result, or a plain 64-bit
+/// hash, into what `State::insert` takes. If an allocation fails, `State::merge` must change
+/// nothing.
 template <class Derived, class Hasher, growing_state State>
 class foreign_estimator : public detail_lookup_base, public estimator_interface<Derived, Hasher> {
  public:
@@ -85,6 +88,7 @@ class foreign_estimator : public detail_lookup_base, public estimator_interface<
   /// The hasher of its items.
   [[nodiscard]] const Hasher& hash_function() const noexcept { return hasher_; }
 
+  /// Whether both have equal hashers and equal states.
   [[nodiscard]] friend bool operator==(const Derived& a, const Derived& b) {
     return a.hash_function() == b.hash_function() && access::state(a).equals(access::state(b));
   }

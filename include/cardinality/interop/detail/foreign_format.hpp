@@ -56,9 +56,9 @@ struct foreign_format {
   }
 };
 
-/// DataSketches ignores what follows an image, since its buffers are often padded or hold
-/// leftovers. So do we, unless `read_preamble` finds another sketch there, which would be lost
-/// without a word.
+/// DataSketches ignores the bytes after an image, since its buffers are often padded or hold
+/// leftovers. So do we, unless `read_preamble` finds a second sketch there, which would otherwise
+/// be lost silently.
 template <std::invocable<byte_reader&> ReadPreamble>
 void refuse_second_image(byte_reader& in, ReadPreamble read_preamble) {
   const auto rest = in.take(in.remaining(), "the padding");

@@ -20,9 +20,9 @@ bool is_empty_and_unlike(const Sketch& one, const Sketch& other) {
   return one.precision() != other.precision() && one.empty() && !other.empty();
 }
 
-/// A system's rule, with what it must remember of the sketches that `all` has been united from.
-/// This one serves BigQuery, which takes the smaller size, and Redis and PostgreSQL, which have
-/// only one.
+/// How a system unites sketches, plus any state that it keeps about those already united into
+/// `all`. This default serves BigQuery, which takes the smaller size, and Redis and PostgreSQL,
+/// which never change a size.
 template <class Sketch>
 struct union_rule {
   static void unite(Sketch& all, const Sketch& next, union_rule /*of_next*/) {

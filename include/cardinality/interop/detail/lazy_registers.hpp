@@ -11,7 +11,7 @@
 
 namespace cardinality::detail {
 
-/// Rank registers that a sketch starts to use at some point. Until then there are none.
+/// HyperLogLog registers that are not allocated until `start` is called.
 class lazy_registers {
  public:
   [[nodiscard]] bool started() const noexcept { return started_; }

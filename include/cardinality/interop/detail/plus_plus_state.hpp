@@ -19,7 +19,7 @@
 
 namespace cardinality::detail {
 
-/// The occupied registers of a higher precision, up to a limit, and from there all of its own.
+/// Sparse entries at a higher precision, up to `limit` of them, and beyond that dense registers.
 struct plus_plus_state {
   using entry = entry_set::entry;
 
@@ -39,7 +39,7 @@ struct plus_plus_state {
 
   static std::uint64_t key_of(std::uint64_t hash) noexcept { return hash; }
 
-  /// If not, it has no sparse precision, and a hash has no entry.
+  /// False for a sketch that is never sparse. `entry_of` must not be called then.
   [[nodiscard]] bool takes_entries() const noexcept { return limit > 0; }
 
   [[nodiscard]] entry entry_of(std::uint64_t hash) const noexcept {
@@ -49,7 +49,8 @@ struct plus_plus_state {
             static_cast<std::uint32_t>(ranked ? sparse_split.rank(hash) : sparse_split.top_rank())};
   }
 
-  /// Whether an address has a one after the index of its register.
+  /// Whether the address has a set bit after its register's index, and so determines the rank by
+  /// itself.
   [[nodiscard]] bool tells_its_rank(std::uint32_t address) const noexcept {
     return address % (1U << (sparse_split.precision - rule.precision)) != 0;
   }
@@ -131,8 +132,8 @@ struct plus_plus_state {
     return linear_count(addresses(), static_cast<double>(entries.size()));
   }
 
-  /// The systems' formulas are biased in places, so the bounds are those of the improved one,
-  /// stretched to hold what they report.
+  /// The systems' formulas are biased in places. So these are the bounds of the improved estimate,
+  /// widened to include `reported`.
   [[nodiscard]] interval bounds_holding(double reported, double confidence) const {
     interval found;
     if (dense()) {
@@ -149,7 +150,7 @@ struct plus_plus_state {
   rank_rule rule;
   rank_split sparse_split;
 
-  /// If not, an entry keeps a rank only where its register needs that.
+  /// If false, an entry keeps a rank only where its address does not determine that.
   bool ranks_every_address;
 
   /// The most entries; 0 for a sketch that is never sparse.
@@ -163,7 +164,7 @@ struct plus_plus_state {
     return std::ldexp(1.0, sparse_split.precision);
   }
 
-  /// Returns false if the entry calls for registers.
+  /// Returns false if the state must turn dense to take `added`.
   bool insert_entry(entry added) {
     if (entries.size() >= limit) {
       const entry held = entries.match(added);
@@ -174,7 +175,8 @@ struct plus_plus_state {
     return true;
   }
 
-  /// Where the other has longer addresses, several may become one, so this state must be new.
+  /// Reserves room for the entries of `other`, or turns dense. If `other` has longer addresses,
+  /// several of them may become one, so this state must then be new.
   void make_room_for(const plus_plus_state& other) {
     std::size_t total = entries.size();
     bool changes = false;

@@ -13,11 +13,15 @@ namespace cardinality::postgresql {
 /// The `hll_hash_*` functions, with their seed. A sketch's bytes do not record it.
 class hasher {
  public:
+  /// Marks this as another system's hasher.
   static constexpr bool foreign = true;
 
+  /// A hasher with the server's default seed, 0.
   constexpr hasher() noexcept = default;
+  /// A hasher with this `seed`, the second argument of the `hll_hash_*` functions.
   constexpr explicit hasher(std::uint32_t seed) noexcept : seed_(seed) {}
 
+  /// The seed of MurmurHash3.
   [[nodiscard]] constexpr std::uint32_t seed() const noexcept { return seed_; }
 
   /// As `hll_hash_text` and `hll_hash_bytea`.
@@ -40,6 +44,7 @@ class hasher {
     return (*this)(std::bit_cast<bits>(number));
   }
 
+  /// Whether both have the same seed.
   friend constexpr bool operator==(hasher, hasher) = default;
 
  private:

@@ -48,9 +48,11 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
                   hash);
   }
 
-  /// The four arguments of `hll_empty`; the first is also `precision()`.
+  /// The four arguments of `hll_empty`.
   [[nodiscard]] const parameters& get_parameters() const noexcept { return state().settings; }
+  /// log2m, the base-2 logarithm of the number of registers.
   [[nodiscard]] int precision() const noexcept { return state().settings.log2m; }
+  /// The number of registers, 2^log2m.
   [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
 
   /// The standard error at this size, as a fraction of the count.
@@ -66,7 +68,7 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
   }
 
   /// Counts between which the true one lies with this probability. The server's formula is biased
-  /// in places, so they are those of the improved one, stretched to hold `estimate()`.
+  /// in places, so these are the bounds of the improved estimate, widened to include `estimate()`.
   [[nodiscard]] interval bounds(double confidence = 0.95) const {
     detail::require_fraction("confidence", confidence);
     const double reported = estimate();
@@ -107,8 +109,8 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::postgres
     return detail::improved_estimate(all);
   }
 
-  /// The lowest bit of a hash is that of its register's index. If a weak seed has favoured the even
-  /// ones, the two halves are counted apart.
+  /// The lowest bit of a hash is also the lowest bit of its register's index. If a weak seed has
+  /// favoured even hashes, the even and the odd registers are counted separately.
   [[nodiscard]] std::optional<double> count_if_uneven(const detail::harmonic_sums& all) const {
     if (!detail::is_weak_murmur3_seed(hash_function().seed()) || precision() == 0) return {};
     std::array<double, 2> counts{};

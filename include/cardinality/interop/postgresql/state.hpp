@@ -26,6 +26,7 @@ struct parameters {
   /// Whether few occupied registers are written as a list.
   bool sparseon = true;
 
+  /// Whether all four members are equal.
   friend constexpr bool operator==(const parameters&, const parameters&) = default;
 };
 

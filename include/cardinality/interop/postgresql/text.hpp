@@ -16,12 +16,13 @@ namespace cardinality::postgresql {
   return std::string("\\x").append(cardinality::to_hex(cardinality::serialize(value)));
 }
 
-/// The sketch of such a text. White space may follow it.
+/// Loads a sketch from the text that `to_text` or the server gives. White space may follow it.
 [[nodiscard]] inline sketch from_text(std::string_view text, hasher hash = {}) {
   return cardinality::deserialize<sketch>(std::as_bytes(std::span(text)), hash);
 }
 
-/// As `from_text`, with the hasher of `value`, but returns the reason for a refusal.
+/// As `from_text`, with the hasher of `value`. It replaces `value`, or else leaves it unchanged and
+/// returns the reason.
 [[nodiscard]] inline std::error_code try_from_text(std::string_view text, sketch& value) {
   return cardinality::try_deserialize(std::as_bytes(std::span(text)), value);
 }

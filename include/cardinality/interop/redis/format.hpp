@@ -19,7 +19,7 @@ namespace cardinality::detail {
 
 class redis_image {
  public:
-  /// Sparse as long as a server with the default settings would keep it so.
+  /// Writes the sparse encoding whenever a server with the default settings would keep it.
   static void write(byte_writer& out, const redis::sketch& sketch, encoding /*how*/) {
     const redis_state& state = access::state(sketch);
     if (state.occupied() <= longest_rank_run * longest_sparse) {

@@ -14,8 +14,10 @@ namespace cardinality::redis {
 /// Redis's hash of an argument of PFADD: Austin Appleby's MurmurHash64A, with a fixed seed. Clients
 /// spell floating-point numbers in different ways, so add those as the text that yours sends.
 struct hasher {
+  /// Marks this as another system's hasher.
   static constexpr bool foreign = true;
 
+  /// The seed that Redis always uses.
   [[nodiscard]] static constexpr std::uint64_t seed() noexcept { return 0xadc83b19; }
 
   /// The hash of a text or of bytes.
@@ -24,7 +26,7 @@ struct hasher {
     return detail::murmur2_64(detail::bytes_of(text), seed());
   }
 
-  /// An integer is its decimal text, as a client sends it.
+  /// The hash of an integer's decimal text, which is what a client sends.
   template <detail::integer_item Integer>
   [[nodiscard]] std::uint64_t operator()(Integer number) const {
     if constexpr (std::is_enum_v<Integer>) {
@@ -38,6 +40,7 @@ struct hasher {
     }
   }
 
+  /// Always true, since the seed is fixed.
   friend constexpr bool operator==(hasher, hasher) = default;
 };
 

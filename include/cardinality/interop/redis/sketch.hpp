@@ -20,8 +20,9 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::redis_st
   /// An empty sketch. Its memory grows with its set, up to a byte for each register.
   sketch() noexcept : foreign_estimator({}, {}) {}
 
-  /// The size, which Redis fixes.
+  /// The base-2 logarithm of the number of registers, which Redis fixes at 14.
   [[nodiscard]] static constexpr int precision() noexcept { return detail::redis_state::precision; }
+  /// The number of registers, which is always 16,384.
   [[nodiscard]] static constexpr std::size_t register_count() noexcept {
     return detail::redis_state::size;
   }

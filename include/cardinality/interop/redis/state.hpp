@@ -31,12 +31,12 @@ class redis_state : plus_plus_state {
 
   redis_state() noexcept : plus_plus_state(precision, precision, true, most_entries) {}
 
-  /// The bytes that a new state takes for so many occupied registers.
+  /// The bytes that a new state allocates for `count` occupied registers.
   static constexpr std::size_t bytes_for(std::size_t count) noexcept {
     return count > most_entries ? size : entry_set::bytes_for(count);
   }
 
-  /// Takes those bytes.
+  /// Allocates the memory for `count` occupied registers.
   void reserve(std::size_t count) {
     if (count > most_entries) {
       turn_dense();
@@ -56,8 +56,8 @@ class redis_state : plus_plus_state {
   void insert(std::uint64_t hash) { offer_rank(index_of(hash), rank_of(hash)); }
   void merge(const redis_state& other) { plus_plus_state::merge(other); }
 
-  /// Registers that it keeps are used from the next item on, so that filling it again allocates
-  /// nothing.
+  /// If it has allocated registers, the next item goes straight to them, so that refilling
+  /// allocates nothing.
   void clear() noexcept {
     plus_plus_state::clear();
     limit = registers.storage().size() == 0 ? most_entries : 0;
@@ -98,7 +98,7 @@ class redis_state : plus_plus_state {
     return same;
   }
 
-  /// They are exact, and so the same in both forms.
+  /// The sums are exact, and so are the same whether it is sparse or dense.
   [[nodiscard]] harmonic_sums sums() const {
     if (dense()) return plus_plus_state::sums();
     rank_summary summary;

@@ -65,8 +65,8 @@ inline std::string encode_digits(const digit_code& code, std::span<const std::by
   return text;
 }
 
-/// Makes `bytes` what the text stands for, from `at` on. Base64 must have its padding, so that a
-/// cut shows.
+/// Decodes `text` from offset `at` on, and replaces `bytes` by the result. Base64 must have its
+/// padding, so that truncation is detected.
 inline fault decode_digits(const digit_code& code, std::string_view text,
                            std::vector<std::byte>& bytes, std::size_t at = 0) {
   bytes.clear();

@@ -1,6 +1,6 @@
 #pragma once
 
-// The backslash escapes that redis-cli, MySQL's client and JSON put in a cell.
+// The backslash escapes that redis-cli, MySQL's client and JSON put in a text.
 
 #include <cstddef>
 #include <optional>

@@ -113,7 +113,7 @@ class trino_image {
     }
   }
 
-  /// No register need be at the base, which Velox's merge can leave too low.
+  /// The lowest register may be above the base, since Velox's merge can leave the base too low.
   static void read_registers(byte_reader& in, bool old, trino_state& state) {
     in.expect_memory(state.size());
     const auto base = static_cast<unsigned>(in.little(1, "the base"));

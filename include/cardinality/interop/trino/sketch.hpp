@@ -58,8 +58,9 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::trino_st
     return sketch(detail::size_for_error(error, min_precision, max_precision, error_at), hash);
   }
 
-  /// The base-2 logarithm of the number of registers, and that number.
+  /// The base-2 logarithm of the number of registers.
   [[nodiscard]] int precision() const noexcept { return state().rule.precision; }
+  /// The number of registers, 2^precision.
   [[nodiscard]] std::size_t register_count() const noexcept { return state().size(); }
 
   /// The standard error at this size, as a fraction of the count.
@@ -68,7 +69,7 @@ class sketch : public detail::foreign_estimator<sketch, hasher, detail::trino_st
   /// Whether the sketch has not yet turned dense.
   [[nodiscard]] bool sparse() const noexcept { return !state().dense(); }
 
-  /// The opposite, as `sparse<E>` is asked.
+  /// The opposite of `sparse()`, under the name that `sparse<E>` uses.
   [[nodiscard]] bool dense() const noexcept { return !sparse(); }
 
   /// The whole number that `cardinality()` gives. From about 0.9 to 5.1 items for each register

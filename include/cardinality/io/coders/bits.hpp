@@ -15,12 +15,13 @@
 
 namespace cardinality::detail {
 
-/// What is left of `bytes` from `first` on, which is less than eight.
+/// Loads the fewer than eight bytes from `first` to the end, padded with zeros.
 CARDINALITY_DETAIL_NOINLINE inline std::uint64_t bytes_from(std::span<const std::byte> bytes,
                                                             std::size_t first) noexcept {
   return first < bytes.size() ? load_little_padded(bytes.subspan(first)) : 0;
 }
 
+/// Consumes the bytes that hold `count` bits, and refuses them unless their padding bits are zero.
 CARDINALITY_DETAIL_NOINLINE inline void take_bits(byte_reader& in, std::uint64_t count,
                                                   const char* what) {
   const auto bytes = in.take((count + 7) / 8, what);
@@ -33,7 +34,8 @@ struct long_rice_code {
   std::uint64_t end;
 };
 
-/// Reads a Rice code a bit at a time. One of over 64 bits ends beyond the bytes.
+/// Reads a Rice code a bit at a time. If its number overflows 64 bits, the `end` returned lies
+/// beyond the bytes, so that the reader refuses it.
 CARDINALITY_DETAIL_COLD inline long_rice_code read_long_rice(std::span<const std::byte> bytes,
                                                              std::uint64_t position,
                                                              unsigned shift) noexcept {
@@ -59,19 +61,20 @@ constexpr std::uint64_t low_bits_of(std::uint64_t bits, unsigned count) noexcept
   return bits & ((std::uint64_t{1} << count) - 1);
 }
 
-/// How many low bits the Rice code of a gap should have, if `count` places are taken at random
-/// among so many `places`.
+/// The Rice parameter, or number of low bits, for the gaps between `count` random positions among
+/// `places`.
 constexpr unsigned rice_shift(std::uint64_t places, std::uint64_t count) noexcept {
   return static_cast<unsigned>(std::bit_width((places - count / 2) / count / 2));
 }
 
-/// Appends bits to a `byte_writer`. It holds a copy of that, which can stay in registers.
+/// Appends bits to a `byte_writer`. It works on a copy of the writer, which the compiler can keep
+/// in CPU registers.
 class bit_writer {
  public:
   explicit bit_writer(const byte_writer& out) noexcept : out_(out) {}
 
-  /// Up to 56 bits, which are all that `bits` has. Whether they fill a byte cannot be predicted, so
-  /// it takes no branch on that.
+  /// Appends the low `count` bits of `bits`. `count` is at most 56, and the other bits must be
+  /// zero. It does not branch on whether a byte has filled up, since that cannot be predicted.
   void put(std::uint64_t bits, unsigned count) noexcept {
     pending_ |= bits << filled_;
     filled_ += count;
@@ -80,13 +83,13 @@ class bit_writer {
     filled_ %= 8;
   }
 
-  /// So many zeros, and a one.
+  /// Appends `zeros` zero bits, and then a one.
   void unary(std::uint64_t zeros) noexcept {
     for (; zeros >= 32; zeros -= 32) put(0, 32);
     put(std::uint64_t{1} << zeros, static_cast<unsigned>(zeros) + 1);
   }
 
-  /// `number >> shift` in unary, and then its low bits.
+  /// Appends the Rice code of `number`: `number >> shift` in unary, and then its low `shift` bits.
   void rice(std::uint64_t number, unsigned shift) noexcept {
     const std::uint64_t high = number >> shift;
     const std::uint64_t low = low_bits_of(number, shift);
@@ -123,15 +126,15 @@ class bit_writer {
   unsigned filled_ = 0;
 };
 
-/// Reads bits from the rest of a `byte_reader`. Beyond the end they are zeros, and `finish`
-/// refuses.
+/// Reads bits from the rest of a `byte_reader`. Reading past the end is safe, and makes `finish`
+/// record a fault.
 class bit_reader {
  public:
-  /// It starts after `first_bit` bits of them.
+  /// Starts `first_bit` bits into the rest of `in`.
   explicit bit_reader(const byte_reader& in, std::uint64_t first_bit = 0) noexcept
       : bytes_(in.rest()), position_(first_bit) {}
 
-  /// Between two calls of it there are 57 bits to `take`.
+  /// Loads the next bits. After it, `take` may consume up to 57.
   void refill() noexcept {
     const auto first = static_cast<std::size_t>(position_ / 8);
     if (first + 8 <= bytes_.size()) [[likely]] {
@@ -150,7 +153,7 @@ class bit_reader {
     return bits;
   }
 
-  /// The number of a Rice code, or of a unary one if the shift is 0. It refills by itself.
+  /// Reads a Rice code, which is a unary code if `shift` is 0. It refills by itself.
   std::uint64_t rice(unsigned shift) noexcept {
     if (position_ + zeros() + shift >= window_end_) {
       refill();
@@ -165,7 +168,8 @@ class bit_reader {
     return std::uint64_t{high} << shift | take(shift);
   }
 
-  /// Takes from `in` the bytes that were read, whose spare bits must be clear.
+  /// Advances `in` past the bytes that were read. It refuses an overrun, and padding bits that are
+  /// not zero.
   void finish(byte_reader& in, const char* what) const { take_bits(in, position_, what); }
 
  private:

@@ -17,7 +17,8 @@
 
 namespace cardinality::detail {
 
-/// Reads the gaps before so many registers from `next` on, and returns the index after the last.
+/// Reads `count` Rice-coded gaps, and stores in `indexes` the register indexes that they give,
+/// counting from `next`. Returns the index after the last.
 CARDINALITY_DETAIL_FLATTEN inline std::uint64_t read_indexes(byte_reader& in, unsigned shift,
                                                              std::uint64_t next,
                                                              std::uint32_t* indexes,
@@ -53,7 +54,8 @@ class register_decoder {
         part_(in.decoded()) {
     const std::uint64_t count = scale_.sparse() ? in.varint("the number of registers") : size_;
     check_range(in, "register count", count, 1, size_);
-    // A gap takes a bit and a head over half of one, so a few bytes cannot ask for much memory.
+    // A gap takes at least one bit, and a head over half a bit. So a short input cannot cause a
+    // large allocation.
     if (!in.expect(count / (scale_.sparse() ? 8 : 16) <= in.remaining(), count,
                    " registers cannot be coded in ", in.remaining(), " bytes")) {
       return;
@@ -95,7 +97,8 @@ class register_decoder {
     return in.expect(sound, "there is no scale ", scale.steps) ? scale : register_scale{0};
   }
 
-  /// Puts so many registers into the `list`, or else each into its place.
+  /// Decodes `count` occupied registers. They go to `list` if the part is listed, and otherwise
+  /// each to its own index.
   void decode_occupied(byte_reader& in, std::size_t count, std::byte* list) {
     std::array<std::uint32_t, batch> indexes;
     std::array<std::byte, width * batch> values;

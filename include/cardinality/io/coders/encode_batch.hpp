@@ -35,8 +35,9 @@ class batch_encoder {
                 last * sizeof(tans_table::code));
   }
 
-  /// Codes a multiple of four registers, of `register_bytes` each, in the reverse of the decoder's
-  /// order. Returns where the code starts that reaches to `end`.
+  /// Encodes `count` registers, a multiple of four, of `register_bytes` each. It goes in the
+  /// reverse of the decoder's order, and writes backwards from `end`. Returns where the code
+  /// starts.
   const std::byte* encode(std::byte* end, const std::byte* values, std::size_t count) const {
     constexpr std::size_t width = register_bytes<Rule>;
     tans_encoder encoder(end);

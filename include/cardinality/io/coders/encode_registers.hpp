@@ -103,7 +103,8 @@ CARDINALITY_DETAIL_FLATTEN void encode_occupied(byte_writer& out,
   end_batch();
 }
 
-/// Writes registers of which so many, and at least one, are occupied.
+/// Writes the coded form of `storage`. `occupied` is how many registers are not 0, and is at least
+/// 1.
 template <register_rule Rule, register_array Storage>
 void encode_registers(byte_writer& out, Rule rule, const Storage& storage, std::size_t occupied) {
   const auto scale = register_scale::for_mean_level(256 * sum_of_levels(rule, storage, occupied) >>

@@ -75,7 +75,8 @@ class register_reader {
       }
       if (entry == count) return;
 
-      // The one at which they stopped has a long gap, starts another piece, or is unsound.
+      // The fast loop stopped at an entry that has a long gap, starts another piece, or is invalid.
+      // Read that one the slow way.
       const std::uint64_t gap = in_.varint("a register's index");
       const auto value =
           static_cast<std::uint32_t>(in_.little(listed_value_size<Layout>, "a register"));
@@ -87,8 +88,9 @@ class register_reader {
     }
   }
 
-  /// Takes up to `most` entries of a list, for as long as their gaps have one byte, their indexes
-  /// are below `end`, and `take(index, value)` returns true. Returns their number.
+  /// The fast loop over a list. It consumes up to `most` entries, and stops at one whose gap takes
+  /// over a byte, whose index reaches `end`, whose value is 0, or for which `take(index, value)`
+  /// returns false. Returns how many it consumed.
   template <class Take>
   std::size_t scan_list(std::size_t most, std::size_t& next, std::size_t end, Take take) {
     constexpr std::size_t width = 1 + listed_value_size<Layout>;
@@ -108,7 +110,7 @@ class register_reader {
     return in_.take(at, "the registers").size() / width;
   }
 
-  /// The same for any sound ones, one at a time.
+  /// Runs `scan_list`, checking and merging one register at a time.
   std::size_t take_listed(std::size_t most, std::size_t& next) {
     const auto take = [layout = layout_, target = target_](std::size_t index, std::uint32_t value) {
       if (!layout.is_possible(index, value)) return false;
@@ -119,8 +121,9 @@ class register_reader {
     return scan_list(most, next, layout_.count(), take);
   }
 
-  /// The same in vectors, for those in the next piece of 28-bit registers. Neighbours share a byte,
-  /// so one at a time each would wait for the store before it.
+  /// Runs `scan_list` over the next piece of 28-bit registers, and then checks and merges that
+  /// piece in vectors. Neighbouring registers share a byte, so merging them one at a time would
+  /// stall on store forwarding.
   std::size_t take_listed_piece(std::size_t most, std::size_t& next) {
     const std::size_t count = std::min<std::size_t>(piece_size / 4, layout_.count());
     const std::size_t first = next / count * count;
@@ -137,7 +140,8 @@ class register_reader {
     return taken;
   }
 
-  /// Takes 28-bit registers that have four bytes each.
+  /// Checks and merges 28-bit registers that are unpacked to four bytes each. `first` is the index
+  /// of the first.
   void take_spread(std::span<const std::byte> bytes, std::size_t first) {
     std::array<std::byte, piece_size / 8 * 7> packed;
     const std::size_t step = std::min<std::size_t>(piece_size, bytes.size());

@@ -29,10 +29,11 @@ struct register_scale {
 
   [[nodiscard]] constexpr bool sparse() const noexcept { return steps <= last_sparse; }
 
-  /// The levels that every register has left behind, and the scale that remains without them.
+  /// The number of low levels that every register is expected to have passed.
   [[nodiscard]] constexpr int passed_levels() const noexcept {
     return std::max<int>(steps / 3 - (distinct / 3 - 1), 0);
   }
+  /// The scale that remains once those levels are subtracted.
   [[nodiscard]] constexpr int reduced() const noexcept { return steps - 3 * passed_levels(); }
 
   /// The scale at which the mean level of the highest ranks is about `mean` / 256. Borrowed
@@ -54,7 +55,7 @@ struct head_shape {
   int flag_bits;
 };
 
-/// So many registers are coded in one go, which bounds the encoder's memory.
+/// How many registers are coded in one batch, which bounds the encoder's memory.
 template <register_rule Rule>
 inline constexpr std::size_t coded_batch = Rule::register_bits <= 8 ? 4096 : 2048;
 
@@ -82,7 +83,7 @@ struct register_symbols {
     return 1 + group % per_level + group / per_level * group_size * per_level;
   }
 
-  /// How many flags the group has, if the register has ranks enough.
+  /// How many flags the group has, in a register whose rank is high enough to have them all.
   static constexpr int width(int group) noexcept {
     return std::min<int>((grouped_flags - distance(group)) / per_level + 1, group_size);
   }
@@ -113,7 +114,8 @@ struct register_symbols {
     [[nodiscard]] constexpr std::size_t symbol_in(std::uint32_t value) const noexcept {
       const std::uint32_t aligned = value << to_bit_31_;
       if constexpr (per_level == 4) {
-        // The product has each flag at five places, all different, and one of each in its top bits.
+        // Gathers the five flags by one multiplication. The product has five copies of each flag,
+        // none overlapping, and one copy of each lands in its top five bits.
         return static_cast<std::size_t>(
             (aligned & 0x88888000) * std::uint64_t{0x0001084210000000} >> 59);
       } else {

@@ -18,7 +18,7 @@
 
 namespace cardinality::detail {
 
-/// The head that stands for all rare ones. Eight bits follow it, which are the real head.
+/// The escape code, which stands for every improbable head. The real head follows it in eight bits.
 inline constexpr std::size_t escape_symbol = tans_table::max_symbols - 1;
 
 /// The probability of each symbol, times 2^32.
@@ -26,7 +26,8 @@ using symbol_weights = std::array<std::uint64_t, tans_table::max_symbols>;
 
 inline constexpr std::uint64_t certainty = std::uint64_t{1} << 32;
 
-/// The probability that a rank is seen or not, which 2^(steps / 3 - 3) items are expected to have.
+/// The probability, times 2^32, that a rank is `seen` (or is not), if 2^(steps / 3 - 3) items are
+/// expected to have it.
 CARDINALITY_DETAIL_COLD inline std::uint64_t chance_of(bool seen, int steps) noexcept {
   constexpr std::array<std::uint32_t, 3> thirds{0, 8, 19};
   const auto raised = static_cast<std::uint32_t>(steps + 3 * 32);
@@ -34,7 +35,8 @@ CARDINALITY_DETAIL_COLD inline std::uint64_t chance_of(bool seen, int steps) noe
   return seen ? certainty - unseen : unseen;
 }
 
-/// Shares by weight, of which those from `first_kept` to `last_kept` are at least 1.
+/// Divides the states among the symbols in proportion to `weights`. Each symbol from `first_kept`
+/// to `last_kept` gets at least one.
 CARDINALITY_DETAIL_COLD inline tans_table::shares shares_for(const symbol_weights& weights,
                                                              std::size_t first_kept,
                                                              std::size_t last_kept) noexcept {
@@ -99,7 +101,8 @@ CARDINALITY_DETAIL_COLD inline tans_table::shares group_shares(int width, int st
   return shares_for(weights, 0, last);
 }
 
-/// A table that takes no memory, only addresses, until some thread builds it.
+/// A table that is built on first use, with double-checked locking. Until then it is all zeros, and
+/// takes only address space.
 class lazy_table {
  public:
   template <class Shares>
@@ -164,7 +167,8 @@ class group_tables {
   static constexpr int rows = symbols::groups / per_level;
   static constexpr int levels = 256 / per_level + 2;
 
-  /// Flags that are rarer or more common than these are so seldom in reach that it costs nothing.
+  /// Steps are clamped to this range. Flags beyond it seldom occur, so the loss in compression is
+  /// negligible.
   static constexpr int fewest_steps = -12;
   static constexpr int most_steps = 11;
 

@@ -25,15 +25,17 @@ struct tans_table {
   /// How many states each symbol owns. Together they own all.
   using shares = std::array<std::uint32_t, max_symbols>;
 
-  /// For the decoder: a state's symbol, and the next state, which is `base` plus so many `bits`.
+  /// For the decoder: a state's symbol, and how to get the next state: read `bits` bits, and add
+  /// them to `base`.
   struct step {
     std::uint16_t base;
     std::uint8_t bits;
     std::uint8_t symbol;
   };
 
-  /// For the encoder, whose states x count from 1,024: it writes the low (x + `to_bits`) / 2^16
-  /// bits of x, and the rest of x + `to_place` is the place of its next state.
+  /// For the encoder, whose states x count from 1,024. It writes the low (x + `to_bits`) / 2^16
+  /// bits of x. The remaining high bits of x, plus `to_place`, index the next state in
+  /// `states_by_symbol`.
   struct code {
     std::uint32_t to_bits;
     std::uint32_t to_place;
@@ -43,7 +45,8 @@ struct tans_table {
   std::array<std::uint16_t, state_count> states_by_symbol;
   std::array<code, max_symbols> codes;  ///< Zeros for a symbol that owns no state.
 
-  /// The encoder takes any symbol from `period` up for its remainder.
+  /// Builds the tables for the shares `given`. The encoder treats each symbol as its remainder
+  /// modulo `period`.
   CARDINALITY_DETAIL_COLD void build(const shares& given, std::size_t period) noexcept {
     shares next{};
     std::uint32_t first = 0;
@@ -76,7 +79,7 @@ struct tans_table {
 
 CARDINALITY_DETAIL_BEGIN_KERNELS
 
-/// So many states take turns, so that no lookup waits for the one before it.
+/// How many states are interleaved, so that no lookup waits for the one before it.
 inline constexpr std::size_t tans_lanes = 4;
 
 /// Calls `step(lane)` for each lane in order. A loop would not be unrolled at -O2, and the states
@@ -118,8 +121,8 @@ class tans_encoder {
     filled_ %= 8;
   }
 
-  /// Puts the states in front, and before them a one and the zeros that fill a byte. Returns where
-  /// the code starts.
+  /// Writes the final states, and before them a marker bit of 1 and the zeros that fill its byte.
+  /// Returns where the code starts.
   const std::byte* finish() noexcept {
     for_each_lane_backwards([this](std::size_t lane) {
       put_bits(states_[lane] - tans_table::state_count, tans_table::state_bits);
@@ -147,7 +150,7 @@ class tans_decoder {
     for_each_lane([this](std::size_t lane) { states_[lane] = bits.take(tans_table::state_bits); });
   }
 
-  /// It takes at most 10 of the `bits`, which the caller refills.
+  /// Decodes a symbol. It consumes at most 10 bits from `bits`, which the caller must refill.
   std::size_t take(std::size_t lane, const tans_table& table) noexcept {
     const tans_table::step& step = table.steps[static_cast<std::size_t>(states_[lane])];
     states_[lane] = step.base + bits.take(step.bits);

@@ -39,7 +39,7 @@ class rans_decoder {
     return static_cast<std::uint32_t>(state_ % slot_range::total);
   }
 
-  /// Passes the symbol that holds `slot()`.
+  /// Consumes the symbol whose range holds `slot()`.
   void advance(slot_range symbol) {
     state_ = (state_ >> slot_range::bits) * symbol.width + slot() - symbol.start;
     if (state_ < rans_floor) state_ = state_ << 32 | in_.little(4, "the coded registers");
@@ -107,7 +107,8 @@ CARDINALITY_DETAIL_NOINLINE void decode_version_1(byte_reader& in, Rule rule, Ta
   if (!in.expect(scale < fine_scale_count, "there is no scale ", scale)) return;
   const register_model model(rule, static_cast<std::uint32_t>(scale));
 
-  // The first rank in each 256 slots, which leaves the search a step or none.
+  // The first rank in each block of 256 slots, so that the linear search usually takes at most a
+  // step.
   std::array<int, 256> first_ranks{};
   for (std::uint32_t part = 1; part < first_ranks.size(); ++part) {
     first_ranks[part] = model.rank_at(part << 8, first_ranks[part - 1]);

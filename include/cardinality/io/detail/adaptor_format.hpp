@@ -56,8 +56,8 @@ struct unwrap<Adaptor> : unwrap<typename Adaptor::wrapped_type> {};
 template <class Sketch>
 using inner_sketch = typename unwrap<Sketch>::type;
 
-/// Returns `use` of the sketch inside any adaptors, which does not change meanwhile: measuring and
-/// writing must see the same state.
+/// Returns `use(inner)` for the sketch inside any adaptors. That sketch cannot change during the
+/// call, since measuring and writing must see the same state.
 template <class Sketch, class Use>
 auto with_steady_sketch(const Sketch& sketch, Use use) {
   if constexpr (wrapper<Sketch>) {

@@ -1,6 +1,6 @@
 #pragma once
 
-// Frames that may be as large as memory, and so pass to and from a stream a piece at a time.
+// Frames that may be as large as memory, and so are streamed in pieces.
 
 #include <algorithm>
 #include <array>
@@ -39,8 +39,8 @@ class running_checksum {
   XXH3_state_t state_{};
 };
 
-/// Writes the frame around the pieces that `write_body(sink)` gives to `sink(bytes)`. It calls that
-/// twice, since the length comes first.
+/// Writes a frame around the pieces that `write_body(sink)` passes to `sink(bytes)`. It calls
+/// `write_body` twice, since the length comes before the body.
 template <std::derived_from<std::ostream> Stream, class WriteBody>
 void write_long_frame(Stream& stream, std::uint8_t version, const WriteBody& write_body) {
   std::uint64_t body_size = 0;
@@ -72,7 +72,7 @@ struct whole_payload {
 };
 
 /// The payload of the next frame on a stream. It must be checked before it is used, and so is read
-/// more than once: from the stream if that can go back, and otherwise from a copy of its bytes.
+/// more than once: from the stream if that can seek, and otherwise from a copy of its bytes.
 template <input_stream Stream>
 class long_payload {
  public:
@@ -85,8 +85,8 @@ class long_payload {
 
   [[nodiscard]] std::uint64_t size() const noexcept { return size_; }
 
-  /// The bytes from an offset on: as many as are wanted if there are so many, and perhaps more.
-  /// They last until the next call.
+  /// The bytes from `offset` on: at least `wanted` of them, unless the payload ends first. They
+  /// stay valid until the next call.
   std::span<const std::byte> from(std::uint64_t offset, std::uint64_t wanted) {
     const std::uint64_t length =
         std::min<std::uint64_t>(std::max<std::uint64_t>(wanted, frame_piece), size_ - offset);
@@ -108,7 +108,7 @@ class long_payload {
     return window_;
   }
 
-  /// Leaves the stream after the frame, and returns the verdict on it.
+  /// Positions the stream after the frame. Returns `verdict`, or a fault if the stream has failed.
   fault close(fault verdict) {
     if (seeks())
       stream_.seekg(body_start_ +
@@ -119,7 +119,7 @@ class long_payload {
  private:
   [[nodiscard]] bool seeks() const noexcept { return held_.empty(); }
 
-  /// Some streams tell their position and cannot go to it.
+  /// Tries a real seek, since some streams support `tellg` and not `seekg`.
   bool can_go_back(std::size_t bytes_read) {
     const std::streampos here = stream_.tellg();
     const bool can = here != std::streampos(-1) && stream_.seekg(here);

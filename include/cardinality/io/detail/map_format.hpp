@@ -57,7 +57,7 @@ void write_map_pieces(const State& held, const Model& empty, key_type type, std:
   if (!records.piece().empty()) sink(records.piece());
 }
 
-/// The whole frame of that map. It sorts and codes only once.
+/// The whole frame of that map. It sorts and encodes only once.
 template <class State, serializable Model, encoding_choice How>
 std::vector<std::byte> map_bytes(const State& held, const Model& empty, key_type type,
                                  std::size_t key_count, How how) {

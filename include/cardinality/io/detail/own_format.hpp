@@ -33,7 +33,7 @@ concept own_estimator = portable_hasher<typename Sketch::hasher_type> &&
 template <class Sketch>
 concept borrowing_sketch = adopting_storage<typename state_of<Sketch>::storage_type>;
 
-/// Too large for the stack, and so loaded where it is to stay.
+/// Too large for the stack, and so deserialized in place.
 template <class Sketch>
 concept loaded_in_place =
     large_object<Sketch> && inline_storage<typename state_of<Sketch>::storage_type>;
@@ -43,7 +43,7 @@ concept uses_std_allocator = requires(const T& value) {
   { value.get_allocator() } -> std::same_as<std::allocator<std::byte>>;
 };
 
-/// Takes its own memory from `new`, and so may decode there too.
+/// Allocates with `std::allocator`, so its decoder may use the global heap too.
 template <class Sketch>
 concept on_global_heap = uses_std_allocator<state_of<Sketch>> ||
                          uses_std_allocator<typename state_of<Sketch>::storage_type>;
@@ -81,8 +81,9 @@ struct format<Sketch> {
     return result;
   }
 
-  /// The three steps of reading. A small sketch is checked as it is filled. A large one is checked
-  /// before it is allocated, and one in the caller's memory before that is touched.
+  /// Reading has three steps: `admit`, `empty_for` and `fill`. A small sketch's payload is checked
+  /// while it is filled. That of a large sketch is checked here, before the sketch is allocated,
+  /// and so is that of a sketch in the caller's memory, before that memory is touched.
   static fault admit(const stored_sketch& stored, memory_budget budget, const hasher_type& hash) {
     const bool cheap = stored.header.size <= 18 && stored.header.option >> 20 == 0;
     return cheap && !borrowing_sketch<Sketch> ? check_header(stored, budget, hash)

@@ -1,6 +1,6 @@
 #pragma once
 
-// Takes the bytes of one sketch from a stream, and no more of them than a sound sketch could have.
+// Reads the bytes of one sketch from a stream, and never more than a valid sketch could have.
 
 #include <algorithm>
 #include <concepts>
@@ -16,12 +16,13 @@
 
 namespace cardinality::detail {
 
-/// Functions that take one are templates, so that only a program which reads streams compiles them.
+/// Functions that take a stream are templates, so that only a program which calls them compiles
+/// them.
 template <class S>
 concept input_stream = std::derived_from<S, std::istream>;
 
-/// Returns whether the stream had all that was wanted. The buffer grows only as bytes arrive, so a
-/// damaged length allocates nothing.
+/// Appends `wanted` bytes, and returns whether the stream had them all. The buffer grows only as
+/// bytes arrive, so a damaged length cannot cause a huge allocation.
 template <input_stream Stream>
 bool append_from(Stream& stream, std::vector<std::byte>& bytes, std::uint64_t wanted) {
   const std::uint64_t total = bytes.size() + wanted;
@@ -38,8 +39,8 @@ bool append_from(Stream& stream, std::vector<std::byte>& bytes, std::uint64_t wa
   return true;
 }
 
-/// The verdict on a stream's bytes, unless the stream failed before its end. Then that is the
-/// cause, even if the bytes so far would pass for a sketch.
+/// Returns `verdict`, unless the stream failed before its end. Then it reports that failure, even
+/// if the bytes so far would pass for a sketch.
 template <input_stream Stream>
 fault unless_broken(const Stream& stream, fault verdict) {
   if (!stream.bad() && (!stream.fail() || stream.eof())) return verdict;
@@ -64,7 +65,8 @@ fault append_frame_head(Stream& stream, read_limit limit, std::vector<std::byte>
   if (!append_from(stream, bytes, ahead)) return {};
   byte_reader header{std::span(bytes).last(ahead)};
   read_header(header, start);
-  // Only its checksum can tell a later version from damage, so that is read whole too.
+  // Only the checksum can tell a later version from damage, so an unknown version is read to its
+  // end.
   const fault& refusal = header.first_fault();
   if (refusal && refusal->code() == errc::corrupt_data) return refusal;
 
@@ -89,7 +91,8 @@ fault read_next_frame(Stream& stream, read_limit limit, std::vector<std::byte>& 
   return unless_broken(stream, append_frame(stream, limit, bytes));
 }
 
-/// Reads to the end of the stream, and keeps what may show another sketch: where the zeros end.
+/// Reads to the end of the stream. It keeps only the bytes where a second sketch could start: those
+/// right after the first, and those after the zero padding.
 template <input_stream Stream>
 void append_padding(Stream& stream, std::vector<std::byte>& bytes) {
   constexpr std::size_t longest_preamble = 64;
@@ -100,7 +103,7 @@ void append_padding(Stream& stream, std::vector<std::byte>& bytes) {
 }
 
 /// Other systems' formats need not say where they end, so such a sketch is the rest of the stream.
-/// It is judged whenever the bytes have doubled.
+/// It is validated each time the buffer doubles, to refuse bad input early.
 template <class Sketch>
 fault read_next_image(std::istream& stream, memory_budget budget,
                       const typename Sketch::hasher_type& hash, std::vector<std::byte>& bytes) {

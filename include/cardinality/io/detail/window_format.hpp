@@ -76,7 +76,8 @@ struct format<Window> {
     out.require_version(keyed_version);
   }
 
-  /// Checks all, also against a rule that is `wanted`, and then merges into `target(stored rule)`.
+  /// Checks the whole stored window, and that it fits the rule `wanted` unless that is null. Then
+  /// merges it into the window that `target(stored rule)` returns.
   template <class Target>
   static fault load(std::span<const std::byte> bytes, memory_budget budget, const hasher_type& hash,
                     const window_rule* wanted, Target target) {

@@ -16,8 +16,9 @@ namespace cardinality::detail {
 /// Whether some bytes are all that there are, or the start of a stream that may go on.
 enum class extent : std::uint8_t { whole, start };
 
-/// Reads bytes that cannot be trusted. It keeps the first fault, and from then on gives only zeros
-/// and empty spans, so a parser need check `ok()` only before it acts on what it has read.
+/// Reads untrusted bytes. Its error is sticky: it keeps the first fault, and from then on returns
+/// only zeros and empty spans. So a parser need check `ok()` only before it acts on what it has
+/// read.
 class byte_reader {
  public:
   explicit byte_reader(std::span<const std::byte> bytes, memory_budget budget = {},
@@ -39,14 +40,14 @@ class byte_reader {
   [[nodiscard]] bool in_version_2() const noexcept { return decoded_ != nullptr; }
   [[nodiscard]] decoded_part& decoded() const noexcept { return *decoded_; }
 
-  /// Passes that part if an earlier reader has decoded it, and returns whether one has.
+  /// Skips the coded part if an earlier reader has decoded it, and returns whether one has.
   bool skip_decoded() {
     take(decoded_->coded_size, "the coded part");
     return decoded_->coded_size != 0;
   }
 
-  /// Passes that part, and returns what `decode(part)` leaves there or has left for an earlier
-  /// reader.
+  /// Moves past the coded part, and returns its decoded bytes. It calls `decode(part)` only if no
+  /// earlier reader has decoded them.
   template <class Decode>
   std::span<const std::byte> decode_once(Decode decode) {
     if (!skip_decoded()) {
@@ -57,12 +58,13 @@ class byte_reader {
     return decoded_->bytes();
   }
 
-  /// Lets later readers pass what this one has decoded since `before` bytes remained.
+  /// Marks the part as decoded, so that later readers can skip it. `before` is what `remaining()`
+  /// was at its start.
   void keep_decoded(std::size_t before) noexcept {
     if (ok()) decoded_->coded_size = before - remaining();
   }
 
-  /// Goes on with other bytes, such as those that a text stands for.
+  /// Continues reading from `bytes`, such as the bytes decoded from a text.
   void continue_with(std::span<const std::byte> bytes) noexcept {
     if (ok()) rest_ = bytes;
   }
@@ -84,19 +86,21 @@ class byte_reader {
     return ok();
   }
 
-  /// Records `limit_exceeded` unless the sketch may allocate so many bytes. Returns `ok()`.
+  /// Records `limit_exceeded` unless the sketch may allocate `heap_bytes`. Returns `ok()`.
   bool expect_memory(std::uint64_t heap_bytes) {
     refuse(budget_.refusal_of(heap_bytes));
     return ok();
   }
 
-  /// Comes before anything that depends on where the bytes end.
+  /// Call this before anything that depends on where the bytes end. It records a fault if they are
+  /// only the start of a stream.
   void expect_whole() {
     wants_more_ = wants_more_ || (ok() && !whole());
     expect(whole(), "the data goes on");
   }
 
-  /// The next `count` things of `width` bytes each, which a message calls `what`.
+  /// Consumes and returns `count` elements of `width` bytes each. An error message calls them
+  /// `what`.
   std::span<const std::byte> take(std::uint64_t count, std::string_view what,
                                   std::size_t width = 1) {
     if (count > rest_.size() / width) {

@@ -16,8 +16,8 @@ constexpr std::size_t varint_size(std::uint64_t value) noexcept {
 
 inline constexpr std::size_t longest_varint = varint_size(~std::uint64_t{0});
 
-/// Writes into a buffer for as long as that has room, and counts in any case. So one function both
-/// measures and writes.
+/// Writes into a buffer while that has room, and counts the bytes in any case. So the same code can
+/// measure a sketch and write it.
 class byte_writer {
  public:
   byte_writer() = default;
@@ -30,8 +30,8 @@ class byte_writer {
   [[nodiscard]] std::uint8_t version() const noexcept { return version_; }
   void require_version(std::uint8_t version) noexcept { version_ = version; }
 
-  /// Keeps what `write(writer)` writes in the ways of version 2, if that is shorter than `limit`.
-  /// Returns whether it is. No byte from the limit on is touched.
+  /// Lets `write(writer)` write a coded form of version 2. If that takes fewer than `limit` bytes,
+  /// it keeps them and returns true. It never touches more than `limit` bytes.
   template <class Write>
   bool code_if_shorter(std::size_t limit, Write write) {
     byte_writer attempt = *this;

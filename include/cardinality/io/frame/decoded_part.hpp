@@ -10,11 +10,11 @@
 
 namespace cardinality::detail {
 
-/// What the coded part of a payload stands for. A payload is checked in one pass and merged in a
-/// second, and this lets both share one decoding.
+/// A buffer for the decoded form of a payload's coded part. A payload is checked in one pass and
+/// merged in a second, and this lets both share one decoding.
 class decoded_part {
  public:
-  /// So many bytes need no heap.
+  /// Up to this many bytes are stored inline.
   static constexpr std::size_t local_size = 16384;
 
   decoded_part() noexcept {}  // NOLINT(modernize-use-equals-default): that would clear the bytes.
@@ -22,7 +22,7 @@ class decoded_part {
   decoded_part& operator=(const decoded_part&) = delete;
   ~decoded_part() { release(); }
 
-  /// Makes `bytes()` so long, with any content, and returns them.
+  /// Resizes `bytes()` to `size`, leaves them uninitialised, and returns them.
   CARDINALITY_DETAIL_NOINLINE std::span<std::byte> allocate(std::size_t size) {
     release();
     if (size > local_size) heap_ = static_cast<std::byte*>(::operator new(size));
@@ -38,7 +38,8 @@ class decoded_part {
     first = 0;
   }
 
-  /// Whether registers may go to the heap. Where they may not, many are decoded in each pass.
+  /// Whether decoded registers may use the heap. If not, those that do not fit inline are decoded
+  /// again in each pass.
   bool may_allocate = false;
 
   std::size_t coded_size = 0;  ///< The bytes that it came from; 0 until it holds all of them.
@@ -46,7 +47,7 @@ class decoded_part {
   std::size_t first = 0;       ///< If not, the index of the first.
 
  private:
-  /// Nearly all are small, and the test spares them a call into the allocator.
+  /// Nearly all parts are inline, and the null test saves them a call into the allocator.
   void release() noexcept {
     if (heap_ != nullptr) ::operator delete(std::exchange(heap_, nullptr));
   }

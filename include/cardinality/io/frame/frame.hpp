@@ -59,7 +59,7 @@ inline void write_frame_start(byte_writer& out, frame_start start) noexcept {
   out.varint(start.body_size);
 }
 
-/// The bytes before the body, in a frame of this size or a little less.
+/// The offset of the body in a frame of at most `size` bytes.
 constexpr std::size_t body_start_in(std::size_t size) noexcept {
   std::size_t body_size = size - frame_size(0);
   while (frame_size(body_size) > size) --body_size;

@@ -54,7 +54,8 @@ CARDINALITY_DETAIL_NOINLINE inline void write_header(byte_writer& out,
   }
 }
 
-/// The most bytes that so many registers take. That is as a list, which no writer would choose.
+/// The most bytes that `count` registers of `bits` bits can take. That is as a full list, which no
+/// writer would choose.
 constexpr std::uint64_t longest_registers(std::uint64_t count, std::size_t bits) noexcept {
   return 1 + longest_varint + count * (1 + (bits + 7) / 8);
 }

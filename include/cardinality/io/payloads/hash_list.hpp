@@ -63,7 +63,7 @@ CARDINALITY_DETAIL_FLATTEN inline void decode_hash_gaps(byte_reader& in, std::ui
   gaps.finish(in, "the gaps");
 }
 
-/// Checks so many hashes, which are `coded` or not, and returns them.
+/// Reads `count` hashes, which are Rice-coded if `coded`, and checks that they ascend.
 inline stored_hashes read_hashes(byte_reader& in, std::uint64_t count, bool coded) {
   const auto decode = [&](decoded_part& part) { decode_hash_gaps(in, count, part); };
   const stored_hashes hashes{coded ? in.decode_once(decode) : in.take(count, "the hashes", 8)};

@@ -1,7 +1,8 @@
 #pragma once
 
-// The records of a stored map: for each key in ascending order, how it differs from the one before,
-// and then its value. docs/format.md specifies them.
+// The records of a stored map, in ascending order of their keys. Each has a front-coded key, which
+// omits the prefix that it shares with the key before, and then a value. docs/format.md specifies
+// them.
 
 #include <algorithm>
 #include <array>
@@ -87,7 +88,8 @@ class record_reader {
     std::span<const std::byte> bytes;
   };
 
-  /// So many records start at this offset. A `key_width` of 0 allows keys of any length.
+  /// Reads `count` records, from `offset` in the payload on. A `key_width` of 0 allows keys of any
+  /// length.
   record_reader(Payload& payload, std::uint64_t offset, std::uint64_t count, std::size_t key_width)
       : payload_(payload),
         window_end_(offset),
@@ -134,7 +136,8 @@ class record_reader {
     window_end_ = offset + window.size();
   }
 
-  /// Returns 0, unless the window is too short. Then it returns how many bytes the record wants.
+  /// Reads one record and returns 0. If the buffered bytes end too soon, it returns how many the
+  /// record needs instead.
   std::uint64_t read_record() {
     const std::size_t window = in_.remaining();
     const auto lacks = [&](std::uint64_t bytes) {

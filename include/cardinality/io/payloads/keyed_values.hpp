@@ -18,10 +18,11 @@
 
 namespace cardinality::detail {
 
-/// So many entries are stored alone, since coding them would save nothing.
+/// Up to this many entries are stored bare, with no count or form, since coding them would save
+/// nothing.
 inline constexpr std::size_t most_bare_entries = 4;
 
-/// Return `call` of the estimator inside any adaptors, `any_estimator` too.
+/// Returns `call(estimator)` for the estimator inside any adaptors, including `any_estimator`.
 template <class Sketch, class Call>
 auto read_innermost(const Sketch& sketch, const Call& call) {
   if constexpr (own_estimator<Sketch>) {
@@ -55,7 +56,7 @@ value_form write_value(byte_writer& out, const small_set<Rule>& set, How how) {
   std::array<std::uint32_t, most_bare_entries> few{};
   std::size_t count = 0;
   set.table.for_each([&](auto entry) { few[count++ % few.size()] = entry.bits; });
-  // The free places are 0, and so come first.
+  // A sorting network for four. Unused elements are 0, and so sort first.
   for (const auto& [a, b] : {std::pair(0U, 1U), {2U, 3U}, {0U, 2U}, {1U, 3U}, {1U, 2U}}) {
     few[b] = std::max<std::uint32_t>(
         few[b], std::exchange(few[a], std::min<std::uint32_t>(few[a], few[b])));

@@ -18,12 +18,12 @@ namespace cardinality::detail {
 /// No empty sketch has a longer frame.
 inline constexpr std::size_t longest_model = 128;
 
-/// No type of key and model take more bytes together.
+/// The most bytes that the key type and the model take together.
 inline constexpr std::size_t longest_map_start =
     most_key_parts * (2 + 2 * longest_varint) + longest_model;
 
-/// Integers and bytes have the code 4 * their width + their sort. These are the other codes, with
-/// those of the three sorts of time between them.
+/// Integers and bytes have the code 4 * width + sort. NULL and tuples have the codes below, and the
+/// three sorts of time have 7, 11 and 15.
 inline constexpr std::uint64_t null_code = 3;
 inline constexpr std::uint64_t tuple_code = 19;
 
@@ -31,7 +31,7 @@ constexpr std::uint64_t code_of(const key_part& part) noexcept {
   return 4 * part.size + static_cast<std::uint64_t>(part.sort);
 }
 
-/// Whether the code in a header is too little for this type.
+/// Whether this key type needs more than the one code that fits in a header.
 constexpr bool needs_description(key_type type) noexcept {
   return type.front().is_time() || type.front().sort == key_sort::tuple;
 }

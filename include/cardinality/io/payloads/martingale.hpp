@@ -27,7 +27,8 @@ struct payload<martingale_state<Sketch>> : payload<state_of<Sketch>> {
     const bool occupied = register_reader(in, layout_in<typename state::rule_type>(header),
                                           target ? &target->registers().storage() : nullptr)
                               .read();
-    // As bits, positive numbers keep their order, and all others lie above them.
+    // Compared as integers, positive doubles keep their order, and negatives and NaNs lie above
+    // them.
     const bool plausible = std::bit_cast<std::uint64_t>(1.0) <= sum &&
                            sum <= std::bit_cast<std::uint64_t>(saturated_estimate);
     in.expect(occupied ? plausible : sum == 0, "the running estimate ", std::bit_cast<double>(sum),

@@ -41,7 +41,7 @@ fault capacity_refusal(std::size_t registers) {
                  " bytes but the storage has ", capacity);
 }
 
-/// The bytes outside the object that so many registers take.
+/// The heap bytes that `registers` registers take.
 template <register_array Storage>
 constexpr std::uint64_t heap_bytes_of(std::size_t registers) noexcept {
   if (inline_storage<Storage>) return 0;
@@ -78,8 +78,9 @@ struct optionless_payload {
   }
 };
 
-/// Writes a list of numbers after a byte that gives its form: 1 if `write_coded(out)` finds that
-/// shorter, and otherwise 0 and `write_plain(out)`.
+/// Writes a byte for the form of a list, and then the list. The byte is 1 if `how` is compact and
+/// `write_coded(out)` returns true, meaning that it was shorter. Otherwise it is 0, and
+/// `write_plain(out)` follows.
 template <encoding_choice How, class WriteCoded, class WritePlain>
 void write_list_with_form(byte_writer& out, How how, WriteCoded write_coded,
                           WritePlain write_plain) {
@@ -103,7 +104,8 @@ inline bool read_list_form(byte_reader& in, const char* what) {
   return form == 1;
 }
 
-/// Numbers of one width in a row, as the states merge them.
+/// A view of packed little-endian numbers of `Width` bytes, with the calls that states use to merge
+/// them.
 template <class Number, std::size_t Width>
 struct stored_numbers {
   std::span<const std::byte> bytes;

@@ -22,7 +22,7 @@ std::uint64_t sparse_limit_in(const sketch_header& header) noexcept {
   return most_entries<Rule>(layout_in<Rule>(header).count()) - header.option;
 }
 
-/// How far the address of an entry is above the one before, at least.
+/// The least difference between the addresses of consecutive entries. Tokens may share an address.
 template <register_rule Rule>
 inline constexpr std::uint32_t least_address_step = sparse_entry<Rule>::is_token ? 0 : 1;
 
@@ -42,7 +42,8 @@ struct gap_writer {
   std::uint32_t next_address = 0;
 };
 
-/// The writer goes by value, so that it stays in registers.
+/// Writes each entry as a Rice-coded address gap and a unary rank. `writer` is passed by value, so
+/// that it stays in CPU registers.
 inline gap_writer write_gaps(gap_writer writer, std::span<const std::uint32_t> entries,
                              unsigned shift, std::uint32_t step) noexcept {
   return simd::run<simd::narrow>([=](auto) {
@@ -84,20 +85,21 @@ struct gap_code {
   std::span<std::byte> entries;
 };
 
-/// The fast part of `decode_entry_gaps`. It stops at an entry of over 56 bits.
+/// The fast path of `decode_entry_gaps`. It stops at the first entry whose code is over 56 bits.
 CARDINALITY_DETAIL_ALWAYS_INLINE inline entry_progress decode_short_gaps(
     const gap_code& code) noexcept {
   const auto [bytes, shift, step, entries] = code;
   if (bytes.size() < 8) return {};
 
-  // Each refill loads from an address that was known an entry earlier, so no entry waits for it.
+  // A branchless refill. Its load address is known one entry ahead, which hides the load's latency.
   std::uint64_t window = 0;
   unsigned filled = 0;
   std::size_t loaded = 0;
   std::size_t at = 0;
   std::uint64_t next = 0;
   for (; at < entries.size(); at += 4) {
-    // What comes from beyond the end does not matter, since using it will be refused.
+    // Near the end, the load is clamped. Bits past the end are garbage, but the caller refuses a
+    // code that uses them.
     const std::size_t from = std::min<std::size_t>(loaded, bytes.size() - 8);
     window |= load_little(&bytes[from], 8) >> 8 * (loaded - from) % 64 << filled;
     loaded += (63 - filled) / 8;
@@ -117,12 +119,13 @@ CARDINALITY_DETAIL_ALWAYS_INLINE inline entry_progress decode_short_gaps(
   return {at, 8 * std::uint64_t{loaded} - filled, next};
 }
 
-/// Leaves in `part` as many entries as `count`, as `write_entries` writes them. Only the range of
-/// their addresses is checked.
+/// Decodes `count` entries into `part`, in the layout of `write_entries`. It checks only that their
+/// addresses are in range.
 CARDINALITY_DETAIL_FLATTEN inline void decode_entry_gaps(byte_reader& in, std::size_t count,
                                                          std::uint32_t address_count,
                                                          std::uint32_t step, decoded_part& part) {
-  // Even the most tokens take over four bits each.
+  // An entry takes over four bits even in the fullest table, so a short input cannot cause a large
+  // allocation.
   if (!in.expect(count > 0 && count <= 2 * std::uint64_t{in.remaining()}, count,
                  " entries cannot be coded in ", in.remaining(), " bytes")) {
     return;
@@ -228,7 +231,7 @@ std::uint64_t read_sparse_mode(byte_reader& in, const sketch_header& header) {
   return in.varint("the number of entries");
 }
 
-/// Checks so many entries, which follow that number, and returns them.
+/// Reads and checks the `count` entries that follow that number.
 template <register_rule Rule>
 CARDINALITY_DETAIL_NOINLINE stored_entries<Rule> read_entries(byte_reader& in,
                                                               const sketch_header& header,
@@ -248,8 +251,8 @@ CARDINALITY_DETAIL_NOINLINE stored_entries<Rule> read_entries(byte_reader& in,
   return read_plain_entries<Rule>(in, count);
 }
 
-/// Checks the payload of a sparse state. It calls `take_entries(entries)` if that has a table, and
-/// otherwise merges its registers into `*registers()` unless that is null.
+/// Checks the payload of a sparse state. If it holds a table, this calls `take_entries(entries)`.
+/// Otherwise it merges the stored registers into `*registers()`, unless that pointer is null.
 template <register_rule Rule, class TakeEntries, class Registers>
 void read_sparse(byte_reader& in, const sketch_header& header, TakeEntries take_entries,
                  Registers registers) {

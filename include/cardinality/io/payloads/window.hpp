@@ -40,7 +40,8 @@ inline stored_clock read_clock(byte_reader& in, const sketch_header& header) {
            in.little(8, "the newest tick")}};
 }
 
-/// In the plain form, a rank with so many cells has an age for every index, and so needs no gaps.
+/// Whether the plain form stores a rank with `cells` cells as a whole row: an age for every index,
+/// and no gaps.
 inline bool fills_a_row(const window_rule& rule, std::uint32_t cells) noexcept {
   return cells >= rule.row_length() / 2;
 }
@@ -131,14 +132,15 @@ class stored_cells {
       counts_[rank] = static_cast<std::uint32_t>(count);
     }
     coded_ = highest > 0 && read_list_form(in, "cell");
-    // So that a few bytes cannot ask for much memory or time. No cell takes under two bits.
+    // A cell takes at least two bits. Checking that keeps a short input from costing much memory or
+    // time.
     if (!in.expect(counts_.above(0) / 4 <= in.remaining(), "the data is cut short in the cells"))
       counts_ = {};
   }
 
   [[nodiscard]] const rank_counts& counts() const noexcept { return counts_; }
 
-  /// What a window takes that has loaded them.
+  /// The heap memory of a window that has loaded these cells.
   [[nodiscard]] std::uint64_t heap_bytes() const noexcept {
     return grid_shape::to_hold(rule_, counts_).bytes(rule_);
   }
