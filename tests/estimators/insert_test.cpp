@@ -29,7 +29,7 @@ using growing_estimators = std::tuple<cardinality::hyperloglog_plus_plus<>,
 template <class Sketch>
 Sketch mature_sketch() {
   Sketch sketch{4};
-  sketch.add_hashes(testing::random_words(50'000, 1));
+  cardinality::detail::access::state(sketch).insert_all(testing::random_words(50'000, 1));
   REQUIRE(cardinality::detail::access::state(sketch).known_idle_bits() != 0);
   return sketch;
 }
@@ -70,6 +70,8 @@ TEMPLATE_LIST_TEST_CASE("a sketch drops only hashes that cannot matter", "", fil
     length = std::min(rest.size(), 1 + static_cast<std::size_t>(rest[0] % 700));
     const bool as_range = length % 2 == 0;
     if (as_range) mixed.add_hashes(rest.first(length));
+    // A block that was not filtered, as from a merge, makes it renew the bits that it remembers.
+    if (length % 4 == 0) cardinality::detail::access::state(mixed).insert_all(rest.first(length));
     for (const std::uint64_t hash : rest.first(length)) {
       singly.add_hash(hash);
       if (!as_range) mixed.add_hash(hash);

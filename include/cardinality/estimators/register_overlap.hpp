@@ -76,8 +76,8 @@ class register_pair {
       return std::max<double>(part / scale(), least_rate);
     };
     const part_rates rate{rate_of(parts_.only_a), rate_of(parts_.only_b), rate_of(parts_.both)};
-    // One rank is too few for the chi-squared rule, and rules out next to nothing anyway.
-    const auto is_unknown = [this](std::size_t own) { return found_.telling_ranks(own) <= 1; };
+    // One rank either way is too few for the chi-squared rule, and rules out little anyway.
+    const auto is_unknown = [this](std::size_t own) { return found_.tells_little_of(own, 1); };
     const auto of_part = [&](std::size_t part) {
       if (part == 2 ? is_unknown(0) || is_unknown(1) : is_unknown(part))
         return interval{0, saturated_estimate};
@@ -129,7 +129,7 @@ class register_pair {
     for (std::size_t own = 0; own < 2; ++own) {
       // With no telling rank, every split of that set is equally likely. An even split has the
       // smallest worst-case error.
-      if (found_.telling_ranks(own) == 0) rate[own] = rate[2] = (rate[own] + rate[2]) / 2;
+      if (found_.tells_little_of(own, 0)) rate[own] = rate[2] = (rate[own] + rate[2]) / 2;
     }
     const auto items = [this](double part) { return part > least_rate ? part * scale() : 0; };
     parts_ = {items(rate[0]), items(rate[1]), items(rate[2])};

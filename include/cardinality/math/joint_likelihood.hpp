@@ -46,13 +46,17 @@ struct joint_evidence {
   /// The total probability of the ranks that each part is known not to have brought.
   part_rates unseen{};
 
-  /// How many seen ranks give evidence on whether the items of a (`part` 0) or of b (`part` 1) are
-  /// shared. A small set beside a far larger one may have none.
-  [[nodiscard]] std::uint64_t telling_ranks(std::size_t part) const noexcept {
-    std::uint64_t count = 0;
-    for (const rank_pairs& each : seen)
-      count += each.a_and_b + (part == 0 ? each.a_not_b : each.b_not_a);
-    return count;
+  /// Whether at most `few` ranks suggest that the items of a (`part` 0) or of b (`part` 1) are
+  /// shared, and at most as many that they are not. A small set beside a far larger one may have no
+  /// such rank.
+  [[nodiscard]] bool tells_little_of(std::size_t part, std::uint64_t few) const noexcept {
+    std::uint64_t shared = 0;
+    std::uint64_t own = 0;
+    for (const rank_pairs& each : seen) {
+      shared += each.a_and_b;
+      own += part == 0 ? each.a_not_b : each.b_not_a;
+    }
+    return shared <= few && own <= few;
   }
 };
 
@@ -202,9 +206,10 @@ CARDINALITY_DETAIL_NOINLINE inline joint_fit likeliest_fit(const joint_evidence&
       break;
     }
     joint_fit next(found, best.after(step));
-    for (int halvings = 1; next.value <= best.value && halvings < 20; ++halvings)
+    const auto is_better = [&] { return next.value > best.value; };  // A NaN is not.
+    for (int halvings = 1; !is_better() && halvings < 20; ++halvings)
       next = joint_fit(found, best.after(step, halvings));
-    if (next.value <= best.value) break;
+    if (!is_better()) break;
     best = next;
   }
   return best;

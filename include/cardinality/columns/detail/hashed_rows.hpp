@@ -62,8 +62,8 @@ struct hashed_rows {
   /// Inserts some of the first rows, and returns their number. It stops before a sketch that has
   /// another seed.
   [[nodiscard]] std::size_t insert(bool are_scattered) const {
-    const auto scattered = [*this](auto /*set*/) { return insert_scattered(); };
-    const auto nearby = [*this]<class Set>(Set) { return insert_nearby<Set>(); };
+    const auto scattered = [*this](auto /*set*/) { return this->insert_scattered(); };
+    const auto nearby = [*this]<class Set>(Set) { return this->template insert_nearby<Set>(); };
     if constexpr (filtering_sketch<sketch_type>) {
       return are_scattered ? simd::run<simd::narrow>(scattered) : simd::run<simd::narrow>(nearby);
     } else {
@@ -160,7 +160,8 @@ struct hashed_rows {
       if (ahead >= prefetch_lead && ahead < count + prefetch_lead)
         prefetch_registers(ahead - prefetch_lead);
       if (ahead < 2 * prefetch_lead) continue;
-      for (std::size_t from = ahead - 2 * prefetch_lead, row = from; row < from + step; ++row) {
+      const std::size_t from = ahead - 2 * prefetch_lead;
+      for (std::size_t row = from; row < from + step; ++row) {
         if (!suits(*sketches[row])) [[unlikely]]
           return row;
         insert_into(*sketches[row], hashes[row]);

@@ -203,7 +203,8 @@ CARDINALITY_DETAIL_DYNAMIC void any_sketch_map::unite(const any_sketch_map& othe
   const auto fitted = [&](const any_sketch_map& map) -> std::optional<any_sketch_map> {
     if (map.model() == both) return std::nullopt;
     if (map.model().name() != both.name())
-      detail::fail_on(detail::memory_budget{limit}.refusal_of(map.size() * both.memory_usage()));
+      detail::fail_on(
+          detail::memory_budget{limit}.refusal_of(std::uint64_t{map.size()} * both.memory_usage()));
     return detail::with_model(map, both);
   };
   std::optional<any_sketch_map> ours = fitted(*this);
