@@ -12,7 +12,7 @@
 struct connection {
   std::string host;
   int port;
-  int packets;  // No part of what makes a connection distinct.
+  int packets;  // Not part of a connection's identity.
 };
 
 template <>

@@ -15,7 +15,7 @@ int main(int argc, char** argv) {
     return 2;
   }
 
-  // An odd factor maps the 32-bit numbers onto themselves, so no address comes twice.
+  // Multiplying by an odd number is a bijection on 32 bits, so no address comes twice.
   const auto address_of = [](long long packet) {
     return static_cast<std::uint32_t>(packet) * 2'654'435'761U;
   };

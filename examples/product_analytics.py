@@ -30,43 +30,47 @@ def made_up_events(rows: int = 2_000_000) -> pl.DataFrame:
 
 
 def cells_of(events: pl.DataFrame) -> pl.DataFrame:
-    """The only pass over the events. Retention and funnels need `&`, which "kmv" has."""
-    table = cs.count_distinct(events, "user", by=["day", "step"], sketches=True, algorithm="kmv")
-    cells: pl.DataFrame = table.to_polars()
-    return cells.with_columns(week=pl.col("day").dt.truncate("1w"))
+    """Builds the table of sketches, in the only pass over the events.
+
+    It uses "kmv", since retention and funnels need `&`.
+    """
+    groups = cs.count_distinct(events, "user", by=["day", "step"], sketches=True, algorithm="kmv")
+    table: pl.DataFrame = groups.to_polars()
+    return table.with_columns(week=pl.col("day").dt.truncate("1w"))
 
 
-def rolling_week(cells: pl.DataFrame) -> pl.DataFrame:
-    """Each cell counts for the seven weeks that end on its day or up to six days later."""
+def rolling_week(table: pl.DataFrame) -> pl.DataFrame:
+    """The users of each 7-day range. A row counts for the ranges that end 0 to 6 days later."""
     shifted = pl.concat(
-        cells.with_columns(pl.col("day") + datetime.timedelta(later)) for later in range(7)
+        table.with_columns(pl.col("day") + datetime.timedelta(later)) for later in range(7)
     )
     weeks: pl.DataFrame = cs.roll_up(shifted, by="day").to_polars()
     return weeks[6:DAYS]
 
 
-def retention(cells: pl.DataFrame) -> list[cs.Sketch]:
-    """For each week, those users of the first week who came."""
-    stored = cs.roll_up(cells, by="week", sketches=True).to_polars()["sketch"]
+def retention(table: pl.DataFrame) -> list[cs.Sketch]:
+    """For each week, the users of the first week who were active in it."""
+    stored = cs.roll_up(table, by="week", sketches=True).to_polars()["sketch"]
     weeks = [cs.Sketch.from_bytes(each) for each in stored]
     return [weeks[0] & week for week in weeks]
 
 
-def funnel(cells: pl.DataFrame) -> list[cs.Sketch]:
+def funnel(table: pl.DataFrame) -> list[cs.Sketch]:
     """For each step, the users who took it and all the steps before it."""
     reached: list[cs.Sketch] = []
     for step in STEPS:
-        users = cs.union(cells.filter(step=step)["sketch"])
+        users = cs.union(table.filter(step=step)["sketch"])
         reached.append(reached[-1] & users if reached else users)
     return reached
 
 
-def draw(cells: pl.DataFrame, path: str) -> None:
+def draw(table: pl.DataFrame, path: str) -> None:
+    """Draws the three charts from the table of sketches, and saves them in `path`."""
     figure = Figure(figsize=(11, 7), layout="constrained")
     charts = figure.subplot_mosaic([["users", "users"], ["retention", "funnel"]])
 
-    daily, weekly = (cs.roll_up(cells, by=each).to_polars() for each in ("day", "week"))
-    rolling = rolling_week(cells)
+    daily, weekly = (cs.roll_up(table, by=each).to_polars() for each in ("day", "week"))
+    rolling = rolling_week(table)
     users = charts["users"]
     users.plot(daily["day"], daily["count"], label="each day")
     users.plot(rolling["day"], rolling["count"], label="the last seven days")
@@ -76,8 +80,8 @@ def draw(cells: pl.DataFrame, path: str) -> None:
 
     weeks = [str(number) for number in range(1, DAYS // 7 + 1)]
     for name, title, labels, sketches in [
-        ("retention", "Users of week 1 who came in each week", weeks, retention(cells)),
-        ("funnel", "Users who reached each step", STEPS, funnel(cells)),
+        ("retention", "Users of week 1 who came in each week", weeks, retention(table)),
+        ("funnel", "Users who reached each step", STEPS, funnel(table)),
     ]:
         counts = np.array([each.estimate() for each in sketches])
         bounds = np.array([each.bounds() for each in sketches]).T

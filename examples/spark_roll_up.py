@@ -1,7 +1,7 @@
-"""spark_roll_up.py EVENTS CELLS: builds a table of sketches with Spark, and rolls it up.
+"""spark_roll_up.py EVENTS SKETCHES: builds a table of sketches with Spark, and rolls it up.
 
-EVENTS is Parquet with the columns day, page and user. The folder CELLS gets a sketch for each day
-and page. The users of the ten largest pages are then counted from those alone, and printed.
+EVENTS is Parquet with the columns day, page and user. The folder SKETCHES gets a sketch for each
+day and page. The users of the ten largest pages are then counted from those alone, and printed.
 """
 
 import os
@@ -13,8 +13,8 @@ import pyarrow
 from pyspark.sql import DataFrame, SparkSession
 
 Batches = Iterable[pyarrow.RecordBatch]
-CELL = ["day", "page"]
-CELLS_SCHEMA = "day date, page string, count long, sketch binary"
+GROUP = ["day", "page"]
+TABLE_SCHEMA = "day date, page string, count long, sketch binary"
 
 
 def stream_of(batches: Batches) -> Iterator[pyarrow.RecordBatchReader]:
@@ -26,34 +26,35 @@ def stream_of(batches: Batches) -> Iterator[pyarrow.RecordBatchReader]:
 
 
 def count_partition(batches: Batches) -> Iterator[pyarrow.RecordBatch]:
+    """Makes a sketch for each group in one partition of the events."""
     # Spark already runs a task on each core.
     for events in stream_of(batches):
-        cells = cs.count_distinct(events, "user", by=CELL, sketches=True, threads=1)
-        yield from cells.to_arrow().to_batches()
+        table = cs.count_distinct(events, "user", by=GROUP, sketches=True, threads=1)
+        yield from table.to_arrow().to_batches()
 
 
-def roll_up(cells: DataFrame, by: list[str]) -> DataFrame:
+def roll_up(table: DataFrame, by: list[str]) -> DataFrame:
     """Brings the sketches of each group to one partition, and unites them there."""
 
     def unite_partition(batches: Batches) -> Iterator[pyarrow.RecordBatch]:
         for some in stream_of(batches):
             yield from cs.roll_up(some, by=by, sketches=True, threads=1).to_arrow().to_batches()
 
-    wanted = cells.select(*by, "count", "sketch")
+    wanted = table.select(*by, "count", "sketch")
     return wanted.repartition(*by).mapInArrow(unite_partition, wanted.schema)
 
 
-def main(events: str, cells: str) -> None:
+def main(events: str, folder: str) -> None:
     os.environ |= {"SPARK_LOCAL_IP": "127.0.0.1", "PYSPARK_PYTHON": sys.executable}
     with (
         SparkSession.builder.master("local[2]")
         .config("spark.ui.enabled", "false")
         .getOrCreate() as spark
     ):
-        rows = spark.read.parquet(events).select(*CELL, "user")
-        roll_up(rows.mapInArrow(count_partition, CELLS_SCHEMA), CELL).write.parquet(cells)
+        rows = spark.read.parquet(events).select(*GROUP, "user")
+        roll_up(rows.mapInArrow(count_partition, TABLE_SCHEMA), GROUP).write.parquet(folder)
 
-        pages = roll_up(spark.read.parquet(cells), ["page"])
+        pages = roll_up(spark.read.parquet(folder), ["page"])
         for row in pages.orderBy("count", ascending=False).take(10):
             print(row["page"], row["count"], sep="\t")
 

@@ -12,6 +12,7 @@ from pyspark.sql import DataFrame, SparkSession, functions
 
 
 def items(spark: SparkSession, first: int, last: int) -> DataFrame:
+    """The texts "item-N", for N from `first` up to but not including `last`."""
     return spark.range(first, last, numPartitions=4).selectExpr("concat('item-', id) AS item")
 
 

@@ -13,8 +13,8 @@ add_library(distinct_core OBJECT
             sketch/keyed_sketches.cpp sketch/recognition.cpp sketch/sketch.cpp
             sketch/stored_files.cpp sketch/stored_union.cpp sketch/wrapping.cpp
             commands.cpp count.cpp json.cpp key_text.cpp progress.cpp report.cpp save_file.cpp
-            input/block_reader.cpp input/cell_text.cpp input/decoders.cpp input/encoding.cpp
-            input/file.cpp input/read_cells.cpp input/read_lines.cpp input/row_reader.cpp
+            input/block_reader.cpp input/sketch_text.cpp input/decoders.cpp input/encoding.cpp
+            input/file.cpp input/read_sketch_texts.cpp input/read_lines.cpp input/row_reader.cpp
             input/text_file.cpp input/threads.cpp input/work_queue.cpp
             input/csv/header.cpp input/csv/layout.cpp input/csv/read_tables.cpp
             input/csv/sample.cpp input/csv/table_reader.cpp)
@@ -38,15 +38,15 @@ target_link_libraries(distinct_arguments PRIVATE CLI11::CLI11)
 target_compile_definitions(distinct_arguments PRIVATE CLI11_HAS_FILESYSTEM=0)
 
 if(NOT MSVC)
-  # Only the scanners gain from a higher level, at which these take half as long again to compile. None
-  # may have a lower one: the linker keeps any one copy of an inline function, for all its callers.
+  # Only the scanners gain from more than -O1. The rest would only take 1.5 times as long to build.
+  # None may go below -O1: the linker keeps any one copy of an inline function, for all its callers.
   foreach(objects distinct_own_kinds distinct_other_systems distinct_core distinct_arguments)
     target_compile_options(${objects} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
   endforeach()
 endif()
 
 if("${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_DEBUG}" MATCHES -Og)
-  # There GCC cannot inline all that xxHash 0.8.1 demands for a hash in pieces.
+  # At -Og, GCC fails on the forced inlining in the streaming hash of xxHash 0.8.1.
   target_compile_definitions(distinct_core PRIVATE $<$<CONFIG:Debug>:XXH_NO_INLINE_HINTS=1>)
 endif()
 

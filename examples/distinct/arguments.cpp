@@ -49,7 +49,7 @@ double parse_fraction(const std::string& text) {
   throw usage_error("'" + text + "' is not a fraction between 0 and 1, such as 0.01 for 1%");
 }
 
-// A number of bytes, which K, M or G after it multiplies by a power of 1024.
+// Parses a number of bytes. A suffix K, M or G multiplies it by a power of 1024.
 cardinality::read_limit parse_memory(const std::string& text) {
   constexpr std::string_view units = "KMGkmg";
   const std::size_t unit = text.empty() ? std::string_view::npos : units.find(text.back());
@@ -65,7 +65,7 @@ cardinality::read_limit parse_memory(const std::string& text) {
   return cardinality::read_limit(count << shift);
 }
 
-// Adds an option that hands its value to `take`. A refusal is passed on with the option's name.
+// Adds an option whose value goes to `take`. If that throws, the error names the option.
 CLI::Option* add_value(CLI::App& app, const std::string& name, const std::string& placeholder,
                        const std::string& help,
                        const std::function<void(const std::string&)>& take) {
@@ -79,7 +79,7 @@ CLI::Option* add_value(CLI::App& app, const std::string& name, const std::string
   return app.add_option_function<std::string>(name, take_or_refuse, help)->type_name(placeholder);
 }
 
-// The same for an option that may be given several times.
+// Adds an option that may be repeated, and collects its values in `values`.
 CLI::Option* add_values(CLI::App& app, const std::string& name, const std::string& placeholder,
                         const std::string& help, std::vector<std::string>& values) {
   return app.add_option(name, values, help)->type_name(placeholder)->allow_extra_args(false);
@@ -177,7 +177,7 @@ void add_key_options(CLI::App& app, std::string& separator) {
       "Count for each key: a line is a key, a separator and an item");
   app.get_option("--top")->needs(by_key);
   // Callbacks run in the order in which their options are added, so this one replaces the tab.
-  add_value(app, "--separator", "TEXT", "What ends a key (default: a tab)",
+  add_value(app, "--separator", "TEXT", "The delimiter after a key (default: a tab)",
             [&](const std::string& text) { separator = parse_separator(text); })
       ->needs(by_key);
 }
@@ -194,7 +194,7 @@ void add_table_options(CLI::App& app, csv_command& request) {
   by->needs(column);
   app.get_option("--save")->needs(column);
   app.get_option("--top")->needs(by);
-  add_value(app, "--separator", "CHAR", "What parts cells (default: found among , ; tab and |)",
+  add_value(app, "--separator", "CHAR", "The field delimiter (default: found among , ; tab and |)",
             [&](const std::string& text) {
               const std::string separator = parse_separator(text);
               if (separator.size() > 1 || separator == "\"")
@@ -205,7 +205,7 @@ void add_table_options(CLI::App& app, csv_command& request) {
       "--no-header", [&] { table.has_header = false; },
       "The first row is data, and columns are numbered from 1");
   add_value(
-      app, "--skip-rows", "N", "The table starts after N lines (default: titles are sought)",
+      app, "--skip-rows", "N", "The table starts after N lines (default: detect titles)",
       [&](const std::string& text) { table.skipped_lines = parse_integer<std::uint64_t>(text); });
   app.add_flag_callback(
       "--no-quotes", [&] { table.has_quotes = false; }, "A quote is a byte like any other");
@@ -224,7 +224,8 @@ void require_own_format(const std::string& what, const sketch_choice& choice) {
   if (choice.format != sketch_format::own) throw usage_error(what + " takes no other --format");
 }
 
-/// Other systems have no integers above those of SQL.
+/// Limits `--integers` to signed 64-bit values for other systems' formats, which have no larger
+/// ones.
 count_options fitted_to(sketch_format format, count_options options) {
   if (format != sketch_format::own && options.items.type == item_type::integer)
     options.items.type = item_type::signed_integer;
@@ -303,9 +304,9 @@ void require_files(const std::string& name, const std::vector<std::string>& path
   }
 }
 
-// CLI11 takes "[a,b]" for a list and "++" for the end of a command, and it refuses files on both
-// sides of "--". With "./" in front, such a name is the same file and plainly a file. It also takes
-// "--null=" for an option whose value is still to come.
+// Rewrites the arguments that CLI11 would misread. It takes "[a,b]" for a list and "++" for the end
+// of a command, and it rejects files on both sides of "--". So such file names get "./" in front.
+// It also takes "--null=" for an option whose value is still to come, so that is split in two.
 std::vector<std::string> with_plain_file_names(std::span<const char* const> arguments) {
   const auto takes_any_text = [](std::string_view name) {
     return name == "--column" || name == "--by" || name == "--null" || name == "--separator";
@@ -360,7 +361,7 @@ command parse_arguments(std::span<const char* const> arguments) {
                      std::to_string(csv_precision) + " for the default algorithm");
   add_output_options(csv, output);
   add_table_options(csv, tables);
-  add_input_options(csv, counting, "cell");
+  add_input_options(csv, counting, "field");
 
   CLI::App& merge = add_command(app, "merge", "Print the count of the union of stored sketches");
   add_caps(merge, loading);

@@ -6,7 +6,7 @@
 
 namespace distinct {
 
-/// A command line that cannot be followed.
+/// An invalid command line.
 class usage_error : public std::runtime_error {
  public:
   using runtime_error::runtime_error;

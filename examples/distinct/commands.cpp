@@ -68,14 +68,14 @@ comparison compared(const sketch& first, const sketch& second) {
           containment(a, b), containment_bounds(a, b, report_confidence)};
 }
 
-/// Whether a path ends as an input's does, in any case of letters.
+/// Whether `path` has the same extension as `input`, ignoring case.
 bool has_suffix_of(const std::filesystem::path& path, const std::filesystem::path& input) {
   return path.has_extension() &&
          ::strcasecmp(path.extension().c_str(), input.extension().c_str()) == 0;
 }
 
-/// Finds a slip in `--save` before the inputs are read. After `--save *.csv`, the target is a
-/// table.
+/// Catches a mistake in `--save` before the inputs are read. For example, `--save *.csv` would
+/// overwrite the first CSV file.
 void check_save_path(const output_options& output, const std::vector<std::string>& inputs) {
   if (!output.save_path || is_standard_output(*output.save_path)) return;
   const std::string& target = *output.save_path;
@@ -104,13 +104,14 @@ void refuse_if_saved_over(const output_options& output, std::vector<std::string>
   }
 }
 
-/// Delivers what `count(options)` returns, with the checks that saving it needs.
+/// Prints or saves what `count(options)` returns. It checks the `--save` path first.
 template <std::invocable<const count_options&> Count>
 void deliver_count(count_options options, const output_options& output, Count count) {
   refuse_if_saved_over(output, options.paths);
   check_save_path(output, options.paths);
   integer_watch watch;
-  // Redis takes an integer for its text. A warning must not end up among the saved bytes.
+  // Redis hashes an integer as its text, so it needs no warning. Nor is there one if the sketch is
+  // saved to standard error, where the warning would corrupt it.
   if (output.save_path && !is_standard_error(*output.save_path) &&
       options.items.type == item_type::text && output.reading_back.format != sketch_format::redis) {
     options.items.watch = &watch;
@@ -185,7 +186,7 @@ void run(const inspect_command& request) {
 void run(const compare_command& request) {
   auto a = load_to_compare(request.path_a, request.loading);
   auto b = load_to_compare(request.path_b, request.loading);
-  // NULLs are of no kind or size, and so fit any sketch.
+  // A file of only NULLs has no kind or size, so it is compared as an empty sketch like the other.
   if (!a) a = b ? b->emptied() : make_empty_union(request.loading);
   if (!b) b = a->emptied();
   try {

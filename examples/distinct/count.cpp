@@ -15,7 +15,7 @@
 namespace distinct {
 namespace {
 
-// Standard input has one position, which two threads must not move at once.
+// Keeps only the first mention of standard input, so that two threads never read it at once.
 std::vector<std::string> paths_to_read(std::vector<std::string> paths) {
   if (paths.empty()) paths.emplace_back(standard_input);
   const auto first = std::ranges::find(paths, standard_input);
@@ -32,7 +32,7 @@ bool wants_progress(const std::vector<std::string>& paths) {
   return ::isatty(STDERR_FILENO) == 1 && !typed;
 }
 
-/// Returns `read(paths, bytes_read)`, and shows its progress if someone is watching.
+/// Returns `read(paths, bytes_read)`, and shows its progress if standard error is a terminal.
 template <std::invocable<std::span<const std::string>, byte_counter&> Read>
 auto with_progress(const count_options& options, Read read) {
   const std::vector<std::string> paths = paths_to_read(options.paths);
@@ -54,7 +54,7 @@ std::vector<Sink*> pointers_to(std::vector<Each>& all) {
 void feed_lines(const sketch& initial, const count_options& options,
                 std::span<line_sink* const> sinks) {
   read_options reading = options.reading;
-  // Only our own hash function takes a line in pieces.
+  // Only our own hash function can stream a long line, so other formats need a larger buffer.
   if (initial.format() != sketch_format::own)
     reading.buffer_size = std::max(reading.buffer_size, (std::size_t{1} << 20) + 2);
   reading.numbered = !reading.separator.empty() || options.items.type != item_type::text;
@@ -64,7 +64,7 @@ void feed_lines(const sketch& initial, const count_options& options,
   });
 }
 
-/// Returns the names of the columns.
+/// Gives the rows of the files to `counters`, and returns the names of the columns.
 template <std::derived_from<row_sink> Counter>
 std::vector<std::string> feed_rows(const count_options& options, const table_options& table,
                                    std::vector<Counter>& counters) {

@@ -1,6 +1,6 @@
 #pragma once
 
-// Each call counts in copies of `initial`, and shows progress if someone is watching.
+// Each function counts in copies of `initial`, and shows progress if standard error is a terminal.
 
 #include <memory>
 #include <string>
@@ -21,34 +21,36 @@ struct count_options {
   read_options reading;
   item_rule items;
   unsigned threads = 1;
-  cardinality::read_limit limit = cardinality::read_limit::none();  ///< On the result's memory.
+  cardinality::read_limit limit = cardinality::read_limit::none();  ///< For `--max-memory`.
 };
 
-/// The same for tables.
+/// The further options of `distinct csv`.
 struct csv_options {
   table_options table;
   null_values nulls;
 };
 
+/// The name of a column, and the sketch of its values.
 struct column_count {
   std::string name;
   sketch values;
 };
 
-/// The lines of the files.
+/// Counts the distinct lines of the files.
 sketch count_lines(const sketch& initial, const count_options& options);
 
-/// The same for each key. `options.reading` has the separator, and a line without it is refused.
+/// Counts the distinct items of each key. A line is a key, `options.reading.separator` and an item.
+/// Throws for a line without the separator.
 std::unique_ptr<keyed_sketches> count_by_key(const sketch& initial, const count_options& options);
 
-/// The values of each wanted column.
+/// Counts the distinct values of each selected column separately.
 std::vector<column_count> count_columns(const sketch& initial, const count_options& options,
                                         const csv_options& csv);
 
-/// The combinations of the wanted columns, which are one or more.
+/// Counts the distinct combinations of values in the selected columns. There must be at least one.
 sketch count_rows(const sketch& initial, const count_options& options, const csv_options& csv);
 
-/// The same for each combination of values in the columns called `keys`.
+/// As `count_rows`, but grouped by the columns named in `keys`.
 std::unique_ptr<keyed_sketches> count_rows_by(const std::vector<std::string>& keys,
                                               const sketch& initial, const count_options& options,
                                               csv_options csv);

@@ -17,14 +17,14 @@ void check_long_line(item_rule rule) {
   if (rule.watch != nullptr) rule.watch->see_text();
 }
 
-/// Whether a value is 1 to 16 digits, which always fit. It looks at several at a time, and its two
-/// looks may overlap.
+/// Whether `value` is 1 to 16 digits, which always fit in 64 bits. It uses SWAR (SIMD within a
+/// register) on the first and the last word of the value, which may overlap.
 bool is_short_number(std::string_view value) {
   const auto ends_are_digits = [value]<class Word>(Word ones) {
     std::array<Word, 2> ends{};
     std::memcpy(ends.data(), &value.front(), sizeof ones);
     std::memcpy(&ends[1], &value[value.size() - sizeof ones], sizeof ones);
-    // A digit's upper half is 3, also after 6 is added to it.
+    // A byte is a digit if its high nibble is 3, both before and after 6 is added.
     const auto flaws = [ones](Word word) {
       return (word ^ 0x30 * ones) | ((word + 6 * ones) ^ 0x30 * ones);
     };
@@ -94,7 +94,8 @@ void item_sink::add_lines(std::span<const std::string_view> lines) {
   target_.add_range(cardinality::arrow_column(integers_));
 }
 
-// Our own hash function is faster here, where it is optimised more and flattened into the loop.
+// Hashing is faster here than inside `any_sketch`: this file is compiled at a higher optimisation
+// level, and `flatten` inlines the hash into the loop.
 [[gnu::flatten]] void item_sink::add_texts(std::span<const std::string_view> texts) {
   if (target_.format() != sketch_format::own) {
     target_.add_range(cardinality::arrow_column(texts));

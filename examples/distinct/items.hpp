@@ -1,6 +1,6 @@
 #pragma once
 
-// What item a text stands for.
+// Turns lines and field values into the items that a sketch counts.
 
 #include <atomic>
 #include <cstdint>
@@ -17,28 +17,33 @@
 
 namespace distinct {
 
-/// What a value is taken for. An empty one that is counted at all is always a text.
+/// How a value is interpreted. An empty value, if it is counted at all, is always a text.
 enum class item_type : std::uint8_t {
   text,
-  integer,         ///< Of 64 bits, signed or not.
-  signed_integer,  ///< As in SQL.
+  integer,         ///< Any value of int64 or uint64.
+  signed_integer,  ///< Only values of int64, as in SQL.
 };
 
-/// The bits of a whole number in decimal digits, after a sign or none. It throws `refused_line` for
-/// any other text.
+/// Parses a decimal integer with an optional sign, and returns its 64 bits. Throws `refused_line`
+/// if `text` is not an integer, or is out of range for `type`.
 std::int64_t integer_in(std::string_view text, item_type type);
 
-/// Notes whether all the values that it sees could have been read as integers. Threads may share
-/// it.
+/// Tracks whether every value could have been read as an integer, so that the tool can suggest
+/// `--integers`. It is thread-safe.
 class integer_watch {
  public:
+  /// Checks one value.
   void see(std::string_view value) {
     if (!saw_text_.load(std::memory_order_relaxed)) see({&value, 1});
   }
+
+  /// Checks several values. Empty ones are ignored.
   void see(std::span<const std::string_view> values);
+
+  /// Records that some value was not an integer.
   void see_text() { saw_text_ = true; }
 
-  /// Whether it saw one or more, and nothing else.
+  /// Whether it saw at least one integer, and nothing else.
   [[nodiscard]] bool saw_only_integers() const { return saw_integer_ && !saw_text_; }
 
  private:
@@ -49,21 +54,23 @@ class integer_watch {
 /// How values become items.
 struct item_rule {
   item_type type = item_type::text;
-  integer_watch* watch = nullptr;  ///< It sees each value, if there is one.
+  integer_watch* watch = nullptr;  ///< If not null, it sees each value.
 };
 
-/// Hashes values as a program hashes the items that they stand for.
+/// Hashes values as the library hashes the same strings or integers in a program.
 class item_hasher {
  public:
+  /// Uses `default_hasher` with `seed`.
   item_hasher(item_rule rule, std::uint64_t seed) : rule_(rule), hash_(seed) {}
 
+  /// Hashes one value. Throws `refused_line` if it should be an integer and is not.
   [[nodiscard]] cardinality::hashed_item operator()(std::string_view value) const {
     if (rule_.watch != nullptr) rule_.watch->see(value);
     if (rule_.type == item_type::text || value.empty()) return {hash_(value)};
     return {hash_(integer_in(value, rule_.type))};
   }
 
-  /// Two or more are the tuple of their items. Threads may not share this call.
+  /// Hashes two or more values as one tuple. Unlike the other overloads, it is not thread-safe.
   [[nodiscard, gnu::flatten]] cardinality::hashed_item operator()(
       std::span<const std::string_view> values) {
     if (rule_.type == item_type::text) {
@@ -75,7 +82,7 @@ class item_hasher {
     return {hash_(cardinality::composite_key(members_))};
   }
 
-  /// Refuses the line, unless it may be a text.
+  /// Returns the hash of a long line. Throws `refused_line` if items must be integers.
   [[nodiscard]] cardinality::hashed_item operator()(const long_line& line) const;
 
  private:
@@ -87,9 +94,13 @@ class item_hasher {
 /// Gives a sketch the items that lines or values stand for.
 class item_sink final : public line_sink {
  public:
+  /// `target` must outlive the sink.
   item_sink(item_rule rule, sketch& target) : rule_(rule), target_(target) {}
 
+  /// Adds each line to the sketch, as a text or as an integer.
   void add_lines(std::span<const std::string_view> lines) override;
+
+  /// Adds the line's hash. Throws if items must be integers, or the sketch is another system's.
   void add_long_line(const long_line& line) override;
 
  private:

@@ -8,7 +8,7 @@
 namespace distinct {
 namespace {
 
-/// The bytes of the UTF-8 character at the start of `text`, or 0 if there is none.
+/// The length of the UTF-8 character at the start of `text`, or 0 if it is invalid.
 std::size_t character_length(std::string_view text) {
   const auto lead = static_cast<unsigned char>(text.front());
   if (lead < 0x80) return 1;

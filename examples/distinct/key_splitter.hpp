@@ -11,16 +11,19 @@
 
 namespace distinct {
 
-/// Cuts each line at its first separator, and gives key and item to some sketches. Threads may
-/// share it.
+/// Cuts each line at its first separator, and adds the item to the key's sketch. It is thread-safe.
 class key_splitter final : public line_sink {
  public:
+  /// `sketches` must outlive the splitter.
   key_splitter(std::string separator, item_hasher hash, keyed_sketches& sketches);
 
+  /// Adds each line's item under its key. Throws `refused_line` for a line without the separator.
   void add_lines(std::span<const std::string_view> lines) override;
+
+  /// Adds a line that was split and hashed as it was read. Throws `refused_line` if it has no key.
   void add_long_line(const long_line& line) override;
 
-  /// Whether a key has started with a quote, as a cell of CSV may.
+  /// Whether any key started with a quote, which suggests that the input is quoted CSV.
   [[nodiscard]] bool saw_quoted_key() const { return saw_quoted_key_; }
 
  private:

@@ -18,28 +18,28 @@ namespace {
 
 using cardinality::any_key;
 
-/// Any bytes as a cell of a line, from which they can be recovered.
-std::string escaped_cell(std::string_view bytes) {
+/// Escapes backslashes and control characters, so that `bytes` stay one field of one line.
+std::string escaped_field(std::string_view bytes) {
   constexpr std::string_view named = "\\\t\n\r";
   constexpr std::string_view names = "\\tnr";
   constexpr std::string_view digits = "0123456789abcdef";
-  // UTF-8 has more control characters, in two bytes each.
+  // The C1 control characters take two bytes each in UTF-8.
   const auto wide_control_at = [bytes](std::size_t at) {
     return bytes[at] == '\xc2' && at + 1 < bytes.size() && (bytes[at + 1] & 0xe0) == 0x80;
   };
-  std::string cell;
+  std::string field;
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     const auto code = static_cast<unsigned char>(bytes[at]);
     if (!is_control(bytes[at]) && code != '\\' && !wide_control_at(at) &&
         (at == 0 || !wide_control_at(at - 1))) {
-      cell += bytes[at];
+      field += bytes[at];
     } else if (const std::size_t which = named.find(bytes[at]); which != std::string_view::npos) {
-      cell += {'\\', names[which]};
+      field += {'\\', names[which]};
     } else {
-      cell += {'\\', 'x', digits[code / 16], digits[code % 16]};
+      field += {'\\', 'x', digits[code / 16], digits[code % 16]};
     }
   }
-  return cell;
+  return field;
 }
 
 std::string digits_of(any_key::wide_integer number) {
@@ -59,7 +59,7 @@ std::string digits_of(any_key::wide_integer number) {
   return (negative ? "-" : "") + digits;
 }
 
-/// A time of the system's clock in UTC, as ISO 8601 has it, if its unit and its year allow that.
+/// A system-clock time as ISO 8601 in UTC, or nothing if its unit or its year does not allow that.
 std::optional<std::string> calendar_text(const any_key::time& time) {
   const std::string unit = std::to_string(time.denominator);
   const bool is_decimal = unit[0] == '1' && unit.find_first_not_of('0', 1) == std::string::npos;
@@ -84,7 +84,7 @@ std::optional<std::string> calendar_text(const any_key::time& time) {
   return text.data() + ("." + std::to_string(per_second + fraction).substr(1));
 }
 
-/// Any other time is its ticks.
+/// The decimal digits of an integer key, or of a time's tick count.
 std::string number_in(const any_key& key) {
   if (const auto* const word = std::get_if<std::int64_t>(&key.value)) return std::to_string(*word);
   if (const auto* const word = std::get_if<std::uint64_t>(&key.value)) return std::to_string(*word);
@@ -103,12 +103,12 @@ std::string joined(const any_key::tuple& members, char separator, Write write) {
 
 }  // namespace
 
-std::string cells_of(const any_key& key, bool escaped) {
+std::string tab_separated(const any_key& key, bool escaped) {
   if (const auto* const text = std::get_if<std::string>(&key.value))
-    return escaped ? escaped_cell(*text) : *text;
+    return escaped ? escaped_field(*text) : *text;
   if (const auto* const members = std::get_if<any_key::tuple>(&key.value))
     return joined(*members, '\t',
-                  [escaped](const any_key& each) { return cells_of(each, escaped); });
+                  [escaped](const any_key& each) { return tab_separated(each, escaped); });
   if (std::holds_alternative<std::monostate>(key.value)) return "\\N";
   const auto* const time = std::get_if<any_key::time>(&key.value);
   return (time != nullptr ? calendar_text(*time) : std::nullopt).value_or(number_in(key));

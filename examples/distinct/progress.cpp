@@ -37,7 +37,7 @@ progress_display::progress_display(const byte_counter& done, std::optional<std::
   try {
     drawing_ = std::thread([this, &done, total] { draw(done, total); });
   } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch)
-    // A system that allows no further thread costs the display, and not the count.
+    // If no thread can be started, the count goes on without a progress line.
   }
 }
 

@@ -16,9 +16,10 @@ namespace distinct {
 std::string describe_progress(std::uint64_t done, std::optional<std::uint64_t> total,
                               std::chrono::duration<double> elapsed);
 
-/// While it lives, and from its first second on, keeps a line of progress on standard error.
+/// Shows a progress line on standard error, from one second after construction until destruction.
 class progress_display {
  public:
+  /// Starts a thread that shows `done`, the bytes read so far, out of `total` if that is known.
   progress_display(const byte_counter& done, std::optional<std::uint64_t> total);
 
   /// Erases the line.

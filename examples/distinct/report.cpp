@@ -72,7 +72,7 @@ std::string written(const std::vector<field>& fields, bool json) {
   return json ? text + "}\n" : text;
 }
 
-/// What a line is the count of: a field of JSON, or else the first cells.
+/// The key or column name that labels a count: a JSON member, or else the line's first fields.
 struct label {
   std::string_view field_name;
   const cardinality::any_key& key;
@@ -86,7 +86,7 @@ std::string line_for(std::optional<label> of, const summary& found, report_style
     return written(fields, true);
   }
   std::string line;
-  if (of) line = cells_of(of->key, of->escaped) + '\t';
+  if (of) line = tab_separated(of->key, of->escaped) + '\t';
   line += whole(found.estimate);
   if (style == report_style::bounds)
     line += '\t' + whole(found.bounds.lower) + '\t' + whole(found.bounds.upper);

@@ -41,7 +41,7 @@ void key_counter::add_rows(std::span<const std::string_view> values, std::size_t
   target_.add(rows_);
 }
 
-// Flattening takes the hash of a short text into the loop.
+// `flatten` inlines the hash of a short text into the loop.
 [[gnu::flatten]] std::size_t key_counter::take_pairs(std::span<const std::string_view> values) {
   std::size_t count = 0;
   for (; !values.empty(); values = values.subspan(2)) {

@@ -39,7 +39,7 @@ std::optional<int> descriptor_named(const fs::path& path) {
   return number;
 }
 
-/// Where the links from `path` end, even if no file is there yet, or the descriptor they lead to.
+/// Follows symbolic links from `path` to their end, which need not exist. It stops at a descriptor.
 fs::path final_target(fs::path path) {
   std::error_code ignored;
   for (int hops = 0; hops < 40 && fs::is_symlink(path, ignored) && !descriptor_named(path);
@@ -62,7 +62,7 @@ std::optional<int> own_descriptor(const std::string& path) {
   return number && is_open_as(path, *number) ? number : std::nullopt;
 }
 
-/// Whether someone holds it open, or it is a pipe or device, so that it must not be replaced.
+/// Whether `path` is a pipe, a device or a descriptor, which must be written to and not replaced.
 bool is_stream(const std::string& path) {
   std::error_code ignored;
   return fs::is_other(path, ignored) || descriptor_named(final_target(path));
@@ -77,7 +77,7 @@ bool write_and_close(int descriptor, std::string_view content, bool durably) {
   return written && closed;
 }
 
-/// Signals wait while it lives, so that none ends the program with a partial file left behind.
+/// Blocks signals during its lifetime, so that none ends the program and leaves a partial file.
 class signals_deferred {
  public:
   signals_deferred() {
@@ -93,8 +93,8 @@ class signals_deferred {
   sigset_t before_{};
 };
 
-/// Gives an open file the owner and the permissions of `model`, whose status is given. It does what
-/// it can: only root may give a file away, and some file systems have neither.
+/// Gives `descriptor` the owner and permissions of `model`, whose `status` is given. Failures are
+/// ignored: only root may change a file's owner, and some file systems have no permissions.
 void copy_permissions([[maybe_unused]] const fs::path& model, const struct stat& status,
                       int descriptor) {
   [[maybe_unused]] const bool keeps_group =
@@ -163,7 +163,7 @@ void save_file(const std::string& path, std::string_view content) {
     return;
   }
 
-  // A rename within one folder happens whole or not at all.
+  // Write a temporary file and rename it, since a rename within one folder is atomic.
   const fs::path target = final_target(path);
   const fs::path partial =
       target.parent_path() / (".distinct.partial." + std::to_string(std::random_device()()));

@@ -224,7 +224,7 @@ if (ulimit -v 50000 && "$distinct" --version) >output 2>&1; then
         ! grep --quiet memory errors || fail "$format read all of a long line"
       done
       refuses 1 'input: line 1: ' merge --format "$format" - < <(endless '' Zz '\n' | base64)
-      ! grep --quiet memory errors || fail "$format read all of a long wrapped cell"
+      ! grep --quiet memory errors || fail "$format read all of a long wrapped text"
     )
   done
   (ulimit -v 600000 && prints 0 merge fifty.sketch)
@@ -326,7 +326,7 @@ sketch_of() {
   items "$1" "$2" | "$distinct" count --save - "${@:3}"
 }
 
-# Cells as clients print them
+# Sketches as database clients print them
 hex() { od -An -v -tx1 | tr -d ' \n' && echo; }
 wrapped_for_mime() { base64 -w 76 | sed 's/$/\r/'; }
 wrapped_for_pem() { base64 -w 64; }
@@ -340,11 +340,11 @@ from_redis_cli() { printf ' 1) "%s"\n 2) (nil)\n' "$(hex | sed 's/../\\x&/g; s/\
 from_duckdb() {
   od -An -v -tu1 | awk '{
     for (i = 1; i <= NF; ++i)
-      cell = cell sprintf($i < 32 || $i > 126 || $i == 34 || $i == 39 || $i == 92 ? "\\x%02X" : "%c", $i)
-  } END { print index(cell, ",") ? "\"" cell "\"" : cell }'
+      text = text sprintf($i < 32 || $i > 126 || $i == 34 || $i == 39 || $i == 92 ? "\\x%02X" : "%c", $i)
+  } END { print index(text, ",") ? "\"" text "\"" : text }'
 }
 for format in "${formats[@]}"; do
-  # Among so many lengths, some fill their last line exactly.
+  # Among all these lengths, some fill their last line exactly.
   parts=()
   for size in {1..20} 300 20000; do
     parts+=("part.$size")
@@ -352,8 +352,8 @@ for format in "${formats[@]}"; do
   done
   "$distinct" merge --format "$format" "${parts[@]}" --save - >united
   for client in wrapped_{for_mime,for_pem,hex,upper_hex,in_csv,by_psql} from_{druid,spark,redis_cli,duckdb}; do
-    for part in "${parts[@]}"; do "$client" <"$part"; done >cells
-    "$distinct" merge --format "$format" cells --save - | cmp - united || fail "$format, $client"
+    for part in "${parts[@]}"; do "$client" <"$part"; done >printed
+    "$distinct" merge --format "$format" printed --save - | cmp - united || fail "$format, $client"
   done
   for first in 1 11 21; do sketch_of $first $((first + 4)) --format "$format" --hex; done >equal
   prints 15 merge --format "$format" equal
@@ -424,14 +424,14 @@ prints '.*"precision":16}' merge --json --format trino empty.trino fine.trino em
 prints 2500 merge --format theta <(echo 01030300001e1234) 0.theta
 prints '.*"only_b":2500,.*' compare --json --format theta <(echo 01030300001e1234) 0.theta
 
-# Counting a sketch is a slip for merging it.
+# Counting a sketch by mistake, in place of merging it, gives a warning.
 for format in "${formats[@]}"; do
   remedy="'distinct merge --format $format'"
   [[ $format != cardinality ]] || remedy="'distinct merge'"
   for last in 30 30000; do
     for form in --compact --hex --base64; do
-      sketch_of 1 $last --format "$format" $form >slip
-      fails 0 "$remedy" count slip >output
+      sketch_of 1 $last --format "$format" $form >mistaken
+      fails 0 "$remedy" count mistaken >output
     done
   done
 done
@@ -442,7 +442,7 @@ for text in HYLL HYLLAND 0103030000121212 138c4a0f5e1b2c3d4e5f60718293a4b5 020c0
   printf '%s\nb\n' "$text" | prints 2 count
 done
 
-# With its name forgotten, --save gets the first of the inputs.
+# If the file name after --save is forgotten, --save takes the first input.
 for day in 1 2; do printf 'user\nu%s\n' $day >"day$day.csv"; done
 refuses 1 'day1.csv: is named like an input and holds no sketch' csv --column user --save day*.csv
 refuses 1 'day1.csv: is named like an input' count --save day*.csv

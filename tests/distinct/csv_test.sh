@@ -193,7 +193,7 @@ refuses 2 '--separator: it must be one byte' csv --separator :: visits
 refuses 2 '--by takes no other --format' csv --column user --by page --format redis visits
 refuses 1 'is also an input' csv --column user --save visits visits
 
-# A quoted cell may hold what looks like rows, and be longer than a block.
+# A quoted field may hold what looks like rows, and be longer than a block.
 awk 'BEGIN {
   print "key,note,user"
   for (i = 0; i < 30000; ++i) {
@@ -262,11 +262,11 @@ refuses 1 "$advice --precision 14" compare plain other
 printf '"Lund, SE",a\n' | fails 0 "use 'distinct csv'" count --by-key --separator , >output
 
 # Keys of several columns
-printf 'day,page,user\n2,/a,x\n1,"/b\t",x\n1,/a,x\n1,/a,y\n1,,x\n' >cells
+printf 'day,page,user\n2,/a,x\n1,"/b\t",x\n1,/a,x\n1,/a,y\n1,,x\n' >by_day
 for threads in 1 3; do
   by_both=(csv --threads "$threads" --column user --by day --by page)
-  prints $'1\t\t1\n1\t/a\t2\n1\t/b\\\\t\t1\n2\t/a\t1' "${by_both[@]}" --save cube cells
-  prints '."key":."1","/a".,"count":2,.*' "${by_both[@]}" --json --top 1 cells
+  prints $'1\t\t1\n1\t/a\t2\n1\t/b\\\\t\t1\n2\t/a\t1' "${by_both[@]}" --save cube by_day
+  prints '."key":."1","/a".,"count":2,.*' "${by_both[@]}" --json --top 1 by_day
 done
 prints $'1\t/a\t2\n1\t\t1' merge --top 2 cube cube
 prints $'.*keys\t4\nkey_type\t.text, text.' inspect cube

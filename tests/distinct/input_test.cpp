@@ -55,7 +55,7 @@ line_hashes lines_read(std::string_view bytes, const distinct::read_options& opt
   return all;
 }
 
-// The rules, a byte at a time.
+// A reference implementation of line splitting, a byte at a time.
 line_hashes lines_expected(std::string_view text, empty_lines empties = empty_lines::skip) {
   line_hashes all;
   std::string line;
@@ -169,8 +169,9 @@ TEST_CASE("a line longer than the buffer is the same item") {
 
 TEST_CASE("UTF-16 gives the items of the same text in UTF-8") {
   const auto order = GENERATE(std::endian::little, std::endian::big);
-  // These lie on each side of every change in length, and three hold the byte of a CR or an LF. The
-  // odd number of units moves the pairs across the ends of the decoder's blocks.
+  // These code points lie on each side of every change in encoded length, and three contain the
+  // byte of a CR or an LF. The odd number of code units moves surrogate pairs across the ends of
+  // the decoder's blocks.
   const std::u16string units =
       u"\x7F\x80\u07FF\u0800\uFFFF\U00010000\U0010FFFF\u010A\u0D0A\u0A0D\n";
   const std::string bytes =

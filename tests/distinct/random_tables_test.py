@@ -36,9 +36,9 @@ def rows_in(text, separator, **dialect):
 def expected_counts(rows, key, column):
     values = {}
     for row in rows:
-        cells = row + [""] * 3
-        if cells[column] and (len(row) > 1 or row[0].strip(" \t")):
-            values.setdefault(cells[key], set()).add(cells[column])
+        fields = row + [""] * 3
+        if fields[column] and (len(row) > 1 or row[0].strip(" \t")):
+            values.setdefault(fields[key], set()).add(fields[column])
     return {name: len(seen) for name, seen in values.items()}
 
 
@@ -78,7 +78,7 @@ class RandomTables(unittest.TestCase):
             letters = ["a", "b" * chance.randint(1, 70), " ", '"', '""', ",", "\n", "\n", "\r"]
             text = "key,value,other\n" + random_text(chance, letters, chance.choice([8, 40]))
             rows = rows_in(text, ",")
-            too_wide = any(cell.strip(" ") for row in rows for cell in row[3:])
+            too_wide = any(field.strip(" ") for row in rows for field in row[3:])
             result = run(text, "--by", "key", "--column", "value", "--separator", ",")
             refusal = re.search(rb"more filled cells|never closes", result.stderr)
             outcomes.add(refusal and refusal[0])
@@ -110,7 +110,7 @@ class RandomTables(unittest.TestCase):
                     continue
                 rows = rows_in(text, ",", **dialect)
                 if option == "--trim":
-                    rows = [[cell.strip(" ") for cell in row] for row in rows]
+                    rows = [[field.strip(" ") for field in row] for row in rows]
                 counted += 1
                 with self.subTest(option=option, text=text):
                     self.assertEqual(counts_in(result), expected_counts(rows, 0, 1))

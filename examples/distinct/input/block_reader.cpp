@@ -8,8 +8,8 @@
 namespace distinct {
 namespace {
 
-/// Takes a line in pieces. XXH3 gives the same hash in pieces as at once, so the size of the buffer
-/// cannot change a count.
+/// Hashes a line piece by piece. XXH3's streaming hash equals its one-shot hash, so the size of the
+/// buffer cannot change a count.
 class long_line_builder {
  public:
   long_line_builder(std::string_view separator, std::uint64_t seed)
@@ -28,7 +28,7 @@ class long_line_builder {
   }
 
  private:
-  /// Adds to the key, and returns what of the piece belongs to the item.
+  /// Appends `piece` to the key up to the separator, and returns the part after the separator.
   std::string_view after_key(std::string_view piece) {
     const std::size_t before = key_.size();
     if (before >= longest_key + separator_.size()) return {};

@@ -23,13 +23,16 @@ struct block {
   std::uint64_t lines_before = 0;     ///< In this text, if lines are numbered.
 };
 
-/// Cuts a text into blocks. Threads may share one: they read in turn, and count side by side.
+/// Cuts a text into blocks. It is thread-safe: threads take turns to read a block, and then count
+/// their blocks in parallel.
 class block_reader {
  public:
+  /// Reads `text` with the line ends, separator and seed of `options`.
   block_reader(std::shared_ptr<source> text, const read_options& options);
 
-  /// Reads the next block, if there is one. Every caller's buffer has the same size, 2 or more.
-  /// Once a call has thrown, all later ones throw the same.
+  /// Reads the next block into `buffer`, or returns nothing at the end. All callers' buffers must
+  /// have the same size, at least 2. Once a call has thrown, all later ones throw the same
+  /// exception.
   std::optional<block> next(std::span<char> buffer);
 
   /// Whether the last block has been read.

@@ -1,6 +1,6 @@
 #pragma once
 
-// Text is searched a stride at a time, for a mask with one bit a byte.
+// Text is searched 64 bytes (a stride) at a time. The result is a bitmask with one bit per byte.
 
 #include <array>
 #include <bit>
@@ -18,10 +18,10 @@ namespace distinct {
 
 inline constexpr std::size_t stride = 64;
 
-/// The bits below this one.
+/// A mask of all bits below position `bit`.
 constexpr std::uint64_t bits_below(std::size_t bit) { return (std::uint64_t{1} << bit) - 1; }
 
-/// Bit i tells whether byte i of a stride is one of these two.
+/// A mask whose bit i is set if `bytes[i]` is `first` or `second`. It reads a whole stride.
 inline std::uint64_t mask_of(const char* bytes, char first, char second) {
   std::uint64_t mask = 0;
 #ifdef __SSE2__
@@ -37,7 +37,7 @@ inline std::uint64_t mask_of(const char* bytes, char first, char second) {
   for (std::size_t i = 0; i < stride; ++i)
     flags[i] = bytes[i] == first || bytes[i] == second ? 1 : 0;
 
-  // Multiplying by this moves the eight flags in a word into its top byte, in memory order.
+  // A movemask by multiplication: it gathers a word's eight flags in its top byte, in memory order.
   constexpr std::uint64_t gather =
       std::endian::native == std::endian::little ? 0x0102040810204080 : 0x8040201008040201;
   const auto words = std::bit_cast<std::array<std::uint64_t, stride / 8>>(flags);
@@ -46,7 +46,7 @@ inline std::uint64_t mask_of(const char* bytes, char first, char second) {
   return mask;
 }
 
-/// The same for the stride of a text from `at` on. Bytes past its end are neither.
+/// The mask for the stride of `text` that starts at `at`. Bits past the end of `text` are 0.
 inline std::uint64_t mask_of(std::string_view text, std::size_t at, char first, char second) {
   if (text.size() - at >= stride) [[likely]]
     return mask_of(&text[at], first, second);
@@ -55,10 +55,12 @@ inline std::uint64_t mask_of(std::string_view text, std::size_t at, char first, 
   return mask_of(padded.data(), first, second) & bits_below(length);
 }
 
+/// The mask of the bytes that equal `wanted`, in the stride of `text` that starts at `at`.
 inline std::uint64_t mask_of(std::string_view text, std::size_t at, char wanted) {
   return mask_of(text, at, wanted, wanted);
 }
 
+/// The mask of the line ends in the stride of `text` that starts at `at`.
 inline std::uint64_t line_end_mask(std::string_view text, std::size_t at, line_ends ends) {
   return mask_of(text, at, ends.first, ends.second);
 }

@@ -21,7 +21,7 @@ namespace {
 
 constexpr std::size_t input_size = std::size_t{64} << 10;
 
-// libarchive would take other packings too, but it does not verify gzip's checksum.
+// libarchive would read other compression formats too, but it does not verify gzip's checksum.
 class gzip_decoder final : public peekable {
  public:
   explicit gzip_decoder(std::shared_ptr<peekable> packed)
@@ -105,7 +105,7 @@ class unicode_decoder final : public source {
     undecoded_ = size;
     const bool stopped = iconv(converter_, &in, &undecoded_, &out, &room) == std::size_t(-1);
     offset_ += size - undecoded_;
-    // A character that the buffer has cut is decoded with the next bytes.
+    // A character that is split by the end of the buffer is decoded with the next bytes.
     if (stopped && (errno != EINVAL || size < input_.size())) {
       throw std::runtime_error(text_->name() + ": malformed " + encoding_name_ +
                                ": a broken character at offset " + std::to_string(offset_));

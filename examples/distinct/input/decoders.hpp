@@ -1,6 +1,6 @@
 #pragma once
 
-// Sources that turn a file's bytes into others, by zlib and by iconv.
+// Sources that decompress with zlib, or convert to UTF-8 with iconv.
 
 #include <cstdint>
 #include <memory>
@@ -10,12 +10,12 @@
 
 namespace distinct {
 
-/// The content of a file that has just been opened: the file itself, unless gzip has packed it.
-/// Reading throws if packed data is damaged or cut short.
+/// Wraps a newly opened file in a gzip decoder if it is compressed, and otherwise returns it.
+/// Reading throws if the compressed data is damaged or truncated.
 std::shared_ptr<peekable> unpacked(std::shared_ptr<peekable> opened);
 
-/// A text as UTF-8. It is in the encoding that iconv calls `encoding_name`, and starts at `offset`
-/// in its file. Reading throws where it is malformed.
+/// Converts `text` to UTF-8 from the encoding that iconv calls `encoding_name`. Reading throws if
+/// the text is malformed. `offset` is where it starts in its file, for that error message.
 std::shared_ptr<source> as_utf8(std::shared_ptr<peekable> text, const std::string& encoding_name,
                                 std::uint64_t offset);
 

@@ -10,7 +10,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-/// A kind of file that is no text.
+/// A binary file format, recognised by its magic number.
 struct binary_format {
   std::string_view finding;
   std::string_view remedy;
@@ -25,7 +25,7 @@ constexpr std::string_view use_duckdb =
     "export it as CSV";
 constexpr std::string_view export_csv = "export it as CSV";
 
-// Text may well start with "BZh" or "PK", so each magic goes on into the structure that follows.
+// Text may start with "BZh" or "PK", so each magic number includes some of the bytes after those.
 constexpr auto binary_formats = std::to_array<binary_format>({
     {"compressed twice (gzip)", "pipe it through zcat", "\x1F\x8B\x08"},
     {"compressed (compress)", "pipe it through zcat", "\x1F\x9D"},
@@ -69,8 +69,8 @@ char32_t code_unit(std::string_view bytes, std::endian order) {
   return unit;
 }
 
-// UTF-16 gives itself away by the zero byte in each ASCII character. Text in other scripts has few
-// of those, but still its line ends.
+// UTF-16 has a zero byte in each ASCII character. Text in other scripts has few ASCII characters,
+// but its line ends are among them.
 bool looks_like_utf16(std::string_view head, std::endian order) {
   std::size_t ascii = 0;
   std::size_t wide_ends = 0;
@@ -110,7 +110,7 @@ void refuse_if_unmarked(std::string_view head, const std::string& name) {
 
 constexpr std::string_view json_spaces = " \t\r\n";
 
-/// What follows the object or array with which a text starts. It is empty if that does not end.
+/// The rest of `text` after its first JSON object or array, or an empty view if that never closes.
 std::string_view after_json_value(std::string_view text) {
   std::size_t depth = 0;
   bool quoted = false;
@@ -144,7 +144,7 @@ bool looks_zero_terminated(std::string_view head) {
          newlines.find_in(head) == std::string_view::npos;
 }
 
-// A name such as [id] or {guid} is no JSON, and a cell of JSON has other cells after it.
+// A column name such as [id] or {guid} is not JSON. Nor is a JSON field that other fields follow.
 bool looks_like_json(std::string_view start) {
   start = without_leading(json_spaces, start);
   if (!start.starts_with('{') && !start.starts_with('[')) return false;

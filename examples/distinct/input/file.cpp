@@ -44,7 +44,8 @@ std::optional<std::uint64_t> check_file(const std::string& path) {
   return regular_size(status);
 }
 
-// With the usual 64 KiB, the writer stops whenever no thread is reading. A refusal costs only time.
+// Enlarges a pipe's buffer. With the usual 64 KiB, the writer blocks whenever no thread is reading.
+// If the system refuses, reading is only slower.
 void widen_pipe([[maybe_unused]] int descriptor) {
 #ifdef F_SETPIPE_SZ
   ::fcntl(descriptor, F_SETPIPE_SZ, 1 << 20);

@@ -16,7 +16,7 @@ namespace distinct {
 /// The path that stands for standard input.
 inline constexpr std::string_view standard_input = "-";
 
-/// What messages call the file at this path.
+/// The name of the file at `path`, for messages.
 std::string name_of(const std::string& path);
 
 /// Throws the error in `errno`, with the name of the file that it concerns.
@@ -29,19 +29,21 @@ bool write_all(int descriptor, std::string_view bytes);
 /// A running total of the bytes that all threads have read.
 using byte_counter = std::atomic<std::uint64_t>;
 
-/// The bytes in all of these files, unless one is a pipe or the like. Throws if one is missing,
-/// unreadable or a folder, so that a slip in the last path does not wait for the first to be read.
+/// The total size of the files, or nothing if one is not a regular file. Throws if one is missing,
+/// unreadable or a folder, so that a mistake in the last path is reported before any file is read.
 std::optional<std::uint64_t> check_files(std::span<const std::string> paths);
 
 /// An open file, pipe or device. A failed call throws an error that names it.
 class file final : public peekable {
  public:
+  /// Opens `path`, or uses standard input for "-". Each `read` adds its size to `bytes_read`.
   file(const std::string& path, byte_counter& bytes_read);
   ~file() override;
 
-  /// A regular file can pass over more bytes than `peek` gave.
+  /// Skips `count` bytes. In a regular file that may be more than `peek` returned.
   void skip(std::uint64_t count) override;
 
+  /// As `source::read`. It also advances `position()`.
   std::size_t read(std::span<char> buffer) override;
 
   /// The offset of the next byte that `read` gives.
@@ -50,7 +52,7 @@ class file final : public peekable {
   /// The size when it was opened, if it is a regular file.
   [[nodiscard]] std::optional<std::uint64_t> size() const { return size_; }
 
-  /// Reads at an offset of a regular file. It moves nothing, so any thread may call it.
+  /// Reads at `offset` in a regular file. It leaves the position alone, and is thread-safe.
   [[nodiscard]] std::size_t read_at(std::uint64_t offset, std::span<char> buffer) const;
 
  private:
@@ -68,8 +70,10 @@ class file final : public peekable {
 /// The bytes of a regular file from offset `begin` up to `end`.
 class file_slice final : public source {
  public:
+  /// Shares the open file `whole`, and leaves its position alone.
   file_slice(std::shared_ptr<const file> whole, std::uint64_t begin, std::uint64_t end);
 
+  /// As `source::read`. Throws if the file has shrunk and now ends before `end`.
   std::size_t read(std::span<char> buffer) override;
 
  private:

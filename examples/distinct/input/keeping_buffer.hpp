@@ -10,24 +10,27 @@
 
 namespace distinct {
 
-/// Some bytes, and then those of a source if there is one. It keeps the first `most_kept`.
+/// A stream buffer that remembers what was read, so that it can be parsed again.
 class keeping_buffer final : public std::streambuf {
  public:
+  /// Yields `start`, and then the bytes of `rest` unless that is null. If it must read on when it
+  /// holds over `most_kept` bytes, it stops remembering.
   keeping_buffer(std::string start, source* rest, std::size_t most_kept)
       : bytes_(std::move(start)), rest_(rest), most_kept_(most_kept) {
     show_from(0);
   }
 
-  /// The bytes that were read, unless they were too many.
+  /// All bytes read so far, or an empty view if it has stopped remembering them.
   [[nodiscard]] std::string_view kept() const { return dropped_ ? std::string_view() : bytes_; }
 
-  /// Whether there are no more.
+  /// Whether `rest` is exhausted. If not, this consumes one of its bytes.
   bool at_end() {
     char next = 0;
     return rest_ == nullptr || rest_->read({&next, 1}) == 0;
   }
 
  protected:
+  /// Reads the next piece of `rest`.
   int_type underflow() override {
     if (rest_ == nullptr) return traits_type::eof();
     constexpr std::size_t piece = std::size_t{1} << 16;

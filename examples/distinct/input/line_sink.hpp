@@ -12,22 +12,22 @@
 
 namespace distinct {
 
-/// A line that is too long to hold.
+/// A line that does not fit in the buffer.
 struct long_line {
-  /// What `default_hasher` gives its item: the part after the separator, or else all of it.
+  /// The `default_hasher` hash of its item: the part after the separator, or else the whole line.
   std::uint64_t hash = 0;
 
   /// The part before the separator, if there is one within `longest_key` bytes.
   std::optional<std::string> key;
 };
 
-/// A key must be held whole, so a text without line ends cannot be allowed to be one.
+/// The most bytes in a key. A key is held in memory whole, so it needs a limit.
 inline constexpr std::size_t longest_key = std::size_t{64} << 20;
 
-/// What a sink throws to refuse a line. The message goes on from "line 7 ".
+/// What a sink throws to reject a line. Its message follows "line 7 ".
 class refused_line : public std::runtime_error {
  public:
-  /// `text` is as the sink was given it, or empty for a long line.
+  /// `text` is the view that the sink was given, or empty for a `long_line`.
   refused_line(const std::string& reason, std::string_view text)
       : runtime_error(reason), line(text) {}
 
@@ -42,7 +42,7 @@ inline std::string cited(std::string_view value) {
   return std::string("'").append(value.substr(0, length)).append("...'");
 }
 
-/// The names of some things, with commas between them.
+/// Joins `name_of(thing)` for each of `things`, with commas between them.
 template <std::ranges::input_range Things, class Name = std::identity>
 std::string listed(const Things& things, Name name_of = {}) {
   std::string list;
@@ -60,9 +60,10 @@ class line_sink {
  public:
   virtual ~line_sink() = default;
 
-  /// Takes lines that are valid until the call returns.
+  /// Takes a batch of lines. The views are valid until the call returns.
   virtual void add_lines(std::span<const std::string_view> lines) = 0;
 
+  /// Takes a line that did not fit in the buffer, and so has been hashed already.
   virtual void add_long_line(const long_line& line) = 0;
 };
 

@@ -9,7 +9,7 @@
 namespace distinct {
 namespace {
 
-// A sketch skips most of its work on a long range, and this many views still fit in the cache.
+// Sketches are fastest on long batches, and a batch of this size still fits in the cache.
 constexpr std::size_t batch_size = 2048;
 
 template <empty_lines Empties>
@@ -20,7 +20,7 @@ void split_in_batches(std::string_view text, line_ends ends, std::span<std::stri
   for (std::size_t at = 0; at < text.size(); at += stride) {
     for (std::uint64_t mask = line_end_mask(text, at, ends); mask != 0; mask &= mask - 1) {
       const std::size_t end = at + static_cast<std::size_t>(std::countr_zero(mask));
-      // Storing every line and advancing past the wanted ones needs no branch.
+      // Branchless filtering: store every line, but advance `count` only for those that are kept.
       batch[count] = {&text[start], end - start};
       if constexpr (Empties == empty_lines::keep) {
         count += end > 0 && text[end - 1] == '\r' && text[end] == '\n' ? 0U : 1U;

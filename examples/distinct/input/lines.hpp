@@ -18,15 +18,16 @@ struct line_ends {
   char first;
   char second;
 
+  /// Whether `byte` ends a line.
   [[nodiscard]] constexpr bool include(char byte) const { return byte == first || byte == second; }
 
-  /// The position of the first of them in `text`, or `npos`.
+  /// The position of the first line end in `text`, or `npos`.
   [[nodiscard]] std::size_t find_in(std::string_view text) const;
 
-  /// The position of the last, or `npos`.
+  /// The position of the last line end in `text`, or `npos`.
   [[nodiscard]] std::size_t rfind_in(std::string_view text) const;
 
-  /// How many lines end in `text`. The second byte and then the first are one end.
+  /// The number of line ends in `text`. `second` followed by `first`, as in CRLF, counts as one.
   [[nodiscard]] std::uint64_t count_in(std::string_view text) const;
 
   friend constexpr bool operator==(line_ends, line_ends) = default;
@@ -36,6 +37,7 @@ struct line_ends {
 inline constexpr line_ends newlines{'\n', '\r'};
 inline constexpr line_ends zero_bytes{'\0', '\0'};
 
+/// `text` without any leading characters that are in `these`.
 inline std::string_view without_leading(std::string_view these, std::string_view text) {
   return text.substr(std::min(text.find_first_not_of(these), text.size()));
 }
@@ -48,9 +50,10 @@ inline std::string_view trimmed(std::string_view text) {
 /// Cuts texts into lines and gives them to a sink, in batches.
 class line_splitter {
  public:
+  /// `sink` must outlive the splitter.
   line_splitter(line_ends ends, empty_lines empties, line_sink& sink);
 
-  /// Gives all the lines of `text` before it returns. The last needs no line end.
+  /// Gives all lines of `text` to the sink before it returns. The last needs no line end.
   void split(std::string_view text);
 
  private:

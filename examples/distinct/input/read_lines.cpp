@@ -12,8 +12,8 @@
 namespace distinct {
 namespace {
 
-/// The refusal with its file and line. Earlier slices are read again for that, since only a failure
-/// needs their lines counted together.
+/// Adds the file name and line number to `refusal`. It reads the file's earlier slices again to
+/// count their lines, since only an error needs that total.
 std::runtime_error located(const refused_line& refusal, const task& work, const block& found,
                            const read_options& options) {
   std::uint64_t number = 1 + found.lines_before;

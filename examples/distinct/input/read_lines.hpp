@@ -9,9 +9,9 @@
 
 namespace distinct {
 
-/// Gives each line of the files to one of the sinks, with a thread for each of the one or more
-/// sinks. `standard_input` may be among the paths once. Throws the failure that comes first in the
-/// files.
+/// Gives each line of the files to one of `sinks`. It runs a thread for each sink, and needs at
+/// least one. `paths` may hold `standard_input` once. Of several errors, it throws the one that
+/// comes first in the files.
 void read_lines(std::span<const std::string> paths, const read_options& options,
                 std::span<line_sink* const> sinks, byte_counter& bytes_read);
 

@@ -14,28 +14,30 @@ namespace distinct {
 struct read_options {
   empty_lines empties = empty_lines::skip;
 
-  /// What one thread holds at a time; 2 or more.
+  /// The bytes that one thread holds at a time; at least 2.
   std::size_t buffer_size = std::size_t{64} << 10;
 
-  /// What it takes of a regular file at a time.
+  /// The bytes of a regular file that a thread takes as one task.
   std::uint64_t slice_size = std::uint64_t{2} << 20;
 
   line_ends ends = newlines;
 
-  /// What parts a key from its item, if lines have keys.
+  /// The delimiter between a key and its item. Empty if lines have no keys.
   // NOLINTNEXTLINE(readability-redundant-member-init): it lets an initializer leave this out.
   std::string separator{};
 
   /// Whether lines are counted, which takes time. A sink may refuse a line only if they are.
   bool numbered = false;
 
-  /// Of the hash of a line that is too long to hold.
+  /// The seed with which a `long_line` is hashed.
   std::uint64_t seed = 0;
 
-  /// Hears of a file that is read as asked, though that looks like a slip. One call at a time.
+  /// Receives a warning when a file is read as asked, but that looks like a mistake. It is never
+  /// called by two threads at once.
   void (*warn)(std::string_view message) = nullptr;
 
-  /// Says why counting a file that starts so, and is `whole` or goes on, looks like a slip.
+  /// Returns a warning if counting a file that starts with `head` looks like a mistake. `whole`
+  /// says that `head` is all of the file.
   std::optional<std::string> (*doubt)(std::string_view head, bool whole) = nullptr;
 };
 

@@ -11,19 +11,19 @@
 
 namespace distinct {
 
-/// Cuts a text into its lines, in order. As in CSV, a line end between double quotes ends none.
+/// Cuts a text into rows, in order. As in CSV, a line end inside double quotes does not end a row.
 class row_reader {
  public:
-  /// Sees a row whenever more of it has been read, and may throw to refuse it.
+  /// Is called with the row so far whenever more of it has been read. It may throw to reject it.
   using watcher = std::function<void(std::string_view start)>;
 
-  /// The text starts after so many lines of its file.
+  /// `text` starts after `lines_before` lines of its file.
   row_reader(source& text, std::uint64_t lines_before);
 
-  /// The next row, which is valid until the next call.
+  /// The next row, or nothing at the end. The view is valid until the next call.
   std::optional<std::string_view> next(const watcher& watch);
 
-  /// Of the line on which that row starts, from 1.
+  /// The number of the line on which the current row starts, from 1.
   [[nodiscard]] std::uint64_t line_number() const { return line_number_; }
 
  private:

@@ -19,8 +19,8 @@ class source {
   source& operator=(const source&) = delete;
   virtual ~source() = default;
 
-  /// Reads into a buffer that is not empty. Returns the number of bytes, which is 0 from the end
-  /// on.
+  /// Reads into `buffer`, which must not be empty. Returns the number of bytes read, or 0 at the
+  /// end.
   virtual std::size_t read(std::span<char> buffer) = 0;
 
   /// Reads until the buffer is full or the bytes end, and returns their number.
@@ -40,7 +40,7 @@ class peekable : public source {
  public:
   static constexpr std::size_t head_size = 4096;
 
-  /// What messages call it.
+  /// Its name, for messages.
   [[nodiscard]] const std::string& name() const { return name_; }
 
   /// The next `head_size` bytes, or all if there are fewer, without consuming them.
@@ -51,11 +51,12 @@ class peekable : public source {
     return peeked_;
   }
 
-  /// Passes over `count` of the bytes that `peek` gave.
+  /// Skips `count` of the bytes that `peek` returned.
   virtual void skip(std::uint64_t count) {
     peeked_.erase(0, static_cast<std::size_t>(std::min<std::uint64_t>(count, peeked_.size())));
   }
 
+  /// As `source::read`. The bytes that were peeked at come first.
   std::size_t read(std::span<char> buffer) override {
     if (peeked_.empty()) return read_unless_ended(buffer);
     const std::size_t count = peeked_.copy(buffer.data(), buffer.size());
@@ -64,8 +65,10 @@ class peekable : public source {
   }
 
  protected:
+  /// `name` is used in messages.
   explicit peekable(std::string name) : name_(std::move(name)) {}
 
+  /// The number of bytes that were peeked at and not yet consumed.
   [[nodiscard]] std::size_t peeked_size() const { return peeked_.size(); }
 
  private:

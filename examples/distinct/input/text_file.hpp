@@ -7,8 +7,9 @@
 
 namespace distinct {
 
-/// The text of a file that has just been opened, without its byte-order mark. That is the file
-/// itself, unless it must be decoded. It warns or throws if the file seems to hold something else.
+/// The text of a newly opened file, decompressed and converted to UTF-8 if needed, and without its
+/// byte-order mark. If no decoding is needed, it returns `opened` itself. It warns or throws if the
+/// file does not seem to hold text.
 std::shared_ptr<source> text_of(std::shared_ptr<peekable> opened, const read_options& options);
 
 }  // namespace distinct

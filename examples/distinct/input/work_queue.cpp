@@ -42,7 +42,8 @@ task work_queue::next() {
   try {
     return deal();
   } catch (...) {
-    // Another thread must not go on to a pipe, where it might wait for ever with the error unsaid.
+    // Otherwise another thread might open a pipe and block for ever, and the error would never
+    // show.
     failed_ = true;
     throw;
   }

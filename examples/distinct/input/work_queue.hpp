@@ -15,14 +15,14 @@ namespace distinct {
 /// A reader to be read to its end, and where its text comes from.
 struct task {
   std::shared_ptr<block_reader> reader;
-  std::uint64_t position = 0;  ///< Among all tasks. Threads that share a reader get the same.
+  std::uint64_t position = 0;  ///< Its order among all tasks. Threads on one reader share it.
   std::string file_name;
-  std::shared_ptr<source> text_before;  ///< In the same file, if any.
+  std::shared_ptr<source> text_before;  ///< The earlier part of the same file, if any.
 };
 
-/// Opens files in order and deals them out to threads. A regular file is cut at line ends into
-/// slices, one thread each. A pipe, or a text that must be decoded, is read from front to back by
-/// one reader that all share.
+/// Opens files in order and hands them out to threads. A regular file is cut at line ends into
+/// slices, and each slice goes to one thread. A pipe, or a text that must be decoded, is read
+/// sequentially by one reader that all threads share.
 class work_queue {
  public:
   /// A slice ends with the first line that takes it past `options.slice_size` bytes.

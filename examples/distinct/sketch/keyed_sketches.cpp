@@ -22,13 +22,13 @@ using cardinality::arrow_column;
 
 constexpr std::size_t most_shards = 32;
 
-/// Several members make a struct.
+/// The keys as one column, which is a struct column if they have several members.
 arrow_column keys_of(const keyed_rows& rows) {
   if (rows.keys.size() == 1) return arrow_column(rows.keys.front());
   return arrow_column(std::vector<arrow_column>(rows.keys.begin(), rows.keys.end()));
 }
 
-/// Gives each row to the share that the hash of its key chooses. Their number is a power of two.
+/// Partitions `rows` among `shares` by the hash of the key. `shares.size()` is a power of two.
 [[gnu::flatten]] void deal(const keyed_rows& rows, std::span<keyed_rows> shares) {
   static thread_local std::vector<std::uint8_t> homes;
   homes.assign(rows.items.size(), 0);
@@ -56,7 +56,8 @@ arrow_column keys_of(const keyed_rows& rows) {
     scatter(rows.keys[i], [i](keyed_rows& share) -> auto& { return share.keys[i]; });
 }
 
-/// Only keys that the tool has read lie in several maps, and those are texts or tuples of texts.
+/// Orders keys of different shards. Several shards exist only when the tool reads the keys from
+/// text, so each key is a text or a tuple of texts.
 bool comes_before(const any_key& a, const any_key& b) {
   const auto text_of = [](const any_key& key) -> const std::string& {
     return std::get<std::string>(key.value);
@@ -108,7 +109,7 @@ struct keyed_sketches::shard {
 
   std::mutex mutex;
   map keys;
-  std::uint64_t memory = 0;  ///< When it was last measured. The next two count from then.
+  std::uint64_t memory = 0;  ///< At the last measurement. The next two count from then.
   std::uint64_t new_rows = 0;
   std::uint64_t new_key_bytes = 0;
 };
@@ -130,7 +131,7 @@ void keyed_sketches::add(const keyed_rows& rows) {
     add_to(*shards_.front(), rows);
     return;
   }
-  // They are kept, since to allocate them takes longer than to fill them.
+  // These buffers are reused, since allocating them takes longer than filling them.
   static thread_local std::array<keyed_rows, most_shards> shares;
   deal(rows, std::span(shares).first(shards_.size()));
 
@@ -148,8 +149,8 @@ void keyed_sketches::add(const keyed_rows& rows) {
   }
 }
 
-// To measure a map may take a visit to each key. So that is done once it has had as many rows as it
-// has keys, or its new keys may have taken a small share of the limit.
+// Measuring a map's memory may visit every key. So a shard is measured only once it has taken as
+// many rows as it has keys, or its new keys may have used a sixteenth of its share of the limit.
 void keyed_sketches::add_to(shard& home, const keyed_rows& rows) {
   const arrow_column keys = keys_of(rows);
   const arrow_column items(rows.items);
@@ -187,7 +188,7 @@ void keyed_sketches::check_limit() {
   for (const auto& each : shards_) measure(*each);
 }
 
-// Each map sorts its own keys, and a heap merges those lists.
+// A k-way merge: each shard sorts its own keys, and a heap merges those lists.
 void keyed_sketches::for_each(std::optional<std::size_t> top, const visitor& visit) const {
   std::vector<key_cursor> cursors;
   cursors.reserve(shards_.size());
@@ -216,7 +217,7 @@ const keyed_sketches::map& keyed_sketches::gathered() {
     shards_.front()->keys.merge(shards_.back()->keys);
     shards_.pop_back();
 #ifdef __GLIBC__
-    ::malloc_trim(0);  // What other threads have allocated is not used again by this one.
+    ::malloc_trim(0);  // This thread cannot reuse memory freed in other threads' arenas.
 #endif
   }
   return shards_.front()->keys;

@@ -13,33 +13,33 @@
 
 namespace distinct {
 
-/// Some rows, as a column for each member of their keys and one for their items.
+/// A batch of rows, stored as a column for each member of the key and a column of items.
 struct keyed_rows {
-  /// Makes it so many rows, whose keys have `members` members.
+  /// Resizes to `rows` rows, whose keys have `members` members.
   void resize(std::size_t members, std::size_t rows);
 
   std::vector<std::vector<std::string_view>> keys;
   std::vector<cardinality::hashed_item> items;
 };
 
-/// A sketch for each key. A map for each thread would hold every key many times, so the threads
-/// share the keys, which are dealt into several maps with a lock each.
+/// A sketch for each key, shared by all threads. A map for each thread would hold every key many
+/// times. So it uses lock striping: keys are divided by hash among shards, each a map with a lock.
 class keyed_sketches {
  public:
   using map = cardinality::any_sketch_map;
 
-  /// Takes a key, and the map that has it at this position.
+  /// Receives a key, the map that holds it, and its position in that map.
   using visitor = std::function<void(const cardinality::any_key&, const map&, std::size_t)>;
 
-  /// Starts from this map, which must be empty if the threads are more than one.
+  /// Starts from `initial`, which must be empty if `threads` is more than 1.
   keyed_sketches(map initial, std::size_t threads, cardinality::read_limit limit);
   ~keyed_sketches();
 
-  /// Any thread may call it. The items of one call reach each key in their order. It throws soon
-  /// after the keys have outgrown the limit.
+  /// Adds `rows`, keeping the order of each key's items. It is thread-safe. Memory is measured only
+  /// now and then, so it throws soon after the limit is exceeded, and not always at once.
   void add(const keyed_rows& rows);
 
-  /// Throws if they have done so at all.
+  /// Measures the memory now, and throws if it exceeds the limit.
   void check_limit();
 
   /// Visits all keys in their order, or else at most `top` keys: those with the largest estimates,

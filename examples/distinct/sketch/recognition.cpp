@@ -6,13 +6,13 @@
 
 #include <cardinality/io/describe.hpp>
 
-#include "input/cell_text.hpp"
 #include "input/lines.hpp"
+#include "input/sketch_text.hpp"
 
 namespace distinct {
 namespace {
 
-/// Whether the bytes are other than one sound sketch. One that is over the limit counts as sound.
+/// Whether `text` is anything but exactly one valid sketch. One over the limit counts as valid.
 bool is_corrupt(std::string_view text, const load_options& options) {
   const auto bytes = std::as_bytes(std::span(text));
   if (options.format != sketch_format::own)
@@ -22,7 +22,7 @@ bool is_corrupt(std::string_view text, const load_options& options) {
   return refusal ? refusal == cardinality::errc::corrupt_data : found.length != bytes.size();
 }
 
-/// Bytes that were not given as a sketch of some format get no more memory to prove that they are.
+/// Whether `bytes` are a valid sketch in `format`. This is only a guess, so it gets 1 MiB at most.
 bool proves_to_be(sketch_format format, std::string_view bytes) {
   load_options guess;
   guess.format = format;
@@ -30,10 +30,10 @@ bool proves_to_be(sketch_format format, std::string_view bytes) {
   return is_whole_sketch(bytes, guess);
 }
 
-/// How likely it is that other bytes start as some do.
+/// How well a header matches a format: not at all, or by a pattern that is common, rare or unique.
 enum class likeness : std::uint8_t { none, common, rare, unique };
 
-/// Compares the start of some bytes with what that format's writers put there.
+/// Compares the start of `bytes` with the header that writers of `format` produce.
 likeness likeness_to(sketch_format format, std::string_view bytes) {
   const auto within = [bytes](std::size_t at, int lowest, int highest) {
     return at < bytes.size() && lowest <= static_cast<unsigned char>(bytes[at]) &&
@@ -69,7 +69,7 @@ likeness likeness_to(sketch_format format, std::string_view bytes) {
   return likeness::none;
 }
 
-/// The format of bytes, if little else could be taken for them.
+/// The format of the bytes that begin with `start`, if they are unlikely to be anything else.
 std::optional<sketch_format> evident_format(std::string_view start, bool whole) {
   for (const std::string_view name : cardinality::format_names) {
     const sketch_format format = cardinality::format_named(name);
@@ -107,8 +107,8 @@ std::optional<sketch_format> format_of_file(std::string_view head, bool whole) {
   // Some numbers are the hexadecimal of an empty sketch.
   if (without_leading("0123456789", line).empty()) return std::nullopt;
   const bool whole_line = whole || line.size() < rest.size();
-  const auto bytes = whole_line ? bytes_of_cell(line) : bytes_of_cell_start(line);
-  // A line that is cut proves something only by its length.
+  const auto bytes = whole_line ? bytes_of_text(line) : bytes_of_text_start(line);
+  // A truncated line cannot be validated, so its header is trusted only if the line is long.
   return bytes ? evident_format(*bytes, whole_line || bytes->size() < 1024) : std::nullopt;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// Sketches as the options choose them. An error names the option at fault.
+// Makes sketches from the command-line options. An error names the option at fault.
 
 #include <cstdint>
 #include <optional>
@@ -19,7 +19,7 @@ struct size_options {
   std::optional<std::int64_t> precision;
   std::optional<std::int64_t> size;
 
-  /// The one that is given, if any. It refuses the one that does not size this algorithm.
+  /// The value that was given, if any. Throws if the algorithm `name` is sized by the other option.
   [[nodiscard]] std::optional<std::int64_t> for_algorithm(std::string_view name) const;
 };
 
@@ -37,11 +37,13 @@ struct load_options : cardinality::load_options, size_options {
   std::optional<double> window_confidence;
 };
 
-/// An empty sketch.
+/// Makes the empty sketch that `choice` describes.
 sketch make_sketch(const sketch_choice& choice);
 
-/// Reduces a sketch or a map to the cap, if its sketches are larger.
+/// Reduces `whole` to the size in `cap`, if it is larger.
 void apply_cap(sketch& whole, const size_options& cap);
+
+/// Reduces the sketches of `by_key` to the size in `cap`, if they are larger.
 void apply_cap(cardinality::any_sketch_map& by_key, const size_options& cap);
 
 /// The union of no sketches: the format's usual one, empty and within the cap.
@@ -50,7 +52,8 @@ sketch make_empty_union(const load_options& options);
 /// What the size of this algorithm is called: "precision", "k" or "bits".
 std::string_view size_name(std::string_view algorithm);
 
-/// What to add to the refusal of two sketches, if counting them with other options would mend it.
+/// A hint to append to `refusal`, the error from combining `ours` and `theirs`. It names the
+/// options that would make them compatible, or is empty.
 std::string advice_on_options(const cardinality::error& refusal, const sketch& ours,
                               const sketch& theirs);
 

@@ -14,7 +14,7 @@
 #include "input/decoders.hpp"
 #include "input/file.hpp"
 #include "input/keeping_buffer.hpp"
-#include "input/read_cells.hpp"
+#include "input/read_sketch_texts.hpp"
 #include "input/text_file.hpp"
 #include "sketch/recognition.hpp"
 #include "sketch/wrapping.hpp"
@@ -22,7 +22,7 @@
 namespace distinct {
 namespace {
 
-/// Stands for the rest of a cell that has not been read yet.
+/// Stands in for the unread rest of a sketch's text. Reading from it throws `wanted`.
 class unread_rest final : public source {
  public:
   struct wanted : std::exception {};
@@ -30,7 +30,7 @@ class unread_rest final : public source {
   std::size_t read(std::span<char> /*buffer*/) override { throw wanted(); }
 };
 
-/// Returns the reason, if the union takes the bytes for corrupt.
+/// Merges `bytes` into `all`. If they are corrupt, it returns the error message and does not throw.
 std::optional<std::string> corruption_in(keeping_buffer& bytes, stored_union& all) {
   std::istream stream(&bytes);
   stream.exceptions(std::ios::badbit);  // So that a failed read keeps its own error.
@@ -57,7 +57,7 @@ void at_place(const std::string& place, Read read) {
   }
 }
 
-/// Passes newlines until the head of a file shows what follows them, and returns their number.
+/// Skips leading newlines until `peek` shows what follows them, and returns how many it skipped.
 std::uint64_t skip_blank_heads(peekable& stored) {
   std::uint64_t skipped = 0;
   while (stored.peek().size() == peekable::head_size &&
@@ -68,7 +68,7 @@ std::uint64_t skip_blank_heads(peekable& stored) {
   return skipped;
 }
 
-class stored_reader final : private cell_sink {
+class stored_reader final : private sketch_text_sink {
  public:
   explicit stored_reader(const load_options& options) : options_(options), all_(options) {}
 
@@ -82,7 +82,7 @@ class stored_reader final : private cell_sink {
       at_place(name_, [&] { read_value("", stored.get()); });
       return;
     }
-    read_cells(*text_of(stored, {}), name_, blank_lines, options_.limit.bytes(), *this);
+    read_sketch_texts(*text_of(stored, {}), name_, blank_lines, options_.limit.bytes(), *this);
   }
 
   stored_union finish() {
@@ -92,7 +92,7 @@ class stored_reader final : private cell_sink {
   }
 
  private:
-  void add(const cell& whole) override {
+  void add(const sketch_text& whole) override {
     const std::string& bytes = bytes_in(whole);
     if (bytes.empty()) {
       has_nulls_ = true;
@@ -101,7 +101,7 @@ class stored_reader final : private cell_sink {
     }
   }
 
-  void check_start(const cell& start) override {
+  void check_start(const sketch_text& start) override {
     unread_rest rest;
     keeping_buffer bytes(bytes_in(start), &rest, 0);
     try {
@@ -134,11 +134,11 @@ class stored_reader final : private cell_sink {
     throw refused_bytes(*reason + advice_on_format(kept, whole, options_.format));
   }
 
-  /// Enough to read a sketch again without its newline, or else to give advice.
+  /// How many bytes to keep: enough to retry without a final newline, or to suggest a format.
   [[nodiscard]] std::size_t most_kept() const {
     switch (options_.format) {
       case sketch_format::own:
-      case sketch_format::redis: return std::size_t{1} << 16;  // They pass newlines themselves.
+      case sketch_format::redis: return std::size_t{1} << 16;  // These skip newlines.
       case sketch_format::postgresql:
       case sketch_format::datasketches:
       case sketch_format::theta:
@@ -148,13 +148,13 @@ class stored_reader final : private cell_sink {
     return std::size_t{17} << 20;
   }
 
-  [[nodiscard]] const std::string& bytes_in(const cell& found) const {
+  [[nodiscard]] const std::string& bytes_in(const sketch_text& found) const {
     if (found.bytes) return *found.bytes;
     throw std::runtime_error(name_ + ": this is not a sketch: line " + std::to_string(found.line) +
                              " is neither hexadecimal nor base64");
   }
 
-  [[nodiscard]] std::string place_of(const cell& found) const {
+  [[nodiscard]] std::string place_of(const sketch_text& found) const {
     return name_ + ": line " + std::to_string(found.line);
   }
 

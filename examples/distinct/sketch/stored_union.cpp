@@ -15,21 +15,21 @@ std::span<const std::byte> bytes_of(std::string_view text) {
   return std::as_bytes(std::span(text));
 }
 
-/// Passes the newline that redis-cli puts after each value, and for each missing key. Returns
+/// Skips the newline that redis-cli puts after each value, and for each missing key. Returns
 /// whether anything follows.
 bool skip_newlines(std::istream& stream) {
   while (stream.peek() == '\n') stream.ignore();
   return !stream.eof();
 }
 
-/// Adds up to `count` bytes of the stream, and returns whether it had so many.
+/// Appends up to `count` bytes of `stream` to `bytes`, and returns whether it got all `count`.
 bool append_bytes(std::istream& stream, std::size_t count, std::string& bytes) {
   char next = 0;
   for (; count > 0 && stream.get(next); --count) bytes += next;
   return count == 0;
 }
 
-/// The bytes of the next Redis value, which ends once it has given all registers.
+/// Reads the next Redis value. It has no length field, and ends once it has covered all registers.
 std::string next_redis_value(std::istream& stream) {
   constexpr std::size_t header_size = 16;
   constexpr std::size_t registers = 16384;
@@ -49,14 +49,15 @@ std::string next_redis_value(std::istream& stream) {
   return bytes;
 }
 
-/// Whether a server would write these bytes of a PostgreSQL value.
+/// Whether `bytes` are a valid PostgreSQL value that serializes back to the same bytes.
 bool is_as_written(std::string_view bytes, cardinality::read_limit limit) {
   const cardinality::load_options options{.format = sketch_format::postgresql, .limit = limit};
   return !sketch::validate(bytes_of(bytes), options) &&
          std::ranges::equal(serialize(sketch::load(bytes_of(bytes), options)), bytes_of(bytes));
 }
 
-/// Its list of registers has no length, so the newline of redis-cli can pass for one more.
+/// Reads all of `stream` as one PostgreSQL value, without redis-cli's final newline. A list of
+/// registers has no length field, so that newline could be mistaken for one more register.
 std::string only_postgresql_value(std::istream& stream, cardinality::read_limit limit) {
   constexpr std::size_t longest = std::size_t{1} << 20;
   std::string bytes;
@@ -111,7 +112,7 @@ void stored_union::add_own(std::span<const std::byte> bytes) {
                         ", and not that of --seed");
   }
   if (window || found.name == "sliding_window") {
-    // To merge windows takes their type of time, which only a program knows.
+    // Merging windows needs their time type at compile time, which the tool does not know.
     if (!options_.window_confidence || window || whole || by_key) {
       throw refused_bytes(
           "the tool does not merge or compare a sliding_window; `distinct inspect` reads a file "

@@ -12,19 +12,21 @@
 
 namespace distinct {
 
-/// A refusal that does not yet name its file.
+/// An error whose message does not yet name its file.
 class refused_bytes : public std::runtime_error {
  public:
   using runtime_error::runtime_error;
 };
 
-/// The union of stored sketches of one format. It has one of its three parts, or none if nothing
-/// was read.
+/// The union of stored sketches of one format. At most one of `whole`, `by_key` and `window` is
+/// set.
 class stored_union {
  public:
+  /// Starts empty. Throws if `options` caps another system's format with the wrong size option.
   explicit stored_union(const load_options& options);
 
-  /// Adds all that a stream holds, where redis-cli may have put newlines among the sketches.
+  /// Merges in every sketch in `stream`. For our format and Redis's, newlines between them are
+  /// skipped.
   void read(std::istream& stream);
 
   std::optional<sketch> whole;

@@ -12,8 +12,8 @@ bool start_alike(std::string_view a, std::string_view b, std::size_t length) {
   return a.substr(0, length) == b.substr(0, length);
 }
 
-/// PostgreSQL's lists of hashes and of registers have no length, so any part of one is a sketch.
-/// But they ascend, which another sketch after them does not.
+/// PostgreSQL's lists of hashes and of registers have no length field, so a prefix of one is a
+/// valid sketch too. But their entries ascend, so a line that breaks the order starts a new sketch.
 class postgresql_list {
  public:
   static constexpr std::size_t header_size = 3;
@@ -28,7 +28,7 @@ class postgresql_list {
     width_ = is_signed_ ? 64 : sizes / 32U + 1 + sizes % 32U;
   }
 
-  /// Whether these bytes would add an entry or more, each above the one before.
+  /// Whether `more` would add at least one entry, with each entry above the one before.
   [[nodiscard]] bool ascends_into(std::string_view more) const {
     const std::size_t before = body_.size() * 8 / width_;
     const std::size_t after = (body_.size() + more.size()) * 8 / width_;
@@ -61,12 +61,12 @@ class postgresql_list {
 bool continues_sketch(const load_options& options, std::string_view bytes, std::uint64_t lines,
                       std::string_view more) {
   const auto is_whole = [&](std::string_view some) { return is_whole_sketch(some, options); };
-  if (more == "\n") return true;  // redis-cli's, encoded with the value.
+  if (more == "\n") return true;  // The newline of redis-cli, encoded with the value.
   switch (options.format) {
     case sketch_format::own:
     case sketch_format::redis:
     case sketch_format::bigquery: return !start_alike(bytes, more, 4) && !is_whole(bytes);
-    // Its registers often look like its header, and its exact length shows any wrong join.
+    // Trino's registers often look like its header. Its length is exact, so a wrong join is caught.
     case sketch_format::trino: return !is_whole(bytes);
     case sketch_format::postgresql:
       if (more.size() >= postgresql_list::header_size && 0x11 <= more[0] && more[0] <= 0x14 &&
@@ -75,7 +75,7 @@ bool continues_sketch(const load_options& options, std::string_view bytes, std::
       }
       return postgresql_list::is_at_start_of(bytes) ? postgresql_list(bytes).ascends_into(more)
                                                     : !is_whole(bytes);
-    // These ignore what follows them, so a sketch that is cut short could swallow the next.
+    // These formats ignore trailing bytes, so a truncated sketch could swallow the next one.
     case sketch_format::datasketches:
     case sketch_format::theta:
       if (more.find_first_not_of('\0') == std::string_view::npos) return true;

@@ -7,8 +7,8 @@
 
 namespace distinct {
 
-/// Whether `more`, the bytes of a line, belong to the sketch of which so many lines before it have
-/// given `bytes`. If not, they are read as a sketch of their own, or refused.
+/// Whether `more`, the bytes of a line, continue the sketch whose first `lines` lines decoded to
+/// `bytes`. If not, the caller reads that line as a new sketch.
 bool continues_sketch(const load_options& options, std::string_view bytes, std::uint64_t lines,
                       std::string_view more);
 

@@ -1,8 +1,9 @@
 """Counts distinct items in a few kilobytes.
 
-`count_distinct` counts a table by groups, and `roll_up` unites the sketches that it has stored.
-A `Sketch` counts one set, a `SketchMap` one for each key, and a `SlidingWindow` the recent past.
-All take whole columns, and their bytes are those of the C++ library `cardinality` and of its tool.
+`count_distinct` counts a table by groups, and `roll_up` merges a table of sketches into coarser
+groups. A `Sketch` counts one set, a `SketchMap` one for each key, and a `SlidingWindow` the recent
+past. All take whole columns, and serialize to the same bytes as the C++ library `cardinality` and
+its tool.
 """
 
 from ._core import Error

@@ -29,7 +29,7 @@ _TIME_UNITS |= {"h": ("s", 3600), "D": ("s", 86_400)}
 
 
 def open_column(column: Any, read_objects: ReadObjects) -> _core.Column:
-    """`read_objects` reads what is only an iterable."""
+    """Opens `column` for the compiled part. `read_objects` is the fallback for plain iterables."""
     if isinstance(column, str | bytes | bytearray):
         raise TypeError(
             f"update takes a column, and a bare {type(column).__name__} would count as its "
@@ -44,7 +44,7 @@ def open_column(column: Any, read_objects: ReadObjects) -> _core.Column:
     ):
         return _open_pandas(column, read_objects)
 
-    # Of Python's objects, Polars would hand over the addresses.
+    # Polars exports a column of Python objects as their addresses.
     if is_instance(column, "polars", "Series") and column.dtype.is_object():
         return read_objects(column)
     if is_instance(column, "polars", "DataFrame") and any(t.is_object() for t in column.dtypes):
@@ -61,7 +61,7 @@ def _open_arrow(column: Any) -> _core.Column | None:
         try:
             schema, array = column.__arrow_c_array__()
         except Exception:
-            if not has_stream:  # One that has several chunks can give them only as a stream.
+            if not has_stream:  # A column of several chunks can be exported only as a stream.
                 raise
         else:
             return _core.arrow_array_column(schema, array, is_column, is_polars)
@@ -71,7 +71,7 @@ def _open_arrow(column: Any) -> _core.Column | None:
 
 
 def _values_of(column: Any) -> Iterator[object]:
-    """Refuses a table that gives the names of its columns in place of its rows."""
+    """Iterates over `column`. Raises TypeError if that yields a table's column names."""
     values: Iterator[object] = iter(column)
     names = getattr(column, "columns", None)
     if not isinstance(names, Collection) or len(names) == 0:
@@ -114,7 +114,7 @@ def _open_numpy(array: Any, read_objects: ReadObjects, mask: Any = None) -> _cor
 
 
 def _open_days(array: Any, mask: Any) -> _core.Column | None:
-    """As Arrow's dates, if those hold them."""
+    """Reads NumPy days as Arrow's date32, or returns None if one does not fit."""
     gaps = sys.modules["numpy"].isnat(array)
     days = array.astype("int32")
     if not (gaps | (days == array.astype("int64"))).all():
@@ -123,7 +123,7 @@ def _open_days(array: Any, mask: Any) -> _core.Column | None:
 
 
 def _open_pandas(column: Any, read_objects: ReadObjects) -> _core.Column:
-    """What pandas calls missing is NULL. That includes NaN."""
+    """Opens a pandas column. Whatever `isna` reports is NULL, including NaN."""
     series = sys.modules["pandas"].Series(column, dtype=column.dtype, copy=False)
     if is_instance(series.dtype, "numpy", "dtype"):
         mask = series.isna().to_numpy() if series.dtype.kind in "fO" else None
@@ -146,7 +146,7 @@ def _open_pandas_table(table: Any, read_objects: ReadObjects) -> _core.Column:
 
 
 def _through_pyarrow(table: Any, columns: list[Any]) -> _core.Column | None:
-    """pyarrow would force objects of several types into one, and it may be missing."""
+    """Reads pandas data through pyarrow. Returns None if that is missing or would alter values."""
     for column in columns:
         values = getattr(column.dtype, "categories", column)
         if is_instance(values.dtype, "pandas", "PeriodDtype", "IntervalDtype"):

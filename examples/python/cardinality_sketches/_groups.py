@@ -31,11 +31,12 @@ def count_distinct(
 ) -> Table:
     """SELECT by, COUNT(DISTINCT column) FROM table GROUP BY by ORDER BY by.
 
-    The table is one of pyarrow, pandas, Polars or DuckDB, a stream of Arrow, or a dict of columns.
-    `by` is one name or several. NULL is a group, and a NULL item is skipped.
+    `table` is a pyarrow, pandas, Polars or DuckDB table, an Arrow stream, or a dict of columns.
+    `by` is one column name or several. A NULL key is a group, and a NULL item is skipped.
 
-    `bounds` adds the columns "lower" and "upper", at 95%. `sketches` adds the column "sketch", for
-    `roll_up`. The next three are those of `Sketch`. It uses every core, unless `threads` says less.
+    `bounds` adds the columns "lower" and "upper", a 95% confidence interval. `sketches` adds the
+    column "sketch", for `roll_up`. `algorithm`, `precision` and `seed` are as for `Sketch`.
+    `threads` is the number of threads, by default one for each core.
     """
     model = empty_sketch(algorithm, precision, seed)
     read_items = functools.partial(open_items, seed=model.seed, format=model.format)
@@ -55,11 +56,11 @@ def roll_up(
     seed: int | None = None,
     max_memory: int | None = None,
 ) -> Table:
-    """As `count_distinct`, but it unites the stored sketches in a column.
+    """As `count_distinct`, but it merges the serialized sketches in `column` for each group.
 
-    A binary column has their bytes, and one of strings their texts. Their sizes may differ.
-    `format`, `seed` and `max_memory` are those of `Sketch.from_bytes`. A group that has only NULLs
-    counts 0, and its sketch is NULL.
+    `column` holds the sketches as bytes or as text. Their precisions may differ. `format`, `seed`
+    and `max_memory` are as for `Sketch.from_bytes`. A group that has only NULLs counts 0, and its
+    sketch is NULL.
     """
     grouping = _core.Grouping(load_options(format, seed, max_memory))
     return _group(grouping, table, column, _open_stored, by, bounds, sketches, threads)
@@ -74,7 +75,7 @@ def union(
 ) -> Sketch:
     """The union of a column of stored sketches, as `roll_up` reads it.
 
-    It skips NULLs, and of nothing it gives an empty sketch.
+    It skips NULLs. If the column has no sketch, it returns an empty one.
     """
     grouping = _core.Grouping(load_options(format, seed, max_memory))
     grouping.read(_core.zipped_columns((_open_stored(column),)), thread_count(None))
@@ -139,7 +140,7 @@ def _positions(wanted: Sequence[Hashable], names: Iterable[Hashable]) -> list[in
 
 
 class MissingColumnError(KeyError, ValueError):
-    """Its text is a sentence, which a plain KeyError would put in quotes."""
+    """A KeyError whose message is printed without the quotes that KeyError would add."""
 
     __str__ = ValueError.__str__
 
@@ -147,14 +148,14 @@ class MissingColumnError(KeyError, ValueError):
 def _open_table(
     table: Any, wanted: Sequence[Hashable], open_values: Callable[[Column], _core.Column]
 ) -> _core.Source:
-    """The wanted columns, of which the first has the values and the others the keys."""
+    """Opens the `wanted` columns. The first holds the values, and the others the keys."""
     is_polars = type(table).__module__.partition(".")[0] == "polars"
     has_objects = is_instance(table, "polars", "DataFrame") and any(
         table.schema[name].is_object() for name in wanted if name in table.schema
     )
     if is_instance(table, "pandas", "DataFrame") or isinstance(table, Mapping) or has_objects:
         _positions(wanted, table.columns if has_objects else table)
-        keys = [open_column(table[name], _key_cells) for name in wanted[1:]]
+        keys = [open_column(table[name], _group_keys) for name in wanted[1:]]
         return _core.zipped_columns((open_values(table[wanted[0]]), *keys))
 
     table = _narrowed(table, list(dict.fromkeys(wanted)))
@@ -167,12 +168,12 @@ def _open_table(
     return _core.arrow_stream_table(table.__arrow_c_stream__(), choose, is_polars)
 
 
-def _key_cells(objects: Iterable[object]) -> _core.Column:
+def _group_keys(objects: Iterable[object]) -> _core.Column:
     return _core.value_column(objects, True)
 
 
 def _narrowed(table: Any, wanted: list[Any]) -> Any:
-    """Keeps a table that is yet to be computed or converted from doing so for other columns."""
+    """Selects only the `wanted` columns, so that a lazy table does not compute the others."""
     if is_instance(table, "polars", "DataFrame", "LazyFrame"):
         positions = _positions(wanted, table.collect_schema().names())
         narrow = table.select(sys.modules["polars"].nth(positions))

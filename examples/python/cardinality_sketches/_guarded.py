@@ -21,13 +21,14 @@ Core = TypeVar("Core", _core.Sketch, _core.Map, _core.Window)
 Result = TypeVar("Result")
 
 LONG_BYTES = 2**24
-"""No call on fewer bytes takes nearly a second."""
+"""A call on fewer bytes than this takes well under a second."""
 
 
 def interruptibly(size: int, call: Callable[[], Result]) -> Result:
     """Returns `call()`, which works on `size` bytes.
 
-    The library cannot stop halfway. So a long call gets a thread, and Ctrl-C ends the wait for it.
+    A C++ call cannot be interrupted. So a long call runs on another thread, and Ctrl-C ends the
+    wait for it.
     """
     if size < LONG_BYTES or threading.current_thread() is not threading.main_thread():
         return call()
@@ -52,6 +53,7 @@ def interruptibly(size: int, call: Callable[[], Result]) -> Result:
 
 
 def check_max_memory(max_memory: int | None) -> None:
+    """Raises ValueError unless `max_memory` is None or fits an unsigned 64-bit integer."""
     if max_memory is not None and not 0 <= operator.index(max_memory) < 2**64:
         raise ValueError(f"max_memory cannot be {max_memory}")
 
@@ -74,15 +76,15 @@ class Guarded(abc.ABC, Generic[Core]):
         return made
 
     def _size(self) -> int:
-        """Roughly the bytes that a call on all of it must go through."""
+        """Roughly how many bytes a call on the whole object must process."""
         return self.memory_usage()
 
     def _is_locked_here(self) -> bool:
-        """Whether this thread holds the lock, so that no other could work for it."""
+        """Whether this thread holds the lock, in which case a worker thread would deadlock."""
         return bool(self._lock._is_owned())  # type: ignore[attr-defined]
 
     def _alone(self, call: Callable[[Core], Result], size: int | None = None) -> Result:
-        """Makes a call that may take long, under the lock. It goes through `size` bytes, or all."""
+        """Runs `call` under the lock, interruptibly. `size` is its bytes, by default `_size()`."""
 
         def locked() -> Result:
             with self._lock:
@@ -93,7 +95,7 @@ class Guarded(abc.ABC, Generic[Core]):
         return interruptibly(self._size() if size is None else size, locked)
 
     def _beside(self, other: Self, call: Callable[[Core, Core], Result]) -> Result:
-        """The same for two. All threads lock them in one order, so that none waits for ever."""
+        """As `_alone`, for two objects. It locks them in order of `id`, to avoid deadlock."""
         if not isinstance(other, Guarded) or type(other._held) is not type(self._held):
             raise TypeError(f"expected a {type(self).__name__}, and not {type(other).__name__}")
         first, second = (self, other) if id(self) < id(other) else (other, self)
@@ -112,24 +114,24 @@ class Guarded(abc.ABC, Generic[Core]):
     def from_bytes(
         cls, data: bytes | bytearray | memoryview, *, max_memory: int | None = None
     ) -> Self:
-        """Reads what `to_bytes`, the C++ library or the tool has stored.
+        """Deserializes what `to_bytes`, the C++ library or the tool has stored.
 
-        It raises `Error` for damaged bytes, and for those that need more than `max_memory` bytes.
+        It raises `Error` if `data` is damaged, or needs more than `max_memory` bytes of memory.
         """
         check_max_memory(max_memory)
         stored = data if isinstance(data, bytes) else bytes(memoryview(data))
         return cls._around(interruptibly(len(stored), lambda: cls._load(stored, max_memory)))
 
     def to_bytes(self, compact: bool = False) -> bytes:
-        """The bytes that C++ and the tool would store. Compact ones are fewer, and take longer."""
+        """Serializes it as C++ and the tool do. `compact` gives fewer bytes, but takes longer."""
         return self._alone(lambda held: held.to_bytes(bool(compact)))
 
     def merge(self, other: Self) -> None:
-        """Adds all that the other has seen. It refuses one that was constructed otherwise."""
+        """Adds all that `other` has seen. It raises `Error` if their settings are incompatible."""
         self._beside(other, lambda ours, theirs: ours.merge(theirs))
 
     def copy(self) -> Self:
-        """An equal object that shares no state with this one. It has a subclass's attributes."""
+        """An independent copy. Attributes that a subclass has added are copied shallowly."""
         made = self._around(self._alone(lambda held: held.copy()))
         for attributes in self._own_attributes():
             for name, value in attributes.items():
@@ -142,10 +144,12 @@ class Guarded(abc.ABC, Generic[Core]):
             return self._held.memory_usage()
 
     def __ior__(self, other: Self) -> Self:
+        """Merges `other` into this object, as `merge` does."""
         self.merge(other)
         return self
 
     def __or__(self, other: Self) -> Self:
+        """A copy of this object with `other` merged into it."""
         return self.copy().__ior__(other)
 
     def __eq__(self, other: Any) -> bool:
@@ -164,7 +168,7 @@ class Guarded(abc.ABC, Generic[Core]):
         return (in_dict or None, in_slots) if in_slots else in_dict or None
 
     def _own_attributes(self) -> tuple[dict[str, object], dict[str, object]]:
-        """Those that a subclass has added, in `__dict__` and in slots."""
+        """The attributes that a subclass has added: those in `__dict__`, and those in slots."""
         subclasses = type(self).__mro__[: type(self).__mro__.index(Guarded)]
         in_slots = {
             name: getattr(self, name)

@@ -14,7 +14,7 @@ ALGORITHMS = tuple(_core.algorithms())
 """The names of this library's sketches."""
 
 FORMATS = tuple(_core.formats())
-"""The names that `format=` takes: ours, and then other systems', which `Sketch` takes too."""
+"""The values of `format=`: ours first, then other systems', which are also `Sketch` algorithms."""
 
 USUAL_ALGORITHM = "sparse_exaloglog"
 
@@ -27,7 +27,7 @@ class Interval(NamedTuple):
 
 
 class Overlap(NamedTuple):
-    """The three parts of two sets."""
+    """The sizes of the three disjoint parts of two sets."""
 
     only_a: float
     only_b: float
@@ -44,11 +44,11 @@ class OverlapBounds(NamedTuple):
 
 
 class UnsuitedError(_core.Error, TypeError):
-    """A refusal for which Python would raise a TypeError, such as of an operator."""
+    """An `Error` that is also a TypeError, such as for an operator that a sketch lacks."""
 
 
 def check_numbers(precision: int | None, seed: int | None) -> None:
-    """Refuses what the compiled part could not even be given."""
+    """Raises `Error` if `precision` or `seed` does not fit its C++ integer type."""
     if precision is not None and not 0 <= operator.index(precision) < 2**63:
         raise _core.Error(f"the precision {precision} is out of range")
     if seed is not None and not 0 <= operator.index(seed) < 2**64:
@@ -56,10 +56,12 @@ def check_numbers(precision: int | None, seed: int | None) -> None:
 
 
 def rounded(estimate: float) -> int:
+    """`estimate` rounded to the nearest integer, and at most 2**64 - 1."""
     return min(int(estimate + 0.5), 2**64 - 1)
 
 
 def empty_sketch(algorithm: str, precision: int | None, seed: int | None) -> _core.Sketch:
+    """Checks the arguments of `Sketch`, and makes the compiled sketch."""
     if not isinstance(algorithm, str):
         raise TypeError(
             f"the algorithm is a name, and not {algorithm!r}; use precision= for a size"
@@ -71,12 +73,14 @@ def empty_sketch(algorithm: str, precision: int | None, seed: int | None) -> _co
 
 
 def load_options(format: str | None, seed: int | None, max_memory: int | None) -> _core.LoadOptions:
+    """Checks the options of `Sketch.from_bytes`, and converts them for the compiled part."""
     check_numbers(None, seed)
     check_max_memory(max_memory)
     return _core.LoadOptions(FORMATS[0] if format is None else format, seed, max_memory)
 
 
 def open_items(items: Column, seed: int, format: str = FORMATS[0]) -> _core.Column:
+    """Opens a column of items for a sketch with this `seed` and `format`."""
     warn_of_float_ids(items)
     if format != FORMATS[0]:
         return open_column(items, lambda objects: _core.value_column(objects, False))
@@ -84,13 +88,15 @@ def open_items(items: Column, seed: int, format: str = FORMATS[0]) -> _core.Colu
 
 
 class Sketch(Guarded[_core.Sketch]):
-    """Counts the distinct items of one set. Threads may share it.
+    """Counts the distinct items of one set. It is thread-safe.
 
     The default has a typical error of 0.8%, in 64 bytes to 7 kB. Other algorithms have the default
-    precision of the C++ library. For "kmv" the precision is its k, and for "linear_counting" its
-    bits. Sketches merge only if they have one seed, which for ours is 0 by default.
+    precision of the C++ library. For "kmv", `precision` is its k, and for "linear_counting" its
+    number of bits. Sketches merge only if they have the same `seed`, which for ours is 0 by
+    default.
 
-    The name of another system, such as "bigquery", makes a sketch with its hash function and bytes.
+    If `algorithm` names another system, such as "bigquery", the sketch uses that system's hash
+    function and serialization format.
     """
 
     __slots__ = ()
@@ -116,12 +122,12 @@ class Sketch(Guarded[_core.Sketch]):
         format: str | None = None,
         seed: int | None = None,
     ) -> Self:
-        """Reads a stored sketch of ours, or of the system that `format` names.
+        """Deserializes a sketch of ours, or of the system that `format` names.
 
-        A `str` is hexadecimal or base64, as a database's client prints it. The bytes of
-        "postgresql" and "theta" do not give their seed, so name any that is not the usual one.
+        A `str` is hexadecimal or base64, as a database's client prints it. The formats "postgresql"
+        and "theta" do not store their seed, so pass `seed` if it is not that system's default.
 
-        It raises `Error` for damaged bytes, and for those that need more than `max_memory` bytes.
+        It raises `Error` if `data` is damaged, or needs more than `max_memory` bytes of memory.
         """
         options = load_options(format, seed, max_memory)
         if isinstance(data, str):
@@ -147,13 +153,16 @@ class Sketch(Guarded[_core.Sketch]):
 
     @property
     def format(self) -> str:
-        """The one of `FORMATS` that its bytes have."""
+        """Its serialization format, which is one of `FORMATS`."""
         with self._lock:
             return self._held.format
 
     @property
     def precision(self) -> int:
-        """Adding 2 to it halves the error, and takes four times the memory."""
+        """The size parameter: log2 of the number of registers, or k, or the number of bits.
+
+        Where it is a logarithm, adding 2 halves the error and takes four times the memory.
+        """
         with self._lock:
             return self._held.precision
 
@@ -174,8 +183,8 @@ class Sketch(Guarded[_core.Sketch]):
         A column is anything with Arrow's PyCapsule interface, a NumPy array, or any other iterable.
         The rows of a table of several columns count as tuples.
 
-        A refusal changes nothing. After an interrupt or a `MemoryError`, some rows may have been
-        counted, and making the call again gives the whole result.
+        If a value is rejected, the sketch is unchanged. After an interrupt or a `MemoryError`, some
+        rows may have been counted, and repeating the call gives the full result.
         """
         with self._lock:
             seed, format = self._held.seed, self._held.format
@@ -207,12 +216,12 @@ class Sketch(Guarded[_core.Sketch]):
             return self._held.count()
 
     def estimate(self) -> float:
-        """The number of distinct items."""
+        """The estimated number of distinct items."""
         with self._lock:
             return self._held.estimate()
 
     def bounds(self, confidence: float = 0.95) -> Interval:
-        """Counts between which the true one lies with this probability."""
+        """An interval that holds the true count with probability `confidence`."""
         with self._lock:
             return Interval(*self._held.bounds(confidence))
 
@@ -226,12 +235,12 @@ class Sketch(Guarded[_core.Sketch]):
         return Sketch._around(self._alone(lambda held: held.reduced(precision)))
 
     def mergeable(self) -> Sketch:
-        """A copy that can be merged: a martingale gives its plain sketch."""
+        """A copy that can be merged. For a martingale, that is its underlying sketch."""
         with self._lock:
             return Sketch._around(self._held.mergeable())
 
     def union(self, other: Sketch) -> Sketch:
-        """As `|`, but it takes another precision too, by the rule of its format."""
+        """As `|`, but the precisions may differ. The result's follows the rule of its format."""
         return Sketch._around(self._beside(other, lambda a, b: a.union(b)))
 
     def overlap(self, other: Sketch) -> Overlap:
@@ -239,32 +248,32 @@ class Sketch(Guarded[_core.Sketch]):
         return Overlap(*self._beside(other, lambda a, b: a.overlap(b)))
 
     def overlap_bounds(self, other: Sketch, confidence: float = 0.95) -> OverlapBounds:
-        """Bounds for those parts. A small part of two large sets has wide ones."""
+        """Confidence intervals for `overlap`. They are wide for a small part of two large sets."""
         parts = self._beside(other, lambda a, b: a.overlap_bounds(b, confidence))
         return OverlapBounds(*(Interval(*ends) for ends in parts))
 
     def jaccard(self, other: Sketch) -> float:
-        """The intersection over the union, from 0 to 1."""
+        """The Jaccard index: the size of the intersection over that of the union, from 0 to 1."""
         return self._beside(other, lambda a, b: a.jaccard(b))
 
     def jaccard_bounds(self, other: Sketch, confidence: float = 0.95) -> Interval:
-        """Bounds for `jaccard`."""
+        """A confidence interval for `jaccard`."""
         return Interval(*self._beside(other, lambda a, b: a.jaccard_bounds(b, confidence)))
 
     def containment(self, other: Sketch) -> float:
-        """The share of this set that lies in the other, from 0 to 1."""
+        """The fraction of this set that is also in `other`, from 0 to 1."""
         return self._beside(other, lambda a, b: a.containment(b))
 
     def containment_bounds(self, other: Sketch, confidence: float = 0.95) -> Interval:
-        """Bounds for `containment`. They are wide where the other set is far larger."""
+        """A confidence interval for `containment`. It is wide if `other` is far larger."""
         return Interval(*self._beside(other, lambda a, b: a.containment_bounds(b, confidence)))
 
     def __and__(self, other: Sketch) -> Sketch:
-        """The items in both, for "kmv" and "theta". It can be stored and combined further."""
+        """The intersection, as a sketch that can be stored and combined. For "kmv" and "theta"."""
         return self._part(other, lambda a, b: a.intersection(b))
 
     def __sub__(self, other: Sketch) -> Sketch:
-        """The items that the other lacks, for the same two."""
+        """The items that `other` lacks, as a sketch. For "kmv" and "theta"."""
         return self._part(other, lambda a, b: a.difference(b))
 
     def _part(

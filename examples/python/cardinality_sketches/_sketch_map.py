@@ -17,7 +17,7 @@ Key = int | str | bytes | date | timedelta | tuple[Any, ...]
 
 
 def _names_of(keys: Any) -> list[str]:
-    """Those of a table's columns, or that of a column, if it has any."""
+    """The column names of a table, or the name of a column. Empty if any is unnamed."""
     if is_instance(keys, "pandas", "MultiIndex"):
         names = keys.names
     elif is_instance(keys, "pandas", "Series", "Index") or is_instance(keys, "polars", "Series"):
@@ -36,11 +36,12 @@ def _open_keys(keys: Any) -> _core.Column:
 
 
 class SketchMap(Guarded[_core.Map]):
-    """A sketch for each key: COUNT(DISTINCT item) GROUP BY key. Threads may share it.
+    """A sketch for each key: COUNT(DISTINCT item) GROUP BY key. It is thread-safe.
 
-    The first three arguments are those of `Sketch`. Keys are texts, integers, dates, times or
-    tuples of those, as the first ones decide. Integers are stored as "int64", or as "uint64" once a
-    key needs that. To match a map of C++, name its keys in `key_type`, such as "uint32".
+    `algorithm`, `precision` and `seed` are as for `Sketch`. Keys are texts, integers, dates, times
+    or tuples of those, and the first keys added decide the type. Integers are stored as "int64", or
+    as "uint64" once a key needs that. To match a C++ map, pass its key type as `key_type`, such as
+    "uint32".
     """
 
     __slots__ = ("_key_columns",)
@@ -61,22 +62,22 @@ class SketchMap(Guarded[_core.Map]):
 
     @property
     def algorithm(self) -> str:
-        """That of each key's sketch."""
+        """The algorithm of each key's sketch."""
         return self.sketch(None).algorithm
 
     @property
     def precision(self) -> int:
-        """That of each key's sketch."""
+        """The precision of each key's sketch."""
         return self.sketch(None).precision
 
     @property
     def seed(self) -> int:
-        """That of each key's sketch."""
+        """The seed of each key's sketch."""
         return self.sketch(None).seed
 
     @property
     def key_type(self) -> str:
-        """The type that the keys are stored as. It is "text" until there are any."""
+        """The type that the keys are stored as. By default it is "text" until a key is added."""
         with self._lock:
             return self._held.key_type
 
@@ -86,11 +87,11 @@ class SketchMap(Guarded[_core.Map]):
             self._held.add(key, item)
 
     def update(self, keys: Column, items: Column) -> None:
-        """Counts the rows of two columns of one length, as `Sketch.update` takes them.
+        """Counts each item under its key. Both are columns of equal length, as for `Sketch.update`.
 
         The rows of a table of several columns are tuples, whose members may be NULL. It skips a row
-        whose key or item is NULL. A refusal changes nothing. After an interrupt or a `MemoryError`,
-        some rows may have been counted.
+        whose key or item is NULL. If a value is rejected, the map is unchanged. After an interrupt
+        or a `MemoryError`, some rows may have been counted.
         """
         if keys is items and isinstance(keys, Iterator):
             raise ValueError("one stream cannot be both columns, since it is read only once")
@@ -119,25 +120,25 @@ class SketchMap(Guarded[_core.Map]):
         self._note_columns(list(itertools.zip_longest(names, formats, fillvalue="")))
 
     def merge(self, other: Self) -> None:
-        """Adds all that the other has seen. It refuses one that was constructed otherwise."""
+        """Adds all that `other` has seen. It raises `Error` if their settings are incompatible."""
         columns = getattr(other, "_key_columns", [])
         self._check_order([name for name, _ in columns])
         super().merge(other)
         self._note_columns(columns)
 
     def _check_order(self, names: list[str]) -> None:
-        """Members go by position, so the same columns in another order would make other keys."""
+        """Rejects the known key columns in another order, since tuple keys match by position."""
         known = [name for name, _ in getattr(self, "_key_columns", [])]
         if names != known and sorted(names) == sorted(known):
             raise ValueError(f"the keys of this map are {known}, and these are {names}")
 
     def _note_columns(self, columns: list[tuple[str, str]]) -> None:
-        """Keeps the name and the format of each column of keys, from the first that have names."""
+        """Remembers the name and Arrow format of each key column, unless names are known."""
         if columns and not any(name for name, _ in getattr(self, "_key_columns", [])):
             self._key_columns = columns
 
     def merge_sketch(self, key: Key | None, sketch: Sketch) -> None:
-        """Adds all that a sketch has seen to one key."""
+        """Merges `sketch` into the sketch of `key`."""
         if not isinstance(sketch, Sketch):
             raise TypeError(f"expected a Sketch, and not {type(sketch).__name__}")
         steady = sketch.copy()
@@ -163,16 +164,16 @@ class SketchMap(Guarded[_core.Map]):
         return rounded(self.estimate(key))
 
     def estimate(self, key: Key) -> float:
-        """The number of distinct items of a key. An unknown key has 0, and is not added."""
+        """The estimated distinct count of `key`. An unknown key has 0, and is not added."""
         with self._lock:
             return self._held.estimate(key)
 
     def bounds(self, key: Key, confidence: float = 0.95) -> Interval:
-        """Counts between which the true one of a key lies with this probability."""
+        """An interval that holds the true count of `key` with probability `confidence`."""
         return self.sketch(key).bounds(confidence)
 
     def sketch(self, key: Key | None) -> Sketch:
-        """A copy of the sketch of a key."""
+        """A copy of the sketch of `key`, or an empty sketch if the key is unknown."""
         with self._lock:
             held, position = self._held, self._held.find(key)
             return Sketch._around(held.model() if position is None else held.sketch_at(position))
@@ -182,9 +183,9 @@ class SketchMap(Guarded[_core.Map]):
         return Sketch._around(self._alone(lambda held: held.total()))
 
     def top(self, most: int) -> list[tuple[Key, float]]:
-        """At most so many keys with their estimates: the largest first, and ties by key.
+        """Up to `most` keys with their estimates: the largest first, and ties in key order.
 
-        A text that is no UTF-8 comes back as bytes.
+        A text that is not valid UTF-8 comes back as bytes.
         """
         if most < 0:
             raise ValueError(f"top cannot give {most} keys")
@@ -192,11 +193,11 @@ class SketchMap(Guarded[_core.Map]):
 
     def estimates(self) -> dict[Key, float]:
         """Every key with its estimate, in the order of `top`."""
-        # Unlike `dict`, a comprehension hears Ctrl-C.
+        # Unlike `dict`, a comprehension can be interrupted by Ctrl-C.
         return {key: estimate for key, estimate in self.top(sys.maxsize)}
 
     def table(self, *, bounds: bool = False, sketches: bool = False) -> Table:
-        """A row for each key, in their order, with the columns that `count_distinct` gives.
+        """A row for each key, sorted by key, with the columns that `count_distinct` gives.
 
         The keys have the names of the first columns that `update` was given. Otherwise they are
         called "key", or "key_0", "key_1" and so on.
@@ -214,17 +215,19 @@ class SketchMap(Guarded[_core.Map]):
         return iter(self._alone(lambda held: held.top(held.size(), False)))
 
     def __len__(self) -> int:
+        """The number of keys."""
         with self._lock:
             return self._held.size()
 
     def __contains__(self, key: Key) -> bool:
+        """Whether any item has been counted for `key`."""
         return self.estimate(key) > 0
 
     def __repr__(self) -> str:
         return f"<SketchMap of {len(self)} keys: {self.algorithm}, precision {self.precision}>"
 
     def _size(self) -> int:
-        # Measuring the memory takes a look at every key, and a key costs more than its bytes.
+        # `memory_usage` visits every key, so a large map is taken to cost 1 KiB for each key.
         keys = len(self)
         return keys * 2**10 if keys > 2**14 else self.memory_usage()
 

@@ -25,9 +25,10 @@ def _known_time(now: object) -> int:
 class SlidingWindow(Guarded[_core.Window]):
     """Counts the distinct items of the recent past, for any length up to its span.
 
-    Times are floored to the tick: a second, a millisecond or a microsecond. They may come in any
-    order, and one without a zone is in UTC. The newest is the window's clock, so one time far in
-    the future empties it. The default precision has a typical error of 1%. Threads may share it.
+    Times are rounded down to `tick`: a second, a millisecond or a microsecond. They may come in any
+    order, and a time without a zone is in UTC. The newest time is the window's clock, so one time
+    far in the future empties the window. The default precision has a typical error of 1%. It is
+    thread-safe.
     """
 
     __slots__ = ()
@@ -57,7 +58,7 @@ class SlidingWindow(Guarded[_core.Window]):
 
     @property
     def precision(self) -> int:
-        """Adding 2 to it halves the error, and takes up to four times the memory."""
+        """The size parameter. Adding 2 halves the error, and takes up to four times the memory."""
         return self._held.precision
 
     @property
@@ -74,7 +75,7 @@ class SlidingWindow(Guarded[_core.Window]):
         return None if ticks is None else epoch + ticks * self.tick
 
     def add(self, item: object, time: date | None) -> None:
-        """Counts an item that was seen at this time, unless either is None."""
+        """Counts `item` as seen at `time`, unless either is None."""
         if (known := time_in_microseconds(time)) is not None:
             with self._lock:
                 self._held.add(item, known)
@@ -82,8 +83,8 @@ class SlidingWindow(Guarded[_core.Window]):
     def update(self, items: Column, times: Column | date) -> None:
         """Counts a column, as `Sketch.update` takes it, at one time or at a column of times.
 
-        It skips a row whose item or time is NULL. A refusal changes nothing. After an interrupt
-        or a `MemoryError`, some rows may have been counted.
+        It skips a row whose item or time is NULL. If a value is rejected, the window is unchanged.
+        After an interrupt or a `MemoryError`, some rows may have been counted.
         """
         if items is times and isinstance(items, Iterator):
             raise ValueError("one stream cannot be both columns, since it is read only once")
@@ -99,7 +100,7 @@ class SlidingWindow(Guarded[_core.Window]):
             self.merge(other)
 
     def last(self, length: timedelta, now: date) -> Recent:
-        """The items of that length of time, which ends at the later of `now` and `newest`.
+        """The items in the last `length` of time, up to the later of `now` and `newest`.
 
         A window cannot answer for the past, so it warns if `now` lies well before `newest`.
         """
@@ -126,7 +127,7 @@ class SlidingWindow(Guarded[_core.Window]):
             self._held.clear()
 
     def shrink_to_fit(self) -> None:
-        """Gives back all the memory of forgotten items."""
+        """Frees the memory that forgotten items still take."""
         with self._lock:
             self._held.shrink_to_fit()
 
@@ -139,31 +140,31 @@ class SlidingWindow(Guarded[_core.Window]):
 
 
 class Recent:
-    """The items of a window in one range of time. Each call reads the window as it is by then."""
+    """A view of a window's items in one range of time. Each call reads its current contents."""
 
-    __slots__ = ("_stretch", "_window")
+    __slots__ = ("_time_range", "_window")
 
     def __init__(self, window: SlidingWindow, length: int, now: int) -> None:
         with window._lock:
             window._held.check(length, now)
         self._window = window
-        self._stretch = length, now
+        self._time_range = length, now
 
     def count(self) -> int:
         """The estimate, rounded."""
         return rounded(self.estimate())
 
     def estimate(self) -> float:
-        """The number of distinct items."""
+        """The estimated number of distinct items."""
         with self._window._lock:
-            return self._window._held.estimate(*self._stretch)
+            return self._window._held.estimate(*self._time_range)
 
     def bounds(self, confidence: float = 0.95) -> Interval:
-        """Counts between which the true one lies with this probability."""
+        """An interval that holds the true count with probability `confidence`."""
         with self._window._lock:
-            return Interval(*self._window._held.bounds(*self._stretch, confidence))
+            return Interval(*self._window._held.bounds(*self._time_range, confidence))
 
     def sketch(self) -> Sketch:
         """Exactly the "ultraloglog" that these items would have made."""
         with self._window._lock:
-            return Sketch._around(self._window._held.sketch(*self._stretch))
+            return Sketch._around(self._window._held.sketch(*self._time_range))

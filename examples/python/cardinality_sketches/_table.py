@@ -14,12 +14,13 @@ from typing import Any
 from . import _core
 
 _ROWS_SHOWN = 10
-_WIDEST_CELL = 32
+_WIDEST_VALUE = 32
 _INTEGER_FORMATS = {"8": "c", "16": "s", "32": "i", "64": "l"}
 _UNIT_LETTERS = {"ns": "n", "us": "u", "ms": "m", "s": "s", "min": "s", "h": "s", "d": "s"}
 
 
 def thread_count(threads: int | None) -> int:
+    """Checks `threads`. None means one thread for each core that the process may use."""
     if threads is None:
         has_affinity = hasattr(os, "sched_getaffinity")
         return len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
@@ -37,7 +38,7 @@ def check_names(keys: Sequence[str], bounds: bool, sketches: bool) -> None:
 
 
 def field_for(key_type: str, columns: Sequence[tuple[str, str]]) -> _core.Field:
-    """The type of a map's keys in Arrow. `columns` has the name and the format of those given."""
+    """The Arrow type of a map's keys. `columns` has the name and format of each input column."""
     words = iter(re.findall(r"[()]|\w+\[.*?\]|\w[\w ]*", key_type))
     whole = _next_field(next(words), words, "key")
     fields = whole.children or [whole]
@@ -50,7 +51,7 @@ def field_for(key_type: str, columns: Sequence[tuple[str, str]]) -> _core.Field:
 
 
 def _format_like(stored: str, given: str) -> str:
-    """A map knows neither time zones, which follow the format of a timestamp, nor binary."""
+    """The `stored` format, with the time zone or binary type of `given`, which a map forgets."""
     if stored == "u" and re.fullmatch(r"v?z|Z|w:\d+", given):
         return "z"
     return given if given[:4] == stored else stored
@@ -81,18 +82,18 @@ def _format_for(key_type: str) -> str:
     return {"text": "u", "date": "tdD", "null": "n"}.get(key_type, "l")
 
 
-def _cell(value: object, format: str) -> str:
+def _shown(value: object, format: str) -> str:
     if isinstance(value, datetime.datetime) and format[4:]:
         value = value.replace(tzinfo=datetime.timezone.utc)
     if isinstance(value, bytes):
         return f"<{len(value)} bytes>"
     text = "NULL" if value is None else f"{value:.0f}" if isinstance(value, float) else str(value)
     text = text if text.isprintable() else repr(text)
-    return text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "..."
+    return text if len(text) <= _WIDEST_VALUE else text[: _WIDEST_VALUE - 3] + "..."
 
 
 class Table:
-    """A row for each group, sorted by key. It never changes.
+    """An immutable table with a row for each group, sorted by key.
 
     pyarrow, Polars and DuckDB read it directly, and so does `roll_up`.
     """
@@ -104,19 +105,19 @@ class Table:
 
     @property
     def column_names(self) -> list[str]:
-        """Those of the keys, then "count", and then "lower", "upper" and "sketch" if asked for."""
+        """The key columns, then "count", and then "lower", "upper" and "sketch" if asked for."""
         return [each.name for each in self._held.fields]
 
     def to_arrow(self) -> Any:
-        """A table of pyarrow, which shares this one's memory."""
+        """Converts to a pyarrow Table, without copying."""
         return importlib.import_module("pyarrow").table(self)
 
     def to_polars(self) -> Any:
-        """A DataFrame of Polars."""
+        """Converts to a Polars DataFrame."""
         return importlib.import_module("polars").DataFrame(self)
 
     def to_pandas(self) -> Any:
-        """A DataFrame of pandas. Integers with a NULL stay integers."""
+        """Converts to a pandas DataFrame. An integer column with NULLs gets a nullable dtype."""
         pandas = importlib.import_module("pandas")
         has_128_bits = any(each.format.startswith("_pl") for each in self._held.fields)
         if has_128_bits or importlib.util.find_spec("pyarrow") is None:
@@ -130,17 +131,19 @@ class Table:
         return pandas.DataFrame(dict(zip(self.column_names, columns, strict=True)))
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """Exports the rows by Arrow's PyCapsule interface. `requested_schema` is ignored."""
         return self._held.stream()
 
     def __len__(self) -> int:
+        """The number of rows."""
         return self._held.size()
 
     def __repr__(self) -> str:
         rows = [self.column_names, *self._held.rows(_ROWS_SHOWN)]
         formats = [each.format for each in self._held.fields]
-        cells = [list(map(_cell, row, formats)) for row in rows]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+        texts = [list(map(_shown, row, formats)) for row in rows]
+        widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in texts]
         if len(self) > _ROWS_SHOWN:
             lines.append(f"... {len(self)} rows in all")
         return "\n".join(lines)

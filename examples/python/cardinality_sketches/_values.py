@@ -1,7 +1,7 @@
-"""Turns a value into the None, int, float, str, bytes or tuple that is the same item.
+"""Converts other Python values to None, int, float, str, bytes or tuples, for hashing.
 
-The compiled part calls this for all other types. Stored sketches depend on these rules, so they
-never change.
+The compiled part handles those types itself, and calls this module for all others. Stored sketches
+depend on these rules, so they never change.
 """
 
 import dataclasses
@@ -18,10 +18,10 @@ _NANOSECONDS |= {"h": 3600 * 10**9, "D": 86_400 * 10**9, "W": 604_800 * 10**9}
 
 
 def is_instance(value: object, module: str, *names: str) -> bool:
-    """Whether it has one of these types of a module.
+    """Whether `value` is an instance of one of the types `names` in `module`, never importing it.
 
-    A module that was never imported has no values, and one that another thread is importing may
-    lack the names.
+    If the module is not imported, no value can have its types. If another thread is still importing
+    it, some of `names` may be missing.
     """
     found = sys.modules.get(module)
     return found is not None and isinstance(
@@ -30,6 +30,7 @@ def is_instance(value: object, module: str, *names: str) -> bool:
 
 
 def plain(value: Any) -> object:
+    """Converts an item to a type that the compiled part hashes, or raises TypeError."""
     if _is_null(value):
         return None
     if isinstance(value, int):
@@ -54,7 +55,7 @@ def plain(value: Any) -> object:
 
 
 def plain_value(value: Any) -> object:
-    """A number, a text or bytes, for what goes by the type of a value."""
+    """Converts to a number, a text, bytes or None, for uses in which the value's type matters."""
     if _is_null(value):
         return None
     if isinstance(value, int):
@@ -67,10 +68,10 @@ def plain_value(value: Any) -> object:
 
 @dataclasses.dataclass(frozen=True)
 class Ticks:
-    """A key that is a time, as C++ counts it. One that no type of Python holds comes back as this.
+    """A time key as C++ stores it. Users get one back only if no Python type can hold the time.
 
-    The sort is 1 for a duration, 2 for the system's clock and 3 for another. A tick has
-    `numerator / denominator` seconds.
+    `sort` is 1 for a duration, 2 for the system clock and 3 for another clock. A tick is `numerator
+    / denominator` seconds.
     """
 
     sort: int
@@ -80,6 +81,7 @@ class Ticks:
 
 
 def plain_key(value: Any) -> object:
+    """Converts a key to None, an int, bytes or `Ticks`, or raises TypeError."""
     if _is_null(value):
         return None
     if is_time(value) or _is_length(value):
@@ -96,8 +98,8 @@ def plain_key(value: Any) -> object:
     )
 
 
-def plain_key_cell(value: Any) -> object:
-    """As `plain_key`, but a time is its format in Arrow and its ticks."""
+def plain_group_key(value: Any) -> object:
+    """As `plain_key`, for a `by` column: a time becomes the pair of its Arrow format and ticks."""
     if isinstance(value, tuple):
         raise TypeError("a key here cannot be a tuple; give each member a column of its own")
     key = plain_key(value)
@@ -113,7 +115,7 @@ def plain_key_cell(value: Any) -> object:
 
 
 def _ticks(value: Any) -> Ticks:
-    """In the unit of the value's own type: days for a date, and microseconds for a datetime."""
+    """Converts to ticks of the value's own unit: days for a date, microseconds for a datetime."""
     if is_instance(value, "pandas", "Timestamp", "Timedelta"):
         value = value.to_numpy()
     if is_instance(value, "numpy", "datetime64", "timedelta64"):
@@ -146,17 +148,20 @@ def time_of(fields: tuple[int, int, int, int]) -> object:
 
 
 def halves_of(number: int) -> tuple[int, int, bool]:
+    """Splits a 128-bit integer into its high and low 64 bits, and whether it is negative."""
     if not -(2**127) <= number < 2**128:
         raise OverflowError("an integer key must fit 64 bits, or 128 in a map of such")
     return number // _WORD % _WORD, number % _WORD, number < 0
 
 
 def integer_of(halves: tuple[int, int, bool]) -> int:
+    """The inverse of `halves_of`."""
     high, low, is_signed = halves
     return (high - _WORD if is_signed and high >> 63 else high) * _WORD + low
 
 
 def is_time(value: object) -> bool:
+    """Whether `value` is a date, a datetime or a NumPy datetime64."""
     return isinstance(value, datetime.date) or is_instance(value, "numpy", "datetime64")
 
 
@@ -165,7 +170,7 @@ def _is_length(value: object) -> bool:
 
 
 def time_in_microseconds(value: Any) -> int | None:
-    """Since 1970 and floored, or None for a NULL."""
+    """The microseconds since 1970, rounded down, or None for a NULL."""
     if _is_null(value):
         return None
     if not is_time(value):
@@ -180,7 +185,7 @@ def time_in_microseconds(value: Any) -> int | None:
 
 
 def length_in_microseconds(name: str, value: Any) -> int:
-    """Rounded away from 0. One beyond 64 bits is cut to those, which no window takes either."""
+    """The microseconds in a timedelta, rounded away from 0 and clamped to 64 bits."""
     if not _is_length(value) or _is_null(value):
         raise TypeError(f"the {name} is a timedelta, and not {value!r}")
     nanoseconds = _nanoseconds(value)
@@ -198,7 +203,7 @@ def _is_null(value: Any) -> bool:
 
 
 def _wide(number: int) -> int | tuple[int, int]:
-    """As an integer of 128 bits in C++."""
+    """`number` itself if it fits int64, or else its low and high halves, as C++ hashes it."""
     if -(2**63) <= number < 2**63:
         return number
     if not -(2**127) <= number < 2**128:
@@ -207,7 +212,7 @@ def _wide(number: int) -> int | tuple[int, int]:
 
 
 def _decimal(value: decimal.Decimal) -> object:
-    """As a decimal of Arrow, whose scale does not matter."""
+    """Converts to the item of an equal Arrow decimal. Trailing zeros make no difference."""
     negative, digits, exponent = value.as_tuple()
     if isinstance(exponent, str):
         raise ValueError(f"the decimal {value} is not finite, and cannot be counted")
@@ -222,7 +227,7 @@ def _decimal(value: decimal.Decimal) -> object:
 
 
 def _nanoseconds(value: datetime.date | datetime.timedelta) -> int:
-    """A time without a zone is taken for UTC, as in Arrow."""
+    """The nanoseconds of a length, or since 1970. A time without a zone is UTC, as in Arrow."""
     if is_instance(value, "numpy", "datetime64", "timedelta64"):
         return _numpy_nanoseconds(value)
     if is_instance(value, "pandas", "Timestamp", "Timedelta"):

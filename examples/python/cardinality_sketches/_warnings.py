@@ -1,4 +1,4 @@
-"""Warnings of calls that run, but nearly always miscount."""
+"""Misuse warnings, for calls that succeed but nearly always miscount."""
 
 import inspect
 import sys
@@ -11,7 +11,7 @@ _ROWS_AT_ONCE = 2**16
 
 
 def warn(message: str) -> None:
-    """Points at the line that has called this package."""
+    """Issues a warning that points at the first caller outside this package."""
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
@@ -19,7 +19,7 @@ def warn(message: str) -> None:
 
 
 def warn_of_float_ids(items: Any) -> None:
-    """pandas makes floats of integers that have a gap, and 7.0 is another item than 7."""
+    """Warns if pandas seems to have turned integers with NULLs into floats: 7.0 and 7 differ."""
     if is_instance(items, "pandas", "MultiIndex"):
         items = items.to_frame(index=False, allow_duplicates=True)
     if is_instance(items, "pandas", "DataFrame"):

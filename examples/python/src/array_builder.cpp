@@ -41,7 +41,7 @@ bool bit_in(const std::string& buffer, std::size_t row) {
   return (buffer[row / 8] >> row % 8 & 1) != 0;
 }
 
-/// A time of no ticks in the unit of a format that starts with "t".
+/// A time of 0 ticks, in the unit of `format`, which is one of Arrow's time formats ("t...").
 any_key::time unit_of(std::string_view format) {
   using enum any_key::time::sort;
   if (format == "tdD") return {system_clock, 0, 86'400, 1};

@@ -15,17 +15,22 @@
 
 namespace binding {
 
-/// An array that is built a row at a time. It is of a type that a key can have, or of doubles. Its
-/// field must outlive it.
+/// Builds an Arrow array a row at a time. It holds doubles, or any type that a key can have.
 class array_builder {
  public:
+  /// Starts an empty array of `type`, which must outlive it.
   explicit array_builder(const field& type);
 
+  /// Appends a key, which may be NULL.
   void add_key(const cardinality::any_key& key);
+
+  /// Appends a string or a binary value.
   void add_bytes(std::string_view bytes);
+
+  /// Appends a double.
   void add_real(double number);
 
-  /// Adds a row to a struct, whose fields have each been given theirs.
+  /// Ends a row of a struct. Each of `fields` must get a value for that row too.
   void add_row() { add_validity(true); }
 
   [[nodiscard]] std::size_t size() const { return rows_; }
@@ -34,7 +39,7 @@ class array_builder {
   /// A row as a Python object. It needs the GIL.
   [[nodiscard]] nanobind::object object_at(std::size_t row) const;
 
-  /// Fills a struct that borrows the buffers, and keeps their `owner` alive until it is released.
+  /// Exports the buffers to `array` without copying. It keeps `owner` alive until it is released.
   void export_to(arrow_array& array, const std::shared_ptr<const void>& owner) const;
 
   std::vector<array_builder> fields;
@@ -59,7 +64,7 @@ class array_builder {
   std::string characters_;
 };
 
-/// Fills a struct that borrows the field likewise.
+/// Exports `type` to `schema` without copying. It keeps `owner` alive until it is released.
 void export_to(arrow_schema& schema, const field& type, const std::shared_ptr<const void>& owner);
 
 }  // namespace binding

@@ -45,7 +45,7 @@ struct arrow_stream {
   void* private_data;
 };
 
-/// A copy of what a schema says of a column. That of a dictionary is the type of its values.
+/// A copy of a column's schema. For a dictionary column, it has the type of the values.
 struct field {  // NOLINT(misc-no-recursion): a struct has fields.
   std::string name;
   std::string format;
@@ -53,7 +53,7 @@ struct field {  // NOLINT(misc-no-recursion): a struct has fields.
   std::vector<field> children;
 };
 
-/// Releases one of these structs, if it is alive, when it goes.
+/// Owns one of Arrow's C structs, and calls its `release` callback on destruction.
 template <class Struct>
 struct owned {
   owned() = default;

@@ -38,7 +38,7 @@ struct producer {
   bool is_polars;
 };
 
-/// Refuses the addresses of Polars' objects.
+/// Rejects a Polars column of type Object, which is exported as addresses and not as values.
 // NOLINTNEXTLINE(misc-no-recursion): types nest.
 void check_polars_type(const arrow_schema& schema) {
   // Polars has no binary type of a fixed size.
@@ -92,7 +92,8 @@ bool is_valid(const arrow_array& array, std::int64_t row) {
   return bits == nullptr || (bits[(array.offset + row) / 8] >> (array.offset + row) % 8 & 1) != 0;
 }
 
-/// One column of a table, which is NULL also where a row of the table is. It looks at no other.
+/// The column at `position` in a table. It is NULL also where the table's row is NULL. The other
+/// columns are not read or checked.
 batch column_at(std::int64_t position, arrow_schema schema,
                 std::shared_ptr<owned<arrow_array>> rows) {
   struct parts {
@@ -129,7 +130,7 @@ batch column_at(std::int64_t position, arrow_schema schema,
   return batch::of({*schema.children[0], only}, kept);
 }
 
-/// A table comes as a struct. If it has only one column, that is meant.
+/// Whether `schema` is a table (a struct) of one column, which is then read as that column.
 bool stands_for_its_column(const arrow_schema& schema, producer source) {
   return std::string_view(schema.format) == "+s" && schema.n_children == 1 &&
          (!source.is_column || (schema.flags & arrow_schema::nullable) == 0);
@@ -191,7 +192,7 @@ class stream_reader {
     if (code == 0) return;
     const char* const text = stream_.value.get_last_error(&stream_.value);
     const std::string cause = text != nullptr ? text : std::generic_category().message(code);
-    // A stream that runs Python code has taken the interrupt itself, and can only pass on its name.
+    // A stream that runs Python code catches Ctrl-C itself, and reports it only as error text.
     if (cause.find("KeyboardInterrupt") != std::string::npos) {
       const gil_held held;
       PyErr_SetNone(PyExc_KeyboardInterrupt);

@@ -1,6 +1,6 @@
 #pragma once
 
-// Whatever Python calls a column comes to the library as a series of Arrow arrays.
+// Every kind of Python column reaches the library as a series of Arrow arrays.
 
 #include <algorithm>
 #include <array>
@@ -23,11 +23,11 @@
 
 namespace binding {
 
-/// What must be converted is converted so many rows at a time, which stay in a cache. The heap may
-/// give a larger chunk back to the system each time, and then fault its pages in again.
+/// The rows that are converted at a time. A chunk of this size stays in the cache. The allocator
+/// may return a larger one to the system each time, which causes page faults on the next.
 inline constexpr std::size_t rows_in_chunk = 4096;
 
-/// Ctrl-C is heard after at most so many rows.
+/// The most rows that are counted between two polls for Ctrl-C.
 inline constexpr std::size_t rows_in_slice = std::size_t{1} << 17;
 
 /// Some rows of a column: an Arrow array that has been checked, or else Python objects as keys.
@@ -78,7 +78,7 @@ class batch_builder {
  public:
   explicit batch_builder(std::size_t rows) : rows_(rows) {}
 
-  /// Says which rows are NULL. Without this, none is.
+  /// Marks as NULL each row for which `is_null(row)` is true. By default no row is NULL.
   template <std::predicate<std::size_t> IsNull>
   void set_nulls(IsNull is_null) {
     parts_->validity.resize((rows_ + 7) / 8);
@@ -91,7 +91,7 @@ class batch_builder {
     parts_->buffers[0] = parts_->validity.data();
   }
 
-  /// Room for a value in each row.
+  /// Allocates `width` bytes for each row, and returns them.
   std::byte* make_values(std::size_t width) {
     parts_->values.resize(rows_ * width);
     return parts_->values.data();
@@ -103,7 +103,7 @@ class batch_builder {
     parts_->offsets.push_back(static_cast<std::int64_t>(parts_->characters.size()));
   }
 
-  /// The values may lie elsewhere.
+  /// Makes a batch that borrows `values`, which need not come from `make_values`.
   batch finish_values(const char* format, const void* values) && {
     parts_->buffers[1] = values;
     return finish(format, 2);
@@ -125,7 +125,7 @@ class batch_builder {
   };
 
   batch finish(const char* format, std::int64_t buffers) {
-    // The library only asks whether these can be released.
+    // The library only checks that `release` is not null, and never calls it.
     arrow_schema schema{};
     schema.format = format;
     schema.release = [](arrow_schema* /*unused*/) {};
@@ -166,7 +166,7 @@ class column {
     return ahead_.empty();
   }
 
-  /// The rows of the next batch.
+  /// The number of rows in the next batch.
   std::size_t next_size() { return is_over() ? 0 : ahead_.front().size(); }
 
   /// Whether all rows are in one batch. Such a column cannot be refused halfway.
@@ -192,8 +192,8 @@ class column {
   signal_poll poll_;
 };
 
-/// Calls `take` with the same rows of two columns, which may be cut into batches at different rows.
-/// A message calls the first `name`.
+/// Calls `take` with matching rows of `others` and `items`, whose batches may end at different
+/// rows. Throws if their lengths differ. `name` is what that error calls `others`.
 template <std::invocable<const batch&, const batch&> Take>
 void side_by_side(column& others, const char* name, column& items, Take take) {
   batch some_others;

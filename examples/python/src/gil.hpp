@@ -1,7 +1,7 @@
 #pragma once
 
-// Guards for the GIL that a daemon thread survives. When Python before 3.14 ends, it unwinds such a
-// thread as it asks for the GIL, which aborts the process from within nanobind's own guards.
+// GIL guards that are safe on a daemon thread. At exit, Python before 3.14 unwinds a daemon thread
+// that asks for the GIL. Inside nanobind's own guards, that aborts the process.
 
 #include <chrono>
 #include <concepts>
@@ -12,8 +12,8 @@
 
 namespace binding {
 
-/// Calls `take`, which may take the GIL and throws nothing. That holds for any call that runs
-/// Python code. If it unwinds, the thread sleeps until the process ends.
+/// Calls `take`, which must not throw but may acquire the GIL, as any call into Python code may. If
+/// Python unwinds the thread during the call, the thread sleeps until the process ends.
 template <std::invocable Take>
 NB_NOINLINE void take_gil_or_sleep(Take take) {
   struct sleeper {
@@ -26,7 +26,7 @@ NB_NOINLINE void take_gil_or_sleep(Take take) {
   guard.unwinding = false;
 }
 
-/// The new reference that a function of Python's C interface returns, or else its exception.
+/// Calls `call`, a function of Python's C API. Returns its new reference, or throws its exception.
 template <std::invocable Call>
 nanobind::object result_of_python(Call call) {
   PyObject* result = nullptr;
@@ -35,7 +35,7 @@ nanobind::object result_of_python(Call call) {
   return nanobind::steal(result);
 }
 
-/// Other threads may run Python while it lives.
+/// Releases the GIL during its lifetime.
 class gil_released {
  public:
   gil_released() = default;
@@ -49,7 +49,7 @@ class gil_released {
   PyThreadState* state_ = PyEval_SaveThread();
 };
 
-/// This thread may run Python while it lives.
+/// Holds the GIL during its lifetime.
 class gil_held {
  public:
   gil_held() {
@@ -71,8 +71,8 @@ auto run_without_gil(Call call) {
   return call();
 }
 
-/// Returns `call()`, without the GIL if it works on so many `bytes` that it may take long. For a
-/// short call, waiting for the GIL again would cost more than the call.
+/// Returns `call()`, and releases the GIL for it if `bytes`, the size of its data, is 1 MiB or
+/// more. For a shorter call, reacquiring the GIL would cost more than the call.
 template <std::invocable Call>
 auto run_sized(std::size_t bytes, Call call) {
   return bytes < std::size_t{1} << 20 ? call() : run_without_gil(call);

@@ -31,12 +31,12 @@ using cardinality::any_sketch;
 using cardinality::any_sketch_map;
 using cardinality::arrow_column;
 
-/// What a thread counts at a time, and what an input must have to be worth threads.
+/// The rows that a thread takes at a time. Threads start only once over two tasks' worth is read.
 constexpr std::size_t rows_in_task = std::size_t{1} << 16;
 constexpr std::size_t sketches_in_task = std::size_t{1} << 10;
 
-/// The groups of the rows that one thread has had. Items with one column of keys are counted faster
-/// by those than by tuples, which then serve only the key NULL.
+/// The groups of the rows that one thread has counted. Items with a single key column go to
+/// `by_value`, which is faster, unless their key is NULL. All other groups are in `by_tuple`.
 struct partial_groups {
   any_sketch_map by_value;
   any_sketch_map by_tuple;
@@ -93,7 +93,7 @@ class grouping {
     workers(parts_.size()).run(next_task, [&] { return rows_read > 2 * most; });
   }
 
-  /// The number of groups, which are counted once for each thread.
+  /// An upper bound on the number of groups: a group counts once for each thread that saw it.
   [[nodiscard]] std::size_t size() const {
     std::size_t count = 0;
     for (const partial_groups& part : parts_) count += part.by_value.size() + part.by_tuple.size();
@@ -108,7 +108,7 @@ class grouping {
                     {std::move(keys), bounds, sketches}, threads_);
   }
 
-  /// That of a table without keys.
+  /// Moves out the one sketch of a table without keys.
   std::optional<any_sketch> sketch() { return std::move(gathered().unions.at(0)); }
 
  private:

@@ -28,8 +28,8 @@ using cardinality::any_key;
 using cardinality::any_sketch;
 using map = cardinality::any_sketch_map;
 
-/// Returns `call()`. A key of another sort raises a TypeError, unless it is that of another map,
-/// and one out of range an OverflowError.
+/// Returns `call()`, and translates its errors. A key of the wrong type raises TypeError, unless
+/// `are_of_a_map` says that it comes from another map. A key out of range raises OverflowError.
 template <std::invocable Call>
 auto with_key_errors(const map& keys, Call call, bool are_of_a_map = false,
                      std::uint64_t first_row = 0) {
@@ -63,14 +63,14 @@ void add_to_map(map& target, nb::handle key_object, nb::handle item_object) {
             [&](const auto& item) { with_key_errors(target, [&] { target.add(key, item); }); });
 }
 
-/// Whether the map takes all of these keys if it takes any, as their type shows.
+/// Whether the type of `keys` guarantees that `target` cannot reject them halfway through.
 bool takes_all_or_none(const map& target, const column& keys) {
   const std::string format = keys.type().format;
   const bool is_plain = format.find_first_of("Lt+_") != 0 && format != "n";
   return is_plain && (target.key_type() == "text" || target.key_type() == "int64");
 }
 
-/// Slices let Ctrl-C through, but a refusal leaves the earlier ones counted.
+/// With `may_slice`, Ctrl-C works between slices, but an error leaves the earlier slices counted.
 void update_map(map& target, column& keys, column& items, bool may_slice) {
   std::uint64_t done = 0;
   const auto add_slice = [&](const batch& some_keys, const batch& some_items) {
@@ -85,14 +85,14 @@ void update_map(map& target, column& keys, column& items, bool may_slice) {
   });
 }
 
-/// Merges a map whose keys were given to `update`, and may leave anything in it.
+/// Merges `other`, the temporary map of an `update`, and leaves it in an unspecified state.
 void absorb(map& target, map& other) {
   if (other.size() == 0) return;
   if (target.size() == 0) {
     std::swap(target, other);
   } else {
     with_key_errors(target, [&] {
-      static_cast<void>(target.find(other.key_at(0)));  // It names another sort of key.
+      static_cast<void>(target.find(other.key_at(0)));  // Raises TypeError for a wrong key type.
       target.merge(other);
     });
   }
@@ -115,7 +115,8 @@ nb::list top(const map& keys, std::size_t most, bool with_estimates) {
   return found;
 }
 
-/// Gathers the texts that are not ASCII, for each string in the type.
+/// Collects the non-ASCII texts of `key` in `texts`, under the string field of `type` that has
+/// each.
 // NOLINTNEXTLINE(misc-no-recursion): tuples nest.
 void gather_texts(const any_key& key, field& type, std::map<field*, std::string>& texts) {
   if (const auto* const members = std::get_if<any_key::tuple>(&key.value)) {
@@ -128,7 +129,7 @@ void gather_texts(const any_key& key, field& type, std::map<field*, std::string>
   }
 }
 
-/// `key` is the type of the whole key. A string in it becomes binary if some text is no UTF-8.
+/// `key` is the type of the whole key. A string field becomes binary if any text is not UTF-8.
 shared_table table_for(const map& keys, field key, bool bounds, bool sketches,
                        std::size_t threads) {
   std::map<field*, std::string> texts;

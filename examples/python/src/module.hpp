@@ -44,7 +44,8 @@ inline std::pair<double, double> ends_of(cardinality::interval range) {
   return {range.lower, range.upper};
 }
 
-/// For a key that a map cannot hold. The library counts rows from the start of a batch.
+/// The OverflowError for a key that a map cannot hold. The library numbers rows within a batch, so
+/// the message adds `first_row`, where the batch starts.
 inline std::overflow_error unfit_key(const cardinality::error& refusal, std::uint64_t first_row) {
   const std::string start = ", in the batch that starts at row " + std::to_string(first_row);
   return std::overflow_error(refusal.what() + (first_row == 0 ? "" : start));

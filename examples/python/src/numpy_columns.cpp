@@ -52,7 +52,7 @@ Bits load(const char* from, bool swapped) {
   return static_cast<Bits>(turned);
 }
 
-/// Returns the position after the character.
+/// Writes the code point `code` as UTF-8 at `to`, and returns the position after it.
 char* write_utf8(std::uint32_t code, char* to) {
   if (code < 0x80) [[likely]] {
     *to = static_cast<char>(code);
@@ -141,7 +141,7 @@ class numpy_column final : public column {
     });
   }
 
-  /// NumPy fills each text up with NULs, which are no part of it.
+  /// NumPy pads each text with NULs, which are not part of it.
   void add_texts(std::size_t first, std::size_t rows, batch_builder& made) const {
     std::string encoded(values_.width(), '\0');
     for (std::size_t row = first; row < first + rows; ++row) {

@@ -28,8 +28,7 @@ using cardinality::hashed_item;
 /// The module `_values`. It is never freed, since a daemon thread may outlive it.
 nb::handle values_module;
 
-/// What a function of that module makes of an object: a value of the few types that this file
-/// knows.
+/// Calls `function` of `_values`, which converts `object` to one of the types that this file reads.
 nb::object simplified(const char* function, nb::handle object) {
   return result_of_python(
       [=] { return PyObject_CallMethod(values_module.ptr(), function, "(O)", object.ptr()); });
@@ -50,7 +49,8 @@ std::optional<std::string_view> text_in(nb::handle object) {
   return std::string_view(first, static_cast<std::size_t>(size));
 }
 
-/// Returns `use` of an integer of 64 bits, signed if it can be, and else nothing.
+/// Returns `use(value)` if `object` is an integer that fits int64 or else uint64. Otherwise
+/// nothing.
 template <class Use>
 auto with_integer(nb::handle object, Use use) -> std::optional<decltype(use(std::int64_t()))> {
   if (PyLong_Check(object.ptr()) == 0) return std::nullopt;
@@ -128,7 +128,7 @@ class object_column : public column {
   explicit object_column(nb::handle iterable)
       : objects_(result_of_python([=] { return PyObject_GetIter(iterable.ptr()); })) {}
 
-  // A generator that has not ended runs Python code as it goes.
+  // Destroying an unfinished generator runs Python code.
   ~object_column() override {
     take_gil_or_sleep([objects = objects_.release().ptr()] { Py_XDECREF(objects); });
   }
@@ -198,23 +198,23 @@ class key_column final : public object_column {
 /// Gives each run of objects of one type as an array of that type.
 class value_column final : public object_column {
  public:
-  /// Keys may be times too.
+  /// With `are_keys`, it accepts times too.
   value_column(nb::handle iterable, bool are_keys) : object_column(iterable), are_keys_(are_keys) {}
 
   [[nodiscard]] field type() const override { return {"", format_, "", {}}; }
 
  private:
   /// A value with the format of its type, which is empty for NULL.
-  struct cell {
+  struct row_value {
     std::string format;
     std::uint64_t bits = 0;
     std::string text;
   };
 
-  [[nodiscard]] cell cell_of(nb::handle object) const {
+  [[nodiscard]] row_value row_value_of(nb::handle object) const {
     std::optional<typed_value> plain = plain_value_of(object);
     if (!plain && are_keys_) {
-      const nb::object key = simplified("plain_key_cell", object);
+      const nb::object key = simplified("plain_group_key", object);
       if (nb::isinstance<nb::tuple>(key)) {
         return {nb::cast<const char*>(key[0]),
                 static_cast<std::uint64_t>(nb::cast<std::int64_t>(key[1])), ""};
@@ -222,7 +222,7 @@ class value_column final : public object_column {
       plain = value_of(key);
     }
     const typed_value typed = plain ? *std::move(plain) : value_of(object);
-    const auto convert = [&typed]<class Value>([[maybe_unused]] Value value) -> cell {
+    const auto convert = [&typed]<class Value>([[maybe_unused]] Value value) -> row_value {
       constexpr std::array formats{"", "b", "l", "L", "g"};
       if constexpr (std::same_as<Value, std::string_view>) {
         return {nb::isinstance<nb::str>(typed.owner) ? "U" : "Z", 0, std::string(value)};
@@ -237,22 +237,22 @@ class value_column final : public object_column {
   }
 
   std::optional<batch> read() override {
-    if (done_ == cells_.size()) {
-      cells_ = next_chunk([this](nb::handle object) { return cell_of(object); });
+    if (done_ == chunk_.size()) {
+      chunk_ = next_chunk([this](nb::handle object) { return row_value_of(object); });
       done_ = 0;
     }
     const std::size_t first = done_;
     std::string format;
-    for (; done_ < cells_.size(); ++done_) {
-      if (format.empty()) format = cells_[done_].format;
-      if (!cells_[done_].format.empty() && cells_[done_].format != format) break;
+    for (; done_ < chunk_.size(); ++done_) {
+      if (format.empty()) format = chunk_[done_].format;
+      if (!chunk_[done_].format.empty() && chunk_[done_].format != format) break;
     }
     if (done_ == first) return std::nullopt;
     note_format(format);
-    return array_of(std::span(cells_).subspan(first, done_ - first), format.empty() ? "n" : format);
+    return array_of(std::span(chunk_).subspan(first, done_ - first), format.empty() ? "n" : format);
   }
 
-  /// The type is that of the first value, unless a later one needs a wider type of its sort.
+  /// The column has the type of its first value, unless a later one needs a wider type.
   void note_format(const std::string& format) {
     const bool is_wider = format == "Z" || format == "L" || (format == "l" && format_ == "b");
     if (format.empty() || (format_ != "n" && !is_wider)) return;
@@ -261,11 +261,11 @@ class value_column final : public object_column {
     if (format == "Z") format_[0] = 'z';
   }
 
-  static batch array_of(std::span<const cell> run, const std::string& format) {
+  static batch array_of(std::span<const row_value> run, const std::string& format) {
     batch_builder made(run.size());
     made.set_nulls([run](std::size_t row) { return run[row].format.empty(); });
     if (format == "U" || format == "Z") {
-      for (const cell& each : run) made.add_text(each.text);
+      for (const row_value& each : run) made.add_text(each.text);
       return std::move(made).finish_texts(format.c_str());
     }
     std::byte* const values = made.make_values(8);
@@ -283,7 +283,7 @@ class value_column final : public object_column {
   }
 
   bool are_keys_;
-  std::vector<cell> cells_;
+  std::vector<row_value> chunk_;
   std::size_t done_ = 0;
   std::string format_ = "n";
 };

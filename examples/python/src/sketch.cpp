@@ -61,7 +61,7 @@ auto sized_method(Call call) {
   };
 }
 
-/// The same for a call on two sketches.
+/// As `sized_method`, for a call on two sketches.
 template <class... Arguments, class Call>
 auto method_of_two(Call call) {
   return [call](sketch& a, const sketch& b, Arguments... arguments) {
@@ -116,7 +116,7 @@ void define_sketch(nb::module_& module) {
   module.def("make_sketch", make_sketch, "algorithm"_a, "precision"_a.none(), "seed"_a.none());
   module.def("load_sketch", load_sketch);
   module.def("from_cell",
-             [](std::string_view cell) { return bytes_of(cardinality::from_cell(cell)); });
+             [](std::string_view text) { return bytes_of(cardinality::from_cell(text)); });
 
   nb::class_<sketch> type(module, "Sketch");
   type.def_prop_ro("algorithm", &sketch::name)

@@ -26,7 +26,7 @@ using cardinality::any_sketch;
 
 constexpr std::size_t rows_in_batch = std::size_t{1} << 14;
 
-/// Arrow's offsets of 32 bits must have room for one more row.
+/// A batch ends past this many bytes of text, so that one more row still fits 32-bit offsets.
 constexpr std::size_t bytes_in_batch = std::size_t{1} << 28;
 
 any_key count_for(double estimate) {

@@ -17,7 +17,7 @@ struct table {
   std::vector<array_builder> batches;
 };
 
-/// Python's object is only one of a table's owners, so that none needs the GIL to release it.
+/// Python's handle to a table. Exported arrays share ownership, and are released without the GIL.
 struct shared_table {
   std::shared_ptr<const table> held;
 };
@@ -29,15 +29,15 @@ struct table_layout {
   bool sketches;
 };
 
-/// Some groups of a result: the keys of a map, or else one group with no key. Their sketches are
-/// those of `unions` by position, or else those of the map.
+/// Some groups of a result: the keys of `by_key`, or one group with no key if that is null. Their
+/// sketches are in `unions` by position, or in `by_key` if `unions` is null.
 struct groups {
   const cardinality::any_sketch_map* by_key;
   const std::vector<std::optional<cardinality::any_sketch>>* unions;
   bool spreads_keys;  ///< Whether the columns are the members of each key, and not the key itself.
 };
 
-/// A row for each group. Those of each section are sorted by key.
+/// Builds a table with a row for each group. The rows of each of `sections` are sorted by key.
 shared_table table_of(const std::vector<groups>& sections, const table_layout& layout,
                       std::size_t threads);
 

@@ -59,7 +59,7 @@ any_window make_window(std::int64_t precision, std::int64_t span, std::int64_t t
   refuse_tick();
 }
 
-/// Another tick is refused from the header, so only the right one decodes the cells.
+/// Tries each tick in turn. A wrong one fails on the header, so the cells are decoded only once.
 any_window load_window(const nb::bytes& stored, std::optional<std::uint64_t> max_memory) {
   const auto bytes = span_of(stored);
   const gil_released released;
@@ -89,7 +89,7 @@ auto method(Call call) {
   };
 }
 
-/// The same with `call(window.last(length, now), arguments...)`.
+/// A method that calls `call(window.last(length, now), arguments...)`, whatever the tick.
 template <class... Arguments, class Call>
 auto reading(Call call) {
   return method<std::int64_t, std::int64_t, Arguments...>(

@@ -12,11 +12,11 @@
 
 namespace binding {
 
-/// Threads that take tasks from the one that made them. A task is made only once a thread is free
-/// for it, so each holds one at a time.
+/// A thread pool that the calling thread feeds. A task is made only once a thread is free for it,
+/// so there is at most one task in memory for each thread.
 class workers {
  public:
-  /// It gets the number of its thread, which is below their count.
+  /// A task receives the index of its thread, which is less than `count`.
   using task = std::function<void(std::size_t)>;
 
   explicit workers(std::size_t count) : most_(count) {}
@@ -24,8 +24,9 @@ class workers {
   workers& operator=(const workers&) = delete;
   ~workers() { stop(); }
 
-  /// Runs each task that `next()` gives, until that gives none. They run on this thread for as long
-  /// as `is_worth_threads()` is false. It throws the failure of the earliest task that has one.
+  /// Runs each task that `next()` returns, until it returns an empty one. Tasks run on the calling
+  /// thread until `is_worth_threads()` is true. If several throw, it rethrows the earliest task's
+  /// error.
   template <class Next, class IsWorthThreads>
   void run(Next next, IsWorthThreads is_worth_threads) {
     for (std::size_t number = 0; await_free_thread(); ++number) {
@@ -45,7 +46,7 @@ class workers {
   }
 
  private:
-  /// Returns whether there is any. The system may allow fewer than are wanted.
+  /// Starts the threads, and returns whether any run. The system may allow fewer than are wanted.
   bool start_threads() {
     try {
       while (threads_.size() < most_) threads_.emplace_back(&workers::work, this, threads_.size());
@@ -76,7 +77,7 @@ class workers {
       } catch (...) {
         failure = std::current_exception();
       }
-      given = nullptr;  // Its batch goes before the next is read.
+      given = nullptr;  // Frees its batch before the next is read.
       lock.lock();
       if (failure && (!failure_ || number < failed_number_)) {
         failure_ = failure;

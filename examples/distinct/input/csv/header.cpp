@@ -11,7 +11,7 @@
 namespace distinct {
 namespace {
 
-/// Not the user's, so that a script finds the same column wherever it runs.
+/// A fixed UTF-8 locale. With the user's locale, a script could match other columns elsewhere.
 std::locale unicode_locale() {
   for (const char* name : {"C.UTF-8", "en_US.UTF-8"}) {
     try {
@@ -23,7 +23,7 @@ std::locale unicode_locale() {
   return std::locale::classic();
 }
 
-/// The characters of UTF-8, or else of Latin-1.
+/// Decodes `bytes` as UTF-8, or as Latin-1 if that fails.
 std::wstring characters_of(std::string_view bytes, const std::locale& unicode) {
   std::wstring text(bytes.size(), L'\0');
   std::mbstate_t state{};
@@ -38,7 +38,7 @@ std::wstring characters_of(std::string_view bytes, const std::locale& unicode) {
   return text;
 }
 
-/// A name in one case, and without outer spaces.
+/// `name` in upper case, without surrounding spaces.
 std::wstring loosened(std::string_view name) {
   static const std::locale unicode = unicode_locale();
   constexpr std::wstring_view spaces = L" \t\r\n\u00a0\ufeff";

@@ -13,7 +13,7 @@ namespace {
 
 using sample = std::span<const sample_row>;
 
-/// The first rows of a text as one separator cuts them, and which of them is the header.
+/// One candidate parse: the first rows as split by one separator, and which of them is the header.
 struct reading {
   dialect syntax;
   std::vector<sample_row> rows;
@@ -21,18 +21,18 @@ struct reading {
 
   [[nodiscard]] const sample_row& head() const { return rows[header]; }
   [[nodiscard]] sample from_header() const { return sample(rows).subspan(header); }
-  [[nodiscard]] bool splits_header() const { return head().cells > 1 && !head().broken; }
-  [[nodiscard]] bool splits_most_rows() const { return usual(rows, &sample_row::cells) > 1; }
+  [[nodiscard]] bool splits_header() const { return head().fields > 1 && !head().broken; }
+  [[nodiscard]] bool splits_most_rows() const { return usual(rows, &sample_row::fields) > 1; }
 };
 
 // Which row is the header, for one separator.
 
 bool is_scant(const sample_row& row, sample table) {
   return 2 * row.filled < usual(table, &sample_row::filled) ||
-         (row.cells == 1 && usual(table, &sample_row::cells) > 1);
+         (row.fields == 1 && usual(table, &sample_row::fields) > 1);
 }
 
-/// Whether nothing but its width could make it a title.
+/// Whether `row` shows no sign of being a title, leaving its width aside.
 bool is_plain(const sample_row& row) {
   const bool is_labelled = row.values[0].find(": ") != std::string::npos;
   return !row.is_comment() && !row.is_sentence && !is_labelled && !row.has_number();
@@ -44,21 +44,22 @@ bool has_phrase(const sample_row& row) {
   });
 }
 
-/// Whether a row that has another below it is a title.
+/// Whether row `index` is a title. It must not be the last row.
 bool is_title(sample table, std::size_t index) {
   const sample_row& row = table[index];
   const sample below = table.subspan(index + 1);
   if (row.width < usual(table, &sample_row::width) || is_scant(row, table)) return true;
   if (below.size() < 2 || looks_like_data(below)) return false;
-  const bool ends_prose = row.cells > 1 && row.is_sentence && !below[0].is_sentence;
+  const bool ends_prose = row.fields > 1 && row.is_sentence && !below[0].is_sentence;
   if (ends_prose && below[0].follows_gap) return true;
   // A header may start with '#' too, but it stands directly above its data.
   return row.is_comment() &&
          (below[0].is_comment() || looks_like_names(below) || (ends_prose && has_phrase(row)));
 }
 
-/// The first row that is no title. A header that is only too short must not pass for one, so where
-/// data would take its place, it stays and the wider rows are refused.
+/// The index of the header, which is usually the first row that is not a title. A header with too
+/// few fields looks like a title. So if skipping a row would make data the header, that row stays
+/// the header, and the wider rows below it are reported as errors.
 std::size_t header_in(sample table) {
   std::size_t first = 0;
   while (first + 1 < table.size() && is_title(table, first)) ++first;
@@ -85,33 +86,35 @@ std::size_t header_in(sample table) {
 
 // Which separator the table has.
 
-enum class fit : std::uint8_t { none, some_cells, most_rows, every_row };
+enum class fit : std::uint8_t { none, some_fields, most_rows, every_row };
 
 /// How well the rows below a header agree with it.
 fit fit_of(const reading& table) {
   const sample body = table.from_header().subspan(1);
-  const auto fitting = std::ranges::count_if(
-      body, [&](const sample_row& row) { return row.cells == table.head().cells && !row.broken; });
+  const auto fitting = std::ranges::count_if(body, [&](const sample_row& row) {
+    return row.fields == table.head().fields && !row.broken;
+  });
   if (fitting == std::ssize(body)) return fit::every_row;
-  if (2 * fitting >= std::ssize(body)) return body[0].cells > 1 ? fit::most_rows : fit::some_cells;
-  return body[0].cells > 1 ? fit::some_cells : fit::none;
+  if (2 * fitting >= std::ssize(body))
+    return body[0].fields > 1 ? fit::most_rows : fit::some_fields;
+  return body[0].fields > 1 ? fit::some_fields : fit::none;
 }
 
-/// Whether the header of one reading is only a title, above a table that has another separator.
+/// Whether the header of `upper` is only a title above the table that `lower` finds.
 bool is_title_of(const reading& upper, const reading& lower) {
   const sample_row& row = upper.head();
   const sample table = lower.from_header();
   if (table[0].begin <= row.begin || fit_of(lower) == fit::none) return false;
-  // Short rows of data may hold nothing but another sign.
+  // A short data row may happen to contain another separator and not its own.
   if (is_plain(row) && !table[0].follows_gap && (looks_like_data(table) || recurs(table)))
     return false;
   const auto same_row = std::ranges::find(upper.rows, table[0].begin, &sample_row::begin);
   const bool is_prose = row.is_sentence && !upper.rows.back().is_sentence;
-  return !upper.splits_most_rows() || (same_row != upper.rows.end() && same_row->cells == 1) ||
+  return !upper.splits_most_rows() || (same_row != upper.rows.end() && same_row->fields == 1) ||
          (is_prose && fit_of(upper) < fit::most_rows);
 }
 
-/// The readings whose separator is in the first header, the best fit first.
+/// The readings that split the topmost header into several fields, the best fit first.
 std::vector<const reading*> with_first_header(std::span<const reading> all) {
   std::vector<const reading*> found;
   for (const reading& each : all) {
@@ -130,8 +133,8 @@ std::vector<const reading*> with_first_header(std::span<const reading> all) {
 
 // Which row has the names that were asked for.
 
-/// Makes the first row that has the names the header. A value may well be the name of a column, so
-/// the search ends at the first row that can be no title.
+/// Makes the first row that has all of `names` the header, and returns whether there is one. A data
+/// value may equal a column's name, so the search stops at the first row that cannot be a title.
 bool find_names(reading& table, std::span<const std::string> names) {
   const auto has_names = [&](const sample_row& row) { return header(row.values).has_all(names); };
   if (has_names(table.head())) return true;
@@ -142,7 +145,7 @@ bool find_names(reading& table, std::span<const std::string> names) {
       table.header = table.rows.size() - rest.size();
       return true;
     }
-    const bool is_prose = row.is_sentence && (row.cells > 1 || has_phrase(row));
+    const bool is_prose = row.is_sentence && (row.fields > 1 || has_phrase(row));
     if (row.width == widest && row.begin >= table.head().begin && !row.is_comment() && !is_prose &&
         rest.size() > 1 && !rest[1].follows_gap) {
       break;
@@ -151,7 +154,8 @@ bool find_names(reading& table, std::span<const std::string> names) {
   return false;
 }
 
-/// The readings whose header has the names. If they `may_move` it, that can be another row.
+/// The readings whose header has all of `names`. With `may_move`, another row may become the
+/// header.
 std::vector<reading> with_names(std::span<const reading> all, std::span<const std::string> names,
                                 bool may_move) {
   std::vector<reading> named;
@@ -162,13 +166,13 @@ std::vector<reading> with_names(std::span<const reading> all, std::span<const st
   return named;
 }
 
-// What the user should hear of.
+// When to warn the user.
 
 /// Whether the header may well be a title, so that the true one would be counted as data.
 bool is_doubtful(const reading& table, std::span<const reading> all) {
   const sample rows = table.from_header();
   const sample_row& head = rows[0];
-  const auto is_split = [](const sample_row& row) { return row.cells > 1; };
+  const auto is_split = [](const sample_row& row) { return row.fields > 1; };
   const auto seems_split = [&](const reading& each) {
     const sample last = sample(each.rows).last(std::min<std::size_t>(each.rows.size(), 2));
     return each.splits_most_rows() || std::ranges::all_of(last, is_split);
@@ -192,7 +196,7 @@ bool is_doubtful(const reading& table, std::span<const reading> all) {
          (looks_like_names(below) && (head.has_number() || heads_ids));
 }
 
-/// Whether no separator makes a row above the header as wide as that is.
+/// Whether every row above `head` is narrower than it, whichever separator is used.
 bool titles_are_narrower(const sample_row& head, std::span<const reading> all) {
   return std::ranges::all_of(all, [&](const reading& each) {
     return std::ranges::none_of(each.rows, [&](const sample_row& row) {
@@ -201,7 +205,7 @@ bool titles_are_narrower(const sample_row& head, std::span<const reading> all) {
   });
 }
 
-/// A reading for each separator that the text may have, and that finds a row in it.
+/// A reading for each candidate separator that finds at least one row.
 std::vector<reading> readings_of(std::string_view start, bool is_whole, line_ends ends,
                                  const table_options& options) {
   std::vector<reading> all;
@@ -214,7 +218,7 @@ std::vector<reading> readings_of(std::string_view start, bool is_whole, line_end
   return all;
 }
 
-/// The reading that the rules choose among one or more. A tie sets `rival`.
+/// The best reading in `all`, which must not be empty. A tie sets `rival` to the other separator.
 const reading& chosen_of(std::span<const reading> all, std::optional<char>& rival) {
   const std::vector<const reading*> found = with_first_header(all);
   rival.reset();
@@ -261,13 +265,13 @@ layout find_layout(std::string_view start, bool is_whole, line_ends ends,
   const sample_row& head = table.head();
 
   found.syntax = table.syntax;
-  if (head.cells == 1 && options.skipped_lines && !options.separator)
+  if (head.fields == 1 && options.skipped_lines && !options.separator)
     found.syntax.separator = ends.first;
   found.first_row = head.values;
   found.row_begin = head.begin;
   found.broken = head.broken;
   found.doubtful = !options.skipped_lines && named.empty() &&
-                   (options.has_header || head.cells == 1) && is_doubtful(table, all);
+                   (options.has_header || head.fields == 1) && is_doubtful(table, all);
   if (!options.has_header) return found;
 
   found.first_row.resize(std::min(head.width, head.values.size()));

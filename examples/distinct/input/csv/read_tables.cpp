@@ -10,7 +10,7 @@
 namespace distinct {
 namespace {
 
-/// The line on which a part of a block's text starts.
+/// The number of the line on which `part`, a view of the block's text, starts.
 std::uint64_t line_of(std::string_view part, const table_block& block) {
   const std::string_view rows = block.text.rows();
   const auto before = static_cast<std::size_t>(part.data() - rows.data());
@@ -29,9 +29,9 @@ void split_block(const table_block& block, row_splitter& splitter) {
 
   std::uint64_t known = from.swallowing_line;
   if (known <= block.lines_before) return;
-  const std::string_view cell = cell_with_rows(block.text, from.columns.names.size());
-  if (cell.empty()) return;
-  const std::uint64_t line = line_of(cell, block);
+  const std::string_view field = field_with_rows(block.text, from.columns.names.size());
+  if (field.empty()) return;
+  const std::uint64_t line = line_of(field, block);
   while (line < known && !from.swallowing_line.compare_exchange_weak(known, line)) continue;
 }
 

@@ -5,27 +5,27 @@
 namespace distinct {
 namespace {
 
-// A sketch skips most of its work on a long range, and this many views still fit in the cache.
+// Sketches are fastest on long batches, and a batch of this size still fits in the cache.
 constexpr std::size_t values_in_batch = 8192;
 
 }  // namespace
 
-std::string_view cell_with_rows(const marked_text& text, std::size_t columns) {
+std::string_view field_with_rows(const marked_text& text, std::size_t columns) {
   if (text.syntax().separator != '\t' || !text.has_quoted_line_ends()) return {};
   std::string_view first;
-  std::ptrdiff_t majority = 0;  // Among the cells of several lines, of those that look like rows.
-  text.for_each_cell([&](written_cell cell) {
+  std::ptrdiff_t majority = 0;  // Multi-line fields that look like rows, minus the others.
+  text.for_each_field([&](written_field field) {
     std::size_t lines = 0;  // After the first, and not empty.
-    for (std::size_t at = 1; at < cell.text.size(); ++at) {
+    for (std::size_t at = 1; at < field.text.size(); ++at) {
       const line_ends ends = text.syntax().ends;
-      if (ends.include(cell.text[at - 1]) && !ends.include(cell.text[at])) ++lines;
+      if (ends.include(field.text[at - 1]) && !ends.include(field.text[at])) ++lines;
     }
     if (lines == 0) return true;
-    // Rows may be short, so most of their tabs are enough. Only a writer of CSV doubles quotes.
-    const auto tabs = static_cast<std::size_t>(std::ranges::count(cell.text, '\t'));
+    // Rows may be short, so over half of the expected tabs is enough. Doubled quotes mean real CSV.
+    const auto tabs = static_cast<std::size_t>(std::ranges::count(field.text, '\t'));
     const bool like_rows = (columns == 1 || 2 * tabs > lines * (columns - 1)) &&
-                           cell.text.find(R"("")") == std::string_view::npos;
-    if (like_rows && first.empty()) first = cell.text;
+                           field.text.find(R"("")") == std::string_view::npos;
+    if (like_rows && first.empty()) first = field.text;
     majority += like_rows ? 1 : -1;
     return true;
   });
@@ -47,16 +47,16 @@ void row_splitter::split(const marked_text& text, const column_choice& columns) 
 
   const char** const starts = starts_.data();
   starts[0] = text_.data();
-  text.for_each_cell([=, this, count = std::size_t{0}](written_cell cell) mutable {
-    if (cell.broken) [[unlikely]]
-      refuse_broken(cell.text);
-    const char* const next = cell.text.data() + cell.text.size() + 1;
+  text.for_each_field([=, this, count = std::size_t{0}](written_field field) mutable {
+    if (field.broken) [[unlikely]]
+      refuse_broken(field.text);
+    const char* const next = field.text.data() + field.text.size() + 1;
     if (++count <= width) [[likely]] {
       starts[count] = next;
     } else {
-      check_extra(cell.text, count);
+      check_extra(field.text, count);
     }
-    if (!cell.ends_row) return true;
+    if (!field.ends_row) return true;
     if (!is_empty_row({starts[0], next - 1}, count)) [[likely]]
       add_row(count, positions);
     starts[0] = next;
@@ -70,11 +70,11 @@ inline std::string_view row_splitter::value_of(std::string_view written) {
   return value_in(written, syntax_, unquoted_.data() + (written.data() - text_.data()));
 }
 
-/// Whether it has only separators, or only spaces. If spaces are trimmed, it may have both.
-inline bool row_splitter::is_empty_row(std::string_view row, std::size_t cells) const {
+/// Whether `row` has only separators, or only spaces. With `--trim` it may have both.
+inline bool row_splitter::is_empty_row(std::string_view row, std::size_t fields) const {
   if (syntax_.trims && without_leading(std::string{' ', syntax_.separator}, row).empty())
     return true;
-  return row.size() + 1 == cells || (cells == 1 && without_leading(" \t", row).empty());
+  return row.size() + 1 == fields || (fields == 1 && without_leading(" \t", row).empty());
 }
 
 void row_splitter::refuse_broken(std::string_view written) {
@@ -92,11 +92,11 @@ void row_splitter::check_extra(std::string_view written, std::size_t number) {
                      {starts_.front(), 0});
 }
 
-inline void row_splitter::add_row(std::size_t cells, std::span<const std::size_t> positions) {
+inline void row_splitter::add_row(std::size_t fields, std::span<const std::size_t> positions) {
   const char* const* const starts = starts_.data();
   std::string_view* value = &values_[rows_ * positions.size()];
   for (const std::size_t at : positions)
-    *value++ = at < cells ? value_of({starts[at], starts[at + 1] - 1}) : std::string_view();
+    *value++ = at < fields ? value_of({starts[at], starts[at + 1] - 1}) : std::string_view();
   row_starts_[rows_] = starts[0];
   if (++rows_ == row_starts_.size()) flush();
 }

@@ -29,16 +29,16 @@ std::string pattern_of(std::string_view value) {
   return pattern;
 }
 
-void add_cell(sample_row& row, written_cell cell, dialect syntax) {
-  std::string room(cell.text.size(), '\0');
-  const std::string_view value = value_in(cell.text, syntax, room.data());
-  if (++row.cells <= most_columns + 1) row.values.emplace_back(value);
-  row.broken = row.broken || cell.broken;
+void add_field(sample_row& row, written_field field, dialect syntax) {
+  std::string room(field.text.size(), '\0');
+  const std::string_view value = value_in(field.text, syntax, room.data());
+  if (++row.fields <= most_columns + 1) row.values.emplace_back(value);
+  row.broken = row.broken || field.broken;
   if (trimmed(value).empty()) return;
-  if (row.cells > 1 && !cell.text.starts_with(' ') && !value.starts_with(' '))
+  if (row.fields > 1 && !field.text.starts_with(' ') && !value.starts_with(' '))
     row.is_sentence = false;
   ++row.filled;
-  row.width = row.cells;
+  row.width = row.fields;
 }
 
 }  // namespace
@@ -56,10 +56,10 @@ std::vector<sample_row> sample_of(std::string_view text, dialect syntax, bool is
   marked.assign(text, syntax, is_whole);
   std::vector<sample_row> rows;
   sample_row row;
-  marked.for_each_cell([&](written_cell cell) {
-    add_cell(row, cell, syntax);
-    if (!cell.ends_row) return true;
-    row.end = static_cast<std::size_t>(cell.text.data() - text.data()) + cell.text.size();
+  marked.for_each_field([&](written_field field) {
+    add_field(row, field, syntax);
+    if (!field.ends_row) return true;
+    row.end = static_cast<std::size_t>(field.text.data() - text.data()) + field.text.size();
     sample_row next;
     next.begin = row.end + 1;
     const bool within_crlf = row.begin > 0 && text.substr(row.begin - 1).starts_with("\r\n");

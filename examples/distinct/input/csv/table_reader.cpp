@@ -11,21 +11,21 @@
 namespace distinct {
 namespace {
 
-/// The longest row fits in so many bytes, with the first byte of its line end.
+/// Room for the longest row and the first byte of its line end.
 constexpr std::size_t largest_buffer = longest_row + 1;
 
 /// The layout is usually found from this many bytes.
 constexpr std::size_t start_size = std::size_t{64} << 10;
 
-/// The offset of the cell in which a text ends.
-std::size_t start_of_last_cell(std::string_view text, dialect syntax) {
-  // With its quote closed, it is a cell like any other.
+/// The offset of the field in which a text ends.
+std::size_t start_of_last_field(std::string_view text, dialect syntax) {
+  // With its quote closed, it is a field like any other.
   const std::string closed = std::string(text) + '"';
   marked_text marked;
   marked.assign(closed, syntax, true);
   const char* start = closed.data();
-  marked.for_each_cell([&start](written_cell cell) {
-    start = cell.text.data();
+  marked.for_each_field([&start](written_field field) {
+    start = field.text.data();
     return true;
   });
   return static_cast<std::size_t>(start - closed.data());
@@ -118,7 +118,7 @@ void table_reader::open(const std::string& path) {
   carried_.erase(0, found.data_begin);
   if (!found.first_row.empty()) return;
 
-  // If there is a row that cannot be read, this says why.
+  // No row was found. If that is because a row is malformed, reading it throws the reason.
   for (table_block unused; text_;) read_block(unused);
   if (!is_whole) throw std::runtime_error(opened->name() + ": has no row near its start");
   if (!options_.has_header) return;
@@ -135,7 +135,7 @@ bool table_reader::read_up_to(std::size_t size) {
   return carried_.size() < size;
 }
 
-/// Quotes mean nothing in these lines, since a title may well leave one open.
+/// Skips to the end of line `count`. It ignores quotes, since a title may leave one open.
 void table_reader::skip_lines(std::uint64_t count) {
   bool after_cr = false;
   while ((lines_read_ < count || after_cr) && !carried_.empty()) {
@@ -152,7 +152,7 @@ void table_reader::skip_lines(std::uint64_t count) {
   }
 }
 
-/// Reads enough to tell the layout, and returns whether that was all.
+/// Reads enough to detect the layout, and returns whether it reached the end of the text.
 bool table_reader::read_start(const table_options& options) {
   for (std::size_t size = start_size;; size = std::min(4 * size, largest_buffer)) {
     if (read_up_to(size)) return true;
@@ -160,7 +160,7 @@ bool table_reader::read_start(const table_options& options) {
   }
 }
 
-/// The line of a place in the carried text.
+/// The number of the line at `place`, which points into `carried_`.
 std::uint64_t table_reader::line_at(const char* place) const {
   return lines_read_ + 1 + reading_.ends.count_in({carried_.data(), place});
 }
@@ -180,7 +180,7 @@ std::string table_reader::header_warning(const layout& found) const {
   return warning + "; give --skip-rows to say how many lines lie above the table";
 }
 
-/// A refusal goes on from "line 1 ".
+/// Selects the columns. The message of any error that it throws follows "line 1 ".
 column_choice table_reader::columns_in(const layout& found) {
   if (found.rival) {
     throw std::runtime_error(
@@ -240,7 +240,8 @@ void table_reader::read_block(table_block& block) {
     const std::string limit =
         "the limit of " + std::to_string(longest_row >> 20) + " MiB for a row";
     if (!block.text.ends_in_quotes()) refuse("is longer than " + limit);
-    lines_read_ += reading_.ends.count_in(text.substr(0, start_of_last_cell(text, table_->syntax)));
+    lines_read_ +=
+        reading_.ends.count_in(text.substr(0, start_of_last_field(text, table_->syntax)));
     refuse("has a quote that never closes" + (is_whole ? "" : " within " + limit));
   }
   if (after_cr_ && text.starts_with('\n')) --lines_read_;

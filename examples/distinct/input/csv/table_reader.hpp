@@ -19,7 +19,7 @@
 
 namespace distinct {
 
-/// What holds for all rows of a file. Lines are numbered from 1.
+/// What all rows of one file share. Lines are numbered from 1.
 struct table {
   static constexpr std::uint64_t no_line = ~std::uint64_t{0};
 
@@ -28,11 +28,11 @@ struct table {
   column_choice columns;
   std::uint64_t first_line = 1;  ///< Of the header, or else of the data.
 
-  /// The first line on which a `cell_with_rows` starts.
+  /// The first line on which `field_with_rows` found a field, for a warning.
   std::atomic<std::uint64_t> swallowing_line = no_line;
 
-  /// An error at a line, whose reason goes on from "line 7 ". It names the options that may help,
-  /// and `--skip-rows` if the line is near the header or its row `is_too_wide`.
+  /// Makes the error "FILE: line `line` `reason`", and adds the options that may help. It suggests
+  /// `--skip-rows` if the line is near the header, or if `is_too_wide`.
   [[nodiscard]] std::runtime_error refusal(std::uint64_t line, std::string reason,
                                            bool is_too_wide = false) const;
 };
@@ -46,22 +46,23 @@ struct table_block {
   marked_text text;  ///< It lies in the buffer.
 };
 
-/// Opens files in order, and cuts their tables into blocks. Only what comes before a line end tells
-/// whether it is inside quotes. So threads share a reader: they read and mark a block in turn, and
-/// split it side by side.
+/// Opens files in order, and cuts their tables into blocks. Whether a line end is inside quotes
+/// depends on all the text before it. So threads share one reader: they take turns to read and mark
+/// a block, and then split their blocks in parallel.
 class table_reader {
  public:
+  /// Opens no file yet. `paths` and `bytes_read` must outlive the reader.
   table_reader(std::span<const std::string> paths, read_options reading, table_options options,
                byte_counter& bytes_read);
 
-  /// Replaces a block by the next, if there is one and no call has thrown. It sets the block's
-  /// position even if it throws.
+  /// Reads the next block into `block`. Returns false at the end, or if an earlier call has thrown.
+  /// It sets the block's position even if it throws.
   bool next(table_block& block);
 
   /// The wanted columns, as the first file names them.
   [[nodiscard]] const std::vector<std::string>& column_names() const { return column_names_; }
 
-  /// What a user should know of how the files were read, once all their blocks have been split.
+  /// The warnings about how the files were read. Call it after all blocks have been split.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:

@@ -1,17 +1,17 @@
-#include "input/read_cells.hpp"
+#include "input/read_sketch_texts.hpp"
 
 #include <algorithm>
 #include <cstddef>
 #include <stdexcept>
 #include <utility>
 
-#include "input/cell_text.hpp"
 #include "input/row_reader.hpp"
+#include "input/sketch_text.hpp"
 
 namespace distinct {
 namespace {
 
-/// Tells when something that grows is due for another look.
+/// Reports each time that a growing size has doubled, from 64 KiB on.
 class doubling {
  public:
   bool reached_by(std::size_t size) {
@@ -24,10 +24,10 @@ class doubling {
   std::size_t next_ = std::size_t{1} << 16;
 };
 
-class cell_reader {
+class sketch_text_reader {
  public:
-  cell_reader(const std::string& name, std::uint64_t longest, cell_sink& sink)
-      // Spaced pairs take three characters for a byte, and a client may pad the row as much again.
+  sketch_text_reader(const std::string& name, std::uint64_t longest, sketch_text_sink& sink)
+      // Spaced hexadecimal takes three characters per byte, and a client's padding may double that.
       : name_(name),
         longest_(std::min<std::uint64_t>(longest, 1ULL << 40) * 6 + 4096),
         sink_(sink) {}
@@ -42,8 +42,8 @@ class cell_reader {
   }
 
  private:
-  /// A cell that the next line may continue.
-  struct open_cell {
+  /// A text that the next line may continue.
+  struct open_text {
     std::string bytes;
     std::uint64_t first_line;
     std::uint64_t lines;
@@ -57,12 +57,12 @@ class cell_reader {
       check_length(start.size(), rows.line_number());
       if (!next_check.reached_by(start.size())) return;
       close();
-      sink_.check_start({bytes_of_cell_start(start), rows.line_number()});
+      sink_.check_start({bytes_of_text_start(start), rows.line_number()});
     });
   }
 
   void begin(std::string_view row, std::uint64_t line) {
-    std::optional<std::string> bytes = bytes_of_cell(row);
+    std::optional<std::string> bytes = bytes_of_text(row);
     if (bytes) {
       if (const auto first = as_first_line(row, *bytes)) {
         open_ = {*std::move(bytes), line, 1, *first, {}};
@@ -74,7 +74,7 @@ class cell_reader {
 
   bool extend(std::string_view row) {
     if (!open_) return false;
-    open_cell& open = *open_;
+    open_text& open = *open_;
     const auto more = bytes_of_next_line(row, open.last);
     if (!more || !sink_.continues(open.bytes, open.lines, *more)) return false;
     open.bytes += *more;
@@ -98,16 +98,16 @@ class cell_reader {
 
   const std::string& name_;
   std::uint64_t longest_;
-  cell_sink& sink_;
-  std::optional<open_cell> open_;
+  sketch_text_sink& sink_;
+  std::optional<open_text> open_;
 };
 
 }  // namespace
 
-void read_cells(source& text, const std::string& name, std::uint64_t lines_before,
-                std::uint64_t longest, cell_sink& sink) {
-  row_reader rows(text, lines_before);
-  cell_reader(name, longest, sink).read(rows);
+void read_sketch_texts(source& input, const std::string& name, std::uint64_t lines_before,
+                       std::uint64_t longest, sketch_text_sink& sink) {
+  row_reader rows(input, lines_before);
+  sketch_text_reader(name, longest, sink).read(rows);
 }
 
 }  // namespace distinct

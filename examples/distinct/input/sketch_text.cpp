@@ -1,4 +1,4 @@
-#include "input/cell_text.hpp"
+#include "input/sketch_text.hpp"
 
 #include <utility>
 #include <vector>
@@ -26,8 +26,8 @@ std::string_view without_white_space(std::string_view row) {
   return row.substr(0, row.find_last_not_of(white_space) + 1);
 }
 
-/// The row without the white space around it, and without what a client adds to a cell.
-std::string_view cell_in(std::string_view row) {
+/// The sketch's text in `row`, without the white space and the marks that a client adds.
+std::string_view text_in(std::string_view row) {
   const std::string_view whole = std::exchange(row, without_white_space(row));
 
   // redis-cli numbers the values of a list.
@@ -47,28 +47,28 @@ std::string_view cell_in(std::string_view row) {
   return row;
 }
 
-/// What would close the quotes and the bracket with which a cell opens.
-std::string closing_of(std::string_view cell) {
+/// The characters that would close the quotes and brackets at the start of `text`.
+std::string closing_of(std::string_view text) {
   std::string closing;
   for (int depth = 0; depth < 4; ++depth) {
-    const std::string_view mark = cell.substr(0, cell.starts_with("\\\"") ? 2 : 1);
+    const std::string_view mark = text.substr(0, text.starts_with("\\\"") ? 2 : 1);
     if (mark != "[" && !mark.ends_with('"')) break;
     closing.insert(0, mark == "[" ? "]" : mark);
-    cell.remove_prefix(mark.size());
+    text.remove_prefix(mark.size());
   }
   return closing;
 }
 
 }  // namespace
 
-std::optional<std::string> bytes_of_cell(std::string_view row) {
-  return decoded_by(cardinality::try_from_cell, cell_in(row));
+std::optional<std::string> bytes_of_text(std::string_view row) {
+  return decoded_by(cardinality::try_from_cell, text_in(row));
 }
 
-std::optional<std::string> bytes_of_cell_start(std::string_view start) {
-  start = cell_in(start);
+std::optional<std::string> bytes_of_text_start(std::string_view start) {
+  start = text_in(start);
   const std::string closing = closing_of(without_white_space(start));
-  // It may end within a group of digits, an escape or its closing quotes.
+  // `start` may end inside a group of digits, an escape or the closing quotes, so try shorter ones.
   constexpr std::size_t longest_group = 8;
   for (std::size_t cut = 0; cut < longest_group && cut <= start.size(); ++cut) {
     const std::string closed = std::string(start.substr(0, start.size() - cut)) + closing;
@@ -78,7 +78,7 @@ std::optional<std::string> bytes_of_cell_start(std::string_view start) {
 }
 
 std::optional<wrapped_line> as_first_line(std::string_view row, std::string_view bytes) {
-  row = cell_in(row);
+  row = text_in(row);
   if (row.size() < narrowest_wrap || row.size() > widest_wrap) return std::nullopt;
   if (row.ends_with('"') || row.ends_with(']') || row.ends_with('=')) return std::nullopt;
   const bool hexadecimal = decoded_by(cardinality::try_from_hex, row) == bytes;
@@ -87,11 +87,11 @@ std::optional<wrapped_line> as_first_line(std::string_view row, std::string_view
 }
 
 std::optional<std::string> bytes_of_next_line(std::string_view row, wrapped_line& last) {
-  row = cell_in(row);
+  row = text_in(row);
   const bool hexadecimal = last.code == wrapped_line::digits::hexadecimal;
-  const bool opens_a_cell =
+  const bool opens_a_text =
       row.find_first_of("\"[\\") == 0 || (hexadecimal && row.starts_with("0x"));
-  if (row.size() > last.width || opens_a_cell || bytes_of_cell(row) == "") return std::nullopt;
+  if (row.size() > last.width || opens_a_text || bytes_of_text(row) == "") return std::nullopt;
   last.width = row.ends_with('=') ? 0 : row.size();
   return decoded_by(hexadecimal ? cardinality::try_from_hex : cardinality::try_from_base64, row);
 }
