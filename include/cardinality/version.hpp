@@ -5,6 +5,6 @@
 namespace cardinality {
 
 /// The library's version, as "major.minor.patch".
-inline constexpr std::string_view version = "1.2.0";
+inline constexpr std::string_view version = "1.3.0";
 
 }  // namespace cardinality

@@ -128,7 +128,7 @@ awk 'BEGIN {
   print "id\tquery"
   for (i = 1; i <= 100; ++i) print i "\t" (i % 20 == 5 ? "\"best" : i % 20 == 0 ? "tv 55\"" : "cats")
 }' >queries
-warns 'line 6 opens a quoted cell whose lines look like rows' 25 csv --column id queries
+warns 'line 6 opens a quoted field whose lines look like rows' 25 csv --column id queries
 prints $'id\t100\nquery\t3' csv --no-quotes queries
 printf 'id\tq\n1\t"a\n2\tb\n' | refuses 1 'give --no-quotes' csv
 printf 'id\tq\n1\t"two\nlines"\n' | prints 1 csv --column id

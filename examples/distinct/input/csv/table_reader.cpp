@@ -76,9 +76,10 @@ std::vector<std::string> table_reader::warnings() const {
     const std::string start = from->file_name + ": warning: ";
     if (!header_warning.empty()) all.push_back(start + header_warning);
     if (from->swallowing_line == table::no_line) continue;
-    all.push_back(start + "line " + std::to_string(from->swallowing_line) +
-                  " opens a quoted cell whose lines look like rows; if quotes mean nothing in this "
-                  "file, give --no-quotes");
+    all.push_back(
+        start + "line " + std::to_string(from->swallowing_line) +
+        " opens a quoted field whose lines look like rows; if quotes mean nothing in this "
+        "file, give --no-quotes");
   }
   return all;
 }
