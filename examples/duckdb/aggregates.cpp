@@ -59,8 +59,9 @@ struct run {
   }
 
   [[nodiscard]] bool has_one_state() const {
-    return std::memcmp(addresses.data(), addresses.data() + 1, addresses.subspan(1).size_bytes()) ==
-           0;
+    const auto all = std::as_bytes(addresses);
+    const auto later = std::as_bytes(addresses.subspan(1));
+    return std::memcmp(all.data(), later.data(), later.size()) == 0;
   }
 };
 

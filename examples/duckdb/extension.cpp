@@ -12,6 +12,9 @@ extern "C" [[gnu::visibility("default")]] std::int64_t cardinality_live_states()
   return sql::live_states();
 }
 
+// DuckDB's macro initialises a struct with `{0}`.
+#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
+
 DUCKDB_EXTENSION_ENTRYPOINT(duckdb_connection connection, duckdb_extension_info info,
                             duckdb_extension_access* access) {
   bool is_loaded = false;

@@ -123,7 +123,7 @@ TEMPLATE_TEST_CASE("a part whose likeliest size is 0 is exactly 0", "", cardinal
                    cardinality::ultraloglog<>, cardinality::exaloglog<>) {
   int unrelated_without_overlap = 0;
   constexpr int trials = 40;
-  for (std::uint64_t first = 0; first < trials * 20'000; first += 20'000) {
+  for (std::uint64_t first = 0; first < std::uint64_t{trials} * 20'000; first += 20'000) {
     const auto a = testing::filled(TestType{8}, first, first + 10'000);
     const auto b = testing::filled(TestType{8}, first + 10'000, first + 20'000);
     unrelated_without_overlap += estimate_overlap(a, b).both == 0 ? 1 : 0;

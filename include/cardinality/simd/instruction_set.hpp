@@ -79,6 +79,7 @@ CARDINALITY_DETAIL_BEGIN_KERNELS
 /// Returns `kernel(set)`, compiled for the set that `Isa` is or stands for. A scalar loop gains
 /// too, from the shifts and bit counts that come with AVX2.
 template <instruction_set Isa, class Kernel>
+// NOLINTNEXTLINE(performance-unnecessary-value-param): its captures can then stay in registers.
 auto run(Kernel kernel) {
   if constexpr (dispatched<Isa>) {
     return Isa::choose_and_run(~std::size_t{0}, kernel);
