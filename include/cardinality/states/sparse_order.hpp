@@ -24,9 +24,20 @@ class sorted_entries {
   /// Collects and sorts the entries of the `1 << bits` addresses from `first` on. Returns false if
   /// there are more than `capacity`. `takes_all` means that the range covers every address; the
   /// caller must then know that the entries fit.
-  CARDINALITY_DETAIL_ALWAYS_INLINE bool gather(std::span<const std::byte> table,
-                                               std::uint32_t first, int bits,
-                                               bool takes_all) noexcept {
+  CARDINALITY_DETAIL_FLATTEN bool gather(std::span<const std::byte> table, std::uint32_t first,
+                                         int bits, bool takes_all) noexcept {
+    return simd::run<simd::narrow>(
+        [&](auto /*set*/) { return sort_range(table, first, bits, takes_all); });
+  }
+
+  [[nodiscard]] std::span<const std::uint32_t> entries() const noexcept {
+    return {sorted_.data() + 2, size_};
+  }
+
+ private:
+  CARDINALITY_DETAIL_ALWAYS_INLINE bool sort_range(std::span<const std::byte> table,
+                                                   std::uint32_t first, int bits,
+                                                   bool takes_all) noexcept {
     std::array<std::uint32_t, capacity + 1> found;
     std::size_t count = 0;
     if (takes_all) {
@@ -69,11 +80,6 @@ class sorted_entries {
     return true;
   }
 
-  [[nodiscard]] std::span<const std::uint32_t> entries() const noexcept {
-    return {sorted_.data() + 2, size_};
-  }
-
- private:
   std::array<std::uint32_t, 2 + capacity> sorted_;  ///< Two zeros come first, and end each search.
   std::size_t size_ = 0;
 };
@@ -101,10 +107,7 @@ void for_each_sorted_block(sparse_table<Rule> table, std::size_t count, Visit vi
   sorted_entries some;
   for (std::uint32_t first = 0; first < entry::address_count;) {
     int bits = std::min<int>(std::countr_zero(first), widest);
-    const auto gather = [&](auto /*set*/) {
-      return some.gather(table.bytes(), first, bits, bits == entry::address_bits);
-    };
-    while (!simd::run<simd::narrow>(gather)) --bits;
+    while (!some.gather(table.bytes(), first, bits, bits == entry::address_bits)) --bits;
     visit(some.entries());
     first += 1U << bits;
   }

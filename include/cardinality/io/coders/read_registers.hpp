@@ -142,7 +142,8 @@ class register_reader {
 
   /// Checks and merges 28-bit registers that are unpacked to four bytes each. `first` is the index
   /// of the first.
-  void take_spread(std::span<const std::byte> bytes, std::size_t first) {
+  CARDINALITY_DETAIL_NOINLINE void take_spread(std::span<const std::byte> bytes,
+                                               std::size_t first) {
     std::array<std::byte, piece_size / 8 * 7> packed;
     const std::size_t step = std::min<std::size_t>(piece_size, bytes.size());
     for (std::size_t at = 0; at < bytes.size() && in_.ok(); at += step) {

@@ -69,7 +69,8 @@ class byte_writer {
       size_ += length;
       return;
     }
-    for (std::size_t i = 0; i < length; ++i) little(value >> 8 * i, 1);
+    const auto all = little_bytes(value);
+    bytes(std::span(all).first(length));
   }
 
   /// Appends `value` as unsigned LEB128.
