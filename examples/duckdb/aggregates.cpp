@@ -46,6 +46,16 @@ struct settings {
                               from.text() + " to " + to.text());
 }
 
+/// The library's own copy of a format's name.
+const std::string_view* known_format(sketch_format format) {
+  return &cardinality::format_names.at(static_cast<std::size_t>(format));
+}
+
+template <class State>
+State& state_at(duckdb_aggregate_state address) {
+  return *reinterpret_cast<State*>(address);
+}
+
 /// Some rows of a chunk that have the same settings. The first is not NULL.
 template <class State>
 struct run {
@@ -54,9 +64,7 @@ struct run {
   settings wanted;
 
   [[nodiscard]] std::size_t size() const noexcept { return addresses.size(); }
-  [[nodiscard]] State& state(std::size_t i) const {
-    return *reinterpret_cast<State*>(addresses[i]);
-  }
+  [[nodiscard]] State& state(std::size_t i) const { return state_at<State>(addresses[i]); }
 
   [[nodiscard]] bool has_one_state() const {
     const auto all = std::as_bytes(addresses);
@@ -85,7 +93,7 @@ class count_distinct {
       }
     }
     const auto sketch_at = [](duckdb_aggregate_state address) {
-      return &reinterpret_cast<count_distinct*>(address)->sketch_;
+      return &state_at<count_distinct>(address).sketch_;
     };
     has_one_state ? rows.state(0).sketch_.add_range(items)
                   : add_grouped(rows.addresses | std::views::transform(sketch_at), items);
@@ -157,7 +165,7 @@ class sketch_of_items : public sketch_state {
     const std::span ours = cardinality::algorithm_names();
     const auto found = std::ranges::find(ours, algorithm);
     if (found != ours.end()) return &*found;
-    return &cardinality::format_names.at(static_cast<std::size_t>(any_sketch(algorithm).format()));
+    return known_format(any_sketch(algorithm).format());
   }
 
   static void update(const item_column& values, const run<sketch_of_items>& rows) {
@@ -202,8 +210,7 @@ class union_of_sketches : public sketch_state {
 
   /// The library's own copy of the name. It refuses one that is no format.
   static const std::string_view* known_name(std::string_view format) {
-    return &cardinality::format_names.at(
-        static_cast<std::size_t>(cardinality::format_named(format)));
+    return known_format(cardinality::format_named(format));
   }
 
   static void update(const sketch_column& values, const run<union_of_sketches>& rows) {
@@ -242,10 +249,6 @@ std::atomic<std::int64_t> states_alive = 0;
 /// The calls by which DuckDB runs an aggregate.
 template <aggregate State>
 struct callbacks {
-  static State& state_at(duckdb_aggregate_state address) {
-    return *reinterpret_cast<State*>(address);
-  }
-
   template <std::invocable Work>
   static void attempt(duckdb_function_info info, Work work) noexcept {
     reporting_errors(State::name, work, [info](const char* message) {
@@ -261,7 +264,7 @@ struct callbacks {
   }
 
   static void destroy(duckdb_aggregate_state* states, idx_t count) {
-    for (idx_t i = 0; i < count; ++i) std::destroy_at(&state_at(states[i]));
+    for (idx_t i = 0; i < count; ++i) std::destroy_at(&state_at<State>(states[i]));
     states_alive.fetch_sub(static_cast<std::int64_t>(count), std::memory_order_relaxed);
   }
 
@@ -305,14 +308,15 @@ struct callbacks {
   static void combine(duckdb_function_info info, duckdb_aggregate_state* sources,
                       duckdb_aggregate_state* targets, idx_t count) {
     attempt(info, [&] {
-      for (idx_t i = 0; i < count; ++i) state_at(targets[i]).combine(state_at(sources[i]));
+      for (idx_t i = 0; i < count; ++i)
+        state_at<State>(targets[i]).combine(state_at<State>(sources[i]));
     });
   }
 
   static void finalize(duckdb_function_info info, duckdb_aggregate_state* states,
                        duckdb_vector results, idx_t count, idx_t offset) {
     attempt(info, [&] {
-      for (idx_t i = 0; i < count; ++i) state_at(states[i]).finalize({results, offset + i});
+      for (idx_t i = 0; i < count; ++i) state_at<State>(states[i]).finalize({results, offset + i});
     });
   }
 };

@@ -39,8 +39,9 @@ void sketch_column::unite_into(std::optional<any_sketch>& all, std::size_t row,
   try {
     unite_serialized(all, bytes, {format, {}, cardinality::read_limit(largest_sketch)});
   } catch (const cardinality::error& refusal) {
+    if (refusal.code() != cardinality::errc::corrupt_data) throw;
     const auto other = other_format_of(bytes, format);
-    if (!other || refusal.code() != cardinality::errc::corrupt_data) throw;
+    if (!other) throw;
     throw std::invalid_argument(std::string(refusal.what()) + "; the format '" +
                                 std::string(format_name(*other)) + "' would read it");
   }
