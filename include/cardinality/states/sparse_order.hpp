@@ -80,7 +80,8 @@ class sorted_entries {
     return true;
   }
 
-  std::array<std::uint32_t, 2 + capacity> sorted_;  ///< Two zeros come first, and end each search.
+  std::array<std::uint32_t, 2 + capacity>
+      sorted_;  ///< It starts with a sentinel and a spare place.
   std::size_t size_ = 0;
 };
 

@@ -116,7 +116,8 @@ class key_table {
 
   /// Does `insert` for a batch of keys, and writes their numbers to `numbers`.
   CARDINALITY_DETAIL_FLATTEN void insert_all(std::span<const packed> keys, key_number* numbers) {
-    if (size() == 0 && !keys.empty()) insert_out_of_line(keys[0], rules::hash(keys[0], salt_));
+    if (keys.empty()) return;
+    if (size() == 0) insert_out_of_line(keys[0], rules::hash(keys[0], salt_));
     // Each step has a loop of its own, so that the cache misses of many rows overlap.
     std::array<std::uint64_t, batch_size> hashes;
     if (size() <= few_keys) {
