@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # run.sh [speed] [stored] [growth] [groups] [columns] [windows] [tables]
-# [python] [cubes] [peers] [accuracy]: reruns the measurements, all parts by default, and rewrites the
+# [python] [cubes] [sql] [peers] [accuracy]: reruns the measurements, all parts by default, and rewrites the
 # tables and charts of the README and docs/. Run it on an idle machine.
 set -euo pipefail
 cd "$(dirname "$0")/.."

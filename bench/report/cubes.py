@@ -4,7 +4,6 @@ As a program it measures, in a process of its own, in which Polars has one threa
 a job, it prints how far that job alone makes the process grow.
 """
 
-import ctypes
 import functools
 import sys
 from collections.abc import Callable
@@ -14,7 +13,7 @@ import duckdb
 import polars
 import pyarrow
 from pages import put_table, short, size_text
-from programs import ROOT, best_of, best_with_memory, output_of
+from programs import ROOT, best_of, memory_alone, output_of, print_memory
 
 ROWS = 8_000_000
 ROUNDS = 9
@@ -108,14 +107,12 @@ def entries_for(
     return entries
 
 
-def memory_alone(case: str, name: str) -> int:
-    return int(output_of(sys.executable, "-B", __file__, case, name))
-
-
 def measure() -> None:
     database = database_of_events()
     columns = [
-        entries_for(jobs_for(database, case), EXACT, by, functools.partial(memory_alone, case))
+        entries_for(
+            jobs_for(database, case), EXACT, by, functools.partial(memory_alone, __file__, case)
+        )
         for case, by in CASES.items()
     ]
     rows = ([name, *(column[name] for column in columns)] for name in columns[0])
@@ -129,8 +126,6 @@ def report() -> None:
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        chosen = jobs_for(database_of_events(), sys.argv[1])[sys.argv[2]]
-        ctypes.CDLL(None).malloc_trim(0)  # Or the job would find room in what the set-up has freed.
-        print(best_with_memory(1, chosen)[1])
+        print_memory(jobs_for(database_of_events(), sys.argv[1])[sys.argv[2]])
     else:
         measure()

@@ -1,8 +1,10 @@
 """Builds and runs the project's programs."""
 
 import csv
+import ctypes
 import os
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
@@ -43,6 +45,17 @@ def best_with_memory(runs: int, call: Callable[[], Result]) -> tuple[float, int,
     before = peak_bytes()
     seconds, found = best_of(runs, call)
     return seconds, peak_bytes() - before, found
+
+
+def print_memory(job: Callable[[], object]) -> None:
+    """Prints how far one run of the job makes this process grow."""
+    ctypes.CDLL(None).malloc_trim(0)  # Or the job would find room in what the set-up has freed.
+    print(best_with_memory(1, job)[1])
+
+
+def memory_alone(script: str, *arguments: str) -> int:
+    """What a script prints by `print_memory`, in a process of its own."""
+    return int(output_of(sys.executable, "-B", script, *arguments))
 
 
 def command_with_memory(runs: int, *command: str | Path) -> tuple[float, int, str]:

@@ -3,14 +3,13 @@
 As a program, with a case and a counter, it prints how far that query alone makes the process grow.
 """
 
-import ctypes
 import functools
 import sys
 
 import duckdb
 from cubes import EVENTS, EXACT, ROWS, Jobs, entries_for
 from pages import put_table
-from programs import ROOT, best_with_memory, output_of
+from programs import ROOT, memory_alone, output_of, print_memory
 
 APPROXIMATE = "DuckDB, `approx_count_distinct`"
 FROM_SKETCHES = "Ours, from stored sketches"
@@ -45,16 +44,15 @@ def jobs_for(database: duckdb.DuckDBPyConnection, case: str) -> Jobs:
     return jobs
 
 
-def memory_alone(case: str, name: str) -> int:
-    return int(output_of(sys.executable, "-B", __file__, case, name))
-
-
 def report() -> None:
     output_of(ROOT / "cmake/quickstart.sh", "duckdb")
     database = database_of_events()
     columns = [
         entries_for(
-            jobs_for(database, case), APPROXIMATE, by, functools.partial(memory_alone, case)
+            jobs_for(database, case),
+            APPROXIMATE,
+            by,
+            functools.partial(memory_alone, __file__, case),
         )
         for case, by in CASES.items()
     ]
@@ -63,6 +61,4 @@ def report() -> None:
 
 
 if __name__ == "__main__":
-    chosen = jobs_for(database_of_events(), sys.argv[1])[sys.argv[2]]
-    ctypes.CDLL(None).malloc_trim(0)  # Or the query would find room in what the set-up has freed.
-    print(best_with_memory(1, chosen)[1])
+    print_memory(jobs_for(database_of_events(), sys.argv[1])[sys.argv[2]])

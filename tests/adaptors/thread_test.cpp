@@ -190,6 +190,10 @@ TEST_CASE("threads share a synchronized map") {
   CHECK(shared.erase("3") == 1);
   shared.merge("3", expected.sketch("3"));
   CHECK(shared.snapshot() == expected);
+  CHECK_FALSE(shared.try_merge("3", expected.sketch("3")));
+  CHECK(shared.try_merge("5", expected.total().reduced(6)) ==
+        cardinality::errc::precision_mismatch);
+  CHECK(shared.snapshot() == expected);
   shared.clear();
   merge_serialized(shared, serialize(expected));
   CHECK(shared.snapshot() == expected);

@@ -52,8 +52,8 @@ void check_like_typed(const std::vector<Key>& keys, std::string_view name) {
   }
   CHECK(built == loaded);
   std::vector<std::uint64_t> counts;
-  for (const std::uint64_t position : built.sorted())
-    counts.push_back(built.sketch_at(static_cast<std::size_t>(position)).count());
+  for (const std::size_t position : built.sorted())
+    counts.push_back(built.sketch_at(position).count());
   CHECK(counts.size() == keys.size());
   CHECK(std::ranges::is_sorted(counts));
 }
@@ -171,7 +171,7 @@ TEST_CASE("an inserted key has a position, and is stored only once it has items"
   const auto keys = testing::offsets_array<std::int32_t>("u", {"a", std::nullopt, "b", "a"});
   const auto bytes = serialize(map);
   CHECK(map.insert_keys(keys.column()) == std::vector<std::size_t>{1, 0, 1});
-  CHECK(map.sorted() == std::vector<std::uint64_t>{1, 0});
+  CHECK(map.sorted() == std::vector<std::size_t>{1, 0});
   CHECK(map.sketch_at(1) == map.model());
   CHECK(serialize(map) == bytes);
   map.erase(0);

@@ -81,7 +81,7 @@ struct key_cursor {
   /// Goes to the next key, and returns whether there is one.
   bool advance() {
     if (done == order.size()) return false;
-    position = static_cast<std::size_t>(order[done++]);
+    position = order[done++];
     key = keys->key_at(position);
     if (by_estimate) estimate = keys->estimate_at(position);
     return true;
@@ -89,7 +89,7 @@ struct key_cursor {
 
   const keyed_sketches::map* keys;
   bool by_estimate;
-  std::vector<std::uint64_t> order;
+  std::vector<std::size_t> order;
   std::size_t done = 0;
   std::size_t position = 0;
   any_key key;

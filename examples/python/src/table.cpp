@@ -124,8 +124,8 @@ shared_table table_of(const std::vector<groups>& sections, const table_layout& l
 
   std::vector<std::pair<const groups*, std::size_t>> order;
   for (const groups& some : sections) {
-    for (const std::uint64_t position :
-         some.by_key != nullptr ? some.by_key->sorted() : std::vector<std::uint64_t>{0})
+    for (const std::size_t position :
+         some.by_key != nullptr ? some.by_key->sorted() : std::vector<std::size_t>{0})
       order.emplace_back(&some, position);
   }
   std::vector<std::vector<array_builder>> parts((order.size() + rows_in_batch - 1) / rows_in_batch);

@@ -100,7 +100,7 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
   void add_range(Keys&& keys, Items&& items) {
     const std::size_t rows = detail::common_length(items, keys, "keys");
     const detail::key_number before = table().size();
-    detail::sorted_rows kept_back(sorts_rows ? rows : 0);
+    detail::sorted_rows kept_back(sorts_rows ? rows : 0, this->get_allocator());
     const batch_taker take{*this, kept_back};
     const auto add_all = [&] {
       detail::map_feeder<Key, hasher_type, batch_taker>(this->hash_function(), take)
@@ -217,7 +217,7 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
 
   struct batch_taker {
     sketch_map& map;
-    detail::sorted_rows& kept_back;
+    detail::sorted_rows<allocator_type>& kept_back;
 
     void operator()(std::span<const packed_key> batch, const std::uint64_t* hashes) const {
       if (batch.size() == 1) return map.add_one(batch[0], hashes[0]);
@@ -231,7 +231,7 @@ class sketch_map : public detail::map_base<sketch_map<Key, Sketch>, Key, Sketch,
     }
   };
 
-  void add_sorted([[maybe_unused]] detail::sorted_rows& rows) {
+  void add_sorted([[maybe_unused]] detail::sorted_rows<allocator_type>& rows) {
     if constexpr (sorts_rows) {
       rows.drain([this](detail::key_number number, std::span<const std::uint64_t> hashes) {
         state().sets.add_run(number, hashes);

@@ -154,7 +154,7 @@ class any_sketch_map {
   void erase(std::size_t position);
 
   /// All positions in the order of their keys. Tuples sort member by member, with NULL last.
-  [[nodiscard]] std::vector<std::uint64_t> sorted() const;
+  [[nodiscard]] std::vector<std::size_t> sorted() const;
 
   /// At most `most` positions with their estimates: the largest first, and ties by key.
   [[nodiscard]] std::vector<std::pair<std::size_t, double>> top(std::size_t most) const;

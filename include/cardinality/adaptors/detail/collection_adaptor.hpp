@@ -191,6 +191,14 @@ class collection_adaptor : public collection_queries<Derived, Held> {
     access::write(self(), [&](Held& held) { held.merge(key, other); });
   }
 
+  /// Merges as `merge(key, other)` does, but returns an error code for a refusal instead of
+  /// throwing.
+  template <class Key, class Other>
+    requires requires(Held& held, const Key& key, const Other& other) { held.merge(key, other); }
+  [[nodiscard]] std::error_code try_merge(const Key& key, const Other& other) {
+    return access::write(self(), [&](Held& held) { return held.try_merge(key, other); });
+  }
+
   /// A view of the last `length` of time, as the wrapped type's `last` defines it. It borrows the
   /// adaptor, so a temporary has none.
   template <class Length, class Time>

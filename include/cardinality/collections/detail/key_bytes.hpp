@@ -8,8 +8,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <memory>
 #include <span>
+#include <vector>
 
 #include <cardinality/collections/detail/key_type.hpp>
 #include <cardinality/detail/attributes.hpp>
@@ -36,7 +36,7 @@ constexpr bool needs_escape(std::byte byte) noexcept {
 class key_writer {
  public:
   [[nodiscard]] std::span<const std::byte> bytes() const noexcept {
-    return {far_ ? far_.get() : near_.data(), size_};
+    return {far_.empty() ? near_.data() : far_.data(), size_};
   }
   void clear() noexcept { size_ = 0; }
 
@@ -94,18 +94,18 @@ class key_writer {
   std::byte* room_for(std::size_t more) {
     if (more > capacity_ - size_) [[unlikely]]
       grow(2 * (size_ + more));
-    return (far_ ? far_.get() : near_.data()) + size_;
+    return (far_.empty() ? near_.data() : far_.data()) + size_;
   }
 
   CARDINALITY_DETAIL_NOINLINE void grow(std::size_t capacity) {
-    auto larger = std::make_unique<std::byte[]>(capacity);  // NOLINT(modernize-avoid-c-arrays)
-    std::copy_n(bytes().data(), size_, larger.get());
-    far_ = std::move(larger);
+    std::vector<std::byte> larger(capacity);
+    std::copy_n(bytes().data(), size_, larger.data());
+    far_.swap(larger);
     capacity_ = capacity;
   }
 
   std::array<std::byte, 64> near_;
-  std::unique_ptr<std::byte[]> far_;  // NOLINT(modernize-avoid-c-arrays)
+  std::vector<std::byte> far_;
   std::size_t size_ = 0;
   std::size_t capacity_ = sizeof near_;
 };

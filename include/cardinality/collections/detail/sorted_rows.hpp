@@ -7,7 +7,6 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <utility>
 
@@ -17,12 +16,16 @@
 
 namespace cardinality::detail {
 
-/// Buffers rows until it is full. It takes up to 4.9 MB from the global heap, at the first row.
+/// Buffers rows until it is full. It takes up to 4.9 MB from `source`, at the first row.
+template <allocator Allocator>
 class sorted_rows {
  public:
   /// A buffer for an `add_range` of `rows` rows.
-  explicit sorted_rows(std::size_t rows) noexcept
-      : capacity_(std::min<std::size_t>(rows, most_rows)) {}
+  sorted_rows(std::size_t rows, const Allocator& source) noexcept
+      : capacity_(std::min<std::size_t>(rows, most_rows)),
+        numbers_(0, source),
+        hashes_(0, source),
+        ends_(0, source) {}
 
   /// Whether a batch is worth buffering, given the number of keys before it and after it. With few
   /// keys all sets stay in the cache anyway. With many, or many new ones, the runs are too short.
@@ -35,9 +38,10 @@ class sorted_rows {
   /// Buffers a batch. `pays_for` must be true, and `is_full()` false.
   void push_back(std::span<const key_number> numbers, const std::uint64_t* hashes) {
     if (numbers_.size() == 0) {
-      hashes_ = {2 * capacity_ + 8, {}};
-      ends_ = {capacity_ / shortest_run + 1, {}};
-      numbers_ = {capacity_, {}};
+      const Allocator source = numbers_.get_allocator();
+      hashes_ = {2 * capacity_ + 8, source};
+      ends_ = {capacity_ / shortest_run + 1, source};
+      numbers_ = {capacity_, source};
     }
     std::copy_n(hashes, numbers.size(), &hashes_[size_]);
     std::uint16_t* next = &numbers_[size_];
@@ -69,18 +73,14 @@ class sorted_rows {
   }
 
  private:
-  template <class T>
-  using array = heap_array<T, std::allocator<std::byte>>;
-
   static constexpr std::size_t most_rows = std::size_t{1} << 18;
   static constexpr std::size_t shortest_run = 8;
 
   std::size_t capacity_;
   std::size_t size_ = 0;
-  array<std::uint16_t> numbers_{0, {}};
-  array<std::uint64_t> hashes_{0, {}};  ///< As they came, and then sorted.
-  array<std::uint32_t> ends_{0,
-                             {}};  ///< Until they are sorted, element n + 1 counts those of key n.
+  heap_array<std::uint16_t, Allocator> numbers_;
+  heap_array<std::uint64_t, Allocator> hashes_;  ///< As they came, and then sorted.
+  heap_array<std::uint32_t, Allocator> ends_;    ///< Until then, n + 1 counts the rows of key n.
 };
 
 }  // namespace cardinality::detail

@@ -244,8 +244,9 @@ CARDINALITY_DETAIL_DYNAMIC void any_sketch_map::erase(std::size_t position) {
   held_->state.erase(held_->number_at(position));
 }
 
-CARDINALITY_DETAIL_DYNAMIC std::vector<std::uint64_t> any_sketch_map::sorted() const {
-  return key_order(held_->state.keys);
+CARDINALITY_DETAIL_DYNAMIC std::vector<std::size_t> any_sketch_map::sorted() const {
+  const std::vector<std::uint64_t> order = key_order(held_->state.keys);
+  return {order.begin(), order.end()};
 }
 
 CARDINALITY_DETAIL_DYNAMIC std::vector<std::pair<std::size_t, double>> any_sketch_map::top(
