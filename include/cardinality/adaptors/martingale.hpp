@@ -99,8 +99,8 @@ class martingale
   /// The running sum assumes uniform hashes, so it is of no use if a weak hasher favoured even
   /// ones.
   [[nodiscard]] std::optional<detail::parity_count> count_if_uneven() const {
-    return detail::count_if_uneven(this->hash_function().identity(),
-                                   this->state().registers().rule(), this->state().storage());
+    return detail::count_if_uneven(this->hash_function(), this->state().registers().rule(),
+                                   this->state().storage());
   }
 
   template <class... Arguments>

@@ -7,11 +7,13 @@
 #include <array>
 #include <bit>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 
 #include <cardinality/concepts.hpp>
+#include <cardinality/hash/default_hasher.hpp>
 #include <cardinality/hash/seeded_hasher.hpp>
 #include <cardinality/math/bounds.hpp>
 #include <cardinality/math/likelihood.hpp>
@@ -62,11 +64,9 @@ std::array<evidence, 2> evidence_by_parity(exa_rule rule, const Storage& registe
   return found;
 }
 
-/// The count by parity, if this hasher has left the registers so uneven that it is needed.
+/// The count by parity, if the registers are so uneven that it is needed.
 template <register_array Storage>
-std::optional<parity_count> count_if_uneven(hasher_identity hash, exa_rule rule,
-                                            const Storage& registers) {
-  if (!may_favour_even_hashes(hash)) return std::nullopt;
+std::optional<parity_count> count_by_parity(exa_rule rule, const Storage& registers) {
   const auto m = static_cast<double>(registers.size());
   const auto halves = evidence_by_parity(rule, registers);
   // Each half has only half of the possible hashes, and the formula scales up to all of them. So
@@ -81,11 +81,15 @@ std::optional<parity_count> count_if_uneven(hasher_identity hash, exa_rule rule,
   return count;
 }
 
-/// A rule whose ranks come from leading zeros alone is never uneven.
-template <register_rule Rule, register_array Storage>
-  requires(Rule::ranks_per_exponent == 1)
-constexpr std::optional<parity_count> count_if_uneven(hasher_identity /*hash*/, Rule /*rule*/,
-                                                      const Storage& /*registers*/) noexcept {
+/// The same, if this hasher can leave such registers uneven. A rule whose ranks come from leading
+/// zeros alone never is. Most programs use the default hasher, and need not compile the correction.
+template <hasher Hasher, register_rule Rule, register_array Storage>
+std::optional<parity_count> count_if_uneven([[maybe_unused]] const Hasher& hash,
+                                            [[maybe_unused]] Rule rule,
+                                            [[maybe_unused]] const Storage& registers) {
+  if constexpr (Rule::ranks_per_exponent > 1 && !std::same_as<Hasher, default_hasher>) {
+    if (may_favour_even_hashes(hash.identity())) return count_by_parity(rule, registers);
+  }
   return std::nullopt;
 }
 

@@ -16,7 +16,8 @@ namespace cardinality::detail {
 template <register_rule Rule, register_array Storage>
 class likelihood_count {
  public:
-  likelihood_count(hasher_identity hash, Rule rule, const Storage& registers) noexcept
+  template <hasher Hasher>
+  likelihood_count(const Hasher& hash, Rule rule, const Storage& registers) noexcept
       : rule_(rule), registers_(registers), by_parity_(count_if_uneven(hash, rule, registers)) {}
 
   [[nodiscard]] double estimate() const {

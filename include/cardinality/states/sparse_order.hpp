@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <utility>
 
 #include <cardinality/detail/attributes.hpp>
 #include <cardinality/states/sparse_table.hpp>
@@ -85,7 +86,17 @@ class sorted_entries {
   std::size_t size_ = 0;
 };
 
-/// Each `gather` scans the whole table, so beyond this many entries one `std::sort` is used
+/// Sorts `count` words by an LSD radix sort, with as many `spare` words as scratch memory.
+inline void radix_sort(std::uint32_t* words, std::uint32_t* spare, std::size_t count) noexcept {
+  for (int shift = 0; shift < 32; shift += 8, std::swap(words, spare)) {
+    std::array<std::size_t, 257> starts{};
+    for (std::size_t i = 0; i < count; ++i) ++starts[(words[i] >> shift & 255) + 1];
+    for (std::size_t digit = 1; digit < 256; ++digit) starts[digit] += starts[digit - 1];
+    for (std::size_t i = 0; i < count; ++i) spare[starts[words[i] >> shift & 255]++] = words[i];
+  }
+}
+
+/// Each `gather` scans the whole table, so beyond this many entries one `radix_sort` is used
 /// instead. Only a table of tokens can be that large.
 inline constexpr std::size_t most_entries_to_gather = 32768;
 
@@ -96,10 +107,10 @@ void for_each_sorted_block(sparse_table<Rule> table, std::size_t count, Visit vi
   using entry = sparse_entry<Rule>;
   if constexpr (entry::is_token) {
     if (count > most_entries_to_gather) {
-      heap_array<std::uint32_t, std::allocator<std::byte>> all(count, {});
+      heap_array<std::uint32_t, std::allocator<std::byte>> all(2 * count, {});
       table.for_each([next = all.data()](entry each) mutable { *next++ = each.bits; });
-      std::sort(all.data(), all.data() + count);
-      visit(std::span<const std::uint32_t>(all.view()));
+      radix_sort(all.data(), all.data() + count, count);
+      visit(std::span<const std::uint32_t>(all.data(), count));
       return;
     }
   }

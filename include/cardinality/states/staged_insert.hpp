@@ -60,19 +60,14 @@ class staged_state {
       : state_(state), area_(area), target_(area == nullptr ? &state : nullptr) {}
 
   void insert(std::uint64_t hash) {
-    if (target_ != nullptr) {
-      target_->insert(hash);
-    } else if (!state_.holds(hash)) {
-      keep_back(hash);
-    }
+    if (target_ != nullptr || !keep_back(hash)) target_->insert(hash);
   }
 
   void insert_all(std::span<const std::uint64_t> hashes)
     requires block_sink<State>
   {
-    for (; target_ == nullptr && !hashes.empty(); hashes = hashes.subspan(1)) {
-      if (!state_.holds(hashes[0])) keep_back(hashes[0]);
-    }
+    while (target_ == nullptr && !hashes.empty() && keep_back(hashes[0]))
+      hashes = hashes.subspan(1);
     if (target_ != nullptr) target_->insert_all(hashes);
   }
 
@@ -88,15 +83,19 @@ class staged_state {
   [[nodiscard]] std::size_t idle_bits_cost() const noexcept { return state_.idle_bits_cost(); }
 
  private:
-  CARDINALITY_DETAIL_NOINLINE void keep_back(std::uint64_t hash) {
+  /// Returns true if the state or the log now has `hash`. If it would not fit, this makes the copy,
+  /// and leaves the hash to the caller.
+  bool keep_back(std::uint64_t hash) { return state_.holds(hash) || log_or_copy(hash); }
+
+  CARDINALITY_DETAIL_NOINLINE bool log_or_copy(std::uint64_t hash) {
     auto& [expected, copy, kept_back] = *area_;
     auto& log = kept_back ? *kept_back
                           : kept_back.emplace(std::min<std::size_t>(expected, state_.room()),
                                               allocator_of_state(state_));
-    if (log.contains(hash)) return;
+    if (log.contains(hash)) return true;
     if (log.hashes().size() < state_.room()) {
       log.push_back(hash);
-      return;
+      return true;
     }
     if constexpr (allocator_aware<State>) {
       target_ = &copy.emplace(state_, state_.get_allocator());
@@ -104,7 +103,7 @@ class staged_state {
       target_ = &copy.emplace(state_);
     }
     for (const std::uint64_t earlier : log.hashes()) target_->insert(earlier);
-    target_->insert(hash);
+    return false;
   }
 
   State& state_;

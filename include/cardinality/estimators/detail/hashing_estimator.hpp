@@ -150,7 +150,7 @@ class hashing_estimator : public estimator_interface<Derived, Hasher> {
 
   /// The registers as maximum likelihood reads them.
   [[nodiscard]] auto likelihood() const noexcept {
-    return likelihood_count(hash_function().identity(), state().rule(), state().storage());
+    return likelihood_count(hash_function(), state().rule(), state().storage());
   }
 
  private:
