@@ -93,13 +93,13 @@ class bit_writer {
   void rice(std::uint64_t number, unsigned shift) noexcept {
     const std::uint64_t high = number >> shift;
     const std::uint64_t low = low_bits_of(number, shift);
-    if (high < 32 && high + shift < 32) {
+    if (high < 56 && high + shift < 56) {
       put((2 * low + 1) << high, static_cast<unsigned>(high) + 1 + shift);
       return;
     }
     unary(high);
-    put(low & 0xffffffff, shift < 32 ? shift : 32);
-    if (shift > 32) put(low >> 32, shift - 32);
+    put(low_bits_of(low, 56), shift < 56 ? shift : 56);
+    if (shift > 56) put(low >> 56, shift - 56);
   }
 
   /// The same as `rice` and then `unary`.
