@@ -34,22 +34,35 @@ def best_of(runs: int, call: Callable[[], Result]) -> tuple[float, Result]:
     return min(times), found
 
 
-def peak_bytes() -> int:
+def status_bytes(field: str) -> int:
     status = Path("/proc/self/status").read_text()
-    return 1024 * int(status.split("VmHWM:")[1].split()[0])
+    return 1024 * int(status.split(f"{field}:")[1].split()[0])
+
+
+def give_back_freed_memory() -> None:
+    """Or a job would find room in what the set-up has freed, and seem to need less than it does.
+
+    The allocators of Polars and DuckDB do that in the background, so this waits until they stop.
+    """
+    ctypes.CDLL(None).malloc_trim(0)
+    while True:
+        before = status_bytes("VmRSS")
+        time.sleep(1)
+        if status_bytes("VmRSS") >= before:
+            return
 
 
 def best_with_memory(runs: int, call: Callable[[], Result]) -> tuple[float, int, Result]:
     """As `best_of`, and also how far the peak memory of this process grew."""
+    give_back_freed_memory()
     Path("/proc/self/clear_refs").write_text("5")  # The peak starts again from here.
-    before = peak_bytes()
+    before = status_bytes("VmHWM")
     seconds, found = best_of(runs, call)
-    return seconds, peak_bytes() - before, found
+    return seconds, status_bytes("VmHWM") - before, found
 
 
 def print_memory(job: Callable[[], object]) -> None:
     """Prints how far one run of the job makes this process grow."""
-    ctypes.CDLL(None).malloc_trim(0)  # Or the job would find room in what the set-up has freed.
     print(best_with_memory(1, job)[1])
 
 
