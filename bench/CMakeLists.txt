@@ -11,7 +11,7 @@ target_link_libraries(cardinality_bench PRIVATE cardinality::cardinality cardina
 add_library(beside_release OBJECT beside_release.cpp table_work.cpp)
 target_link_libraries(beside_release PRIVATE cardinality::cardinality cardinality_warnings benchmark::benchmark)
 
-foreach(name count_column group_rows)
+foreach(name count_column group_rows window_pauses)
   add_executable(${name} ${name}.cpp)
   target_link_libraries(${name} PRIVATE cardinality::cardinality cardinality_warnings)
 endforeach()

@@ -25,7 +25,7 @@ PARTS = {
     "growth": growth.report,
     "groups": groups.report,
     "columns": groups.compare_columns,
-    "windows": groups.compare_windows,
+    "windows": groups.report_windows,
     "tables": tables.report,
     "python": binding.report,
     "cubes": cubes.report,

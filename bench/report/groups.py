@@ -19,6 +19,12 @@ AGGREGATES = [
 ]
 # The last has about the error of DuckDB's sketch, which is several times that of the first.
 MAPS = [("sparse_exaloglog", 11), ("sparse_ultraloglog", 10)]
+PAUSES = [
+    "`add`, while the number of keys is steady",
+    "`add`, when the keys have doubled and their index is rebuilt",
+    "`add`, after the clock has jumped by a day",
+    "`advance`, which does a whole sweep at once",
+]
 Column = NDArray[numpy.int64]
 
 
@@ -65,6 +71,18 @@ def compare_windows() -> None:
             line.append(f"{size_text(case.memory)}, {case.memory / case.baseline_memory:.2f}")
         lines.append([*line, ""][:5])
     put_table("windows", ["Work", "Baseline", "ns", "Ratio", "Memory, ratio"], lines)
+
+
+def report_pauses() -> None:
+    program = built(PORTABLE, "bench/window_pauses")
+    runs = [map(float, output_of(program).split()) for _ in range(3)]
+    best = (short(min(seconds) * 1000) for seconds in zip(*runs, strict=True))
+    put_table("pauses", ["Call", "Pause, ms"], zip(PAUSES, best, strict=True))
+
+
+def report_windows() -> None:
+    compare_windows()
+    report_pauses()
 
 
 def random_rows(groups: int) -> tuple[Column, Column, Column]:

@@ -20,7 +20,7 @@ def report_lives() -> None:
     rows = []
     for count in COUNTS:
         add, add_range = (cases[f"{OURS.format(count)}: {each}"] for each in ("add", "add_range"))
-        times = [short(add.ns), short(add_range.ns), f"{add_range.ratio:.2f}"]
+        times = [short(add_range.baseline_ns), short(add_range.ns), f"{add_range.ratio:.2f}"]
         rows.append([f"{count:,}", size_text(add.memory), *times])
     put_table("lives", ["Items", "Memory", "`add`, ns", "`add_range`, ns", "Ratio"], rows)
 

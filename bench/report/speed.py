@@ -60,11 +60,12 @@ def report_sweep() -> None:
         cases |= taking_turns([PORTABLE], f"^{name}/", passes=3)[PORTABLE]
     rows = []
     for operation in ("estimate", "merge", "plain", "compact"):
-        ratios = {name: case.ratio for name, case in cases.items() if f": {operation}:" in name}
-        worst = max(ratios, key=lambda name: ratios[name])
+        found = {name: case for name, case in cases.items() if f": {operation}:" in name}
+        worst = max(found, key=lambda name: found[name].ratio)
         _, sketch, _, power = worst.split(": ")
-        rows.append([operation, f"{ratios[worst]:.2f}", f"`{sketch}`, 2^{power}"])
-    put_table("sweep", ["Operation", "Highest ratio", "At"], rows)
+        loss = max(0, *(case.ns - case.baseline_ns for case in found.values()))
+        rows.append([operation, f"{found[worst].ratio:.2f}", f"`{sketch}`, 2^{power}", short(loss)])
+    put_table("sweep", ["Operation", "Highest ratio", "At", "Largest loss, ns"], rows)
 
 
 def report() -> None:
