@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -28,9 +29,7 @@ class byte_writer {
 
   /// The lowest version of the format that has all that was written.
   [[nodiscard]] std::uint8_t version() const noexcept { return version_; }
-  void require_version(std::uint8_t version) noexcept {
-    if (version > version_) version_ = version;
-  }
+  void require_version(std::uint8_t version) noexcept { version_ = std::max(version_, version); }
 
   /// Lets `write(writer)` write a coded form of version 2. If that takes fewer than `limit` bytes,
   /// it keeps them and returns true. It never touches more than `limit` bytes.
