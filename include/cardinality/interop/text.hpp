@@ -29,6 +29,9 @@ inline std::string_view trimmed_text(std::string_view text) noexcept {
   return without_white_space(text);
 }
 
+/// The tool of 1.2.0 calls it by this name, and must still build with these headers.
+inline std::string_view trimmed_cell(std::string_view text) noexcept { return trimmed_text(text); }
+
 /// What stands between these two characters, or all of the text if it is not between them.
 inline std::string_view between(char opening, char closing, std::string_view text) noexcept {
   const bool enclosed = text.size() >= 2 && text.front() == opening && text.back() == closing;
