@@ -70,7 +70,7 @@ void for_each_map_and_window(Visit& visit) {
   using namespace std::chrono;
   // Key k gets half the rows of key k - 1, so a map has sets of every size.
   const auto key_of = [](int row) { return std::countr_one(static_cast<unsigned>(row)); };
-  const auto text_of = [=](int row) { return std::string(3U * unsigned(key_of(row)), 'k'); };
+  const auto text_of = [=](int row) { return std::string(3 * std::size_t(key_of(row)), 'k'); };
   const auto by_text = [=](auto& map, int row) { map.add(text_of(row), row); };
   const auto by_number = [=](auto& map, int row) { map.add(5 - key_of(row), row); };
   for_each_size("map_of_texts", sketch_map<std::string>{9, default_hasher{7}}, visit, by_text);
