@@ -79,6 +79,7 @@ class held_estimator final : public held_own<held_counter<held_estimator, any_es
   /// sketches are of the recommended kind and have one seed, it adds the rows and returns true.
   template <std::invocable<std::size_t> HeldAt>
   static bool add_to_recommended(HeldAt held_at, const arrow_rows& items, selection rows) {
+    if (rows.empty()) return true;
     using recommended = sparse<exaloglog<>>;
     std::array<recommended*, block_size> sketches;
     const std::uint64_t seed = held_at(0)->seed();
