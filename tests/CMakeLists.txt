@@ -108,12 +108,18 @@ cardinality_add_test(window SOURCES windows/window_test.cpp windows/window_map_t
 # others compile it inline, as a program does by default.
 if(CARDINALITY_QUICK_TESTS AND CARDINALITY_BUILD_EXAMPLES)
   set(run_time_layer LIBRARIES distinct_library)
+elseif(MINGW) # Unoptimised, the layer alone nearly fills one of its objects.
+  foreach(part own systems)
+    file(CONFIGURE OUTPUT ${part}.cpp CONTENT "#include <cardinality/dynamic/source/${part}.hpp>\n")
+    list(APPEND run_time_layer ${CMAKE_CURRENT_BINARY_DIR}/${part}.cpp)
+  endforeach()
+  list(APPEND run_time_layer OPTIONS -DCARDINALITY_SEPARATE_DYNAMIC)
 endif()
 cardinality_add_test(dynamic SOURCES dynamic/any_map_test.cpp dynamic/any_sketch_test.cpp
                      ${run_time_layer})
 
 if(MINGW) # Its objects have room for only 10 MB of section names.
-  set_target_properties(map_test columns_test PROPERTIES UNITY_BUILD OFF)
+  set_target_properties(map_test columns_test dynamic_test PROPERTIES UNITY_BUILD OFF)
 endif()
 
 if(CARDINALITY_STATISTICAL_TESTS)
