@@ -1,6 +1,6 @@
 #pragma once
 
-// What the programs share that are timed beside other tools.
+// What the programs share that time themselves, without Google Benchmark.
 
 #include <algorithm>
 #include <chrono>
@@ -27,16 +27,18 @@ inline std::optional<std::vector<std::uint64_t>> integers_in(const char* path) {
   return all;
 }
 
+/// The time of one call.
+template <std::invocable Call>
+double seconds_of(Call call) {
+  const auto start = std::chrono::steady_clock::now();
+  call();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
 /// The least time of three calls, as for the other tools.
 template <std::invocable Call>
 double best_seconds(Call call) {
-  auto best = std::chrono::duration<double>::max();
-  for (int run = 0; run < 3; ++run) {
-    const auto start = std::chrono::steady_clock::now();
-    call();
-    best = std::min<std::chrono::duration<double>>(best, std::chrono::steady_clock::now() - start);
-  }
-  return best.count();
+  return std::min({seconds_of(call), seconds_of(call), seconds_of(call)});
 }
 
 }  // namespace bench

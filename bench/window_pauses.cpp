@@ -4,25 +4,21 @@
 
 #include <algorithm>
 #include <chrono>
-#include <concepts>
 #include <cstdint>
 #include <iostream>
 
 #include <cardinality/cardinality.hpp>
 
+#include "integer_file.hpp"
+
 namespace {
 
 using namespace std::chrono_literals;
+using bench::seconds_of;
 using window_map = cardinality::sketch_map<std::uint32_t, cardinality::sliding_window<>>;
 
 constexpr std::uint32_t keys_in_a_second = 10'000;
 constexpr std::chrono::seconds span = 300s;
-
-double seconds_of(std::invocable auto call) {
-  const auto start = std::chrono::steady_clock::now();
-  call();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
 
 /// Adds new keys for one whole span, and returns the longest time that one of them took.
 double longest_add(window_map& map, std::uint32_t& row) {
