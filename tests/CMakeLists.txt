@@ -109,11 +109,9 @@ cardinality_add_test(window SOURCES windows/window_test.cpp windows/window_map_t
 if(CARDINALITY_QUICK_TESTS AND CARDINALITY_BUILD_EXAMPLES)
   set(run_time_layer LIBRARIES distinct_library)
 elseif(MINGW) # Unoptimised, the layer alone nearly fills one of its objects.
-  foreach(part own systems)
-    file(CONFIGURE OUTPUT ${part}.cpp CONTENT "#include <cardinality/dynamic/source/${part}.hpp>\n")
-    list(APPEND run_time_layer ${CMAKE_CURRENT_BINARY_DIR}/${part}.cpp)
-  endforeach()
-  list(APPEND run_time_layer OPTIONS -DCARDINALITY_SEPARATE_DYNAMIC)
+  set(run_time_layer ${PROJECT_SOURCE_DIR}/examples/distinct/sketch/own_kinds.cpp
+                     ${PROJECT_SOURCE_DIR}/examples/distinct/sketch/other_systems.cpp
+                     OPTIONS -DCARDINALITY_SEPARATE_DYNAMIC)
 endif()
 cardinality_add_test(dynamic SOURCES dynamic/any_map_test.cpp dynamic/any_sketch_test.cpp
                      ${run_time_layer})
