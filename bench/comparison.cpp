@@ -1,7 +1,6 @@
 #include "comparison.hpp"
 
 #include <algorithm>
-#include <chrono>
 #include <cstdio>
 #include <deque>
 #include <limits>
@@ -9,6 +8,8 @@
 #include <utility>
 
 #include <cardinality/instruction_set.hpp>
+
+#include "timing.hpp"
 
 namespace bench {
 namespace {
@@ -22,11 +23,11 @@ class stopwatch {
 
   /// Returns the seconds that one more sample took.
   double sample() {
-    const auto start = std::chrono::steady_clock::now();
-    for (std::size_t call = 0; call < calls_; ++call) work_.body();
-    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-    best_ = std::min(best_, taken.count() / static_cast<double>(calls_ * work_.units));
-    return taken.count();
+    const double taken = seconds_of([this] {
+      for (std::size_t call = 0; call < calls_; ++call) work_.body();
+    });
+    best_ = std::min(best_, taken / static_cast<double>(calls_ * work_.units));
+    return taken;
   }
 
   [[nodiscard]] double best_nanoseconds() const { return best_ * 1e9; }

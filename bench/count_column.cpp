@@ -12,6 +12,7 @@
 #include <cardinality/estimators/sparse.hpp>
 
 #include "integer_file.hpp"
+#include "timing.hpp"
 
 namespace {
 

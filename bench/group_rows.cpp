@@ -17,6 +17,7 @@
 #include <cardinality/cardinality.hpp>
 
 #include "integer_file.hpp"
+#include "timing.hpp"
 
 namespace {
 

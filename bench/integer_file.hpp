@@ -1,10 +1,7 @@
 #pragma once
 
-// What the programs share that time themselves, without Google Benchmark.
+// The input of the programs that are timed beside other tools.
 
-#include <algorithm>
-#include <chrono>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
@@ -25,20 +22,6 @@ inline std::optional<std::vector<std::uint64_t>> integers_in(const char* path) {
   if (!file.read(reinterpret_cast<char*>(all.data()), static_cast<std::streamsize>(8 * all.size())))
     return std::nullopt;
   return all;
-}
-
-/// The time of one call.
-template <std::invocable Call>
-double seconds_of(Call call) {
-  const auto start = std::chrono::steady_clock::now();
-  call();
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
-
-/// The least time of three calls, as for the other tools.
-template <std::invocable Call>
-double best_seconds(Call call) {
-  return std::min({seconds_of(call), seconds_of(call), seconds_of(call)});
 }
 
 }  // namespace bench
